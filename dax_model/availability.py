@@ -1,0 +1,77 @@
+"""When gates are open and how much room lines and bays have, minute by minute, for planning.
+
+The checker in `rules` works these things out by itself, on purpose.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from dax_model.clock import DAY_MIN, Minute, utc_offset_min
+from dax_model.problem import Customer, Line, Load, Problem
+from dax_model.settings import Settings
+
+
+def gate_is_open(customer: Customer, arrivals: np.ndarray, timezone: str) -> np.ndarray:
+    """For each arrival, in rising order, whether it lies in the customer's daily gate hours."""
+    if not customer.gate_hours or not len(arrivals):
+        return np.ones(len(arrivals), dtype=bool)
+    clock = _clock_minutes(arrivals, timezone)
+    is_open = np.zeros(len(arrivals), dtype=bool)
+    for opens, closes in customer.gate_hours:
+        length = closes - opens if closes >= opens else closes + DAY_MIN - opens
+        is_open |= (clock - opens) % DAY_MIN <= length
+    return is_open
+
+
+def arrival_is_allowed(problem: Problem, load: Load, starts: np.ndarray, timezone: str) -> np.ndarray:
+    """For each start, in rising order, whether the load is ready and arrives at an open gate."""
+    arrivals = starts + load.outbound_min
+    allowed = gate_is_open(problem.customer_of(load), arrivals, timezone)
+    if load.ready_at is not None:
+        allowed &= starts >= load.ready_at
+    if load.gate_open is not None:
+        allowed &= arrivals >= load.gate_open
+    if load.gate_close is not None:
+        allowed &= arrivals <= load.gate_close
+    return allowed
+
+
+def line_room(line: Line, start: Minute, end: Minute, settings: Settings) -> np.ndarray:
+    """How many more trucks the line can take in each minute from `start` up to `end`."""
+    unset = np.iinfo(np.int32).max
+    room = np.full(end - start, unset, dtype=np.int32)
+    for period in line.periods:
+        part = room[max(period.start - start, 0) : max(period.end - start, 0)]
+        np.minimum(part, period.capacity, out=part)
+    room[room == unset] = line.capacity
+    if settings.line_rule == "loading":
+        for until in line.loading_until:
+            room[: max(until - start, 0)] -= 1
+    return np.maximum(room, 0)
+
+
+def line_hold_min(load: Load, settings: Settings) -> int:
+    """How long a load counts against its line's capacity."""
+    return max(load.loading_min, 1) if settings.line_rule == "loading" else 1
+
+
+def bay_room(customer: Customer, start: Minute, end: Minute) -> np.ndarray:
+    """How many more trucks a customer with limited bays can unload in each minute from `start` to `end`."""
+    room = np.full(end - start, customer.unload_bays, dtype=np.int32)
+    for taken in customer.bays_taken:
+        room[max(taken.start - start, 0) : max(taken.end - start, 0)] -= 1
+    return np.maximum(room, 0)
+
+
+def _clock_minutes(minutes: np.ndarray, timezone: str) -> np.ndarray:
+    """Minutes after midnight on the plant's clock."""
+    first_day, last_day = int(minutes[0]) // DAY_MIN, int(minutes[-1]) // DAY_MIN
+    offsets = np.concatenate([_offsets_of_day(day, timezone) for day in range(first_day, last_day + 1)])
+    return (minutes + offsets[(minutes - first_day * DAY_MIN) // 15]) % DAY_MIN
+
+
+@lru_cache(maxsize=4096)
+def _offsets_of_day(day: int, timezone: str) -> np.ndarray:
+    """The offset from UTC in each quarter hour of a UTC day. Clocks change on the quarter hour."""
+    return np.array([utc_offset_min(day * DAY_MIN + minute, timezone) for minute in range(0, DAY_MIN, 15)])

@@ -1,0 +1,93 @@
+"""The `dax` command.
+
+Each command is a module of this package with `add_arguments(parser)` and `run(args)`, which returns the
+exit status. Only the chosen command's module is imported, so `dax --help` answers at once.
+"""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+COMMANDS = {
+    "demo": "write the sample plant, plan it, and say what to look at next",
+    "init": "write a small plant folder to fill in",
+    "validate": "read and check the inputs, without planning",
+    "run": "the pipeline: ingest, validate, plan horizon by horizon, store",
+    "solve": "plan a folder as one horizon, with no Prefect and no database",
+    "check": "list each rule that a schedule file breaks",
+    "serve": "start the Prefect server and UI, and run plants on a schedule",
+    "sql": "run a read-only query on a database",
+    "report": "write the plan as one page",
+    "export": "write the plan as .csv, .xlsx or .parquet",
+    "scenarios": "compare what-if scenarios",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        return _run(words)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _run(words: list[str]) -> int:
+    args = _parser(chosen=words[0] if words else "").parse_args(words)
+
+    from dax_model.errors import DaxError, InputError
+
+    _show_progress()
+    try:
+        return int(args.run(args))
+    except BrokenPipeError:
+        raise
+    except (DaxError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="dax",
+        description="Plan full truckloads: which driver takes which load, on which line, and when.",
+        epilog="New here? Try `dax demo`. Exit status: 0 done, 1 a failure, 2 bad input or usage.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        if name == chosen:
+            module = import_module(f"{__name__}.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"dax {version('dax-dispatch')}")
+        parser.exit()
+
+
+class _StandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + record.getMessage(), file=sys.stderr, flush=True)
+
+
+def _show_progress() -> None:
+    """Send what the `dax` logger and its children say to standard error."""
+    logger = logging.getLogger("dax")
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    if not any(isinstance(handler, _StandardError) for handler in logger.handlers):
+        logger.addHandler(_StandardError())

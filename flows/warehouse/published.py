@@ -1,0 +1,99 @@
+"""Opening the `--db` file. DAX never writes to it in place, so it always holds a complete state."""
+
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from dax_model.errors import DaxError, InputError
+from dax_model.settings import Settings
+from flows.warehouse.versions import current_format, format_of, migrate
+
+_MAGIC = slice(8, 12)
+
+
+def attach(path: Path, *, read_only: bool) -> DuckDBPyConnection:
+    """A connection to the file that downloads nothing and shares no cached state with another."""
+    connection = duckdb.connect(
+        config={
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "python_enable_replacements": False,
+            "temp_directory": "",
+        }
+    )
+    options = "READ_ONLY" if read_only else "STORAGE_VERSION 'v1.0.0'"
+    quoted = str(path).replace("'", "''")
+    try:
+        connection.execute(
+            f"ATTACH '{quoted}' AS dax (TYPE duckdb, {options}); USE dax; SET TimeZone = 'UTC'"
+        )
+    except duckdb.Error:
+        connection.close()
+        raise
+    return connection
+
+
+def require_duckdb_file(db: Path) -> None:
+    if not db.is_file():
+        raise InputError(f"{db} is not a file. Name a database file, such as {db / 'dax.duckdb'}.")
+    with db.open("rb") as file:
+        if file.read(_MAGIC.stop)[_MAGIC] != b"DUCK":
+            raise InputError(f"{db} is not a DuckDB database. Name another file with --db.")
+
+
+def client_log(db: Path) -> Path:
+    """Where a client that has opened the file for writing keeps its unsaved changes."""
+    return db.with_name(f"{db.name}.wal")
+
+
+def unreadable(db: Path, error: duckdb.Error) -> DaxError:
+    return DaxError(f"{db} cannot be read: {error}\nIf it is damaged, restore it from a backup.")
+
+
+@contextmanager
+def open_published(db: Path) -> Iterator[DuckDBPyConnection]:
+    """A read-only connection to the last complete state of a plant's database. It never blocks a run.
+
+    A file that another program has locked, or that has an older format, is read through a private copy.
+    """
+    if not db.exists():
+        raise InputError(f"There is no database {db}. `dax run DIR` writes one, by default DIR/dax.duckdb.")
+    require_duckdb_file(db)
+    with ExitStack() as stack:
+        try:
+            connection = _in_place(db, stack) or _through_a_copy(db, stack)
+        except duckdb.Error as error:
+            raise unreadable(db, error) from error
+        yield connection
+
+
+def stored_settings(connection: DuckDBPyConnection) -> Settings:
+    """The settings of the last run that stored something, or else of the last run."""
+    last = connection.execute("SELECT settings FROM runs ORDER BY stored_inputs DESC, run_id DESC").fetchone()
+    values = json.loads(last[0]) if last else {}
+    return Settings(**{key: value for key, value in values.items() if key in Settings.model_fields})
+
+
+def _in_place(db: Path, stack: ExitStack) -> DuckDBPyConnection | None:
+    if client_log(db.resolve()).exists():
+        return None
+    try:
+        connection = stack.enter_context(attach(db, read_only=True))
+    except duckdb.Error:
+        return None
+    return connection if format_of(connection, db) == current_format() else None
+
+
+def _through_a_copy(db: Path, stack: ExitStack) -> DuckDBPyConnection:
+    copy = Path(stack.enter_context(TemporaryDirectory(prefix="dax-"))) / "copy.duckdb"
+    shutil.copyfile(db, copy)
+    with attach(copy, read_only=False) as connection:
+        if (found := format_of(connection, db)) < current_format():
+            migrate(connection, found, current_format())
+    return stack.enter_context(attach(copy, read_only=True))

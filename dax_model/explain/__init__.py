@@ -1,0 +1,10 @@
+"""Why a load is not in the plan, and what small change would let it in.
+
+`room` works out what the plan leaves free, `chances` which starts that leaves a load, `reasons` puts
+the outcome into words, and `suggestions` looks for the smallest change that helps.
+"""
+
+from dax_model.explain.left_out import LeftOut, explain
+from dax_model.explain.reasons import REASONS
+
+__all__ = ["REASONS", "LeftOut", "explain"]

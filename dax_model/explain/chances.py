@@ -1,0 +1,131 @@
+"""The starts that are worth a look for one load, and which of them each rule allows."""
+
+from functools import cached_property
+
+import numpy as np
+
+from dax_model.availability import arrival_is_allowed, line_hold_min
+from dax_model.clock import DAY_MIN, Minute
+from dax_model.explain.openings import FOREVER, Openings
+from dax_model.explain.room import Room
+from dax_model.grid import Grid
+from dax_model.horizon import earliest_start
+from dax_model.problem import Load, Pin
+from dax_model.schedule import Trip
+
+SMALL_CHANGE_MIN = 4 * 60
+"""The most that a suggestion moves a gate, a shift or an outage."""
+
+_LOOK_MIN = 14 * DAY_MIN
+"""A window may be endless. It is searched this far on either side of the end of the planned time."""
+
+
+class Chances:
+    """Each mask has an entry for each of `starts`. A pin narrows the drivers, the lines and the starts."""
+
+    def __init__(self, room: Room, load: Load, pin: Pin | None) -> None:
+        self.room, self.load, self.pin = room, load, pin or Pin(*load.key)
+        self.customer = room.problem.customer_of(load)
+        self.timezone = room.settings.timezone
+        self.hold_min = line_hold_min(load, room.settings)
+        self.shifts = room.shifts.only(self.pin.driver_id)
+        self.earliest = earliest_start(load, room.since)
+        self.latest = FOREVER if load.gate_close is None else load.gate_close - load.outbound_min
+        self.starts = self._starts()
+
+    @cached_property
+    def drivers(self) -> Openings:
+        return self.room.free_drivers.only(self.pin.driver_id)
+
+    @cached_property
+    def lines(self) -> Openings:
+        return self.room.free_lines(None).only(self.pin.line_id)
+
+    @cached_property
+    def clean_lines(self) -> Openings:
+        return self.room.free_lines(self.load.load_type).only(self.pin.line_id)
+
+    @cached_property
+    def gate(self) -> np.ndarray:
+        return arrival_is_allowed(self.room.problem, self.load, self.starts, self.timezone)
+
+    @cached_property
+    def on_shift(self) -> np.ndarray:
+        return self.shifts.admits(self.starts, self.load.trip_min)
+
+    @cached_property
+    def line_open(self) -> np.ndarray:
+        return self.room.open_lines.only(self.pin.line_id).admits(self.starts, self.hold_min)
+
+    @cached_property
+    def driver_free(self) -> np.ndarray:
+        return self.drivers.admits(self.starts, self.load.trip_min)
+
+    @cached_property
+    def line_free(self) -> np.ndarray:
+        return self.lines.admits(self.starts, self.hold_min)
+
+    @cached_property
+    def line_clean(self) -> np.ndarray:
+        """A line is free, and the load keeps the natural rule on it."""
+        return self.clean_lines.admits(self.starts, self.hold_min)
+
+    @cached_property
+    def bay_free(self) -> np.ndarray:
+        return self.bay_free_with(self.customer.unload_bays)
+
+    @cached_property
+    def fits(self) -> np.ndarray:
+        return self.gate & self.driver_free & self.line_clean & self.bay_free
+
+    def bay_free_with(self, bays: int | None) -> np.ndarray:
+        if bays is None or not self.load.unloading_min:
+            return np.ones(len(self.starts), dtype=bool)
+        arrivals = self.starts + self.load.outbound_min
+        return self.room.free_bays(self.customer, bays).admits(arrivals, self.load.unloading_min)
+
+    def trip_at(self, start: Minute, driver_id: str | None = None, line_id: str | None = None) -> Trip:
+        """The trip at a start that fits, with a free driver and a clean line unless they are given."""
+        return Trip(
+            self.load,
+            driver_id or self.drivers.owner_at(start, self.load.trip_min),
+            line_id or self.clean_lines.owner_at(start, self.hold_min),
+            start,
+        )
+
+    def _starts(self) -> np.ndarray:
+        """The grid over the load's window, as far as there are shifts, with a margin for suggestions."""
+        if self.pin.load_start is not None:
+            first = last = self.pin.load_start
+        else:
+            first, last = self._span()
+            first, last = first - SMALL_CHANGE_MIN, last + SMALL_CHANGE_MIN
+        grid = Grid.starting(max(first, self.room.since), self.room.settings)
+        return grid.minute(np.arange(grid.slot_until(last) + 1))
+
+    def _span(self) -> tuple[Minute, Minute]:
+        first = np.maximum(self.shifts.first, self.earliest)
+        last = np.minimum(self.shifts.until - self.load.trip_min, self.latest)
+        shortfall = first - last
+        for allowed in (0, SMALL_CHANGE_MIN):
+            if (near := shortfall <= allowed).any():
+                break
+        else:
+            return self._span_without_shifts()
+        first, last = np.minimum(first, last)[near], np.maximum(first, last)[near]
+        begin, end = int(first.min()), int(last.max())
+        if end - begin <= 2 * _LOOK_MIN:
+            return begin, end
+        # Centre on the usable start that is nearest to the end of the planned time, or on the first.
+        now = begin if self.room.planned_until == FOREVER else self.room.planned_until
+        nearest = np.clip(now, first, last)
+        centre = int(nearest[np.abs(nearest - now).argmin()])
+        begin = max(begin, centre - _LOOK_MIN)
+        return begin, min(end, begin + 2 * _LOOK_MIN)
+
+    def _span_without_shifts(self) -> tuple[Minute, Minute]:
+        """A day of the window, which is enough to tell whether the gate is ever open in it."""
+        if self.earliest > -FOREVER:
+            return self.earliest, min(self.latest, self.earliest + DAY_MIN)
+        end = self.latest if self.latest < FOREVER else DAY_MIN
+        return end - DAY_MIN, end

@@ -1,0 +1,105 @@
+"""An account of every load that a plan leaves out."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from dax_model.clock import Minute, show
+from dax_model.explain.chances import Chances
+from dax_model.explain.openings import FOREVER
+from dax_model.explain.pins import pin_conflict
+from dax_model.explain.reasons import Finding, first_obstacle
+from dax_model.explain.room import Room
+from dax_model.explain.suggestions import Suggestion, suggest
+from dax_model.horizon import is_still_open
+from dax_model.problem import Load, Problem
+from dax_model.schedule import Trip
+from dax_model.settings import Settings
+
+
+@dataclass(frozen=True, slots=True)
+class LeftOut:
+    """A load that is not in the plan.
+
+    `reason` is a stable code, and `detail` says the same with the numbers. `still_open` tells whether a
+    trip that starts after the planned time could still reach the gate.
+    """
+
+    load: Load
+    reason: str
+    detail: str
+    still_open: bool
+    remedy: Suggestion | None = None
+
+    @property
+    def suggestion(self) -> str | None:
+        """One small change that would let the load in, such as `fits if D007 stays 25 minutes longer`."""
+        return self.remedy.text if self.remedy else None
+
+
+def explain(
+    problem: Problem,
+    trips: Iterable[Trip],
+    settings: Settings | None = None,
+    *,
+    planned_until: Minute | None = None,
+    since: Minute | None = None,
+) -> tuple[LeftOut, ...]:
+    """Say for each load of `problem` that is not in `trips` why not.
+
+    `problem` is the whole plant, with its full shifts. Time before `since` was not open to planning, and
+    time from `planned_until` on is left to later horizons. Without them, all time was planned.
+    """
+    plan = tuple(trips)
+    room = Room(
+        problem,
+        plan,
+        settings or Settings(),
+        since=-FOREVER if since is None else since,
+        planned_until=FOREVER if planned_until is None else planned_until,
+    )
+    planned = {trip.load.key for trip in plan}
+    return tuple(_account_for(load, room) for load in problem.loads if load.key not in planned)
+
+
+def _account_for(load: Load, room: Room) -> LeftOut:
+    pin = room.problem.pin_by_key.get(load.key)
+    chances = Chances(room, load, pin)
+    still_open = (
+        room.planned_until < FOREVER
+        and is_still_open(load, room.planned_until)
+        and (chances.pin.load_start is None or chances.pin.load_start >= room.planned_until)
+    )
+    obstacle = first_obstacle(chances)
+    if still_open and (waiting := _waiting(chances, obstacle)):
+        return LeftOut(load, "later_horizon", waiting, still_open)
+    if obstacle is None:
+        return LeftOut(load, "fits_now", _fits_now(chances), still_open)
+    reason, detail = pin_conflict(chances, obstacle) if pin else obstacle
+    if remedy := suggest(chances):
+        detail += f" It {remedy.text}."
+    return LeftOut(load, reason, detail, still_open, remedy)
+
+
+def _waiting(chances: Chances, obstacle: Finding | None) -> str | None:
+    """Why a later horizon is the place for this load, if it is."""
+    room, zone = chances.room, chances.timezone
+    planned = f"The plan runs until {show(room.planned_until, zone)}"
+    # The natural rule is left aside: a later horizon can put a regular load in front.
+    later = chances.gate & chances.driver_free & chances.line_free & chances.bay_free
+    later &= chances.starts >= room.planned_until
+    if later.any():
+        soonest = show(int(chances.starts[later.argmax()]), zone)
+        return f"{planned}. A later horizon can start this load, at {soonest} at the soonest."
+    earliest = chances.earliest if chances.pin.load_start is None else chances.pin.load_start
+    past_the_roster = earliest >= max(room.planned_until, room.shifts.until.max(initial=-FOREVER))
+    if past_the_roster and obstacle and obstacle.reason == "no_shift_at_gate_time":
+        return f"{planned}. This load cannot start before {show(earliest, zone)}, and no shift is given yet for then."
+    return None
+
+
+def _fits_now(chances: Chances) -> str:
+    trip = chances.trip_at(int(chances.starts[chances.fits.argmax()]))
+    return (
+        f"It fits into the plan as it stands, with {trip.driver_id} on line {trip.line_id} at "
+        f"{show(trip.load_start, chances.timezone)}. Plan again from that time to take it in."
+    )

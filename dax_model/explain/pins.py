@@ -1,0 +1,52 @@
+"""The rule that a pin breaks."""
+
+from dax_model.clock import show
+from dax_model.explain.chances import Chances
+from dax_model.explain.reasons import Finding
+
+_SHIFT = "rule 2 (a trip lies inside a shift)"
+_GATE = "rule 3 (arrive at an open gate)"
+_LINE = "rule 4 (a line stays within its capacity)"
+_NATURAL = "rule 5 (a natural load follows a regular one)"
+_RULES = {
+    "no_shift_long_enough": _SHIFT,
+    "no_shift_at_gate_time": _SHIFT,
+    "no_free_driver": "rule 2 (a driver makes one trip at a time)",
+    "gate_closes_too_early": _GATE,
+    "gate_never_open": _GATE,
+    "no_line_open": _LINE,
+    "no_free_line": _LINE,
+    "no_regular_before": _NATURAL,
+    "would_contaminate": _NATURAL,
+    "no_free_bay": "rule 6 (no more trucks unload than there are bays)",
+}
+
+
+def pin_conflict(chances: Chances, obstacle: Finding) -> Finding:
+    """Put the obstacle that a pinned load meets in terms of its pin."""
+    pin = chances.pin
+    choices = [
+        *([f"driver {pin.driver_id}"] if pin.driver_id is not None else []),
+        *([f"line {pin.line_id}"] if pin.line_id is not None else []),
+        *([f"start {show(pin.load_start, chances.timezone)}"] if pin.load_start is not None else []),
+    ]
+    subject = f"Its pin ({', '.join(choices)})" if choices else "Its pin"
+    fault = _fault_of_the_pin_itself(chances) or f"breaks {_RULES[obstacle.reason]}. {obstacle.sentence}"
+    return Finding("pin_conflict", f"{subject} {fault}")
+
+
+def _fault_of_the_pin_itself(chances: Chances) -> str | None:
+    pin, room, ready_at = chances.pin, chances.room, chances.load.ready_at
+    if pin.driver_id is not None and pin.driver_id not in room.problem.shifts_by_driver:
+        return f"breaks {_SHIFT}. Driver {pin.driver_id} has no shift."
+    if pin.line_id is not None and all(line.line_id != pin.line_id for line in room.problem.lines):
+        return f"breaks {_LINE}. There is no line {pin.line_id}."
+    if pin.load_start is None:
+        return None
+    if pin.load_start < room.since:
+        return f"lies before {show(room.since, chances.timezone)}, when planning began."
+    if not len(chances.starts):
+        return f"breaks the rule that starts lie on the {room.settings.slot_min}-minute grid."
+    if ready_at is not None and pin.load_start < ready_at:
+        return f"breaks the rule that a load starts once it is ready, at {show(ready_at, chances.timezone)}."
+    return None

@@ -50,7 +50,7 @@ def _store_comments(connection: DuckDBPyConnection, applied: list[Migration]) ->
     ours = "table_catalog = current_database() AND table_schema = 'main' AND table_name IN (SELECT unnest(?))"
     names = [list(remarks.tables)]
     tables = connection.execute(
-        f"SELECT table_name, if(table_type = 'VIEW', 'VIEW', 'TABLE') FROM information_schema.tables WHERE {ours}",
+        f"SELECT table_name, replace(table_type, 'BASE ', '') FROM information_schema.tables WHERE {ours}",
         names,
     ).fetchall()
     columns = connection.execute(

@@ -98,7 +98,7 @@ class Workspace:
             _flush(target.parent, os.O_RDONLY)
 
     def _set_client_log_aside(self) -> None:
-        """A client's log belongs to the file that is being replaced. Replayed on the new one, it would harm it."""
+        """A client's log belongs to the file that is being replaced, and would damage the new one."""
         if (unsaved := client_log(self.db)).exists():
             kept = unsaved.replace(unsaved.with_name(f"{unsaved.name}.set-aside"))
             log.warning(

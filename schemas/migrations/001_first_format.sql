@@ -93,7 +93,7 @@ CREATE TABLE orders (
     loads INTEGER,  -- The number of truckloads.
     priority DOUBLE,  -- The load's weight in the objective.
     ready_at TIMESTAMPTZ,  -- The earliest start of loading. Empty is no limit.
-    status VARCHAR,  -- cancelled withdraws the order.
+    status VARCHAR,  -- open or cancelled.
     loading_min INTEGER,  -- Minutes on the line, if not the customer's.
     drive_min INTEGER,  -- Minutes one way, if not the customer's.
     unloading_min INTEGER  -- Minutes at the customer, if not the customer's.
@@ -105,6 +105,14 @@ CREATE TABLE shifts (
     shift_start TIMESTAMPTZ NOT NULL,  -- When the shift starts.
     shift_end TIMESTAMPTZ NOT NULL,  -- When the driver must be back.
     weight DOUBLE NOT NULL  -- The shift's weight in the objective.
+);
+
+-- A row of shifts before joining. A later file replaces these by the date on which they start.
+CREATE TABLE shift_rows (
+    driver_id VARCHAR NOT NULL,
+    shift_start TIMESTAMPTZ NOT NULL,
+    shift_end TIMESTAMPTZ NOT NULL,
+    weight DOUBLE NOT NULL
 );
 
 -- A loading line, as the current inputs have it.

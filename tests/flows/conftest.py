@@ -1,0 +1,28 @@
+import os
+import shutil
+import tempfile
+
+import pytest
+
+from flows.pipeline.local_server import LocalServer
+
+# Prefect reads its settings when it is imported, which may be while tests are collected.
+for name in [name for name in os.environ if name.startswith("PREFECT_API_") or name == "PREFECT_PROFILE"]:
+    del os.environ[name]
+HOME = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="dax-prefect-")
+
+
+def pytest_unconfigure():
+    shutil.rmtree(HOME, ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def prefect_server():
+    """The address of a real Prefect API. This process and its children report to it from now on."""
+    with LocalServer() as server, pytest.MonkeyPatch.context() as patch:
+        from flows.pipeline.server import reporting_to
+
+        url = server.wait_for_url()
+        patch.setenv("PREFECT_API_URL", url)
+        with reporting_to(url):
+            yield url

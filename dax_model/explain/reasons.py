@@ -1,7 +1,7 @@
 """The reason codes, and the sentence that each gives a load."""
 
 from collections.abc import Callable, Iterable
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,25 +14,20 @@ from dax_model.problem import LoadType
 from dax_model.schedule import Trip
 
 
-class Reason(NamedTuple):
-    group: Literal["pin", "impossible", "lost", "waiting"]
-    label: str
-
-
 REASONS = {
-    "pin_conflict": Reason("pin", "Its pin cannot hold"),
-    "no_shift_long_enough": Reason("impossible", "No shift is long enough"),
-    "gate_closes_too_early": Reason("impossible", "The gate closes too early"),
-    "gate_never_open": Reason("impossible", "The gate is never open for it"),
-    "no_shift_at_gate_time": Reason("impossible", "No shift suits the gate"),
-    "no_line_open": Reason("impossible", "No line is open"),
-    "no_free_driver": Reason("lost", "No free driver"),
-    "no_free_line": Reason("lost", "No free line"),
-    "no_regular_before": Reason("lost", "No regular load to go before it"),
-    "would_contaminate": Reason("lost", "It would contaminate a natural load"),
-    "no_free_bay": Reason("lost", "No free bay"),
-    "fits_now": Reason("waiting", "Fits as the plan stands"),
-    "later_horizon": Reason("waiting", "Waits for a later horizon"),
+    "pin_conflict": "Its pin cannot hold",
+    "no_shift_long_enough": "No shift is long enough",
+    "gate_closes_too_early": "The gate closes too early",
+    "gate_never_open": "The gate is never open for it",
+    "no_shift_at_gate_time": "No shift suits the gate",
+    "no_line_open": "No line is open",
+    "no_free_driver": "No free driver",
+    "no_free_line": "No free line",
+    "no_regular_before": "No regular load to go before it",
+    "would_contaminate": "It would contaminate a natural load",
+    "no_free_bay": "No free bay",
+    "fits_now": "Fits as the plan stands",
+    "later_horizon": "Waits for a later horizon",
 }
 
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from dax_model.clock import Minute, show
 from dax_model.explain.chances import Chances
+from dax_model.explain.obstacles import first_obstacle
 from dax_model.explain.openings import FOREVER
 from dax_model.explain.pins import pin_conflict
-from dax_model.explain.reasons import Finding, first_obstacle
+from dax_model.explain.reasons import Finding
 from dax_model.explain.room import Room
 from dax_model.explain.suggestions import Suggestion, suggest
 from dax_model.horizon import is_still_open
@@ -89,11 +90,11 @@ def _waiting(chances: Chances, obstacle: Finding | None) -> str | None:
     later &= chances.starts >= room.planned_until
     if later.any():
         soonest = show(int(chances.starts[later.argmax()]), zone)
-        return f"{planned}. A later horizon can start this load, at {soonest} at the soonest."
+        return f"{planned}. A later horizon can start it from {soonest} on."
     earliest = chances.earliest if chances.pin.load_start is None else chances.pin.load_start
     past_the_roster = earliest >= max(room.planned_until, room.shifts.until.max(initial=-FOREVER))
     if past_the_roster and obstacle and obstacle.reason == "no_shift_at_gate_time":
-        return f"{planned}. This load cannot start before {show(earliest, zone)}, and no shift is given yet for then."
+        return f"{planned}. It cannot start before {show(earliest, zone)}, and no shift is given yet."
     return None
 
 

@@ -20,7 +20,7 @@ class Stretch(NamedTuple):
 
 
 class Openings:
-    """Opening k takes a job of `owners[k]` that starts from `first[k]` to `last[k]` and ends by `until[k]`."""
+    """Opening k of `owners[k]` takes a job that starts in `first[k]`..`last[k]` and ends by `until[k]`."""
 
     def __init__(self, first: np.ndarray, last: np.ndarray, until: np.ndarray, owners: np.ndarray) -> None:
         order = np.argsort(first, kind="stable")
@@ -40,7 +40,9 @@ class Openings:
 
     @classmethod
     def joined(cls, parts: Iterable["Openings"]) -> Self:
-        columns = [(part.first, part.last, part.until, part.owners) for part in (cls.spanning([]), *parts)]
+        columns = [(part.first, part.last, part.until, part.owners) for part in parts]
+        if not columns:
+            return cls.spanning([])
         return cls(*(np.concatenate(column) for column in zip(*columns, strict=True)))
 
     def only(self, owner: str | None) -> "Openings":

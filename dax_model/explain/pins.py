@@ -39,7 +39,7 @@ def _fault_of_the_pin_itself(chances: Chances) -> str | None:
     pin, room, ready_at = chances.pin, chances.room, chances.load.ready_at
     if pin.driver_id is not None and pin.driver_id not in room.problem.shifts_by_driver:
         return f"breaks {_SHIFT}. Driver {pin.driver_id} has no shift."
-    if pin.line_id is not None and all(line.line_id != pin.line_id for line in room.problem.lines):
+    if pin.line_id is not None and pin.line_id not in room.line_by_id:
         return f"breaks {_LINE}. There is no line {pin.line_id}."
     if pin.load_start is None:
         return None

@@ -1,7 +1,8 @@
-"""What a plan leaves free of the drivers, the lines and the bays. Each part is worked out when first needed."""
+"""What a plan leaves free of the drivers, the lines and the bays. Each is worked out on first use."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache, cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -11,13 +12,13 @@ import numpy as np
 from dax_model.clock import Minute
 from dax_model.explain.line_room import line_openings
 from dax_model.explain.openings import FOREVER, Openings, Timeline
-from dax_model.problem import Customer, Line, LoadType, Problem
+from dax_model.problem import CapacityPeriod, Customer, Line, LoadType, Problem
 from dax_model.schedule import Trip
 from dax_model.settings import Settings
 
 
 class Breaks(NamedTuple):
-    """For each shift, the time away from any trip around one of its ends, which is at `edge`."""
+    """Stretches in which a driver has no trip, each with a shift that it touches."""
 
     driver_ids: np.ndarray
     free_from: np.ndarray
@@ -45,6 +46,7 @@ class Room:
             self.of_driver[trip.driver_id].append(trip)
             self.on_line[trip.line_id].append(trip)
             self.to_customer[trip.load.customer_id].append(trip)
+        self.line_by_id = {line.line_id: line for line in problem.lines}
         self.line = cache(self._line)
         self.free_lines = cache(self._free_lines)
         self.free_bays = cache(self._free_bays)
@@ -54,6 +56,15 @@ class Room:
         """The shifts as they would be with no trip in them."""
         spans = [(max(shift.start, self.since), shift.end, shift.driver_id) for shift in self.problem.shifts]
         return Openings.spanning([span for span in spans if span[0] < span[1]])
+
+    @cached_property
+    def longest_shift_min(self) -> dict[str | None, int]:
+        """Of each driver, and under None of all."""
+        longest: dict[str | None, int] = {
+            driver_id: max(shift.end - shift.start for shift in shifts)
+            for driver_id, shifts in self.problem.shifts_by_driver.items()
+        }
+        return longest | {None: max(longest.values(), default=0)}
 
     @cached_property
     def free_drivers(self) -> Openings:
@@ -76,6 +87,19 @@ class Room:
     def open_lines(self) -> Openings:
         """The lines as they would be with no trip on them."""
         return Openings.joined(line_openings(line, (), self.settings) for line in self.problem.lines)
+
+    @cached_property
+    def outages(self) -> list[tuple[Line, CapacityPeriod]]:
+        return [(line, one) for line in self.problem.lines for one in line.periods if not one.capacity]
+
+    @cached_property
+    def lines_if_confirmed_clean(self) -> Openings:
+        """Where a natural load could go if the lines with an unknown last load had a regular one."""
+        return Openings.joined(
+            self.line(replace(line, last_load_type=LoadType.REGULAR), LoadType.NATURAL)
+            for line in self.problem.lines
+            if line.last_load_type is None
+        )
 
     def _line(self, line: Line, load_type: LoadType | None) -> Openings:
         return line_openings(line, self.on_line[line.line_id], self.settings, load_type)

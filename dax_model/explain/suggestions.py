@@ -2,21 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from heapq import nsmallest
 from typing import TypeAlias
 
 import numpy as np
 
-from dax_model.availability import gate_is_open
-from dax_model.clock import DAY_MIN, Minute, to_datetime
+from dax_model.availability import _clock_minutes, gate_is_open
+from dax_model.clock import DAY_MIN, Minute
 from dax_model.explain.chances import SMALL_CHANGE_MIN, Chances
 from dax_model.explain.openings import FOREVER
-from dax_model.explain.wording import counted, moment
-from dax_model.problem import Customer, Line, Load, LoadType, Period, Pin, Shift
+from dax_model.explain.wording import counted, moment, time_of_day
+from dax_model.problem import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Shift
 from dax_model.schedule import Trip
 
 Change: TypeAlias = Load | Customer | Line | Shift | Pin
 """A load, customer, line or pin takes the place of the one with its id. A shift is one more row of shifts."""
 
+_OUTAGES_TRIED = 4
 _LAST_RESORT = SMALL_CHANGE_MIN + 1
 """The size of a change that cannot be measured in minutes."""
 
@@ -105,40 +107,51 @@ def _longer_gate_hours(chances: Chances) -> Iterator[_Option]:
     if not customer.gate_hours:
         return
     starts = chances.starts[chances.driver_free & chances.line_clean & chances.bay_free]
-    for start in starts[sum(_misses(load, starts)) == 0][
-        : DAY_MIN // chances.room.settings.slot_min
-    ].tolist():
-        arrival = to_datetime(start + load.outbound_min, chances.timezone)
-        clock = arrival.hour * 60 + arrival.minute
-        for opens, closes in customer.gate_hours:
-            for more, verb, extra in (
-                ((clock - closes) % DAY_MIN, "stays open until", Period(closes % DAY_MIN, clock)),
-                ((opens - clock) % DAY_MIN, "opens at", Period(clock, opens % DAY_MIN)),
-            ):
-                if 0 < more <= SMALL_CHANGE_MIN:
-                    longer = replace(customer, gate_hours=(*customer.gate_hours, extra))
-                    yield _Option(more, f"the gate {verb} {arrival:%H:%M}", longer, start)
+    starts = starts[sum(_misses(load, starts)) == 0]
+    if not len(starts):
+        return
+    clocks = _clock_minutes(starts + load.outbound_min, chances.timezone)
+    for opens, closes in customer.gate_hours:
+        for stays_open, more in ((True, (clocks - closes) % DAY_MIN), (False, (opens - clocks) % DAY_MIN)):
+            if (k := _smallest(more)) is not None:
+                clock = int(clocks[k])
+                extra = Period(closes % DAY_MIN, clock) if stays_open else Period(clock, opens % DAY_MIN)
+                longer = replace(customer, gate_hours=(*customer.gate_hours, extra))
+                text = f"the gate {'stays open until' if stays_open else 'opens at'} {time_of_day(clock)}"
+                yield _Option(int(more[k]), text, longer, int(starts[k]))
 
 
 def _shorter_outage(chances: Chances) -> Iterator[_Option]:
     starts, zone = chances.starts[chances.gate & chances.driver_free & chances.bay_free], chances.timezone
-    for line in _lines_to_try(chances, starts):
-        for outage in line.periods:
-            if outage.capacity or outage.end <= starts[0] or outage.start >= starts[-1] + chances.hold_min:
-                continue
-            others = tuple(period for period in line.periods if period is not outage)
-            usable = _starts_on(chances, replace(line, periods=others), starts)
-            if (k := _smallest(np.where(usable >= outage.start, outage.end - usable, 0))) is not None:
-                start = int(usable[k])
-                shorter = replace(line, periods=(*others, outage._replace(end=start)))
-                text = f"line {line.line_id} reopens at {moment(start, zone, near=outage.end)}"
-                yield _Option(outage.end - start, text, shorter, start, line_id=line.line_id)
-            done = usable + chances.hold_min
-            if (k := _smallest(np.where(done <= outage.end, done - outage.start, 0))) is not None:
-                until = int(done[k])
-                shorter = replace(line, periods=(*others, outage._replace(start=until)))
-                text = f"line {line.line_id} runs until {moment(until, zone, near=outage.start)}"
-                yield _Option(until - outage.start, text, shorter, int(usable[k]), line_id=line.line_id)
+    for line, outage in _nearest_outages(chances, starts):
+        others = tuple(period for period in line.periods if period is not outage)
+        without = chances.room.line(replace(line, periods=others), chances.load.load_type)
+        usable = starts[without.admits(starts, chances.hold_min)]
+        if (k := _smallest(np.where(usable >= outage.start, outage.end - usable, 0))) is not None:
+            start = int(usable[k])
+            shorter = replace(line, periods=(*others, outage._replace(end=start)))
+            text = f"line {line.line_id} reopens at {moment(start, zone, near=outage.end)}"
+            yield _Option(outage.end - start, text, shorter, start, line_id=line.line_id)
+        done = usable + chances.hold_min
+        if (k := _smallest(np.where(done <= outage.end, done - outage.start, 0))) is not None:
+            until = int(done[k])
+            shorter = replace(line, periods=(*others, outage._replace(start=until)))
+            text = f"line {line.line_id} runs until {moment(until, zone, near=outage.start)}"
+            yield _Option(until - outage.start, text, shorter, int(usable[k]), line_id=line.line_id)
+
+
+def _nearest_outages(chances: Chances, starts: np.ndarray) -> list[tuple[Line, CapacityPeriod]]:
+    """The few outages in the way of these starts that would have to give the least."""
+    if not len(starts):
+        return []
+    first, last = int(starts[0]), int(starts[-1])
+    in_the_way = (
+        (line, outage)
+        for line, outage in chances.room.outages
+        if first < outage.end and outage.start < last + chances.hold_min
+        if chances.pin.line_id in (None, line.line_id)
+    )
+    return nsmallest(_OUTAGES_TRIED, in_the_way, key=lambda one: min(one[1].end - last, first - one[1].start))
 
 
 def _known_history(chances: Chances) -> Iterator[_Option]:
@@ -146,13 +159,12 @@ def _known_history(chances: Chances) -> Iterator[_Option]:
     if chances.load.load_type != LoadType.NATURAL:
         return
     starts = chances.starts[chances.gate & chances.driver_free & chances.bay_free]
-    for line in _lines_to_try(chances, starts):
-        if line.last_load_type is None:
-            known = replace(line, last_load_type=LoadType.REGULAR)
-            if len(usable := _starts_on(chances, known, starts)):
-                text = f"the last load on line {line.line_id} is confirmed as regular"
-                yield _Option(_LAST_RESORT, text, known, int(usable[0]), line_id=line.line_id)
-                return
+    lines = chances.room.lines_if_confirmed_clean.only(chances.pin.line_id)
+    if len(usable := starts[lines.admits(starts, chances.hold_min)]):
+        line = chances.room.line_by_id[lines.owner_at(int(usable[0]), chances.hold_min)]
+        text = f"the last load on line {line.line_id} is confirmed as regular"
+        known = replace(line, last_load_type=LoadType.REGULAR)
+        yield _Option(_LAST_RESORT, text, known, int(usable[0]), line_id=line.line_id)
 
 
 def _another_bay(chances: Chances) -> Iterator[_Option]:
@@ -180,23 +192,13 @@ def _lifted_pin(chances: Chances) -> Suggestion | None:
 
 
 def _misses(load: Load, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """By how many minutes each start is after the gate closes, before it opens, and before the load is ready."""
+    """The minutes by which each start is late for the gate, early for it, and ahead of `ready_at`."""
     arrivals = starts + load.outbound_min
     return (
         np.maximum(arrivals - (FOREVER if load.gate_close is None else load.gate_close), 0),
         np.maximum((-FOREVER if load.gate_open is None else load.gate_open) - arrivals, 0),
         np.maximum((-FOREVER if load.ready_at is None else load.ready_at) - starts, 0),
     )
-
-
-def _lines_to_try(chances: Chances, starts: np.ndarray) -> list[Line]:
-    if not len(starts):
-        return []
-    return [line for line in chances.room.problem.lines if chances.pin.line_id in (None, line.line_id)]
-
-
-def _starts_on(chances: Chances, line: Line, starts: np.ndarray) -> np.ndarray:
-    return starts[chances.room.line(line, chances.load.load_type).admits(starts, chances.hold_min)]
 
 
 def _smallest(sizes_min: np.ndarray) -> int | None:

@@ -7,6 +7,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def time_of_day(after_midnight_min: int) -> str:
+    return f"{after_midnight_min // 60:02}:{after_midnight_min % 60:02}"
+
+
 def moment(minute: Minute, timezone: str, near: Minute | None = None) -> str:
     """A time, without its date if that is the date of `near`."""
     date, clock = show(minute, timezone).split()

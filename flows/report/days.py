@@ -9,22 +9,19 @@ from datetime import date
 from dax_model.clock import DAY_MIN, Minute
 from dax_model.problem import Period
 from dax_model.schedule import Trip, busy_min
-from flows.report.plant_clock import PlantClock
+from flows.report.wall_clock import WallClock
 from flows.report.view import Horizon, PlanView, Unplanned
 
 
 @dataclass
 class Duty:
-    """One driver's day. `paid_min` leaves out the part of a shift that no horizon has reached."""
+    """One driver's day. `paid_min` and `used_min` count only the time that has been planned."""
 
     driver_id: str
     shifts: list[Period] = field(default_factory=list)
     trips: list[Trip] = field(default_factory=list)
     paid_min: int = 0
-
-    @property
-    def busy_min(self) -> int:
-        return busy_min(self.trips)
+    used_min: int = 0
 
     @property
     def span(self) -> Period:
@@ -49,7 +46,11 @@ class Day:
 
     @property
     def busy_min(self) -> int:
-        return sum(duty.busy_min for duty in self.duties)
+        return busy_min(self.trips)
+
+    @property
+    def used_min(self) -> int:
+        return sum(duty.used_min for duty in self.duties)
 
     @property
     def paid_min(self) -> int:
@@ -99,6 +100,23 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
     for shift in view.shifts:
         if shift.end > planned.start and shift.start < planned.end:
             shifts[shift.driver_id] += _at_most_a_day(Period(shift.start, shift.end), planned, view.clock)
+    for driver_id, parts in shifts.items():
+        for part in parts:
+            duty = duty_of(driver_id, part.start)
+            duty.shifts.append(part)
+            duty.paid_min += _minutes_inside(planned, *part)
+    for trip in view.trips:
+        own = [part for part in shifts[trip.driver_id] if part.start <= trip.load_start < part.end]
+        duty = duty_of(trip.driver_id, own[0].start if own else trip.load_start)
+        duty.trips.append(trip)
+        if own:
+            duty.used_min += _minutes_inside(planned, trip.load_start, trip.return_time)
+    return by_day[view.clock.day(moment)].setdefault(driver_id, Duty(driver_id))
+
+    shifts: dict[str, list[Period]] = defaultdict(list)
+    for shift in view.shifts:
+        if shift.end > planned.start and shift.start < planned.end:
+            shifts[shift.driver_id] += _at_most_a_day(Period(shift.start, shift.end), planned, view.clock)
     back: dict[tuple[str, Period | None], Minute] = {}
     for trip in view.trips:
         own = next(
@@ -115,7 +133,11 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
     return by_day
 
 
-def _at_most_a_day(shift: Period, planned: Period, clock: PlantClock) -> Iterator[Period]:
+def _minutes_inside(period: Period, start: Minute, end: Minute) -> int:
+    return max(min(end, period.end) - max(start, period.start), 0)
+
+
+def _at_most_a_day(shift: Period, planned: Period, clock: WallClock) -> Iterator[Period]:
     """A shift of more than a day is cut at each midnight."""
     if shift.end - shift.start <= DAY_MIN:
         yield shift
@@ -127,7 +149,7 @@ def _at_most_a_day(shift: Period, planned: Period, clock: PlantClock) -> Iterato
         start = end
 
 
-def _due_date(load: Unplanned, clock: PlantClock) -> date:
+def _due_date(load: Unplanned, clock: WallClock) -> date:
     """The day on which a short window opens, or the last day of a long one."""
     if load.gate_close is None:
         return date.max

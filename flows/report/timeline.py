@@ -126,7 +126,7 @@ class Timelines:
         shifts = [
             self._box(*shift, f"Shift of {duty.driver_id}\n{self._span(*shift)}") for shift in duty.shifts
         ]
-        figure = f"{duty.busy_min / duty.paid_min:.0%}" if duty.paid_min else ""
+        figure = f"{duty.used_min / duty.paid_min:.0%}" if duty.paid_min else ""
         return Row(_short(duty.driver_id), figure, bars, shifts)
 
     def _line_row(self, line: Line, trips: list[Trip], own: set[Trip]) -> Row:

@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 from duckdb import DuckDBPyConnection
 
 from dax_model.clock import DAY_MIN, Minute, to_minute
-from dax_model.problem import CapacityPeriod, Line, Load, LoadKey, Period, Shift
+from dax_model.problem import CapacityPeriod, Line, LoadKey, Period, Shift
 from dax_model.schedule import Trip, in_order
-from flows.report.plant_clock import PlantClock
+from flows.report.wall_clock import WallClock
 from flows.warehouse import stored_settings
+from flows.warehouse.frames import minute_of
+from flows.warehouse.plan import read_extent, trips_before
 
-_ALL_TIME = Period(-(2**31), 2**31)
+_ALL_TIME = Period(0, 2**31)
 
 
 class Unplanned(NamedTuple):
@@ -57,7 +59,7 @@ class PlanView:
     """
 
     plant_name: str
-    clock: PlantClock
+    clock: WallClock
     asked: Period
     planned: Period | None
     trips: tuple[Trip, ...]
@@ -74,23 +76,27 @@ class PlanView:
     replan_from: Minute | None
     input_problems: int
 
+    @property
+    def trips_asked_for(self) -> list[Trip]:
+        return [trip for trip in self.trips if self.asked.start <= trip.load_start < self.asked.end]
+
 
 def load_view(
     connection: DuckDBPyConnection, *, start: datetime | None = None, end: datetime | None = None
 ) -> PlanView:
     """Read the current plan, or the part of it from `start` up to `end`."""
-    clock = PlantClock(stored_settings(connection).timezone)
+    clock = WallClock(stored_settings(connection).timezone)
     asked = Period(to_minute(start) if start else _ALL_TIME.start, to_minute(end) if end else _ALL_TIME.end)
-    tables = _Tables(connection, _whole_days(connection, asked, clock))
-    trips, horizon_of = tables.trips()
+    days = _whole_days(connection, asked, clock)
+    tables, extent = _Tables(connection, days), read_extent(connection)
     folder, stored_at, replan_from = tables.last_run()
     return PlanView(
         plant_name=PurePath(folder).name,
         clock=clock,
         asked=asked,
-        planned=planned_time(connection),
-        trips=trips,
-        horizon_of=horizon_of,
+        planned=Period(extent.start, extent.end) if extent else None,
+        trips=in_order(trips_before(connection, days.end + DAY_MIN, since=days.start)),  # With night shifts.
+        horizon_of=tables.horizon_of(),
         shifts=tables.shifts(),
         lines=tables.lines(),
         customer_names=dict(tables.rows("SELECT customer_id, name FROM customers WHERE name <> ''")),
@@ -105,13 +111,7 @@ def load_view(
     )
 
 
-def planned_time(connection: DuckDBPyConnection) -> Period | None:
-    query = f"SELECT {_minutes('min(horizon_start)', 'max(horizon_end)')} FROM horizons"
-    start, end = connection.execute(query).fetchall()[0]
-    return None if start is None else Period(start, end)
-
-
-def _whole_days(connection: DuckDBPyConnection, asked: Period, clock: PlantClock) -> Period:
+def _whole_days(connection: DuckDBPyConnection, asked: Period, clock: WallClock) -> Period:
     """Widen to the days on which the stretch's shifts start, and on to the end of a night shift."""
     start, end = asked
     if start != _ALL_TIME.start:
@@ -124,7 +124,7 @@ def _whole_days(connection: DuckDBPyConnection, asked: Period, clock: PlantClock
 
 
 def _minutes(*columns: str) -> str:
-    return ", ".join(f"CAST(floor(epoch({column}) / 60) AS BIGINT)" for column in columns)
+    return ", ".join(map(minute_of, columns))
 
 
 class _Tables:
@@ -143,22 +143,17 @@ class _Tables:
         )
         return found[0] if found else ("", None, None)
 
-    def trips(self) -> tuple[tuple[Trip, ...], dict[LoadKey, int]]:
-        """With a day to spare at each end, for the trips of night shifts."""
+    def horizon_of(self) -> dict[LoadKey, int]:
         rows = self.rows(
-            f"""SELECT horizon_id, driver_id, line_id, {_minutes("load_start")},
-                order_id, customer_id, load_type, loading_min, drive_min, unloading_min,
-                {_minutes("gate_open", "gate_close", "ready_at")}, priority, load_no
-            FROM schedule
-            WHERE load_start >= {self.start} - INTERVAL 24 HOUR AND load_start < {self.end} + INTERVAL 24 HOUR"""
+            "SELECT order_id, load_no, horizon_id FROM schedule "
+            f"WHERE load_start >= {self.start} AND load_start < {self.end}"
         )
-        trips = [Trip(Load(*row[4:]), *row[1:4]) for row in rows]
-        return in_order(trips), {trip.load.key: row[0] for trip, row in zip(trips, rows, strict=True)}
+        return {(order_id, load_no): horizon_id for order_id, load_no, horizon_id in rows}
 
     def shifts(self) -> tuple[Shift, ...]:
         rows = self.rows(
             f"SELECT driver_id, {_minutes('shift_start', 'shift_end')}, weight FROM shifts "
-            f"WHERE shift_end > {self.start} - INTERVAL 24 HOUR AND shift_start < {self.end} ORDER BY ALL"
+            f"WHERE shift_end > {self.start} AND shift_start < {self.end} ORDER BY ALL"
         )
         return tuple(Shift(*row) for row in rows)
 
@@ -177,7 +172,8 @@ class _Tables:
     def left_out(self) -> tuple[Unplanned, ...]:
         """The loads that were due in the stretch, and those that wait, if it reaches the end of the plan."""
         rows = self.rows(
-            f"""SELECT order_id, load_no, customer_id, load_type, trip_min, {_minutes("gate_open", "gate_close")},
+            f"""SELECT order_id, load_no, customer_id, load_type, trip_min,
+                {_minutes("gate_open", "gate_close")},
                 coalesce(reason, 'later_horizon'), coalesce(detail, 'It has not been planned yet.'),
                 suggestion, coalesce(still_open, true)
             FROM unassigned

@@ -8,7 +8,7 @@ from dax_model.clock import Minute, to_datetime, to_minute
 
 
 @dataclass(frozen=True)
-class PlantClock:
+class WallClock:
     timezone: str
 
     def at(self, minute: Minute) -> datetime:

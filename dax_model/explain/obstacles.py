@@ -1,0 +1,125 @@
+"""The first rule that leaves a load no start, in a sentence with the numbers."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from dax_model.explain.chances import Chances
+from dax_model.explain.impossible import impossible_alone
+from dax_model.explain.line_room import harmless_types
+from dax_model.explain.openings import FOREVER
+from dax_model.explain.reasons import Finding
+from dax_model.explain.wording import counted, stretch
+from dax_model.problem import LoadType
+from dax_model.schedule import Trip
+
+
+def first_obstacle(chances: Chances) -> Finding | None:
+    """The first rule that leaves the load no start, or None if it fits."""
+    if finding := impossible_alone(chances):
+        return finding
+    left = chances.gate & chances.on_shift
+    if not (left & chances.line_open).any():
+        return _no_line_open(chances, chances.starts[left])
+    obstacles: tuple[tuple[np.ndarray, Callable[[Chances, np.ndarray], Finding]], ...] = (
+        (chances.driver_free, _no_free_driver),
+        (chances.line_free, _no_free_line),
+        (chances.line_clean, _no_clean_line),
+        (chances.bay_free, _no_free_bay),
+    )
+    for allowed, describe in obstacles:
+        if not (left & allowed).any():
+            return describe(chances, chances.starts[left])
+        left = left & allowed
+    return None
+
+
+def _no_line_open(chances: Chances, starts: np.ndarray) -> Finding:
+    which = "no line is" if chances.pin.line_id is None else f"line {chances.pin.line_id} is not"
+    loading = counted(chances.load.loading_min, "minute")
+    return Finding(
+        "no_line_open",
+        f"It must start {_when(chances, starts)}, but {which} open for its {loading} of loading then.",
+    )
+
+
+def _no_free_driver(chances: Chances, starts: np.ndarray) -> Finding:
+    load, driver_id = chances.load, chances.pin.driver_id
+    if driver_id is not None:
+        own = chances.room.of_driver[driver_id]
+        away = (t for t in own if t.load_start < starts[-1] + load.trip_min and t.return_time > starts[0])
+        why = f"{driver_id} is out with {_names(chances, away)}"
+    elif longest := chances.drivers.longest(starts):
+        why = f"no driver is free for more than {longest.minutes:,} then ({longest.owner})"
+    else:
+        why = "every driver is out then"
+    takes = counted(load.trip_min, "minute")
+    return Finding(
+        "no_free_driver", f"The trip takes {takes} and could start {_when(chances, starts)}, but {why}."
+    )
+
+
+def _no_free_line(chances: Chances, starts: np.ndarray) -> Finding:
+    line_id = chances.pin.line_id
+    if line_id is not None:
+        own = chances.room.on_line[line_id]
+        there = (t for t in own if t.load_start < starts[-1] + chances.hold_min and t.line_free > starts[0])
+        why = f"line {line_id} is taken by {_names(chances, there)}"
+    elif longest := chances.lines.longest(starts):
+        loading = counted(chances.hold_min, "minute")
+        why = (
+            f"loading takes {loading} and no line is free for more than {longest.minutes:,} ({longest.owner})"
+        )
+    else:
+        why = "every line is taken or closed then"
+    return Finding("no_free_line", f"A driver could start it {_when(chances, starts)}, but {why}.")
+
+
+def _no_clean_line(chances: Chances, starts: np.ndarray) -> Finding:
+    free = f"A driver and a line are free {_when(chances, starts)}"
+    start = int(starts[0])
+    line_id = chances.lines.owner_at(start, chances.hold_min)
+    own = chances.room.on_line[line_id]
+    ahead = f"it would go ahead of a natural load, such as on line {line_id}"
+    if natural := [t for t in own if t.load_start >= start and t.load.load_type == LoadType.NATURAL]:
+        ahead = f"it would contaminate a natural load, such as {natural[0].load.name} on line {line_id}"
+    if chances.load.load_type != LoadType.NATURAL:
+        return Finding("would_contaminate", f"{free}, but {ahead}.")
+
+    harmless = harmless_types(chances.room.settings)
+    previous = max((t.load_start for t in own if t.load_start < start), default=-FOREVER)
+    unclean = [t.load for t in own if previous <= t.load_start <= start and t.load.load_type not in harmless]
+    history = chances.room.line_by_id[line_id].last_load_type
+    if unclean:
+        after = f"{unclean[-1].load_type} load {unclean[-1].name}"
+    elif previous == -FOREVER and history not in harmless:
+        after = f"a {history} load" if history else "a load of unknown type"
+    else:
+        return Finding("would_contaminate", f"{free}, but {ahead}.")
+    return Finding(
+        "no_regular_before",
+        f"{free}, but no regular load goes first: on line {line_id} it would come after {after}.",
+    )
+
+
+def _no_free_bay(chances: Chances, starts: np.ndarray) -> Finding:
+    load, customer = chances.load, chances.customer
+    arrivals = starts + load.outbound_min
+    own = chances.room.to_customer[customer.customer_id]
+    there = (t for t in own if t.arrival < arrivals[-1] + load.unloading_min and t.unload_end > arrivals[0])
+    return Finding(
+        "no_free_bay",
+        f"It could arrive {_when(chances, arrivals)} and unloads for {counted(load.unloading_min, 'minute')}, "
+        f"but customer {customer.customer_id} has {counted(customer.unload_bays or 0, 'bay')}, "
+        f"taken by {_names(chances, there)}.",
+    )
+
+
+def _when(chances: Chances, minutes: np.ndarray) -> str:
+    return stretch(int(minutes[0]), int(minutes[-1]), chances.timezone)
+
+
+def _names(chances: Chances, trips: Iterable[Trip]) -> str:
+    pins = chances.room.problem.pin_by_key
+    names = [trip.load.name + (" (pinned)" if trip.load.key in pins else "") for trip in trips]
+    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "") or "other trucks"

@@ -1,0 +1,144 @@
+"""Holding a schedule file, such as an edited export, against the rules of a plant."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from dax_model.clock import DAY_MIN, to_minute
+from dax_model.explain import explain
+from dax_model.explain.wording import counted
+from dax_model.problem import Problem
+from dax_model.rules import Violation, check
+from dax_model.schedule import Trip, busy_min
+from dax_model.settings import Settings, suggest
+from flows.intake import PlantTables, read_config, read_raw, read_schedule, to_problem, validate, warn_about
+from flows.pipeline.plant_clock import midnight_before
+
+_MOST_HINTS = 50
+"""Looking for a similar id is slow, and of no use when a whole file belongs to another plant."""
+
+
+class Fault(NamedTuple):
+    rows: tuple[int, ...]
+    message: str
+
+    def __str__(self) -> str:
+        if not self.rows:
+            return f"No row: {self.message}"
+        return f"Row{'s' * (len(self.rows) > 1)} {', '.join(map(str, self.rows))}: {self.message}"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    faults: list[Fault]
+    warnings: list[str]
+    trips: list[Trip]
+
+    def __str__(self) -> str:
+        outcome = f"{counted(len(self.faults), 'broken rule')}." if self.faults else "No rule is broken."
+        figures = f"The plan has {counted(len(self.trips), 'trip')} and {busy_min(self.trips)} busy minutes."
+        return "\n".join([*map(str, self.faults), f"{outcome} {figures}"])
+
+
+def check_schedule(
+    folder: Path, schedule: Path, overrides: Mapping[str, Any] | None = None, db: Path | None = None
+) -> Verdict:
+    """With `db`, the stored inputs count too, and so do the stored trips from before the schedule's first."""
+    config = read_config(folder, overrides)
+    settings, rows = config.settings, read_schedule(schedule, config)
+    stored, history = _stored(db, rows, settings) if db else (None, [])
+    intake = validate(read_raw(folder, config), config, stored=stored)
+    warn_about(intake)
+    problem = to_problem(intake.tables)
+
+    faults: list[Fault] = []
+    trips, row_of = [], {}
+    for row in rows.to_dict("records"):
+        number, key = int(row["row_number"]), (row["order_id"], int(row["load_no"]))
+        if load := problem.load_by_key.get(key):
+            trips.append(Trip(load, row["driver_id"], row["line_id"], to_minute(row["load_start"])))
+            row_of[id(trips[-1])] = number  # By identity, because two rows may be equal.
+        else:
+            why = _why_unknown(key[0], intake.tables, with_hint=len(faults) < _MOST_HINTS)
+            faults.append(Fault((number,), f"There is no load {key[0]}/{key[1]}: {why}"))
+
+    for violation in check(problem, [*history, *trips], settings):
+        if numbers := sorted(row_of[id(trip)] for trip in violation.trips if id(trip) in row_of):
+            faults.append(Fault(tuple(numbers), violation.message + _hint(violation, problem)))
+    faults = sorted(dict.fromkeys(faults), key=lambda fault: fault.rows)
+
+    warnings = []
+    for message, is_fault in _missing_pins(problem, history, trips, settings):
+        if is_fault:
+            faults.append(Fault((), message))
+        else:
+            warnings.append(message)
+    return Verdict(faults, warnings, trips)
+
+
+def _stored(db: Path, rows: pd.DataFrame, settings: Settings) -> tuple[PlantTables | None, list[Trip]]:
+    from flows.warehouse import open_published
+    from flows.warehouse.inputs import read_tables
+    from flows.warehouse.plan import trips_before
+
+    with open_published(db) as connection:
+        tables = read_tables(connection)
+        if rows.empty:
+            return tables, []
+        first = to_minute(rows["load_start"].min())
+        earlier = trips_before(connection, first, since=0)
+    # A load of the same day that the schedule has too was moved. One of an earlier day goes out twice.
+    today = midnight_before(first, settings.timezone)
+    listed = set(zip(rows["order_id"], rows["load_no"], strict=True))
+    return tables, [trip for trip in earlier if trip.load_start < today or trip.load.key not in listed]
+
+
+def _why_unknown(order_id: str, tables: PlantTables, with_hint: bool) -> str:
+    orders = tables.orders
+    found = orders[orders["order_id"] == order_id]
+    if found.empty:
+        hint = suggest(order_id, orders["order_id"]) if with_hint else ""
+        return f"no valid order has the id {order_id!r}.{hint}"
+    if found["status"].iloc[0] == "cancelled":
+        return "the order is cancelled."
+    return f"the order has {counted(int(found['loads'].iloc[0]), 'load')}."
+
+
+def _hint(violation: Violation, problem: Problem) -> str:
+    """The nearest known name, if the fault is an unknown driver or line."""
+    trip, lines = violation.trips[0], [line.line_id for line in problem.lines]
+    if violation.rule == "shift" and trip.driver_id not in problem.shifts_by_driver:
+        return suggest(trip.driver_id, problem.shifts_by_driver)
+    if violation.rule == "line" and trip.line_id not in lines:
+        return suggest(trip.line_id, lines)
+    return ""
+
+
+def _missing_pins(
+    problem: Problem, history: Sequence[Trip], trips: Sequence[Trip], settings: Settings
+) -> Iterator[tuple[str, bool]]:
+    """Name each pinned load that the schedule lacks, and say whether that is the schedule's fault.
+
+    It is not when the pin cannot hold beside the other pins, or is for a day outside the schedule.
+    """
+    pinned = replace(problem, loads=tuple(problem.load_by_key[pin.key] for pin in problem.pins))
+    since = until = None
+    if starts := [trip.load_start for trip in trips]:
+        since = midnight_before(min(starts), settings.timezone)
+        until = midnight_before(
+            midnight_before(max(starts), settings.timezone) + DAY_MIN + 180, settings.timezone
+        )
+    only_pins = [trip for trip in trips if trip.load.key in problem.pin_by_key]
+    as_it_stands, beside_pins = (
+        explain(pinned, [*history, *plan], settings, since=since, planned_until=until)
+        for plan in (trips, only_pins)
+    )
+    for stands, beside in zip(as_it_stands, beside_pins, strict=True):
+        missing = f"Load {stands.load.name} is pinned, but is not in the schedule."
+        if "fits_now" in (stands.reason, beside.reason):
+            yield missing, True
+        else:
+            yield f"{missing} {stands.detail}", False

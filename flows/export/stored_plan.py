@@ -1,0 +1,35 @@
+"""`dax export`: the stored plan as one CSV, Parquet or workbook file."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import pyarrow
+import pyarrow.parquet
+
+from dax_model.errors import InputError
+from flows.export.plan_files import write_csv_file
+from flows.export.plan_table import COLUMNS, plan_rows
+from flows.export.workbook import write_workbook
+from flows.report import PlanView
+
+
+def writer_for(path: Path) -> Callable[[PlanView, Path], None]:
+    """The function that writes the format which the file's name asks for."""
+    writers = {".csv": _write_csv, ".xlsx": write_workbook, ".parquet": _write_parquet}
+    if (writer := writers.get(path.suffix.lower())) is None:
+        raise InputError(f"Cannot tell what to write to {path}. End its name with .csv, .xlsx or .parquet.")
+    return writer
+
+
+def _write_csv(view: PlanView, path: Path) -> None:
+    write_csv_file(path, COLUMNS, (row.values() for row in plan_rows(view)))
+
+
+def _write_parquet(view: PlanView, path: Path) -> None:
+    types = dict.fromkeys(COLUMNS, pyarrow.string())
+    types |= dict.fromkeys(("load_no", "trip_min", "horizon_id"), pyarrow.int32())
+    types |= dict.fromkeys(
+        ("load_start", "arrival", "return_time"), pyarrow.timestamp("us", view.clock.timezone)
+    )
+    with path.open("wb") as file:
+        pyarrow.parquet.write_table(pyarrow.Table.from_pylist(plan_rows(view), pyarrow.schema(types)), file)

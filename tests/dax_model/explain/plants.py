@@ -1,0 +1,118 @@
+"""Small plants for the tests of `explain`, and the means to try a suggestion."""
+
+import random
+from dataclasses import replace
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from dax_model.clock import to_minute
+from dax_model.problem import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Problem, Shift
+from dax_model.rules import check
+from dax_model.schedule import Trip
+from dax_model.settings import Settings
+
+ZONE = "America/Chicago"
+SETTINGS = Settings(timezone=ZONE)
+
+
+def at(clock, day="2027-03-01"):
+    return to_minute(datetime.fromisoformat(f"{day} {clock}").replace(tzinfo=ZoneInfo(ZONE)))
+
+
+def load(order_id, load_type="regular", gate=(None, None), **changes):
+    """20 minutes of loading, 40 of driving each way and 20 of unloading: there after 60, back after 120."""
+    gate_open, gate_close = (clock and at(clock) for clock in gate)
+    return replace(Load(order_id, "C1", load_type, 20, 40, 20, gate_open, gate_close), **changes)
+
+
+def shift(driver_id, start="06:00", end="14:00"):
+    return Shift(driver_id, at(start), at(end))
+
+
+def changed(problem, change):
+    if isinstance(change, Shift):
+        return replace(problem, shifts=(*problem.shifts, change))
+    parts, key = {
+        Load: ("loads", "key"),
+        Pin: ("pins", "key"),
+        Line: ("lines", "line_id"),
+        Customer: ("customers", "customer_id"),
+    }[type(change)]
+    others = [part for part in getattr(problem, parts) if getattr(part, key) != getattr(change, key)]
+    return replace(problem, **{parts: (*others, change)})
+
+
+def assert_suggestion_works(problem, trips, left, settings):
+    added = left.remedy.trip
+    after = changed(problem, left.remedy.change)
+    assert added.load == after.load_by_key[left.load.key]
+    assert check(after, [*trips, added], settings) == []
+    assert check(problem, [*trips, replace(added, load=left.load)], settings) != []
+    assert left.detail.endswith(f"It {left.suggestion}.")
+
+
+def every_trip(problem, one, settings):
+    for own in problem.shifts:
+        first = own.start + -own.start % settings.slot_min
+        for start in range(first, own.end - one.trip_min + 1, settings.slot_min):
+            yield from (Trip(one, own.driver_id, line.line_id, start) for line in problem.lines)
+
+
+def random_plan(seed):
+    """A tiny plant with every feature, in the night of a clock change or not, and a valid part of a plan."""
+    rng = random.Random(seed)
+    settings = SETTINGS.replace(
+        slot_min=rng.choice([15, 20, 30]),
+        natural_rule=rng.choice(["after_regular", "not_after_medical", "adjacent"]),
+        line_rule=rng.choice(["loading", "loading", "starts"]),
+    )
+    origin = at("00:00", rng.choice(["2027-03-01", "2027-03-14", "2027-11-07"]))
+
+    def moment(first=0, last=300):
+        return origin + rng.randrange(first, last, 5)
+
+    def maybe(value, chance=0.4):
+        return value if rng.random() < chance else None
+
+    def outage():
+        start = moment()
+        return CapacityPeriod(start, start + rng.randrange(10, 200), rng.choice([0, 0, 1, 2]))
+
+    def some_load(number):
+        opens = moment()
+        durations = rng.choice([0, 10, 25, 40]), rng.randrange(3, 40), rng.choice([0, 15, 50])
+        gate = maybe(opens, 0.7), maybe(opens + rng.randrange(90), 0.7)
+        kind = rng.choice(list(LoadType))
+        return Load(f"O{number}", rng.choice(["C0", "C1"]), kind, *durations, *gate, maybe(moment(), 0.15))
+
+    def some_customer(number):
+        hours = Period(rng.choice([1380, 30, 90]), rng.randrange(100, 300))
+        return Customer(f"C{number}", maybe((hours,)) or (), maybe(1, 0.6))
+
+    def some_pin(one):
+        start = origin + rng.randrange(0, 200, rng.choice([60, 60, 7]))
+        return Pin(*one.key, maybe(f"D{rng.randrange(3)}"), maybe(f"L{rng.randrange(2)}"), maybe(start))
+
+    loads = [some_load(number) for number in range(9)]
+    starts = [moment(0, 240) for _ in range(rng.randint(1, 5))]
+    problem = Problem(
+        loads=loads,
+        shifts=[Shift(f"D{rng.randrange(4)}", start, start + rng.randrange(40, 240)) for start in starts],
+        lines=[
+            Line(
+                f"L{number}",
+                rng.choice([1, 1, 2]),
+                rng.choice([None, *LoadType]),
+                tuple(outage() for _ in range(rng.randrange(3))),
+            )
+            for number in range(rng.randint(1, 2))
+        ],
+        customers=[some_customer(number) for number in range(2)],
+        pins=[some_pin(one) for one in loads if rng.random() < 0.2],
+    )
+    trips = []
+    for one in rng.sample(loads, 6):
+        options = list(every_trip(problem, one, settings))
+        rng.shuffle(options)
+        trips += next(([trip] for trip in options if not check(problem, [*trips, trip], settings)), [])
+    return problem, trips, settings

@@ -1,0 +1,60 @@
+"""On random tiny plants, each reason and each suggestion is held against every trip that could be added."""
+
+from collections import Counter
+
+from dax_model.explain import REASONS, explain
+from dax_model.rules import check
+from tests.dax_model.explain.plants import assert_suggestion_works, every_trip, random_plan
+
+# For each reason: the rules that some trip keeps, and the rule that all of those trips then break.
+LOST_TO = {
+    "no_free_driver": ({"gate", "ready"}, "driver"),
+    "no_free_line": ({"gate", "ready", "driver"}, "line"),
+    "no_regular_before": ({"gate", "ready", "driver", "line"}, "natural"),
+    "would_contaminate": ({"gate", "ready", "driver", "line"}, "natural"),
+    "no_free_bay": ({"gate", "ready", "driver", "line", "natural"}, "bays"),
+}
+
+
+def broken_rules(problem, plan, options, settings):
+    return [{violation.rule for violation in check(problem, [*plan, trip], settings)} for trip in options]
+
+
+def test_reasons_are_true_and_suggestions_work():
+    reasons, changes = Counter(), Counter()
+    for seed in range(250):
+        problem, trips, settings = random_plan(seed)
+        left_out = explain(problem, trips, settings)
+        assert len(left_out) + len(trips) == len(problem.loads)
+        for left in left_out:
+            reasons[left.reason] += 1
+            options = list(every_trip(problem, left.load, settings))
+            broken = broken_rules(problem, trips, options, settings)
+            assert (left.reason == "fits_now") == (set() in broken), (seed, left)
+            if left.reason in LOST_TO:
+                kept, culprit = LOST_TO[left.reason]
+                near = [rules for rules in broken if not rules & kept]
+                assert near and all(culprit in rules for rules in near), (seed, left)
+            elif left.reason not in ("fits_now", "pin_conflict"):
+                alone = broken_rules(problem, [], options, settings)
+                assert all(rules & {"gate", "ready", "line"} for rules in alone), (seed, left)
+            if left.load.key in problem.pin_by_key:
+                assert left.reason in ("fits_now", "pin_conflict")
+            if left.remedy:
+                changes[type(left.remedy.change).__name__] += 1
+                assert_suggestion_works(problem, trips, left, settings)
+    assert set(reasons) == set(REASONS) - {"later_horizon"}
+    assert set(changes) == {"Load", "Customer", "Line", "Shift", "Pin"}
+
+
+def test_nothing_is_suggested_in_time_that_was_not_open_to_planning():
+    suggested = 0
+    for seed in range(100):
+        problem, trips, settings = random_plan(seed)
+        since = problem.shifts[0].start + 30
+        for left in explain(problem, trips, settings, since=since, planned_until=since + 120):
+            if left.remedy:
+                suggested += 1
+                assert left.remedy.trip.load_start >= since
+                assert_suggestion_works(problem, trips, left, settings)
+    assert suggested > 50

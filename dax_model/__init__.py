@@ -1,1 +1,37 @@
-"""The dispatch problem and how to solve it, as a library with no Prefect, database or files."""
+"""The dispatch problem and how to solve it, as a library with no Prefect, database or files.
+
+Only the names in `__all__` are public.
+"""
+
+from dax_model.clock import to_datetime, to_minute
+from dax_model.errors import DaxError, InputError
+from dax_model.horizon import horizon_problem
+from dax_model.problem import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Problem, Shift
+from dax_model.rules import Violation, check
+from dax_model.schedule import Result, Trip
+from dax_model.settings import Settings
+from dax_model.solving import solve, warm_up
+
+__all__ = [
+    "CapacityPeriod",
+    "Customer",
+    "DaxError",
+    "InputError",
+    "Line",
+    "Load",
+    "LoadType",
+    "Period",
+    "Pin",
+    "Problem",
+    "Result",
+    "Settings",
+    "Shift",
+    "Trip",
+    "Violation",
+    "check",
+    "horizon_problem",
+    "solve",
+    "to_datetime",
+    "to_minute",
+    "warm_up",
+]

@@ -132,6 +132,10 @@ class Pin:
     def key(self) -> LoadKey:
         return self.order_id, self.load_no
 
+    @property
+    def is_whole(self) -> bool:
+        return None not in (self.driver_id, self.line_id, self.load_start)
+
 
 @dataclass(frozen=True)
 class Problem:

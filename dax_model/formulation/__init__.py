@@ -1,0 +1,1 @@
+"""The Pyomo models: the paper's, repaired, and a compact one with the same optimum."""

@@ -1,0 +1,120 @@
+"""What both models offer to a solver, and the rules that they state in the same way."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pyomo.environ as pyo
+
+from dax_model.availability import bay_room
+from dax_model.instance import Instance, Placement
+from dax_model.problem import Load, LoadType
+
+Variable: TypeAlias = Any
+Expression: TypeAlias = Any
+
+
+class Start(NamedTuple):
+    """A variable that counts the loads like `load` that start in a slot."""
+
+    load: Load
+    slot: int
+    variable: Variable
+
+
+class Formulation(ABC):
+    """A model with `value`, the objective, and `pins_held` as expressions. The solver sets the goal."""
+
+    value: Expression
+    pins_held: Expression
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.model = pyo.ConcreteModel()
+
+    @abstractmethod
+    def read_plan(self) -> list[Placement]:
+        """The plan that the variables' values describe."""
+
+
+def rows(model: pyo.Block, name: str) -> pyo.ConstraintList:
+    """The model's list of constraints with this name, made on first use."""
+    if model.component(name) is None:
+        model.add_component(name, pyo.ConstraintList())
+    return model.component(name)
+
+
+def count(variable: Variable) -> int:
+    return round(variable.value or 0)
+
+
+def define_line_capacity(model: pyo.Block, instance: Instance, line: int, starts: Iterable[Start]) -> None:
+    """Section 3.4. Under the `loading` rule a load counts until it is loaded, not only when it starts."""
+    checkpoints = instance.line_checkpoints
+    stays = []
+    for start in starts:
+        minute = start.slot * instance.grid.slot_min
+        stays.append((minute, minute + instance.hold_min(start.load), start.variable))
+    _limit(rows(model, "line_capacity"), stays, checkpoints, instance.line_rooms[line, checkpoints])
+
+
+def define_bays(model: pyo.Block, instance: Instance, starts: Iterable[Start]) -> None:
+    """A customer never has more trucks unloading than bays. The paper has no such limit."""
+    by_customer = defaultdict(list)
+    for load, slot, variable in starts:
+        customer = instance.problem.customer_of(load)
+        if customer.unload_bays is not None and load.unloading_min:
+            arrival = instance.grid.minute(slot) + load.outbound_min
+            by_customer[customer].append((arrival, arrival + load.unloading_min, variable))
+    for customer, stays in by_customer.items():
+        checkpoints = np.union1d([stay[0] for stay in stays], [taken.start for taken in customer.bays_taken])
+        checkpoints = checkpoints.astype(int)
+        room = bay_room(customer, checkpoints[0], checkpoints[-1] + 1)[checkpoints - checkpoints[0]]
+        _limit(rows(model, "bays"), stays, checkpoints, room)
+
+
+def define_natural_rule(model: pyo.Block, instance: Instance, line: int, starts: Iterable[Start]) -> None:
+    """Section 3.9, exactly, with one binary a slot: clean[t] says that a natural load may start in t."""
+    starting: Mapping[tuple[LoadType, int], list[Variable]] = defaultdict(list)
+    for load, slot, variable in starts:
+        starting[load.load_type, slot].append(variable)
+    if not any(load_type == LoadType.NATURAL for load_type, _ in starting):
+        return
+    rule, unclean = instance.settings.natural_rule, instance.unclean_types
+    clean = pyo.Var(range(instance.n_slots + 1), domain=pyo.Binary)
+    model.add_component(f"clean_{line}", clean)
+    clean[0].setub(int(instance.starts_clean(instance.lines[line])))
+    add = rows(model, "natural_rule").add
+
+    for t in range(instance.n_slots):
+        room = max(int(instance.line_rooms[line, t * instance.grid.slot_min]), 1)
+        natural, medical = (starting[kind, t] for kind in (LoadType.NATURAL, LoadType.MEDICAL))
+        soiling = [x for kind in LoadType if kind in unclean for x in starting[kind, t]]
+        cleaning = [x for kind in LoadType if kind not in unclean for x in starting[kind, t]]
+        if soiling:
+            add(sum(soiling) <= room * (1 - clean[t + 1]))
+        if rule != "adjacent":  # Inequality (1) forgets after one slot; the full rule never does.
+            add(clean[t + 1] <= clean[t] + sum(cleaning))
+        if natural:
+            add(sum(natural) <= (1 if rule == "after_regular" else room) * clean[t])
+        if natural and medical and rule == "after_regular":
+            add(sum(medical) <= room * (1 - sum(natural)))
+        if natural and medical and rule == "not_after_medical":
+            add(sum(natural) <= room * clean[t + 1])
+
+
+def _limit(
+    constraints: pyo.ConstraintList,
+    stays: list[tuple[int, int, Variable]],
+    checkpoints: np.ndarray,
+    room: np.ndarray,
+) -> None:
+    """At each checkpoint, no more may be present than there is room for."""
+    present = defaultdict(list)
+    for first, end, variable in stays:
+        for checkpoint in range(*checkpoints.searchsorted((first, end))):
+            present[checkpoint].append(variable)
+    for checkpoint, variables in present.items():
+        constraints.add(pyo.quicksum(variables) <= int(room[checkpoint]))

@@ -1,0 +1,112 @@
+"""Lines in the compact model: equal lines of capacity 1 are one flow, and the others stand alone."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import pyomo.environ as pyo
+
+from dax_model.formulation.base import Start, Variable, count, define_line_capacity, define_natural_rule, rows
+from dax_model.instance import Instance
+from dax_model.problem import Load, LoadType
+
+
+class Loading(NamedTuple):
+    """All that a line needs to know of a load."""
+
+    hold_min: int
+    load_type: LoadType
+    pinned_line: str | None
+
+
+class LineFlow:
+    """Sections 3.4 and 3.9 for pools of lines."""
+
+    def __init__(self, model: pyo.Block, instance: Instance) -> None:
+        self._instance, self._pools = instance, _pools(instance)
+        model.loading = pyo.VarList(domain=pyo.NonNegativeIntegers)
+        model.stand = pyo.VarList(domain=pyo.NonNegativeReals)
+        starts = defaultdict(list)
+        example: dict[Loading, Load] = {}
+        for (i, t), x in model.x.items():
+            starts[self._loading(i), t].append(x)
+            example[self._loading(i)] = instance.loads[i]
+
+        self._arcs: dict[tuple[Loading, int], dict[int, Variable]] = {key: {} for key in starts}
+        for pool, lines in enumerate(self._pools):
+            own = []
+            for (loading, t), arcs in self._arcs.items():
+                if self._is_open(lines[0], loading, t):
+                    arcs[pool] = model.loading.add()
+                    own.append(Start(example[loading], t, arcs[pool]))
+            if _flows(instance, lines[0]):
+                self._define_pool(model, lines, own)
+            else:
+                define_line_capacity(model, instance, lines[0], own)
+                define_natural_rule(model, instance, lines[0], own)
+        for key, loads in starts.items():
+            rows(model, "start_has_line").add(pyo.quicksum(loads) == pyo.quicksum(self._arcs[key].values()))
+
+    def assign(self, starts: list[tuple[int, int]]) -> dict[int, int]:
+        """A line for each load, given the slots and loads in order of start. Clean lines are saved up."""
+        instance = self._instance
+        free_from, clean = [0] * len(instance.lines), [instance.starts_clean(line) for line in instance.lines]
+        pools = {
+            key: [pool for pool, arc in arcs.items() for _ in range(count(arc))]
+            for key, arcs in self._arcs.items()
+        }
+        line_of = {}
+        for slot, load in starts:
+            loading = self._loading(load)
+            needs_clean = loading.load_type == LoadType.NATURAL
+            lines = self._pools[pools[loading, slot].pop()]
+            line_of[load] = line = min(
+                lines, key=lambda one: (free_from[one] > slot, clean[one] != needs_clean)
+            )
+            free_from[line] = slot + instance.grid.slots_for(loading.hold_min)
+            clean[line] = loading.load_type not in instance.unclean_types
+        return line_of
+
+    def _loading(self, index: int) -> Loading:
+        load, pin = self._instance.loads[index], self._instance.pins[index]
+        return Loading(self._instance.hold_min(load), load.load_type, pin.line_id if pin else None)
+
+    def _is_open(self, line: int, loading: Loading, slot: int) -> bool:
+        instance, minute = self._instance, slot * self._instance.grid.slot_min
+        allowed = loading.pinned_line in (None, instance.lines[line].line_id)
+        return allowed and bool(instance.line_rooms[line, minute : minute + loading.hold_min].all())
+
+    def _define_pool(self, model: pyo.Block, lines: list[int], starts: list[Start]) -> None:
+        """Free lines flow through time, and some of them are clean. A natural load takes a clean one."""
+        instance = self._instance
+        taken, freed = defaultdict(list), defaultdict(list)
+        for load, t, arc in starts:
+            arc.setub(len(lines))
+            taken[t].append((load.load_type == LoadType.NATURAL, arc))
+            end = t + instance.grid.slots_for(instance.hold_min(load))
+            freed[end].append((load.load_type not in instance.unclean_types, arc))
+        has_naturals = any(start.load.load_type == LoadType.NATURAL for start in starts)
+        free, clean = len(lines), sum(instance.starts_clean(instance.lines[line]) for line in lines)
+        for t in range(max(taken, default=-1) + 1):
+            was_free, free = free, model.stand.add()
+            rows(model, "line_flow").add(
+                free + sum(arc for _, arc in taken[t]) == was_free + sum(arc for _, arc in freed[t])
+            )
+            if has_naturals:
+                was_clean, clean = clean, model.stand.add()
+                used, cleaned = (sum(arc for counts, arc in arcs[t] if counts) for arcs in (taken, freed))
+                rows(model, "clean_flow").add(clean + used <= was_clean + cleaned)
+                rows(model, "clean_flow").add(clean <= free)
+
+
+def _flows(instance: Instance, line: int) -> bool:
+    return instance.line_rooms[line].max() <= 1 and instance.settings.natural_rule != "adjacent"
+
+
+def _pools(instance: Instance) -> list[list[int]]:
+    pinned = {pin.line_id for pin in instance.pins if pin}
+    pools: dict[Hashable, list[int]] = defaultdict(list)
+    for index, line in enumerate(instance.lines):
+        alike = _flows(instance, index) and line.line_id not in pinned
+        pools[instance.line_rooms[index].tobytes() if alike else index].append(index)
+    return list(pools.values())

@@ -1,0 +1,49 @@
+"""The temperature over a search: cycles of growing length, so that a good plan comes early."""
+
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from dax_model.search.tune import V
+
+FIRST_CYCLE_STEPS_A_LOAD = 40
+GROWTH = 6
+STRETCH_S = 0.01
+FIXED_STRETCH_STEPS = 100
+
+
+class Stretch(NamedTuple):
+    """Some steps at one temperature."""
+
+    steps: int
+    temperature_min: float
+    begins_cycle: bool
+
+
+def cooling(n_loads: int, deadline: float, step_limit: int | None, repeatable: bool) -> Iterator[Stretch]:
+    """Stretches until the deadline or the step limit. The last cycle cools over all that is left.
+
+    When `repeatable`, the clock can cut the search short but has no other say in it.
+    """
+    started, done, cycle_steps = time.monotonic(), 0, FIRST_CYCLE_STEPS_A_LOAD * max(n_loads, 25)
+    steps = FIXED_STRETCH_STEPS
+    while True:
+        cycle_start, progress = done, 0.0
+        while progress < 1:
+            now = time.monotonic()
+            left = step_limit - done if step_limit else float("inf")
+            if now >= deadline or left <= 0:
+                return
+            if done and not repeatable:
+                rate = done / max(now - started, 1e-6)
+                steps, left = max(int(STRETCH_S * rate), 10), min(left, rate * (deadline - now))
+            in_cycle = done - cycle_start
+            is_last = in_cycle + left < (1 + GROWTH / 2) * cycle_steps
+            take = int(max(min(steps, left), 1))
+            yield Stretch(take, V[24] * (V[25] / V[24]) ** progress, begins_cycle=in_cycle == 0)
+            done += take
+            if is_last:
+                progress = min(progress + (1 - progress) * take / left, 0.999)
+            else:
+                progress += take / cycle_steps
+        cycle_steps *= GROWTH

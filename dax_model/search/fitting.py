@@ -1,0 +1,147 @@
+"""Whether a load fits into the plan as it stands: in a shift, on a line, at a bay."""
+
+from dax_model.search.arrays import MEDICAL, NATURAL, NONE, REGULAR, Data, Plan
+from dax_model.search.compiling import compiled, inlined
+
+
+@inlined
+def back_slot(data: Data, plan: Plan, load: int) -> int:
+    """The slot in which a planned load's driver can start again."""
+    return plan.trips[load].slot + data.loads[load].trip_slots
+
+
+@inlined
+def gap_from(data: Data, plan: Plan, shift: int, slot: int) -> tuple[int, int, int]:
+    """The idle stretch before the shift's first trip that starts after `slot`. It may be empty.
+
+    Gives its first slot, its end in minutes, and the load that ends it or NONE.
+    """
+    first, load = data.shifts[shift].first_slot, plan.first_in_shift[shift]
+    while load != NONE and plan.trips[load].slot <= slot:
+        first, load = back_slot(data, plan, load), plan.trips[load].next_in_shift
+    if load == NONE:
+        return first, data.shifts[shift].end_min, load
+    return first, plan.trips[load].slot * data.rules[0].slot_min, load
+
+
+@inlined
+def may_drive(data: Data, load: int, shift: int) -> bool:
+    pinned = data.loads[load].pinned_driver
+    return pinned == NONE or pinned == data.shifts[shift].driver
+
+
+@inlined
+def may_start(data: Data, load: int, slot: int) -> bool:
+    facts = data.loads[load]
+    return facts.first_slot <= slot <= facts.last_slot and data.may_start[facts.starts_at + slot]
+
+
+@inlined
+def driver_is_free(data: Data, plan: Plan, load: int, shift: int, slot: int) -> bool:
+    first, end_min, _ = gap_from(data, plan, shift, slot)
+    back_min = slot * data.rules[0].slot_min + data.loads[load].trip_min
+    return first <= slot and back_min <= end_min and may_drive(data, load, shift)
+
+
+@inlined
+def held_checkpoints(data: Data, load: int, slot: int) -> tuple[int, int]:
+    """The range of checkpoints at which the load is on its line."""
+    start_min = slot * data.rules[0].slot_min
+    return data.checkpoint_from[start_min], data.checkpoint_from[start_min + data.loads[load].hold_min]
+
+
+@inlined
+def bay_minutes(data: Data, load: int, slot: int) -> tuple[int, int]:
+    """The range of `bay_room` that the load takes. It is empty when its customer has no limit."""
+    facts = data.loads[load]
+    if facts.site == NONE:
+        return 0, 0
+    arrival = data.sites[facts.site].room_at + slot * data.rules[0].slot_min + facts.outbound_min
+    return arrival, arrival + facts.unloading_min
+
+
+@inlined
+def bay_is_free(data: Data, plan: Plan, load: int, slot: int) -> bool:
+    minute, end = bay_minutes(data, load, slot)
+    while minute < end and plan.bay_room[minute] > 0:
+        minute += 1
+    return minute == end
+
+
+@inlined
+def types_before(data: Data, plan: Plan, line: int, slot: int) -> int:
+    """The types that a natural load in this slot would follow."""
+    slot -= 1
+    while slot >= 0 and plan.types_in_slot[line, slot] == 0 and not data.rules[0].adjacent_only:
+        slot -= 1
+    return plan.types_in_slot[line, slot] if slot >= 0 else data.types_before[line]
+
+
+@inlined
+def slot_after(data: Data, plan: Plan, line: int, slot: int) -> int:
+    """The slot whose natural loads would follow a load in this one. The last slot is always empty."""
+    last = data.rules[0].n_slots - 1
+    slot = min(slot + 1, last)
+    while slot < last and plan.types_in_slot[line, slot] == 0 and not data.rules[0].adjacent_only:
+        slot += 1
+    return slot
+
+
+@inlined
+def allowed_types(data: Data, before: int, here: int, after: int) -> int:
+    """The types that may join a slot, given those that start before it, in it and after it."""
+    rules = data.rules[0]
+    if rules.adjacent_only:
+        here = 0
+    allowed = REGULAR | MEDICAL | NATURAL
+    if (before | here) & rules.unclean:
+        allowed &= ~NATURAL
+    if (here | after) & NATURAL:
+        allowed &= ~rules.unclean
+    return allowed
+
+
+@inlined
+def line_has_room(data: Data, plan: Plan, load: int, line: int, slot: int) -> bool:
+    checkpoint, end = held_checkpoints(data, load, slot)
+    while checkpoint < end and plan.line_room[line, checkpoint] > 0:
+        checkpoint += 1
+    pinned = data.loads[load].pinned_line
+    return checkpoint == end and (pinned == NONE or pinned == line)
+
+
+@compiled
+def line_takes(data: Data, plan: Plan, load: int, line: int, slot: int) -> bool:
+    """Whether the line has room for the load, and the natural rule allows it there."""
+    if not line_has_room(data, plan, load, line, slot):
+        return False
+    load_type = data.loads[load].type
+    if load_type == REGULAR or not data.rules[0].has_naturals:
+        return True
+    before = types_before(data, plan, line, slot)
+    after = plan.types_in_slot[line, slot_after(data, plan, line, slot)]
+    return allowed_types(data, before, plan.types_in_slot[line, slot], after) & load_type != 0
+
+
+@compiled
+def fits(data: Data, plan: Plan, load: int, shift: int, line: int, slot: int) -> bool:
+    return (
+        may_start(data, load, slot)
+        and driver_is_free(data, plan, load, shift, slot)
+        and bay_is_free(data, plan, load, slot)
+        and line_takes(data, plan, load, line, slot)
+    )
+
+
+@inlined
+def exposed_natural(data: Data, plan: Plan, line: int, slot: int) -> int:
+    """A natural load that breaks its rule now that a load has left this slot, or NONE."""
+    slot = slot_after(data, plan, line, slot)
+    if not plan.types_in_slot[line, slot] & NATURAL:
+        return NONE
+    if not types_before(data, plan, line, slot) & data.rules[0].unclean:
+        return NONE
+    load = int(plan.first_in_slot[line, slot])
+    while data.loads[load].type != NATURAL:
+        load = plan.trips[load].next_in_slot
+    return load

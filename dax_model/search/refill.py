@@ -1,0 +1,255 @@
+"""Recreate: fill an idle stretch of a shift by a longest path over time through the unplanned loads."""
+
+from typing import NamedTuple
+
+from dax_model.search.arrays import MAX_LINES_TRIED, MEDICAL, NATURAL, NONE, REGULAR, Data, Plan, Scratch
+from dax_model.search.chance import below, uniform
+from dax_model.search.compiling import compiled, inlined
+from dax_model.search.editing import place
+from dax_model.search.fitting import (
+    allowed_types,
+    bay_is_free,
+    gap_from,
+    line_takes,
+    may_drive,
+    slot_after,
+    types_before,
+)
+from dax_model.search.tune import P
+
+JUST_REMOVED = 16
+POOL_LOOKS = 300
+
+
+class Mood(NamedTuple):
+    """How one step sees the loads. It is drawn anew for each step."""
+
+    load_prices: float  # the share of a load's price that is charged
+    line_prices: float
+    noise: float  # on a load's value
+    lean: float  # the reward for each slot that a start is later
+    snug: float  # the reward for a start just as a line comes free
+
+
+@compiled
+def refill(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int, mood: Mood) -> None:
+    """Fill the shift's idle stretch around the slot."""
+    first, end_min, _ = gap_from(data, plan, shift, slot)
+    count = _gather_candidates(data, plan, scratch, shift, first, end_min, mood)
+    if count == 0:
+        return
+    slot_min = data.rules[0].slot_min
+    end = (end_min + slot_min - 1) // slot_min
+    first, last = end, first
+    for index in range(count):
+        first = min(first, scratch.candidates[index].first_slot)
+        last = max(last, scratch.candidates[index].last_slot)
+    _survey_lines(data, plan, scratch, first, last, end_min, mood)
+    _find_longest_path(data, plan, scratch, shift, count, first, last, end, mood)
+
+    node = end
+    while node > first:
+        start, index = scratch.nodes[node].came_from, scratch.nodes[node].candidate
+        if index != NONE:
+            load = scratch.candidates[index].load
+            line = _snuggest_line(data, plan, scratch, load, shift, start)
+            # The path does not see what its own loads do to each other's lines and bays.
+            if line != NONE and bay_is_free(data, plan, load, start):
+                place(data, plan, load, shift, line, start)
+        node = start
+
+
+@compiled
+def choose_lines(plan: Plan, scratch: Scratch) -> None:
+    """Pick the lines that this step may use: those where it made room, then others."""
+    n_lines = plan.line_room.shape[0]
+    plan.counts[0].lines_tried = 0
+    for index in range(plan.counts[0].changes):
+        if not plan.journal[index].placed and plan.counts[0].lines_tried < MAX_LINES_TRIED - 1:
+            _try_line(plan, scratch, plan.journal[index].line)
+    line = below(plan, n_lines)
+    while plan.counts[0].lines_tried < min(n_lines, MAX_LINES_TRIED):
+        _try_line(plan, scratch, line)
+        line = line + 1 if line + 1 < n_lines else 0
+
+
+@inlined
+def _try_line(plan: Plan, scratch: Scratch, line: int) -> None:
+    count = plan.counts[0].lines_tried
+    for index in range(count):
+        if scratch.lines_tried[index] == line:
+            return
+    scratch.lines_tried[count] = line
+    plan.counts[0].lines_tried += 1
+
+
+@inlined
+def _gather_candidates(
+    data: Data, plan: Plan, scratch: Scratch, shift: int, first: int, end_min: int, mood: Mood
+) -> int:
+    """List unplanned loads that fit the stretch: those just removed, then others from a random place on."""
+    rules, unplanned = data.rules[0], plan.counts[0].unplanned
+    recent = min(unplanned, JUST_REMOVED)
+    others, count = unplanned - recent, 0
+    at = below(plan, others)
+    for look in range(min(unplanned, POOL_LOOKS)):
+        if look < recent:
+            load = plan.pool[unplanned - 1 - look]
+        else:
+            at = at + 1 if at + 1 < others else 0
+            load = plan.pool[at]
+        facts = data.loads[load]
+        first_slot = max(first, facts.first_slot)
+        if first_slot > facts.last_slot or first_slot * rules.slot_min + facts.trip_min > end_min:
+            continue
+        if not may_drive(data, load, shift) or uniform(plan) < P[0]:
+            continue
+        candidate = scratch.candidates[count]
+        candidate.load, candidate.first_slot = load, first_slot
+        candidate.last_slot = min(facts.last_slot, (end_min - facts.trip_min) // rules.slot_min)
+        candidate.value = (
+            (data.shifts[shift].weight + facts.priority) * facts.trip_min
+            - mood.load_prices * data.load_price[load]
+            + mood.noise * (uniform(plan) - P[1])
+            + rules.pin_bonus * facts.pinned
+            + 1e-9
+        )
+        count += 1
+        if count == int(P[2]):
+            break
+    return count
+
+
+@inlined
+def _survey_lines(
+    data: Data, plan: Plan, scratch: Scratch, first: int, last: int, end_min: int, mood: Mood
+) -> None:
+    """For each start, how long a load of each type could hold one of the step's lines."""
+    rules = data.rules[0]
+    for slot in range(first, last + 1):
+        node = scratch.nodes[slot]
+        node.regular_min = node.medical_min = node.natural_min = 0
+        node.bonus = 0.0
+    for tried in range(plan.counts[0].lines_tried):
+        line = scratch.lines_tried[tried]
+        before = types_before(data, plan, line, first) if rules.has_naturals else REGULAR
+        checkpoint, next_start, free_min = 0, NONE, 1
+        for slot in range(first, last + 1):
+            start_min, here, was_full = slot * rules.slot_min, plan.types_in_slot[line, slot], free_min == 0
+            checkpoint = max(checkpoint, data.checkpoint_from[start_min])
+            while data.checkpoint_min[checkpoint] < end_min and plan.line_room[line, checkpoint] > 0:
+                checkpoint += 1
+            free_min = data.checkpoint_min[checkpoint] - start_min
+            if free_min > 0:
+                allowed = REGULAR | MEDICAL
+                if rules.has_naturals:
+                    if next_start <= slot:
+                        next_start = slot_after(data, plan, line, slot)
+                    allowed = allowed_types(data, before, here, plan.types_in_slot[line, next_start])
+                node = scratch.nodes[slot]
+                node.regular_min = max(node.regular_min, free_min)
+                node.medical_min = max(node.medical_min, free_min if allowed & MEDICAL else 0)
+                node.natural_min = max(node.natural_min, free_min if allowed & NATURAL else 0)
+                if was_full:
+                    node.bonus = mood.snug
+            if here or rules.adjacent_only:
+                before = here
+
+
+@inlined
+def _find_longest_path(
+    data: Data,
+    plan: Plan,
+    scratch: Scratch,
+    shift: int,
+    count: int,
+    first: int,
+    last: int,
+    end: int,
+    mood: Mood,
+) -> None:
+    """Label each slot with the best trips that are back by then. No load is taken twice."""
+    nodes, price_until = scratch.nodes, data.line_price_until
+    for slot in range(first, end + 1):
+        nodes[slot].value = -1.0
+    nodes[first].value, nodes[first].taken = 0.0, 0
+    for slot in range(first, end):
+        node = nodes[slot]
+        if node.value > nodes[slot + 1].value:
+            idle = nodes[slot + 1]
+            idle.value, idle.came_from, idle.candidate, idle.taken = node.value, slot, NONE, node.taken
+        if slot > last:
+            continue
+        so_far = node.value + node.bonus + mood.lean * (slot - (first if mood.lean > 0 else last))
+        for index in range(count):
+            candidate = scratch.candidates[index]
+            if slot < candidate.first_slot or slot > candidate.last_slot:
+                continue
+            load = candidate.load
+            facts = data.loads[load]
+            value = so_far + candidate.value
+            value -= mood.line_prices * (price_until[slot + facts.hold_slots] - price_until[slot])
+            if _can_stay(data, plan, load, shift, slot):
+                value += data.rules[0].keep_bonus
+            back = nodes[slot + facts.trip_slots]
+            if value <= back.value or node.taken >> index & 1 or not data.may_start[facts.starts_at + slot]:
+                continue
+            if _has_line(data, plan, scratch, load, shift, slot) and bay_is_free(data, plan, load, slot):
+                back.value, back.came_from, back.candidate = value, slot, index
+                back.taken = node.taken | 1 << index
+
+
+@inlined
+def _can_stay(data: Data, plan: Plan, load: int, shift: int, slot: int) -> bool:
+    """Whether this is the load's place in the previous plan, and its line of then takes it."""
+    facts = data.loads[load]
+    return (
+        facts.old_slot == slot
+        and facts.old_shift == shift
+        and line_takes(data, plan, load, facts.old_line, slot)
+    )
+
+
+@inlined
+def _has_line(data: Data, plan: Plan, scratch: Scratch, load: int, shift: int, slot: int) -> bool:
+    facts, node = data.loads[load], scratch.nodes[slot]
+    if facts.pinned_line != NONE:
+        return line_takes(data, plan, load, facts.pinned_line, slot)
+    free_min = node.regular_min
+    if facts.type != REGULAR:
+        free_min = node.medical_min if facts.type == MEDICAL else node.natural_min
+    return facts.hold_min <= free_min or _can_stay(data, plan, load, shift, slot)
+
+
+@inlined
+def _snuggest_line(data: Data, plan: Plan, scratch: Scratch, load: int, shift: int, slot: int) -> int:
+    """The line that takes the load and is left with the least idle time next to it, or NONE."""
+    facts = data.loads[load]
+    if _can_stay(data, plan, load, shift, slot):
+        return facts.old_line
+    if facts.pinned_line != NONE:
+        return facts.pinned_line if line_takes(data, plan, load, facts.pinned_line, slot) else NONE
+    best, least = NONE, 1e9
+    for tried in range(plan.counts[0].lines_tried):
+        line = scratch.lines_tried[tried]
+        if not line_takes(data, plan, load, line, slot):
+            continue
+        idle = min(
+            _idle_slots(data, plan, line, slot - 1, -1),
+            _idle_slots(data, plan, line, slot + facts.hold_slots, 1),
+        )
+        waste = idle + P[3] * uniform(plan)
+        if waste < least:
+            best, least = line, waste
+    return best
+
+
+@inlined
+def _idle_slots(data: Data, plan: Plan, line: int, slot: int, step: int) -> int:
+    """For how many slots, up to 6, the line has room from this slot on in the given direction."""
+    rules, idle = data.rules[0], 0
+    while idle < 6 and 0 <= slot < rules.n_slots:
+        if plan.line_room[line, data.checkpoint_from[slot * rules.slot_min]] == 0:
+            break
+        idle, slot = idle + 1, slot + step
+    return idle

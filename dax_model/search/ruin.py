@@ -1,0 +1,208 @@
+"""Ruin: the moves that take trips out of a plan around one time, and note where they made room."""
+
+from dax_model.search.arrays import NONE, Data, Plan, Scratch
+from dax_model.search.chance import below, between, uniform
+from dax_model.search.compiling import compiled, inlined
+from dax_model.search.editing import place, remove
+from dax_model.search.fitting import back_slot, driver_is_free, fits, gap_from, may_drive, may_start
+from dax_model.search.tune import P
+
+TRIES = 40
+
+
+@compiled
+def ruin(data: Data, plan: Plan, scratch: Scratch) -> None:
+    """Make one move, chosen at random, in a random shift at a random time."""
+    plan.counts[0].opened = 0
+    shift = below(plan, len(data.shifts))
+    slot = between(plan, data.shifts[shift].first_slot, data.shifts[shift].end_slot)
+    slot = min(slot, data.rules[0].n_slots - 1)
+    choice = uniform(plan)
+    if choice < P[4]:
+        clear_lines(data, plan, scratch, slot)
+    elif choice < P[4] + P[5]:
+        swap_rest_of_shifts(data, plan, scratch, shift, slot)
+    elif choice < P[4] + P[5] + P[6]:
+        force_in(data, plan, scratch)
+    elif choice < P[4] + P[5] + P[6] + P[7]:
+        slide(data, plan, scratch, shift, slot)
+    else:
+        clear_drivers(data, plan, scratch, shift, slot)
+
+
+@compiled
+def clear_drivers(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int) -> None:
+    """Take out the trips of one to three drivers around the slot."""
+    for _ in range(between(plan, 1, int(P[8]))):
+        _clear_around(data, plan, scratch, shift, slot)
+        shift = _shift_at(data, plan, slot)
+
+
+@compiled
+def clear_lines(data: Data, plan: Plan, scratch: Scratch, slot: int) -> None:
+    """Free a stretch of one or two lines, and sometimes each driver's trip before or after it."""
+    n_lines, n_slots = plan.first_in_slot.shape
+    one, other = below(plan, n_lines), below(plan, n_lines)
+    wanted, also = between(plan, 2, int(P[9])), uniform(plan) * P[10]
+    for at in range(2 * slot, 2 * min(slot + data.rules[0].typical_trip_slots, n_slots)):
+        load = int(plan.first_in_slot[other if at % 2 else one, at // 2])
+        if load == NONE:
+            continue
+        shift, start, back = plan.trips[load].shift, at // 2, back_slot(data, plan, load)
+        if uniform(plan) < also:
+            if uniform(plan) < 0.5:
+                start = gap_from(data, plan, shift, start - 1)[0] - 1
+            else:
+                back = gap_from(data, plan, shift, start)[1] // data.rules[0].slot_min + 1
+        _clear(data, plan, scratch, shift, start, back)
+        wanted -= 1
+        if wanted == 0:
+            return
+
+
+@compiled
+def swap_rest_of_shifts(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int) -> None:
+    """Let two drivers exchange all their trips after the slot. Those that no longer fit drop out."""
+    other = _shift_at(data, plan, slot)
+    if other == shift:
+        return
+    count = 0
+    for giver, taker in ((shift, other), (other, shift)):
+        if uniform(plan) < P[11]:
+            _clear(data, plan, scratch, giver, slot, slot + 1)
+        else:
+            open_up(plan, scratch, giver, slot)
+        open_up(plan, scratch, giver, data.shifts[giver].end_slot)
+        load = gap_from(data, plan, giver, slot)[2]
+        while load != NONE:
+            moving, trip = scratch.moving[count], plan.trips[load]
+            moving.load, moving.shift, moving.line, moving.slot = load, taker, trip.line, trip.slot
+            remove(data, plan, load)
+            load, count = trip.next_in_shift, count + 1
+    for index in range(count):
+        moving = scratch.moving[index]
+        if driver_is_free(data, plan, moving.load, moving.shift, moving.slot):
+            place(data, plan, moving.load, moving.shift, moving.line, moving.slot)
+
+
+@compiled
+def force_in(data: Data, plan: Plan, scratch: Scratch) -> None:
+    """Put an unplanned load somewhere, and take out whatever is in its way."""
+    load = _wanted_load(data, plan)
+    if load == NONE:
+        return
+    facts, rules = data.loads[load], data.rules[0]
+    for _ in range(TRIES):
+        shift, slot = below(plan, len(data.shifts)), between(plan, facts.first_slot, facts.last_slot)
+        if facts.old_shift != NONE and uniform(plan) < 0.5:
+            shift, slot = facts.old_shift, facts.old_slot
+        elif uniform(plan) < P[12]:
+            slot = gap_from(data, plan, shift, slot)[0]
+        in_time = slot * rules.slot_min + facts.trip_min <= data.shifts[shift].end_min
+        on_shift = data.shifts[shift].first_slot <= slot and in_time
+        if on_shift and may_drive(data, load, shift) and may_start(data, load, slot):
+            break
+    else:
+        return
+    _clear(data, plan, scratch, shift, slot, slot + facts.trip_slots)
+    open_up(plan, scratch, shift, slot - 1)
+    _put_on_a_line(data, plan, scratch, load, shift, slot, _first_choice(data, plan, load))
+
+
+@compiled
+def slide(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int) -> None:
+    """Take out a driver's trip, and move the next one a little, past whatever is on its line."""
+    load = gap_from(data, plan, shift, slot)[2]
+    if load == NONE:
+        return
+    start, line = plan.trips[load].slot, plan.trips[load].line
+    start += between(plan, -3, 3)
+    if not may_start(data, load, start) or start < data.shifts[shift].first_slot:
+        return
+    remove(data, plan, load)
+    _clear(data, plan, scratch, shift, start, start + data.loads[load].trip_slots)
+    open_up(plan, scratch, shift, start - 1)
+    _put_on_a_line(data, plan, scratch, load, shift, start, line)
+
+
+@inlined
+def open_up(plan: Plan, scratch: Scratch, shift: int, slot: int) -> None:
+    """Note that the shift may have room around the slot."""
+    opening = scratch.openings[plan.counts[0].opened]
+    opening.shift, opening.slot = shift, slot
+    plan.counts[0].opened += 1
+
+
+@inlined
+def take_out(data: Data, plan: Plan, scratch: Scratch, load: int) -> None:
+    open_up(plan, scratch, plan.trips[load].shift, plan.trips[load].slot)
+    remove(data, plan, load)
+
+
+@compiled
+def _put_on_a_line(
+    data: Data, plan: Plan, scratch: Scratch, load: int, shift: int, slot: int, line: int
+) -> None:
+    """Place the load on any line that takes it, or else on this one after clearing its way."""
+    n_lines = plan.first_in_slot.shape[0]
+    for step in range(n_lines):
+        if fits(data, plan, load, shift, (line + step) % n_lines, slot):
+            place(data, plan, load, shift, (line + step) % n_lines, slot)
+            return
+    for start in range(
+        slot + data.loads[load].hold_slots - 1, max(slot - data.rules[0].typical_trip_slots, 0) - 1, -1
+    ):
+        other = int(plan.first_in_slot[line, start])
+        if other != NONE and start + data.loads[other].hold_slots > slot:
+            take_out(data, plan, scratch, other)
+    if fits(data, plan, load, shift, line, slot):
+        place(data, plan, load, shift, line, slot)
+
+
+@inlined
+def _first_choice(data: Data, plan: Plan, load: int) -> int:
+    facts = data.loads[load]
+    if facts.pinned_line != NONE:
+        return facts.pinned_line
+    return facts.old_line if facts.old_line != NONE else below(plan, plan.first_in_slot.shape[0])
+
+
+@inlined
+def _wanted_load(data: Data, plan: Plan) -> int:
+    """Of a few unplanned loads, a pinned one or else the one that the prices want most."""
+    best, most = NONE, -1.0
+    for _ in range(min(plan.counts[0].unplanned, int(P[13]))):
+        load = plan.pool[below(plan, plan.counts[0].unplanned)]
+        wanted = data.load_price[load] + data.rules[0].pin_bonus * data.loads[load].pinned
+        if best == NONE or wanted > most:
+            best, most = load, wanted
+    return best
+
+
+@inlined
+def _shift_at(data: Data, plan: Plan, slot: int) -> int:
+    """A random shift that is on duty in the slot, if one is found soon."""
+    shift = 0
+    for _ in range(TRIES):
+        shift = below(plan, len(data.shifts))
+        if data.shifts[shift].first_slot <= slot <= data.shifts[shift].end_slot:
+            break
+    return shift
+
+
+@inlined
+def _clear_around(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int) -> None:
+    reach = int(P[14] * data.rules[0].typical_trip_slots) + 1
+    _clear(data, plan, scratch, shift, slot - below(plan, reach), slot + 1 + below(plan, reach))
+
+
+@compiled
+def _clear(data: Data, plan: Plan, scratch: Scratch, shift: int, first: int, end: int) -> None:
+    """Take out the shift's trips that are under way between two slots."""
+    load = plan.first_in_shift[shift]
+    while load != NONE and plan.trips[load].slot < end:
+        following = plan.trips[load].next_in_shift
+        if back_slot(data, plan, load) > first:
+            remove(data, plan, load)
+        load = following
+    open_up(plan, scratch, shift, end - 1)

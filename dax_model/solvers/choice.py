@@ -1,0 +1,88 @@
+"""Which solver gets a model, and whether the model is worth building at all."""
+
+import logging
+from collections import defaultdict
+from functools import cache
+
+import numpy as np
+
+from dax_model.errors import InputError
+from dax_model.instance import Instance
+from dax_model.settings import suggest
+
+BUILT_IN = ("auto", "glpk", "highs")
+MAX_REFERENCE_VARIABLES = 1_000_000
+MAX_COMPACT_VARIABLES = 200_000
+# GLPK is the quicker of the two up to this many variables; see docs/benchmarks.md.
+GLPK_VARIABLES = 5_000
+
+
+@cache
+def require_solver(name: str) -> None:
+    """Raise `InputError` unless the solver can be used here."""
+    if name in BUILT_IN:
+        return
+    import pyomo.environ as pyo
+    from pyomo.common.log import LoggingIntercept
+
+    always = "'glpk' and 'highs' come with DAX."
+    if name not in pyo.SolverFactory:
+        raise InputError(
+            f"Pyomo knows no solver {name!r}.{suggest(name, [*BUILT_IN, *pyo.SolverFactory])} {always}"
+        )
+    with LoggingIntercept(module="pyomo", level=logging.WARNING):
+        try:
+            available = bool(pyo.SolverFactory(name).available(exception_flag=False))
+        except Exception:  # Each solver's plug-in has its own way to fail.
+            available = False
+    if not available:
+        raise InputError(f"The solver {name!r} is not installed. Install it or choose another: {always}")
+
+
+def for_reference(instance: Instance) -> str:
+    """The solver for the reference model. One that is too large is refused before it is built."""
+    variables = sum(len(slots) * len(lines) for _, _, slots, lines in instance.choices())
+    if variables > MAX_REFERENCE_VARIABLES:
+        raise InputError(
+            f"The reference model would have {variables:,} variables, and may have {MAX_REFERENCE_VARIABLES:,}. "
+            "Use the compact model, a larger slot_min or a shorter horizon."
+        )
+    return _by_size(instance.settings.solver, variables)
+
+
+def for_compact(instance: Instance) -> str | None:
+    """The solver for the compact model, or None when the second core is better spent on the search.
+
+    `auto` passes over a model whose relaxation would not be solved in time; a named solver always tries.
+    """
+    settings, variables = instance.settings, compact_variables(instance)
+    too_slow = settings.solver == "auto" and _seconds_to_relax(variables) > settings.time_limit_s
+    return None if too_slow or variables > MAX_COMPACT_VARIABLES else _by_size(settings.solver, variables)
+
+
+def compact_variables(instance: Instance) -> int:
+    """About how many variables the compact model has: its starts and the arcs of its drivers."""
+    in_use: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(instance.n_slots, dtype=bool))
+    for trip_min, slots in zip(instance.stand_in_min, instance.start_slots, strict=True):
+        in_use[trip_min][slots] = True
+    first = np.array(
+        [min(instance.first_slot(instance.shifts[one]) for one in crew) for crew in instance.crews]
+    )
+    end_min = np.array([instance.last_return(instance.shifts[crew[0]]) for crew in instance.crews])
+    arcs = 0
+    for trip_min, used in in_use.items():
+        slots = np.flatnonzero(used)
+        last = instance.grid.slot_until(end_min - trip_min)
+        arcs += np.maximum(slots.searchsorted(last, side="right") - slots.searchsorted(first), 0).sum()
+    return int(arcs) + sum(map(len, instance.start_slots))
+
+
+def _by_size(name: str, variables: int) -> str:
+    if name != "auto":
+        return name
+    return "glpk" if variables <= GLPK_VARIABLES else "highs"
+
+
+def _seconds_to_relax(variables: int) -> float:
+    """Starting the child, building the model and solving its relaxation."""
+    return 0.8 + variables / 8_000

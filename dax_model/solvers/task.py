@@ -1,0 +1,25 @@
+"""What a solver is asked, and what it answers."""
+
+from typing import NamedTuple
+
+
+class Task(NamedTuple):
+    """Maximise a model's goal, or that of its relaxation, to within a relative gap."""
+
+    relaxed: bool
+    seconds: float
+    gap: float = 0.0
+
+
+class Outcome(NamedTuple):
+    """`solved` means that the model's variables hold a solution.
+
+    `bound` is proven: it is minus infinity when there is no solution, and infinity when nothing is known.
+    """
+
+    solved: bool = False
+    bound: float = float("inf")
+
+    @classmethod
+    def infeasible(cls) -> "Outcome":
+        return cls(bound=-float("inf"))

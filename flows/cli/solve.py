@@ -1,0 +1,69 @@
+"""`dax solve`: a whole folder as one horizon, with no Prefect and no database."""
+
+import argparse
+import json
+import logging
+from pathlib import Path
+
+from flows.cli.flags import add_setting_flags, setting_overrides
+
+logger = logging.getLogger("dax.solve")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the plant folder")
+    parser.add_argument(
+        "--out", type=Path, required=True, help="the folder for schedule.csv, unassigned.csv and summary.json"
+    )
+    parser.add_argument(
+        "--strict", action="store_true", help="stop at any bad row, or a pin that cannot hold"
+    )
+    add_setting_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from dax_model import InputError, solve
+    from dax_model.explain import explain
+    from flows.export import write_plan_files
+    from flows.intake import load_plant
+
+    if args.out.exists() and not args.out.is_dir():
+        raise InputError(f"--out must name a folder, but {args.out} is a file.")
+    plant = load_plant(args.folder, setting_overrides(args), strict=args.strict)
+    problem, settings = plant.problem, plant.settings
+    logger.info(f"Planning {len(problem.loads):,} loads, for at most {settings.time_limit_s:g} s.")
+    result = solve(problem, settings)
+    left_out = explain(problem, result.trips, settings)
+
+    broken_pins = [f"{left.load.name}: {left.detail}" for left in left_out if left.reason == "pin_conflict"]
+    if broken_pins and args.strict:
+        raise InputError("\n".join(broken_pins))
+    for warning in (*result.notes, *broken_pins):
+        logger.warning(warning)
+
+    utilisation = result.busy_min / problem.paid_min if problem.paid_min else 0.0
+    summary = {
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "gap": result.gap,
+        "busy_min": result.busy_min,
+        "solver": result.solver,
+        "seconds": round(result.seconds, 3),
+        "plan_from": result.plan_from,
+        "bound_from": result.bound_from,
+        "loads_planned": len(result.trips),
+        "loads_left": len(left_out),
+        "paid_min": problem.paid_min,
+        "utilisation": utilisation,
+    }
+    args.out.mkdir(parents=True, exist_ok=True)
+    write_plan_files(args.out, result.trips, left_out, settings.timezone)
+    (args.out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+
+    proof = "proven optimal" if result.status == "optimal" else f"proven within {result.gap:.2%} of the best"
+    print(f"Loads        {len(result.trips):,} planned, {len(left_out):,} left")
+    print(f"Drivers      {utilisation:.1%} busy ({result.busy_min:,} of {problem.paid_min:,} paid minutes)")
+    print(f"Plan         {proof}, in {result.seconds:.1f} s")
+    print(f"Results      {args.out}: schedule.csv, unassigned.csv, summary.json")
+    return 0

@@ -1,0 +1,144 @@
+"""dax.toml: the settings for planning, and beside them the keys that say how to read the plant's files."""
+
+import tomllib
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from dax_model.errors import InputError
+from dax_model.settings import Settings, suggest
+from flows.intake.columns import SCHEDULE, TABLES, squeeze
+from flows.readers import Unreadable, read_content
+from flows.readers.encoding import decode
+from schemas.inputs import LOAD_TYPES, STATUSES
+
+CONFIG_FILE = "dax.toml"
+IGNORE = "ignore"
+
+_DATE_ORDERS = {"dmy": "dmy", "mdy": "mdy", "ymd": "ymd", "dayfirst": "dmy", "monthfirst": "mdy"}
+
+
+@dataclass(frozen=True)
+class PlantConfig:
+    """Each mapping leads from the plant's word, squeezed, to the word that DAX uses."""
+
+    settings: Settings = field(default_factory=Settings)
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    load_types: Mapping[str, str] = field(default_factory=dict)
+    statuses: Mapping[str, str] = field(default_factory=dict)
+
+
+def read_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> PlantConfig:
+    """The folder's dax.toml, if it has one, with `overrides` on top. All mistakes are raised together."""
+    values = _read_toml(require_folder(folder)) | dict(overrides or {})
+    mistakes, understood, planning = [], {}, {}
+    for key, value in values.items():
+        if key in Settings.model_fields:
+            planning[key] = value
+        elif key not in _READING_KEYS:
+            mistakes.append(
+                f"Unknown setting {key!r} in {CONFIG_FILE}.{suggest(key, [*Settings.model_fields, *_READING_KEYS])}"
+            )
+        else:
+            try:
+                understood[key] = _READING_KEYS[key](value)
+            except ValueError as error:
+                mistakes.append(f"Setting {key} in {CONFIG_FILE}: {error}")
+    try:
+        understood["settings"] = Settings(**planning)
+    except InputError as error:
+        mistakes.append(str(error))
+    if mistakes:
+        raise InputError("\n".join(mistakes))
+    return PlantConfig(**understood)
+
+
+def require_folder(folder: Path) -> Path:
+    if not (folder := Path(folder)).is_dir():
+        raise InputError(f"{folder} is not a folder. Name the plant's folder, or make one with `dax init`.")
+    return folder
+
+
+def _read_toml(folder: Path) -> dict[str, Any]:
+    names = (CONFIG_FILE, f"{CONFIG_FILE}.txt")  # Notepad adds that suffix, and Windows hides it.
+    path = min((path for path in folder.iterdir() if path.name.lower() in names), default=None)
+    if path is None:
+        return {}
+    try:
+        text, _ = decode(read_content(path), None)
+        return tomllib.loads("\n".join(text.splitlines()))
+    except Unreadable as error:
+        raise InputError(f"{path} cannot be read as text. {error}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text needs straight quotation marks, as in "
+            'timezone = "America/Chicago", and numbers a decimal point.'
+        ) from None
+
+
+def _date_order(value: object) -> str:
+    if (order := _DATE_ORDERS.get(squeeze(str(value)))) is None:
+        raise ValueError(f'{value!r} is not "dmy" (day first), "mdy" (month first) or "ymd".')
+    return order
+
+
+def _decimal(value: object) -> object:
+    if value not in (".", ","):
+        raise ValueError(f'{value!r} is not "." or ",".')
+    return value
+
+
+def _encoding(value: object) -> str:
+    try:
+        "a".encode(str(value))
+    except (LookupError, ValueError):
+        raise ValueError(f'{value!r} is not an encoding such as "cp1252" or "cp1250".') from None
+    return str(value)
+
+
+def _words(section: object, ours: Collection[str]) -> dict[str, str]:
+    """Read `ours = "theirs"`, `ours = ["theirs", ...]` or `"theirs" = "ours"`."""
+    if not isinstance(section, dict):
+        raise ValueError("it must be a section of its own, with a line for each word.")
+    words: dict[str, str] = {}
+    for key, value in section.items():
+        values = [str(word) for word in (value if isinstance(value, list) else [value])]
+        if key in ours:
+            pairs = [(word, key) for word in values]
+        elif len(values) == 1 and values[0].lower() in ours:
+            pairs = [(key, values[0].lower())]
+        else:
+            hint = suggest(key, ours) or suggest(str(value), ours)
+            raise ValueError(f"neither side of {key!r} = {value!r} is one of {', '.join(ours)}.{hint}")
+        for theirs, meaning in pairs:
+            if words.setdefault(word_key(theirs), meaning) != meaning:
+                raise ValueError(f"{theirs!r} is given two meanings.")
+    return words
+
+
+def word_key(word: str) -> str:
+    """How a word of the plant's is looked up. Signs such as `+` or `*` have nothing left to squeeze."""
+    return squeeze(word) or word.strip()
+
+
+def _columns(sections: object) -> dict[str, dict[str, str]]:
+    tables = TABLES | {SCHEDULE.name: SCHEDULE}
+    if not isinstance(sections, dict):
+        raise ValueError("use a section for each table, such as [columns.orders].")
+    for name in sections.keys() - tables.keys():
+        raise ValueError(f"[columns.{name}] names no table.{suggest(name, tables)}")
+    return {name: _words(section, [*tables[name].names, IGNORE]) for name, section in sections.items()}
+
+
+_READING_KEYS: dict[str, Callable[[object], Any]] = {
+    "date_order": _date_order,
+    "decimal": _decimal,
+    "encoding": _encoding,
+    "columns": _columns,
+    "load_types": lambda section: _words(section, LOAD_TYPES),
+    "statuses": lambda section: _words(section, STATUSES),
+}

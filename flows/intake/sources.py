@@ -1,0 +1,152 @@
+"""A raw table matched to its columns: what is there, what is missing, and which rows are out of shape."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from dax_model.settings import suggest
+from flows.intake.cells.words import tidy
+from flows.intake.findings import Findings, listed, shown
+from flows.intake.headers import Headers
+from flows.intake.raw import RawTable
+
+_FOOTER = re.compile(
+    r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|count)\b:?.*|end of (?:report|file|data).*|page \d+.*"
+    r"|\(?\d+ (?:rows?|records?)\b.*|(?:printed|generated|exported)\b.*",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """The data rows of one file or sheet. `headers` and `cells` are by the name of the table's column.
+
+    `garbled` says, by position, why a row's cells cannot be trusted to be in their columns.
+    """
+
+    raw: RawTable
+    headers: dict[str, str]
+    cells: dict[str, np.ndarray]
+    row_numbers: np.ndarray
+    garbled: dict[int, str]
+    missing: list[str]
+
+    @property
+    def ignored(self) -> list[str]:
+        return [
+            header for header in self.raw.written_headers if header and header not in self.headers.values()
+        ]
+
+
+def match_source(raw: RawTable, headers: Headers, findings: Findings) -> Source:
+    grid, written = raw.cells.to_numpy(), raw.written_headers
+    found = headers.match(written)
+    for column, places in found.items():
+        if any((grid[:, place] != grid[:, places[0]]).any() for place in places[1:]):
+            rivals = " and ".join(shown(written[place]) for place in places)
+            remedy = f"Remove one, or name the right one under [columns.{raw.table}] in dax.toml."
+            findings.refuse_file(
+                raw.table, raw.file, f"The headers {rivals} both stand for {column}. {remedy}", column
+            )
+    place_of = {column: places[0] for column, places in found.items()}
+    missing = [
+        column.name for column in headers.table.columns if column.required and column.name not in found
+    ]
+    _report_headers(raw, headers, missing, findings)
+    data = _data_rows(raw, grid, [place_of.get(column.name) for column in headers.table.columns], findings)
+    grid, row_numbers = grid[data], raw.cells.index.to_numpy()[data]
+    if raw.dialect.guessed_encoding:
+        _note_encoding(raw, grid, findings)
+    return Source(
+        raw,
+        headers={column: written[place] for column, place in place_of.items()},
+        cells={column: grid[:, place] for column, place in place_of.items()},
+        row_numbers=row_numbers,
+        garbled=_garbled(raw, grid, data, max(place_of.values(), default=0) + 1, findings),
+        missing=missing,
+    )
+
+
+def _report_headers(raw: RawTable, headers: Headers, missing: list[str], findings: Findings) -> None:
+    section = f"[columns.{raw.table}] in dax.toml"
+    unknown = [header for header in raw.written_headers if header and not headers.knows(header)]
+    for column in missing:
+        there = listed(map(shown, filter(None, raw.written_headers)), 20)
+        problem = f"The column {column} is missing; the headers are {there}.{suggest(column, unknown)}"
+        findings.refuse_file(
+            raw.table,
+            raw.file,
+            f'{problem} Add it, or write {column} = "its header" under {section}.',
+            column,
+        )
+    for header, column in headers.suspects(raw.written_headers).items():
+        if column not in missing:
+            findings.warnings.append(
+                f"{raw.file}: the column {shown(header)} is not read. Is it {column}? "
+                f'Then write {column} = "{header}" under {section}; if not, ignore = ["{header}"].'
+            )
+
+
+def _data_rows(raw: RawTable, grid: np.ndarray, places: list[int | None], findings: Findings) -> np.ndarray:
+    """Which rows are data, and not the header again, a comment, or a report's footer."""
+    data = np.ones(len(grid), dtype=bool)
+    used = [place for place in places if place is not None]
+    if len(used) > 1:
+        data &= ~np.logical_and.reduce([grid[:, place] == raw.written_headers[place] for place in used[:2]])
+        for at in np.flatnonzero(grid[:, used[1]] == ""):
+            filled = [text for cell in grid[at] if (text := tidy(cell, is_text=True))]
+            data[at] &= bool(filled) and not (len(filled) == 1 and filled[0].startswith("# "))
+    for at in np.flatnonzero(data)[::-1]:
+        filled = [cell.strip() for cell in grid[at] if cell.strip()]
+        if not _FOOTER.fullmatch(filled[0]) or not _is_footer(filled, len(used)):
+            break
+        data[at] = False
+        findings.notes.append(
+            f"{raw.file}, row {raw.cells.index[at]}: {shown(filled[0])} is taken as a footer."
+        )
+    return data
+
+
+def _is_footer(filled: list[str], columns: int) -> bool:
+    """A customer may be called Total Feeds, so a row with more than a label must be a bare total of numbers."""
+    if len(filled) == 1:
+        return columns > 1
+    is_total = re.fullmatch(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt):?", filled[0], re.IGNORECASE)
+    return bool(is_total) and all(re.fullmatch(r"[\d., ]+", cell) for cell in filled[1:])
+
+
+def _garbled(
+    raw: RawTable, grid: np.ndarray, data: np.ndarray, needed: int, findings: Findings
+) -> dict[int, str]:
+    if raw.dialect.delimiter is None or not len(grid):
+        return {}
+    width, lengths = len(raw.written_headers), raw.lengths[data]
+    garbled = {
+        int(at): f"The row has more cells than the header's {width}, so they may have slipped. "
+        f"Put quotation marks around a value that holds {raw.dialect.delimiter!r}."
+        for at in np.flatnonzero(lengths > width)
+        if "".join(grid[at, width:]).strip()
+    }
+    short = lengths < needed
+    if raw.dialect.ends_mid_line and data[-1] and short[-1] and short.sum() == 1:
+        garbled[len(grid) - 1] = (
+            "The file ends in the middle of this row. Complete it, or export the file again."
+        )
+    uneven = short | ((lengths > width) & (lengths != np.bincount(lengths).argmax()))
+    uneven[list(garbled)] = False
+    if uneven.any():
+        findings.warnings.append(
+            f"{raw.file}, row {listed(raw.cells.index[data][uneven])}: the number of cells is not the "
+            f"header's {width}. They are read from the left; see that none has slipped."
+        )
+    return garbled
+
+
+def _note_encoding(raw: RawTable, grid: np.ndarray, findings: Findings) -> None:
+    example = next((cell for cell in (*raw.written_headers, *grid.flat) if not cell.isascii()), None)
+    if example:
+        findings.notes.append(
+            f"{raw.file} is not UTF-8, and is read as {raw.dialect.guessed_encoding}. "
+            f"If {shown(example)} looks wrong, set `encoding` in dax.toml."
+        )

@@ -1,0 +1,75 @@
+"""Bytes to text."""
+
+import codecs
+import re
+
+from flows.readers.sheet import Unreadable
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [
+    f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 936, 949, 950)
+]
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b]")
+
+
+def decode(content: bytes, code_page: str | None) -> tuple[str, str | None]:
+    """The text, and its code page if that had to be guessed. `code_page` is for what is not Unicode."""
+    guessed = None
+    try:
+        if marked := _marked(content):
+            text = content.decode(marked)
+        elif (utf8 := _as_utf8(content)) is not None:
+            text = utf8
+        elif code_page:
+            text = content.decode(code_page)
+        else:
+            guessed = _likeliest_code_page(content)
+            text = content.decode(guessed)
+    except UnicodeError as error:
+        raise Unreadable(
+            f"Its text cannot be decoded ({error}). Save it as UTF-8, or set `encoding` in dax.toml."
+        ) from None
+    text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+    if _CONTROL.search(text):
+        raise Unreadable("It is not a table: it holds binary data. Export it again as CSV or a workbook.")
+    return text, guessed
+
+
+def _marked(content: bytes) -> str | None:
+    """The encoding that a byte-order mark gives, or the zero bytes that UTF-16 puts beside Latin letters."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:200]
+    for zeros, other, encoding in (
+        (head[1::2], head[::2], "utf-16-le"),
+        (head[::2], head[1::2], "utf-16-be"),
+    ):
+        if zeros.count(0) - other.count(0) > len(head) / 8:
+            return encoding
+    return None
+
+
+def _as_utf8(content: bytes) -> str | None:
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        return None
+
+
+def _likeliest_code_page(content: bytes) -> str:
+    """Western European, unless the text looks less garbled in another Windows code page."""
+    from charset_normalizer import from_bytes
+
+    sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:200])
+    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES, preemptive_behaviour=False))
+    western = next((match for match in matches if "cp1252" in match.could_be_from_charset), None)
+    if not matches or (western and western.chaos <= matches[0].chaos + 0.05):
+        return "cp1252"
+    return matches[0].encoding

@@ -140,5 +140,7 @@ def _missing_pins(
         missing = f"Load {stands.load.name} is pinned, but is not in the schedule."
         if "fits_now" in (stands.reason, beside.reason):
             yield missing, True
+        elif stands.reason == "later_horizon":
+            yield f"{missing} It can go on another day.", False
         else:
             yield f"{missing} {stands.detail}", False

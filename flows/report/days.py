@@ -9,8 +9,8 @@ from datetime import date
 from dax_model.clock import DAY_MIN, Minute
 from dax_model.problem import Period
 from dax_model.schedule import Trip, busy_min
-from flows.report.wall_clock import WallClock
 from flows.report.view import Horizon, PlanView, Unplanned
+from flows.report.wall_clock import WallClock
 
 
 @dataclass
@@ -111,25 +111,6 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
         duty.trips.append(trip)
         if own:
             duty.used_min += _minutes_inside(planned, trip.load_start, trip.return_time)
-    return by_day[view.clock.day(moment)].setdefault(driver_id, Duty(driver_id))
-
-    shifts: dict[str, list[Period]] = defaultdict(list)
-    for shift in view.shifts:
-        if shift.end > planned.start and shift.start < planned.end:
-            shifts[shift.driver_id] += _at_most_a_day(Period(shift.start, shift.end), planned, view.clock)
-    back: dict[tuple[str, Period | None], Minute] = {}
-    for trip in view.trips:
-        own = next(
-            (part for part in shifts[trip.driver_id] if part.start <= trip.load_start < part.end), None
-        )
-        duty_of(trip.driver_id, own.start if own else trip.load_start).trips.append(trip)
-        back[trip.driver_id, own] = trip.return_time
-    for driver_id, parts in shifts.items():
-        for part in parts:
-            duty = duty_of(driver_id, part.start)
-            duty.shifts.append(part)
-            reached = max(planned.end, back.get((driver_id, part), planned.end))
-            duty.paid_min += max(min(part.end, reached) - max(part.start, planned.start), 0)
     return by_day
 
 

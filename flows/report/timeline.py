@@ -15,7 +15,7 @@ AXIS_HEIGHT = 24
 _RIGHT = 1144
 _LETTER_WIDTH = 6.6
 _ROWS_A_BAND = 25
-"""Many rows are drawn as several bands, so that the hours stay in sight and a printed page holds each whole."""
+"""Many rows are drawn in bands, so that the hours stay in sight and a printed page holds each band whole."""
 
 
 class Box(NamedTuple):
@@ -60,7 +60,7 @@ class Band(NamedTuple):
 
 
 class Timelines:
-    """The timeline by driver and the one by line, on one scale. It runs in real minutes through a clock change."""
+    """By driver and by line, on one scale. It runs in real minutes, also through a clock change."""
 
     def __init__(self, view: PlanView, day: Day) -> None:
         self.view, self.day, clock = view, day, view.clock

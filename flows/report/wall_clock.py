@@ -1,4 +1,4 @@
-"""Times as the plant's wall clock shows them. They are written out here, so a browser's zone plays no part."""
+"""Times as the plant's wall clock shows them. The zone of a reader's browser plays no part."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta

@@ -27,6 +27,7 @@ class PlantConfig:
     date_order: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    cron: str | None = None
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     load_types: Mapping[str, str] = field(default_factory=dict)
     statuses: Mapping[str, str] = field(default_factory=dict)
@@ -100,6 +101,12 @@ def _encoding(value: object) -> str:
     return str(value)
 
 
+def _cron(value: object) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f'{value!r} is not text such as "0 5 * * *".')
+    return value
+
+
 def _words(section: object, ours: Collection[str]) -> dict[str, str]:
     """Read `ours = "theirs"`, `ours = ["theirs", ...]` or `"theirs" = "ours"`."""
     if not isinstance(section, dict):
@@ -138,6 +145,7 @@ _READING_KEYS: dict[str, Callable[[object], Any]] = {
     "date_order": _date_order,
     "decimal": _decimal,
     "encoding": _encoding,
+    "cron": _cron,
     "columns": _columns,
     "load_types": lambda section: _words(section, LOAD_TYPES),
     "statuses": lambda section: _words(section, STATUSES),

@@ -32,12 +32,6 @@ class Source:
     garbled: dict[int, str]
     missing: list[str]
 
-    @property
-    def ignored(self) -> list[str]:
-        return [
-            header for header in self.raw.written_headers if header and header not in self.headers.values()
-        ]
-
 
 def match_source(raw: RawTable, headers: Headers, findings: Findings) -> Source:
     grid, written = raw.cells.to_numpy(), raw.written_headers

@@ -28,7 +28,9 @@ def update_shift_rows(stored: pd.DataFrame, rows: Rows) -> pd.DataFrame:
     good = good.drop_duplicates(_KEY, keep="last")
     stored = stored.assign(day=times.days_of(stored["shift_start"], timezone))
     replaced = stored["day"].isin(good["day"])
-    held = _held(stored[replaced], good, versions.rejected.assign(day=written_days[versions.rejected.index]), rows)
+    held = _held(
+        stored[replaced], good, versions.rejected.assign(day=written_days[versions.rejected.index]), rows
+    )
     gone = stored[replaced].drop(held.index).merge(good[_DRIVER_DAY], how="left_anti", on=_DRIVER_DAY)
     if len(gone):
         rows.findings.notes.append(f"No longer on shift: {_names(gone)}.")

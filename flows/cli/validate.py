@@ -1,0 +1,55 @@
+"""`dax validate`: read and check the inputs, and show what was understood."""
+
+import argparse
+import logging
+from pathlib import Path
+
+log = logging.getLogger("dax.intake")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the plant's folder")
+    parser.add_argument(
+        "--json", action="store_true", help="print the tables as understood, and the problems"
+    )
+    parser.add_argument("--strict", action="store_true", help="exit with status 2 on any problem")
+    parser.add_argument(
+        "--db",
+        type=Path,
+        metavar="FILE",
+        help="apply the files to the inputs stored here, as `dax run` would (default: DIR/dax.duckdb, if any)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from dax_model.errors import InputError
+    from flows.intake import InvalidInput, read_config, read_raw, validate
+    from flows.intake.account import as_json, as_text, problems_as_text, refusal_as_json
+
+    config = read_config(args.folder)
+    stored = None
+    if (db := args.db or args.folder / "dax.duckdb").exists():
+        from flows.warehouse.inputs import stored_tables
+
+        stored = stored_tables(db)
+        log.info("The files are applied to the inputs stored in %s, which is not changed.", db)
+    elif args.db:
+        raise InputError(f"There is no database {db}.")
+    raw = read_raw(args.folder, config)
+    try:
+        intake = validate(raw, config, stored=stored, strict=args.strict)
+    except InvalidInput as error:
+        if args.json:
+            print(refusal_as_json(error))
+        for note in error.findings.notes:
+            log.info("%s", note)
+        problems = problems_as_text(error.rejected, error.findings.warnings)
+        raise InputError("\n".join([*error.findings.stops, *problems])) from None
+    if args.json:
+        from flows.intake import warn_about
+
+        print(as_json(intake, config))
+        warn_about(intake)
+    else:
+        print(as_text(raw, intake, config))
+    return 0

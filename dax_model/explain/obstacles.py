@@ -104,12 +104,12 @@ def _no_clean_line(chances: Chances, starts: np.ndarray) -> Finding:
 
 def _no_free_bay(chances: Chances, starts: np.ndarray) -> Finding:
     load, customer = chances.load, chances.customer
-    arrivals = starts + load.outbound_min
+    arrivals, unloading = starts + load.outbound_min, counted(load.unloading_min, "minute")
     own = chances.room.to_customer[customer.customer_id]
     there = (t for t in own if t.arrival < arrivals[-1] + load.unloading_min and t.unload_end > arrivals[0])
     return Finding(
         "no_free_bay",
-        f"It could arrive {_when(chances, arrivals)} and unloads for {counted(load.unloading_min, 'minute')}, "
+        f"It could arrive {_when(chances, arrivals)} and unloads for {unloading}, "
         f"but customer {customer.customer_id} has {counted(customer.unload_bays or 0, 'bay')}, "
         f"taken by {_names(chances, there)}.",
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pyarrow
 import pyarrow.parquet
@@ -26,10 +27,16 @@ def _write_csv(view: PlanView, path: Path) -> None:
 
 
 def _write_parquet(view: PlanView, path: Path) -> None:
-    types = dict.fromkeys(COLUMNS, pyarrow.string())
-    types |= dict.fromkeys(("load_no", "trip_min", "horizon_id"), pyarrow.int32())
-    types |= dict.fromkeys(
-        ("load_start", "arrival", "return_time"), pyarrow.timestamp("us", view.clock.timezone)
-    )
+    rows = plan_rows(view)
+    table = pyarrow.table({name: _column(name, [row[name] for row in rows], view) for name in COLUMNS})
     with path.open("wb") as file:
-        pyarrow.parquet.write_table(pyarrow.Table.from_pylist(plan_rows(view), pyarrow.schema(types)), file)
+        pyarrow.parquet.write_table(table, file)
+
+
+def _column(name: str, values: list[Any], view: PlanView) -> pyarrow.Array:
+    if name in ("load_start", "arrival", "return_time"):
+        # As numbers, because importing Pandera makes PyArrow ignore the zone of a datetime.
+        microseconds = [int(moment.timestamp()) * 1_000_000 for moment in values]
+        return pyarrow.array(microseconds, pyarrow.timestamp("us", view.clock.timezone))
+    is_number = name in ("load_no", "trip_min", "horizon_id")
+    return pyarrow.array(values, pyarrow.int32() if is_number else pyarrow.string())

@@ -3,7 +3,7 @@
 import gc
 import logging
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 
@@ -13,16 +13,19 @@ log = logging.getLogger("dax.prefect")
 
 
 @contextmanager
-def prefect_api(*, preload: Iterable[str] = ()) -> Iterator[str]:
+def prefect_api(*, first: Callable[[], object] = lambda: None, preload: Iterable[str] = ()) -> Iterator[str]:
     """Inside this, flows can be called. It gives the address of the API.
 
-    A temporary server starts on another core while this process imports Prefect and the modules in
-    `preload`. It keeps its records in Prefect's home, where the UI of `dax serve` finds them later.
+    A temporary server starts on another core while this process calls `first`, and imports Prefect and
+    the modules in `preload`. It keeps its records in Prefect's home, for the UI of `dax serve` to show later.
     """
     with ExitStack() as stack:
         url = os.environ.get("PREFECT_API_URL") or announced_url()
         temporary = None if url else stack.enter_context(_start_temporary())
-        _import_quickly(["prefect.main", *preload])
+        with _no_garbage_collection():
+            first()
+            for module in ("prefect.main", *preload):
+                import_module(module)
         url = url or configured_url()
         if url and (trouble := trouble_reaching(url)):
             log.warning(
@@ -91,18 +94,18 @@ def _start_temporary() -> LocalServer:
     return LocalServer()
 
 
-def _import_quickly(modules: list[str]) -> None:
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
     """Importing makes many objects and no garbage, so collecting meanwhile is time lost."""
     gc.disable()
     try:
-        for module in modules:
-            import_module(module)
+        yield
     finally:
         gc.freeze()
         gc.enable()
 
 
 def _bypass_proxies_for_this_machine() -> None:
-    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""  # noqa: SIM112
+    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
     if "127.0.0.1" not in exempt and exempt != "*":
-        os.environ["no_proxy"] = f"{exempt},127.0.0.1".lstrip(",")  # noqa: SIM112
+        os.environ["no_proxy"] = f"{exempt},127.0.0.1".lstrip(",")

@@ -61,6 +61,9 @@ def _configure(port: int, with_ui: bool) -> None:
         os.environ.setdefault("PREFECT_SERVER_UI_API_URL", "/api")
         os.environ.setdefault("PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT", "false")
     else:
+        # A server that lives for one run starts sooner without automations, an event feed and blocks.
+        os.environ["PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED"] = "false"
+        os.environ["PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED"] = "false"
         os.environ["PREFECT_API_BLOCKS_REGISTER_ON_START"] = "false"
         # Prefect would otherwise note that the blocks are registered, and a later server would skip them.
         os.environ["PREFECT_MEMOIZE_BLOCK_AUTO_REGISTRATION"] = "false"

@@ -43,7 +43,7 @@ CREATE TABLE raw_rows (
     table_name VARCHAR NOT NULL,
     file VARCHAR NOT NULL,
     row_number INTEGER NOT NULL,  -- The row as a spreadsheet shows it.
-    headers VARCHAR[] NOT NULL,  -- The headers of the file, as written.
+    headers VARCHAR[] NOT NULL,  -- The headers of the file. Empty and repeated ones are made distinct.
     cells VARCHAR[] NOT NULL  -- The text of each cell, in the order of the headers.
 );
 

@@ -1,0 +1,45 @@
+"""`dax demo`: write the sample plant, plan it, and say what to look at next."""
+
+import argparse
+import logging
+import shlex
+from pathlib import Path
+
+from flows.cli.flags import add_setting_flags, setting_overrides
+from flows.cli.run import run_pipeline
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folder",
+        metavar="DIR",
+        type=Path,
+        nargs="?",
+        default=Path("dax-demo"),
+        help="where to write the plant (default: dax-demo)",
+    )
+    add_setting_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from flows.sample import write_sample
+
+    folder: Path = args.folder
+    write_sample(folder)
+    logging.getLogger("dax").info(f"The sample plant, a synthetic feed mill over three days, is in {folder}.")
+    run_pipeline(folder=str(folder), settings=setting_overrides(args))
+
+    plant, db, page, study = (
+        shlex.quote(str(folder / name)) for name in ("", "dax.duckdb", "dax.html", "scenarios.toml")
+    )
+    print(
+        f"""
+Next:
+  See the plan         open {page} in a browser
+  Ask why not          dax sql "SELECT order_id, load_no, detail FROM unassigned" --db {db}
+  Hand it out          dax export --db {db} --out plan.xlsx
+  Try what-ifs         dax scenarios {plant} {study} --out study
+  Open the Prefect UI  dax serve {plant}
+  Start your own       dax init my-plant"""
+    )
+    return 0

@@ -1,0 +1,51 @@
+"""`dax run`: the pipeline on one plant."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from flows.cli.flags import add_setting_flags, setting_overrides
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR", type=Path, help="the plant folder")
+    parser.add_argument("--db", metavar="FILE", type=Path, help="the database (default: DIR/dax.duckdb)")
+    parser.add_argument(
+        "--from",
+        dest="start",
+        metavar="T",
+        help="plan from this time, such as '2027-03-01 12:00' or now; over planned time it plans again "
+        "(default: where the last run ended)",
+    )
+    parser.add_argument(
+        "--until", metavar="T", help="plan up to this time (default: the end of the last shift)"
+    )
+    parser.add_argument("--strict", action="store_true", help="stop at any problem in the inputs")
+    add_setting_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    run_pipeline(
+        folder=str(args.folder),
+        db=args.db and str(args.db),
+        start=args.start,
+        until=args.until,
+        strict=args.strict,
+        settings=setting_overrides(args),
+    )
+    return 0
+
+
+def run_pipeline(**parameters: Any) -> None:
+    """Call the flow and print its summary."""
+    from flows.pipeline.server import prefect_api
+
+    def prepare() -> None:
+        from flows.pipeline.job import read_job
+
+        read_job(**parameters)  # A slip in the command is refused without waiting for Prefect.
+
+    with prefect_api(first=prepare, preload=["flows.pipeline.flow"]):
+        from flows.pipeline.flow import plan_plant
+
+        print(plan_plant(**parameters))

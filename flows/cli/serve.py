@@ -1,0 +1,53 @@
+"""`dax serve`: the Prefect server, its UI, and scheduled runs."""
+
+import argparse
+import logging
+from pathlib import Path
+
+from flows.cli.flags import add_setting_flags, setting_overrides
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folders", metavar="DIR", type=Path, nargs="+", help="a plant folder")
+    parser.add_argument(
+        "--cron",
+        metavar="C",
+        help="when to plan, on each plant's clock, such as '0 5 * * *' "
+        "(default: cron in dax.toml, or else once a horizon from midnight)",
+    )
+    parser.add_argument(
+        "--port", metavar="N", type=_port, default=4200, help="the port on 127.0.0.1 (default: 4200)"
+    )
+    parser.add_argument("--strict", action="store_true", help="fail a run at any problem in its inputs")
+    add_setting_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    log = logging.getLogger("dax")
+    log.info("Starting Prefect. This takes some seconds.")
+
+    from flows.pipeline.job import read_job
+    from flows.serving.deployments import served_plants
+    from flows.serving.service import serve
+
+    folders = dict.fromkeys(folder.resolve() for folder in args.folders)
+    jobs = [read_job(folder, strict=args.strict, settings=setting_overrides(args)) for folder in folders]
+    plants = served_plants(jobs, args.cron)
+
+    def announce(ui: str) -> None:
+        for plant in plants:
+            print(f"{plant.name} is planned at '{plant.schedule.cron}' in {plant.schedule.timezone}.")
+        print(f"The Prefect UI is at {ui}", flush=True)
+        log.info("Press Ctrl-C to stop.")
+
+    serve(plants, args.port, announce)
+    log.info("Stopped.")
+    return 0
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a port. Give a number up to 65535, or 0 for any free one."
+        )
+    return int(text)

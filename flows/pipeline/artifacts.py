@@ -1,0 +1,67 @@
+"""What a run shows in the Prefect UI. Each is Markdown, in which users' text stays text."""
+
+import re
+from base64 import b64encode
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+from prefect.artifacts import create_markdown_artifact
+
+from dax_model.explain import LeftOut
+from flows.pipeline.summary import Summary
+
+_MOST_ROWS = 500
+
+
+def slug(name: str) -> str:
+    """A name as Prefect wants it in a key."""
+    return re.sub("[^a-z0-9]+", "-", name.lower()).strip("-") or "plant"
+
+
+def show_summary(plant: str, summary: Summary) -> None:
+    _create(plant, "summary", "Summary", _table(("Figure", "Value"), summary.lines))
+    if summary.changes:
+        _create(plant, "changes", "What changed", _table(("Change", "Load", "Was", "Is"), summary.changes))
+
+
+def show_gantt(plant: str, svg: str) -> None:
+    image = f"![The trips of each driver](data:image/svg+xml;base64,{b64encode(svg.encode()).decode()})"
+    _create(plant, "gantt", "Gantt chart", image)
+
+
+def show_left_out(plant: str, left_out: Iterable[LeftOut]) -> None:
+    rows = [
+        (each.load.name, each.load.customer_id, each.reason, each.detail)
+        for each in sorted(left_out, key=lambda each: each.reason == "later_horizon")
+    ]
+    _create(plant, "left-out", "Loads left out", _table(("Load", "Customer", "Reason", "Detail"), rows))
+
+
+def show_rejected(plant: str, rejected: pd.DataFrame) -> None:
+    cells = rejected[["file", "row_number", "column_name", "value", "problem"]].astype(object).fillna("")
+    table = _table(("File", "Row", "Column", "Value", "Problem"), cells.to_numpy().tolist())
+    _create(plant, "rejected-rows", "Rejected rows", table)
+
+
+def _create(plant: str, key: str, title: str, markdown: str) -> None:
+    create_markdown_artifact(markdown, key=f"{slug(plant)}-{key}", description=title)
+
+
+def _table(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    if not rows:
+        return "None."
+    lines = [
+        headers,
+        ["---"] * len(headers),
+        *([_as_text(cell) for cell in row] for row in rows[:_MOST_ROWS]),
+    ]
+    table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    return table + (
+        f"\n\nThe database has {len(rows) - _MOST_ROWS:,} more." if len(rows) > _MOST_ROWS else ""
+    )
+
+
+def _as_text(cell: object) -> str:
+    """Disarm whatever could start markup, a link or a new cell, and leave ids and numbers easy to search."""
+    markup = r"[\\`*\[\]<>|&~$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\."
+    return re.sub(markup, lambda sign: f"&#{ord(sign[0])};", " ".join(str(cell).split()), flags=re.IGNORECASE)

@@ -1,0 +1,48 @@
+"""What a run is asked to do, checked before anything is started or written."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from dax_model.clock import show
+from dax_model.errors import InputError
+from dax_model.solvers import require_solver
+from flows.intake import PlantConfig, read_config
+from flows.pipeline.plant_clock import read_time
+from flows.pipeline.stretch import Request
+
+
+@dataclass(frozen=True)
+class Job:
+    folder: Path
+    db: Path | None
+    config: PlantConfig
+    overrides: Mapping[str, Any]
+    request: Request
+    strict: bool
+
+    @property
+    def name(self) -> str:
+        return self.folder.resolve().name
+
+    @property
+    def database(self) -> Path:
+        return self.db or self.folder / "dax.duckdb"
+
+
+def read_job(
+    folder: str | Path,
+    db: str | Path | None = None,
+    start: str | None = None,
+    until: str | None = None,
+    strict: bool = False,
+    settings: Mapping[str, Any] | None = None,
+) -> Job:
+    config = read_config(Path(folder), settings)
+    require_solver(config.settings.solver)
+    zone = config.settings.timezone
+    first, last = read_time("--from", start, zone), read_time("--until", until, zone)
+    if first and last and last <= first:
+        raise InputError(f"--until {show(last, zone)} must be after --from {show(first, zone)}.")
+    return Job(Path(folder), Path(db) if db else None, config, settings or {}, Request(first, last), strict)

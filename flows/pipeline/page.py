@@ -1,0 +1,35 @@
+"""The report page beside the database, and the chart for the Prefect UI."""
+
+import logging
+from pathlib import Path
+
+from dax_model.clock import DAY_MIN, to_datetime
+from flows.pipeline.planner import Planner
+from flows.pipeline.plant_clock import midnight_before
+from flows.pipeline.run import Run
+from flows.report import gantt_svg, load_view, write_page
+from flows.warehouse.plan import read_extent
+
+_MOST_DAYS = 14
+
+log = logging.getLogger("dax.run")
+
+
+def draw_plan(run: Run, planner: Planner) -> tuple[Path | None, str | None]:
+    """Draw the days that were planned last, and not the history. Gives the page and the chart as SVG."""
+    db = run.job.database
+    page = db.with_name(f"{db.stem}.html" if db.suffix != ".html" else f"{db.name}.html")
+    extent = read_extent(run.workspace.connection)
+    if extent is None:
+        return None, None
+    if page.exists() and not planner.solved and not run.inputs_changed:
+        return page, None
+    start = midnight_before(extent.last_run_start, run.settings.timezone)
+    end = min(extent.end, start + _MOST_DAYS * DAY_MIN)
+    view = load_view(run.workspace.connection, start=to_datetime(start), end=to_datetime(end))
+    try:
+        write_page(view, page)
+    except OSError as error:
+        log.warning(f"The report could not be written to {page}: {error}")
+        return None, gantt_svg(view)
+    return page, gantt_svg(view)

@@ -1,0 +1,53 @@
+"""Scheduled runs: each plans one horizon from its tick, and none replays the past."""
+
+import logging
+from datetime import UTC, datetime, timedelta
+from itertools import takewhile
+from uuid import UUID
+
+from prefect.client.orchestration import get_client
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.client.schemas.objects import FlowRun, StateType
+from prefect.client.schemas.sorting import FlowRunSort
+
+from dax_model.clock import show, to_minute
+from dax_model.settings import Settings
+from flows.pipeline import plant_clock
+from flows.pipeline.stretch import Request
+
+ON_TIME = timedelta(minutes=2)
+
+log = logging.getLogger("dax.run")
+
+
+def request_of_tick(tick: FlowRun, later: list[FlowRun], settings: Settings) -> Request | None:
+    """The horizon for a scheduled run, or None if a later tick makes it needless.
+
+    A tick that is late, as after an outage, plans from now.
+    """
+    now = datetime.now(UTC)
+    due = tick.expected_start_time or now
+    is_late = now - due > ON_TIME
+    if any(is_late or each.start_time for each in later):
+        return None
+    start = to_minute(due)
+    if is_late:
+        log.warning(f"This run was due at {show(start, settings.timezone)}. It plans from now instead.")
+        start = plant_clock.now()
+    return Request(*plant_clock.Calendar(start, settings).horizon_at(start))
+
+
+def later_ticks(tick: FlowRun) -> list[FlowRun]:
+    """The ticks of the same deployment that have fallen due since."""
+    due = due_ticks(tick.deployment_id) if tick.deployment_id else []
+    return list(takewhile(lambda each: each.id != tick.id, due))
+
+
+def due_ticks(deployment_id: UUID) -> list[FlowRun]:
+    """The recent ticks of a deployment whose time has come and that are not cancelled, the latest first."""
+    due = FlowRunFilter.model_validate(
+        {"deployment_id": {"any_": [deployment_id]}, "expected_start_time": {"before_": datetime.now(UTC)}}
+    )
+    with get_client(sync_client=True) as client:
+        found = client.read_flow_runs(flow_run_filter=due, sort=FlowRunSort.EXPECTED_START_TIME_DESC)
+    return [each for each in found if each.auto_scheduled and each.state_type != StateType.CANCELLED]

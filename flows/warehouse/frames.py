@@ -1,0 +1,55 @@
+"""Moving rows between Python and DuckDB."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import pandera.pandas as pa
+import pyarrow
+from duckdb import DuckDBPyConnection
+
+from dax_model.errors import DaxError
+
+
+def minute_of(column: str) -> str:
+    """SQL that reads a time as the model's `Minute`."""
+    return f"CAST(floor(epoch({column}) / 60) AS BIGINT)"
+
+
+@contextmanager
+def as_incoming(connection: DuckDBPyConnection, rows: pd.DataFrame | pyarrow.Table) -> Iterator[None]:
+    """Let SQL read the rows under the name `incoming`."""
+    table = pyarrow.Table.from_pandas(rows, preserve_index=False) if isinstance(rows, pd.DataFrame) else rows
+    connection.register("incoming", table)
+    yield
+    connection.unregister("incoming")
+
+
+def insert(connection: DuckDBPyConnection, table: str, rows: pd.DataFrame, **constants: object) -> None:
+    with as_incoming(connection, rows.assign(**constants)):  # type: ignore[arg-type]
+        connection.execute(f"INSERT INTO {table} BY NAME FROM incoming")
+
+
+def checked_frame(model: type[pa.DataFrameModel], rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    """The rows as a frame that has passed the model. Times are given as `Minute`s."""
+    listed, schema = list(rows), model.to_schema()
+    frame = pd.DataFrame(
+        {
+            name: _column([row[name] for row in listed], str(column.dtype))
+            for name, column in schema.columns.items()
+        }
+    )
+    try:
+        return schema.validate(frame, lazy=True)
+    except pa.errors.SchemaErrors as errors:
+        raise DaxError(
+            f"The results failed their check and were not stored:\n{errors.failure_cases}"
+        ) from None
+
+
+def _column(values: list[Any], dtype: str) -> pd.Series:
+    if dtype.startswith("datetime"):
+        microseconds = [None if minute is None else minute * 60_000_000 for minute in values]
+        return pyarrow.array(microseconds, pyarrow.timestamp("us", "UTC")).to_pandas().astype(dtype)
+    return pd.Series(values, dtype=dtype)

@@ -1,0 +1,103 @@
+"""What results look like. They are checked against these models before they are stored."""
+
+from typing import Annotated
+
+import pandas as pd
+import pandera.pandas as pa
+from pandera.typing import Series
+
+Moment = Annotated[pd.DatetimeTZDtype, "us", "UTC"]
+
+
+class _Result(pa.DataFrameModel):
+    class Config:
+        strict = True
+
+
+class Trips(_Result):
+    """The committed trips of one horizon."""
+
+    order_id: Series[str]
+    load_no: Series[int] = pa.Field(ge=1)
+    customer_id: Series[str]
+    load_type: Series[str] = pa.Field(isin=["regular", "medical", "natural"])
+    driver_id: Series[str]
+    line_id: Series[str]
+    load_start: Series[Moment]
+    arrival: Series[Moment]
+    return_time: Series[Moment]
+    trip_min: Series[int] = pa.Field(ge=1)
+    loading_min: Series[int] = pa.Field(ge=0)
+    drive_min: Series[int] = pa.Field(ge=0)
+    unloading_min: Series[int] = pa.Field(ge=0)
+    gate_open: Series[Moment] = pa.Field(nullable=True)
+    gate_close: Series[Moment] = pa.Field(nullable=True)
+    ready_at: Series[Moment] = pa.Field(nullable=True)
+    priority: Series[float] = pa.Field(ge=0)
+
+    class Config:
+        unique = ("order_id", "load_no")
+
+    @pa.dataframe_check
+    @classmethod
+    def times_follow_from_the_durations(cls, trips: pd.DataFrame) -> pd.Series:
+        def minutes_until(column: str) -> pd.Series:
+            return (trips[column] - trips.load_start).dt.total_seconds() / 60
+
+        return (
+            (trips.trip_min == trips.loading_min + 2 * trips.drive_min + trips.unloading_min)
+            & (minutes_until("arrival") == trips.loading_min + trips.drive_min)
+            & (minutes_until("return_time") == trips.trip_min)
+        )
+
+
+class Horizons(_Result):
+    horizon_start: Series[Moment]
+    horizon_end: Series[Moment]
+    status: Series[str] = pa.Field(isin=["optimal", "within_gap", "feasible"])
+    objective: Series[float] = pa.Field(ge=0)
+    bound: Series[float]
+    gap: Series[float] = pa.Field(le=1)
+    busy_min: Series[int] = pa.Field(ge=0)
+    solver: Series[str]
+    seconds: Series[float] = pa.Field(ge=0)
+    plan_from: Series[str]
+    bound_from: Series[str]
+    notes: Series[str] = pa.Field(nullable=True)
+
+    @pa.dataframe_check
+    @classmethod
+    def ends_after_it_starts(cls, horizons: pd.DataFrame) -> pd.Series:
+        return horizons.horizon_end > horizons.horizon_start
+
+    @pa.dataframe_check
+    @classmethod
+    def objective_is_within_the_bound(cls, horizons: pd.DataFrame) -> pd.Series:
+        return horizons.gap >= -1e-6
+
+
+class Explanations(_Result):
+    order_id: Series[str]
+    load_no: Series[int] = pa.Field(ge=1)
+    reason: Series[str] = pa.Field(str_matches=r"^[a-z_]+$")
+    detail: Series[str] = pa.Field(str_length={"min_value": 1})
+    suggestion: Series[str] = pa.Field(nullable=True)
+    still_open: Series[bool]
+
+    class Config:
+        unique = ("order_id", "load_no")
+
+
+class CarryOver(_Result):
+    kind: Series[str] = pa.Field(isin=["shift", "gate", "trip", "line"])
+    subject_id: Series[str]
+    available_from: Series[Moment]
+    available_until: Series[Moment] = pa.Field(nullable=True)
+    detail: Series[str]
+    order_id: Series[str] = pa.Field(nullable=True)
+    load_no: Series[pd.Int64Dtype] = pa.Field(nullable=True)
+
+    @pa.dataframe_check
+    @classmethod
+    def something_remains(cls, rows: pd.DataFrame) -> pd.Series:
+        return rows.available_until.isna() | (rows.available_until >= rows.available_from)

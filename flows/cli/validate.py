@@ -17,13 +17,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--db",
         type=Path,
         metavar="FILE",
-        help="apply the files to the inputs stored here, as `dax run` would (default: DIR/dax.duckdb, if any)",
+        help="apply the files to the inputs stored here (default: DIR/dax.duckdb, if it exists)",
     )
 
 
 def run(args: argparse.Namespace) -> int:
     from dax_model.errors import InputError
-    from flows.intake import InvalidInput, read_config, read_raw, validate
+    from flows.intake import InvalidInput, read_config, read_raw, validate, warn_about
     from flows.intake.account import as_json, as_text, problems_as_text, refusal_as_json
 
     config = read_config(args.folder)
@@ -46,8 +46,6 @@ def run(args: argparse.Namespace) -> int:
         problems = problems_as_text(error.rejected, error.findings.warnings)
         raise InputError("\n".join([*error.findings.stops, *problems])) from None
     if args.json:
-        from flows.intake import warn_about
-
         print(as_json(intake, config))
         warn_about(intake)
     else:

@@ -6,8 +6,9 @@
 
 from flows.intake.config import PlantConfig, read_config
 from flows.intake.findings import InvalidInput
+from flows.intake.folder import input_files, read_raw
 from flows.intake.plant import Plant, load_plant, warn_about
-from flows.intake.raw import RawPlant, RawTable, input_files, read_raw
+from flows.intake.raw import RawPlant, RawTable
 from flows.intake.schedule_file import read_schedule
 from flows.intake.tables import PlantTables, loads_table, to_problem
 from flows.intake.validation import Intake, validate

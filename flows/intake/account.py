@@ -80,6 +80,7 @@ def _totals(tables: PlantTables, timezone: str) -> list[str]:
     loads, shifts = loads_table(tables), tables.shifts
     cancelled = (tables.orders["status"] == "cancelled").sum()
     types = ", ".join(f"{count:,} {name}" for name, count in loads["load_type"].value_counts().items())
+    drivers = counted(shifts["driver_id"].nunique(), "driver")
     paid = (shifts["shift_end"] - shifts["shift_start"]).sum() / pd.Timedelta(hours=1)
 
     def span(*columns: pd.Series) -> str:
@@ -97,7 +98,7 @@ def _totals(tables: PlantTables, timezone: str) -> list[str]:
         + span(loads["gate_open"], loads["gate_close"]).replace(", ", ", with gates ", 1),
         counted(len(loads), "load")
         + (f" ({types}), {loads['trip_min'].sum() / 60:,.1f} hours of trips" if types else ""),
-        f"{counted(len(shifts), 'shift')} of {counted(shifts['driver_id'].nunique(), 'driver')}, {paid:,.1f} hours"
+        f"{counted(len(shifts), 'shift')} of {drivers}, {paid:,.1f} hours"
         + span(shifts["shift_start"], shifts["shift_end"]),
         f"{counted(len(tables.lines), 'line')}, {counted(len(tables.line_capacity), 'capacity period')}, "
         + counted(len(tables.pins), "pin"),

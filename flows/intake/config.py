@@ -21,7 +21,7 @@ _DATE_ORDERS = {"dmy": "dmy", "mdy": "mdy", "ymd": "ymd", "dayfirst": "dmy", "mo
 
 @dataclass(frozen=True)
 class PlantConfig:
-    """Each mapping leads from the plant's word, squeezed, to the word that DAX uses."""
+    """Each mapping leads from the plant's word, by its `squeeze` or `word_key`, to the word that DAX uses."""
 
     settings: Settings = field(default_factory=Settings)
     date_order: str | None = None
@@ -41,9 +41,8 @@ def read_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> Pla
         if key in Settings.model_fields:
             planning[key] = value
         elif key not in _READING_KEYS:
-            mistakes.append(
-                f"Unknown setting {key!r} in {CONFIG_FILE}.{suggest(key, [*Settings.model_fields, *_READING_KEYS])}"
-            )
+            hint = suggest(key, [*Settings.model_fields, *_READING_KEYS])
+            mistakes.append(f"Unknown setting {key!r} in {CONFIG_FILE}.{hint}")
         else:
             try:
                 understood[key] = _READING_KEYS[key](value)
@@ -107,13 +106,18 @@ def _cron(value: object) -> str:
     return value
 
 
-def _words(section: object, ours: Collection[str]) -> dict[str, str]:
+def _words(section: object, ours: Collection[str], key_of: Callable[[str], str]) -> dict[str, str]:
     """Read `ours = "theirs"`, `ours = ["theirs", ...]` or `"theirs" = "ours"`."""
     if not isinstance(section, dict):
         raise ValueError("it must be a section of its own, with a line for each word.")
     words: dict[str, str] = {}
     for key, value in section.items():
         values = [str(word) for word in (value if isinstance(value, list) else [value])]
+        if key in ours and isinstance(value, str) and value in ours and value != key:
+            raise ValueError(
+                f'{key} = "{value}" can be read both ways. Put your own word in brackets, on the right: '
+                f'{key} = ["{value}"] or {value} = ["{key}"].'
+            )
         if key in ours:
             pairs = [(word, key) for word in values]
         elif len(values) == 1 and values[0].lower() in ours:
@@ -122,14 +126,14 @@ def _words(section: object, ours: Collection[str]) -> dict[str, str]:
             hint = suggest(key, ours) or suggest(str(value), ours)
             raise ValueError(f"neither side of {key!r} = {value!r} is one of {', '.join(ours)}.{hint}")
         for theirs, meaning in pairs:
-            if words.setdefault(word_key(theirs), meaning) != meaning:
+            if words.setdefault(key_of(theirs), meaning) != meaning:
                 raise ValueError(f"{theirs!r} is given two meanings.")
     return words
 
 
 def word_key(word: str) -> str:
-    """How a word of the plant's is looked up. Signs such as `+` or `*` have nothing left to squeeze."""
-    return squeeze(word) or word.strip()
+    """How a load type or status is looked up. Signs count, since `med+` and `med-` may be opposites."""
+    return " ".join(word.casefold().split())
 
 
 def _columns(sections: object) -> dict[str, dict[str, str]]:
@@ -138,7 +142,9 @@ def _columns(sections: object) -> dict[str, dict[str, str]]:
         raise ValueError("use a section for each table, such as [columns.orders].")
     for name in sections.keys() - tables.keys():
         raise ValueError(f"[columns.{name}] names no table.{suggest(name, tables)}")
-    return {name: _words(section, [*tables[name].names, IGNORE]) for name, section in sections.items()}
+    return {
+        name: _words(section, [*tables[name].names, IGNORE], squeeze) for name, section in sections.items()
+    }
 
 
 _READING_KEYS: dict[str, Callable[[object], Any]] = {
@@ -147,6 +153,6 @@ _READING_KEYS: dict[str, Callable[[object], Any]] = {
     "encoding": _encoding,
     "cron": _cron,
     "columns": _columns,
-    "load_types": lambda section: _words(section, LOAD_TYPES),
-    "statuses": lambda section: _words(section, STATUSES),
+    "load_types": lambda section: _words(section, LOAD_TYPES, word_key),
+    "statuses": lambda section: _words(section, STATUSES, word_key),
 }

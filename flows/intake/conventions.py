@@ -136,6 +136,6 @@ def _report(
     if len(proofs) == 1:
         evidence += ", but that lies far from the plant's other dates"
     findings.stops.append(
-        f"In {source.raw.file}, {text} may be {day_first} or {month_first}{f' ({evidence})' if proofs else ''}. "
+        f"In {source.raw.file}, {text} may be {day_first} or {month_first}{evidence and f' ({evidence})'}. "
         'Set date_order = "dmy" or date_order = "mdy" in dax.toml.'
     )

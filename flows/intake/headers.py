@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from functools import cache
 
 from flows.intake.columns import Table, squeeze
-from flows.intake.config import IGNORE, word_key
+from flows.intake.config import IGNORE
 
 _UNIT = re.compile(r"(?:in)?(?:minutes|mins|min|hmm|hhmm|hours|hrs|hr|h)$")
 _REMARK = re.compile(r"\((?:optional|required|one.?way|local(?: time)?|[ymdh:./ -]{5,})\)", re.IGNORECASE)
@@ -21,7 +21,7 @@ class Headers:
 
     def meaning(self, header: str) -> tuple[int, str] | None:
         """How weakly the header names a column (0 is surest), and that column."""
-        if mapped := self._mapped.get(word_key(header)):
+        if header and (mapped := self._mapped.get(squeeze(header))):
             return None if mapped == IGNORE else (0, mapped)
         known, word = _known_names(self.table), squeeze(_REMARK.sub("", header))
         if word in known:
@@ -60,7 +60,7 @@ class Headers:
         }
         suspects = {}
         for header in headers:
-            if self.meaning(header) is None and word_key(header) not in self._mapped:
+            if self.meaning(header) is None and squeeze(header) not in self._mapped:
                 word = squeeze(header)
                 near = get_close_matches(word, names, n=1, cutoff=0.82)
                 near += [name for name in names if len(name) > 6 and name in word]
@@ -78,7 +78,7 @@ def counts_hours(header: str) -> bool:
 
 @cache
 def _known_names(table: Table) -> dict[str, tuple[int, str]]:
-    known = {}
+    known: dict[str, tuple[int, str]] = {}
     for column in table.columns:
         known |= dict.fromkeys(column.loosely.split(), (3, column.name))
         known |= dict.fromkeys(column.synonyms.split(), (2, column.name))

@@ -10,7 +10,7 @@ from dax_model.problem import Problem
 from dax_model.settings import Settings
 from flows.intake.config import PlantConfig, read_config
 from flows.intake.findings import SHOWN_PROBLEMS, count_rows, counted, describe
-from flows.intake.raw import read_raw
+from flows.intake.folder import read_raw
 from flows.intake.tables import to_problem
 from flows.intake.validation import Intake, validate
 

@@ -33,7 +33,9 @@ class Known:
 
     def explain(self, identifier: str) -> str:
         if identifier in self.rejected:
-            return f"The row of {self.noun} {identifier} is rejected ({self.rejected[identifier]}). Correct that."
+            return (
+                f"The {self.noun} {identifier} is rejected ({self.rejected[identifier]}). Correct that row."
+            )
         unknown = f"{identifier} matches no {self.noun}"
         if (twin := self.lookalike(identifier)) is None:
             return f"{unknown}. Add the {self.noun} to {self.table}, or correct the id."

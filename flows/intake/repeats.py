@@ -52,7 +52,7 @@ def sort_out(rows: Rows) -> Versions:
 
 
 def laid_over(stored: pd.DataFrame, versions: Versions, key: list[str]) -> pd.DataFrame:
-    """The current rows; for other keys the stored row; and for a rejected row with neither, an earlier one."""
+    """For each key its current row, failing that its stored row, and failing that an earlier file's."""
     layers = [layer for layer in (versions.earlier, stored) if len(layer)]
     rows = (
         pd.concat([*layers, versions.current]).drop_duplicates(key, keep="last")

@@ -66,8 +66,9 @@ class Rows:
         self.bad[at] = True
         self._record(at, self.table.names[0], problem)
 
-    def is_faulty(self, column: str) -> np.ndarray:
-        return self._faulty[column]
+    def excuse(self, where: np.ndarray, column: str, cause: str) -> None:
+        """Say nothing about cells that are unusable only because the row's cell in `cause` is."""
+        self._faulty[column] |= where & self._faulty[cause]
 
     def read(
         self,
@@ -77,7 +78,7 @@ class Rows:
         is_text: bool = False,
         where: Where | bool = True,
     ) -> tuple[list[Any], np.ndarray]:
-        """Read each distinct cell once: the values, and which of them each row has. Empty and bad are None."""
+        """Read each distinct cell once: the values (None if empty or bad), and which one each row has."""
         values: list[Any] = [None]
         codes = np.zeros(len(self), dtype=np.intp)
         if not any(column in source.cells for source in self.sources):
@@ -107,8 +108,7 @@ class Rows:
 
     def labels(self, column: str) -> pd.Series:
         """Free text that no plan depends on, so that nothing in it rejects a row."""
-        cells = [words.tidy(cell, is_text=True) or None for cell in self._cells(column)]
-        return pd.Series(cells, dtype="str")
+        return pd.Series([words.read_label(cell) for cell in self._cells(column)], dtype="str")
 
     def load_types(self, column: str) -> pd.Series:
         return self.texts(column, partial(words.read_load_type, own_words=self.config.load_types))
@@ -142,7 +142,7 @@ class Rows:
 
         The rows of `may_lack` need nothing but their id.
         """
-        self.values = conform(pd.DataFrame(columns), self.table.model)
+        self.values = conform(columns, self.table.model)
         targets = {column: known for column, known in (references or {}).items() if known.is_whole}
         ids = {column: known.ids for column, known in targets.items()}
         for rows, column, problem in row_faults(self.table.model, self.values, ids):
@@ -165,7 +165,8 @@ class Rows:
 
     def readable(self, where: Where) -> pd.DataFrame:
         """Those rows, with nothing in the cells that cannot be trusted."""
-        where = np.asarray(where)
+        if not (where := np.asarray(where)).any():
+            return self.values.iloc[:0]
         doubted = {
             name: (self._faulty[name] | (self._garbled & (name != self.table.names[0])))[where]
             for name in self.values.columns

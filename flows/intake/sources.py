@@ -83,14 +83,15 @@ def _report_headers(raw: RawTable, headers: Headers, missing: list[str], finding
 
 
 def _data_rows(raw: RawTable, grid: np.ndarray, places: list[int | None], findings: Findings) -> np.ndarray:
-    """Which rows are data, and not the header again, a comment, or a report's footer."""
+    """Which rows are data, and not the header again, a rule of dashes, a comment, or a report's footer."""
     data = np.ones(len(grid), dtype=bool)
     used = [place for place in places if place is not None]
     if len(used) > 1:
         data &= ~np.logical_and.reduce([grid[:, place] == raw.written_headers[place] for place in used[:2]])
-        for at in np.flatnonzero(grid[:, used[1]] == ""):
-            filled = [text for cell in grid[at] if (text := tidy(cell, is_text=True))]
-            data[at] &= bool(filled) and not (len(filled) == 1 and filled[0].startswith("# "))
+        for at, cell in enumerate(grid[:, used[1]]):
+            if cell.strip(" -=_").lower() in ("", "null", "n/a"):
+                filled = [text for cell in grid[at] if (text := tidy(cell, is_text=True).strip("-=_`"))]
+                data[at] &= bool(filled) and not (len(filled) == 1 and filled[0].startswith("# "))
     for at in np.flatnonzero(data)[::-1]:
         filled = [cell.strip() for cell in grid[at] if cell.strip()]
         if not _FOOTER.fullmatch(filled[0]) or not _is_footer(filled, len(used)):
@@ -103,7 +104,7 @@ def _data_rows(raw: RawTable, grid: np.ndarray, places: list[int | None], findin
 
 
 def _is_footer(filled: list[str], columns: int) -> bool:
-    """A customer may be called Total Feeds, so a row with more than a label must be a bare total of numbers."""
+    """A customer may be called Total Feeds, so a row with more than a label must be a bare total."""
     if len(filled) == 1:
         return columns > 1
     is_total = re.fullmatch(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt):?", filled[0], re.IGNORECASE)

@@ -1,7 +1,8 @@
 """A plant's tables once they are understood, and the loads and the problem that they describe."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
+from functools import cache
 from typing import Any, Self
 
 import pandas as pd
@@ -15,7 +16,6 @@ DURATIONS = ["loading_min", "drive_min", "unloading_min"]
 MAX_LOADS = 5_000_000
 
 MODELS: dict[str, Model] = {name: table.model for name, table in TABLES.items()} | {"shift_rows": Shifts}
-_EPOCH = pd.Timestamp(0, tz="UTC")
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,7 @@ class PlantTables:
 
     @classmethod
     def empty(cls) -> Self:
-        return cls(
-            **{name: pd.DataFrame(columns=list(column_types(model))) for name, model in MODELS.items()}
-        )
+        return cls(**{name: _no_rows(model) for name, model in MODELS.items()})
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PlantTables) and all(
@@ -49,11 +47,16 @@ class PlantTables:
         )
 
 
-def conform(frame: pd.DataFrame, model: Model) -> pd.DataFrame:
-    types = column_types(model)
-    wrong = {name: dtype for name, dtype in types.items() if frame[name].dtype != dtype}
-    frame = frame[list(types)].reset_index(drop=True)
-    return frame.astype(wrong) if wrong else frame
+def conform(columns: pd.DataFrame | Mapping[str, pd.Series], model: Model) -> pd.DataFrame:
+    """A frame with just the model's columns, in its order and with its types."""
+    return pd.DataFrame(
+        {name: columns[name].array.astype(dtype, copy=False) for name, dtype in column_types(model).items()}
+    )
+
+
+@cache
+def _no_rows(model: Model) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.array([], dtype) for name, dtype in column_types(model).items()})
 
 
 def with_durations(orders: pd.DataFrame, customers: pd.DataFrame) -> pd.DataFrame:
@@ -118,8 +121,8 @@ def _records(frame: pd.DataFrame) -> Iterator[dict[str, Any]]:
     """The rows as plain values, with times as minutes and None for what is empty."""
     columns = []
     for _, column in frame.items():
-        if isinstance(column.dtype, pd.DatetimeTZDtype):
-            column = ((column - _EPOCH) // pd.Timedelta(minutes=1)).astype("Int64")
-        columns.append(column.to_numpy(dtype=object, na_value=None).tolist())
+        cells = column.to_numpy("datetime64[m]").view(int) if column.dtype.kind == "M" else column
+        empty = column.isna().tolist()
+        columns.append([None if gap else cell for cell, gap in zip(cells.tolist(), empty, strict=True)])
     names = list(frame.columns)
     return (dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True))

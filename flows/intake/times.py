@@ -13,9 +13,12 @@ from flows.intake.cells import BadCell
 from flows.intake.cells.clock_times import DAY_S
 from flows.intake.cells.dates import Stamp, read_offset, read_stamp
 from flows.intake.conventions import Style
+from flows.intake.findings import listed
 from flows.intake.rows import Rows, Where
 
 _EPOCH = datetime(1970, 1, 1)
+_NOON_S = DAY_S // 2
+_NO_ZONE = "Some times have an offset, but dax.toml sets no timezone. All others, and gate hours, are in UTC."
 
 
 class Stamps(NamedTuple):
@@ -67,21 +70,34 @@ def read_period(rows: Rows, start_column: str, end_column: str) -> tuple[Stamps,
     """Two columns of times, which may be clock times beside the columns `date` and `end_date`."""
     start, end = read_stamps(rows, start_column), read_stamps(rows, end_column)
     start = start.on(read_days(rows, "date", start.lacks_date))
-    return start, after(start, end.on(read_days(rows, "end_date", end.lacks_date)))
+    end = end.on(read_days(rows, "end_date", end.lacks_date))
+    rows.excuse(start.lacks_date, start_column, "date")
+    for cause in ("date", start_column):
+        rows.excuse(end.lacks_date & np.isnan(start.day), end_column, cause)
+    return start, after(rows, start, end)
 
 
-def after(start: Stamps, end: Stamps) -> Stamps:
+def after(rows: Rows, start: Stamps, end: Stamps) -> Stamps:
     """Put the ends that are bare clock times on their start's day, or past midnight if they are earlier."""
-    return end.on(start.day + (end.seconds < start.seconds))
+    past_midnight = end.lacks_date & (end.seconds < start.seconds)
+    doubtful = past_midnight & (end.seconds >= 3600) & (start.seconds < _NOON_S)
+    if doubtful.any():
+        places = listed(map(rows.place, np.flatnonzero(doubtful).tolist()), 3)
+        rows.findings.warnings.append(
+            f"{places}: {end.column} is read as the next morning. If it is in the afternoon, add PM or use "
+            "the 24-hour clock; if not, give it its date."
+        )
+    return end.on(start.day + past_midnight)
 
 
 def to_moments(rows: Rows, stamps: Stamps, rounding: Callable, date_column: str | None = None) -> pd.Series:
     """Whole minutes in UTC. A bare date is the start of that day; a bare time of day is rejected."""
-    undated = stamps.lacks_date
-    if date_column:
-        undated = undated & ~rows.is_faulty(date_column)
     remedy = f", or fill in the column {date_column}" if date_column else ""
-    rows.reject(undated, stamps.column, f"This time has no date. Write both, as in 2027-03-01 14:30{remedy}.")
+    problem = f"This time has no date. Write both, as in 2027-03-01 14:30{remedy}."
+    rows.reject(stamps.lacks_date, stamps.column, problem)
+    zone_is_set = "timezone" in rows.config.settings.model_fields_set
+    if not zone_is_set and np.nan_to_num(stamps.offset_min).any() and _NO_ZONE not in rows.findings.notes:
+        rows.findings.notes.append(_NO_ZONE)
     clock = stamps.day * DAY_S + np.nan_to_num(stamps.seconds)
     seconds = clock - stamps.offset_min * 60
     local = ~np.isnan(clock) & np.isnan(stamps.offset_min)

@@ -1,4 +1,4 @@
-"""From raw tables to valid ones: read, check, and lay over what was stored. Nothing here has a side effect."""
+"""From raw tables to valid ones: read, check, and lay over what was stored. A pure function."""
 
 from dataclasses import dataclass
 
@@ -25,7 +25,7 @@ MAX_REJECTED_PERCENT = 20
 
 @dataclass(frozen=True)
 class Intake:
-    """`warnings` are problems that cost no row. `notes` say how the files were taken, and what they changed."""
+    """`warnings` are problems that cost no row. `notes` say how files were read and what they changed."""
 
     tables: PlantTables
     rejected: pd.DataFrame

@@ -17,7 +17,7 @@ def read_content(path: Path) -> bytes:
     try:
         if (size := path.stat().st_size) > MAX_FILE_MB * 1e6:
             raise Unreadable(
-                f"It has {size / 1e6:,.0f} MB, more than the limit of {MAX_FILE_MB} MB. Leave out the old rows."
+                f"It has {size / 1e6:,.0f} MB, more than the limit of {MAX_FILE_MB} MB. Leave out old rows."
             )
         return path.read_bytes()
     except OSError as error:
@@ -52,7 +52,7 @@ def read_sheets(
 
 @contextmanager
 def _blaming_the_file(kind: str) -> Iterator[None]:
-    """The libraries meet a damaged file with any exception, and calamine with a panic that is not even one."""
+    """The libraries meet a damaged file with any exception, and calamine with a BaseException."""
     try:
         yield
     except (Unreadable, KeyboardInterrupt, SystemExit):

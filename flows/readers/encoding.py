@@ -15,6 +15,7 @@ _MARKS = (
 _CODE_PAGES = [
     f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 936, 949, 950)
 ]
+_STRAY = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b]")
 
 
@@ -36,7 +37,7 @@ def decode(content: bytes, code_page: str | None) -> tuple[str, str | None]:
             f"Its text cannot be decoded ({error}). Save it as UTF-8, or set `encoding` in dax.toml."
         ) from None
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
-    if _CONTROL.search(text):
+    if len(_CONTROL.findall(text[:10_000])) > len(text[:10_000]) / 30:
         raise Unreadable("It is not a table: it holds binary data. Export it again as CSV or a workbook.")
     return text, guessed
 
@@ -57,10 +58,13 @@ def _marked(content: bytes) -> str | None:
 
 
 def _as_utf8(content: bytes) -> str | None:
-    try:
-        return content.decode()
-    except UnicodeDecodeError:
+    """Also when a few letters were pasted in from a Western code page."""
+    text = content.decode(errors="surrogateescape")
+    if text.isascii() or not (strays := len(_STRAY.findall(text))):
+        return text
+    if len(re.findall("[^\x00-\x7f]", text)) < 3 * strays:
         return None
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _likeliest_code_page(content: bytes) -> str:

@@ -16,15 +16,15 @@ def read_workbook(content: bytes, choose: Callable[[list[str]], list[str]]) -> l
     """The sheets that `choose` picks by name."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         require_unpacked_size(sum(part.file_size for part in archive.infolist()))
+        if "content.xml" in archive.namelist():  # Calamine lays out all of an ods file as it opens it.
+            _require_modest_ods(archive.read("content.xml"))
+        if not (names := choose(CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names)):
+            return []
         parts = {name: archive.read(name) for name in archive.namelist()}
-    if "content.xml" in parts:  # The reader lays out every sheet of an ods file as it opens it.
-        _require_modest_ods(parts["content.xml"])
+    for name, part in parts.items():
+        if name.startswith("xl/worksheets/"):
+            _require_modest_xlsx(part)
     book = CalamineWorkbook.from_filelike(_packed(lay_bare(parts)))
-    names = choose(book.sheet_names)
-    if names:
-        for name, part in parts.items():
-            if name.startswith("xl/worksheets/"):
-                _require_modest_xlsx(part)
     return [_sheet(book.get_sheet_by_name(name)) for name in names]
 
 

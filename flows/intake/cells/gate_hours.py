@@ -41,10 +41,9 @@ def _period(text: str) -> Period:
     if seconds[0] < seconds[1] and closes < opens:
         raise BadCell(f"The gate is open for less than a minute. {_REMEDY}")
     halves = [bool(re.search(r"[apn]", end)) for end in ends]
-    bare_and_backwards = closes < opens < _NOON_MIN + 60 and ends[1].isdigit() and len(ends[1]) < 3
-    may_open_after_noon = halves == [False, True] and opens + _NOON_MIN < closes
-    may_close_after_noon = halves == [True, False] and closes < min(opens, _NOON_MIN)
-    if bare_and_backwards or may_open_after_noon or may_close_after_noon or opens == closes == 0:
+    may_open_after_noon = halves == [False, True] and opens + _NOON_MIN < closes and ends[0][0] != "0"
+    may_close_after_noon = not halves[1] and closes < opens < _NOON_MIN + 60 and ends[1][0] != "0"
+    if may_open_after_noon or may_close_after_noon or opens == closes == 0:
         raise BadCell(
             f"{text.strip()!r} can be read in two ways. Use the 24-hour clock, from 00:00 to 24:00."
         )

@@ -25,7 +25,7 @@ _STATUSES |= dict.fromkeys(
 
 
 def tidy(cell: str, *, is_text: bool) -> str:
-    """A cell without padding, and nothing if it stands for empty. `NA` and `-` can be ids, so text keeps them."""
+    """A cell without padding, and nothing if it stands for empty. In text, `NA` and `-` may be meant."""
     if not cell.isascii():
         cell = re.sub(r"[^\S\n]", " ", unicodedata.normalize("NFC", cell).translate(_INVISIBLE))
     cell = cell.strip()
@@ -55,6 +55,11 @@ def read_id(cell: str) -> str:
     return cell
 
 
+def read_label(cell: str) -> str | None:
+    """Free text, on one line and without control characters."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", tidy(cell, is_text=True)).strip() or None
+
+
 def likeness(identifier: str) -> str:
     """The same for ids that differ only in case, spacing or leading zeros."""
     return re.sub(r"(?<!\d)0+(?=\d)|[\s']", "", identifier).casefold()
@@ -73,10 +78,10 @@ def read_status(cell: str, own_words: Mapping[str, str]) -> str:
     if status := _look_up(cell, own_words, _STATUSES):
         return status
     raise BadCell(
-        "This is not a known status. Write open or cancelled, or say which it is under [statuses] in dax.toml."
+        "This status is unknown. Write open or cancelled, or say which it is under [statuses] in dax.toml."
     )
 
 
 def _look_up(cell: str, own_words: Mapping[str, str], usual_words: Mapping[str, str]) -> str | None:
-    """The usual words must stand alone, since `regular?` is a doubt."""
-    return own_words.get(word_key(read_id(cell))) or usual_words.get(cell.casefold())
+    word = word_key(read_id(cell))
+    return own_words.get(word) or usual_words.get(word)

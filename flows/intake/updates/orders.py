@@ -59,7 +59,9 @@ def update_orders(stored: pd.DataFrame, rows: Rows, customers: pd.DataFrame, kno
 def _gate_window(rows: Rows, delivery_day: np.ndarray) -> dict[str, pd.Series]:
     """The delivery date gives the ends of the window that are empty, and a date to bare clock times."""
     open_stamps = times.read_stamps(rows, "gate_open").on(delivery_day)
-    close_stamps = times.after(open_stamps, times.read_stamps(rows, "gate_close")).on(delivery_day)
+    close_stamps = times.after(rows, open_stamps, times.read_stamps(rows, "gate_close")).on(delivery_day)
+    for stamps in (open_stamps, close_stamps):
+        rows.excuse(stamps.lacks_date, stamps.column, "delivery_date")
     opens = times.to_moments(rows, open_stamps, np.ceil, "delivery_date")
     closes = times.to_moments(rows, close_stamps, np.floor, "delivery_date")
     closes = closes.mask(close_stamps.lacks_time, times.end_of(rows, close_stamps.day))
@@ -84,7 +86,7 @@ def _reject_lost_zeros(rows: Rows, stored: pd.DataFrame) -> None:
             twins.notna() & ~ids.isin(stored["order_id"]),
             "order_id",
             lambda at: (
-                f"{ids[at]} matches no stored order, but {twins[at]} exists, and it would be delivered twice. "
+                f"{ids[at]} matches no stored order, but {twins[at]} exists, and would go out twice. "
                 "Spreadsheets drop leading zeros: format the column as text."
             ),
         )

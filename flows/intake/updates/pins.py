@@ -1,4 +1,4 @@
-"""The pins file is the whole list of pins. One that cannot hold is named, and left for the plan to explain."""
+"""The pins file is the whole list of pins. One that cannot hold is named, never dropped in silence."""
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,8 @@ def update_pins(
     stored: pd.DataFrame, rows: Rows, orders: pd.DataFrame, known: dict[str, Known]
 ) -> pd.DataFrame:
     """`known` has the ids for order_id, driver_id and line_id."""
+    if not len(rows) and stored.empty:
+        return stored
     columns = read_trips(rows)
     numbers = columns["load_no"]
     rows.check(columns | {"load_no": numbers.fillna(1)}, {"order_id": known["order_id"].with_rejected()})
@@ -63,7 +65,8 @@ def _warn_of_strangers(pins: pd.DataFrame, column: str, known: Known, rows: Rows
     strangers = pins[pins[column].notna() & ~pins[column].isin(known.ids)]
     for identifier, own in strangers.groupby(column) if known.is_whole else ():
         rows.findings.warnings.append(
-            f"The pin of {_names(own)} cannot hold, so that load is left out. {known.explain(str(identifier))}"
+            f"The pin of {_names(own)} cannot hold, so that load is left out. "
+            f"{known.explain(str(identifier))}"
         )
 
 

@@ -15,7 +15,6 @@ from schemas.inputs import MAX_SHIFT_DAYS, Shifts, key_of
 
 _KEY = key_of(Shifts)
 _DRIVER_DAY = ["driver_id", "day"]
-_LONGEST_NIGHT = pd.Timedelta(hours=18)
 _YEARS_APART = 10
 
 
@@ -79,22 +78,16 @@ def _read(rows: Rows) -> pd.Series:
     )
     days = times.days_of(starts, rows.config.settings.timezone).astype(float).fillna(pd.Series(start.day))
     if days.notna().any():
-        far = (days - days.quantile(0.5, interpolation="lower")).abs() > _YEARS_APART * 365
+        far = (days - float(days.quantile(0.5, interpolation="lower"))).abs() > _YEARS_APART * 365
         rows.reject(
             far, "shift_start", f"This is more than {_YEARS_APART} years from the other shifts. Correct it."
         )
         days = days.mask(far)
-    overnight = (end.day == start.day + 1) & (end.seconds < start.seconds) & (end.seconds > 0)
-    if (doubtful := np.flatnonzero(overnight & (ends - starts > _LONGEST_NIGHT) & ~rows.bad)).size:
-        rows.findings.warnings.append(
-            f"A shift of over 18 hours passes midnight ({listed(map(rows.place, doubtful), 3)}). "
-            "If it ends in the afternoon, add PM or use the 24-hour clock."
-        )
     return days
 
 
 def _unrevised(good: pd.DataFrame, rows: Rows) -> pd.DataFrame:
-    """Leave out a file's date when a later file revises it. One with only other drivers adds to it instead."""
+    """Leave out a file's date when a later file revises it. One with only other drivers adds to it."""
     if len(rows.sources) < 2:
         return good
     editions = [source.raw.edition for source in rows.sources]

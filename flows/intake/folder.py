@@ -1,0 +1,134 @@
+"""Find a plant's tables among the files and sheets of its folder."""
+
+from collections.abc import Iterator
+from hashlib import sha256
+from pathlib import Path
+
+from flows.intake.columns import PINS, TABLES
+from flows.intake.config import PlantConfig, require_folder
+from flows.intake.headers import Headers
+from flows.intake.names import edition_of, is_spare_copy, table_named, table_nearly_named
+from flows.intake.raw import RawPlant, RawTable, header_of, raw_table
+from flows.readers import SUFFIXES, WORKBOOK_SUFFIXES, Sheet, Unreadable, read_content, read_sheets
+
+_ONLY_IN_A_PLAN = {"load_no", "load_start", "return_time"}
+
+
+def read_raw(folder: Path, config: PlantConfig) -> RawPlant:
+    """Read every table of the folder. A file that cannot be read is noted, for `validate` to report."""
+    plant = RawPlant()
+    paths, spares = _candidates(folder)
+    for path in filter(_holds_tables, spares):
+        plant.notes.append(f"{path.name} is not read, because its name marks it as a spare copy.")
+    for path in paths:
+        table = table_named(path.stem)
+        try:
+            if table or _is_workbook(path):
+                plant.tables.extend(list(_tables_in(path, table, config, plant)))
+            else:
+                plant.warnings.extend(_near_miss(path.stem, _name(path)))
+        except Unreadable as error:
+            if table:
+                plant.unreadable.append((table, _name(path), str(error)))
+            else:
+                plant.warnings.append(f"{_name(path)} may hold tables, but cannot be read. {error}")
+    plant.tables.sort(key=lambda raw: (list(TABLES).index(raw.table), raw.edition, raw.file))
+    return plant
+
+
+def input_files(folder: Path) -> list[Path]:
+    """The files that hold tables, or that may but cannot be opened yet."""
+    return list(filter(_holds_tables, _candidates(folder)[0]))
+
+
+def _candidates(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The files to look into, and the spare copies. `Copy of plant.xlsx` is none if it is all there is."""
+    paths = [
+        path
+        for path in sorted(require_folder(folder).iterdir())
+        if path.suffix.lower() in SUFFIXES
+        and not path.name.startswith(("~", "."))
+        and (path.is_file() or not path.exists())  # A broken link is a table that cannot be opened.
+    ]
+    spares = [path for path in paths if is_spare_copy(path.stem)]
+    ordinary = [path for path in paths if path not in spares]
+    return (ordinary, spares) if not spares or any(map(_holds_tables, ordinary)) else (paths, [])
+
+
+def _name(path: Path) -> str:
+    """A name from a share with another encoding would not be valid text."""
+    return path.name.encode(errors="replace").decode()
+
+
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in WORKBOOK_SUFFIXES
+
+
+def _holds_tables(path: Path) -> bool:
+    names = [path.stem]
+
+    def choose_none(sheet_names: list[str]) -> list[str]:
+        names.extend(sheet_names)
+        return []
+
+    try:
+        if _is_workbook(path) and not table_named(path.stem):
+            read_sheets(read_content(path), choose=choose_none, is_header=bool)
+    except Unreadable:
+        return True
+    return any(map(table_named, names))
+
+
+def _tables_in(path: Path, table: str | None, config: PlantConfig, plant: RawPlant) -> Iterator[RawTable]:
+    """`table` is the one that the file is named for, if any."""
+
+    def choose(names: list[str]) -> list[str]:
+        for name in names if not table else ():
+            plant.warnings.extend(_near_miss(name, f"{_name(path)}[{name}]"))
+        return [name for name in names if table or table_named(name)]
+
+    content = read_content(path)
+    headers = {name: Headers(spec, config.columns) for name, spec in TABLES.items()}
+    is_header = headers[table].knows if table else bool
+    sheets = read_sheets(content, choose=choose, is_header=is_header, code_page=config.encoding)
+    tables = _table_of_each(sheets, headers[table] if table else None)
+    digest = sha256(content)
+    for sheet in sheets:
+        file = _name(path) if table and len(sheets) == 1 else f"{_name(path)}[{sheet.name}]"
+        name = tables.get(sheet.name)
+        if name is None or _is_something_else(sheet, headers[name], path):
+            plant.notes.extend([f"{file} is not read as a table."] if sheet.rows else [])
+        elif sheet.rows or TABLES[name].required:
+            label = f"{path.stem} {sheet.name}" if len(tables) > 1 or not table else path.stem
+            digest.update(sheet.name.encode())
+            yield raw_table(
+                sheet, headers[name], file=file, digest=digest.hexdigest(), edition=edition_of(label, name)
+            )
+
+
+def _table_of_each(sheets: list[Sheet], own: Headers | None) -> dict[str, str]:
+    """Sheets go by their names. In a file that is named for a table, failing that, by their headers."""
+    sheets = [sheet for sheet in sheets if not is_spare_copy(sheet.name)] or sheets
+    tables = {sheet.name: table for sheet in sheets if (table := table_named(sheet.name))}
+    if own and own.table.name not in tables.values():
+        others = [sheet for sheet in sheets if sheet.name not in tables]
+        fitting = [sheet for sheet in others if own.is_complete(header_of(sheet, own))]
+        if own.table is PINS:  # Every sheet of an exported plan would fit.
+            fitting = fitting[:1]
+        filled = [sheet for sheet in others if sheet.rows]
+        tables |= {sheet.name: own.table.name for sheet in fitting or filled[:1] or others[:1]}
+    return tables
+
+
+def _is_something_else(sheet: Sheet, headers: Headers, path: Path) -> bool:
+    """Prose in orders_notes.txt, or a plan that was exported as orders_today.csv."""
+    header = header_of(sheet, headers)
+    if path.suffix.lower() == ".txt" and header and not headers.match(header):
+        return True
+    return headers.table.name == "orders" and _ONLY_IN_A_PLAN.issubset(header)
+
+
+def _near_miss(name: str, place: str) -> list[str]:
+    if not table_named(name) and (table := table_nearly_named(name)):
+        return [f"{place} is not read. If it holds the table {table}, let its name begin with {table}."]
+    return []

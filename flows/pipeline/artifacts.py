@@ -13,15 +13,10 @@ from flows.pipeline.summary import Summary
 _MOST_ROWS = 500
 
 
-def slug(name: str) -> str:
-    """A name as Prefect wants it in a key."""
-    return re.sub("[^a-z0-9]+", "-", name.lower()).strip("-") or "plant"
-
-
 def show_summary(plant: str, summary: Summary) -> None:
-    _create(plant, "summary", "Summary", _table(("Figure", "Value"), summary.lines))
+    show_table(plant, "summary", "Summary", ("Figure", "Value"), summary.lines)
     if summary.changes:
-        _create(plant, "changes", "What changed", _table(("Change", "Load", "Was", "Is"), summary.changes))
+        show_table(plant, "changes", "What changed", ("Change", "Load", "Was", "Is"), summary.changes)
 
 
 def show_gantt(plant: str, svg: str) -> None:
@@ -34,31 +29,32 @@ def show_left_out(plant: str, left_out: Iterable[LeftOut]) -> None:
         (each.load.name, each.load.customer_id, each.reason, each.detail)
         for each in sorted(left_out, key=lambda each: each.reason == "later_horizon")
     ]
-    _create(plant, "left-out", "Loads left out", _table(("Load", "Customer", "Reason", "Detail"), rows))
+    show_table(plant, "left-out", "Loads left out", ("Load", "Customer", "Reason", "Detail"), rows)
 
 
 def show_rejected(plant: str, rejected: pd.DataFrame) -> None:
     cells = rejected[["file", "row_number", "column_name", "value", "problem"]].astype(object).fillna("")
-    table = _table(("File", "Row", "Column", "Value", "Problem"), cells.to_numpy().tolist())
-    _create(plant, "rejected-rows", "Rejected rows", table)
+    headers = ("File", "Row", "Column", "Value", "Problem")
+    show_table(plant, "rejected-rows", "Rejected rows", headers, cells.to_numpy().tolist())
 
 
-def _create(plant: str, key: str, title: str, markdown: str) -> None:
-    create_markdown_artifact(markdown, key=f"{slug(plant)}-{key}", description=title)
-
-
-def _table(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    if not rows:
-        return "None."
+def show_table(
+    plant: str, key: str, title: str, headers: Sequence[str], rows: Sequence[Sequence[object]]
+) -> None:
     lines = [
         headers,
         ["---"] * len(headers),
         *([_as_text(cell) for cell in row] for row in rows[:_MOST_ROWS]),
     ]
     table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-    return table + (
-        f"\n\nThe database has {len(rows) - _MOST_ROWS:,} more." if len(rows) > _MOST_ROWS else ""
-    )
+    if len(rows) > _MOST_ROWS:
+        table += f"\n\n{len(rows) - _MOST_ROWS:,} more are not shown."
+    _create(plant, key, title, table if rows else "None.")
+
+
+def _create(plant: str, key: str, title: str, markdown: str) -> None:
+    slug = re.sub("[^a-z0-9]+", "-", plant.lower()).strip("-") or "plant"
+    create_markdown_artifact(markdown, key=f"{slug}-{key}", description=title)
 
 
 def _as_text(cell: object) -> str:

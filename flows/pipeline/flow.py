@@ -96,7 +96,11 @@ def ingest(run: Run) -> RawPlant:
     except StillBeingWritten as error:
         log.info(f"{error} Waiting for it.")
         raise
-    log.info("Read " + ", ".join(f"{table.file} ({len(table.cells):,} rows)" for table in files.tables) + ".")
+    log.info(
+        "Read "
+        + ", ".join(f"{table.file} ({counted(len(table.cells), 'row')})" for table in files.tables)
+        + "."
+    )
     return files
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from uuid import UUID
 
 from prefect.client.orchestration import get_client
-from prefect.client.schemas.objects import StateType
+from prefect.client.schemas.objects import State, StateType
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.deployments.runner import RunnerDeployment
 from prefect.states import Cancelled
@@ -58,7 +58,7 @@ def cron_for_horizon(settings: Settings) -> str:
 
 def cancel_missed_ticks(deployment_id: UUID) -> None:
     """Of the ticks that fell due while nothing served them, keep the last. It plans from now."""
-    missed = Cancelled(name="Missed", message="Nothing served this tick in time.")
+    missed: State = Cancelled(name="Missed", message="Nothing served this tick in time.")
     with get_client(sync_client=True) as client:
         for tick in due_ticks(deployment_id)[1:]:
             if tick.state_type == StateType.SCHEDULED:

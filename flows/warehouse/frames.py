@@ -50,6 +50,6 @@ def checked_frame(model: type[pa.DataFrameModel], rows: Iterable[Mapping[str, An
 
 def _column(values: list[Any], dtype: str) -> pd.Series:
     if dtype.startswith("datetime"):
-        microseconds = [None if minute is None else minute * 60_000_000 for minute in values]
+        microseconds = [None if minute is None else int(minute) * 60_000_000 for minute in values]
         return pyarrow.array(microseconds, pyarrow.timestamp("us", "UTC")).to_pandas().astype(dtype)
     return pd.Series(values, dtype=dtype)

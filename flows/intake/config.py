@@ -35,7 +35,7 @@ class PlantConfig:
 
 def read_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> PlantConfig:
     """The folder's dax.toml, if it has one, with `overrides` on top. All mistakes are raised together."""
-    values = _read_toml(require_folder(folder)) | dict(overrides or {})
+    values = _config_values(require_folder(folder)) | dict(overrides or {})
     mistakes, understood, planning = [], {}, {}
     for key, value in values.items():
         if key in Settings.model_fields:
@@ -63,11 +63,14 @@ def require_folder(folder: Path) -> Path:
     return folder
 
 
-def _read_toml(folder: Path) -> dict[str, Any]:
+def _config_values(folder: Path) -> dict[str, Any]:
     names = (CONFIG_FILE, f"{CONFIG_FILE}.txt")  # Notepad adds that suffix, and Windows hides it.
     path = min((path for path in folder.iterdir() if path.name.lower() in names), default=None)
-    if path is None:
-        return {}
+    return read_toml(path) if path else {}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A TOML file, in whatever encoding an editor has saved it."""
     try:
         text, _ = decode(read_content(path), None)
         return tomllib.loads("\n".join(text.splitlines()))

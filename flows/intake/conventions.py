@@ -1,5 +1,6 @@
 """What a file's cells cannot say one by one: its decimal mark, and whether day or month comes first."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -19,16 +20,21 @@ _DATE_COLUMNS = (
     *("gate_open", "gate_close", "delivery_date", "ready_at", "shift_start", "shift_end"),
     *("date", "end_date", "start", "end", "load_start"),
 )
+_SERIAL_WITH_TIME = re.compile(r" *\d{5}[.,]\d*[1-9]\d* *")
 _NEAR_DAYS = 14
 _IN_WORDS = {"dmy": "day first", "mdy": "month first"}
 
 
 class Style(NamedTuple):
-    """How one file is read. With no `date_order`, only the dates that have a single reading are."""
+    """How one file is read. With no `date_order`, only the dates that have a single reading are.
+
+    Among day numbers such as 46447.25, a whole one is midnight and not just a date.
+    """
 
     date_order: str | None
     decimal_marks: str
     columns_in_hours: frozenset[str]
+    serials_have_times: bool
 
 
 class _Dates(NamedTuple):
@@ -45,6 +51,7 @@ def styles_of(sources: Sequence[Source], config: PlantConfig, findings: Findings
             order,
             _decimal_marks(source, config),
             frozenset(column for column, header in source.headers.items() if counts_hours(header)),
+            any(map(_SERIAL_WITH_TIME.fullmatch, _distinct(source, _DATE_COLUMNS))),
         )
         for source, order in zip(sources, orders, strict=True)
     ]

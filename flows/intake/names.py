@@ -13,7 +13,7 @@ _BEGINNINGS = {
 }
 _WHOLE_NAMES = {name.removesuffix("s"): name for name in TABLES} | {"outages": "line_capacity"}
 _SPARE_COPY = re.compile(r"(?<![a-z])(?:copy|kopie|copie|copia|backup|bak|old|template)(?![a-z])")
-_YEAR_LAST = re.compile(r"(?<!\d)(?:\d\d?\D\d\d?\D(?:\d\d|\d{4})|(?!20\d\d[01])\d{4}20\d\d)(?!\d)")
+_YEAR_NOT_FIRST = re.compile(r"(?<!\d)(?:\d\d?\D\d\d?|(?!20\d\d[01])\d{4}20\d\d)(?!\d)")
 
 
 class Edition(NamedTuple):
@@ -49,6 +49,6 @@ def is_spare_copy(name: str) -> bool:
 def edition_of(name: str, table: str) -> Edition:
     """Counters and dates that begin with the year put names in order. Nothing else does."""
     rest = re.sub(r"[\W_]*".join(squeeze(table).removesuffix("s")) + "s?", "", name.lower(), count=1)
-    if _YEAR_LAST.search(re.sub(r"20\d\d\D\d\d\D\d\d[\dt_ .-]*", "", rest)):
+    if _YEAR_NOT_FIRST.search(re.sub(r"20\d\d\D\d\d\D\d\d[\dt_ .-]*", "", rest)):
         return Edition(rest, ())
     return Edition(squeeze(re.sub(r"\d", "", rest)), tuple(map(int, re.findall(r"\d+", rest))))

@@ -11,6 +11,7 @@ from flows.intake.findings import Findings, listed, shown
 from flows.intake.headers import Headers
 from flows.intake.raw import RawTable
 
+_RULE = "-=_`"
 _FOOTER = re.compile(
     r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|count)\b:?.*|end of (?:report|file|data).*|page \d+.*"
     r"|\(?\d+ (?:rows?|records?)\b.*|(?:printed|generated|exported)\b.*",
@@ -86,11 +87,11 @@ def _data_rows(raw: RawTable, grid: np.ndarray, places: list[int | None], findin
     """Which rows are data, and not the header again, a rule of dashes, a comment, or a report's footer."""
     data = np.ones(len(grid), dtype=bool)
     used = [place for place in places if place is not None]
-    if len(used) > 1:
-        data &= ~np.logical_and.reduce([grid[:, place] == raw.written_headers[place] for place in used[:2]])
-        for at, cell in enumerate(grid[:, used[1]]):
-            if cell.strip(" -=_").lower() in ("", "null", "n/a"):
-                filled = [text for cell in grid[at] if (text := tidy(cell, is_text=True).strip("-=_`"))]
+    if telling := used[:2]:
+        data &= ~np.logical_and.reduce([grid[:, place] == raw.written_headers[place] for place in telling])
+        for at, cell in enumerate(grid[:, telling[-1]]):
+            if cell.strip(f" {_RULE}").lower() in ("", "null", "n/a") or cell.startswith("# "):
+                filled = [text for cell in grid[at] if (text := tidy(cell, is_text=True).strip(_RULE))]
                 data[at] &= bool(filled) and not (len(filled) == 1 and filled[0].startswith("# "))
     for at in np.flatnonzero(data)[::-1]:
         filled = [cell.strip() for cell in grid[at] if cell.strip()]

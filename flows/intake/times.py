@@ -42,9 +42,13 @@ class Stamps(NamedTuple):
         return self._replace(day=np.where(self.lacks_date, days, self.day))
 
 
-def read_stamps(rows: Rows, column: str) -> Stamps:
+def read_stamps(rows: Rows, column: str, where: Where | bool = True) -> Stamps:
     timezone = rows.config.settings.timezone
-    values, codes = rows.read(column, lambda text, style: read_stamp(text, style.date_order, timezone))
+
+    def read(text: str, style: Style) -> Stamp:
+        return read_stamp(text, style.date_order, timezone, serials_have_times=style.serials_have_times)
+
+    values, codes = rows.read(column, read, where=where)
     parts = np.array([stamp or Stamp(None) for stamp in values], dtype=float)
     return Stamps(column, *parts[codes].T)
 
@@ -66,9 +70,11 @@ def read_days(rows: Rows, column: str, where: Where | bool = True) -> np.ndarray
     return np.array(values, dtype=float)[codes]
 
 
-def read_period(rows: Rows, start_column: str, end_column: str) -> tuple[Stamps, Stamps]:
+def read_period(
+    rows: Rows, start_column: str, end_column: str, where: Where | bool = True
+) -> tuple[Stamps, Stamps]:
     """Two columns of times, which may be clock times beside the columns `date` and `end_date`."""
-    start, end = read_stamps(rows, start_column), read_stamps(rows, end_column)
+    start, end = read_stamps(rows, start_column, where), read_stamps(rows, end_column, where)
     start = start.on(read_days(rows, "date", start.lacks_date))
     end = end.on(read_days(rows, "end_date", end.lacks_date))
     rows.excuse(start.lacks_date, start_column, "date")
@@ -119,7 +125,7 @@ def end_of(rows: Rows, days: np.ndarray) -> pd.Series:
 
 def days_of(moments: pd.Series, timezone: str) -> pd.Series:
     """The day since 1970 on the plant's clock."""
-    return (moments.dt.tz_convert(timezone).dt.tz_localize(None) - _EPOCH).dt.days
+    return (moments.dt.tz_convert(timezone).dt.tz_localize(None) - _EPOCH).dt.days.astype(float)
 
 
 def to_timestamps(minutes: np.ndarray) -> pd.Series:

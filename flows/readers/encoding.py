@@ -16,6 +16,7 @@ _CODE_PAGES = [
     f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 936, 949, 950)
 ]
 _STRAY = re.compile("[\udc80-\udcff]")
+_FOREIGN_IN_A_WORD = re.compile("[£¥¯¹³¼¾\u0370-\u1fff\u3000-\uffff][a-z]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b]")
 
 
@@ -72,8 +73,9 @@ def _likeliest_code_page(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
     sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:200])
-    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES, preemptive_behaviour=False))
-    western = next((match for match in matches if "cp1252" in match.could_be_from_charset), None)
-    if not matches or (western and western.chaos <= matches[0].chaos + 0.05):
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES, preemptive_behaviour=False)
+    likely = [match for match in matches if not _FOREIGN_IN_A_WORD.search(str(match))]
+    western = next((match for match in likely if "cp1252" in match.could_be_from_charset), None)
+    if not likely or (western and western.chaos <= likely[0].chaos + 0.05):
         return "cp1252"
-    return matches[0].encoding
+    return likely[0].encoding

@@ -1,14 +1,16 @@
-"""Three things that calamine, the workbook reader, would hide, put right in the XML before it reads it.
+"""What calamine, the workbook reader, would hide, put right in the XML before it reads it.
 
 It gives an empty cell for an error such as #REF! and for a formula that was never calculated, and an empty
-gate is an open one. It gives a bare date for midnight, and a bare date can mean the whole day.
+gate is an open one. It gives a bare date for midnight, and a bare date can mean the whole day. And it
+does not understand an ods time of 24:00 or more.
 """
 
 import re
 from xml.etree import ElementTree
 
 _XLSX_UNCALCULATED = re.compile(rb'<c (r="\w+")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
-_ODS_ERROR = re.compile(rb' office:string-value=""(?=[^>]*calcext:value-type="error")')
+_ODS_ERROR = re.compile(rb' office:string-value=""(?=[^>]*:value-type="error")')
+_ODS_DURATION = re.compile(rb'office:time-value="PT(\d+)H(\d\d)M(\d\d)S"')
 _ODS_MIDNIGHT = re.compile(
     rb'(?<=office:date-value=")(\d{4}-\d\d-\d\d)(?:T00:00:00(?=")|(?="[^>]*>\s*<text:p>[^<]*\d:\d\d))'
 )
@@ -22,15 +24,18 @@ def lay_bare(parts: dict[str, bytes]) -> dict[str, bytes]:
         name: _xlsx_sheet(xml, styles) for name, xml in parts.items() if name.startswith("xl/worksheets/")
     }
     if "content.xml" in parts:
-        changed["content.xml"] = _ODS_MIDNIGHT.sub(
-            rb"\1T00:00:00.1", _ODS_ERROR.sub(b"", parts["content.xml"])
-        )
+        changed["content.xml"] = _ods_content(parts["content.xml"])
     return parts | changed
 
 
 def shows_date_and_time(number_format: str) -> bool:
     codes = re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", number_format).lower()
     return "h" in codes and "d" in codes
+
+
+def _ods_content(xml: bytes) -> bytes:
+    xml = _ODS_DURATION.sub(rb'office:string-value="\1:\2:\3"', _ODS_ERROR.sub(b"", xml))
+    return _ODS_MIDNIGHT.sub(rb"\1T00:00:00.1", xml)
 
 
 def _xlsx_sheet(xml: bytes, styles: list[int]) -> bytes:

@@ -36,7 +36,7 @@ _NAME, _DAY, _GAP = r"[^\W\d_]{3,10}", r"\d\d?(?:st|nd|rd|th|er)?", r"[ ./,-]{0,
 _DATE = re.compile(
     _WEEKDAY + r"(?P<date>\d{1,4}(?P<mark>[-/.]) ?\d\d?(?P=mark) ?(?:\d{4}|\d\d?)\.?|(?:19|2\d)\d{6}"
     rf"|(?:{_DAY}{_GAP}{_NAME}{_GAP}|{_NAME}{_GAP}{_DAY}[ ./,-]{{1,2}})(?:\d{{4}}|\d\d)"
-    rf"|\d{{4}}{_GAP}{_NAME}{_GAP}\d\d?)(?:(?:t|_|:|,? (?:at |um |- )?|,)(?P<rest>.+))?"
+    rf"|\d{{4}}{_GAP}{_NAME}{_GAP}\d\d?)(?:(?:t|_|(?<=\d{{4}}):|,? (?:at |um |- )?|,)(?P<rest>.+))?"
 )
 _ZONE = re.compile(
     r"(?P<clock>.+?) ?(?:(?:utc|gmt)?(?P<sign>[+-])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?"
@@ -55,13 +55,18 @@ class Stamp(NamedTuple):
     offset_min: int | None = None
 
 
-def read_stamp(cell: str, date_order: str | None, timezone: str) -> Stamp:
+def read_stamp(
+    cell: str, date_order: str | None, timezone: str, *, serials_have_times: bool = False
+) -> Stamp:
     """`date_order` is needed only for the dates that `numeric_date` finds."""
     text = _plain(cell)
     if _SERIAL.fullmatch(text):  # A spreadsheet's date cell that has lost its format.
         day, minute = divmod(round(float(text.replace(",", ".")) * 1440), 1440)
         moment = _EPOCH + timedelta(days=day - _SERIAL_OF_EPOCH)
-        return Stamp(_day_of(moment.year, moment.month, moment.day), None if text.isdigit() else minute * 60)
+        return Stamp(
+            _day_of(moment.year, moment.month, moment.day),
+            minute * 60 if minute or serials_have_times else None,
+        )
     if not (found := _DATE.fullmatch(text)):
         if re.fullmatch(r"[1-9]?\d[.,]\d+", text) or (seconds := read_clock(text)) is None:  # 8.25 h is 8:15.
             raise BadCell(_NOT_A_TIME)

@@ -11,6 +11,7 @@ MAX_ID_LENGTH = 200
 
 _EMPTY_TEXT = frozenset(("", "null", "n/a", "\\n", "(null)"))
 _EMPTY_VALUE = _EMPTY_TEXT | {"na", "n.a.", "<na>", "nan", "nat", "none", "-", "--", "\u2013", "\u2014"}
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _ERROR = re.compile(r"#(?:N/A|NV|NAME\?|[A-Z/0]+!|#+)|Err:\d+")
 _WHOLE_AS_DECIMAL = re.compile(r"(\d+)[.,]0{1,2}")
@@ -28,6 +29,7 @@ def tidy(cell: str, *, is_text: bool) -> str:
     """A cell without padding, and nothing if it stands for empty. In text, `NA` and `-` may be meant."""
     if not cell.isascii():
         cell = re.sub(r"[^\S\n]", " ", unicodedata.normalize("NFC", cell).translate(_INVISIBLE))
+        cell = cell if is_text else cell.translate(_FULL_WIDTH)
     cell = cell.strip()
     if cell.startswith('="') and cell.endswith('"'):  # An export's way to make a spreadsheet keep zeros.
         cell = cell[2:-1].strip()
@@ -83,5 +85,5 @@ def read_status(cell: str, own_words: Mapping[str, str]) -> str:
 
 
 def _look_up(cell: str, own_words: Mapping[str, str], usual_words: Mapping[str, str]) -> str | None:
-    word = word_key(read_id(cell))
-    return own_words.get(word) or usual_words.get(word)
+    word = word_key(read_id(cell) if cell[0].isdigit() else cell)
+    return own_words.get(word) or usual_words.get(word.removesuffix("."))

@@ -15,21 +15,18 @@ from schemas.inputs import MAX_SHIFT_DAYS, Shifts, key_of
 
 _KEY = key_of(Shifts)
 _DRIVER_DAY = ["driver_id", "day"]
+_OFF = ("off", "day off", "sick", "leave", "holiday", "vacation")
 _YEARS_APART = 10
 
 
 def update_shift_rows(stored: pd.DataFrame, rows: Rows) -> pd.DataFrame:
-    timezone = rows.config.settings.timezone
-    written_days = _read(rows)
-    versions = sort_out(rows)
-    good = rows.values[~rows.bad]
-    good = _unrevised(good.assign(day=times.days_of(good["shift_start"], timezone)), rows)
-    good = good.drop_duplicates(_KEY, keep="last")
-    stored = stored.assign(day=times.days_of(stored["shift_start"], timezone))
-    replaced = stored["day"].isin(good["day"])
-    held = _held(
-        stored[replaced], good, versions.rejected.assign(day=written_days[versions.rejected.index]), rows
-    )
+    days = _read(rows)
+    rejected = sort_out(rows).rejected
+    stated = _unrevised(rows.values.assign(day=days)[~rows.bad], rows)
+    good = stated.dropna(subset="shift_start").drop_duplicates(_KEY, keep="last")
+    stored = stored.assign(day=times.days_of(stored["shift_start"], rows.config.settings.timezone))
+    replaced = stored["day"].isin(stated["day"])
+    held = _held(stored[replaced], stated, rejected.assign(day=days[rejected.index]), rows)
     gone = stored[replaced].drop(held.index).merge(good[_DRIVER_DAY], how="left_anti", on=_DRIVER_DAY)
     if len(gone):
         rows.findings.notes.append(f"No longer on shift: {_names(gone)}.")
@@ -59,7 +56,8 @@ def merged(shift_rows: pd.DataFrame) -> pd.DataFrame:
 
 def _read(rows: Rows) -> pd.Series:
     """Check the rows, and give the day on which each starts, where that much is readable."""
-    start, end = times.read_period(rows, "shift_start", "shift_end")
+    days_off = _days_off(rows)
+    start, end = times.read_period(rows, "shift_start", "shift_end", days_off.isna().to_numpy())
     rows.reject(
         start.lacks_time & end.lacks_time,
         "shift_start",
@@ -69,14 +67,15 @@ def _read(rows: Rows) -> pd.Series:
     ends = times.to_moments(rows, end, np.floor, "date")
     weights = rows.numbers("weight").fillna(1)
     rows.check(
-        {"driver_id": rows.texts("driver_id"), "shift_start": starts, "shift_end": ends, "weight": weights}
+        {"driver_id": rows.texts("driver_id"), "shift_start": starts, "shift_end": ends, "weight": weights},
+        may_lack=days_off.notna(),
     )
     rows.reject(
         ends - starts > pd.Timedelta(days=MAX_SHIFT_DAYS),
         "shift_end",
         f"The shift lasts more than the limit of {MAX_SHIFT_DAYS} days. Correct its dates.",
     )
-    days = times.days_of(starts, rows.config.settings.timezone).astype(float).fillna(pd.Series(start.day))
+    days = times.days_of(starts, rows.config.settings.timezone).fillna(pd.Series(start.day)).fillna(days_off)
     if days.notna().any():
         far = (days - float(days.quantile(0.5, interpolation="lower"))).abs() > _YEARS_APART * 365
         rows.reject(
@@ -84,6 +83,12 @@ def _read(rows: Rows) -> pd.Series:
         )
         days = days.mask(far)
     return days
+
+
+def _days_off(rows: Rows) -> pd.Series:
+    """The date of each row that says OFF in place of its start. It covers that date, and is no shift."""
+    is_off, codes = rows.read("shift_start", lambda text, _: text.lower() in _OFF)
+    return pd.Series(times.read_days(rows, "date", np.array(is_off, dtype=bool)[codes]))
 
 
 def _unrevised(good: pd.DataFrame, rows: Rows) -> pd.DataFrame:

@@ -1,0 +1,103 @@
+"""What a scenario may change in a plant. Each field of `Changes` is a key of the scenario file."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date, time
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator
+
+from dax_model.clock import DAY_MIN
+from dax_model.errors import InputError
+from dax_model.problem import LoadType
+from dax_model.settings import Settings, suggest
+
+MOST_ADDED = 1_000
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _as_id(value: object) -> object:
+    if type(value) not in (str, int):
+        raise ValueError('write an id in quotation marks, such as "D01".')
+    return str(value).strip()
+
+
+def _as_time_text(value: object) -> object:
+    return value.isoformat() if isinstance(value, date | time) else value
+
+
+Id = Annotated[str, Field(min_length=1), BeforeValidator(_as_id)]
+Ids = Annotated[list[Id], BeforeValidator(_as_list)]
+TimeText = Annotated[str, BeforeValidator(_as_time_text)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class NewLine(_Table):
+    line_id: Id | None = None
+    capacity: int = Field(default=1, ge=1, le=MOST_ADDED)
+    last_load_type: LoadType | None = Field(default=None, strict=False)
+
+
+class NewShift(_Table):
+    shift_start: TimeText
+    shift_end: TimeText
+    driver_id: Id | None = None
+    count: int = Field(default=1, ge=0, le=MOST_ADDED)
+    weight: float = Field(default=1, ge=0, le=1_000)
+
+
+class Changes(_Table):
+    description: str = ""
+    remove_lines: Ids = []
+    remove_drivers: Ids = []
+    add_lines: list[NewLine] = []
+    add_shifts: Annotated[list[NewShift], BeforeValidator(_as_list)] = []
+    lengthen_shifts_min: int = Field(default=0, ge=-DAY_MIN, le=DAY_MIN)
+    widen_gates_min: int = Field(default=0, ge=0, le=31 * DAY_MIN)
+    scale_drive_times: float = Field(default=1, gt=0, le=10)
+
+    @field_validator("add_lines", mode="before")
+    @classmethod
+    def _count_or_ids_or_tables(cls, value: object) -> object:
+        if type(value) is int and 0 <= value <= MOST_ADDED:
+            return [{}] * value
+        if not isinstance(value, str | list | dict):
+            raise ValueError(f'give a number of lines up to {MOST_ADDED:,}, or their ids, such as ["L5"].')
+        lines = value if isinstance(value, list) else [value]
+        return [line if isinstance(line, dict) else {"line_id": line} for line in lines]
+
+
+KEYS = (*Changes.model_fields, *Settings.model_fields, "sweep")
+_KEYS_INSIDE = {"add_lines": NewLine.model_fields, "add_shifts": NewShift.model_fields}
+
+
+def read_changes(table: Mapping[str, Any]) -> Changes:
+    """Raises `InputError`, with a line for each mistake."""
+    try:
+        return Changes.model_validate(table)
+    except ValidationError as error:
+        raise InputError("\n".join(_mistakes(error))) from None
+
+
+def _mistakes(error: ValidationError) -> Iterator[str]:
+    for mistake in error.errors():
+        key, *inner = (part for part in mistake["loc"] if isinstance(part, str))
+        if mistake["type"] == "extra_forbidden" and inner:
+            yield f"{key} has the unknown key {inner[0]!r}. It takes {', '.join(_KEYS_INSIDE[key])}."
+        elif mistake["type"] == "extra_forbidden":
+            hint = suggest(key, KEYS) or f" Use a setting, sweep, {', '.join(Changes.model_fields)}."
+            yield f"Unknown key {key!r}.{hint}"
+        elif mistake["type"] == "missing":
+            yield f"{key} needs {inner[0]}."
+        elif mistake["type"] == "model_type":
+            yield f'{key} takes tables, such as {{ shift_start = "06:00", shift_end = "15:00" }}.'
+        else:
+            text = mistake["msg"].removeprefix("Value error, ").rstrip(".")
+            is_series = not inner and isinstance(mistake["input"], list)
+            hint = f" To try several values, write sweep.{key} = [...]." if is_series else ""
+            yield f"{'.'.join([key, *inner])} = {mistake['input']!r}: {text}.{hint}"

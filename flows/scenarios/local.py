@@ -1,0 +1,47 @@
+"""Solving scenarios on this machine: in threads, since the search and the solvers run outside the GIL."""
+
+import ctypes
+import os
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from dax_model.settings import Settings
+
+_solving: set[int] = set()
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def cores_needed(settings: Settings) -> int:
+    """The reference model and a search with an iteration limit work alone. Otherwise a solver runs beside."""
+    if settings.model == "reference" or settings.iteration_limit is not None:
+        return 1
+    return max(settings.cores or 2, 2)
+
+
+def scenarios_at_once(settings: Iterable[Settings], cores: int) -> int:
+    return max(cores // max(map(cores_needed, settings)), 1)
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Let `passing_on_interrupts` reach this thread."""
+    _solving.add(thread := threading.get_ident())
+    try:
+        yield
+    finally:
+        _solving.discard(thread)
+
+
+@contextmanager
+def passing_on_interrupts() -> Iterator[None]:
+    """Python gives Ctrl-C to the main thread alone, and the other threads would use up their time limits."""
+    try:
+        yield
+    except BaseException:
+        for thread in list(_solving):
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(SystemExit))
+        raise

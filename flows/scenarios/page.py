@@ -1,0 +1,48 @@
+"""The study as one page that works offline."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from dax_model.explain.reasons import REASONS
+from flows.intake.findings import count_rows
+from flows.report.pages import render
+from flows.scenarios.comparison import Row
+from flows.scenarios.results import VERDICTS, proven_range, signed
+from flows.scenarios.study import Study
+
+_MARGIN_PERCENT = 4
+
+
+class Axis(NamedTuple):
+    """One scale for all the ranges. It always holds zero, which is the base."""
+
+    low: float
+    high: float
+
+    def percent(self, work_min: float) -> str:
+        share = (work_min - self.low) / (self.high - self.low) if self.high > self.low else 0.5
+        return f"{_MARGIN_PERCENT + share * (100 - 2 * _MARGIN_PERCENT):.2f}%"
+
+
+def write_page(path: Path, study: Study, rows: Sequence[Row]) -> None:
+    compared = [row.cells for row in rows if row.cells["verdict"]]
+    left = [Counter(each.reason for each in row.outcome.left_out) if row.outcome else None for row in rows]
+    page = render(
+        "scenarios.html",
+        plant=study.plant,
+        rejected_rows=count_rows(study.intake.rejected),
+        rows=rows,
+        axis=Axis(
+            min([0, *(cells["work_min_change_low"] for cells in compared)]),
+            max([0, *(cells["work_min_change_high"] for cells in compared)]),
+        ),
+        left=left,
+        reasons={code: text for code, text in REASONS.items() if any(code in (each or ()) for each in left)},
+        work_is_busy=all(row.cells["work_min"] == row.cells["busy_min"] for row in rows),
+        verdicts=VERDICTS,
+        signed=signed,
+        proven_range=proven_range,
+    )
+    path.write_text(page, encoding="utf-8")

@@ -1,0 +1,69 @@
+"""What a study leaves behind: its files, and a short table for the terminal and the Prefect UI."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from dax_model.errors import InputError
+from flows.export.plan_files import PLAN_COLUMNS, plan_row, write_csv_file
+from flows.scenarios.comparison import COLUMNS, Row
+
+TABLE, PAGE, TRIPS = "scenarios.csv", "scenarios.html", "scenario_trips.csv"
+BRIEF_HEADERS = ("Scenario", "Loads", "Left", "Busy min", "Utilisation", "Gap", "Work against the base")
+VERDICTS = {
+    "base": "",
+    "proven_gain": "proven gain",
+    "proven_loss": "proven loss",
+    "proven_equal": "proven equal",
+    "within_gap": "within the gap",
+    "pins_differ": "pins differ",
+    None: "no base to compare with",
+}
+
+
+def require_folder_for_results(out: Path) -> None:
+    if blocking := next((path for path in (out, *out.parents) if path.exists() and not path.is_dir()), None):
+        raise InputError(f"--out must name a folder, but {blocking} is a file.")
+
+
+def write_tables(out: Path, rows: Sequence[Row]) -> None:
+    write_csv_file(out / TABLE, COLUMNS, ([row.cells[column] for column in COLUMNS] for row in rows))
+    trips = (
+        (row.scenario.name, *plan_row(trip, row.scenario.settings.timezone))
+        for row in rows
+        if row.outcome
+        for trip in row.outcome.result.trips
+    )
+    write_csv_file(out / TRIPS, ("scenario", *PLAN_COLUMNS), trips)
+
+
+def signed(number: float) -> str:
+    return f"{round(number):+,}" if round(number) else "0"
+
+
+def proven_range(row: Row) -> str:
+    """Rounded outwards, so that it stays true. It is empty when the difference is known exactly."""
+    low, high = row.cells["work_min_change_low"], row.cells["work_min_change_high"]
+    return "" if low == high else f"{signed(math.floor(low))} to {signed(math.ceil(high))}"
+
+
+def brief(row: Row) -> tuple[str, ...]:
+    """The values of `BRIEF_HEADERS`."""
+    cells = row.cells
+    if not row.outcome:
+        return (row.scenario.name, "", "", "", "", "", "failed")
+    against = VERDICTS[cells["verdict"]]
+    if cells["verdict"] not in ("base", None):
+        span = proven_range(row)
+        against = f"{signed(cells['work_min_change'])} min, {against}" + (span and f" ({span})")
+    counts = (f"{cells[column]:,}" for column in ("loads_planned", "loads_left", "busy_min"))
+    return (row.scenario.name, *counts, f"{cells['utilisation']:.1%}", f"{cells['gap']:.2%}", against)
+
+
+def as_text(rows: Sequence[Row]) -> str:
+    lines = [BRIEF_HEADERS, *map(brief, rows)]
+    name_width, *widths, _ = (max(map(len, column)) for column in zip(*lines, strict=True))
+    return "\n".join(
+        "  ".join([name.ljust(name_width), *map(str.rjust, figures, widths), against]).rstrip()
+        for name, *figures, against in lines
+    )

@@ -1,0 +1,101 @@
+"""A plant and a scenario file as a list of problems to solve, with every mistake found beforehand."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from dax_model.errors import InputError
+from dax_model.problem import Problem
+from dax_model.settings import Settings
+from dax_model.solvers import require_solver
+from flows.intake import Intake, read_config, read_raw, to_problem, validate
+from flows.scenarios.changes import read_changes
+from flows.scenarios.editing import apply_changes
+from flows.scenarios.file import Draft, read_drafts
+
+_ONLY_FOR_RUNS = ("horizon_hours", "lookahead_hours", "change_penalty_min")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """All that a worker needs. `changes` says in words how the problem differs from the plant."""
+
+    name: str
+    problem: Problem
+    settings: Settings
+    description: str = ""
+    changes: str = ""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Study:
+    """The base is the first of the scenarios."""
+
+    plant: str
+    intake: Intake
+    scenarios: tuple[Scenario, ...]
+
+
+def read_study(folder: Path, file: Path, flags: Mapping[str, Any], *, strict: bool = False) -> Study:
+    """Raises `InputError` with all the mistakes in the file. `flags` override the plant's dax.toml."""
+    settings = read_config(folder, flags).settings
+    require_solver(settings.solver)
+    drafts, mistakes = read_drafts(file)
+
+    @cache
+    def plant_in(timezone: str) -> tuple[Intake, Problem]:
+        """The time zone is the one setting that changes how the files are read."""
+        config = read_config(folder, {**flags, "timezone": timezone})
+        intake = validate(read_raw(folder, config), config, strict=strict)
+        return intake, to_problem(intake.tables)
+
+    intake, _ = plant_in(settings.timezone)
+    scenarios = []
+    for draft in drafts:
+        try:
+            scenarios.append(_scenario(draft, settings, flags, lambda timezone: plant_in(timezone)[1]))
+        except InputError as error:
+            mistakes += [f"[{draft.table}] {line}" for line in str(error).splitlines()]
+    if mistakes:
+        raise InputError(
+            "\n  ".join([f"{file} cannot be used, and nothing was solved.", *dict.fromkeys(mistakes)])
+        )
+    return Study(folder.resolve().name, intake, tuple(scenarios))
+
+
+def _scenario(
+    draft: Draft, settings: Settings, flags: Mapping[str, Any], plant_in: Callable[[str], Problem]
+) -> Scenario:
+    own = {key: value for key, value in draft.keys.items() if key in Settings.model_fields}
+    mistakes = []
+    try:
+        settings = settings.replace(**own)
+        require_solver(settings.solver)
+    except InputError as error:
+        mistakes.append(str(error))
+    try:
+        changes = read_changes({key: value for key, value in draft.keys.items() if key not in own})
+        edit = apply_changes(plant_in(settings.timezone), changes, settings.timezone)
+    except InputError as error:
+        mistakes.append(str(error))
+    if mistakes:
+        raise InputError("\n".join(mistakes))
+    return Scenario(
+        draft.name,
+        edit.problem,
+        settings,
+        description=changes.description,
+        changes="; ".join([*edit.done, *(f"{key} = {value}" for key, value in own.items())]),
+        notes=(*edit.notes, *_notes_on_settings(own, flags)),
+    )
+
+
+def _notes_on_settings(own: Mapping[str, Any], flags: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in own.items():
+        if key in _ONLY_FOR_RUNS:
+            yield f"{key} has no effect here, because a study plans the whole folder afresh as one horizon."
+        elif flags.get(key, value) != value:
+            yield f"Its own {key} = {value} is used, not the flag's {flags[key]}."

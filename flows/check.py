@@ -108,12 +108,12 @@ def _why_unknown(order_id: str, tables: PlantTables, with_hint: bool) -> str:
 
 
 def _hint(violation: Violation, problem: Problem) -> str:
-    """The nearest known name, if the fault is an unknown driver or line."""
+    """Known names, if the fault is an unknown driver or line."""
     trip, lines = violation.trips[0], [line.line_id for line in problem.lines]
     if violation.rule == "shift" and trip.driver_id not in problem.shifts_by_driver:
         return suggest(trip.driver_id, problem.shifts_by_driver)
     if violation.rule == "line" and trip.line_id not in lines:
-        return suggest(trip.line_id, lines)
+        return f" The lines are {', '.join(lines)}."
     return ""
 
 

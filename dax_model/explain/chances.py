@@ -14,7 +14,7 @@ from dax_model.problem import Load, Pin
 from dax_model.schedule import Trip
 
 SMALL_CHANGE_MIN = 4 * 60
-"""The most that a suggestion moves a gate, a shift or an outage."""
+"""The most that a suggestion moves a gate or an outage."""
 
 _LOOK_MIN = 14 * DAY_MIN
 """A window may be endless. It is searched this far on either side of the end of the planned time."""
@@ -78,6 +78,12 @@ class Chances:
     def fits(self) -> np.ndarray:
         return self.gate & self.driver_free & self.line_clean & self.bay_free
 
+    @property
+    def gate_ever_open(self) -> bool:
+        """Whether any start suits the gate, with or without a shift."""
+        starts = self.starts if self.pin.load_start is not None else self._grid(*self._days_of_the_window())
+        return bool(arrival_is_allowed(self.room.problem, self.load, starts, self.timezone).any())
+
     def bay_free_with(self, bays: int | None) -> np.ndarray:
         if bays is None or not self.load.unloading_min:
             return np.ones(len(self.starts), dtype=bool)
@@ -96,10 +102,11 @@ class Chances:
     def _starts(self) -> np.ndarray:
         """The grid over the load's window, as far as there are shifts, with a margin for suggestions."""
         if self.pin.load_start is not None:
-            first = last = self.pin.load_start
-        else:
-            first, last = self._span()
-            first, last = first - SMALL_CHANGE_MIN, last + SMALL_CHANGE_MIN
+            return self._grid(self.pin.load_start, self.pin.load_start)
+        first, last = self._span()
+        return self._grid(first - SMALL_CHANGE_MIN, last + SMALL_CHANGE_MIN)
+
+    def _grid(self, first: Minute, last: Minute) -> np.ndarray:
         grid = Grid.starting(max(first, self.room.since), self.room.settings)
         return grid.minute(np.arange(grid.slot_until(last) + 1))
 
@@ -111,7 +118,7 @@ class Chances:
             if (near := shortfall <= allowed).any():
                 break
         else:
-            return self._span_without_shifts()
+            return self._days_of_the_window()
         first, last = np.minimum(first, last)[near], np.maximum(first, last)[near]
         begin, end = int(first.min()), int(last.max())
         if end - begin <= 2 * _LOOK_MIN:
@@ -123,9 +130,9 @@ class Chances:
         begin = max(begin, centre - _LOOK_MIN)
         return begin, min(end, begin + 2 * _LOOK_MIN)
 
-    def _span_without_shifts(self) -> tuple[Minute, Minute]:
-        """A day of the window, which is enough to tell whether the gate is ever open in it."""
+    def _days_of_the_window(self) -> tuple[Minute, Minute]:
+        """Enough of the window to meet every time of day, even one that a clock change skips."""
         if self.earliest > -FOREVER:
-            return self.earliest, min(self.latest, self.earliest + DAY_MIN)
-        end = self.latest if self.latest < FOREVER else DAY_MIN
-        return end - DAY_MIN, end
+            return self.earliest, min(self.latest, self.earliest + 2 * DAY_MIN)
+        end = self.latest if self.latest < FOREVER else 3 * DAY_MIN
+        return end - 2 * DAY_MIN, end

@@ -49,7 +49,7 @@ def _closes_too_early(chances: Chances) -> Finding | None:
 
 
 def _never_open(chances: Chances) -> Finding | None:
-    if chances.gate.any():
+    if chances.gate_ever_open:
         return None
     if chances.pin.load_start is not None:
         arrival = show(chances.pin.load_start + chances.load.outbound_min, chances.timezone)
@@ -62,7 +62,9 @@ def _no_shift_at_gate_time(chances: Chances) -> Finding:
     whose = _whose(chances)
     why = f"no shift{whose} is running then"
     if longest := chances.shifts.longest(chances.starts[chances.gate]):
-        why = f"no shift{whose} has more than {longest.minutes:,} left then ({longest.owner})"
+        why = (
+            f"no shift{whose} has more than {counted(longest.minutes, 'minute')} left then ({longest.owner})"
+        )
     when = "starts as pinned"
     if chances.pin.load_start is None:
         when = f"must start in time for the gate ({_limits(chances)})"

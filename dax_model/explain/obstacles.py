@@ -50,12 +50,13 @@ def _no_free_driver(chances: Chances, starts: np.ndarray) -> Finding:
         away = (t for t in own if t.load_start < starts[-1] + load.trip_min and t.return_time > starts[0])
         why = f"{driver_id} is out with {_names(chances, away)}"
     elif longest := chances.drivers.longest(starts):
-        why = f"no driver is free for more than {longest.minutes:,} then ({longest.owner})"
+        why = f"no driver is free for more than {counted(longest.minutes, 'minute')} then ({longest.owner})"
     else:
-        why = "every driver is out then"
+        why = "every driver on shift is out then"
     takes = counted(load.trip_min, "minute")
+    can = "could" if chances.pin.load_start is None else "would"
     return Finding(
-        "no_free_driver", f"The trip takes {takes} and could start {_when(chances, starts)}, but {why}."
+        "no_free_driver", f"The trip takes {takes} and {can} start {_when(chances, starts)}, but {why}."
     )
 
 

@@ -18,6 +18,7 @@ from dax_model.schedule import Trip
 Change: TypeAlias = Load | Customer | Line | Shift | Pin
 """A load, customer, line or pin takes the place of the one with its id. A shift is one more row of shifts."""
 
+_LONGER_SHIFT_MIN = 180
 _OUTAGES_TRIED = 4
 _LAST_RESORT = SMALL_CHANGE_MIN + 1
 """The size of a change that cannot be measured in minutes."""
@@ -66,7 +67,7 @@ def _longer_shift(chances: Chances) -> Iterator[_Option]:
     later = np.where(
         allowed & (soonest + trip_min <= ends.free_until), soonest + trip_min - ends.shift_end, 0
     )
-    if (k := _smallest(later)) is not None:
+    if (k := _smallest(later, _LONGER_SHIFT_MIN)) is not None:
         driver_id, start, more = ends.driver_ids[k], int(soonest[k]), int(later[k])
         row = Shift(driver_id, start + trip_min - more, start + trip_min)
         yield _Option(more, f"{driver_id} stays {counted(more, 'minute')} longer", row, start, driver_id)
@@ -74,7 +75,7 @@ def _longer_shift(chances: Chances) -> Iterator[_Option]:
     back_by = np.minimum(ends.free_until, ends.shift_end)
     latest = padded[padded.searchsorted(back_by - trip_min, side="right") - 1]
     sooner = np.where(allowed & (latest >= ends.free_from), ends.shift_start - latest, 0)
-    if (k := _smallest(sooner)) is not None:
+    if (k := _smallest(sooner, _LONGER_SHIFT_MIN)) is not None:
         driver_id, start, more = ends.driver_ids[k], int(latest[k]), int(sooner[k])
         row = Shift(driver_id, start, start + more)
         yield _Option(more, f"{driver_id} starts {counted(more, 'minute')} earlier", row, start, driver_id)
@@ -201,7 +202,7 @@ def _misses(load: Load, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.
     )
 
 
-def _smallest(sizes_min: np.ndarray) -> int | None:
+def _smallest(sizes_min: np.ndarray, most_min: int = SMALL_CHANGE_MIN) -> int | None:
     """The position of the smallest change that is more than nothing and still small."""
-    small = np.flatnonzero((sizes_min > 0) & (sizes_min <= SMALL_CHANGE_MIN))
+    small = np.flatnonzero((sizes_min > 0) & (sizes_min <= most_min))
     return int(small[sizes_min[small].argmin()]) if len(small) else None

@@ -40,7 +40,7 @@ def write_workbook(view: PlanView, path: Path) -> None:
         | {"customer_name": view.customer_names.get(load.customer_id)}
         | {"gate_open": load.gate_open and view.clock.at(load.gate_open)}
         | {"gate_close": load.gate_close and view.clock.at(load.gate_close)}
-        for load in view.left_out
+        for load in view.left_out_from(view.asked.start)
     ]
     content = BytesIO()
     with Workbook(content, {"in_memory": True}) as book:

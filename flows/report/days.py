@@ -76,11 +76,14 @@ def working_days(view: PlanView) -> list[Day]:
             days.append(Day(day, sorted(duties.values(), key=lambda duty: natural_order(duty.driver_id))))
     if not days:
         return []
-    for load in view.left_out:
+    first = min(view.asked.start, view.clock.midnight(days[0].date))
+    for load in view.left_out_from(first):
         due = _day_holding(days, _due_date(load, view.clock))
         (due.waiting if load.reason == "later_horizon" else due.left_out).append(load)
     for horizon in view.horizons:
-        _day_holding(days, view.clock.day(max(horizon.start, horizon.end - DAY_MIN))).horizons.append(horizon)
+        if horizon.end > first:
+            last_day = view.clock.day(max(horizon.start, horizon.end - DAY_MIN))
+            _day_holding(days, last_day).horizons.append(horizon)
     return days
 
 

@@ -13,7 +13,7 @@ from flows.report.view import PlanView
 WIDTH = 1200
 AXIS_HEIGHT = 24
 _RIGHT = 1144
-_LETTER_WIDTH = 6.6
+_LETTER_WIDTH = 5.9
 _ROWS_A_BAND = 25
 """Many rows are drawn in bands, so that the hours stay in sight and a printed page holds each band whole."""
 
@@ -118,10 +118,11 @@ class Timelines:
         for trip in duty.trips:
             edges = (trip.load_start, trip.load_end, trip.arrival, trip.unload_end, trip.return_time)
             parts = tuple(map(self._box, edges, edges[1:]))
-            room = sum(part.width for part in parts[1:]) - 6
-            customer = self.view.customer_names.get(trip.load.customer_id, trip.load.customer_id)
-            labels = (f"{trip.load.order_id} \N{MIDDLE DOT} {customer}", trip.load.order_id)
-            label = next((text for text in labels if len(text) * _LETTER_WIDTH * 0.92 <= room), "")
+            room = sum(part.width for part in parts[1:]) - 7
+            labels = [trip.load.order_id]
+            if customer := self.view.customer_names.get(trip.load.customer_id):
+                labels.insert(0, f"{trip.load.order_id} \N{MIDDLE DOT} {customer}")
+            label = next((text for text in labels if len(text) * _LETTER_WIDTH <= room), "")
             bars.append(Bar(trip, parts, label, self._details(trip), trip.load.key in self.view.pinned))
         shifts = [
             self._box(*shift, f"Shift of {duty.driver_id}\n{self._span(*shift)}") for shift in duty.shifts

@@ -48,6 +48,7 @@ class Carried(NamedTuple):
     subject_id: str
     available_from: Minute
     available_until: Minute | None
+    load_name: str | None
     detail: str
 
 
@@ -79,6 +80,9 @@ class PlanView:
     @property
     def trips_asked_for(self) -> list[Trip]:
         return [trip for trip in self.trips if self.asked.start <= trip.load_start < self.asked.end]
+
+    def left_out_from(self, start: Minute) -> list[Unplanned]:
+        return [load for load in self.left_out if load.gate_close is None or load.gate_close >= start]
 
 
 def load_view(
@@ -195,7 +199,8 @@ class _Tables:
     def carry_over(self) -> dict[int, list[Carried]]:
         by_horizon = defaultdict(list)
         for horizon_id, *carried in self.rows(
-            f"""SELECT horizon_id, kind, subject_id, {_minutes("available_from", "available_until")}, detail
+            f"""SELECT horizon_id, kind, subject_id, {_minutes("available_from", "available_until")},
+                order_id || '/' || load_no, detail
             FROM carry_over SEMI JOIN (FROM horizons WHERE {self.in_stretch}) USING (horizon_id)
             ORDER BY subject_id, available_from, load_no"""
         ):

@@ -2,7 +2,9 @@
 const all = (selector) => document.querySelectorAll(selector);
 const details = document.getElementById("details");
 
-function showDay(day) {
+// An address ends with its day: #2027-03-01, or #left-out-2027-03-01.
+function showDay(address) {
+  const day = address.slice(-10);
   if (!document.getElementById(`day-${day}`)) return;
   for (const article of all(".day")) article.hidden = article.id !== `day-${day}`;
   for (const button of all("[data-day]")) button.setAttribute("aria-pressed", button.dataset.day === day);
@@ -63,7 +65,11 @@ document.addEventListener("focusin", showDetails);
 document.addEventListener("keydown", (event) => event.key === "Escape" && hideDetails());
 document.addEventListener("input", (event) => find(event.target.value));
 window.addEventListener("wheel", hideDetails, { passive: true });
+window.addEventListener("beforeprint", () => {
+  hideDetails();
+  for (const folded of all("details")) folded.open = true;
+});
 window.addEventListener("afterprint", () => delete document.body.dataset.printing);
-window.addEventListener("hashchange", () => showDay(location.hash.slice(1)));
-showDay(location.hash.slice(1));
+window.addEventListener("hashchange", () => showDay(location.hash));
+showDay(location.hash);
 document.querySelector("[aria-pressed=true]")?.scrollIntoView({ block: "nearest", inline: "center" });

@@ -4,6 +4,7 @@ from collections import Counter
 
 from dax_model.explain import REASONS, explain
 from dax_model.rules import check
+from dax_model.schedule import Trip
 from tests.dax_model.explain.plants import assert_suggestion_works, every_trip, random_plan
 
 # For each reason: the rules that some trip keeps, and the rule that all of those trips then break.
@@ -18,6 +19,13 @@ LOST_TO = {
 
 def broken_rules(problem, plan, options, settings):
     return [{violation.rule for violation in check(problem, [*plan, trip], settings)} for trip in options]
+
+
+def gate_is_ever_open(problem, load, settings):
+    near = problem.shifts[0].start // 60 * 60
+    starts = sorted(range(near - 1980, near + 1980, settings.slot_min), key=lambda t: abs(t - near))
+    broken = (broken_rules(problem, [], [Trip(load, "D0", "L0", start)], settings)[0] for start in starts)
+    return any(not rules & {"gate", "ready"} for rules in broken)
 
 
 def test_reasons_are_true_and_suggestions_work():
@@ -38,6 +46,11 @@ def test_reasons_are_true_and_suggestions_work():
             elif left.reason not in ("fits_now", "pin_conflict"):
                 alone = broken_rules(problem, [], options, settings)
                 assert all(rules & {"gate", "ready", "line"} for rules in alone), (seed, left)
+            if left.reason == "no_shift_long_enough":
+                assert all(shift.end - shift.start < left.load.trip_min for shift in problem.shifts)
+            if left.reason in ("gate_never_open", "no_shift_at_gate_time"):
+                is_open = gate_is_ever_open(problem, left.load, settings)
+                assert is_open == (left.reason == "no_shift_at_gate_time"), (seed, left)
             if left.load.key in problem.pin_by_key:
                 assert left.reason in ("fits_now", "pin_conflict")
             if left.remedy:

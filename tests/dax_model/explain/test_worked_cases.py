@@ -74,6 +74,10 @@ def test_the_order_misses_the_gate_hours():
     assert "06:00-12:02" in left.detail
 
 
+def test_gate_hours_far_from_every_shift_are_not_called_never_open():
+    assert why(load("A"), customers=[Customer("C1", (Period(1320, 1380),))]).reason == "no_shift_at_gate_time"
+
+
 def test_no_line_is_open():
     down = Line("L1", periods=(CapacityPeriod(at("05:00"), at("08:12"), 0),))
     left = why(load("A", gate=("07:00", "09:00")), lines=[down])

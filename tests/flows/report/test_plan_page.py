@@ -51,7 +51,7 @@ def test_the_page_says_what_was_left_out_and_what_carries_over(view, tmp_path):
     page = page_of(view, tmp_path)
     assert "Fits if D1 starts 120 minutes earlier" in page
     assert "No shift is long enough" in page
-    assert "Out with load N1/1" in page
+    assert "with N1/1, back Sun 01:30 CDT" in page
     assert "Line L1 is closed" in page
 
 

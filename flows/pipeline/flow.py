@@ -4,6 +4,7 @@ import logging
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 from uuid import UUID
 
@@ -38,7 +39,11 @@ log = logging.getLogger("dax.run")
 step = partial(task, cache_policy=NO_CACHE, persist_result=False)
 
 
-@flow(name="plan-plant", persist_result=False)
+def _run_name() -> str:
+    return f"Plan {Path(flow_run.get_parameters()['folder']).resolve().name}"
+
+
+@flow(name="plan-plant", flow_run_name=_run_name, persist_result=False)
 def plan_plant(
     folder: str,
     db: str | None = None,

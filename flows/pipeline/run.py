@@ -107,14 +107,15 @@ class Run:
     def _stale_from(self, extent: plan.Extent, planner: Planner) -> Minute | None:
         """Warn of changes in planned time that this run leaves alone, and give the earliest."""
         connection, job, zone = self.workspace.connection, self.job, self.settings.timezone
-        found = touches(connection, extent, plant_clock.now()) if self.inputs_changed else []
+        now = plant_clock.now()
+        found = touches(connection, extent, now) if self.inputs_changed else []
         if job.request.start is not None:
             out_of_step.warn_of_started_trips(found, job.request.start, zone)
             return None
         starts = [touch.start for touch in found]
         # An earlier warning is repeated until the plan is made again, or has moved on.
         if planner.next_horizon is None and (pending := runs.pending_replan(connection)) is not None:
-            starts.append(pending)
+            starts.append(max(pending, now) if now < extent.end else pending)
         if not starts:
             return None
         command = out_of_step.replan_command(job.folder, job.db, min(starts), zone, job.overrides)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 
+from dax_model.errors import DaxError
 from flows.pipeline.local_server import LocalServer, announced_url, prefect_home
 
 log = logging.getLogger("dax.prefect")
@@ -38,7 +39,14 @@ def prefect_api(*, first: Callable[[], object] = lambda: None, preload: Iterable
         else:
             url = (temporary or stack.enter_context(_start_temporary())).wait_for_url()
         stack.enter_context(reporting_to(url))
-        yield url
+        from httpx import HTTPError
+
+        try:
+            yield url
+        except HTTPError as error:
+            raise DaxError(
+                f"The Prefect server at {url} has failed: {error}\nWhat was stored is kept."
+            ) from error
 
 
 def configured_url() -> str | None:

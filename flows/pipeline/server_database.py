@@ -29,12 +29,13 @@ def create_if_missing() -> None:
     if (target := Path(url.database)).exists():
         return
     target.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=target.parent) as folder, create_engine("sqlite://").connect() as connection:
+    with create_engine("sqlite://").connect() as connection:
         _migrate(connection)
-        finished = Path(folder) / target.name
-        connection.exec_driver_sql("VACUUM INTO ?", (str(finished),))
-        with suppress(OSError):  # Another server was quicker, or there are no links and Prefect must do it.
-            os.link(finished, target)
+        with TemporaryDirectory(dir=target.parent) as folder:
+            finished = Path(folder) / target.name
+            connection.exec_driver_sql("VACUUM INTO ?", (str(finished),))
+            with suppress(OSError):  # Another server was quicker, or links fail here and Prefect must do it.
+                os.link(finished, target)
 
 
 def _migrate(connection: Connection) -> None:

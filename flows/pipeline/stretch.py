@@ -78,13 +78,14 @@ class Stretch:
         return self._horizon(self.calendar, work, at)
 
     def _closing_minute(self, at: Minute) -> Minute | None:
-        """With no work left, a run still reaches an `--until` within the roster, and sees out the last shift.
+        """With no work left, a run still reaches an `--until` within the roster, and sees out its last day.
 
-        Shifts that have not begun stay unplanned, for orders that are yet to come.
+        The shifts of later days stay unplanned, for orders that are yet to come.
         """
         if self.last_shift is None or not self.calendar.anchor < self.until <= self.last_shift.end:
             return None
-        return self.until - 1 if self.request.until is not None or self.last_shift.start < at else None
+        last_day = midnight_before(self.last_shift.start, self.calendar.settings.timezone)
+        return self.until - 1 if self.request.until is not None or last_day < at else None
 
     def _horizon(self, calendar: Calendar, holding: Minute, at: Minute) -> Period:
         start, end = calendar.horizon_at(max(holding, calendar.anchor))

@@ -73,7 +73,7 @@ def _figures(planner: Planner, all_planned: int, all_left: int) -> list[tuple[st
 
 
 def _part_of(count: int, total: int) -> str:
-    return str(count) if count == total else f"{count} ({total} with those of earlier runs)"
+    return str(count) if count == total else f"{count} ({total} in the whole plan)"
 
 
 def _utilisation(planner: Planner, span: Period) -> str:

@@ -6,7 +6,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, chdir, contextmanager
 from contextvars import copy_context
 from typing import cast
 from uuid import UUID
@@ -15,7 +15,7 @@ from prefect.runner import Runner
 from prefect.settings import get_current_settings
 
 from dax_model.errors import DaxError
-from flows.pipeline.local_server import LocalServer, announced
+from flows.pipeline.local_server import LocalServer, announced, prefect_home
 from flows.pipeline.server import configured_url, reporting_to, trouble_reaching
 from flows.serving.deployments import Served, cancel_missed_ticks
 
@@ -24,8 +24,6 @@ _POLL_S = 3
 
 def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None]) -> None:
     """Run until SIGINT or SIGTERM. `on_ready` is given the address of the UI."""
-    # Prefect starts each run as `python -m`, which would let a flows/ folder here hide ours.
-    os.environ["PYTHONSAFEPATH"] = "1"
     with ExitStack() as stack:
         stop = stack.enter_context(_stop_signal())
         own_server = None
@@ -42,6 +40,7 @@ def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None]) 
             ui = url.removesuffix("/api")
         stack.enter_context(reporting_to(url))
         stack.enter_context(announced(url))
+        stack.enter_context(_in_an_empty_folder())
 
         # A runner for each plant, each with room for one run. Unlike a concurrency limit in the server,
         # this leaves no slot taken after a kill.
@@ -71,6 +70,16 @@ async def _run(runners: Sequence[Runner], goes_on: Callable[[], bool]) -> None:
         await asyncio.sleep(0.1)
     await asyncio.gather(*(runner.astop() for runner in runners if runner.started))
     await asyncio.gather(*polling)
+
+
+@contextmanager
+def _in_an_empty_folder() -> Iterator[None]:
+    """Prefect looks for a flow's module in the working directory first, where a flows/ would hide ours."""
+    folder = prefect_home() / "dax-workdir"
+    folder.mkdir(exist_ok=True)
+    os.environ["PREFECT_HOME"] = str(folder.parent)
+    with chdir(folder):
+        yield
 
 
 @contextmanager

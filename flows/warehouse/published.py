@@ -27,16 +27,18 @@ def attach(path: Path, *, read_only: bool) -> DuckDBPyConnection:
             "temp_directory": "",
         }
     )
-    options = "READ_ONLY" if read_only else "STORAGE_VERSION 'v1.0.0'"
-    quoted = str(path).replace("'", "''")
     try:
-        connection.execute(
-            f"ATTACH '{quoted}' AS dax (TYPE duckdb, {options}); USE dax; SET TimeZone = 'UTC'"
-        )
+        connection.execute(f"{attach_sql(path, read_only=read_only)}; SET TimeZone = 'UTC'")
     except duckdb.Error:
         connection.close()
         raise
     return connection
+
+
+def attach_sql(path: Path, *, read_only: bool) -> str:
+    quoted = str(path).replace("'", "''")
+    options = "READ_ONLY" if read_only else "STORAGE_VERSION 'v1.0.0'"
+    return f"ATTACH '{quoted}' AS dax (TYPE duckdb, {options}); USE dax"
 
 
 def require_duckdb_file(db: Path) -> None:

@@ -15,7 +15,7 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from dax_model.errors import DaxError, InputError
-from flows.warehouse.published import attach, client_log, require_duckdb_file, unreadable
+from flows.warehouse.published import attach, attach_sql, client_log, require_duckdb_file, unreadable
 from flows.warehouse.versions import current_format, format_of, migrate
 
 LOCK_WAIT_S = 15.0
@@ -34,9 +34,10 @@ class Workspace:
 
     def publish(self) -> None:
         """Make everything that was committed so far the state that readers see, all at once."""
-        self.connection.execute("CHECKPOINT dax")
+        self.connection.execute("CHECKPOINT dax; USE memory; DETACH dax")
         self._set_client_log_aside()
         self._copy_durably(self._copy, self.db)
+        self.connection.execute(attach_sql(self._copy, read_only=False))
 
     @contextmanager
     def transaction(self) -> Iterator[duckdb.DuckDBPyConnection]:

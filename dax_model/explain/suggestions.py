@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dax_model.availability import _clock_minutes, gate_is_open
+from dax_model.availability import clock_minutes, gate_is_open
 from dax_model.clock import DAY_MIN, Minute
 from dax_model.explain.chances import SMALL_CHANGE_MIN, Chances
 from dax_model.explain.openings import FOREVER
@@ -111,7 +111,7 @@ def _longer_gate_hours(chances: Chances) -> Iterator[_Option]:
     starts = starts[sum(_misses(load, starts)) == 0]
     if not len(starts):
         return
-    clocks = _clock_minutes(starts + load.outbound_min, chances.timezone)
+    clocks = clock_minutes(starts + load.outbound_min, chances.timezone)
     for opens, closes in customer.gate_hours:
         for stays_open, more in ((True, (clocks - closes) % DAY_MIN), (False, (opens - clocks) % DAY_MIN)):
             if (k := _smallest(more)) is not None:

@@ -35,6 +35,7 @@ class Day:
     left_out: list[Unplanned] = field(default_factory=list)
     waiting: list[Unplanned] = field(default_factory=list)
     horizons: list[Horizon] = field(default_factory=list)
+    handover: Horizon | None = None  # The last horizon of the day itself, whose carry-over is shown.
 
     @property
     def title(self) -> str:
@@ -83,7 +84,10 @@ def working_days(view: PlanView) -> list[Day]:
     for horizon in view.horizons:
         if horizon.end > first:
             last_day = view.clock.day(max(horizon.start, horizon.end - DAY_MIN))
-            _day_holding(days, last_day).horizons.append(horizon)
+            holder = _day_holding(days, last_day)
+            holder.horizons.append(horizon)
+            if holder.handover is None or last_day <= holder.date:
+                holder.handover = horizon
     return days
 
 

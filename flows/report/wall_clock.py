@@ -37,6 +37,8 @@ class WallClock:
         """A shift or a gate window. Either end may be open."""
         if start is None:
             return "any time" if end is None else f"until {self.time(end, on)}"
+        if end == start:
+            return self.time(start, on)
         if end is None:
             return f"from {self.time(start, on)}"
         return f"{self.time(start, on)} \N{EN DASH} {self.time(end, self.day(start))}"

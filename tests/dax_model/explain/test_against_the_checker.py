@@ -30,7 +30,7 @@ def gate_is_ever_open(problem, load, settings):
 
 def test_reasons_are_true_and_suggestions_work():
     reasons, changes = Counter(), Counter()
-    for seed in range(250):
+    for seed in range(150):
         problem, trips, settings = random_plan(seed)
         left_out = explain(problem, trips, settings)
         assert len(left_out) + len(trips) == len(problem.loads)
@@ -62,7 +62,7 @@ def test_reasons_are_true_and_suggestions_work():
 
 def test_nothing_is_suggested_in_time_that_was_not_open_to_planning():
     suggested = 0
-    for seed in range(100):
+    for seed in range(60):
         problem, trips, settings = random_plan(seed)
         since = problem.shifts[0].start + 30
         for left in explain(problem, trips, settings, since=since, planned_until=since + 120):

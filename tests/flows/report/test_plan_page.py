@@ -8,6 +8,7 @@ import pytest
 
 from dax_model.clock import DAY_MIN
 from dax_model.problem import Line, Period, Shift
+from flows.cli import main
 from flows.report import gantt_svg, load_view, write_page
 from flows.report.days import working_days
 from flows.report.timeline import Timelines
@@ -64,6 +65,15 @@ def test_a_stretch_shows_the_working_days_that_reach_into_it(db):
     assert list(orders_by_day(view_of(db, end=6))) == [5]
     assert orders_by_day(view_of(db, start=7)) == {6: ["N1", "N2"]}
     assert orders_by_day(view_of(db, start=20)) == {}
+
+
+def test_a_long_history_is_cut_unless_it_is_asked_for(db, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("flows.cli.report._MOST_DAYS", 1)
+    out = tmp_path / "plan.html"
+    for flags, days in (([], ["06"]), (["--from", "2027-01-01"], ["05", "06"])):
+        assert main(["report", "--db", str(db), "--out", str(out), *flags]) == 0
+        assert re.findall(r'id="day-2027-11-(..)', out.read_text(encoding="utf-8")) == days
+        assert ("Use --from for more" in capsys.readouterr().err) == (not flags)
 
 
 def test_the_scale_runs_in_real_minutes_through_a_clock_change(view):

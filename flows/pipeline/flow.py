@@ -74,14 +74,15 @@ def plan_plant(
 
         with open_run(job, flow_run.get_id()) as run:
             _close_crashed_flow_runs(run)
+            # `quote` keeps Prefect from searching through every load for the results of other tasks.
             files = ingest(run)
             intake = validate(run, quote(files))
             planner = store_inputs(run, quote(files), quote(intake))
             while horizon := planner.next_horizon:
                 when = show(horizon.start, run.settings.timezone)
-                solved = solve_horizon(planner, quote(horizon), when)
-                store_horizon(run, planner, quote(solved), when)
-            return report(run, planner)
+                solved = solve_horizon(quote(planner), quote(horizon), when)
+                store_horizon(run, quote(planner), quote(solved), when)
+            return report(run, quote(planner))
 
 
 def _is_worth_retrying(_: Task, __: TaskRun, state: State) -> bool:

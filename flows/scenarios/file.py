@@ -1,7 +1,6 @@
 """The scenario file: a TOML table for each scenario, with each sweep written out as scenarios of its own."""
 
 import math
-import tomllib
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import product
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dax_model.errors import InputError
+from flows.intake.config import read_toml
 
 BASE = "base"
 MOST_SCENARIOS = 1_000
@@ -42,13 +42,6 @@ def read_drafts(path: Path) -> tuple[list[Draft], list[str]]:
                 f"{count} scenarios are named {name!r}. Give each name, and each swept value, once."
             )
     return drafts, mistakes
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from None
 
 
 def _require_scenario(name: str, keys: object) -> None:

@@ -5,6 +5,7 @@ import os
 import socket
 import sys
 import time
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
@@ -154,6 +155,12 @@ def test_a_scheduler_that_does_not_answer_is_a_clear_error(tmp_path, closed_port
     assert f"No Dask scheduler answers at 127.0.0.1:{closed_port}" in error
     assert "Traceback" not in error
     assert not (tmp_path / "out").exists()
+
+
+def test_the_dashboard_taken_for_the_scheduler_does_not_hang(tmp_path, running_cluster, capsys):
+    dashboard = urlsplit(running_cluster.client.dashboard_link).netloc
+    assert dax_scenarios(write(tmp_path, ""), "--dask", dashboard) == 1
+    assert f"No Dask scheduler answers at {dashboard}" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("address", ["", "127.0.0.1", "tcp://127.0.0.1:port"])

@@ -1,5 +1,7 @@
 """`dax scenarios` on this machine, against a real Prefect server."""
 
+import re
+
 import pytest
 from prefect.client.orchestration import get_client
 from prefect.client.schemas import filters, sorting
@@ -53,6 +55,11 @@ def test_a_study_gives_the_worked_figures_and_leaves_the_plant_alone(tmp_path, c
     trips = rows_in(tmp_path / "out" / "scenario_trips.csv")
     assert [trip["line_id"] for trip in trips if trip["scenario"] == "one-line"] == ["L1"] * 3
     assert {path: path.read_bytes() for path in tmp_path.iterdir() if path.name != "out"} == before
+
+    page = (tmp_path / "out" / "scenarios.html").read_text(encoding="utf-8")
+    [base_line] = set(re.findall(r'class="zero" x1="([\d.]+)%', page))
+    one_line, third_line, flu, overtime = map(float, re.findall(r'<circle cx="([\d.]+)%', page))
+    assert flu < one_line < third_line == float(base_line) < overtime
 
     out, progress = capsys.readouterr()
     assert "+240 min, proven gain" in out

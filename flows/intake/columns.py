@@ -99,7 +99,7 @@ ORDERS = Table(
         Column("delivery_date", synonyms="deliveryday deliveron delivdate", maybe="date day"),
         Column("loads", synonyms="truckloads trucks numberofloads noofloads numloads loadcount"),
         Column("priority", synonyms="prio"),
-        Column("ready_at", synonyms="ready readytime readyfrom earliestloading"),
+        Column("ready_at", synonyms="readytime readyfrom earliestloading", maybe="ready"),
         Column("status", synonyms="orderstatus", maybe="cancelled canceled cancel"),
         *_durations(required=False),
     ),

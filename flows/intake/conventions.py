@@ -1,11 +1,13 @@
 """What a file's cells cannot say one by one: its decimal mark, and whether day or month comes first."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from flows.intake.cells import BadCell
 from flows.intake.cells.dates import numeric_date, read_stamp, readings, to_date
@@ -21,7 +23,8 @@ _DATE_COLUMNS = (
     *("date", "end_date", "start", "end", "load_start"),
 )
 _SERIAL_WITH_TIME = re.compile(r" *\d{5}[.,]\d*[1-9]\d* *")
-_NEAR_DAYS = 14
+_TIME_OF_DAY = re.compile(r",?[ T]\d\d?:\d\d.*")
+_NEAR_DAYS = 31
 _IN_WORDS = {"dmy": "day first", "mdy": "month first"}
 
 
@@ -45,20 +48,28 @@ class _Dates(NamedTuple):
 
 
 def styles_of(sources: Sequence[Source], config: PlantConfig, findings: Findings) -> list[Style]:
-    orders = [config.date_order] * len(sources) if config.date_order else _date_orders(sources, findings)
+    dates = [_distinct_dates(source) for source in sources]
+    given = [config.date_order] * len(sources)
+    orders = given if config.date_order else _date_orders(sources, dates, findings)
     return [
         Style(
             order,
             _decimal_marks(source, config),
             frozenset(column for column, header in source.headers.items() if counts_hours(header)),
-            any(map(_SERIAL_WITH_TIME.fullmatch, _distinct(source, _DATE_COLUMNS))),
+            any(map(_SERIAL_WITH_TIME.fullmatch, own)),
         )
-        for source, order in zip(sources, orders, strict=True)
+        for source, order, own in zip(sources, orders, dates, strict=True)
     ]
 
 
 def _distinct(source: Source, columns: Sequence[str]) -> list[str]:
-    return list(dict.fromkeys(cell for column in columns for cell in source.cells.get(column, ())))
+    cells = (pd.unique(source.cells[column]) for column in columns if column in source.cells)
+    return list(dict.fromkeys(chain.from_iterable(cells)))
+
+
+def _distinct_dates(source: Source) -> list[str]:
+    """The cells with dates, less their times of day, which leaves few even of a large file."""
+    return list(dict.fromkeys(_TIME_OF_DAY.sub("", cell) for cell in _distinct(source, _DATE_COLUMNS)))
 
 
 def _decimal_marks(source: Source, config: PlantConfig) -> str:
@@ -76,13 +87,13 @@ def _decimal_marks(source: Source, config: PlantConfig) -> str:
     return marks.pop() if len(marks) == 1 else ""
 
 
-def _date_orders(sources: Sequence[Source], findings: Findings) -> list[str | None]:
+def _date_orders(sources: Sequence[Source], cells: list[list[str]], findings: Findings) -> list[str | None]:
     """A file's own dates settle its order. Failing that the other files do, if they agree."""
-    dates = [_numeric_dates(source) for source in sources]
+    dates = list(map(_numeric_dates, sources, cells))
     if not any(own.open for own in dates):
         return [None] * len(sources)
     everywhere = {order: proof for own in dates for order, proof in own.proofs.items()}
-    sure_days = _sure_days(sources)
+    sure_days = _sure_days(chain.from_iterable(cells))
     orders = []
     for source, own in zip(sources, dates, strict=True):
         proofs = own.proofs or everywhere
@@ -96,9 +107,9 @@ def _date_orders(sources: Sequence[Source], findings: Findings) -> list[str | No
     return orders
 
 
-def _numeric_dates(source: Source) -> _Dates:
+def _numeric_dates(source: Source, cells: list[str]) -> _Dates:
     dates = _Dates({}, {})
-    for text in dict.fromkeys(filter(None, map(numeric_date, _distinct(source, _DATE_COLUMNS)))):
+    for text in dict.fromkeys(filter(None, map(numeric_date, cells))):
         days = readings(text)
         if len(days) == 1:
             dates.proofs.setdefault(next(iter(days)), f"{shown(text)} in {source.raw.file}")
@@ -107,13 +118,12 @@ def _numeric_dates(source: Source) -> _Dates:
     return dates
 
 
-def _sure_days(sources: Sequence[Source]) -> np.ndarray:
+def _sure_days(cells: Iterable[str]) -> np.ndarray:
     """The days that the plant's files name beyond doubt."""
     days = set()
-    for source in sources:
-        for cell in {numeric_date(cell) or cell for cell in _distinct(source, _DATE_COLUMNS)}:
-            with suppress(BadCell):
-                days.add(read_stamp(cell, None, "UTC").day)
+    for cell in cells:
+        with suppress(BadCell):
+            days.add(read_stamp(cell, None, "UTC").day)
     return np.array([day for day in days if day is not None])
 
 

@@ -98,7 +98,10 @@ def _tables_in(path: Path, table: str | None, config: PlantConfig, plant: RawPla
         name = tables.get(sheet.name)
         if name is None or _is_something_else(sheet, headers[name], path):
             plant.notes.extend([f"{file} is not read as a table."] if sheet.rows else [])
-        elif sheet.rows or TABLES[name].required:
+        elif not sheet.rows and not TABLES[name].required:
+            if not sheet.name:  # A blank sheet is a template; a blank file may be a failed export.
+                plant.warnings.append(f"{file} is empty, and not read. To list nothing, keep the header row.")
+        else:
             label = f"{path.stem} {sheet.name}" if len(tables) > 1 or not table else path.stem
             digest.update(sheet.name.encode())
             yield raw_table(

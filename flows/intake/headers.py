@@ -62,7 +62,8 @@ class Headers:
         for header in headers:
             if self.meaning(header) is None and squeeze(header) not in self._mapped:
                 word = squeeze(header)
-                near = get_close_matches(word, names, n=1, cutoff=0.82)
+                near = get_close_matches(word, names, n=1, cutoff=0.85)
+                near += [name for name in names if sorted(name) == sorted(word)]
                 near += [name for name in names if len(name) > 6 and name in word]
                 if column := hints.get(word) or (near and names[near[0]]):
                     suspects[header] = column
@@ -80,7 +81,7 @@ def counts_hours(header: str) -> bool:
 def _known_names(table: Table) -> dict[str, tuple[int, str]]:
     known: dict[str, tuple[int, str]] = {}
     for column in table.columns:
-        known |= dict.fromkeys(column.loosely.split(), (3, column.name))
+        known |= {word: (4 if word.endswith("name") else 3, column.name) for word in column.loosely.split()}
         known |= dict.fromkeys(column.synonyms.split(), (2, column.name))
         known[squeeze(column.name)] = (1, column.name)
     return known

@@ -44,4 +44,4 @@ def warn_about(intake: Intake) -> None:
     if len(intake.rejected):
         rows = counted(count_rows(intake.rejected), "input row")
         lines = "\n  ".join(describe(intake.rejected, SHOWN_PROBLEMS))
-        log.warning("%s REJECTED and not used. What was stored for them stays as it was.\n  %s", rows, lines)
+        log.warning("%s REJECTED and not used. A stored version, if there is one, stays.\n  %s", rows, lines)

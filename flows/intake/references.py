@@ -28,6 +28,10 @@ class Known:
             return self
         return replace(self, ids=pd.concat([self.ids, pd.Series(list(self.rejected), dtype="str")]))
 
+    def among(self, used: pd.Series) -> list[str]:
+        """The ids that a column uses. A few pins need not be held against a year of orders."""
+        return self.ids[self.ids.isin(used.unique())].tolist()
+
     def lookalike(self, identifier: str) -> str | None:
         return self._by_likeness.get(likeness(identifier))
 

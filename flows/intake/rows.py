@@ -11,7 +11,7 @@ from flows.intake.cells import BadCell, numbers, words
 from flows.intake.columns import Table
 from flows.intake.config import PlantConfig
 from flows.intake.conventions import Style
-from flows.intake.findings import Findings, Rejection
+from flows.intake.findings import Findings, Rejection, listed
 from flows.intake.references import Known
 from flows.intake.sources import Source
 from flows.intake.tables import conform
@@ -51,6 +51,9 @@ class Rows:
     def place(self, at: int) -> str:
         source, position = self._locate(at)
         return f"{source.raw.file}, row {source.row_numbers[position]}"
+
+    def places(self, where: np.ndarray) -> str:
+        return listed(map(self.place, np.flatnonzero(where).tolist()), 3)
 
     def reject(self, where: Where, column: str, problem: str | Callable[[int], str]) -> None:
         """Reject the rows of a mask, or at some positions. A cell is blamed only for its first problem."""
@@ -144,7 +147,7 @@ class Rows:
         """
         self.values = conform(columns, self.table.model)
         targets = {column: known for column, known in (references or {}).items() if known.is_whole}
-        ids = {column: known.ids for column, known in targets.items()}
+        ids = {column: known.among(self.values[column]) for column, known in targets.items()}
         for rows, column, problem in row_faults(self.table.model, self.values, ids):
             cells = self.values[column].to_numpy()
             if may_lack is not None and column != self.table.names[0]:

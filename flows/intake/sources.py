@@ -1,9 +1,11 @@
 """A raw table matched to its columns: what is there, what is missing, and which rows are out of shape."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from dax_model.settings import suggest
 from flows.intake.cells.words import tidy
@@ -89,10 +91,10 @@ def _data_rows(raw: RawTable, grid: np.ndarray, places: list[int | None], findin
     used = [place for place in places if place is not None]
     if telling := used[:2]:
         data &= ~np.logical_and.reduce([grid[:, place] == raw.written_headers[place] for place in telling])
-        for at, cell in enumerate(grid[:, telling[-1]]):
-            if cell.strip(f" {_RULE}").lower() in ("", "null", "n/a") or cell.startswith("# "):
-                filled = [text for cell in grid[at] if (text := tidy(cell, is_text=True).strip(_RULE))]
-                data[at] &= bool(filled) and not (len(filled) == 1 and filled[0].startswith("# "))
+        codes, cells = pd.factorize(grid[:, telling[-1]])
+        hollow = np.array([_is_hollow([cell]) for cell in cells], dtype=bool)
+        for at in np.flatnonzero(hollow[codes]):
+            data[at] &= not _is_hollow(grid[at])
     for at in np.flatnonzero(data)[::-1]:
         filled = [cell.strip() for cell in grid[at] if cell.strip()]
         if not _FOOTER.fullmatch(filled[0]) or not _is_footer(filled, len(used)):
@@ -102,6 +104,11 @@ def _data_rows(raw: RawTable, grid: np.ndarray, places: list[int | None], findin
             f"{raw.file}, row {raw.cells.index[at]}: {shown(filled[0])} is taken as a footer."
         )
     return data
+
+
+def _is_hollow(cells: Iterable[str]) -> bool:
+    filled = [text for cell in cells if (text := tidy(cell, is_text=True).strip(_RULE))]
+    return not filled or (len(filled) == 1 and filled[0].startswith("# "))
 
 
 def _is_footer(filled: list[str], columns: int) -> bool:

@@ -13,7 +13,6 @@ from flows.intake.cells import BadCell
 from flows.intake.cells.clock_times import DAY_S
 from flows.intake.cells.dates import Stamp, read_offset, read_stamp
 from flows.intake.conventions import Style
-from flows.intake.findings import listed
 from flows.intake.rows import Rows, Where
 
 _EPOCH = datetime(1970, 1, 1)
@@ -88,12 +87,21 @@ def after(rows: Rows, start: Stamps, end: Stamps) -> Stamps:
     past_midnight = end.lacks_date & (end.seconds < start.seconds)
     doubtful = past_midnight & (end.seconds >= 3600) & (start.seconds < _NOON_S)
     if doubtful.any():
-        places = listed(map(rows.place, np.flatnonzero(doubtful).tolist()), 3)
         rows.findings.warnings.append(
-            f"{places}: {end.column} is read as the next morning. If it is in the afternoon, add PM or use "
-            "the 24-hour clock; if not, give it its date."
+            f"{rows.places(doubtful)}: {end.column} is read as the next morning. If it is in the afternoon, "
+            "add PM or use the 24-hour clock; if not, give it its date."
         )
     return end.on(start.day + past_midnight)
+
+
+def warn_of_bare_dates(rows: Rows, end: Stamps, could_be_midnight: np.ndarray) -> None:
+    """Some programs write midnight as a bare date, so one among times may not mean the whole day."""
+    among_times = np.isin(rows.source_of, rows.source_of[~np.isnan(end.seconds)])
+    if (doubtful := end.lacks_time & among_times & could_be_midnight).any():
+        rows.findings.warnings.append(
+            f"{rows.places(doubtful)}: {end.column} is a date with no time, and is read as the end of that "
+            "day. Add the time: 00:00 if it means the midnight before."
+        )
 
 
 def to_moments(rows: Rows, stamps: Stamps, rounding: Callable, date_column: str | None = None) -> pd.Series:

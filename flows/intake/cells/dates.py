@@ -84,8 +84,6 @@ def read_stamp(
 
 def numeric_date(cell: str) -> str | None:
     """The date in a cell, if it is all numbers and does not begin with a full year."""
-    if cell[4:5] == "-" and cell[:4].isdigit():
-        return None
     found = _DATE.fullmatch(_plain(cell))
     return found["date"] if found and found["mark"] and not found["date"][:3].isdigit() else None
 

@@ -46,6 +46,7 @@ def update_line_capacity(
 
 def _read(rows: Rows, known: Known) -> None:
     start, end = times.read_period(rows, "start", "end")
+    times.warn_of_bare_dates(rows, end, end.day != start.day)
     whole_days = end._replace(day=end.day + end.lacks_time)
     columns = {
         "line_id": rows.texts("line_id"),

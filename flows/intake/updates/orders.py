@@ -65,6 +65,7 @@ def _gate_window(rows: Rows, delivery_day: np.ndarray) -> dict[str, pd.Series]:
     opens = times.to_moments(rows, open_stamps, np.ceil, "delivery_date")
     closes = times.to_moments(rows, close_stamps, np.floor, "delivery_date")
     closes = closes.mask(close_stamps.lacks_time, times.end_of(rows, close_stamps.day))
+    times.warn_of_bare_dates(rows, close_stamps, close_stamps.day != open_stamps.day)
     first, last = times.start_of(rows, delivery_day), times.end_of(rows, delivery_day)
     apart = (closes < first) | (opens > last)
     rows.reject(apart, "delivery_date", "The gate window is not on this date. Correct one of them.")
@@ -78,18 +79,19 @@ def _takes_no_time(orders: pd.DataFrame, customers: pd.DataFrame) -> np.ndarray:
 
 def _reject_lost_zeros(rows: Rows, stored: pd.DataFrame) -> None:
     """A file that has been through a spreadsheet would otherwise add order 58 beside order 00058."""
-    ids = rows.values["order_id"]
-    padded = stored["order_id"][stored["order_id"].str.fullmatch(r"0\d+")]
-    if len(padded := padded[~padded.isin(ids)]):
-        twins = ids.map(dict(zip(padded.str.lstrip("0"), padded, strict=True)))
-        rows.reject(
-            twins.notna() & ~ids.isin(stored["order_id"]),
-            "order_id",
-            lambda at: (
-                f"{ids[at]} matches no stored order, but {twins[at]} exists, and would go out twice. "
-                "Spreadsheets drop leading zeros: format the column as text."
-            ),
-        )
+    padded = stored["order_id"][stored["order_id"].str.fullmatch(r"0\d+")].tolist()
+    if not padded:
+        return
+    ids, known = rows.values["order_id"].tolist(), set(stored["order_id"].tolist())
+    twins = {twin.lstrip("0"): twin for twin in sorted(set(padded).difference(ids))}
+    rows.reject(
+        np.array([order in twins and order not in known for order in ids], dtype=bool),
+        "order_id",
+        lambda at: (
+            f"{ids[at]} matches no stored order, but {twins[ids[at]]} exists, and would go out twice. "
+            "Spreadsheets drop leading zeros: format the column as text."
+        ),
+    )
 
 
 def _complete_cancellations(
@@ -102,7 +104,7 @@ def _complete_cancellations(
         return orders
     before = pd.concat([versions.earlier.dropna(subset=needed), stored]).drop_duplicates(_KEY, keep="last")
     ids = orders["order_id"][bare]
-    if len(unknown := ids[~ids.isin(before["order_id"])]):
-        rows.findings.warnings.append(f"There is no order {listed(unknown)} to cancel. Is the id right?")
     withdrawn = before[before["order_id"].isin(ids)].assign(status="cancelled")
+    if len(unknown := ids[~ids.isin(withdrawn["order_id"])]):
+        rows.findings.warnings.append(f"There is no order {listed(unknown)} to cancel. Is the id right?")
     return pd.concat([orders[~bare], withdrawn]).sort_values(_KEY, ignore_index=True)

@@ -62,7 +62,7 @@ def update_pins(
 
 def _warn_of_strangers(pins: pd.DataFrame, column: str, known: Known, rows: Rows) -> None:
     """A sick driver's pin must not stop the run, and must not let the load go with somebody else."""
-    strangers = pins[pins[column].notna() & ~pins[column].isin(known.ids)]
+    strangers = pins[pins[column].notna() & ~pins[column].isin(known.among(pins[column]))]
     for identifier, own in strangers.groupby(column) if known.is_whole else ():
         rows.findings.warnings.append(
             f"The pin of {_names(own)} cannot hold, so that load is left out. "

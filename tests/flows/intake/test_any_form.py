@@ -26,7 +26,7 @@ HEADERS = {
     "pins": ["order_id|Order", "load_no", "driver_id|Driver", "line_id|Line", "load_start"],
 }
 HEADERS["customers"] += ["unloading_min|Unload", "gate_hours|Opening hours", "unload_bays|Bays"]
-HEADERS["orders"] += ["gate_close|Window end", "priority", "ready_at|Ready"]
+HEADERS["orders"] += ["gate_close|Window end", "priority", "ready_at|Ready time"]
 TIME_FORMATS = ["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S%z", "%d %b %Y %H:%M", "%B %d, %Y %I:%M %p"]
 NUMERIC_DATES = {
     "mdy": ["%m/%d/%Y %I:%M %p", "%m/%d/%y %H:%M"],

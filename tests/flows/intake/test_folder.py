@@ -56,9 +56,10 @@ def test_what_is_passed_over_is_named(tmp_path):
     write(tmp_path, line_capcity="line_id\n", orders_out="order_id,load_no,load_start,return_time\n")
     (tmp_path / "orders_notes.txt").write_text("Call the dairy first.\n")
     (tmp_path / "week.xlsx").write_bytes(b"PK\x03\x04 cut short")
+    (tmp_path / "pins.csv").touch()
     plant = read_raw(tmp_path, PlantConfig())
     assert len(plant.tables) == 4
-    assert [text.split()[0] for text in plant.warnings] == ["line_capcity.csv", "week.xlsx"]
+    assert [text.split()[0] for text in plant.warnings] == ["line_capcity.csv", "pins.csv", "week.xlsx"]
     assert [text.split()[0] for text in plant.notes] == ["orders_notes.txt", "orders_out.csv"]
 
 

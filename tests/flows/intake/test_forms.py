@@ -30,7 +30,8 @@ def test_an_untidy_export_reads_like_a_clean_one(tmp_path):
 
 
 def test_a_misspelt_optional_column_is_pointed_out_until_it_is_settled(tmp_path):
-    orders = "order_id,customer_id,load_type,gate_clsoe,Cancelled,tons\nA,C2,regular,2027-03-01 12:00,no,24\n"
+    orders = "order_id,customer_id,load_type,gate_clsoe,Cancelled,delivery_note\n"
+    orders += "A,C2,regular,2027-03-01 12:00,no,24\n"
     first, second = take(tmp_path, orders=orders).warnings
     assert "'gate_clsoe' is not read. Is it gate_close?" in first
     assert "'Cancelled' is not read. Is it status?" in second
@@ -71,8 +72,9 @@ H,C2,regular,2027-03-01,8:00,5:00
         ("G", "01 06:00", "02 00:00"),
         ("H", "01 08:00", "02 05:00"),
     ]
-    [warning] = intake.warnings
-    assert "row 9: gate_close is read as the next morning" in warning
+    morning, bare = intake.warnings
+    assert "row 9: gate_close is read as the next morning" in morning
+    assert "row 5: gate_close is a date with no time" in bare
 
 
 def test_a_date_cell_and_a_midnight_cell_close_the_gate_a_day_apart(tmp_path):
@@ -89,11 +91,11 @@ def test_a_date_cell_and_a_midnight_cell_close_the_gate_a_day_apart(tmp_path):
 
 
 def test_shifts_as_a_date_and_two_clock_times(tmp_path):
-    shifts = """Driver,Date,Start,End,Weight
-D1,2027-03-01,6:00 AM,2:00 PM,2
-D1,2027-03-01,14:00,16:00,3
-D2,2027-03-01,22:00,06:00,
-D3,2027-03-01,16:00,24:00,
+    shifts = """Driver,Date,Start,End,Weight,Name
+D1,2027-03-01,6:00 AM,2:00 PM,2,Ann
+D1,2027-03-01,14:00,16:00,3,Ann
+D2,2027-03-01,22:00,06:00,,Bo
+D3,2027-03-01,16:00,24:00,,Cy
 """
     intake = take(tmp_path, shifts=shifts)
     assert rows_of(intake.tables.shifts) == [

@@ -1,0 +1,132 @@
+"""Tiny plants, a way to run them without Prefect, and an audit of what was stored."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+from dax_model.rules import check
+from dax_model.schedule import Trip
+from flows.intake import read_raw, to_problem
+from flows.pipeline.job import read_job
+from flows.pipeline.run import open_run
+from flows.pipeline.summary import summarise
+from flows.warehouse import open_published, stored_settings
+from flows.warehouse.inputs import read_tables
+from flows.warehouse.query import run_query
+
+DAX = [Path(sys.executable).with_name("dax")]
+HEADERS = {
+    "customers": "customer_id,loading_min,drive_min,unloading_min",
+    "orders": "order_id,customer_id,load_type,gate_open,gate_close,status",
+    "shifts": "driver_id,shift_start,shift_end",
+    "lines": "line_id,capacity,last_load_type",
+    "line_capacity": "line_id,start,end,capacity",
+    "pins": "order_id,load_no,driver_id,line_id,load_start",
+}
+RESULTS = ("loads", "schedule_history", "unassigned", "horizon_history", "carry_over", "rejected_rows")
+INPUTS = ("raw_files", "raw_rows", "customers", "orders", "shifts", "lines", "line_capacity", "pins")
+
+
+def at(time_of_day, day=1):
+    return f"2037-03-{day:02} {time_of_day}"
+
+
+def order(order_id, opens, closes=None, *, day=1, load_type="regular", status=""):
+    """An order of customer C: the truck arrives an hour after it starts, and is back after two."""
+    return f"{order_id},C,{load_type},{at(opens, day)},{at(closes or opens, day)},{status}"
+
+
+def shift(driver_id, start="06:00", end="18:00", *, day=1, end_day=None):
+    return f"{driver_id},{at(start, day)},{at(end, end_day or day)}"
+
+
+class Plant:
+    def __init__(self, folder: Path, *, timezone="America/Chicago", **tables):
+        self.folder, self.db = folder, folder / "dax.duckdb"
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "dax.toml").write_text(
+            f'timezone = "{timezone}"\nslot_min = 30\ntime_limit_s = 5\ncores = 1\n'
+        )
+        self.write(
+            **{"customers": ["C,20,40,20"], "lines": ["L1,1,regular"], "shifts": [shift("Ann")]} | tables
+        )
+
+    def write(self, **tables):
+        for name, rows in tables.items():
+            path = self.folder / f"{name}.csv"
+            path.write_text("\n".join([HEADERS[name], *rows, ""]))
+            os.utime(path, (time.time() - 600,) * 2)
+
+    def run(self, start=None, until=None, *, strict=False, after_horizon=lambda: None, **settings):
+        """The steps of the flow."""
+        job = read_job(self.folder, None, start, until, strict, settings)
+        with open_run(job) as run:
+            files = read_raw(job.folder, job.config)
+            planner = run.store_inputs(files, run.validate(files))
+            while horizon := planner.next_horizon:
+                run.store_horizon(planner, planner.solve(horizon))
+                after_horizon()
+            return summarise(run, planner, run.conclude(planner), None)
+
+    def rows(self, query):
+        return rows(self.db, query)
+
+    def trips(self):
+        """The driver and the start of each planned order, as in `Ann 01 06:00`."""
+        return dict(
+            self.rows("SELECT order_id, driver_id || strftime(load_start, ' %d %H:%M') FROM schedule")
+        )
+
+    def horizons(self):
+        ends = "strftime(horizon_start, '%d %H:%M'), strftime(horizon_end, '%d %H:%M')"
+        return self.rows(f"SELECT {ends} FROM horizons ORDER BY horizon_start")
+
+    def contents(self, tables=INPUTS + RESULTS):
+        return {table: self.rows(f"FROM {table} ORDER BY ALL") for table in tables}
+
+
+def rows(db, query):
+    with run_query(db, query) as (_, found):
+        return list(found)
+
+
+FAULTS = {
+    "a load in neither or both": """
+        SELECT order_id, load_no FROM (SELECT order_id, load_no, -1 AS n FROM loads
+            UNION ALL SELECT order_id, load_no, 1 FROM schedule UNION ALL SELECT order_id, load_no, 1
+                FROM unassigned)
+        GROUP BY ALL HAVING sum(n) <> 0 OR count(*) <> 2""",
+    "a load with no reason": "FROM unassigned WHERE reason IS NULL",
+    "a trip outside its horizon": """
+        FROM schedule s ANTI JOIN horizons h
+        ON s.horizon_id = h.horizon_id AND h.horizon_start <= s.load_start
+            AND s.load_start < h.horizon_end""",
+    "a horizon without all its trips": """
+        FROM horizons h
+        WHERE busy_min <> (SELECT coalesce(sum(trip_min), 0) FROM schedule s
+            WHERE s.horizon_id = h.horizon_id)""",
+    "overlapping horizons": """
+        FROM horizons a, horizons b
+        WHERE a.horizon_id < b.horizon_id AND a.horizon_start < b.horizon_end
+            AND b.horizon_start < a.horizon_end""",
+    "a horizon that hands nothing over": "FROM horizons ANTI JOIN carry_over USING (horizon_id)",
+    "carry-over of no horizon": "FROM carry_over ANTI JOIN horizons USING (horizon_id)",
+}
+
+
+def assert_whole(db):
+    with open_published(db) as connection:
+        assert [fault for fault, query in FAULTS.items() if connection.execute(query).fetchall()] == []
+
+
+def assert_valid(db):
+    """The database is whole, and its plan keeps every rule under the current inputs."""
+    assert_whole(db)
+    with open_published(db) as connection:
+        problem, settings = to_problem(read_tables(connection)), stored_settings(connection)
+        stored = connection.execute(
+            "SELECT order_id, load_no, driver_id, line_id, epoch(load_start)::BIGINT // 60 FROM schedule"
+        ).fetchall()
+    trips = [Trip(problem.load_by_key[row[:2]], *row[2:]) for row in stored]
+    assert [violation.message for violation in check(problem, trips, settings)] == []

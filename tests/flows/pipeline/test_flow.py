@@ -1,0 +1,141 @@
+"""The flow against a real Prefect server, and the commands that call it."""
+
+import logging
+import os
+import socket
+import sqlite3
+import subprocess
+import threading
+from contextlib import closing
+
+import pytest
+from prefect.client.orchestration import get_client
+from prefect.client.schemas import filters
+from prefect.states import Running
+
+from dax_model.settings import Settings
+from flows.cli import main
+from flows.pipeline.flow import plan_plant
+from flows.warehouse.runs import begin_run
+from flows.warehouse.workspace import open_workspace
+from tests.flows.pipeline.plants import DAX, HEADERS, Plant, assert_valid, order, rows
+
+GOOD = [order(name, f"{hour:02}:00") for name, hour in zip("ABCDE", range(7, 17, 2), strict=True)]
+
+
+@pytest.fixture
+def client(prefect_server):
+    with get_client(sync_client=True) as client:
+        yield client
+
+
+def last_flow_run(client, plant):
+    [(flow_run_id,)] = plant.rows("SELECT max_by(flow_run_id, run_id) FROM runs")
+    return client.read_flow_run(flow_run_id)
+
+
+def artifacts_of(client, flow_run):
+    of_run = filters.ArtifactFilter(flow_run_id=filters.ArtifactFilterFlowRunId(any_=[flow_run.id]))
+    return {each.description: each.data for each in client.read_artifacts(artifact_filter=of_run)}
+
+
+def test_a_run_leaves_a_summary_a_page_and_artifacts(tmp_path, client, capsys):
+    plant = Plant(tmp_path, orders=[*GOOD, order("<b>|[x](y)", "04:00"), "X,C,*pelleted*,,,"])
+    assert main(["run", str(tmp_path)]) == 0
+    out, error = capsys.readouterr()
+    assert "Loads planned:      5" in out
+    assert "Planning 2037-03-01 00:00" in error
+    assert "Warning" in error
+    assert "Ann" in (tmp_path / "dax.html").read_text()
+
+    flow_run = last_flow_run(client, plant)
+    shown = artifacts_of(client, flow_run)
+    assert flow_run.state.is_completed()
+    assert "| Driver utilisation | 83.3%" in shown["Summary"]
+    assert "data:image/svg+xml;base64," in shown["Gantt chart"]
+    assert "| &#60;b&#62;&#124;&#91;x&#93;(y)/1 | C | gate_closes_too_early |" in shown["Loads left out"]
+    assert "| orders.csv | 8 | load_type | &#42;pelleted&#42; |" in shown["Rejected rows"]
+
+
+def test_bad_input_is_status_2_with_no_traceback_and_a_red_run(tmp_path, client, capfd):
+    plant = Plant(tmp_path, orders=[*GOOD, "X,C,pelleted,,,"])
+    assert main(["run", str(tmp_path), "--strict"]) == 2
+    out, error = capfd.readouterr()
+    assert (out, "pelleted" in error, "Traceback" in error) == ("", True, False)
+
+    flow_run = last_flow_run(client, plant)
+    assert flow_run.state.is_failed()
+    assert "pelleted" in flow_run.state.message
+    assert "pelleted" in artifacts_of(client, flow_run)["Rejected rows"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "complaint"),
+    [
+        (["--from", "noon"], "is not a time"),
+        (["--from", "2037-03-02", "--until", "2037-03-01"], "must be after"),
+        (["--solver", "no-such-solver"], "no-such-solver"),
+    ],
+)
+def test_a_slip_in_the_command_writes_nothing(tmp_path, prefect_server, capsys, flags, complaint):
+    plant = Plant(tmp_path, orders=GOOD)
+    assert main(["run", str(tmp_path), *flags]) == 2
+    assert complaint in capsys.readouterr().err
+    assert not plant.db.exists()
+
+
+def test_a_file_that_is_still_being_written_is_read_when_it_is_whole(tmp_path, prefect_server, said):
+    plant, noticed = Plant(tmp_path, orders=[]), threading.Event()
+    logging.getLogger("dax.run").addFilter(
+        watch := lambda record: "Waiting" not in record.msg or not noticed.set()
+    )
+
+    def export(file):
+        with file:
+            noticed.wait(60)
+            print(*GOOD[2:], sep="\n", file=file)
+
+    file = (tmp_path / "orders.csv").open("w")
+    print(HEADERS["orders"], *GOOD[:2], sep="\n", file=file, flush=True)
+    threading.Thread(target=export, args=(file,)).start()
+    plan_plant(str(tmp_path))
+    logging.getLogger("dax.run").removeFilter(watch)
+    assert "orders.csv is still being written" in said()
+    assert len(plant.trips()) == 5
+
+
+def test_a_killed_run_does_not_stay_running_in_prefect(tmp_path, client):
+    plant, killed = Plant(tmp_path, orders=GOOD), client.create_flow_run(plan_plant, state=Running())
+    with open_workspace(plant.db) as workspace:
+        begin_run(workspace.connection, tmp_path, Settings(), str(killed.id))
+        workspace.publish()
+    plan_plant(str(tmp_path))
+    assert client.read_flow_run(killed.id).state.is_crashed()
+
+
+def test_the_demo_needs_no_server_and_ignores_a_flows_folder_where_it_runs(tmp_path):
+    for package in ("flows", "schemas"):
+        (tmp_path / package).mkdir()
+        (tmp_path / package / "__init__.py").write_text("raise SystemExit('the wrong package')")
+    with socket.socket() as deaf:  # Bound, but not listening.
+        deaf.bind(("127.0.0.1", 0))
+        settings = {
+            "PREFECT_API_URL": f"http://127.0.0.1:{deaf.getsockname()[1]}/api",
+            "PREFECT_HOME": str(tmp_path / "home"),
+        }
+        command = [*DAX, "demo", "--time-limit", "2"]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=os.environ | settings, capture_output=True, text=True
+        )
+    assert done.returncode == 0, done.stderr
+    assert "does not answer" in done.stderr
+    assert "Starting a temporary Prefect server" in done.stderr
+    assert "dax-demo/dax.html" in done.stdout
+
+    db = tmp_path / "dax-demo" / "dax.duckdb"
+    assert_valid(db)
+    assert len(rows(db, "SELECT DISTINCT load_type FROM schedule")) == 3
+    assert len(rows(db, "SELECT DISTINCT kind FROM carry_over")) == 4
+    with closing(sqlite3.connect(tmp_path / "home" / "prefect.db")) as records:
+        steps = dict(records.execute("SELECT name, state_type FROM task_run"))
+    assert (steps["Ingest the files"], steps["Report"]) == ("COMPLETED", "COMPLETED")

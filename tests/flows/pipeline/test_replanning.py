@@ -1,0 +1,155 @@
+"""`--from` over planned time, and what a plain run says when it is needed."""
+
+import shlex
+
+import pytest
+
+from flows.cli import _parser
+from flows.pipeline import plant_clock
+from tests.flows.pipeline.plants import Plant, assert_valid, assert_whole, at, order, shift
+
+DAY = [order("A", "07:00"), order("B", "12:00"), order("C", "15:00")]
+PLANNED = {"A": "Ann 01 06:00", "B": "Ann 01 11:00", "C": "Ann 01 14:00"}
+
+
+@pytest.fixture
+def plant(tmp_path):
+    plant = Plant(tmp_path / "my plant", orders=DAY)
+    plant.run()
+    assert plant.trips() == PLANNED
+    return plant
+
+
+@pytest.fixture
+def two_days(tmp_path):
+    orders = [order("A", "15:00"), order("N", "07:00", day=2, load_type="natural")]
+    plant = Plant(tmp_path, orders=orders, shifts=[shift("Ann"), shift("Ann", day=2)])
+    plant.run()
+    return plant
+
+
+def test_a_sick_drivers_later_trips_move_and_the_earlier_ones_stay(plant, said):
+    plant.write(shifts=[shift("Ann", end="12:00"), shift("Bob", start="12:00")])
+    summary = plant.run(at("12:00"))
+
+    assert plant.trips() == PLANNED | {"C": "Bob 01 14:00"}
+    assert summary.changes == [("moved", "C/1", f"Ann on L1 at {at('14:00')}", f"Bob on L1 at {at('14:00')}")]
+    assert "driver Ann no longer has a shift for load B/1" in said()
+    assert plant.horizons() == [("01 00:00", "01 12:00"), ("01 12:00", "01 18:00")]
+    history = (
+        "SELECT driver_id, run_id, superseded_by FROM schedule_history WHERE order_id = 'C' ORDER BY run_id"
+    )
+    assert plant.rows(history) == [("Ann", 1, 2), ("Bob", 2, None)]
+    assert plant.rows("SELECT subject_id, order_id FROM carry_over WHERE kind = 'trip'") == [("Ann", "B")]
+    assert_whole(plant.db)
+
+
+def test_a_cancelled_trip_is_dropped_unless_it_has_started(plant):
+    plant.write(orders=[order("A", "07:00", status="cancelled"), order("C", "15:00", status="cancelled")])
+    summary = plant.run(at("10:00"))
+    assert set(plant.trips()) == {"A", "B"}
+    assert dict(summary.lines)["Changes"] == "1 kept, 0 moved, 1 dropped, 0 added"
+    assert plant.rows("SELECT order_id, withdrawn FROM loads ORDER BY ALL") == [("A", True), ("B", False)]
+    assert_whole(plant.db)
+
+
+def test_a_line_that_is_down_moves_its_trips(plant):
+    plant.write(lines=["L1,1,regular", "L2,1,regular"], line_capacity=[f"L1,{at('13:00')},{at('18:00')},0"])
+    plant.run(at("10:00"))
+    assert plant.rows("SELECT order_id, line_id FROM schedule ORDER BY ALL") == [
+        ("A", "L1"),
+        ("B", "L1"),
+        ("C", "L2"),
+    ]
+    assert_valid(plant.db)
+
+
+def test_with_no_shift_left_the_later_trips_are_still_withdrawn(plant):
+    plant.write(shifts=[shift("Ann", end="09:00")])
+    plant.run(at("09:00"))
+    assert set(plant.trips()) == {"A"}
+    assert_valid(plant.db)
+
+
+def test_replanning_leaves_the_reasons_of_earlier_loads_alone(tmp_path):
+    plant = Plant(tmp_path, orders=[*DAY, order("Twin", "07:00")])
+    plant.run()
+    before = plant.rows("FROM unassigned")
+    plant.run(at("10:00"))
+    assert plant.rows("FROM unassigned") == before
+    assert len(before) == 1
+
+
+def test_later_horizons_stay_while_they_agree_with_the_new_stretch(two_days):
+    two_days.write(orders=[order("Rush", "10:00")])
+    two_days.run(at("08:00"), at("00:00", day=2))
+    assert set(two_days.trips()) == {"A", "Rush", "N"}
+    assert two_days.rows("SELECT run_id FROM schedule_history WHERE order_id = 'N'") == [(1,)]
+    assert_valid(two_days.db)
+
+
+def test_later_horizons_are_withdrawn_when_they_do_not(two_days, said):
+    # Tomorrow's natural load would now follow a medical one.
+    two_days.write(orders=[order("A", "15:00", load_type="medical")])
+    two_days.run(at("08:00"), at("00:00", day=2), lookahead_hours=0)
+    assert set(two_days.trips()) == {"A"}
+    assert two_days.horizons()[-1] == ("01 08:00", "02 00:00")
+    assert "withdrawn" in said()
+    assert_valid(two_days.db)
+
+
+def test_the_next_run_starts_from_trips_that_were_withdrawn(plant):
+    plant.run(at("10:00"), at("12:00"))
+    assert set(plant.trips()) == {"A", "B"}
+    assert dict(plant.run().lines)["Changes"] == "1 kept, 0 moved, 0 dropped, 0 added"
+    assert plant.trips() == PLANNED
+
+
+def test_a_stretch_long_before_the_plan_leaves_it_alone(plant):
+    plant.run("2036-12-01", "2036-12-02")
+    assert plant.trips() == PLANNED
+    assert_valid(plant.db)
+
+
+@pytest.mark.parametrize(
+    ("tables", "cause", "start"),
+    [
+        ({"orders": [order("Rush", "09:30")]}, "load Rush/1 is new", "08:30"),
+        ({"orders": [order("C", "15:00", status="cancelled")]}, "load C/1 is no longer ordered", "14:00"),
+        ({"orders": [order("C", "10:00")]}, "load C/1 has changed", "09:00"),
+        ({"shifts": [shift("Ann", end="12:00")]}, "Ann no longer has a shift for load B/1", "11:00"),
+        ({"shifts": [shift("Ann"), shift("Bob", "13:00")]}, "Bob has a new or longer shift", "13:00"),
+        ({"line_capacity": [f"L1,{at('11:10')},{at('12:00')},0"]}, "line L1 has changed while", "11:00"),
+        ({"lines": ["L2,1,regular"]}, "line L2 is new", "00:00"),
+        ({"customers": ["C,20,10,20"]}, "load A/1 has changed", "06:00"),
+        ({"pins": [f"C,1,,,{at('13:00')}"]}, "load C/1 is not planned as it is pinned", "13:00"),
+    ],
+)
+def test_a_plain_run_prints_the_command_that_takes_a_change_in(plant, said, tables, cause, start):
+    plant.write(**tables)
+    command = dict(plant.run(seed=3).lines)["To plan again"]
+    warning = said()
+    assert cause in warning
+    assert command in warning
+    assert plant.trips() == PLANNED
+    assert_whole(plant.db)
+
+    args = _parser("run").parse_args(shlex.split(command)[1:])
+    assert (args.folder, args.start, args.seed) == (plant.folder, f"2037-03-01T{start}-06:00", 3)
+    plant.run(args.start)
+    assert_valid(plant.db)
+
+
+def test_the_warning_is_repeated_until_the_plan_is_made_again(plant):
+    plant.write(orders=[order("Rush", "09:30")])
+    assert dict(plant.run().lines)["To plan again"] == dict(plant.run().lines)["To plan again"]
+    plant.run(at("08:30"))
+    assert "To plan again" not in dict(plant.run().lines)
+    assert "Rush" in plant.trips()
+
+
+def test_during_the_planned_day_the_command_never_reaches_into_the_past(plant, said, monkeypatch):
+    monkeypatch.setattr(plant_clock, "now", lambda: plant_clock.read_time("", at("13:07"), "America/Chicago"))
+    plant.write(orders=[order("Missed", "09:30"), order("Rush", "08:00", "17:00")])
+    assert dict(plant.run().lines)["To plan again"].endswith("T13:07-06:00")
+    assert "Missed" not in said()

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dax_model.clock import Minute, show
-from flows.cli.flags import _FLAGS
+from flows.cli.flags import flags_for
 from flows.pipeline.plant_clock import as_argument
 from flows.warehouse.touches import Touch
 
@@ -19,10 +19,7 @@ log = logging.getLogger("dax.run")
 def replan_command(
     folder: Path, db: Path | None, start: Minute, timezone: str, overrides: Mapping[str, Any]
 ) -> str:
-    flags = [
-        word for key, value in overrides.items() if key in _FLAGS for word in (_FLAGS[key][0], str(value))
-    ]
-    words = ["dax", "run", str(folder), *(["--db", str(db)] if db else []), *flags]
+    words = ["dax", "run", str(folder), *(["--db", str(db)] if db else []), *flags_for(overrides)]
     return shlex.join([*words, "--from", as_argument(start, timezone)])
 
 

@@ -1,7 +1,9 @@
 """The input tables once they are understood: their types, ranges, keys and references."""
 
+import sys
 from collections.abc import Collection, Iterator, Mapping
 from functools import cache
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -16,6 +18,20 @@ MAX_WEIGHT = 1_000_000
 
 LOAD_TYPES = ("regular", "medical", "natural")
 STATUSES = ("open", "cancelled")
+
+
+def _spare_pandera_dask() -> None:
+    """Where Dask is installed, Pandera spends a second on importing its frames, which no table here is."""
+    if "dask.dataframe" in sys.modules:
+        return
+    sys.modules["dask.dataframe"] = None  # type: ignore[assignment]
+    try:
+        import_module("pandera.typing.dask")
+    finally:
+        del sys.modules["dask.dataframe"]
+
+
+_spare_pandera_dask()
 
 
 def _between(lowest: int, highest: int, **options: Any) -> Any:

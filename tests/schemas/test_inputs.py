@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pandas as pd
 import pytest
 from pandera.errors import SchemaError
@@ -25,3 +28,12 @@ def test_a_finished_table_has_unique_keys_and_exact_types():
         Pins.validate(pins(("A", 1), ("A", 1)))
     with pytest.raises(SchemaError, match="load_no"):
         Pins.validate(pins(("A", 1)).assign(load_no=1.7))
+
+
+def test_validating_imports_nothing_heavy_that_it_does_not_need():
+    code = "import sys, flows.intake; flows.intake.PlantTables.empty(); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert "pandera" in modules.split()
+    assert not {"dask", "dask.dataframe", "duckdb", "prefect", "python_calamine", "xlrd"} & set(
+        modules.split()
+    )

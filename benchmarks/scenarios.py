@@ -51,7 +51,7 @@ class Run(NamedTuple):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=100_000, help="search steps for each scenario")
+    parser.add_argument("--steps", type=int, default=200_000, help="search steps for each scenario")
     steps = parser.parse_args().steps
     warm_up()
     with TemporaryDirectory() as name:

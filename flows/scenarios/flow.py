@@ -13,6 +13,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from dax_model import DaxError, warm_up
 from dax_model.explain.wording import counted
+from dax_model.settings import usable_cores
 from flows.intake import warn_about
 from flows.pipeline.artifacts import show_table
 from flows.pipeline.logs import logs_to_prefect
@@ -101,7 +102,7 @@ def _runner(scenarios: Sequence[Scenario], dask: str | None, jobs: int | None) -
         with dask_runner(dask) as runner:
             yield runner
     else:
-        jobs = jobs or local.scenarios_at_once((each.settings for each in scenarios), local.usable_cores())
+        jobs = jobs or local.scenarios_at_once((each.settings for each in scenarios), usable_cores())
         log.info(f"{study}, {min(jobs, len(scenarios))} at a time.")
         warm_up()
         with ThreadPoolTaskRunner[Any](max_workers=jobs) as threads, local.passing_on_interrupts():

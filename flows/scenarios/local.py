@@ -1,7 +1,6 @@
 """Solving scenarios on this machine: in threads, since the search and the solvers run outside the GIL."""
 
 import ctypes
-import os
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,10 +8,6 @@ from contextlib import contextmanager
 from dax_model.settings import Settings
 
 _solving: set[int] = set()
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def cores_needed(settings: Settings) -> int:

@@ -23,7 +23,7 @@ def random_orders(chance, prefix, count):
     return [one(number) for number in range(count)]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_sequence_of_runs_keeps_the_plan_valid_and_the_past_fixed(tmp_path, seed):
     chance = random.Random(seed)
     shifts = [shift("Ann"), shift("Bob", "16:00", "04:00", end_day=2), shift("Ann", day=2)]

@@ -5,6 +5,7 @@ Only the names in `__all__` are public.
 
 from dax_model.clock import to_datetime, to_minute
 from dax_model.errors import DaxError, InputError
+from dax_model.explain import LeftOut, explain
 from dax_model.horizon import horizon_problem
 from dax_model.problem import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Problem, Shift
 from dax_model.rules import Violation, check
@@ -17,6 +18,7 @@ __all__ = [
     "Customer",
     "DaxError",
     "InputError",
+    "LeftOut",
     "Line",
     "Load",
     "LoadType",
@@ -29,6 +31,7 @@ __all__ = [
     "Trip",
     "Violation",
     "check",
+    "explain",
     "horizon_problem",
     "solve",
     "to_datetime",

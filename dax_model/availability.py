@@ -16,7 +16,7 @@ def gate_is_open(customer: Customer, arrivals: np.ndarray, timezone: str) -> np.
     """For each arrival, in rising order, whether it lies in the customer's daily gate hours."""
     if not customer.gate_hours or not len(arrivals):
         return np.ones(len(arrivals), dtype=bool)
-    clock = _clock_minutes(arrivals, timezone)
+    clock = clock_minutes(arrivals, timezone)
     is_open = np.zeros(len(arrivals), dtype=bool)
     for opens, closes in customer.gate_hours:
         length = closes - opens if closes >= opens else closes + DAY_MIN - opens
@@ -64,7 +64,7 @@ def bay_room(customer: Customer, start: Minute, end: Minute) -> np.ndarray:
     return np.maximum(room, 0)
 
 
-def _clock_minutes(minutes: np.ndarray, timezone: str) -> np.ndarray:
+def clock_minutes(minutes: np.ndarray, timezone: str) -> np.ndarray:
     """Minutes after midnight on the plant's clock."""
     first_day, last_day = int(minutes[0]) // DAY_MIN, int(minutes[-1]) // DAY_MIN
     offsets = np.concatenate([_offsets_of_day(day, timezone) for day in range(first_day, last_day + 1)])

@@ -217,7 +217,7 @@ class Instance:
                 self.loads[load],
                 self.shifts[shift].driver_id,
                 self.lines[line].line_id,
-                self.grid.minute(slot),
+                int(self.grid.minute(slot)),
             )
             for load, shift, line, slot in plan
         )

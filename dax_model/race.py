@@ -4,7 +4,6 @@ The search has the first core. The second goes to the prices, and then to the co
 process, or to a second search when that model is too large to pay.
 """
 
-import os
 import threading
 import time
 from collections.abc import Callable
@@ -17,11 +16,11 @@ from dax_model.search.arrays import make_data
 from dax_model.search.chain import Chain
 from dax_model.search.cooling import cooling
 from dax_model.search.prices import Pricing
+from dax_model.settings import usable_cores
 from dax_model.solvers.choice import for_compact
 from dax_model.solvers.messages import Bound, Ended, Incumbent, Job, Question
 from dax_model.solvers.process import SolverProcess
 
-MAX_PRICE_ROUNDS = 3_000
 SETTLING_STEPS = 1_500
 # No bound can end a search that weighs changes to a previous plan, or in which every choice is pinned.
 REPLANNING_STEPS_A_LOAD = 2_000
@@ -35,7 +34,7 @@ class Race:
         # Leave time for the last touches and the checker.
         self._deadline = deadline - min(0.03 + 5e-5 * len(self._instance.loads), 0.2 * settings.time_limit_s)
         self._repeatable = settings.iteration_limit is not None
-        self._cores = 1 if self._repeatable else settings.cores or min(_usable_cores(), 2)
+        self._cores = 1 if self._repeatable else settings.cores or min(usable_cores(), 2)
         self._data = make_data(self._instance)
         self._chains = [Chain(self._instance, self._data, settings.seed)]
         self._process: SolverProcess | None = None
@@ -50,7 +49,7 @@ class Race:
                 self._ledger.solver = solver
                 job = Job(self._instance, solver, time.time() + self._deadline - time.monotonic())
                 self._process = stack.enter_context(SolverProcess(job))
-            chain.start_from(self._ledger.plan or self._instance.previous.values())
+            chain.start_from(self._ledger.plan, self._instance.previous.values())
             chain.construct()
             chain.advance(200, temperature_min=0.0)
             helpers = stack.enter_context(ThreadPoolExecutor(self._cores))
@@ -100,13 +99,10 @@ class Race:
         until = self._deadline
         if not self._repeatable:
             until -= (1 - share_of_time) * (self._deadline - time.monotonic())
-        for _ in range(MAX_PRICE_ROUNDS // 10):
+        for _ in pricing.improve():
             self._ledger.prove(Bound(pricing.bound, pricing.pins_held, "prices"))
-            if pricing.settled or self._is_over() or time.monotonic() >= until:
-                break
-            for _ in range(10):
-                pricing.improve(self._leader().best_totals[1] - self._most_bonus)
-            pricing.publish()
+            if self._is_over() or time.monotonic() >= until:
+                return
 
     def _search(self, chain: Chain, between_stretches: Callable[[], None] = lambda: None) -> None:
         for stretch in cooling(
@@ -115,7 +111,9 @@ class Race:
             between_stretches()
             if self._is_over():
                 return
-            chain.advance(stretch.steps, stretch.temperature_min)
+            pins_held, value = chain.best_totals
+            gap_min = (self._ledger.bound(pins_held).value + self._most_bonus - value) / chain.minute_worth
+            chain.advance(stretch.steps, stretch.temperature_min(gap_min / max(chain.trips_planned, 1)))
 
     def _step_limit(self) -> int | None:
         n_loads = len(self._instance.loads)
@@ -155,7 +153,3 @@ class Race:
         chain.advance(SETTLING_STEPS, temperature_min=0.0)
         chain.polish()
         self._ledger.offer(chain.best, "search", on_tie=True)
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

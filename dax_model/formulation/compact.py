@@ -7,7 +7,7 @@ are given afterwards, by splitting the flows into paths.
 from collections import defaultdict
 from collections.abc import Hashable
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from dax_model.formulation.base import Formulation, Start, count, define_bays, rows
 from dax_model.formulation.driver_flow import DriverFlow

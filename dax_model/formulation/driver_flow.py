@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from dax_model.formulation.base import Variable, count, rows
 from dax_model.instance import Instance

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from typing import NamedTuple
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from dax_model.formulation.base import Start, Variable, count, define_line_capacity, define_natural_rule, rows
 from dax_model.instance import Instance

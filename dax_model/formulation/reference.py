@@ -7,7 +7,7 @@ Sections 3.4 and 3.9 are `define_line_capacity` and `define_natural_rule` in `ba
 
 from collections import defaultdict
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from dax_model.formulation.base import (
     Expression,

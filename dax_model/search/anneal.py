@@ -9,9 +9,9 @@ from dax_model.search.editing import keep, undo
 from dax_model.search.fitting import exposed_natural
 from dax_model.search.refill import Mood, choose_lines, refill
 from dax_model.search.ruin import open_up, ruin, take_out
-from dax_model.search.tune import P
 
 SAME_VALUE = 1e-6
+WILD = 30.0
 
 
 @entry_point
@@ -24,14 +24,19 @@ def anneal(
     steps: int,
     temperature: float,
     noise: float,
+    rent_share: float,
 ) -> None:
-    """Take steps at one temperature, and copy out each plan that is the best so far."""
+    """Take steps at one temperature, and copy out each plan that is the best so far.
+
+    A step is judged after a share of its rent, so one that frees scarce loads or line time is welcome
+    even before another step has used them.
+    """
     totals, best = plan.totals[0], best_totals[0]
     for _ in range(steps):
         pins, value, tie = totals.pins, totals.value, totals.tie
         ruin(data, plan, scratch)
         _recreate(data, plan, scratch, _draw_mood(plan, noise))
-        tolerated = -temperature * math.log(1.0 - uniform(plan))
+        tolerated = -temperature * math.log(1.0 - uniform(plan)) - rent_share * _rent(data, plan)
         if _is_better(pins, value - tolerated, tie, totals.pins, totals.value, totals.tie):
             undo(data, plan)
             totals.value = value
@@ -49,8 +54,20 @@ def construct(data: Data, plan: Plan, scratch: Scratch) -> None:
     for shift in range(len(data.shifts)):
         plan.counts[0].opened = 0
         open_up(plan, scratch, shift, data.shifts[shift].end_slot)
-        _recreate(data, plan, scratch, Mood(0.9, 0.9, 0.0, -1e-3, 1e-2))
+        _recreate(data, plan, scratch, Mood(prices=0.0, noise=0.0, lean=-1e-3, snug=1e-2))
         keep(plan)
+
+
+@inlined
+def _rent(data: Data, plan: Plan) -> float:
+    """The price of the loads and line time that this step took, less that of what it gave back."""
+    rent = 0.0
+    for index in range(plan.counts[0].changes):
+        change = plan.journal[index]
+        end = change.slot + data.loads[change.load].hold_slots
+        price = data.load_price[change.load] + data.line_price_until[end] - data.line_price_until[change.slot]
+        rent += price if change.placed else -price
+    return rent
 
 
 @inlined
@@ -66,16 +83,12 @@ def _is_better(
 
 @inlined
 def _draw_mood(plan: Plan, noise: float) -> Mood:
-    prices = P[15] + (P[16] - P[15]) * uniform(plan)
-    if uniform(plan) < P[17]:
-        prices = 0.0
-    wild = P[23] if uniform(plan) < P[22] else 1.0
+    """One step in five ignores the prices, and one in fifty is wild."""
     return Mood(
-        load_prices=prices,
-        line_prices=prices * P[21],
-        noise=noise * P[18] * uniform(plan) * wild,
-        lean=noise * P[19] * (uniform(plan) - 0.5),
-        snug=noise * P[20] * uniform(plan),
+        prices=0.0 if uniform(plan) < 0.2 else 0.12 + 0.76 * uniform(plan),
+        noise=noise * uniform(plan) * (WILD if uniform(plan) < 0.02 else 1.4),
+        lean=noise * 0.035 * (uniform(plan) - 0.5),
+        snug=noise * 0.6 * uniform(plan),
     )
 
 

@@ -14,7 +14,7 @@ NONE = -1
 # Load types are bits, so that one number holds the types that start in a slot.
 REGULAR, MEDICAL, NATURAL = 1, 2, 4
 TYPE_BITS = {LoadType.REGULAR: REGULAR, LoadType.MEDICAL: MEDICAL, LoadType.NATURAL: NATURAL}
-MAX_CANDIDATES = 48
+MAX_CANDIDATES = 32
 MAX_LINES_TRIED = 6
 
 

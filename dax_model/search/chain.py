@@ -8,7 +8,6 @@ from dax_model.instance import Instance, Placement
 from dax_model.search.anneal import anneal, construct
 from dax_model.search.arrays import NONE, Array, Data, empty_plan, make_scratch, record
 from dax_model.search.polish import polish, restore
-from dax_model.search.tune import V
 
 PLACEMENT = record(whole=" ".join(Placement._fields))
 
@@ -20,9 +19,7 @@ class Chain:
         self._data = data
         self._plan, self._scratch = empty_plan(instance, seed), make_scratch(instance)
         # The worth of a minute sets the scale of temperature and noise.
-        self._minute_worth = (
-            float(np.median(data.shifts["weight"]) + np.median(data.loads["priority"])) or 1.0
-        )
+        self.minute_worth = float(np.median(data.shifts["weight"]) + np.median(data.loads["priority"])) or 1.0
         self._note_best()
 
     @property
@@ -34,10 +31,14 @@ class Chain:
         """The best plan's pins held and value."""
         return int(self._best_totals["pins"][0]), float(self._best_totals["value"][0])
 
-    def start_from(self, plan: Iterable[Placement]) -> None:
-        """Forget the best plan, and go on from what fits of this one."""
-        in_order = sorted(plan, key=lambda at: (at.slot, at.load))
-        restore(self._data, self._plan, np.array([tuple(at) for at in in_order], dtype=PLACEMENT))
+    @property
+    def trips_planned(self) -> int:
+        return len(self._plan.trips) - int(self._plan.counts["unplanned"][0])
+
+    def start_from(self, *plans: Iterable[Placement]) -> None:
+        """Forget the best plan, and go on from what fits of these, one after the other."""
+        in_order = [tuple(at) for plan in plans for at in sorted(plan, key=lambda at: (at.slot, at.load))]
+        restore(self._data, self._plan, np.array(in_order, dtype=PLACEMENT))
         self._note_best()
 
     def construct(self) -> None:
@@ -45,9 +46,12 @@ class Chain:
         self._note_best()
 
     def advance(self, steps: int, temperature_min: float) -> None:
-        worth = self._minute_worth
+        """Take some steps. Noise and rent fade with the temperature."""
+        temperature = temperature_min * self.minute_worth
+        noise = 4.6 * max(temperature_min, 0.1) ** 0.7 * self.minute_worth
+        rent_share = 0.75 * min(temperature_min / 2, 1.0)
         best = self._best_trips, self._best_totals
-        anneal(self._data, self._plan, self._scratch, *best, steps, temperature_min * worth, V[26] * worth)
+        anneal(self._data, self._plan, self._scratch, *best, steps, temperature, noise, rent_share)
 
     def polish(self) -> None:
         """Polish the best plan until no load fits in and no trip can start earlier."""

@@ -4,8 +4,6 @@ import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from dax_model.search.tune import V
-
 FIRST_CYCLE_STEPS_A_LOAD = 40
 GROWTH = 6
 STRETCH_S = 0.01
@@ -13,11 +11,16 @@ FIXED_STRETCH_STEPS = 100
 
 
 class Stretch(NamedTuple):
-    """Some steps at one temperature."""
+    """Some steps at one temperature. `progress` runs from 0 to 1 in each cycle."""
 
     steps: int
-    temperature_min: float
-    begins_cycle: bool
+    progress: float
+
+    def temperature_min(self, gap_min_a_trip: float) -> float:
+        """The closer a plan is to its bound, the finer the changes that can still improve it."""
+        hot = min(max(12 * gap_min_a_trip, 1.0), 6.5)
+        cold = min(max(gap_min_a_trip, 0.1), 2.0)
+        return float(hot * (cold / hot) ** self.progress)
 
 
 def cooling(n_loads: int, deadline: float, step_limit: int | None, repeatable: bool) -> Iterator[Stretch]:
@@ -40,7 +43,7 @@ def cooling(n_loads: int, deadline: float, step_limit: int | None, repeatable: b
             in_cycle = done - cycle_start
             is_last = in_cycle + left < (1 + GROWTH / 2) * cycle_steps
             take = int(max(min(steps, left), 1))
-            yield Stretch(take, V[24] * (V[25] / V[24]) ** progress, begins_cycle=in_cycle == 0)
+            yield Stretch(take, progress)
             done += take
             if is_last:
                 progress = min(progress + (1 - progress) * take / left, 0.999)

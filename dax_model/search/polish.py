@@ -17,7 +17,7 @@ from dax_model.search.fitting import (
 
 @entry_point
 def restore(data: Data, plan: Plan, placements: Array) -> None:
-    """Replace the plan by those of the placements, in order of start, that fit."""
+    """Replace the plan by those of the placements that fit, taken in order."""
     for load in range(len(plan.trips)):
         if plan.trips[load].shift != NONE:
             remove(data, plan, load)

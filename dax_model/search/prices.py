@@ -2,9 +2,11 @@
 
 Put a price on each load and on each slot of line time, and let every shift pick its best trips alone.
 What the shifts earn, plus the price of all loads and all line time, is at least the objective of any
-valid plan, whatever the prices. The volume algorithm looks for the prices that make it least.
+valid plan, whatever the prices. Prices rise where demand exceeds supply and fall elsewhere, by subgradient
+steps that are averaged and scaled for each price as in the Adam method.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,15 @@ from dax_model.instance import Instance
 from dax_model.search.arrays import NATURAL, NONE, REGULAR, Array, Data, record
 from dax_model.search.compiling import entry_point, inlined
 
+# Each pass has its first prices, its rounds, and its first step as a share of a load's worth. When loads
+# are plenty their prices end near zero, and when they are scarce near their worth; the long pass finds
+# what lies between.
+PASSES = (("zero", 120, 0.04), ("worth", 40, 0.04), ("best", 500, 0.4), ("best", 1500, 0.2))
+LAST_STEP = 1e-4
+ROUNDS_AT_ONCE = 5
+DRIFT_MEMORY, SPREAD_MEMORY = 0.85, 0.95
+
+GOOD = record(real="supply slack price best_price floor unit drift spread")
 CREW = record(whole="first_slot end_min end_slot first_shift end_shift", real="extra_weight")
 LENGTH = record(whole="trip_min trip_slots")
 OFFER = record(whole="load", real="value")
@@ -20,14 +31,14 @@ STAGE = record(whole="length drivers", real="value")
 
 
 class Market(NamedTuple):
-    """The relaxed problem. Prices and supplies run over the loads, line slots, then clean-line slots."""
+    """The relaxed problem."""
 
     crews: Array  # shifts that end together and weigh the same
     first_slots: Array  # of the shifts, crew by crew
     lengths: Array  # of trips, shortest first
     length_of: Array  # by load
     value_of: Array  # by load, with the least weight
-    supply: Array
+    goods: Array  # the loads, then line time by slot, then clean lines by slot
     offers: Array  # by slot and length: the load that is worth most at these prices
     stages: Array  # by slot: one crew's best way on from there
     line_cost: Array
@@ -39,51 +50,31 @@ class Pricing:
 
     def __init__(self, instance: Instance, data: Data, all_pins_hold: bool) -> None:
         self._data, self._market = data, _make_market(instance, data)
-        size = len(self._market.supply)
-        self._floor = np.zeros(size)
+        n_loads, goods = len(data.loads), self._market.goods
+        goods["unit"] = self._market.value_of.mean() or 1.0
+        goods["unit"][n_loads:] /= data.loads["hold_slots"].mean()
+        goods["unit"][n_loads + instance.n_slots :] *= 0.02
         self.pins_held = int(data.loads["pinned"].sum()) if all_pins_hold else 0
         if all_pins_hold:  # A load that must go out may have to be paid for.
-            self._floor[np.flatnonzero(data.loads["pinned"])] = -np.inf
-        self._prices, self._direction = np.zeros(size), np.zeros(size)
-        self._slack = np.zeros(size)
-        self._step_share, self._failures, self._blend = 0.1, 0, 0.1
-        self.bound = _earnings(data, self._market, self._prices, self._direction)
-        self.rounds = 0
-        self._scale = np.ones(size)
-        self._scale[len(data.loads) :] = 1 / max(1.0, len(instance.lines)) ** 0.5
-        self._scale[len(data.loads) + instance.n_slots :] *= 0.02
+            goods["floor"][np.flatnonzero(data.loads["pinned"])] = -np.inf
+        self.bound = np.inf
 
-    @property
-    def settled(self) -> bool:
-        return self._step_share < 1e-3
-
-    def improve(self, known_objective: float) -> None:
-        """Try one step from the best prices, against the average of recent slacks."""
-        self.rounds += 1
-        direction = np.where((self._prices <= self._floor) & (self._direction > 0), 0.0, self._direction)
-        scaled = direction * self._scale
-        norm = float((direction * scaled).sum())
-        distance = max(self.bound - known_objective, 0.002 * self.bound)
-        prices = np.maximum(
-            self._prices - self._step_share * distance / max(norm, 1e-9) * scaled, self._floor
-        )
-        value = _earnings(self._data, self._market, prices, self._slack)
-        agrees = (self._slack * scaled).sum() >= 0
-        self._direction += self._blend * (self._slack - self._direction)
-        if value < self.bound - 1e-9:
-            self._prices, self.bound, self._failures = prices, value, 0
-            self._step_share = min(self._step_share * (1.1 if agrees else 1.0), 2.0)
-        else:
-            self._failures += 1
-            if self._failures % 20 == 0:
-                self._step_share *= 0.66
-                self._blend = max(self._blend * 0.8, 0.01)
-
-    def publish(self) -> None:
-        """Hand the best prices to the search."""
-        n_loads, n_slots = len(self._data.loads), len(self._market.stages) - 1
-        self._data.load_price[:] = self._prices[:n_loads]
-        self._data.line_price_until[1:] = np.cumsum(self._prices[n_loads : n_loads + n_slots])
+    def improve(self) -> Iterator[None]:
+        """Lower the bound, and hand the best prices to the search. Pauses every few rounds."""
+        goods, n_loads = self._market.goods, len(self._data.loads)
+        for begin, rounds, first_step in PASSES:
+            goods["price"] = goods["best_price"] if begin == "best" else 0.0
+            if begin == "worth":
+                goods["price"][:n_loads] = self._market.value_of
+            goods["drift"] = goods["spread"] = 0.0
+            for done in range(0, rounds, ROUNDS_AT_ONCE):
+                step = first_step * (LAST_STEP / first_step) ** (done / rounds)
+                self.bound = _adjust_prices(self._data, self._market, self.bound, step, done)
+                self._data.load_price[:] = goods["best_price"][:n_loads]
+                self._data.line_price_until[1:] = goods["best_price"][n_loads:][
+                    : len(self._market.offers)
+                ].cumsum()
+                yield
 
 
 def _make_market(instance: Instance, data: Data) -> Market:
@@ -103,13 +94,15 @@ def _make_market(instance: Instance, data: Data) -> Market:
     strict = instance.settings.natural_rule == "after_regular"
     clean = sum(map(instance.starts_clean, instance.lines)) if strict else len(data.loads)
     line_room = instance.line_rooms[:, :: instance.grid.slot_min].sum(axis=0)
+    goods = np.zeros(len(data.loads) + 2 * instance.n_slots, dtype=GOOD)
+    goods["supply"] = np.concatenate([np.ones(len(data.loads)), line_room, np.full(instance.n_slots, clean)])
     return Market(
         crews=crews,
         first_slots=shifts["first_slot"].copy(),
         lengths=lengths,
         length_of=length_of.astype(np.int64),
         value_of=(instance.base_weight + data.loads["priority"]) * data.loads["trip_min"],
-        supply=np.concatenate([np.ones(len(data.loads)), line_room, np.full(instance.n_slots, clean)]),
+        goods=goods,
         offers=np.zeros((instance.n_slots, len(lengths)), dtype=OFFER),
         stages=np.zeros(instance.n_slots + 1, dtype=STAGE),
         line_cost=np.zeros(instance.n_slots + 1),
@@ -118,35 +111,51 @@ def _make_market(instance: Instance, data: Data) -> Market:
 
 
 @entry_point
-def _earnings(data: Data, market: Market, prices: Array, slack: Array) -> float:
-    """The bound at these prices. `slack` receives the supply that the shifts leave unused."""
-    total = 0.0
-    for index in range(len(prices)):
-        total += prices[index] * market.supply[index]
-        slack[index] = 0.0
-    _make_offers(data, market, prices)
+def _adjust_prices(data: Data, market: Market, bound: float, step: float, rounds_done: int) -> float:
+    """Take a few steps, and give the least bound so far."""
+    for rounds in range(rounds_done + 1, rounds_done + 1 + ROUNDS_AT_ONCE):
+        earnings, remembered = _earnings(data, market), 1 - SPREAD_MEMORY**rounds
+        for index in range(len(market.goods)):
+            good = market.goods[index]
+            if earnings < bound:
+                good.best_price = good.price
+            good.drift += (1 - DRIFT_MEMORY) * (good.slack - good.drift)
+            good.spread += (1 - SPREAD_MEMORY) * (good.slack**2 - good.spread)
+            fall = step * good.unit * good.drift / (np.sqrt(good.spread / remembered) + 0.1)
+            good.price = max(good.price - fall, good.floor)
+        bound = min(bound, earnings)
+    return bound
+
+
+@inlined
+def _earnings(data: Data, market: Market) -> float:
+    """The bound at the present prices. Each good's slack becomes the supply that the shifts leave unused."""
+    goods, total = market.goods, 0.0
+    for index in range(len(goods)):
+        total += goods[index].price * goods[index].supply
+        goods[index].slack = 0.0
+    _make_offers(data, market)
     for crew in range(len(market.crews)):
         _plan_crew(data, market, crew)
-        total += _send_crew(data, market, crew, slack)
-    clean_at = len(data.loads) + data.rules[0].n_slots
-    for index in range(clean_at + 1, len(slack)):
-        slack[index] += slack[index - 1]
-    for index in range(len(slack)):
-        slack[index] += market.supply[index]
+        total += _send_crew(data, market, crew)
+    for index in range(len(data.loads) + data.rules[0].n_slots + 1, len(goods)):
+        goods[index].slack += goods[index - 1].slack  # A clean line that is used up stays so.
+    for index in range(len(goods)):
+        goods[index].slack += goods[index].supply
     return total
 
 
 @inlined
-def _make_offers(data: Data, market: Market, prices: Array) -> None:
+def _make_offers(data: Data, market: Market) -> None:
     n_loads, n_slots = len(data.loads), data.rules[0].n_slots
     for slot in range(n_slots):
-        market.line_cost[slot + 1] = market.line_cost[slot] + prices[n_loads + slot]
+        market.line_cost[slot + 1] = market.line_cost[slot] + market.goods[n_loads + slot].price
         late = n_slots - 1 - slot
-        market.clean_cost[late] = market.clean_cost[late + 1] + prices[n_loads + n_slots + late]
+        market.clean_cost[late] = market.clean_cost[late + 1] + market.goods[n_loads + n_slots + late].price
         for length in range(len(market.lengths)):
             market.offers[slot, length].value = -np.inf
     for load in range(n_loads):
-        facts, worth = data.loads[load], market.value_of[load] - prices[load]
+        facts, worth = data.loads[load], market.value_of[load] - market.goods[load].price
         for slot in range(facts.first_slot, facts.last_slot + 1):
             value = worth - (market.line_cost[slot + facts.hold_slots] - market.line_cost[slot])
             if facts.type == NATURAL:
@@ -178,7 +187,7 @@ def _plan_crew(data: Data, market: Market, index: int) -> None:
 
 
 @inlined
-def _send_crew(data: Data, market: Market, index: int, slack: Array) -> float:
+def _send_crew(data: Data, market: Market, index: int) -> float:
     """Send each of the crew's drivers the best way, count what they use, and give what they earn."""
     crew, stages, earned = market.crews[index], market.stages, 0.0
     n_loads, n_slots = len(data.loads), data.rules[0].n_slots
@@ -195,11 +204,11 @@ def _send_crew(data: Data, market: Market, index: int, slack: Array) -> float:
         load = market.offers[slot, length].load
         facts = data.loads[load]
         stages[slot + facts.trip_slots].drivers += drivers
-        slack[load] -= drivers
+        market.goods[load].slack -= drivers
         for held in range(slot, slot + facts.hold_slots):
-            slack[n_loads + held] -= drivers
+            market.goods[n_loads + held].slack -= drivers
         if facts.type == NATURAL:
-            slack[n_loads + n_slots + slot] -= drivers
+            market.goods[n_loads + n_slots + slot].slack -= drivers
         elif facts.type == REGULAR:
-            slack[n_loads + n_slots + slot + 1] += drivers
+            market.goods[n_loads + n_slots + slot + 1].slack += drivers
     return earned

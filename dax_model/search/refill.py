@@ -15,18 +15,17 @@ from dax_model.search.fitting import (
     slot_after,
     types_before,
 )
-from dax_model.search.tune import P
 
 JUST_REMOVED = 16
 POOL_LOOKS = 300
+OVERLOOK = 0.02  # The chance that a step ignores a load, so that no load can always hide another.
 
 
 class Mood(NamedTuple):
     """How one step sees the loads. It is drawn anew for each step."""
 
-    load_prices: float  # the share of a load's price that is charged
-    line_prices: float
-    noise: float  # on a load's value
+    prices: float  # the share of the prices of loads and line time that is charged
+    noise: float  # on the value of loads and starts
     lean: float  # the reward for each slot that a start is later
     snug: float  # the reward for a start just as a line comes free
 
@@ -102,20 +101,20 @@ def _gather_candidates(
         first_slot = max(first, facts.first_slot)
         if first_slot > facts.last_slot or first_slot * rules.slot_min + facts.trip_min > end_min:
             continue
-        if not may_drive(data, load, shift) or uniform(plan) < P[0]:
+        if not may_drive(data, load, shift) or uniform(plan) < OVERLOOK:
             continue
         candidate = scratch.candidates[count]
         candidate.load, candidate.first_slot = load, first_slot
         candidate.last_slot = min(facts.last_slot, (end_min - facts.trip_min) // rules.slot_min)
         candidate.value = (
             (data.shifts[shift].weight + facts.priority) * facts.trip_min
-            - mood.load_prices * data.load_price[load]
-            + mood.noise * (uniform(plan) - P[1])
+            - mood.prices * data.load_price[load]
+            + mood.noise * (uniform(plan) - 0.6)
             + rules.pin_bonus * facts.pinned
-            + 1e-9
+            + 1e-9  # Of equal paths, the one with more loads wins.
         )
         count += 1
-        if count == int(P[2]):
+        if count == len(scratch.candidates):
             break
     return count
 
@@ -129,7 +128,7 @@ def _survey_lines(
     for slot in range(first, last + 1):
         node = scratch.nodes[slot]
         node.regular_min = node.medical_min = node.natural_min = 0
-        node.bonus = 0.0
+        node.bonus = 0.27 * mood.noise * uniform(plan)
     for tried in range(plan.counts[0].lines_tried):
         line = scratch.lines_tried[tried]
         before = types_before(data, plan, line, first) if rules.has_naturals else REGULAR
@@ -151,7 +150,7 @@ def _survey_lines(
                 node.medical_min = max(node.medical_min, free_min if allowed & MEDICAL else 0)
                 node.natural_min = max(node.natural_min, free_min if allowed & NATURAL else 0)
                 if was_full:
-                    node.bonus = mood.snug
+                    node.bonus += mood.snug
             if here or rules.adjacent_only:
                 before = here
 
@@ -188,7 +187,7 @@ def _find_longest_path(
             load = candidate.load
             facts = data.loads[load]
             value = so_far + candidate.value
-            value -= mood.line_prices * (price_until[slot + facts.hold_slots] - price_until[slot])
+            value -= mood.prices * (price_until[slot + facts.hold_slots] - price_until[slot])
             if _can_stay(data, plan, load, shift, slot):
                 value += data.rules[0].keep_bonus
             back = nodes[slot + facts.trip_slots]
@@ -238,7 +237,7 @@ def _snuggest_line(data: Data, plan: Plan, scratch: Scratch, load: int, shift: i
             _idle_slots(data, plan, line, slot - 1, -1),
             _idle_slots(data, plan, line, slot + facts.hold_slots, 1),
         )
-        waste = idle + P[3] * uniform(plan)
+        waste = idle + 2 * uniform(plan)
         if waste < least:
             best, least = line, waste
     return best

@@ -5,26 +5,32 @@ from dax_model.search.chance import below, between, uniform
 from dax_model.search.compiling import compiled, inlined
 from dax_model.search.editing import place, remove
 from dax_model.search.fitting import back_slot, driver_is_free, fits, gap_from, may_drive, may_start
-from dax_model.search.tune import P
 
 TRIES = 40
+# The share of the steps that each move gets. The rest clear drivers.
+CLEAR_LINES, SWAP, FORCE_IN, SLIDE = 0.25, 0.07, 0.1, 0.08
+FAVOUR_IDLE = 0.75
+REACH_IN_TRIPS = 1.6
 
 
 @compiled
 def ruin(data: Data, plan: Plan, scratch: Scratch) -> None:
-    """Make one move, chosen at random, in a random shift at a random time."""
+    """Make one move, chosen at random, at a random time in a random shift, more often an idle one."""
     plan.counts[0].opened = 0
     shift = below(plan, len(data.shifts))
+    if uniform(plan) < FAVOUR_IDLE:
+        rival = below(plan, len(data.shifts))
+        shift = rival if _idle_min(data, plan, rival) > _idle_min(data, plan, shift) else shift
     slot = between(plan, data.shifts[shift].first_slot, data.shifts[shift].end_slot)
     slot = min(slot, data.rules[0].n_slots - 1)
     choice = uniform(plan)
-    if choice < P[4]:
+    if choice < CLEAR_LINES:
         clear_lines(data, plan, scratch, slot)
-    elif choice < P[4] + P[5]:
+    elif choice < CLEAR_LINES + SWAP:
         swap_rest_of_shifts(data, plan, scratch, shift, slot)
-    elif choice < P[4] + P[5] + P[6]:
+    elif choice < CLEAR_LINES + SWAP + FORCE_IN:
         force_in(data, plan, scratch)
-    elif choice < P[4] + P[5] + P[6] + P[7]:
+    elif choice < CLEAR_LINES + SWAP + FORCE_IN + SLIDE:
         slide(data, plan, scratch, shift, slot)
     else:
         clear_drivers(data, plan, scratch, shift, slot)
@@ -32,8 +38,8 @@ def ruin(data: Data, plan: Plan, scratch: Scratch) -> None:
 
 @compiled
 def clear_drivers(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int) -> None:
-    """Take out the trips of one to three drivers around the slot."""
-    for _ in range(between(plan, 1, int(P[8]))):
+    """Take out the trips of one to four drivers around the slot."""
+    for _ in range(between(plan, 1, 4)):
         _clear_around(data, plan, scratch, shift, slot)
         shift = _shift_at(data, plan, slot)
 
@@ -43,7 +49,7 @@ def clear_lines(data: Data, plan: Plan, scratch: Scratch, slot: int) -> None:
     """Free a stretch of one or two lines, and sometimes each driver's trip before or after it."""
     n_lines, n_slots = plan.first_in_slot.shape
     one, other = below(plan, n_lines), below(plan, n_lines)
-    wanted, also = between(plan, 2, int(P[9])), uniform(plan) * P[10]
+    wanted, also = between(plan, 2, 3), uniform(plan) * 0.8
     for at in range(2 * slot, 2 * min(slot + data.rules[0].typical_trip_slots, n_slots)):
         load = int(plan.first_in_slot[other if at % 2 else one, at // 2])
         if load == NONE:
@@ -68,7 +74,7 @@ def swap_rest_of_shifts(data: Data, plan: Plan, scratch: Scratch, shift: int, sl
         return
     count = 0
     for giver, taker in ((shift, other), (other, shift)):
-        if uniform(plan) < P[11]:
+        if uniform(plan) < 0.7:
             _clear(data, plan, scratch, giver, slot, slot + 1)
         else:
             open_up(plan, scratch, giver, slot)
@@ -96,7 +102,7 @@ def force_in(data: Data, plan: Plan, scratch: Scratch) -> None:
         shift, slot = below(plan, len(data.shifts)), between(plan, facts.first_slot, facts.last_slot)
         if facts.old_shift != NONE and uniform(plan) < 0.5:
             shift, slot = facts.old_shift, facts.old_slot
-        elif uniform(plan) < P[12]:
+        elif uniform(plan) < 0.6:
             slot = gap_from(data, plan, shift, slot)[0]
         in_time = slot * rules.slot_min + facts.trip_min <= data.shifts[shift].end_min
         on_shift = data.shifts[shift].first_slot <= slot and in_time
@@ -111,7 +117,7 @@ def force_in(data: Data, plan: Plan, scratch: Scratch) -> None:
 
 @compiled
 def slide(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int) -> None:
-    """Take out a driver's trip, and move the next one a little, past whatever is on its line."""
+    """Move a trip a few slots, and take out whatever is then in its way."""
     load = gap_from(data, plan, shift, slot)[2]
     if load == NONE:
         return
@@ -171,12 +177,21 @@ def _first_choice(data: Data, plan: Plan, load: int) -> int:
 def _wanted_load(data: Data, plan: Plan) -> int:
     """Of a few unplanned loads, a pinned one or else the one that the prices want most."""
     best, most = NONE, -1.0
-    for _ in range(min(plan.counts[0].unplanned, int(P[13]))):
+    for _ in range(min(plan.counts[0].unplanned, 3)):
         load = plan.pool[below(plan, plan.counts[0].unplanned)]
         wanted = data.load_price[load] + data.rules[0].pin_bonus * data.loads[load].pinned
         if best == NONE or wanted > most:
             best, most = load, wanted
     return best
+
+
+@inlined
+def _idle_min(data: Data, plan: Plan, shift: int) -> int:
+    idle = data.shifts[shift].end_min - data.shifts[shift].first_slot * data.rules[0].slot_min
+    load = plan.first_in_shift[shift]
+    while load != NONE:
+        idle, load = idle - data.loads[load].trip_min, plan.trips[load].next_in_shift
+    return idle
 
 
 @inlined
@@ -192,7 +207,7 @@ def _shift_at(data: Data, plan: Plan, slot: int) -> int:
 
 @inlined
 def _clear_around(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int) -> None:
-    reach = int(P[14] * data.rules[0].typical_trip_slots) + 1
+    reach = int(REACH_IN_TRIPS * data.rules[0].typical_trip_slots) + 1
     _clear(data, plan, scratch, shift, slot - below(plan, reach), slot + 1 + below(plan, reach))
 
 

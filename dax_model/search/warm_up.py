@@ -25,7 +25,7 @@ class _Announcer(event.Listener):
         if not self.announced:
             self.announced = True
             often = "once" if cache_folder() else "on every run, since no cache folder can be written"
-            logger.info(f"Compiling the search. This takes about a minute and happens {often}.")
+            logger.info(f"Compiling the search. This takes up to a minute and happens {often}.")
 
     def on_end(self, _: event.Event) -> None:
         pass
@@ -44,4 +44,4 @@ def load_machine_code() -> None:
         chain.construct()
         chain.advance(1, 1.0)
         chain.polish()
-        Pricing(instance, data, all_pins_hold=False)
+        next(Pricing(instance, data, all_pins_hold=False).improve())

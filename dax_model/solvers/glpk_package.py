@@ -57,10 +57,7 @@ def _load(matrix: Matrix) -> glpk.LPX:
         column.bounds, column.kind = _bounds(lower, upper), int if whole else float
     problem.obj[:] = matrix.cost.tolist()
     problem.obj.shift = matrix.offset
-    entries = matrix.rows.tocoo()
-    problem.matrix = list(
-        zip(entries.row.tolist(), entries.col.tolist(), entries.data.astype(float).tolist(), strict=True)
-    )
+    problem.matrix = list(matrix.entries())
     return problem
 
 

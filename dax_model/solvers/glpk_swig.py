@@ -65,11 +65,11 @@ def _load(problem: Any, matrix: Matrix) -> None:
         glp.glp_set_col_bnds(problem, column, _bound_type(lower, upper), lower, upper)
         glp.glp_set_obj_coef(problem, column, cost)
         glp.glp_set_col_kind(problem, column, glp.GLP_IV if whole else glp.GLP_CV)
-    entries = matrix.rows.tocoo()
-    rows, cols = (glp.as_intArray((index + 1).tolist()) for index in (entries.row, entries.col))
-    glp.glp_load_matrix(
-        problem, entries.nnz, rows, cols, glp.as_doubleArray(entries.data.astype(float).tolist())
-    )
+    size = len(matrix.values)
+    rows, cols, values = glp.intArray(size + 1), glp.intArray(size + 1), glp.doubleArray(size + 1)
+    for at, (row, column, value) in enumerate(matrix.entries(), 1):
+        rows[at], cols[at], values[at] = row + 1, column + 1, value
+    glp.glp_load_matrix(problem, size, rows, cols, values)
 
 
 def _bound_type(lower: float, upper: float) -> int:

@@ -10,8 +10,8 @@ from dax_model.solvers.task import Outcome, Task
 def optimise(matrix: Matrix, task: Task) -> Outcome:
     highs = highspy.Highs()
     options: dict[str, object] = {"output_flag": False, "threads": 1, "time_limit": task.seconds}
-    # Interior point is several times faster than simplex on these flows, and a bound needs no vertex.
-    options |= {"solver": "ipx", "run_crossover": "choose"} if task.relaxed else {"mip_rel_gap": task.gap}
+    # Interior point is several times faster than simplex on these flows.
+    options |= {"solver": "ipx", "run_crossover": "on"} if task.relaxed else {"mip_rel_gap": task.gap}
     for name, value in options.items():
         highs.setOptionValue(name, value)
     highs.passModel(_linear_program(matrix, task))
@@ -34,13 +34,13 @@ def optimise(matrix: Matrix, task: Task) -> Outcome:
 def _linear_program(matrix: Matrix, task: Task) -> highspy.HighsLp:
     """The model as a minimisation."""
     program = highspy.HighsLp()
-    program.num_row_, program.num_col_ = matrix.rows.shape
+    program.num_row_, program.num_col_ = len(matrix.row_lower), len(matrix.cost)
     program.col_cost_, program.offset_ = -matrix.cost, -matrix.offset
     program.col_lower_, program.col_upper_ = matrix.lower, matrix.upper
     program.row_lower_, program.row_upper_ = matrix.row_lower, matrix.row_upper
     program.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-    program.a_matrix_.start_, program.a_matrix_.index_ = matrix.rows.indptr, matrix.rows.indices
-    program.a_matrix_.value_ = matrix.rows.data.astype(float)
+    program.a_matrix_.start_, program.a_matrix_.index_ = matrix.row_starts, matrix.columns
+    program.a_matrix_.value_ = matrix.values
     if not task.relaxed:
         kinds = highspy.HighsVarType
         program.integrality_ = [kinds.kInteger if whole else kinds.kContinuous for whole in matrix.is_integer]

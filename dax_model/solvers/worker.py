@@ -12,11 +12,12 @@ import time
 from importlib.util import find_spec
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from dax_model.formulation.base import Expression, Formulation, rows
 from dax_model.formulation.compact import CompactModel
 from dax_model.formulation.reference import ReferenceModel
+from dax_model.solvers.matrix import Matrix
 from dax_model.solvers.messages import Bound, Found, Incumbent, Job, MostPins, Question, Report
 from dax_model.solvers.task import Outcome, Task
 
@@ -27,7 +28,6 @@ def optimise(model: pyo.Block, solver: str, task: Task) -> Outcome:
         from dax_model.solvers import by_name
 
         return by_name.optimise(model, solver, task)
-    from dax_model.solvers.matrix import Matrix
 
     started, matrix = time.monotonic(), Matrix(model)
     task = task._replace(seconds=max(task.seconds - (time.monotonic() - started), 0.01))

@@ -1,6 +1,7 @@
 """The flags that override settings, shared by the commands that plan."""
 
 import argparse
+from collections.abc import Mapping
 from typing import Any
 
 _FLAGS: dict[str, tuple[str, type, str, str]] = {
@@ -37,3 +38,10 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
 def setting_overrides(args: argparse.Namespace) -> dict[str, Any]:
     """The settings that were given as flags, by their key in `dax.toml`."""
     return {key: value for key in _FLAGS if (value := getattr(args, key, None)) is not None}
+
+
+def flags_for(overrides: Mapping[str, Any]) -> list[str]:
+    """The command-line words that give these settings."""
+    return [
+        word for key, value in overrides.items() if key in _FLAGS for word in (_FLAGS[key][0], str(value))
+    ]

@@ -1,0 +1,97 @@
+"""Seeded random problems that use every feature, with times on and off the grid."""
+
+import random
+
+from dax_model import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Problem, Settings, Shift
+
+
+def random_case(seed, loads=5, drivers=2, span=110, pins=True):
+    rng = random.Random(seed)
+    settings = Settings(
+        slot_min=rng.choice((10, 15, 15)),
+        natural_rule=rng.choice(("after_regular", "after_regular", "not_after_medical", "adjacent")),
+        line_rule=rng.choice(("loading", "loading", "starts")),
+        gap=0,
+        seed=seed,
+    )
+    weighted = rng.random() < 0.4
+    all_loads = [_load(rng, f"O{number}", span, weighted) for number in range(rng.randint(loads - 2, loads))]
+    if rng.random() < 0.3:
+        fields = {name: getattr(all_loads[0], name) for name in Load.__slots__}
+        all_loads[-1] = Load(**fields | {"load_no": 2})
+    shifts = [
+        shift
+        for number in range(rng.randint(drivers - 1, drivers + 1))
+        for shift in _shifts(rng, number, span, weighted)
+    ]
+    lines = [_line(rng, f"L{number}", span, settings) for number in range(rng.randint(1, 2))]
+    pinned = rng.sample(all_loads, rng.randint(1, 3)) if pins and rng.random() < 0.35 else []
+    return Problem(
+        all_loads,
+        shifts,
+        lines,
+        [_customer(rng, name, span) for name in "AB"],
+        [_pin(rng, load, shifts, lines, span, settings) for load in pinned],
+    ), settings
+
+
+def _maybe(rng, chance, value):
+    return value if rng.random() < chance else None
+
+
+def _period(rng, span, longest):
+    start = rng.randrange(span)
+    return Period(start, start + rng.randint(1, longest))
+
+
+def _load(rng, order_id, span, weighted):
+    opens = rng.randrange(span * 2 // 3)
+    return Load(
+        order_id,
+        rng.choice("AB"),
+        rng.choice((*LoadType, LoadType.REGULAR)),
+        loading_min=rng.choice((0, 7, 10, 15, 22, 30)),
+        drive_min=rng.randint(1, 12),
+        unloading_min=rng.choice((0, 9, 20, 25)),
+        gate_open=_maybe(rng, 0.7, opens),
+        gate_close=_maybe(rng, 0.85, opens + rng.randint(15, 55)),
+        ready_at=_maybe(rng, 0.15, rng.randrange(span // 2)),
+        priority=rng.choice((0, 1, 1.5, 3, 1 / 3)) if weighted else 1,
+    )
+
+
+def _shifts(rng, number, span, weighted):
+    start, end = rng.choice((0, 0, 8, 30)), span - rng.choice((0, 0, 5, 17))
+    cuts = (
+        [(start, span // 2), (span // 2 + rng.randint(1, 9), end)] if rng.random() < 0.3 else [(start, end)]
+    )
+    return [Shift(f"D{number}", *cut, weight=rng.choice((0.5, 1, 2)) if weighted else 1) for cut in cuts]
+
+
+def _line(rng, line_id, span, settings):
+    return Line(
+        line_id,
+        capacity=rng.choice((1, 1, 1, 2, 3)),
+        last_load_type=rng.choice((None, *LoadType, LoadType.REGULAR)),
+        periods=tuple(
+            CapacityPeriod(*_period(rng, span, 35), rng.choice((0, 0, 1, 2)))
+            for _ in range(rng.choice((0, 0, 1, 2)))
+        ),
+        last_start=_maybe(rng, 0.5, -settings.slot_min),
+        loading_until=(rng.randint(1, 25),) if rng.random() < 0.15 else (),
+    )
+
+
+def _customer(rng, customer_id, span):
+    hours = rng.choice(((), (), (_period(rng, span, 60), _period(rng, span, 40)), (Period(1400, span // 2),)))
+    taken = (_period(rng, span, 20),) if rng.random() < 0.2 else ()
+    return Customer(customer_id, hours, rng.choice((None, 1, 1, 2)), taken)
+
+
+def _pin(rng, load, shifts, lines, span, settings):
+    return Pin(
+        *load.key,
+        driver_id=_maybe(rng, 0.6, rng.choice(shifts).driver_id),
+        line_id=_maybe(rng, 0.6, rng.choice(lines).line_id),
+        load_start=_maybe(rng, 0.5, rng.randrange(0, span // 2, settings.slot_min)),
+    )

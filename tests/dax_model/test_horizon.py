@@ -1,0 +1,118 @@
+"""Horizon after horizon: the seams hold, and nothing waits without cause."""
+
+from dataclasses import replace
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from dax_model import (
+    Customer,
+    Period,
+    Pin,
+    Settings,
+    Shift,
+    check,
+    horizon_problem,
+    solve,
+    to_datetime,
+    to_minute,
+)
+from dax_model.horizon import carry_over
+from tests.dax_model.random_problems import random_case
+from tests.dax_model.tiny import MEDICAL, NATURAL, REGULAR, drivers, line, load, names, problem, trip
+
+SETTINGS = Settings(iteration_limit=2_000, lookahead_hours=0)
+
+
+def roll(plant, settings, starts):
+    trips = []
+    for start in starts:
+        end = start + starts.step
+        result = solve(horizon_problem(plant, trips, start, end, settings), settings)
+        assert result.notes == ()
+        trips += [one for one in result.trips if one.load_start < end]
+    assert check(plant, trips, settings) == []
+    return trips
+
+
+def test_what_carries_over():
+    gone, waiting, missed = (
+        load("A", 90, MEDICAL, loading=20, customer="C"),
+        load("B"),
+        load("X", starts=(0, 59)),
+    )
+    plant = problem([gone, waiting, missed], drivers(2), customers=[Customer("C", unload_bays=1)])
+
+    rest = carry_over(plant, [trip(gone, 50)], at=60)
+
+    assert rest.loads == (waiting,)
+    assert rest.shifts == (Shift("D1", 140, 240), Shift("D2", 60, 240))
+    assert rest.lines == (line(last=MEDICAL, last_start=50, loading_until=(70,)),)
+    assert rest.customers[0].bays_taken == (Period(70, 140),)
+
+
+def test_a_wide_line_remembers_the_worst_load_of_its_last_start():
+    loads = [load("A", kind=MEDICAL), load("B")]
+    plant = problem(loads, drivers(2), [line(capacity=2)])
+    assert (
+        carry_over(plant, [trip(loads[0], 0), trip(loads[1], 0, "D2")], 60).lines[0].last_load_type == MEDICAL
+    )
+
+
+def test_a_medical_load_blocks_a_natural_one_three_horizons_later():
+    plant = problem([load("M", kind=MEDICAL, starts=0), load("N", kind=NATURAL, starts=180)])
+    assert names(roll(plant, SETTINGS, range(0, 240, 60))) == ["M"]
+
+
+def test_the_look_ahead_is_no_excuse_to_wait():
+    # D2 could take all three loads tomorrow, but D1 has room for them today.
+    plant = problem([load(name) for name in "ABC"], [Shift("D1", 0, 180), Shift("D2", 600, 900)])
+    settings = SETTINGS.replace(lookahead_hours=12)
+    for seed in range(5):
+        result = solve(horizon_problem(plant, [], 0, 300, settings), settings.replace(seed=seed))
+        assert [one.load_start for one in result.trips] == [0, 60, 120]
+
+
+def test_a_trip_does_not_get_in_the_way_of_a_pin_in_the_next_horizon():
+    plant = problem([load("long", 200, starts=0), load("P")], pins=[Pin("P", driver_id="D1", load_start=70)])
+    assert names(roll(plant, SETTINGS, range(0, 240, 60))) == ["P"]
+
+
+@pytest.mark.parametrize(("day", "hours"), [(datetime(2027, 3, 13), 7), (datetime(2027, 11, 6), 9)])
+def test_a_night_shift_over_a_clock_change_has_its_true_length(day, hours):
+    zone, settings = ZoneInfo("America/Chicago"), SETTINGS.replace(timezone="America/Chicago")
+    start, end = (
+        to_minute(day.replace(tzinfo=zone, day=day.day + later, hour=hour))
+        for later, hour in ((0, 22), (1, 6))
+    )
+    loads = [load(f"O{number}", kind=REGULAR) for number in range(12)]
+    early_gate = load("gate", customer="C", priority=5)
+    plant = problem(
+        [*loads, early_gate], [Shift("D1", start, end)], customers=[Customer("C", (Period(250, 250),))]
+    )
+
+    trips = roll(plant, settings.replace(lookahead_hours=12), range(start, end, 120))
+
+    assert len(trips) == hours
+    assert [f"{to_datetime(one.arrival, zone.key):%H:%M}" for one in trips if one.load == early_gate] == [
+        "04:10"
+    ]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_plants_are_valid_across_every_seam(seed):
+    plant, settings = random_case(seed, loads=30, drivers=5, span=300)
+    settings = settings.replace(iteration_limit=200, lookahead_hours=seed % 2)
+    assert roll(plant, settings, range(0, 300, (30, 47, 60)[seed % 3]))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_full_look_ahead_matches_one_run(seed):
+    plant, settings = random_case(seed, loads=8, span=200, pins=False)
+    plant = replace(plant, shifts=[replace(shift, weight=1) for shift in plant.shifts])
+    settings = settings.replace(iteration_limit=3_000)
+    rolled = sum(
+        (1 + one.load.priority) * one.load.trip_min for one in roll(plant, settings, range(0, 200, 50))
+    )
+    assert rolled == pytest.approx(solve(plant, settings).objective)

@@ -128,7 +128,8 @@ def main() -> None:
     warm_up()
     print(
         f"| case | loads | dispatch rule | reference, GLPK | reference, HiGHS | CP-SAT, {EQUAL_S} s "
-        f"| CP-SAT, {LONG_S} s | DAX, {QUICK_S} s | DAX, {EQUAL_S} s | bound | gap | over the limit, s | memory, MB |"
+        f"| CP-SAT, {LONG_S} s | DAX, {QUICK_S} s | DAX, {EQUAL_S} s | bound | gap "
+        "| over the limit, s | memory, MB |"
     )
     print("|---" + "|--:" * 12 + "|")
     rows = []

@@ -38,7 +38,7 @@ class DaxRun:
 
 
 def run_dax(folder: Path, plant: Plant, seconds: float, *flags: str) -> DaxRun | None:
-    """`dax solve --gap 0`, with the memory of all its processes. None if it refuses the model as too large."""
+    """`dax solve --gap 0`, with the memory of all its processes. None if the model is too large."""
     with tempfile.TemporaryDirectory() as out:
         command = [
             *DAX,

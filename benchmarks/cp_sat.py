@@ -168,7 +168,7 @@ class _Recorder(cp_model.CpSolverSolutionCallback):
 
 
 def plans_by_cp_sat(problem: Problem, settings: Settings) -> list[tuple[float, tuple[Trip, ...]]]:
-    """Each improving plan, with the seconds until it was found. Building the model counts, as it does for DAX."""
+    """Each improving plan, and when it was found. Building the model counts, as it does for DAX."""
     started = time.monotonic()
     model, solver = _Model(Instance(problem, settings)), cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(settings.time_limit_s - (time.monotonic() - started), 0.1)

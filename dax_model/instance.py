@@ -273,7 +273,7 @@ class Instance:
             )
         if (starts := sum(self.grid.slots_for(last + 1 - first) for first, last in windows)) > MAX_STARTS:
             raise InputError(
-                f"The loads have {starts:,} possible starts, and one horizon may have {MAX_STARTS:,}. {advice}"
+                f"The loads have {starts:,} possible starts; one horizon may have {MAX_STARTS:,}. {advice}"
             )
 
     def _latest_return(self, shifts: Iterable[Shift]) -> np.ndarray:

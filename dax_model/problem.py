@@ -154,7 +154,7 @@ class Problem:
     commit_before: Minute | None = None
 
     def __post_init__(self) -> None:
-        ordered = {
+        ordered: dict[str, Iterable[object]] = {
             "loads": sorted(self.loads, key=lambda load: load.key),
             "shifts": merge_shifts(self.shifts),
             "lines": sorted(self.lines, key=lambda line: line.line_id),

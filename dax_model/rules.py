@@ -50,10 +50,11 @@ def one_trip_at_a_time(_: Problem, trips: Sequence[Trip], settings: Settings) ->
         away = own[0]
         for trip in own[1:]:
             if trip.load_start < away.return_time:
+                leaves, back = (show(at, settings.timezone) for at in (trip.load_start, away.return_time))
                 yield Violation(
                     "driver",
-                    f"Driver {driver_id} starts {trip.load.name} at {show(trip.load_start, settings.timezone)}, "
-                    f"but is not back from {away.load.name} until {show(away.return_time, settings.timezone)}.",
+                    f"Driver {driver_id} starts {trip.load.name} at {leaves}, "
+                    f"but is not back from {away.load.name} until {back}.",
                     (away, trip),
                 )
             away = max(away, trip, key=lambda either: either.return_time)
@@ -160,8 +161,8 @@ def bays_within_limit(problem: Problem, trips: Sequence[Trip], settings: Setting
             if trucks > customer.unload_bays:
                 yield Violation(
                     "bays",
-                    f"Customer {customer.customer_id} has bays for {customer.unload_bays}, but {trucks} trucks are "
-                    f"unloading at {show(moment, settings.timezone)}: {_names(present)}.",
+                    f"Customer {customer.customer_id} has bays for {customer.unload_bays}, but "
+                    f"{trucks} trucks are unloading at {show(moment, settings.timezone)}: {_names(present)}.",
                     present,
                 )
 

@@ -106,8 +106,7 @@ def line_has_room(data: Data, plan: Plan, load: int, line: int, slot: int) -> bo
     checkpoint, end = held_checkpoints(data, load, slot)
     while checkpoint < end and plan.line_room[line, checkpoint] > 0:
         checkpoint += 1
-    pinned = data.loads[load].pinned_line
-    return checkpoint == end and (pinned == NONE or pinned == line)
+    return checkpoint == end and data.loads[load].pinned_line in (NONE, line)
 
 
 @compiled

@@ -16,9 +16,9 @@ from dax_model.search.arrays import NATURAL, NONE, REGULAR, Array, Data, record
 from dax_model.search.compiling import entry_point, inlined
 
 # Each pass has its first prices, its rounds, and its first step as a share of a load's worth. When loads
-# are plenty their prices end near zero, and when they are scarce near their worth; the long pass finds
+# are plenty their prices end near zero, and when they are scarce near their worth; the long passes find
 # what lies between.
-PASSES = (("zero", 120, 0.04), ("worth", 40, 0.04), ("best", 500, 0.4), ("best", 1500, 0.2))
+PASSES = (("zero", 120, 0.04), ("worth", 40, 0.04), ("best", 500, 0.4), ("best", 1500, 1.0))
 LAST_STEP = 1e-4
 ROUNDS_AT_ONCE = 5
 DRIFT_MEMORY, SPREAD_MEMORY = 0.85, 0.95
@@ -53,7 +53,7 @@ class Pricing:
         n_loads, goods = len(data.loads), self._market.goods
         goods["unit"] = self._market.value_of.mean() or 1.0
         goods["unit"][n_loads:] /= data.loads["hold_slots"].mean()
-        goods["unit"][n_loads + instance.n_slots :] *= 0.02
+        goods["unit"][n_loads + instance.n_slots :] *= 0.1
         self.pins_held = int(data.loads["pinned"].sum()) if all_pins_hold else 0
         if all_pins_hold:  # A load that must go out may have to be paid for.
             goods["floor"][np.flatnonzero(data.loads["pinned"])] = -np.inf

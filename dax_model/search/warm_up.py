@@ -33,7 +33,7 @@ class _Announcer(event.Listener):
 
 @cache
 def load_machine_code() -> None:
-    """Run every compiled entry point on a tiny problem. Of several processes, one compiles and the rest wait."""
+    """Run every compiled entry point on a tiny problem. One process compiles, and others wait."""
     folder = cache_folder()
     lock: AbstractContextManager[object] = FileLock(folder / "lock") if folder else nullcontext()
     load = Load("order", "customer", LoadType.REGULAR, 5, 5, 5)

@@ -27,9 +27,8 @@ def require_solver(name: str) -> None:
 
     always = "'glpk' and 'highs' come with DAX."
     if name not in pyo.SolverFactory:
-        raise InputError(
-            f"Pyomo knows no solver {name!r}.{suggest(name, [*BUILT_IN, *pyo.SolverFactory])} {always}"
-        )
+        hint = suggest(name, [*BUILT_IN, *pyo.SolverFactory])
+        raise InputError(f"Pyomo knows no solver {name!r}.{hint} {always}")
     with LoggingIntercept(module="pyomo", level=logging.WARNING):
         try:
             available = bool(pyo.SolverFactory(name).available(exception_flag=False))
@@ -44,8 +43,8 @@ def for_reference(instance: Instance) -> str:
     variables = sum(len(slots) * len(lines) for _, _, slots, lines in instance.choices())
     if variables > MAX_REFERENCE_VARIABLES:
         raise InputError(
-            f"The reference model would have {variables:,} variables, and may have {MAX_REFERENCE_VARIABLES:,}. "
-            "Use the compact model, a larger slot_min or a shorter horizon."
+            f"The reference model would have {variables:,} variables, and may have "
+            f"{MAX_REFERENCE_VARIABLES:,}. Use the compact model, a larger slot_min or a shorter horizon."
         )
     return _by_size(instance.settings.solver, variables)
 

@@ -1,0 +1,104 @@
+"""`dax solve`, from files to files."""
+
+import csv
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from benchmarks.contenders import DAX
+from benchmarks.generate import generate, write_plant
+from flows.cli import main
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return write_plant(generate(40, 8, 2, seed=1, everything=True), tmp_path / "plant")
+
+
+def read(path):
+    with path.open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def test_the_files_agree_with_each_other_and_pass_the_check(plant, tmp_path, capsys):
+    out = tmp_path / "new" / "out"
+    assert main(["solve", str(plant), "--out", str(out), "--iteration-limit", "2000"]) == 0
+
+    summary = json.loads((out / "summary.json").read_text())
+    trips, left = read(out / "schedule.csv"), read(out / "unassigned.csv")
+    assert sorted(row["order_id"] for row in trips + left) == [f"A{number:06}" for number in range(40)]
+    assert summary["busy_min"] == sum(int(row["trip_min"]) for row in trips) > 0
+    assert summary["gap"] == pytest.approx(1 - summary["objective"] / summary["bound"])
+    assert f"{len(trips)} planned, {len(left)} left" in capsys.readouterr().out
+    assert main(["check", str(plant), str(out / "schedule.csv")]) == 0
+
+
+def test_a_pin_that_cannot_hold_is_a_warning_or_under_strict_an_error(plant, tmp_path, capsys):
+    (plant / "pins.csv").write_text("order_id,load_no,load_start\nA000003,1,2027-04-05 01:00\n")
+    command = ["solve", str(plant), "--out", str(tmp_path / "out"), "--iteration-limit", "10"]
+
+    assert main([*command, "--strict"]) == 2
+    assert "Error: A000003/1" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+    assert main(command) == 0
+    assert "Warning: A000003/1" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"), [(["--solver", "nonesuch"], "no solver 'nonesuch'"), (["--gap", "-1"], "gap = -1")]
+)
+def test_a_bad_flag_is_status_2(plant, tmp_path, capsys, flags, words):
+    assert main(["solve", str(plant), "--out", str(tmp_path / "out"), *flags]) == 2
+    assert words in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("words", "unwanted"),
+    [
+        (["--help"], "numpy pydantic prefect"),
+        (["solve", ".", "--out", "out", "--time-limit", "0.2"], "prefect duckdb"),
+    ],
+)
+def test_a_command_imports_only_what_it_needs(plant, words, unwanted):
+    script = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); " + DAX[-1]
+    done = subprocess.run(
+        [sys.executable, "-c", script, *words], cwd=plant, capture_output=True, text=True, check=True
+    )
+    modules = done.stdout.splitlines()[-1].split()
+    assert "flows.cli" in modules
+    assert not set(modules) & set(unwanted.split())
+
+
+@pytest.mark.parametrize("solver", ["glpk", "highs"])
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_ending_the_command_leaves_no_child(tmp_path, solver, ending):
+    plant = write_plant(generate(120, 32, 2), tmp_path)
+    command = [
+        *DAX,
+        "solve",
+        plant,
+        "--out",
+        tmp_path / "out",
+        "--solver",
+        solver,
+        "--gap",
+        "0",
+        "--time-limit",
+        "600",
+    ]
+    with psutil.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        while not (children := [child for child in process.children() if child.cpu_times().user > 1]):
+            assert process.poll() is None
+            time.sleep(0.05)
+        process.send_signal(ending)
+        errors = process.communicate(timeout=60)[1]
+
+    _, alive = psutil.wait_procs(children, timeout=20)
+    assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
+    assert "Traceback" not in errors
+    assert process.returncode == (130 if ending == signal.SIGINT else -signal.SIGKILL)

@@ -1,0 +1,31 @@
+"""The yardsticks are fair: they obey every rule, and CP-SAT can reach the true optimum."""
+
+import pytest
+
+from benchmarks.cp_sat import plans_by_cp_sat
+from benchmarks.dispatch_rule import plan_by_rule
+from benchmarks.generate import TIMEZONE, generate, write_plant
+from dax_model import Settings, check
+from dax_model.formulation.compact import CompactModel
+from dax_model.schedule import objective
+from flows.intake import load_plant
+from tests.dax_model.exact import by_model
+
+
+@pytest.mark.parametrize("natural_rule", ["after_regular", "not_after_medical", "adjacent"])
+@pytest.mark.parametrize("seed", range(3))
+def test_cp_sat_reaches_the_optimum_and_the_rule_is_valid(seed, natural_rule):
+    problem = generate(9, 3, 2, seed=seed, gate_hours=(1, 3), natural_share=0.4, everything=True)
+    settings = Settings(timezone=TIMEZONE, slot_min=30, natural_rule=natural_rule)
+    (*_, (_, best)), by_rule = plans_by_cp_sat(problem, settings), plan_by_rule(problem, settings)
+
+    assert check(problem, best, settings) == check(problem, by_rule, settings) == []
+    optimum = objective(problem, by_model(problem, settings, CompactModel))
+    assert 0 < objective(problem, by_rule) <= objective(problem, best) == optimum
+
+
+def test_a_generated_plant_reads_back_as_it_was(tmp_path):
+    problem = generate(60, 10, 4, days=2, everything=True)
+    read = load_plant(write_plant(problem, tmp_path)).problem
+    assert (read.loads, read.shifts, read.lines) == (problem.loads, problem.shifts, problem.lines)
+    assert all(read.customer_of(load) == problem.customer_of(load) for load in problem.loads)

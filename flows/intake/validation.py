@@ -34,9 +34,17 @@ class Intake:
 
 
 def validate(
-    raw: RawPlant, config: PlantConfig, *, stored: PlantTables | None = None, strict: bool = False
+    raw: RawPlant,
+    config: PlantConfig,
+    *,
+    stored: PlantTables | None = None,
+    stored_timezone: str | None = None,
+    strict: bool = False,
 ) -> Intake:
-    """The `stored` tables with the files applied. Raises `InvalidInput` when the run must stop."""
+    """The `stored` tables with the files applied. Raises `InvalidInput` when the run must stop.
+
+    `stored_timezone` is the zone in which the stored tables were read, if it may not be that of `config`.
+    """
     findings = Findings(warnings=list(raw.warnings), notes=list(raw.notes))
     sources = _sources(raw, config, findings)
     styled = list(zip(sources, styles_of(sources, config, findings), strict=True))
@@ -44,7 +52,13 @@ def validate(
         name: Rows(table, [pair for pair in styled if pair[0].raw.table == name], config, findings)
         for name, table in TABLES.items()
     }
-    tables = _apply(rows, stored or PlantTables.empty())
+    zone = config.settings.timezone
+    if stored and stored_timezone and stored_timezone != zone:
+        findings.warnings.append(
+            f"The time zone changed from {stored_timezone} to {zone}. Stored rows that the files no longer "
+            "list keep their old instants, so their clock times may differ. To correct one, list it again."
+        )
+    tables = _apply(rows, stored or PlantTables.empty(), stored_timezone or zone)
     for name, own in rows.items():
         if own.bad.sum() * 100 > MAX_REJECTED_PERCENT * len(own) and name not in findings.broken_tables:
             findings.stops.append(
@@ -80,12 +94,12 @@ def _sources(raw: RawPlant, config: PlantConfig, findings: Findings) -> list[Sou
     ]
 
 
-def _apply(rows: dict[str, Rows], stored: PlantTables) -> PlantTables:
+def _apply(rows: dict[str, Rows], stored: PlantTables, stored_timezone: str) -> PlantTables:
     customers = update_customers(stored.customers, rows["customers"])
     orders = update_orders(
         stored.orders, rows["orders"], customers, rows["customers"].known("customer", customers)
     )
-    shift_rows = update_shift_rows(stored.shift_rows, rows["shifts"])
+    shift_rows = update_shift_rows(stored.shift_rows, rows["shifts"], stored_timezone)
     lines = update_lines(stored.lines, rows["lines"])
     known = {
         "order_id": rows["orders"].known("order", orders),

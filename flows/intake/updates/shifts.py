@@ -19,12 +19,12 @@ _OFF = ("off", "day off", "sick", "leave", "holiday", "vacation")
 _YEARS_APART = 10
 
 
-def update_shift_rows(stored: pd.DataFrame, rows: Rows) -> pd.DataFrame:
+def update_shift_rows(stored: pd.DataFrame, rows: Rows, stored_timezone: str) -> pd.DataFrame:
     days = _read(rows)
     rejected = sort_out(rows).rejected
     stated = _unrevised(rows.values.assign(day=days)[~rows.bad], rows)
     good = stated.dropna(subset="shift_start").drop_duplicates(_KEY, keep="last")
-    stored = stored.assign(day=times.days_of(stored["shift_start"], rows.config.settings.timezone))
+    stored = stored.assign(day=times.days_of(stored["shift_start"], stored_timezone))
     replaced = stored["day"].isin(stated["day"])
     held = _held(stored[replaced], stated, rejected.assign(day=days[rejected.index]), rows)
     gone = stored[replaced].drop(held.index).merge(good[_DRIVER_DAY], how="left_anti", on=_DRIVER_DAY)

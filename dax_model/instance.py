@@ -4,22 +4,18 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from dax_model.availability import arrival_is_allowed, line_hold_min, line_room
-from dax_model.clock import Minute, show
-from dax_model.errors import InputError
-from dax_model.grid import Grid
-from dax_model.horizon import earliest_start
-from dax_model.problem import Line, Load, LoadType, Pin, Problem, Shift
+from dax_model.availability import line_hold_min, line_room
+from dax_model.clock import Minute
+from dax_model.problem import Line, Load, LoadType, Problem, Shift
 from dax_model.schedule import Trip, in_order
 from dax_model.settings import Settings
-
-MAX_SLOTS = 50_000
-MAX_STARTS = 20_000_000
+from dax_model.starts import Starts
 
 
 class Placement(NamedTuple):
@@ -47,24 +43,12 @@ class Instance:
 
     def __init__(self, problem: Problem, settings: Settings, previous: Iterable[Trip] = ()) -> None:
         self.problem, self.settings = problem, settings
+        starts = Starts(problem, settings)
+        self.grid, self.end, self.n_slots = starts.grid, starts.end, starts.n_slots
         self.lines = problem.lines
-        windows = {load.key: window for load in problem.loads if (window := self._start_window(load))}
-        origin = min((first for first, _ in windows.values()), default=0)
-        self.grid = Grid.starting(origin, settings)
-        self.end = max(
-            (last + problem.load_by_key[key].trip_min for key, (_, last) in windows.items()), default=origin
-        )
-        self.n_slots = max(self.grid.slot_from(self.end), 0) + 1
-        self._require_within_limits(windows.values())
-        self.shifts = [shift for shift in problem.shifts if shift.start < self.end and shift.end > origin]
-
-        latest_return = self._latest_return(self.shifts)
-        starts = {
-            key: self._start_slots(problem.load_by_key[key], window, latest_return)
-            for key, window in windows.items()
-        }
-        self.loads = [problem.load_by_key[key] for key, slots in starts.items() if len(slots)]
-        self.start_slots = [starts[load.key] for load in self.loads]
+        self.shifts = [one for one in problem.shifts if one.start < self.end and one.end > self.grid.origin]
+        self.loads = [problem.load_by_key[key] for key in starts.slots]
+        self.start_slots = list(starts.slots.values())
         self.pins = [problem.pin_by_key.get(load.key) for load in self.loads]
         self.previous = {placement.load: placement for placement in self.placements(previous)}
 
@@ -244,53 +228,12 @@ class Instance:
             ]
         return found
 
-    @cached_property
-    def _on_duty(self) -> tuple[Minute, Minute]:
-        shifts = self.problem.shifts
-        return min(shift.start for shift in shifts), max(shift.end for shift in shifts)
-
-    def _start_window(self, load: Load) -> tuple[Minute, Minute] | None:
-        """The first and last minute in which the load could start, if there are any."""
-        pin = self.problem.pin_by_key.get(load.key) or Pin(*load.key)
-        if not self.problem.shifts or not any(pin.line_id in (None, line.line_id) for line in self.lines):
-            return None
-        first, last = earliest_start(load, self._on_duty[0]), self._on_duty[1] - load.trip_min
-        if load.gate_close is not None:
-            last = min(last, load.gate_close - load.outbound_min)
-        if pin.load_start is not None:
-            first, last = max(first, pin.load_start), min(last, pin.load_start)
-        elif self.problem.start_before is not None:
-            last = min(last, self.problem.start_before - 1)
-        return (first, last) if first <= last else None
-
-    def _require_within_limits(self, windows: Iterable[tuple[Minute, Minute]]) -> None:
-        advice = "Look for a mistyped date, or plan with a larger slot_min or in shorter horizons."
-        if self.n_slots > MAX_SLOTS:
-            first, last = (show(minute, self.settings.timezone) for minute in (self.grid.origin, self.end))
-            raise InputError(
-                f"From {first} to {last} there are {self.n_slots:,} slots, and one horizon may have "
-                f"{MAX_SLOTS:,}. {advice}"
+    def numbered_in_order(self, plan: Iterable[Placement]) -> list[Placement]:
+        """The same plan, in which an order's loads go out by their numbers, unless they are pinned or old."""
+        lots: dict[Load | int, list[int]] = defaultdict(list)
+        for index, load in enumerate(self.loads):
+            lots[index if self.pins[index] or index in self.previous else replace(load, load_no=0)].append(
+                index
             )
-        if (starts := sum(self.grid.slots_for(last + 1 - first) for first, last in windows)) > MAX_STARTS:
-            raise InputError(
-                f"The loads have {starts:,} possible starts; one horizon may have {MAX_STARTS:,}. {advice}"
-            )
-
-    def _latest_return(self, shifts: Iterable[Shift]) -> np.ndarray:
-        """For each slot, when the last of the shifts that have begun by then ends."""
-        ends = np.full(self.n_slots, self.grid.origin, dtype=np.int64)
-        for shift in shifts:
-            if (slot := self.first_slot(shift)) < self.n_slots:
-                ends[slot] = max(ends[slot], shift.end)
-        return np.maximum.accumulate(ends)
-
-    def _start_slots(
-        self, load: Load, window: tuple[Minute, Minute], latest_return: np.ndarray
-    ) -> np.ndarray:
-        pin = self.problem.pin_by_key.get(load.key)
-        if pin and pin.driver_id is not None:
-            latest_return = self._latest_return(self.problem.shifts_by_driver.get(pin.driver_id, ()))
-        slots = np.arange(self.grid.slot_from(window[0]), self.grid.slot_until(window[1]) + 1)
-        starts = self.grid.minute(slots)
-        allowed = arrival_is_allowed(self.problem, load, starts, self.settings.timezone)
-        return slots[allowed & (starts + load.trip_min <= latest_return[slots])]
+        numbers = {index: waiting for lot in lots.values() for waiting in [iter(lot)] for index in lot}
+        return [at._replace(load=next(numbers[at.load])) for at in sorted(plan, key=lambda at: at.slot)]

@@ -28,6 +28,7 @@ class Ledger:
         score, instance = self.instance.score(plan), self.instance
         if score < self._score or (score == self._score and not on_tie):
             return False
+        plan = instance.numbered_in_order(plan)
         if broken := check(instance.problem, instance.trips(plan), instance.settings):
             self._notes.append(f"A plan from the {source} was thrown away: {broken[0].message}")
             return False

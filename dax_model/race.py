@@ -25,6 +25,7 @@ SETTLING_STEPS = 1_500
 # No bound can end a search that weighs changes to a previous plan, or in which every choice is pinned.
 REPLANNING_STEPS_A_LOAD = 2_000
 ALL_PINNED_STEPS_A_LOAD = 20
+LAST_WORD_S = 2.0
 
 
 class Race:
@@ -52,16 +53,17 @@ class Race:
             chain.start_from(self._ledger.plan, self._instance.previous.values())
             chain.construct()
             chain.advance(200, temperature_min=0.0)
-            helpers = stack.enter_context(ThreadPoolExecutor(self._cores))
+            threads = stack.enter_context(ThreadPoolExecutor(self._cores))
             stack.callback(self._over.set)
             if self._cores == 1:
                 self._find_prices(share_of_time=0.3)
             spare = self._cores - 1 - (self._process is not None)
             others = [self._new_chain(chain.best) for _ in range(spare)]
-            work = [helpers.submit(self._search, other) for other in others[1:]]
+            work = [threads.submit(self._search, other) for other in others[1:]]
             if self._cores > 1:
-                work.append(helpers.submit(self._price_then_search, others[:1]))
+                work.append(threads.submit(self._price_then_search, others[:1]))
             self._search(chain, between_stretches=self._hear_solver)
+            self._await_solver()
             self._over.set()
             for task in work:
                 task.result()
@@ -133,19 +135,22 @@ class Race:
             pins_held, value, self._settings.gap, self._most_bonus
         )
 
-    def _hear_solver(self) -> None:
-        chain = self._chains[0]
-        while self._process and (report := self._process.receive()):
+    def _hear_solver(self, wait_s: float = 0.0) -> None:
+        chain, score = self._chains[0], self._instance.score
+        while self._process and (report := self._process.receive(wait_s)):
             if isinstance(report, Question):
-                leader = self._leader()
-                score = self._instance.score(plan := leader.best)
-                self._process.answer(Incumbent(score.pins_held, self._instance.objective(plan)))
-            elif self._ledger.record(report) and self._instance.score(
-                self._ledger.plan
-            ) > self._instance.score(chain.best):
+                plan = self._leader().best
+                self._process.answer(Incumbent(score(plan).pins_held, self._instance.objective(plan)))
+            elif self._ledger.record(report) and score(self._ledger.plan) > score(chain.best):
                 chain.start_from(self._ledger.plan)
             elif isinstance(report, Ended):
                 self._process = None
+
+    def _await_solver(self) -> None:
+        """When the search ran out of steps early, give the solver a moment to finish its proof."""
+        until = min(self._deadline, time.monotonic() + LAST_WORD_S)
+        while self._process and not self._is_over() and time.monotonic() < until:
+            self._hear_solver(wait_s=0.01)
 
     def _finish(self, chain: Chain) -> None:
         """Settle ties at no temperature, fill and advance what can be, and hand the plan in."""

@@ -12,9 +12,9 @@ from dax_model.settings import suggest
 
 BUILT_IN = ("auto", "glpk", "highs")
 MAX_REFERENCE_VARIABLES = 1_000_000
-MAX_COMPACT_VARIABLES = 200_000
+MAX_COMPACT_VARIABLES = 150_000
 # GLPK is the quicker of the two up to this many variables; see docs/benchmarks.md.
-GLPK_VARIABLES = 5_000
+GLPK_VARIABLES = 4_000
 
 
 @cache
@@ -84,4 +84,4 @@ def _by_size(name: str, variables: int) -> str:
 
 def _seconds_to_relax(variables: int) -> float:
     """Starting the child, building the model and solving its relaxation."""
-    return 0.8 + variables / 8_000
+    return 0.6 + variables / 7_000 + (variables / 40_000) ** 2

@@ -5,6 +5,8 @@ exit status. Only the chosen command's module is imported, so `dax --help` answe
 """
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -28,6 +30,9 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    # The libraries make many objects and little garbage, so collecting at every turn only costs time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         return _run(words)
     except KeyboardInterrupt:

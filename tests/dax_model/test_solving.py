@@ -44,6 +44,12 @@ def test_among_equal_plans_more_loads_win_and_then_sooner_gates(settings):
     assert names(solve(problem(loads, drivers(1, 120)), settings).trips) == ["G200", "G300"]
 
 
+@both_models
+def test_the_loads_of_an_order_go_out_by_their_numbers(settings):
+    result = solve(problem([load("A", load_no=number) for number in range(1, 7)]), settings)
+    assert [one.load.load_no for one in result.trips] == [1, 2, 3, 4]
+
+
 def test_any_f_and_g():
     # f pays 3 a minute from 60 on and g pays 2 on L2, so A runs 60-115 on L2: (3 + 2) * 55.
     result = solve(

@@ -1,5 +1,6 @@
 """Holding a schedule file, such as an edited export, against the rules of a plant."""
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from dax_model.clock import DAY_MIN, to_minute
+from dax_model.clock import DAY_MIN, to_datetime, to_minute
 from dax_model.explain import explain
 from dax_model.explain.wording import counted
 from dax_model.problem import Problem
@@ -15,7 +16,10 @@ from dax_model.rules import Violation, check
 from dax_model.schedule import Trip, busy_min
 from dax_model.settings import Settings, suggest
 from flows.intake import PlantTables, read_config, read_raw, read_schedule, to_problem, validate, warn_about
+from flows.intake.schedule_file import is_export
 from flows.pipeline.plant_clock import midnight_before
+
+log = logging.getLogger("dax.check")
 
 _MOST_HINTS = 50
 """Looking for a similar id is slow, and of no use when a whole file belongs to another plant."""
@@ -43,14 +47,39 @@ class Verdict:
         return "\n".join([*map(str, self.faults), f"{outcome} {figures}"])
 
 
+@dataclass(frozen=True)
+class _Stored:
+    """What a database adds. `history` has its trips before the schedule, and `planned` the later ones."""
+
+    settings: Settings
+    tables: PlantTables | None = None
+    history: Sequence[Trip] = ()
+    planned: Sequence[Trip] = ()
+    warnings: Sequence[str] = ()
+
+
 def check_schedule(
     folder: Path, schedule: Path, overrides: Mapping[str, Any] | None = None, db: Path | None = None
 ) -> Verdict:
-    """With `db`, the stored inputs count too, and so do the stored trips from before the schedule's first."""
+    """With `db`, the stored inputs and grid count too, and the stored trips from before the schedule's first.
+
+    An export goes on from the folder's own database. Any other schedule may be a fresh plan, and does not.
+    """
     config = read_config(folder, overrides)
-    settings, rows = config.settings, read_schedule(schedule, config)
-    stored, history = _stored(db, rows, settings) if db else (None, [])
-    intake = validate(read_raw(folder, config), config, stored=stored)
+    rows, own_db = read_schedule(schedule, config), folder / "dax.duckdb"
+    source = db
+    if not db and own_db.is_file() and is_export(schedule, config):
+        log.info("%s is an export, so it is checked with what is stored in %s.", schedule.name, own_db)
+        source = own_db
+    stored = _stored(source, rows, config.settings, named=bool(db)) if source else _Stored(config.settings)
+    settings, history = config.settings, stored.history
+    on_their_grid = set()  # Earlier runs may have had other grids than the last.
+    if "slot_min" not in (overrides or {}):
+        settings = settings.replace(slot_min=stored.settings.slot_min)
+        on_their_grid = {(trip.load.key, trip.load_start) for trip in stored.planned}
+    intake = validate(
+        read_raw(folder, config), config, stored=stored.tables, stored_timezone=stored.settings.timezone
+    )
     warn_about(intake)
     problem = to_problem(intake.tables)
 
@@ -66,34 +95,56 @@ def check_schedule(
             faults.append(Fault((number,), f"There is no load {key[0]}/{key[1]}: {why}"))
 
     for violation in check(problem, [*history, *trips], settings):
+        first = violation.trips[0]
+        if violation.rule == "grid" and (first.load.key, first.load_start) in on_their_grid:
+            continue
         if numbers := sorted(row_of[id(trip)] for trip in violation.trips if id(trip) in row_of):
             faults.append(Fault(tuple(numbers), violation.message + _hint(violation, problem)))
     faults = sorted(dict.fromkeys(faults), key=lambda fault: fault.rows)
 
-    warnings = []
+    warnings = list(stored.warnings)
     for message, is_fault in _missing_pins(problem, history, trips, settings):
         if is_fault:
             faults.append(Fault((), message))
         else:
             warnings.append(message)
+    if faults and not source and own_db.is_file():
+        warnings.append(
+            f"Only the folder was used. If the schedule goes on from the stored plan, add --db {own_db}."
+        )
     return Verdict(faults, warnings, trips)
 
 
-def _stored(db: Path, rows: pd.DataFrame, settings: Settings) -> tuple[PlantTables | None, list[Trip]]:
-    from flows.warehouse import open_published
+def _stored(db: Path, rows: pd.DataFrame, settings: Settings, *, named: bool) -> _Stored:
+    """Unless the user `named` the database, trips just before the first row are taken for deleted rows."""
+    from flows.warehouse import open_published, stored_settings
+    from flows.warehouse.frames import minute_of
     from flows.warehouse.inputs import read_tables
-    from flows.warehouse.plan import trips_before
+    from flows.warehouse.plan import old_plan_from, trips_before
 
     with open_published(db) as connection:
         tables = read_tables(connection)
+        stored = _Stored(stored_settings(connection) if tables else settings, tables)
         if rows.empty:
-            return tables, []
+            return stored
         first = to_minute(rows["load_start"].min())
-        earlier = trips_before(connection, first, since=0)
+        earlier, planned = trips_before(connection, first, since=0), old_plan_from(connection, first)
+        [(horizon_start,)] = connection.execute(
+            f"SELECT {minute_of('max(horizon_start)')} FROM horizons WHERE horizon_start <= ?",
+            [to_datetime(first)],
+        ).fetchall()
     # A load of the same day that the schedule has too was moved. One of an earlier day goes out twice.
     today = midnight_before(first, settings.timezone)
     listed = set(zip(rows["order_id"], rows["load_no"], strict=True))
-    return tables, [trip for trip in earlier if trip.load_start < today or trip.load.key not in listed]
+    unlisted = [trip for trip in earlier if trip.load_start < today or trip.load.key not in listed]
+    cut = first if named else max(today, horizon_start or today)
+    history, warnings = [trip for trip in unlisted if trip.load_start < cut], []
+    if deleted := len(unlisted) - len(history):
+        warnings.append(
+            f"The stored plan has {counted(deleted, 'trip')} earlier on the schedule's first day, taken here "
+            f"as deleted. If the schedule is only the rest of that day, add --db {db}."
+        )
+    return replace(stored, history=history, planned=planned, warnings=warnings)
 
 
 def _why_unknown(order_id: str, tables: PlantTables, with_hint: bool) -> str:

@@ -21,10 +21,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--db",
         metavar="FILE",
         type=Path,
-        help="go on from this database: use its stored orders, and its trips from before the schedule",
+        help="go on from this database: use its inputs, its grid, and its trips from before the schedule "
+        "(default for an export: DIR/dax.duckdb, if it exists)",
     )
     parser.add_argument(
-        "--slot-min", type=int, metavar="MIN", help="the grid of starts, if not that of dax.toml"
+        "--slot-min",
+        type=int,
+        metavar="MIN",
+        help="the grid of starts, if not that of the database or dax.toml",
     )
 
 

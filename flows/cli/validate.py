@@ -27,17 +27,19 @@ def run(args: argparse.Namespace) -> int:
     from flows.intake.account import as_json, as_text, problems_as_text, refusal_as_json
 
     config = read_config(args.folder)
-    stored = None
+    stored = zone = None
     if (db := args.db or args.folder / "dax.duckdb").exists():
-        from flows.warehouse.inputs import stored_tables
+        from flows.warehouse import open_published, stored_settings
+        from flows.warehouse.inputs import read_tables
 
-        stored = stored_tables(db)
+        with open_published(db) as connection:
+            stored, zone = read_tables(connection), stored_settings(connection).timezone
         log.info("The files are applied to the inputs stored in %s, which is not changed.", db)
     elif args.db:
         raise InputError(f"There is no database {db}.")
     raw = read_raw(args.folder, config)
     try:
-        intake = validate(raw, config, stored=stored, strict=args.strict)
+        intake = validate(raw, config, stored=stored, stored_timezone=zone, strict=args.strict)
     except InvalidInput as error:
         if args.json:
             print(refusal_as_json(error))

@@ -11,7 +11,13 @@ from flows.intake.names import edition_of, is_spare_copy, table_named, table_nea
 from flows.intake.raw import RawPlant, RawTable, header_of, raw_table
 from flows.readers import SUFFIXES, WORKBOOK_SUFFIXES, Sheet, Unreadable, read_content, read_sheets
 
-_ONLY_IN_A_PLAN = {"load_no", "load_start", "return_time"}
+# Headers that mark what DAX itself writes: trips, the sheet by line, loads left out, and a study's table.
+_ONLY_IN_RESULTS = (
+    {"load_no", "load_start", "return_time"},
+    {"load_no", "load_start", "driver_id", "line_id"},
+    {"load_no", "reason", "still_open"},
+    {"scenario", "busy_min"},
+)
 
 
 def read_raw(folder: Path, config: PlantConfig) -> RawPlant:
@@ -124,11 +130,11 @@ def _table_of_each(sheets: list[Sheet], own: Headers | None) -> dict[str, str]:
 
 
 def _is_something_else(sheet: Sheet, headers: Headers, path: Path) -> bool:
-    """Prose in orders_notes.txt, or a plan that was exported as orders_today.csv."""
+    """Prose in orders_notes.txt, or a plan that was exported as orders_today.csv. Only pins may be a plan."""
     header = header_of(sheet, headers)
     if path.suffix.lower() == ".txt" and header and not headers.match(header):
         return True
-    return headers.table.name == "orders" and _ONLY_IN_A_PLAN.issubset(header)
+    return headers.table is not PINS and any(marks.issubset(header) for marks in _ONLY_IN_RESULTS)
 
 
 def _near_miss(name: str, place: str) -> list[str]:

@@ -1,9 +1,14 @@
+import shutil
 from datetime import datetime
 
+import duckdb
 import openpyxl
 import pytest
 
 from flows.cli import main
+from flows.export.plan_files import LEFT_OUT_COLUMNS, write_csv_file
+from flows.intake import load_plant, read_config, read_raw
+from flows.scenarios.results import COLUMNS as STUDY_COLUMNS
 from tests.flows.stored_plans import plan, write_plant
 
 HEADER = "order_id,load_no,driver_id,line_id,load_start\n"
@@ -100,3 +105,68 @@ def test_the_database_gives_the_trips_that_came_before(db, check):
     status, out, _ = check("A1,1,@night,L1,2027-11-06 23:00", flags=with_history)
     assert status == 1
     assert "Row 2: Load A1/1 is delivered 2 times." in out
+
+
+def export(db, path, *flags):
+    assert main(["export", "--db", str(db), "--out", str(path), *flags]) == 0
+    return str(path)
+
+
+@pytest.fixture
+def running(db, tmp_path):
+    """A copy of the planned plant, with its database."""
+    return shutil.copytree(db.parent, tmp_path / "running")
+
+
+def test_only_an_export_goes_on_from_the_folders_database(running, tmp_path, capsys):
+    exported = export(running / "dax.duckdb", tmp_path / "plan.csv")
+    orders = running / "orders.csv"
+    orders.write_text("".join(row for row in orders.read_text().splitlines(True) if row[:3] != "A1,"))
+    assert main(["check", str(running), exported]) == 0
+    (by_hand := tmp_path / "by_hand.csv").write_text(HEADER + A2)
+    capsys.readouterr()
+    assert main(["check", str(running), str(by_hand)]) == 1
+    out, warning = capsys.readouterr()
+    assert "Natural load A2/1" in out
+    assert "add --db" in warning
+
+
+def test_a_first_row_deleted_from_an_export_does_not_come_back(db, tmp_path, capsys):
+    rest = export(db, tmp_path / "plan.csv", "--from", "2027-11-05 08:00")
+    assert main(["check", str(db.parent), rest]) == 1
+    assert "taken here as deleted" in capsys.readouterr().err
+    assert main(["check", str(db.parent), rest, "--db", str(db)]) == 0
+
+
+@pytest.mark.parametrize("last_grid", [15, 20])
+def test_the_stored_grid_counts_unless_a_flag_gives_one(running, tmp_path, capsys, last_grid):
+    db, path = running / "dax.duckdb", tmp_path / "plan.csv"
+    (running / "dax.toml").write_text('timezone = "America/Chicago"\nslot_min = 60\n')
+    with duckdb.connect(db) as connection:  # The trip at 23:30 stems from a run on the 15-minute grid.
+        connection.execute(
+            "UPDATE runs SET settings = json_merge_patch(settings, ?)", [f'{{"slot_min": {last_grid}}}']
+        )
+    command = ["check", str(running), export(db, path)]
+    assert main(command) == main([*command, "--db", str(db)]) == 0
+    assert main([*command, "--slot-min", "60"]) == 1
+    path.write_text(path.read_text().replace("T23:30", "T23:35"))
+    assert main(command) == 1
+    assert f"23:35, off the {last_grid}-minute grid" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("table", ["orders", "lines", "shifts", "customers"])
+def test_what_dax_writes_is_not_read_as_a_table(running, table):
+    before = load_plant(running).problem
+    for suffix in ("csv", "xlsx", "parquet"):
+        export(running / "dax.duckdb", running / f"{table}_plan.{suffix}")
+    for name, columns in {"left": LEFT_OUT_COLUMNS, "study": STUDY_COLUMNS}.items():
+        write_csv_file(running / f"{table}_{name}.csv", columns, [["A1"] * len(columns)])
+    assert load_plant(running).problem == before
+    assert {raw.file for raw in read_raw(running, read_config(running)).tables if "_" in raw.file} <= {
+        "line_capacity.csv"
+    }
+
+
+def test_an_export_saved_as_pins_pins_its_trips(running):
+    export(running / "dax.duckdb", running / "pins.xlsx")
+    assert len(load_plant(running).problem.pins) == 5

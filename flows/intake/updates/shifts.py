@@ -30,6 +30,7 @@ def update_shift_rows(stored: pd.DataFrame, rows: Rows, stored_timezone: str) ->
     gone = stored[replaced].drop(held.index).merge(good[_DRIVER_DAY], how="left_anti", on=_DRIVER_DAY)
     if len(gone):
         rows.findings.notes.append(f"No longer on shift: {_names(gone)}.")
+    _note_dropped_dates(stored, good, days, rows)
     result = pd.concat([stored[~replaced], held, good]).drop_duplicates(_KEY, keep="last")
     for group in lookalikes(good["driver_id"]):
         rows.findings.warnings.append(
@@ -138,6 +139,27 @@ def _held(replaced: pd.DataFrame, good: pd.DataFrame, rejected: pd.DataFrame, ro
             f"A shift row is rejected, so the stored shift of {_names(held)} stays."
         )
     return held
+
+
+def _note_dropped_dates(stored: pd.DataFrame, good: pd.DataFrame, days: pd.Series, rows: Rows) -> None:
+    """Deleting a date's last row removes nothing, so name the stored shifts that look deleted.
+
+    They follow a shift that the file repeats, or the file is empty. A file that moves on drops past dates.
+    It is a note, since a file may also repeat one day of a stored week, which `--strict` must allow.
+    """
+    if stored.empty or not rows.sources:
+        return
+    repeated = pd.MultiIndex.from_frame(stored[_KEY]).isin(pd.MultiIndex.from_frame(good[_KEY]))
+    if len(rows) and not repeated.any():
+        return
+    since = stored.loc[repeated, "day"].min() if len(rows) else stored["day"].max()
+    dropped = stored[~repeated & ~stored["day"].isin(days) & (stored["day"] >= since)]
+    if len(dropped):
+        rows.findings.notes.append(
+            f"Still on shift, because the shifts table has no row for the date: "
+            f"{_names(dropped.sort_values(['day', 'driver_id']))}. "
+            "If nobody works on a date, add a row with a driver, that `date`, and OFF as its start."
+        )
 
 
 def _warn_of_weights(shifts: pd.DataFrame, covered: pd.Series, rows: Rows) -> None:

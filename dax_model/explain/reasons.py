@@ -15,6 +15,7 @@ REASONS = {
     "would_contaminate": "It would contaminate a natural load",
     "no_free_bay": "No free bay",
     "fits_now": "Fits as the plan stands",
+    "not_needed": "No longer needed",
     "later_horizon": "Waits for a later horizon",
 }
 

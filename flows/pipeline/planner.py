@@ -36,7 +36,7 @@ class Solved(NamedTuple):
 
 
 class Planner:
-    """While there is a `next_horizon`, `solve` it and `store` the outcome."""
+    """While there is a `next_horizon`, `solve` it, then `store` it, or `skip` it if it `stays_open`."""
 
     def __init__(
         self, connection: DuckDBPyConnection, run_id: int, request: Request, start: Minute, settings: Settings
@@ -47,7 +47,13 @@ class Planner:
         self._since = max(extent.start, looks_back_to) if extent and request.start is None else start
 
         tables, live = inputs.read_live_tables(connection, start, looks_back_to)
-        self.plant = _with_loads(to_problem(tables), live)
+        ordered = to_problem(tables)
+        surplus = {key: why for key, why in inputs.surplus_loads(connection, start).items() if key in live}
+        self._not_needed = tuple(
+            LeftOut(ordered.load_by_key[key], "not_needed", why, still_open=False)
+            for key, why in surplus.items()
+        )
+        self.plant = _with_loads(ordered, live - surplus.keys())
         self.trips = plan.trips_before(connection, start, looks_back_to)
         self.old_plan = plan.old_plan_from(connection, start)
         self.stretch = Stretch.of(request, start, extent and extent.end, self.plant, settings)
@@ -70,6 +76,16 @@ class Planner:
         for note in solved.result.notes:
             log.warning(note)
         return solved
+
+    def stays_open(self, solved: Solved) -> bool:
+        """Whether a horizon has turned out idle, and is to be skipped instead of stored."""
+        stored_until = self.planned_until if self.solved else self.stretch.start
+        return not solved.committed and not self.stretch.stores_an_empty_horizon(stored_until)
+
+    def skip(self, horizon: Period) -> None:
+        self.next_horizon = self._horizon_from(horizon.end)
+        if self.next_horizon is None:
+            self.explain(tried_until=horizon.end)
 
     def store(self, solved: Solved) -> None:
         """Write a horizon with all that follows from it. The caller holds the transaction."""
@@ -94,13 +110,26 @@ class Planner:
         in_between = self.next_horizon and len(self.solved) > 1
         self.explain(due_before=solved.horizon.end if in_between else None)
 
-    def explain(self, due_before: Minute | None = None) -> None:
-        """Store why each load is left out, or only each that could start before `due_before`."""
+    def explain(self, due_before: Minute | None = None, tried_until: Minute | None = None) -> None:
+        """Store why each load is left out, or only each that could start before `due_before`.
+
+        Skipped horizons up to `tried_until` could not take their loads, so these do not merely wait.
+        """
         plant = self.plant
         if due_before is not None:
             due = {load.key for load in plant.loads if earliest_start(load, self._since) < due_before}
             plant = _with_loads(plant, due - self._closed)
         found = explain(plant, self.trips, self.settings, planned_until=self.planned_until, since=self._since)
+        if tried_until is not None:
+            waiting = _with_loads(plant, {each.load.key for each in found if each.reason == "later_horizon"})
+            tried = explain(waiting, self.trips, self.settings, planned_until=tried_until, since=self._since)
+            stuck = {
+                each.load.key: replace(each, still_open=True)
+                for each in tried
+                if each.reason != "later_horizon"
+            }
+            found = tuple(stuck.get(each.load.key, each) for each in found)
+        found += self._not_needed
         results.store_explanations(self._connection, found)
         self.left_out = found
         self._closed |= {each.load.key for each in found if not each.still_open}

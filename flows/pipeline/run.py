@@ -13,7 +13,7 @@ from flows.pipeline import out_of_step, plant_clock
 from flows.pipeline.changes import Changes
 from flows.pipeline.job import Job
 from flows.pipeline.planner import Planner, Solved
-from flows.warehouse import inputs, plan, raw, runs
+from flows.warehouse import inputs, plan, raw, runs, stored_settings
 from flows.warehouse.touches import touches
 from flows.warehouse.workspace import Workspace, open_workspace
 
@@ -30,6 +30,7 @@ class Run:
         self.job, self.settings, self.workspace = job, job.config.settings, workspace
         self.notices: list[tuple[str, str]] = []
         self.inputs_changed = False
+        self._staleness: out_of_step.Staleness | None = None
         with workspace.transaction() as connection:
             self.crashed = runs.mark_crashed(connection)
             self.run_id = runs.begin_run(connection, job.folder.resolve(), self.settings, flow_run_id)
@@ -39,7 +40,8 @@ class Run:
 
     def validate(self, files: RawPlant) -> Intake:
         stored = inputs.read_tables(self.workspace.connection)
-        intake = validate(files, self.job.config, stored=stored, strict=self.job.strict)
+        zone = None if stored is None else stored_settings(self.workspace.connection).timezone
+        intake = validate(files, self.job.config, stored=stored, stored_timezone=zone, strict=self.job.strict)
         warn_about(intake)
         if count := len(intake.rejected.drop_duplicates(["file", "row_number"])):
             self.notices.append(("Rejected rows", f"{count}, not planned; see latest_rejected_rows"))
@@ -53,24 +55,33 @@ class Run:
             extent = plan.read_extent(connection)
             start = self.job.request.start or (extent.end if extent else self._first_midnight(intake))
             planner = Planner(connection, self.run_id, self.job.request, start, self.settings)
-            runs.accept_inputs(connection, self.run_id, extent and self._stale_from(extent, planner))
+            if extent:
+                self._find_changes(extent)
+            self._accept_inputs(planner)
             if planner.next_horizon is None and self.inputs_changed:
                 planner.explain()
         return planner
 
     def store_horizon(self, planner: Planner, solved: Solved) -> None:
+        if planner.stays_open(solved):
+            log.info("  No load can go, so this time is skipped.")
+            with self.workspace.transaction():
+                planner.skip(solved.horizon)
+            return
         with self.workspace.transaction():
             planner.store(solved)
+            self._accept_inputs(planner)
         if not self.job.strict:
             self.workspace.publish()
 
     def conclude(self, planner: Planner) -> Changes | None:
-        """Report the pins that cannot hold, and give what became of the old plan, if there was one."""
+        """Warn of a stale plan and of pins that cannot hold, and give what became of any old plan."""
         conflicts = plan.pin_conflicts(self.workspace.connection)
         if conflicts and self.job.strict:
             raise InputError(
                 "\n".join([*conflicts, "Under --strict this stops the run. Nothing was stored."])
             )
+        self._warn_if_stale(planner)
         for conflict in conflicts:
             log.warning(conflict)
         if conflicts:
@@ -104,24 +115,24 @@ class Run:
         first = to_minute(starts.min()) if len(starts) else plant_clock.now()
         return plant_clock.midnight_before(first, self.settings.timezone)
 
-    def _stale_from(self, extent: plan.Extent, planner: Planner) -> Minute | None:
-        """Warn of changes in planned time that this run leaves alone, and give the earliest."""
-        connection, job, zone = self.workspace.connection, self.job, self.settings.timezone
-        now = plant_clock.now()
+    def _find_changes(self, extent: plan.Extent) -> None:
+        connection, now = self.workspace.connection, plant_clock.now()
         found = touches(connection, extent, now) if self.inputs_changed else []
-        if job.request.start is not None:
-            out_of_step.warn_of_started_trips(found, job.request.start, zone)
-            return None
-        starts = [touch.start for touch in found]
-        # An earlier warning is repeated until the plan is made again, or has moved on.
-        if planner.next_horizon is None and (pending := runs.pending_replan(connection)) is not None:
-            starts.append(max(pending, now) if now < extent.end else pending)
-        if not starts:
-            return None
-        command = out_of_step.replan_command(job.folder, job.db, min(starts), zone, job.overrides)
-        out_of_step.warn_of_stale_plan(found, command)
+        self._staleness = out_of_step.Staleness(found, runs.pending_replan(connection), now)
+        if (start := self.job.request.start) is not None:
+            out_of_step.warn_of_started_trips(found, start, self.settings.timezone)
+
+    def _accept_inputs(self, planner: Planner) -> None:
+        replan_from = self._staleness and self._staleness.replan_from(planner)
+        runs.accept_inputs(self.workspace.connection, self.run_id, replan_from)
+
+    def _warn_if_stale(self, planner: Planner) -> None:
+        if self._staleness is None or (start := self._staleness.replan_from(planner)) is None:
+            return
+        job = self.job
+        command = out_of_step.replan_command(job.folder, job.db, start, self.settings.timezone, job.overrides)
+        out_of_step.warn_of_stale_plan(self._staleness.left_alone(planner), command)
         self.notices.append(("To plan again", command))
-        return min(starts)
 
 
 @contextmanager

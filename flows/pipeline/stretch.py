@@ -63,7 +63,7 @@ class Stretch:
         work = first_work(rest, at)
         if work is None or work >= self.until:
             work = self._closing_minute(at)
-        if work is None and is_first and (self.request.start is not None or self.planned_until is None):
+        if work is None and self._must_begin(at):
             return self._horizon(Calendar(at, self.calendar.settings), at, at)
         if work is None:
             return None
@@ -76,6 +76,17 @@ class Stretch:
             )
             return None
         return self._horizon(self.calendar, work, at)
+
+    def stores_an_empty_horizon(self, at: Minute) -> bool:
+        """Whether a horizon without trips counts as planned time, when the run has stored up to `at`.
+
+        Otherwise a load that can never go would use up the whole roster.
+        """
+        return self.request.until is not None or self._must_begin(at) or self._closing_minute(at) is not None
+
+    def _must_begin(self, at: Minute) -> bool:
+        """A first run, or one with `--from`, stores a horizon even if there is nothing to do."""
+        return at == self.start and (self.request.start is not None or self.planned_until is None)
 
     def _closing_minute(self, at: Minute) -> Minute | None:
         """With no work left, a run still reaches an `--until` within the roster, and sees out its last day.

@@ -7,6 +7,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from dax_model.clock import Minute, to_datetime
+from dax_model.explain.wording import counted
 from flows.intake import PlantTables, loads_table
 from flows.warehouse.frames import insert
 from flows.warehouse.published import open_published
@@ -73,6 +74,33 @@ def read_live_tables(
         **{name: _frame(connection, f"FROM {name} {limits.get(name, '')}") for name in _TABLES}
     )
     return tables, set(connection.execute("FROM live").fetchall())
+
+
+def surplus_loads(connection: DuckDBPyConnection, start: Minute) -> dict[tuple[str, int], str]:
+    """The loads that need no trip from `start` on, each with a sentence that says why.
+
+    When an order is reduced, earlier trips under load numbers that it no longer has count against it.
+    Pinned loads are the last to give way, after those that have a trip.
+    """
+    rows = connection.execute(
+        """WITH gone AS (SELECT order_id, load_no FROM schedule WHERE load_start < $start),
+        extra AS (
+            SELECT order_id, list(load_no ORDER BY load_no) AS numbers
+            FROM gone ANTI JOIN ordered_loads USING (order_id, load_no) GROUP BY order_id)
+        SELECT order_id, load_no, o.loads, numbers
+        FROM ordered_loads JOIN extra USING (order_id) JOIN orders o USING (order_id)
+        LEFT JOIN pins p USING (order_id, load_no) LEFT JOIN schedule s USING (order_id, load_no)
+        WHERE coalesce(s.load_start >= $start, true)
+        QUALIFY row_number() OVER (PARTITION BY order_id
+            ORDER BY p.order_id IS NOT NULL, s.load_start DESC NULLS FIRST, load_no DESC) <= len(numbers)
+        ORDER BY order_id, load_no""",
+        {"start": to_datetime(start)},
+    ).fetchall()
+    return {
+        (order_id, load_no): f"The order now asks for {counted(loads, 'load')}, and its earlier trips "
+        f"count towards that: {', '.join(f'{order_id}/{number}' for number in numbers)}."
+        for order_id, load_no, loads, numbers in rows
+    }
 
 
 def _frame(connection: DuckDBPyConnection, query: str) -> pd.DataFrame:

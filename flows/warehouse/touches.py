@@ -32,6 +32,13 @@ _CHANGED_TRIPS = f"""
               <> (s.customer_id, s.load_type, s.loading_min, s.drive_min, s.unloading_min)
            OR s.arrival < l.gate_open OR s.arrival > l.gate_close OR s.load_start < l.ready_at)"""
 
+_SURPLUS_TRIPS = f"""
+    SELECT load_start, load_start, true, {_LOAD} || ' is more than its order now asks for'
+    FROM (SELECT order_id, load_no, load_start, o.loads
+          FROM schedule JOIN added_orders o USING (order_id)
+          QUALIFY row_number() OVER (PARTITION BY order_id ORDER BY load_start, load_no) > o.loads)
+    SEMI JOIN ordered_loads USING (order_id, load_no)"""
+
 _OVERRULED_TRIPS = f"""
     SELECT least(s.load_start, p.load_start), s.load_start, true, {_LOAD} || ' is not planned as it is pinned'
     FROM added_pins p JOIN schedule s USING (order_id, load_no)
@@ -101,6 +108,7 @@ _MORE_ROOM = """
 
 _KINDS = (
     _CHANGED_TRIPS,
+    _SURPLUS_TRIPS,
     _OVERRULED_TRIPS,
     _TRIPS_OUT_OF_SHIFT,
     _TRIPS_ON_CHANGED_LINES,

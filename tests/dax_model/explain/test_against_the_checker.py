@@ -56,7 +56,7 @@ def test_reasons_are_true_and_suggestions_work():
             if left.remedy:
                 changes[type(left.remedy.change).__name__] += 1
                 assert_suggestion_works(problem, trips, left, settings)
-    assert set(reasons) == set(REASONS) - {"later_horizon"}
+    assert set(reasons) == set(REASONS) - {"later_horizon", "not_needed"}
     assert set(changes) == {"Load", "Customer", "Line", "Shift", "Pin"}
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.flows.pipeline.plants import Plant, assert_valid, at, order, shift
+from tests.flows.pipeline.plants import HEADERS, Plant, assert_valid, at, order, shift
 
 
 def test_a_first_run_goes_from_midnight_to_the_end_of_the_last_shift(tmp_path):
@@ -114,3 +114,36 @@ def test_a_run_does_not_follow_a_mistyped_year(tmp_path, said):
 
     plant.run(until="2207-01-01")
     assert len(plant.horizons()) == 2
+
+
+@pytest.mark.parametrize(
+    ("stuck", "reason"),
+    [
+        ("X,Evening,regular,,,", "no_shift_at_gate_time"),
+        ("X,C,natural,,,", "no_regular_before"),
+        (order("X", "09:00", day=3, load_type="natural"), "no_regular_before"),
+    ],
+)
+def test_a_load_that_can_never_go_leaves_the_roster_open(tmp_path, said, stuck, reason):
+    orders = [order("A", "07:00", load_type="medical"), stuck]
+    shifts = [shift("Ann", end="14:00", day=day) for day in (1, 2, 3)]
+    plant = Plant(tmp_path, orders=orders, shifts=shifts, lines=["L1,1,medical"])
+    (tmp_path / "customers.csv").write_text(
+        f"{HEADERS['customers']},gate_hours\nC,20,40,20,\nEvening,20,40,20,18:00-20:00\n"
+    )
+    plant.run()
+    assert plant.horizons() == [("01 00:00", "02 00:00")]
+    assert plant.rows("SELECT reason, still_open FROM unassigned") == [(reason, True)]
+    before = plant.contents()
+    plant.run()
+    assert plant.contents() == before
+
+    plant.write(orders=[order("B", "07:00", day=2, load_type="medical")])
+    plant.run()
+    assert set(plant.trips()) == {"A", "B"}
+    assert "--from" not in said()
+
+    plant.write(orders=[order("D", "13:00", day=3, load_type="medical")])
+    plant.run()
+    assert plant.rows("SELECT reason, still_open FROM unassigned") == [(reason, stuck.endswith(",,,"))]
+    assert_valid(plant.db)

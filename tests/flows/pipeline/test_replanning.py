@@ -153,3 +153,43 @@ def test_during_the_planned_day_the_command_never_reaches_into_the_past(plant, s
     plant.write(orders=[order("Missed", "09:30"), order("Rush", "08:00", "17:00")])
     assert dict(plant.run().lines)["To plan again"].endswith("T13:07-06:00")
     assert "Missed" not in said()
+
+
+@pytest.mark.parametrize("warned_before", [True, False])
+def test_planning_from_a_later_time_leaves_the_warning_standing(plant, warned_before):
+    plant.write(orders=[order("Rush", "09:30")])
+    if warned_before:
+        plant.run()
+    for start in (at("13:00"), None):
+        assert dict(plant.run(start).lines)["To plan again"].endswith("T08:30-06:00")
+    assert "To plan again" not in dict(plant.run(at("08:30")).lines)
+
+
+def test_planning_from_now_ends_the_warning(plant, monkeypatch):
+    plant.write(orders=[order("Rush", "09:30")])
+    plant.run()
+    monkeypatch.setattr(plant_clock, "now", lambda: plant_clock.read_time("", at("13:07"), "America/Chicago"))
+    assert "To plan again" not in dict(plant.run("now").lines)
+
+
+@pytest.mark.parametrize(("loads", "not_needed"), [(1, 1), (2, 2), (3, 1)])
+def test_started_trips_count_against_a_reduced_order(tmp_path, said, loads, not_needed):
+    def ask_for(count):
+        (tmp_path / "orders.csv").write_text(f"order_id,customer_id,load_type,loads\nA,C,regular,{count}\n")
+
+    plant = Plant(tmp_path, pins=[f"A,3,,,{at('06:00')}", f"A,4,,,{at('08:00')}"])
+    ask_for(4)
+    plant.run()
+    ask_for(loads)
+    plant.write(pins=[])
+    plant.run()
+    assert "is more than its order now asks for" in said()
+    for start in (at("09:00"), None, at("09:30")):
+        plant.run(start)
+        assert plant.rows("SELECT count(*) FROM schedule") == [(max(loads, 2),)]
+        assert plant.rows("SELECT reason, still_open FROM unassigned") == [("not_needed", False)] * not_needed
+        assert_whole(plant.db)
+
+    ask_for(4)
+    plant.run(at("09:30"))
+    assert plant.rows("SELECT count(*) FROM schedule") == [(4,)]

@@ -123,7 +123,7 @@ class Run:
             out_of_step.warn_of_started_trips(found, start, self.settings.timezone)
 
     def _accept_inputs(self, planner: Planner) -> None:
-        replan_from = self._staleness and self._staleness.replan_from(planner)
+        replan_from = self._staleness.replan_from(planner) if self._staleness else None
         runs.accept_inputs(self.workspace.connection, self.run_id, replan_from)
 
     def _warn_if_stale(self, planner: Planner) -> None:

@@ -10,7 +10,8 @@ TRIES = 40
 # The share of the steps that each move gets. The rest clear drivers.
 CLEAR_LINES, SWAP, FORCE_IN, SLIDE = 0.25, 0.07, 0.1, 0.08
 FAVOUR_IDLE = 0.75
-REACH_IN_TRIPS = 1.6
+# How many trips to either side of its time a step may clear, and how often it reaches far.
+NEAR_TRIPS, FAR_TRIPS, FAR = 1.6, 8.0, 0.4
 
 
 @compiled
@@ -39,8 +40,9 @@ def ruin(data: Data, plan: Plan, scratch: Scratch) -> None:
 @compiled
 def clear_drivers(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int) -> None:
     """Take out the trips of one to four drivers around the slot."""
+    reach = int((FAR_TRIPS if uniform(plan) < FAR else NEAR_TRIPS) * data.rules[0].typical_trip_slots) + 1
     for _ in range(between(plan, 1, 4)):
-        _clear_around(data, plan, scratch, shift, slot)
+        _clear(data, plan, scratch, shift, slot - below(plan, reach), slot + 1 + below(plan, reach))
         shift = _shift_at(data, plan, slot)
 
 
@@ -203,12 +205,6 @@ def _shift_at(data: Data, plan: Plan, slot: int) -> int:
         if data.shifts[shift].first_slot <= slot <= data.shifts[shift].end_slot:
             break
     return shift
-
-
-@inlined
-def _clear_around(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int) -> None:
-    reach = int(REACH_IN_TRIPS * data.rules[0].typical_trip_slots) + 1
-    _clear(data, plan, scratch, shift, slot - below(plan, reach), slot + 1 + below(plan, reach))
 
 
 @compiled

@@ -1,7 +1,6 @@
 """The current inputs. Storing them writes only the rows that changed."""
 
 from dataclasses import fields
-from pathlib import Path
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -10,17 +9,8 @@ from dax_model.clock import Minute, to_datetime
 from dax_model.explain.wording import counted
 from flows.intake import PlantTables, loads_table
 from flows.warehouse.frames import insert
-from flows.warehouse.published import open_published
 
 _TABLES = [field.name for field in fields(PlantTables)]
-
-
-def stored_tables(db: Path) -> PlantTables | None:
-    """The inputs that earlier runs have stored in `db`, if there are any."""
-    if not db.exists():
-        return None
-    with open_published(db) as connection:
-        return read_tables(connection)
 
 
 def read_tables(connection: DuckDBPyConnection) -> PlantTables | None:

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -230,10 +230,12 @@ class Instance:
 
     def numbered_in_order(self, plan: Iterable[Placement]) -> list[Placement]:
         """The same plan, in which an order's loads go out by their numbers, unless they are pinned or old."""
-        lots: dict[Load | int, list[int]] = defaultdict(list)
-        for index, load in enumerate(self.loads):
-            lots[index if self.pins[index] or index in self.previous else replace(load, load_no=0)].append(
-                index
-            )
-        numbers = {index: waiting for lot in lots.values() for waiting in [iter(lot)] for index in lot}
-        return [at._replace(load=next(numbers[at.load])) for at in sorted(plan, key=lambda at: at.slot)]
+        lot_of = [
+            index if self.pins[index] or index in self.previous else replace(load, load_no=0)
+            for index, load in enumerate(self.loads)
+        ]
+        waiting: dict[Load | int, deque[int]] = defaultdict(deque)
+        for index, lot in enumerate(lot_of):
+            waiting[lot].append(index)
+        in_time = sorted(plan, key=lambda at: at.slot)
+        return [at._replace(load=waiting[lot_of[at.load]].popleft()) for at in in_time]

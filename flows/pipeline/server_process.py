@@ -31,6 +31,7 @@ def main(port: int, with_ui: bool) -> None:
 
     from flows.pipeline.server_database import create_if_missing
 
+    use_bundled_catalogues()
     create_if_missing()
     if abandoned.is_set():
         return
@@ -53,6 +54,13 @@ def main(port: int, with_ui: bool) -> None:
 
     threading.Thread(target=supervise, daemon=True).start()
     server.run([listener])
+
+
+def use_bundled_catalogues() -> None:
+    """Prefect downloads its list of worker types for the UI, and uses its own copy only if that fails."""
+    from prefect.server.api.collections import KNOWN_VIEWS
+
+    KNOWN_VIEWS.update(dict.fromkeys(KNOWN_VIEWS, ""))
 
 
 def _configure(port: int, with_ui: bool) -> None:

@@ -32,8 +32,8 @@ class Race:
     def __init__(self, ledger: Ledger, deadline: float) -> None:
         self._ledger, self._instance = ledger, ledger.instance
         self._settings = settings = ledger.instance.settings
-        # Leave time for the last touches and the checker.
-        self._deadline = deadline - min(0.03 + 5e-5 * len(self._instance.loads), 0.2 * settings.time_limit_s)
+        # Leave time for the last touches, the checker, and explaining what is left out.
+        self._deadline = deadline - min(0.02 + 2e-4 * len(self._instance.loads), 0.1 * settings.time_limit_s)
         self._repeatable = settings.iteration_limit is not None
         self._cores = 1 if self._repeatable else settings.cores or min(usable_cores(), 2)
         self._data = make_data(self._instance)

@@ -20,8 +20,8 @@ from duckdb import DuckDBPyConnection
 
 from benchmarks.generate import generate, write_plant
 from dax_model import Problem, warm_up
-from dax_model.clock import DAY_MIN
-from flows.pipeline.local_server import LocalServer
+from dax_model.problem.clock import DAY_MIN
+from flows.server.local import LocalServer
 from flows.warehouse.workspace import open_workspace
 
 _DAILY_TABLES = (

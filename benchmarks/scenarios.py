@@ -19,9 +19,9 @@ from typing import NamedTuple
 from benchmarks.dask_cluster import Cluster
 from benchmarks.generate import generate, write_plant
 from dax_model import warm_up
-from flows.pipeline.local_server import LocalServer
 from flows.scenarios.outcome import solve_scenario
 from flows.scenarios.study import read_study
+from flows.server.local import LocalServer
 
 STUDY = """
 [lines]

@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.generate import generate, write_plant
 from benchmarks.history import timed_run
 from dax_model import warm_up
-from flows.pipeline.local_server import LocalServer
+from flows.server.local import LocalServer
 
 _REPEATS = 3
 _EMPTY_FLOW = "from prefect import flow; flow(lambda: None, name='empty')()"

@@ -3,14 +3,24 @@
 Only the names in `__all__` are public.
 """
 
-from dax_model.clock import to_datetime, to_minute
-from dax_model.errors import DaxError, InputError
+from dax_model.checker import Violation, check
 from dax_model.explain import LeftOut, explain
 from dax_model.horizon import horizon_problem
-from dax_model.problem import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Problem, Shift
-from dax_model.rules import Violation, check
-from dax_model.schedule import Result, Trip
-from dax_model.settings import Settings
+from dax_model.problem.clock import to_datetime, to_minute
+from dax_model.problem.errors import DaxError, InputError
+from dax_model.problem.plant import (
+    CapacityPeriod,
+    Customer,
+    Line,
+    Load,
+    LoadType,
+    Period,
+    Pin,
+    Problem,
+    Shift,
+)
+from dax_model.problem.schedule import Result, Trip
+from dax_model.problem.settings import Settings
 from dax_model.solving import solve, warm_up
 
 __all__ = [

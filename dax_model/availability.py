@@ -7,9 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from dax_model.clock import DAY_MIN, Minute, utc_offset_min
-from dax_model.problem import Customer, Line, Load, Problem
-from dax_model.settings import Settings
+from dax_model.problem.clock import DAY_MIN, Minute, utc_offset_min
+from dax_model.problem.plant import Customer, Line, Load, Problem
+from dax_model.problem.settings import Settings
 
 
 def gate_is_open(customer: Customer, arrivals: np.ndarray, timezone: str) -> np.ndarray:

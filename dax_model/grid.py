@@ -5,8 +5,8 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from dax_model.clock import Minute, utc_offset_min
-from dax_model.settings import Settings
+from dax_model.problem.clock import Minute, utc_offset_min
+from dax_model.problem.settings import Settings
 
 Whole = TypeVar("Whole", int, np.ndarray)
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from dax_model.clock import Minute
-from dax_model.problem import Customer, Line, Load, LoadType, Period, Problem
-from dax_model.schedule import Trip
-from dax_model.settings import Settings
+from dax_model.problem.clock import Minute
+from dax_model.problem.plant import Customer, Line, Load, LoadType, Period, Problem
+from dax_model.problem.schedule import Trip
+from dax_model.problem.settings import Settings
 
 _CLEANEST_FIRST = (LoadType.REGULAR, LoadType.NATURAL, LoadType.MEDICAL)
 

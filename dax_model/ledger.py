@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from dax_model.checker import check
 from dax_model.instance import Instance, Placement
-from dax_model.rules import check
-from dax_model.schedule import Result, Status
+from dax_model.problem.schedule import Result, Status
 from dax_model.solvers.messages import Bound, Ended, Found, MostPins, Report
 
 TOLERANCE = 1e-6

@@ -12,11 +12,11 @@ from contextlib import ExitStack
 
 from dax_model.instance import Placement
 from dax_model.ledger import Ledger
+from dax_model.problem.settings import usable_cores
 from dax_model.search.arrays import make_data
 from dax_model.search.chain import Chain
 from dax_model.search.cooling import cooling
 from dax_model.search.prices import Pricing
-from dax_model.settings import usable_cores
 from dax_model.solvers.choice import for_compact
 from dax_model.solvers.messages import Bound, Ended, Incumbent, Job, Question
 from dax_model.solvers.process import SolverProcess

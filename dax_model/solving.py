@@ -3,13 +3,13 @@
 import time
 from collections.abc import Iterable
 
+from dax_model.checker import check
 from dax_model.general_weights import DriverWeight, TripWeight, WeightedInstance
 from dax_model.instance import Instance, Placement
 from dax_model.ledger import Ledger
-from dax_model.problem import Problem
-from dax_model.rules import check
-from dax_model.schedule import Result, Trip
-from dax_model.settings import Settings
+from dax_model.problem.plant import Problem
+from dax_model.problem.schedule import Result, Trip
+from dax_model.problem.settings import Settings
 from dax_model.solvers.choice import for_reference, require_solver
 from dax_model.solvers.messages import Bound, Ended, Job
 from dax_model.solvers.process import SolverProcess

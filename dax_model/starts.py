@@ -5,12 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from dax_model.availability import arrival_is_allowed
-from dax_model.clock import show
-from dax_model.errors import InputError
 from dax_model.grid import Grid
 from dax_model.horizon import earliest_start
-from dax_model.problem import Load, LoadKey, Period, Pin, Problem, Shift
-from dax_model.settings import Settings
+from dax_model.problem.clock import show
+from dax_model.problem.errors import InputError
+from dax_model.problem.plant import Load, LoadKey, Period, Pin, Problem, Shift
+from dax_model.problem.settings import Settings
 
 MAX_SLOTS = 50_000
 MAX_STARTS = 20_000_000

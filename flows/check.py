@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from dax_model.clock import DAY_MIN, to_datetime, to_minute
+from dax_model.checker import Violation, check
 from dax_model.explain import explain
-from dax_model.explain.wording import counted
-from dax_model.problem import Problem
-from dax_model.rules import Violation, check
-from dax_model.schedule import Trip, busy_min
-from dax_model.settings import Settings, suggest
+from dax_model.problem.clock import DAY_MIN, to_datetime, to_minute
+from dax_model.problem.plant import Problem
+from dax_model.problem.schedule import Trip, busy_min
+from dax_model.problem.settings import Settings, suggest
+from dax_model.problem.wording import counted
 from flows.intake import PlantTables, read_config, read_raw, read_schedule, to_problem, validate, warn_about
 from flows.intake.schedule_file import is_export
-from flows.pipeline.plant_clock import midnight_before
+from flows.plant_clock import midnight_before
 
 log = logging.getLogger("dax.check")
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from dax_model.errors import InputError
+from dax_model.problem.errors import InputError
 
 
 def write_sample(folder: Path) -> None:

@@ -7,7 +7,7 @@ from benchmarks.dispatch_rule import plan_by_rule
 from benchmarks.generate import TIMEZONE, generate, write_plant
 from dax_model import Settings, check
 from dax_model.formulation.compact import CompactModel
-from dax_model.schedule import objective
+from dax_model.problem.schedule import objective
 from flows.intake import load_plant
 from tests.dax_model.exact import by_model
 

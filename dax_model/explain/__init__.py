@@ -4,7 +4,7 @@
 `obstacles` and `pins` put the outcome into words, and `suggestions` looks for a change that helps.
 """
 
-from dax_model.explain.left_out import LeftOut, explain
+from dax_model.explain.left_out import LeftOut, explain, first_fits
 from dax_model.explain.reasons import REASONS
 
-__all__ = ["REASONS", "LeftOut", "explain"]
+__all__ = ["REASONS", "LeftOut", "explain", "first_fits"]

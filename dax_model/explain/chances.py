@@ -5,13 +5,13 @@ from functools import cached_property
 import numpy as np
 
 from dax_model.availability import arrival_is_allowed, line_hold_min
-from dax_model.clock import DAY_MIN, Minute
 from dax_model.explain.openings import FOREVER, Openings
 from dax_model.explain.room import Room
 from dax_model.grid import Grid
 from dax_model.horizon import earliest_start
-from dax_model.problem import Load, Pin
-from dax_model.schedule import Trip
+from dax_model.problem.clock import DAY_MIN, Minute
+from dax_model.problem.plant import Load, Pin
+from dax_model.problem.schedule import Trip
 
 SMALL_CHANGE_MIN = 4 * 60
 """The most that a suggestion moves a gate or an outage."""

@@ -1,9 +1,9 @@
 """Loads that no shift could take to an open gate, even if there were no other load."""
 
-from dax_model.clock import Minute, show
 from dax_model.explain.chances import Chances
 from dax_model.explain.reasons import Finding
-from dax_model.explain.wording import counted, moment, stretch, time_of_day
+from dax_model.problem.clock import Minute, show
+from dax_model.problem.wording import counted, moment, stretch, time_of_day
 
 
 def impossible_alone(chances: Chances) -> Finding | None:

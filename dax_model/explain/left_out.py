@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from dax_model.clock import Minute, show
 from dax_model.explain.chances import Chances
 from dax_model.explain.obstacles import first_obstacle
 from dax_model.explain.openings import FOREVER
@@ -12,9 +11,10 @@ from dax_model.explain.reasons import Finding
 from dax_model.explain.room import Room
 from dax_model.explain.suggestions import Suggestion, suggest
 from dax_model.horizon import is_still_open
-from dax_model.problem import Load, Problem
-from dax_model.schedule import Trip
-from dax_model.settings import Settings
+from dax_model.problem.clock import Minute, show
+from dax_model.problem.plant import Load, Problem
+from dax_model.problem.schedule import Trip
+from dax_model.problem.settings import Settings
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +62,19 @@ def explain(
     return tuple(_account_for(load, room) for load in problem.loads if load.key not in planned)
 
 
+def first_fits(
+    problem: Problem, trips: Iterable[Trip], loads: Iterable[Load], settings: Settings, since: Minute
+) -> list[Trip]:
+    """The first trip from `since` on of each of `loads` that fits beside `trips`, with none moved."""
+    room = Room(problem, trips, settings, since=since, planned_until=FOREVER)
+    each_load = (Chances(room, load, problem.pin_by_key.get(load.key)) for load in loads)
+    return [_first_fit(chances) for chances in each_load if chances.fits.any()]
+
+
+def _first_fit(chances: Chances) -> Trip:
+    return chances.trip_at(int(chances.starts[chances.fits.argmax()]))
+
+
 def _account_for(load: Load, room: Room) -> LeftOut:
     pin = room.problem.pin_by_key.get(load.key)
     chances = Chances(room, load, pin)
@@ -99,7 +112,7 @@ def _waiting(chances: Chances, obstacle: Finding | None) -> str | None:
 
 
 def _fits_now(chances: Chances) -> str:
-    trip = chances.trip_at(int(chances.starts[chances.fits.argmax()]))
+    trip = _first_fit(chances)
     return (
         f"It fits into the plan as it stands, with {trip.driver_id} on line {trip.line_id} at "
         f"{show(trip.load_start, chances.timezone)}. Plan again from that time to take it in."

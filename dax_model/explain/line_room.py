@@ -7,11 +7,11 @@ from itertools import chain
 import numpy as np
 
 from dax_model.availability import line_hold_min
-from dax_model.clock import Minute
 from dax_model.explain.openings import FOREVER, Openings, Timeline
-from dax_model.problem import Line, LoadType
-from dax_model.schedule import Trip
-from dax_model.settings import Settings
+from dax_model.problem.clock import Minute
+from dax_model.problem.plant import Line, LoadType
+from dax_model.problem.schedule import Trip
+from dax_model.problem.settings import Settings
 
 Span = tuple[Minute, Minute]
 

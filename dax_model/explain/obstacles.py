@@ -9,9 +9,9 @@ from dax_model.explain.impossible import impossible_alone
 from dax_model.explain.line_room import harmless_types
 from dax_model.explain.openings import FOREVER
 from dax_model.explain.reasons import Finding
-from dax_model.explain.wording import counted, stretch
-from dax_model.problem import LoadType
-from dax_model.schedule import Trip
+from dax_model.problem.plant import LoadType
+from dax_model.problem.schedule import Trip
+from dax_model.problem.wording import counted, stretch
 
 
 def first_obstacle(chances: Chances) -> Finding | None:

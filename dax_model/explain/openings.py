@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from dax_model.clock import Minute
+from dax_model.problem.clock import Minute
 
 FOREVER = 2**40
 

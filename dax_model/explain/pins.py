@@ -1,8 +1,8 @@
 """The rule that a pin breaks."""
 
-from dax_model.clock import show
 from dax_model.explain.chances import Chances
 from dax_model.explain.reasons import Finding
+from dax_model.problem.clock import show
 
 _SHIFT = "rule 2 (a trip lies inside a shift)"
 _GATE = "rule 3 (arrive at an open gate)"

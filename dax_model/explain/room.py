@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dax_model.clock import Minute
 from dax_model.explain.line_room import line_openings
 from dax_model.explain.openings import FOREVER, Openings, Timeline
-from dax_model.problem import CapacityPeriod, Customer, Line, LoadType, Problem
-from dax_model.schedule import Trip
-from dax_model.settings import Settings
+from dax_model.problem.clock import Minute
+from dax_model.problem.plant import CapacityPeriod, Customer, Line, LoadType, Problem
+from dax_model.problem.schedule import Trip
+from dax_model.problem.settings import Settings
 
 
 class Breaks(NamedTuple):

@@ -8,12 +8,12 @@ from typing import TypeAlias
 import numpy as np
 
 from dax_model.availability import clock_minutes, gate_is_open
-from dax_model.clock import DAY_MIN, Minute
 from dax_model.explain.chances import SMALL_CHANGE_MIN, Chances
 from dax_model.explain.openings import FOREVER
-from dax_model.explain.wording import counted, moment, time_of_day
-from dax_model.problem import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Shift
-from dax_model.schedule import Trip
+from dax_model.problem.clock import DAY_MIN, Minute
+from dax_model.problem.plant import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Shift
+from dax_model.problem.schedule import Trip
+from dax_model.problem.wording import counted, moment, time_of_day
 
 Change: TypeAlias = Load | Customer | Line | Shift | Pin
 """A load, customer, line or pin takes the place of the one with its id. A shift is one more row of shifts."""

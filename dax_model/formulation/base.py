@@ -10,7 +10,7 @@ import pyomo.core as pyo
 
 from dax_model.availability import bay_room
 from dax_model.instance import Instance, Placement
-from dax_model.problem import Load, LoadType
+from dax_model.problem.plant import Load, LoadType
 
 Variable: TypeAlias = Any
 Expression: TypeAlias = Any

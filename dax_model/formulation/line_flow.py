@@ -8,7 +8,7 @@ import pyomo.core as pyo
 
 from dax_model.formulation.base import Start, Variable, count, define_line_capacity, define_natural_rule, rows
 from dax_model.instance import Instance
-from dax_model.problem import Load, LoadType
+from dax_model.problem.plant import Load, LoadType
 
 
 class Loading(NamedTuple):

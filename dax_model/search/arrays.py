@@ -6,7 +6,7 @@ import numpy as np
 
 from dax_model.availability import bay_room
 from dax_model.instance import Instance
-from dax_model.problem import LoadType
+from dax_model.problem.plant import LoadType
 
 Array: TypeAlias = np.ndarray[Any, Any]
 

@@ -8,12 +8,12 @@ from filelock import FileLock
 from numba.core import event
 
 from dax_model.instance import Instance
-from dax_model.problem import Line, Load, LoadType, Problem, Shift
+from dax_model.problem.plant import Line, Load, LoadType, Problem, Shift
+from dax_model.problem.settings import Settings
 from dax_model.search.arrays import make_data
 from dax_model.search.chain import Chain
 from dax_model.search.compiling import cache_folder
 from dax_model.search.prices import Pricing
-from dax_model.settings import Settings
 
 logger = logging.getLogger("dax.solve")
 

@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from dax_model.errors import InputError
 from dax_model.instance import Instance
-from dax_model.settings import suggest
+from dax_model.problem.errors import InputError
+from dax_model.problem.settings import suggest
 
 BUILT_IN = ("auto", "glpk", "highs")
 MAX_REFERENCE_VARIABLES = 1_000_000

@@ -10,7 +10,8 @@ import gc
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 COMMANDS = {
@@ -46,16 +47,32 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(words: list[str]) -> int:
     args = _parser(chosen=words[0] if words else "").parse_args(words)
 
-    from dax_model.errors import DaxError, InputError
+    from dax_model.problem.errors import DaxError, InputError
 
     _show_progress()
     try:
-        return int(args.run(args))
+        with _present(args.now):
+            return int(args.run(args))
     except BrokenPipeError:
         raise
     except (DaxError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+
+
+@contextmanager
+def _present(now: str | None) -> Iterator[None]:
+    """Put `--now` in the environment, where the runs that `dax serve` starts find it too."""
+    before = os.environ.get("DAX_NOW")
+    if now:
+        os.environ["DAX_NOW"] = now
+    try:
+        yield
+    finally:
+        if before is None:
+            os.environ.pop("DAX_NOW", None)
+        else:
+            os.environ["DAX_NOW"] = before
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
@@ -71,6 +88,11 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
         if name == chosen:
             module = import_module(f"{__name__}.{name}")
             module.add_arguments(command)
+            command.add_argument(
+                "--now",
+                metavar="T",
+                help="take this time as the present, for replays and tests (or set DAX_NOW)",
+            )
             command.set_defaults(run=module.run)
     return parser
 

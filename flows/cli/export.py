@@ -10,8 +10,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dax_model.explain.wording import counted
-    from flows.export.stored_plan import writer_for
+    from dax_model.problem.wording import counted
+    from flows.report.export.stored_plan import writer_for
 
     write = writer_for(args.out)
     view = chosen_plan(args)

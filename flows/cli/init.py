@@ -86,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _require_no_plant(folder: Path) -> None:
     """Example orders must not be mixed into real ones either, so any table at all is a reason to refuse."""
-    from dax_model.errors import InputError
+    from dax_model.problem.errors import InputError
     from flows.intake import input_files
 
     if not folder.exists():

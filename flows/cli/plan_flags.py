@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from flows.report import PlanView
+    from flows.report.view import PlanView
 
 log = logging.getLogger("dax.plan")
 
@@ -26,10 +26,10 @@ def add_plan_flags(parser: argparse.ArgumentParser, out_help: str) -> None:
 
 def chosen_plan(args: argparse.Namespace, most_days: int | None = None) -> "PlanView":
     """Read the plan that the flags name. With no --from, `most_days` keeps a long history out."""
-    from dax_model.clock import DAY_MIN, show, to_datetime
-    from dax_model.errors import InputError
-    from flows.pipeline.plant_clock import midnight_before, read_time
-    from flows.report import load_view
+    from dax_model.problem.clock import DAY_MIN, show, to_datetime
+    from dax_model.problem.errors import InputError
+    from flows.plant_clock import midnight_before, read_time
+    from flows.report.view import load_view
     from flows.warehouse import open_published, stored_settings
     from flows.warehouse.plan import read_extent
 

@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
 
 def run_pipeline(**parameters: Any) -> None:
     """Call the flow and print its summary."""
-    from flows.pipeline.server import prefect_api
+    from flows.server.api import prefect_api
 
     def prepare() -> None:
         from flows.pipeline.job import read_job

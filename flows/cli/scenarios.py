@@ -20,8 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dax_model.errors import InputError
-    from flows.pipeline.server import prefect_api
+    from dax_model.problem.errors import InputError
+    from flows.server.api import prefect_api
 
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be 1 or more, not {args.jobs}.")

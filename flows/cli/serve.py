@@ -27,8 +27,8 @@ def run(args: argparse.Namespace) -> int:
     log.info("Starting Prefect. This takes some seconds.")
 
     from flows.pipeline.job import read_job
-    from flows.serving.deployments import served_plants
-    from flows.serving.service import serve
+    from flows.server.deployments import served_plants
+    from flows.server.service import serve
 
     folders = dict.fromkeys(folder.resolve() for folder in args.folders)
     jobs = [read_job(folder, strict=args.strict, settings=setting_overrides(args)) for folder in folders]

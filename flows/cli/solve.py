@@ -24,8 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dax_model import InputError, solve
     from dax_model.explain import explain
-    from flows.export import write_plan_files
     from flows.intake import load_plant
+    from flows.report.export import write_plan_files
 
     if args.out.exists() and not args.out.is_dir():
         raise InputError(f"--out must name a folder, but {args.out} is a file.")

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dax_model.errors import InputError
+    from dax_model.problem.errors import InputError
     from flows.intake import InvalidInput, read_config, read_raw, validate, warn_about
     from flows.intake.account import as_json, as_text, problems_as_text, refusal_as_json
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from dax_model.errors import InputError
-from dax_model.settings import Settings, suggest
+from dax_model.problem.errors import InputError
+from dax_model.problem.settings import Settings, suggest
+from flows.ingest.readers import Unreadable, read_content
+from flows.ingest.readers.encoding import decode
 from flows.intake.columns import SCHEDULE, TABLES, squeeze
-from flows.readers import Unreadable, read_content
-from flows.readers.encoding import decode
 from schemas.inputs import LOAD_TYPES, STATUSES
 
 CONFIG_FILE = "dax.toml"

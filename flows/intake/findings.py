@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from dax_model.errors import InputError
+from dax_model.problem.errors import InputError
 
 SHOWN_PROBLEMS = 100
 

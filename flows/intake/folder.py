@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from hashlib import sha256
 from pathlib import Path
 
+from flows.ingest.readers import SUFFIXES, WORKBOOK_SUFFIXES, Sheet, Unreadable, read_content, read_sheets
 from flows.intake.columns import PINS, TABLES
 from flows.intake.config import PlantConfig, require_folder
 from flows.intake.headers import Headers
 from flows.intake.names import edition_of, is_spare_copy, table_named, table_nearly_named
 from flows.intake.raw import RawPlant, RawTable, header_of, raw_table
-from flows.readers import SUFFIXES, WORKBOOK_SUFFIXES, Sheet, Unreadable, read_content, read_sheets
 
 # Headers that mark what DAX itself writes: trips, the sheet by line, loads left out, and a study's table.
 _ONLY_IN_RESULTS = (

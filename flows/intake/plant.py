@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dax_model.problem import Problem
-from dax_model.settings import Settings
+from dax_model.problem.plant import Problem
+from dax_model.problem.settings import Settings
 from flows.intake.config import PlantConfig, read_config
 from flows.intake.findings import SHOWN_PROBLEMS, count_rows, counted, describe
 from flows.intake.folder import read_raw

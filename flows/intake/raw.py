@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from flows.ingest.readers import Dialect, Sheet, Unreadable
 from flows.intake.headers import Headers
 from flows.intake.names import Edition
-from flows.readers import Dialect, Sheet, Unreadable
 
 _HEADER_WITHIN_ROWS = 100
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from flows.ingest.readers import Unreadable, read_content, read_sheets
 from flows.intake.columns import SCHEDULE, squeeze
 from flows.intake.config import PlantConfig
 from flows.intake.conventions import styles_of
@@ -14,7 +15,6 @@ from flows.intake.raw import RawTable, raw_table
 from flows.intake.rows import Rows
 from flows.intake.sources import match_source
 from flows.intake.updates.pins import read_trips
-from flows.readers import Unreadable, read_content, read_sheets
 
 
 def read_schedule(path: Path, config: PlantConfig) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dax_model.settings import suggest
+from dax_model.problem.settings import suggest
 from flows.intake.cells.words import tidy
 from flows.intake.findings import Findings, listed, shown
 from flows.intake.headers import Headers

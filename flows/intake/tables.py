@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from dax_model.problem import CapacityPeriod, Customer, Line, Load, LoadType, Pin, Problem, Shift
+from dax_model.problem.plant import CapacityPeriod, Customer, Line, Load, LoadType, Pin, Problem, Shift
 from flows.intake.cells.gate_hours import gate_periods
 from flows.intake.columns import TABLES
 from schemas.inputs import Model, Shifts, column_types

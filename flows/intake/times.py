@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from dax_model.clock import to_datetime
+from dax_model.problem.clock import to_datetime
 from flows.intake.cells import BadCell
 from flows.intake.cells.clock_times import DAY_S
 from flows.intake.cells.dates import Stamp, read_offset, read_stamp

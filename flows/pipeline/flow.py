@@ -18,19 +18,19 @@ from prefect.runtime import flow_run
 from prefect.states import Completed, Crashed
 from prefect.utilities.annotations import quote
 
-from dax_model.clock import show
-from dax_model.explain.wording import counted
-from dax_model.problem import Period
+from dax_model.problem.clock import show
+from dax_model.problem.plant import Period
+from dax_model.problem.wording import counted
+from flows.ingest.quiet_files import StillBeingWritten, read_when_quiet
 from flows.intake import Intake, InvalidInput, RawPlant
 from flows.pipeline import artifacts
 from flows.pipeline.job import read_job
 from flows.pipeline.logs import logs_to_prefect
 from flows.pipeline.page import draw_plan
-from flows.pipeline.planner import Planner, Solved
-from flows.pipeline.quiet_files import StillBeingWritten, read_when_quiet
 from flows.pipeline.run import Run, open_run
 from flows.pipeline.summary import Summary, summarise
 from flows.pipeline.ticks import later_ticks, request_of_tick
+from flows.rolling.planner import Planner, Solved
 
 __all__ = ["plan_plant"]
 

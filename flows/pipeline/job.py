@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dax_model.clock import show
-from dax_model.errors import InputError
+from dax_model.problem.clock import show
+from dax_model.problem.errors import InputError
 from dax_model.solvers import require_solver
 from flows.intake import PlantConfig, read_config
-from flows.pipeline.plant_clock import read_time
-from flows.pipeline.stretch import Request
+from flows.plant_clock import read_time
+from flows.rolling.stretch import Request
 
 
 @dataclass(frozen=True)

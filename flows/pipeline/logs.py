@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from prefect.logging.handlers import APILogHandler
 
-from dax_model.errors import DaxError
+from dax_model.problem.errors import DaxError
 
 
 @contextmanager

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dax_model.clock import Minute, show
+from dax_model.problem.clock import Minute, show
 from flows.cli.flags import flags_for
-from flows.pipeline.planner import Planner
-from flows.pipeline.plant_clock import as_argument
+from flows.plant_clock import as_argument
+from flows.rolling.planner import Planner
 from flows.warehouse.touches import Touch
 
 _MOST_NAMED = 5

@@ -3,11 +3,12 @@
 import logging
 from pathlib import Path
 
-from dax_model.clock import DAY_MIN, to_datetime
-from flows.pipeline.planner import Planner
-from flows.pipeline.plant_clock import midnight_before
+from dax_model.problem.clock import DAY_MIN, to_datetime
 from flows.pipeline.run import Run
-from flows.report import gantt_svg, load_view, write_page
+from flows.plant_clock import midnight_before
+from flows.report.page.plan_page import gantt_svg, write_page
+from flows.report.view import load_view
+from flows.rolling.planner import Planner
 from flows.warehouse.plan import read_extent
 
 _MOST_DAYS = 14

@@ -6,13 +6,14 @@ from contextlib import contextmanager, suppress
 
 import duckdb
 
-from dax_model.clock import Minute, show, to_minute
-from dax_model.errors import InputError
+from dax_model.problem.clock import Minute, show, to_minute
+from dax_model.problem.errors import InputError
+from flows import plant_clock
 from flows.intake import Intake, InvalidInput, RawPlant, validate, warn_about
-from flows.pipeline import out_of_step, plant_clock
-from flows.pipeline.changes import Changes
+from flows.pipeline import out_of_step
 from flows.pipeline.job import Job
-from flows.pipeline.planner import Planner, Solved
+from flows.rolling.changes import Changes
+from flows.rolling.planner import Planner, Solved
 from flows.warehouse import inputs, plan, raw, runs, stored_settings
 from flows.warehouse.touches import touches
 from flows.warehouse.workspace import Workspace, open_workspace
@@ -112,11 +113,11 @@ class Run:
 
     def _first_midnight(self, intake: Intake) -> Minute:
         starts = intake.tables.shifts.shift_start
-        first = to_minute(starts.min()) if len(starts) else plant_clock.now()
+        first = to_minute(starts.min()) if len(starts) else plant_clock.now(self.settings.timezone)
         return plant_clock.midnight_before(first, self.settings.timezone)
 
     def _find_changes(self, extent: plan.Extent) -> None:
-        connection, now = self.workspace.connection, plant_clock.now()
+        connection, now = self.workspace.connection, plant_clock.now(self.settings.timezone)
         found = touches(connection, extent, now) if self.inputs_changed else []
         self._staleness = out_of_step.Staleness(found, runs.pending_replan(connection), now)
         if (start := self.job.request.start) is not None:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from dax_model.clock import show
-from dax_model.explain.wording import counted
-from dax_model.problem import Period
-from flows.pipeline.changes import Changes
-from flows.pipeline.planner import Planner
+from dax_model.problem.clock import show
+from dax_model.problem.plant import Period
+from dax_model.problem.wording import counted
 from flows.pipeline.run import Run
+from flows.rolling.changes import Changes
+from flows.rolling.planner import Planner
 from flows.warehouse.plan import count_loads
 
 _MOST_CHANGES_SHOWN = 200

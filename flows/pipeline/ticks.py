@@ -10,10 +10,10 @@ from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun, StateType
 from prefect.client.schemas.sorting import FlowRunSort
 
-from dax_model.clock import show, to_minute
-from dax_model.settings import Settings
-from flows.pipeline import plant_clock
-from flows.pipeline.stretch import Request
+from dax_model.problem.clock import show, to_minute
+from dax_model.problem.settings import Settings
+from flows import plant_clock
+from flows.rolling.stretch import Request
 
 ON_TIME = timedelta(minutes=2)
 
@@ -33,7 +33,7 @@ def request_of_tick(tick: FlowRun, later: list[FlowRun], settings: Settings) -> 
     start = to_minute(due)
     if is_late:
         log.warning(f"This run was due at {show(start, settings.timezone)}. It plans from now instead.")
-        start = plant_clock.now()
+        start = plant_clock.now(settings.timezone)
     return Request(*plant_clock.Calendar(start, settings).horizon_at(start))
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
-from dax_model.clock import DAY_MIN, Minute
-from dax_model.problem import Period
-from dax_model.schedule import Trip, busy_min
+from dax_model.problem.clock import DAY_MIN, Minute
+from dax_model.problem.plant import Period
+from dax_model.problem.schedule import Trip, busy_min
 from flows.report.view import Horizon, PlanView, Unplanned
 from flows.report.wall_clock import WallClock
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from dax_model.clock import DAY_MIN, Minute, to_minute
-from dax_model.problem import CapacityPeriod, Line, LoadKey, Period, Shift
-from dax_model.schedule import Trip, in_order
+from dax_model.problem.clock import DAY_MIN, Minute, to_minute
+from dax_model.problem.plant import CapacityPeriod, Line, LoadKey, Period, Shift
+from dax_model.problem.schedule import Trip, in_order
 from flows.report.wall_clock import WallClock
 from flows.warehouse import stored_settings
 from flows.warehouse.frames import minute_of

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from dax_model.clock import Minute, to_datetime, to_minute
+from dax_model.problem.clock import Minute, to_datetime, to_minute
 
 
 @dataclass(frozen=True)

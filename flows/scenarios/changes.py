@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator
 
-from dax_model.clock import DAY_MIN
-from dax_model.errors import InputError
-from dax_model.problem import LoadType
-from dax_model.settings import Settings, suggest
+from dax_model.problem.clock import DAY_MIN
+from dax_model.problem.errors import InputError
+from dax_model.problem.plant import LoadType
+from dax_model.problem.settings import Settings, suggest
 
 MOST_ADDED = 1_000
 

@@ -11,8 +11,8 @@ from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from dax_model.errors import DaxError, InputError
-from dax_model.explain.wording import counted
+from dax_model.problem.errors import DaxError, InputError
+from dax_model.problem.wording import counted
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import count
 
-from dax_model.clock import DAY_MIN
-from dax_model.errors import InputError
-from dax_model.explain.wording import counted
-from dax_model.problem import Line, Period, Problem
-from dax_model.settings import suggest
+from dax_model.problem.clock import DAY_MIN
+from dax_model.problem.errors import InputError
+from dax_model.problem.plant import Line, Period, Problem
+from dax_model.problem.settings import suggest
+from dax_model.problem.wording import counted
 from flows.scenarios.changes import Changes
 from flows.scenarios.new_shifts import shifts_for
 

@@ -7,7 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dax_model.errors import InputError
+from dax_model.problem.errors import InputError
 from flows.intake.config import read_toml
 
 BASE = "base"

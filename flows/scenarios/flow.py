@@ -12,8 +12,8 @@ from prefect.futures import PrefectFuture, as_completed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from dax_model import DaxError, warm_up
-from dax_model.explain.wording import counted
-from dax_model.settings import usable_cores
+from dax_model.problem.settings import usable_cores
+from dax_model.problem.wording import counted
 from flows.intake import warn_about
 from flows.pipeline.artifacts import show_table
 from flows.pipeline.logs import logs_to_prefect

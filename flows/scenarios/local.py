@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from dax_model.settings import Settings
+from dax_model.problem.settings import Settings
 
 _solving: set[int] = set()
 

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from datetime import timedelta
 
-from dax_model.clock import DAY_MIN, Minute, show, to_datetime
-from dax_model.errors import InputError
-from dax_model.explain.wording import counted, moment, time_of_day
-from dax_model.problem import Period, Problem, Shift
+from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
+from dax_model.problem.errors import InputError
+from dax_model.problem.plant import Period, Problem, Shift
+from dax_model.problem.wording import counted, moment, time_of_day
 from flows.intake.cells import BadCell
 from flows.intake.cells.clock_times import read_clock
-from flows.pipeline.plant_clock import read_time
+from flows.plant_clock import read_time
 from flows.scenarios.changes import NewShift
 
 _DATE_AND_TIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d")

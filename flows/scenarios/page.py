@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dax_model.explain.reasons import REASONS
 from flows.intake.findings import count_rows
-from flows.report.pages import render
+from flows.report.page.pages import render
 from flows.scenarios.comparison import Row
 from flows.scenarios.results import VERDICTS, proven_range, signed
 from flows.scenarios.study import Study

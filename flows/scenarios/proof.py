@@ -12,8 +12,8 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from dax_model.problem import Problem
-from dax_model.schedule import Result, objective
+from dax_model.problem.plant import Problem
+from dax_model.problem.schedule import Result, objective
 
 _TOLERANCE = 1e-6
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from dax_model.errors import InputError
-from flows.export.plan_files import PLAN_COLUMNS, plan_row, write_csv_file
+from dax_model.problem.errors import InputError
+from flows.report.export.plan_files import PLAN_COLUMNS, plan_row, write_csv_file
 from flows.scenarios.comparison import COLUMNS, Row
 
 TABLE, PAGE, TRIPS = "scenarios.csv", "scenarios.html", "scenario_trips.csv"

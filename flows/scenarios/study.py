@@ -6,16 +6,24 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from dax_model.errors import InputError
-from dax_model.problem import Problem
-from dax_model.settings import Settings
+from dax_model.problem.errors import InputError
+from dax_model.problem.plant import Problem
+from dax_model.problem.settings import Settings
 from dax_model.solvers import require_solver
 from flows.intake import Intake, read_config, read_raw, to_problem, validate
 from flows.scenarios.changes import read_changes
 from flows.scenarios.editing import apply_changes
 from flows.scenarios.file import Draft, read_drafts
 
-_ONLY_FOR_RUNS = ("horizon_hours", "lookahead_hours", "change_penalty_min")
+_ONLY_FOR_RUNS = (
+    "horizon_hours",
+    "lookahead_hours",
+    "change_penalty_min",
+    "replan",
+    "shift_updates",
+    "unreported",
+    "learn_durations",
+)
 
 
 @dataclass(frozen=True)

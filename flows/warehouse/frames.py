@@ -9,7 +9,7 @@ import pandera.pandas as pa
 import pyarrow
 from duckdb import DuckDBPyConnection
 
-from dax_model.errors import DaxError
+from dax_model.problem.errors import DaxError
 
 
 def minute_of(column: str) -> str:

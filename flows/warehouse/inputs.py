@@ -5,8 +5,8 @@ from dataclasses import fields
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from dax_model.clock import Minute, to_datetime
-from dax_model.explain.wording import counted
+from dax_model.problem.clock import Minute, to_datetime
+from dax_model.problem.wording import counted
 from flows.intake import PlantTables, loads_table
 from flows.warehouse.frames import insert
 

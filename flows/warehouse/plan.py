@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from dax_model.clock import Minute, to_datetime
-from dax_model.problem import Load
-from dax_model.schedule import Trip
+from dax_model.problem.clock import Minute, to_datetime
+from dax_model.problem.plant import Load
+from dax_model.problem.schedule import Trip
 from flows.warehouse.frames import minute_of
 
 # A load's fields in the order of `Load`, then the trip's.

@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from dax_model.errors import DaxError, InputError
-from dax_model.settings import Settings
+from dax_model.problem.errors import DaxError, InputError
+from dax_model.problem.settings import Settings
 from flows.warehouse.versions import current_format, format_of, migrate
 
 _MAGIC = slice(8, 12)

@@ -9,7 +9,7 @@ from typing import Any
 import duckdb
 from duckdb import DuckDBPyConnection, StatementType
 
-from dax_model.errors import InputError
+from dax_model.problem.errors import InputError
 from flows.warehouse.published import open_published, stored_settings
 
 _EXPLAIN = re.compile(r"\s*explain\s+(analy[sz]e\s+)?", re.IGNORECASE)

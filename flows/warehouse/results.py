@@ -6,10 +6,10 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from dax_model.clock import Minute, to_datetime
 from dax_model.explain import LeftOut
-from dax_model.problem import Period
-from dax_model.schedule import Result, Trip, busy_min
+from dax_model.problem.clock import Minute, to_datetime
+from dax_model.problem.plant import Period
+from dax_model.problem.schedule import Result, Trip, busy_min
 from flows.warehouse.frames import as_incoming, checked_frame, insert
 from schemas.results import CarryOver, Explanations, Horizons, Trips
 

@@ -5,8 +5,8 @@ from typing import Literal
 
 from duckdb import DuckDBPyConnection
 
-from dax_model.clock import Minute, to_datetime
-from dax_model.settings import Settings
+from dax_model.problem.clock import Minute, to_datetime
+from dax_model.problem.settings import Settings
 from flows.warehouse.frames import minute_of
 from flows.warehouse.versions import release
 
@@ -30,8 +30,8 @@ def begin_run(
     [(run_id,)] = connection.execute("SELECT coalesce(max(run_id), 0) + 1 FROM runs").fetchall()
     connection.execute(
         "INSERT INTO runs "
-        "(run_id, started_at, status, flow_run_id, settings, folder, dax_version, stored_inputs) "
-        "VALUES (?, now(), 'running', ?, ?, ?, ?, false)",
+        "(run_id, as_of, started_at, status, flow_run_id, settings, folder, dax_version, stored_inputs) "
+        "VALUES (?, now(), now(), 'running', ?, ?, ?, ?, false)",
         [run_id, flow_run_id, settings.model_dump_json(), str(folder), release()],
     )
     return int(run_id)

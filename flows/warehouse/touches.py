@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from dax_model.clock import Minute, to_datetime
+from dax_model.problem.clock import Minute, to_datetime
 from flows.warehouse.frames import minute_of
 from flows.warehouse.plan import Extent
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from dax_model.errors import InputError
+from dax_model.problem.errors import InputError
 from schemas.migrations import Migration, migrations, remarks_in
 
 

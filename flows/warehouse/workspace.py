@@ -14,7 +14,7 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
-from dax_model.errors import DaxError, InputError
+from dax_model.problem.errors import DaxError, InputError
 from flows.warehouse.published import attach, attach_sql, client_log, require_duckdb_file, unreadable
 from flows.warehouse.versions import current_format, format_of, migrate
 

@@ -1,10 +1,12 @@
-"""The formats of the database: one SQL file each, named after its number, applied in order."""
+"""The formats of the database: each is the SQL files whose names begin with its number, in order."""
 
 import re
 from dataclasses import dataclass
 from importlib.resources import files
+from itertools import groupby
 
 _CREATE = re.compile(r"CREATE (?:OR REPLACE )?(?:TABLE|VIEW) (\w+)")
+_ALTER = re.compile(r"ALTER TABLE (\w+)")
 _COLUMN = re.compile(r'\s+(?:.* AS (?P<alias>\w+),?|"?(?P<name>\w+)"?.*?)  -- (?P<remark>.+)')
 
 
@@ -29,7 +31,10 @@ class Remarks:
 
 def migrations() -> list[Migration]:
     scripts = sorted((path for path in files(__name__).iterdir() if path.name.endswith(".sql")), key=str)
-    return [Migration(int(path.name[:3]), path.read_text(encoding="utf-8")) for path in scripts]
+    return [
+        Migration(version, "\n".join(path.read_text(encoding="utf-8") for path in paths))
+        for version, paths in groupby(scripts, key=lambda path: int(path.name[:3]))
+    ]
 
 
 def remarks_in(applied: list[Migration]) -> Remarks:
@@ -39,6 +44,8 @@ def remarks_in(applied: list[Migration]) -> Remarks:
         if created := _CREATE.match(line):
             table = created[1]
             remarks.tables[table] = above.removeprefix("-- ")
+        elif altered := _ALTER.match(line):
+            table = altered[1]
         elif column := _COLUMN.fullmatch(line):
             remarks.columns[table, column["alias"] or column["name"]] = column["remark"]
         above = line

@@ -12,7 +12,7 @@ from dax_model.formulation.base import rows
 from dax_model.formulation.compact import CompactModel
 from dax_model.formulation.reference import ReferenceModel
 from dax_model.instance import Instance
-from dax_model.schedule import objective
+from dax_model.problem.schedule import objective
 from dax_model.solvers.matrix import Matrix
 from dax_model.solvers.task import Task
 

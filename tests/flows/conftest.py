@@ -4,7 +4,7 @@ import tempfile
 
 import pytest
 
-from flows.pipeline.local_server import LocalServer
+from flows.server.local import LocalServer
 
 # Prefect reads its settings when it is imported, which may be while tests are collected.
 for name in [name for name in os.environ if name.startswith("PREFECT_API_") or name == "PREFECT_PROFILE"]:
@@ -20,7 +20,7 @@ def pytest_unconfigure():
 def prefect_server():
     """The address of a real Prefect API. This process and its children report to it from now on."""
     with LocalServer() as server, pytest.MonkeyPatch.context() as patch:
-        from flows.pipeline.server import reporting_to
+        from flows.server.api import reporting_to
 
         url = server.wait_for_url()
         patch.setenv("PREFECT_API_URL", url)

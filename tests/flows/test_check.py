@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 from flows.cli import main
-from flows.export.plan_files import LEFT_OUT_COLUMNS, write_csv_file
 from flows.intake import load_plant, read_config, read_raw
+from flows.report.export.plan_files import LEFT_OUT_COLUMNS, write_csv_file
 from flows.scenarios.results import COLUMNS as STUDY_COLUMNS
 from tests.flows.stored_plans import plan, write_plant
 

@@ -1,7 +1,7 @@
 import pytest
 
-from dax_model.errors import InputError
-from dax_model.problem import LoadType
+from dax_model.problem.errors import InputError
+from dax_model.problem.plant import LoadType
 from flows.intake import load_plant
 from flows.sample import write_sample
 

@@ -4,8 +4,8 @@ import math
 import re
 from functools import lru_cache
 
-from dax_model.clock import DAY_MIN
-from dax_model.problem import Period
+from dax_model.problem.clock import DAY_MIN
+from dax_model.problem.plant import Period
 from flows.intake.cells import BadCell
 from flows.intake.cells.clock_times import read_clock
 

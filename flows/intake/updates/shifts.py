@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dax_model.problem import merge_shifts
+from dax_model.problem.plant import merge_shifts
 from flows.intake import times
 from flows.intake.cells.dates import to_date
 from flows.intake.findings import listed

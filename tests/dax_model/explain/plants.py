@@ -5,11 +5,21 @@ from dataclasses import replace
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from dax_model.clock import to_minute
-from dax_model.problem import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Problem, Shift
-from dax_model.rules import check
-from dax_model.schedule import Trip
-from dax_model.settings import Settings
+from dax_model.checker import check
+from dax_model.problem.clock import to_minute
+from dax_model.problem.plant import (
+    CapacityPeriod,
+    Customer,
+    Line,
+    Load,
+    LoadType,
+    Period,
+    Pin,
+    Problem,
+    Shift,
+)
+from dax_model.problem.schedule import Trip
+from dax_model.problem.settings import Settings
 
 ZONE = "America/Chicago"
 SETTINGS = Settings(timezone=ZONE)

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
+from dax_model.checker import check
 from dax_model.explain import REASONS, explain
-from dax_model.rules import check
-from dax_model.schedule import Trip
+from dax_model.problem.schedule import Trip
 from tests.dax_model.explain.plants import assert_suggestion_works, every_trip, random_plan
 
 # For each reason: the rules that some trip keeps, and the rule that all of those trips then break.

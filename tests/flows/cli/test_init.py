@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from dax_model.settings import Settings
+from dax_model.problem.settings import Settings
 from flows.cli import main
 from flows.intake import load_plant, read_config
 

@@ -1,6 +1,6 @@
 import json
 
-from dax_model.settings import Settings
+from dax_model.problem.settings import Settings
 from flows.cli import main
 from flows.warehouse import inputs, runs
 from flows.warehouse.workspace import open_workspace

@@ -10,12 +10,12 @@ import pandas as pd
 import pytest
 
 from benchmarks.generate import TIMEZONE, generate
-from dax_model.clock import to_datetime
-from dax_model.errors import InputError
-from dax_model.problem import Pin
+from dax_model.problem.clock import to_datetime
+from dax_model.problem.errors import InputError
+from dax_model.problem.plant import Pin
 from flows.intake import load_plant
+from tests.flows.ingest.readers.workbooks import WRITERS
 from tests.flows.intake.plants import FILES, PERIODS, PINS, write
-from tests.flows.readers.workbooks import WRITERS
 
 HEADERS = {
     "customers": ["customer_id|Customer No", "loading_min|Loading time", "drive_min|Travel (min)"],

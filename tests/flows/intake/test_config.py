@@ -1,6 +1,6 @@
 import pytest
 
-from dax_model.errors import InputError
+from dax_model.problem.errors import InputError
 from flows.intake import read_config
 
 

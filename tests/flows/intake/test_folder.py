@@ -4,8 +4,8 @@ import pytest
 
 from flows.intake import PlantConfig, input_files, read_raw
 from flows.intake.names import edition_of
+from tests.flows.ingest.readers.workbooks import xlsx
 from tests.flows.intake.plants import FILES, write
-from tests.flows.readers.workbooks import xlsx
 
 
 def grid(table):

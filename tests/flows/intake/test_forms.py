@@ -5,8 +5,8 @@ from datetime import date, datetime
 import pytest
 
 from flows.intake import loads_table
+from tests.flows.ingest.readers.workbooks import xlsx
 from tests.flows.intake.plants import ORDERS, SHIFTS, padding, problems, read, refusal, rows_of, take, write
-from tests.flows.readers.workbooks import xlsx
 
 WINDOW = ("order_id", "gate_open", "gate_close")
 

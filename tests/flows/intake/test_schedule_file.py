@@ -2,10 +2,10 @@ from datetime import datetime
 
 import pytest
 
-from dax_model.settings import Settings
+from dax_model.problem.settings import Settings
 from flows.intake import InvalidInput, PlantConfig, read_schedule
+from tests.flows.ingest.readers.workbooks import xlsx
 from tests.flows.intake.plants import ZONE, rows_of
-from tests.flows.readers.workbooks import xlsx
 
 CONFIG = PlantConfig(Settings(timezone=ZONE))
 HEADERS = "order_id,load_no,driver_id,line_id,load_start"

@@ -5,8 +5,8 @@ import sys
 import time
 from pathlib import Path
 
-from dax_model.rules import check
-from dax_model.schedule import Trip
+from dax_model.checker import check
+from dax_model.problem.schedule import Trip
 from flows.intake import read_raw, to_problem
 from flows.pipeline.job import read_job
 from flows.pipeline.run import open_run

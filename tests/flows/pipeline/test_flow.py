@@ -13,7 +13,7 @@ from prefect.client.orchestration import get_client
 from prefect.client.schemas import filters
 from prefect.states import Running
 
-from dax_model.settings import Settings
+from dax_model.problem.settings import Settings
 from flows.cli import main
 from flows.pipeline.flow import plan_plant
 from flows.warehouse.runs import begin_run

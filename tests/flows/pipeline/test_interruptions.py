@@ -12,7 +12,7 @@ import time
 
 import pytest
 
-from dax_model.errors import DaxError
+from dax_model.problem.errors import DaxError
 from tests.flows.pipeline.plants import DAX, Plant, assert_valid, assert_whole, at, order, shift
 
 DAYS = range(1, 7)

@@ -2,10 +2,10 @@ from datetime import datetime
 
 import pytest
 
-from dax_model.clock import to_minute
-from dax_model.errors import InputError
-from dax_model.settings import Settings
-from flows.pipeline.plant_clock import Calendar, as_argument, read_time
+from dax_model.problem.clock import to_minute
+from dax_model.problem.errors import InputError
+from dax_model.problem.settings import Settings
+from flows.plant_clock import Calendar, as_argument, read_time
 
 ZONE = "America/Chicago"
 

@@ -5,7 +5,6 @@ import shlex
 import pytest
 
 from flows.cli import _parser
-from flows.pipeline import plant_clock
 from tests.flows.pipeline.plants import Plant, assert_valid, assert_whole, at, order, shift
 
 DAY = [order("A", "07:00"), order("B", "12:00"), order("C", "15:00")]
@@ -149,7 +148,7 @@ def test_the_warning_is_repeated_until_the_plan_is_made_again(plant):
 
 
 def test_during_the_planned_day_the_command_never_reaches_into_the_past(plant, said, monkeypatch):
-    monkeypatch.setattr(plant_clock, "now", lambda: plant_clock.read_time("", at("13:07"), "America/Chicago"))
+    monkeypatch.setenv("DAX_NOW", at("13:07"))
     plant.write(orders=[order("Missed", "09:30"), order("Rush", "08:00", "17:00")])
     assert dict(plant.run().lines)["To plan again"].endswith("T13:07-06:00")
     assert "Missed" not in said()
@@ -168,7 +167,7 @@ def test_planning_from_a_later_time_leaves_the_warning_standing(plant, warned_be
 def test_planning_from_now_ends_the_warning(plant, monkeypatch):
     plant.write(orders=[order("Rush", "09:30")])
     plant.run()
-    monkeypatch.setattr(plant_clock, "now", lambda: plant_clock.read_time("", at("13:07"), "America/Chicago"))
+    monkeypatch.setenv("DAX_NOW", at("13:07"))
     assert "To plan again" not in dict(plant.run("now").lines)
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from dax_model.errors import DaxError, InputError
-from dax_model.schedule import Trip
-from flows.pipeline import planner
+from dax_model.problem.errors import DaxError, InputError
+from dax_model.problem.schedule import Trip
+from flows.rolling import planner
 from tests.flows.pipeline.plants import INPUTS, RESULTS, Plant, assert_whole, at, order, shift
 
 GOOD = [order(name, f"{hour:02}:00") for name, hour in zip("ABCDE", range(7, 17, 2), strict=True)]

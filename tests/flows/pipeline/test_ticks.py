@@ -4,8 +4,8 @@ from uuid import uuid4
 import pytest
 from prefect.client.schemas.objects import FlowRun
 
-from dax_model.clock import to_minute
-from dax_model.settings import Settings
+from dax_model.problem.clock import to_minute
+from dax_model.problem.settings import Settings
 from flows.pipeline import ticks
 
 SETTINGS = Settings(horizon_hours=8)

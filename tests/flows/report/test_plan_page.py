@@ -6,12 +6,13 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from dax_model.clock import DAY_MIN
-from dax_model.problem import Line, Period, Shift
+from dax_model.problem.clock import DAY_MIN
+from dax_model.problem.plant import Line, Period, Shift
 from flows.cli import main
-from flows.report import gantt_svg, load_view, write_page
 from flows.report.days import working_days
-from flows.report.timeline import Timelines
+from flows.report.page.plan_page import gantt_svg, write_page
+from flows.report.page.timeline import Timelines
+from flows.report.view import load_view
 from flows.warehouse import open_published
 from flows.warehouse.workspace import open_workspace
 from tests.flows.stored_plans import FILES, plan, write_plant

@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 from dax_model import Line, Load, LoadType, Problem, Result, Shift, Trip
-from dax_model.schedule import objective
+from dax_model.problem.schedule import objective
 from flows.scenarios.comparison import compare
 from flows.scenarios.outcome import Failure, solve_scenario
 from flows.scenarios.proof import Work, difference, work_of

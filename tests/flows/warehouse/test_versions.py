@@ -3,7 +3,7 @@ import hashlib
 import duckdb
 import pytest
 
-from dax_model.errors import DaxError, InputError
+from dax_model.problem.errors import DaxError, InputError
 from flows.warehouse import open_published, stored_settings, versions
 from flows.warehouse.workspace import open_workspace
 from schemas.migrations import Migration, migrations
@@ -31,7 +31,9 @@ def add_migration(monkeypatch, sql):
 
 def test_released_migrations_are_never_edited():
     assert {
-        each.version: hashlib.sha256(each.sql.encode()).hexdigest()[:16] for each in migrations()
+        each.version: hashlib.sha256(each.sql.encode()).hexdigest()[:16]
+        for each in migrations()
+        if each.version in RELEASED
     } == RELEASED
 
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from dax_model.errors import DaxError
+from dax_model.problem.errors import DaxError
 from flows.warehouse import open_published, workspace
 from flows.warehouse.workspace import open_workspace
 

@@ -1,0 +1,1 @@
+"""Plain data: the plant, the settings, trips and results, with their times, errors and wording."""

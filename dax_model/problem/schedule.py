@@ -1,0 +1,92 @@
+"""What planning gives: trips, and a result that says how good they are."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from dax_model.problem.clock import Minute
+from dax_model.problem.plant import Load, Problem
+
+Status = Literal["optimal", "within_gap", "feasible"]
+
+
+@dataclass(frozen=True, slots=True)
+class Trip:
+    load: Load
+    driver_id: str
+    line_id: str
+    load_start: Minute
+
+    @property
+    def load_end(self) -> Minute:
+        return self.load_start + self.load.loading_min
+
+    @property
+    def line_free(self) -> Minute:
+        """When the line is free again. Even a load with no loading time holds it for a minute."""
+        return max(self.load_end, self.load_start + 1)
+
+    @property
+    def arrival(self) -> Minute:
+        return self.load_start + self.load.outbound_min
+
+    @property
+    def unload_end(self) -> Minute:
+        return self.arrival + self.load.unloading_min
+
+    @property
+    def return_time(self) -> Minute:
+        return self.load_start + self.load.trip_min
+
+
+@dataclass(frozen=True)
+class Result:
+    """A plan that passed the checker, and the proof of its quality.
+
+    No valid plan that holds as many pins has an objective above `bound`. The status is `optimal` when
+    the plan reaches the bound, `within_gap` when it is as close as the `gap` setting asks, and
+    `feasible` otherwise. `solver` names the solver that was given the Pyomo model, or is `search` when
+    none was; `plan_from` and `bound_from` name the method that won. `notes` tell of anything that went
+    wrong on the way, such as a solver that crashed.
+    """
+
+    trips: tuple[Trip, ...]
+    status: Status
+    objective: float
+    bound: float
+    solver: str
+    seconds: float
+    plan_from: str
+    bound_from: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float:
+        """The share of the bound that the plan may fall short of."""
+        return (self.bound - self.objective) / abs(self.bound) if self.bound else 0.0
+
+    @property
+    def busy_min(self) -> int:
+        return busy_min(self.trips)
+
+
+def busy_min(trips: Iterable[Trip]) -> int:
+    return sum(trip.load.trip_min for trip in trips)
+
+
+def objective(problem: Problem, trips: Iterable[Trip]) -> float:
+    """The paper's (3) in minutes, for trips that lie in shifts: the sum of (weight + priority) * tr."""
+    return float(
+        sum(
+            (shift.weight + trip.load.priority) * trip.load.trip_min
+            for trip in trips
+            for shift in problem.shifts_by_driver.get(trip.driver_id, ())
+            if shift.start <= trip.load_start < shift.end
+        )
+    )
+
+
+def in_order(trips: Iterable[Trip]) -> tuple[Trip, ...]:
+    return tuple(
+        sorted(trips, key=lambda trip: (trip.load_start, trip.line_id, trip.driver_id, trip.load.key))
+    )

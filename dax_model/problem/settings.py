@@ -1,0 +1,92 @@
+"""How to plan. Each field is a key of `dax.toml`."""
+
+import os
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from dax_model.problem.errors import InputError
+
+NaturalRule = Literal["after_regular", "not_after_medical", "adjacent"]
+LineRule = Literal["loading", "starts"]
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or nothing when none is near."""
+    near = get_close_matches(word, sorted(known), n=1, cutoff=0.5)
+    return f" Did you mean {near[0]!r}?" if near else ""
+
+
+def usable_cores() -> int:
+    """How many processor cores this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Settings(BaseModel):
+    """Frozen settings. A wrong key or value raises `InputError`, with all the mistakes together."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    timezone: str = "UTC"
+    slot_min: int = 5
+    horizon_hours: float = Field(default=24, ge=0.25, le=24 * 31)
+    lookahead_hours: float = Field(default=12, ge=0, le=24 * 31)
+    time_limit_s: float = Field(default=20, gt=0, le=86_400)
+    gap: float = Field(default=0.002, ge=0, lt=1)
+    solver: str = Field(default="auto", min_length=1)
+    model: Literal["compact", "reference"] = "compact"
+    natural_rule: NaturalRule = "after_regular"
+    line_rule: LineRule = "loading"
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    iteration_limit: int | None = Field(default=None, ge=1, lt=2**62)
+    change_penalty_min: float = Field(default=30, ge=0, le=1_000_000)
+    cores: int | None = Field(default=None, ge=1, le=1024)
+    replan: Literal["on_request", "on_change"] = "on_request"
+    shift_updates: Literal["by_date", "by_driver"] = "by_date"
+    unreported: Literal["as_planned", "not_started"] = "as_planned"
+    learn_durations: bool = False
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise InputError("\n".join(_describe(mistake) for mistake in error.errors())) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some values changed."""
+        return type(self)(**(self.model_dump() | changes))
+
+    @property
+    def horizon_min(self) -> int:
+        return round(self.horizon_hours * 60)
+
+    @property
+    def lookahead_min(self) -> int:
+        return round(self.lookahead_hours * 60)
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            hint = suggest(name, available_timezones())
+            raise ValueError(f"use an IANA name such as 'America/Chicago'.{hint}") from None
+        return name
+
+    @field_validator("slot_min")
+    @classmethod
+    def _divides_the_hour(cls, slot_min: int) -> int:
+        if slot_min < 1 or 60 % slot_min:
+            raise ValueError("it must divide the hour: 1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30 or 60.")
+        return slot_min
+
+
+def _describe(mistake: Mapping[str, Any]) -> str:
+    key = str(mistake["loc"][0])
+    if mistake["type"] == "extra_forbidden":
+        return f"Unknown setting {key!r}.{suggest(key, Settings.model_fields)}"
+    return f"Setting {key} = {mistake['input']!r}: {mistake['msg'].removeprefix('Value error, ')}"

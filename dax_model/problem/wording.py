@@ -1,0 +1,24 @@
+"""Numbers and times inside sentences."""
+
+from dax_model.problem.clock import Minute, show
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def time_of_day(after_midnight_min: int) -> str:
+    return f"{after_midnight_min // 60:02}:{after_midnight_min % 60:02}"
+
+
+def moment(minute: Minute, timezone: str, near: Minute | None = None) -> str:
+    """A time, without its date if that is the date of `near`."""
+    date, clock = show(minute, timezone).split()
+    return clock if near is not None and show(near, timezone).startswith(date) else f"{date} {clock}"
+
+
+def stretch(first: Minute, last: Minute, timezone: str) -> str:
+    """`at 2027-03-01 06:00`, or `between 2027-03-01 06:00 and 09:30`."""
+    if first == last:
+        return f"at {show(first, timezone)}"
+    return f"between {show(first, timezone)} and {moment(last, timezone, near=first)}"

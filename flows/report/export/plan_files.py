@@ -1,0 +1,66 @@
+"""`schedule.csv` and `unassigned.csv`, written straight from a plan with no database."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from dax_model.explain import LeftOut
+from dax_model.problem.clock import to_datetime
+from dax_model.problem.schedule import Trip, in_order
+from flows.report.export.safe_csv import write_csv
+
+PLAN_COLUMNS = (
+    "order_id",
+    "load_no",
+    "customer_id",
+    "load_type",
+    "driver_id",
+    "line_id",
+    "load_start",
+    "arrival",
+    "return_time",
+    "trip_min",
+)
+LEFT_OUT_COLUMNS = (
+    "order_id",
+    "load_no",
+    "customer_id",
+    "load_type",
+    "trip_min",
+    "reason",
+    "detail",
+    "suggestion",
+    "still_open",
+)
+
+
+def write_plan_files(out: Path, trips: Iterable[Trip], left_out: Iterable[LeftOut], timezone: str) -> None:
+    """Write both files into the folder `out`, with times on the plant's clock."""
+    out.mkdir(parents=True, exist_ok=True)
+    write_csv_file(out / "schedule.csv", PLAN_COLUMNS, (plan_row(trip, timezone) for trip in in_order(trips)))
+    write_csv_file(out / "unassigned.csv", LEFT_OUT_COLUMNS, map(_left_out_row, left_out))
+
+
+def write_csv_file(path: Path, headers: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        write_csv(stream, headers, rows)
+
+
+def plan_row(trip: Trip, timezone: str) -> tuple[object, ...]:
+    """The values of `PLAN_COLUMNS`."""
+    load = trip.load
+    times = (to_datetime(minute, timezone) for minute in (trip.load_start, trip.arrival, trip.return_time))
+    return (
+        *load.key,
+        load.customer_id,
+        load.load_type.value,
+        trip.driver_id,
+        trip.line_id,
+        *times,
+        load.trip_min,
+    )
+
+
+def _left_out_row(left: LeftOut) -> tuple[object, ...]:
+    load = left.load
+    why = (left.reason, left.detail, left.suggestion, left.still_open)
+    return (*load.key, load.customer_id, load.load_type.value, load.trip_min, *why)

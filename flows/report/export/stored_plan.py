@@ -1,0 +1,42 @@
+"""`dax export`: the stored plan as one CSV, Parquet or workbook file."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pyarrow
+import pyarrow.parquet
+
+from dax_model.problem.errors import InputError
+from flows.report.export.plan_files import write_csv_file
+from flows.report.export.plan_table import COLUMNS, plan_rows
+from flows.report.export.workbook import write_workbook
+from flows.report.view import PlanView
+
+
+def writer_for(path: Path) -> Callable[[PlanView, Path], None]:
+    """The function that writes the format which the file's name asks for."""
+    writers = {".csv": _write_csv, ".xlsx": write_workbook, ".parquet": _write_parquet}
+    if (writer := writers.get(path.suffix.lower())) is None:
+        raise InputError(f"Cannot tell what to write to {path}. End its name with .csv, .xlsx or .parquet.")
+    return writer
+
+
+def _write_csv(view: PlanView, path: Path) -> None:
+    write_csv_file(path, COLUMNS, (row.values() for row in plan_rows(view)))
+
+
+def _write_parquet(view: PlanView, path: Path) -> None:
+    rows = plan_rows(view)
+    table = pyarrow.table({name: _column(name, [row[name] for row in rows], view) for name in COLUMNS})
+    with path.open("wb") as file:
+        pyarrow.parquet.write_table(table, file)
+
+
+def _column(name: str, values: list[Any], view: PlanView) -> pyarrow.Array:
+    if name in ("load_start", "arrival", "return_time"):
+        # As numbers, because importing Pandera makes PyArrow ignore the zone of a datetime.
+        microseconds = [int(moment.timestamp()) * 1_000_000 for moment in values]
+        return pyarrow.array(microseconds, pyarrow.timestamp("us", view.clock.timezone))
+    is_number = name in ("load_no", "trip_min", "horizon_id")
+    return pyarrow.array(values, pyarrow.int32() if is_number else pyarrow.string())

@@ -1,0 +1,1 @@
+"""The plan as one page, and its chart as a picture."""

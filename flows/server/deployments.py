@@ -1,0 +1,84 @@
+"""The deployment of each plant: its name, its schedule and its parameters."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from uuid import UUID
+
+from prefect.client.orchestration import get_client
+from prefect.client.schemas.objects import State, StateType
+from prefect.client.schemas.schedules import CronSchedule
+from prefect.deployments.runner import RunnerDeployment
+from prefect.states import Cancelled
+from prefect.types.entrypoint import EntrypointType
+
+from dax_model.problem.errors import InputError
+from dax_model.problem.settings import Settings
+from flows.pipeline.flow import plan_plant
+from flows.pipeline.job import Job
+from flows.pipeline.ticks import due_ticks
+
+
+@dataclass(frozen=True)
+class Served:
+    name: str
+    job: Job
+    schedule: CronSchedule
+
+    def deployment(self) -> RunnerDeployment:
+        """It names the flow by its module, so it runs from any working directory."""
+        return RunnerDeployment.from_flow(
+            plan_plant,
+            name=self.name,
+            schedules=[self.schedule],
+            parameters={
+                "folder": str(self.job.folder),
+                "strict": self.job.strict,
+                "settings": dict(self.job.overrides),
+            },
+            description="Each tick reads the plant folder and plans one horizon from the time of the tick.",
+            tags=["dax"],
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+
+
+def served_plants(jobs: Sequence[Job], cron: str | None) -> list[Served]:
+    names = _distinct_names([job.folder for job in jobs])
+    return [Served(name, job, _schedule(job, cron)) for name, job in zip(names, jobs, strict=True)]
+
+
+def cron_for_horizon(settings: Settings) -> str:
+    """A tick for each horizon from midnight on, and at least one a day."""
+    if settings.horizon_min < 60:
+        return f"*/{settings.horizon_min} * * * *"
+    return "0 0 * * *" if settings.horizon_hours >= 24 else f"0 */{settings.horizon_min // 60} * * *"
+
+
+def cancel_missed_ticks(deployment_id: UUID) -> None:
+    """Of the ticks that fell due while nothing served them, keep the last. It plans from now."""
+    missed: State = Cancelled(name="Missed", message="Nothing served this tick in time.")
+    with get_client(sync_client=True) as client:
+        for tick in due_ticks(deployment_id)[1:]:
+            if tick.state_type == StateType.SCHEDULED:
+                client.set_flow_run_state(tick.id, missed, force=True)
+
+
+def _schedule(job: Job, flag: str | None) -> CronSchedule:
+    cron = flag or job.config.cron or cron_for_horizon(job.config.settings)
+    try:
+        return CronSchedule(cron=cron, timezone=job.config.settings.timezone)
+    except ValueError:
+        raise InputError(
+            f"{cron!r} is not a cron schedule. Give minute, hour, day, month and weekday, as in '0 5 * * *'."
+        ) from None
+
+
+def _distinct_names(folders: list[Path]) -> list[str]:
+    """The name of each folder, with as many of its parents as it takes to tell the plants apart."""
+    for depth in range(1, max(len(folder.parts) for folder in folders) + 1):
+        names = [re.sub(r"[/\\%&<>]", "-", "-".join(folder.parts[-depth:])) for folder in folders]
+        if max(Counter(names).values()) == 1:
+            return names
+    raise InputError("Name each plant folder only once.")

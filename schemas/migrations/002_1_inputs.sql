@@ -1,0 +1,28 @@
+-- Format 2, the inputs. The files of one number are one migration, applied in the order of their names.
+
+-- What is reported of one attempt at one load. A load's attempt has at most one not_started row and one other.
+CREATE TABLE actuals (
+    order_id VARCHAR NOT NULL,
+    load_no INTEGER NOT NULL,
+    attempt INTEGER NOT NULL,  -- 1, or 2 for a second delivery after a refusal, and so on.
+    outcome VARCHAR,  -- delivered, refused or not_started. Empty is on the road, or delivered once it is back.
+    driver_id VARCHAR,
+    line_id VARCHAR,
+    truck_id VARCHAR,  -- The truck.
+    load_type VARCHAR,
+    load_start TIMESTAMPTZ,
+    loaded_at TIMESTAMPTZ,  -- When loading ended.
+    arrival TIMESTAMPTZ,
+    unloaded_at TIMESTAMPTZ,  -- When unloading ended.
+    return_time TIMESTAMPTZ,
+    expected_back TIMESTAMPTZ,  -- The driver's own estimate of the return.
+    run_id INTEGER NOT NULL  -- The run that last changed the row. For not_started, the one that first saw it.
+);
+
+-- The file that last listed an order.
+CREATE TABLE order_listings (
+    order_id VARCHAR NOT NULL,
+    file VARCHAR NOT NULL,
+    listed_since INTEGER NOT NULL,  -- The run from which on that file has listed the order without a break.
+    dropped_in INTEGER  -- The run that first found the file without it. Empty while any file lists it.
+);

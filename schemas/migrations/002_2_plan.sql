@@ -1,0 +1,181 @@
+-- Format 2, the plan: the clock of a run, what really happened, news of the lines, and alerts.
+
+ALTER TABLE runs ADD COLUMN
+    as_of TIMESTAMPTZ;  -- What the run took as the present: --now, or else its start.
+
+ALTER TABLE schedule_history ADD COLUMN
+    order_loads INTEGER;  -- How many loads the order asked for when the trip was planned or set out.
+
+ALTER TABLE explanations ADD COLUMN
+    solved BOOLEAN DEFAULT true;  -- False if the load came after its time was planned, and no replan has tried it.
+
+-- A reported attempt at a load, beside the trip that was planned for it.
+CREATE TABLE deliveries (
+    order_id VARCHAR NOT NULL,
+    load_no INTEGER NOT NULL,
+    attempt INTEGER NOT NULL,
+    outcome VARCHAR NOT NULL,  -- on_the_road, delivered, refused or not_started.
+    customer_id VARCHAR NOT NULL,
+    load_type VARCHAR NOT NULL,
+    driver_id VARCHAR,  -- The driver, as reported or else as planned.
+    line_id VARCHAR,  -- The loading line, as reported or else as planned.
+    truck_id VARCHAR,
+    planned_start TIMESTAMPTZ,  -- When loading was to start. Empty if the trip was never planned.
+    planned_arrival TIMESTAMPTZ,  -- When the truck was to arrive.
+    planned_return TIMESTAMPTZ,  -- When the driver was to be back.
+    load_start TIMESTAMPTZ,  -- When loading really started. Empty if it did not.
+    loaded_at TIMESTAMPTZ,
+    arrival TIMESTAMPTZ,  -- When the truck really arrived. Empty is not reported.
+    unloaded_at TIMESTAMPTZ,
+    return_time TIMESTAMPTZ,  -- When the driver was really back. Empty is not reported.
+    late_min INTEGER,  -- The minutes by which it arrived after the gate closed. 0 is on time, and empty is not known.
+    planned_driver_id VARCHAR,  -- The driver of the planned trip.
+    planned_line_id VARCHAR,  -- The line of the planned trip.
+    expected_arrival TIMESTAMPTZ,  -- The reported arrival, or else an estimate.
+    expected_back TIMESTAMPTZ,  -- The reported return, or else an estimate. For a truck on the road it is never past.
+    due_back TIMESTAMPTZ,  -- That estimate as it was made, even if it is past. Empty once the truck is known to be back.
+    real_loading_min INTEGER,  -- The minutes that loading took, where the reported times show it.
+    real_drive_min INTEGER,  -- The minutes that the drive took one way, where they show it.
+    real_unloading_min INTEGER,  -- The minutes that unloading took, without the wait for the gate.
+    loading_min INTEGER NOT NULL,
+    drive_min INTEGER NOT NULL,
+    unloading_min INTEGER NOT NULL,
+    gate_open TIMESTAMPTZ,
+    gate_close TIMESTAMPTZ,
+    ready_at TIMESTAMPTZ,
+    priority DOUBLE NOT NULL,
+    order_loads INTEGER,
+    in_schedule BOOLEAN NOT NULL,  -- Whether this is the load's trip in schedule: its last attempt, and not refused.
+    horizon_id INTEGER,
+    run_id INTEGER NOT NULL
+);
+
+-- A value that a line's last_load_type has had.
+CREATE TABLE line_reports (
+    run_id INTEGER NOT NULL,
+    line_id VARCHAR NOT NULL,
+    load_type VARCHAR,  -- What the line is said to have loaded last. Empty is unknown.
+    reported_at TIMESTAMPTZ,  -- When the value changed to this. Empty for the first, which holds before any trip.
+    run_before_at TIMESTAMPTZ  -- When the run before still saw the old value.
+);
+
+-- A truck that loads on a line: a trip of the current plan, or a reported attempt.
+CREATE VIEW loadings AS SELECT
+    order_id, load_no, customer_id, load_type, driver_id, line_id, load_start, arrival, return_time, trip_min,
+    horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, order_loads,
+    CAST(NULL AS VARCHAR) AS outcome,  -- The outcome of a reported attempt. Empty for a planned trip.
+    CAST(NULL AS INTEGER) AS attempt,
+    CAST(NULL AS TIMESTAMPTZ) AS loaded_at,
+    CAST(NULL AS TIMESTAMPTZ) AS unloaded_at,
+    true AS in_schedule
+FROM schedule_history WHERE superseded_by IS NULL
+UNION ALL SELECT
+    order_id, load_no, customer_id, load_type, coalesce(driver_id, '(unknown)'), coalesce(line_id, '(unknown)'),
+    load_start, expected_arrival, expected_back, CAST((epoch(expected_back) - epoch(load_start)) / 60 AS INTEGER),
+    horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, order_loads,
+    outcome, attempt, loaded_at, unloaded_at, in_schedule
+FROM deliveries WHERE outcome <> 'not_started';
+
+-- A change of a line's last_load_type that counts. One to a cleaner type does not if a truck has loaded since.
+CREATE VIEW line_news AS SELECT line_id, load_type, reported_at FROM line_reports r
+WHERE reported_at IS NOT NULL AND NOT EXISTS (
+    FROM loadings t WHERE t.line_id = r.line_id AND t.load_start >= r.run_before_at AND t.load_start < r.reported_at
+    AND (r.load_type = 'regular' OR (r.load_type = 'natural' AND t.load_type = 'medical')));
+
+-- A trip of the current plan. One that is reported has its real driver, line and times.
+CREATE OR REPLACE VIEW schedule AS SELECT
+    order_id, load_no, customer_id, load_type, driver_id, line_id, load_start, arrival, return_time, trip_min,
+    horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority,
+    if(load_type = 'natural', load_before, NULL) AS follows,  -- For a natural load, the one that must load before it on its line.
+    coalesce(outcome, if(load_start < (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs),
+        'assumed', 'planned')) AS state  -- planned, assumed (its start has passed with no report), on_the_road or delivered.
+FROM (
+    SELECT *, lag(order_id || '/' || load_no) OVER (
+        PARTITION BY line_id ORDER BY load_start, load_type <> 'natural', order_id, load_no) AS load_before
+    FROM (FROM loadings UNION ALL BY NAME
+          SELECT line_id, to_timestamp(epoch(reported_at) - 1) AS load_start FROM line_news)
+) WHERE in_schedule;
+
+-- A valid truckload. Each is in exactly one of schedule and unassigned.
+CREATE OR REPLACE VIEW loads AS SELECT *, false AS withdrawn FROM ordered_loads
+UNION ALL BY NAME
+SELECT order_id, load_no, customer_id, load_type, loading_min, drive_min, unloading_min, trip_min, gate_open,
+    gate_close, ready_at, priority, true AS withdrawn
+FROM (FROM loadings WHERE in_schedule) ANTI JOIN ordered_loads USING (order_id, load_no);
+
+-- A load that is not in the current plan.
+CREATE OR REPLACE VIEW unassigned AS SELECT
+    l.order_id, l.load_no, e.reason, e.detail, e.still_open, e.suggestion, l.customer_id, l.load_type, l.trip_min,
+    l.gate_open, l.gate_close
+FROM ordered_loads l
+LEFT JOIN explanations e USING (order_id, load_no)
+ANTI JOIN (FROM loadings WHERE in_schedule) t USING (order_id, load_no);
+
+-- A day on the plant's clock, and what became of its loads. Only what is reported counts as delivered.
+CREATE VIEW service_by_day AS SELECT
+    CAST(timezone((SELECT coalesce(max_by(settings ->> 'timezone', run_id), 'UTC') FROM runs WHERE stored_inputs),
+        moment) AS DATE) AS day,  -- The day. A load belongs to that of its arrival, or to an earlier one on which its gate closed.
+    CAST(count(due) AS INTEGER) AS loads_due,  -- The loads of that day, planned or not.
+    CAST(count(*) FILTER (outcome = 'delivered') AS INTEGER) AS delivered,  -- Those that are reported as delivered.
+    CAST(count(*) FILTER (outcome = 'delivered' AND late_min = 0) AS INTEGER) AS on_time,  -- Those that arrived before the gate closed.
+    CAST(count(*) FILTER (outcome = 'refused') AS INTEGER) AS refused,  -- The attempts of that day that came back full.
+    CAST(count(*) FILTER (outcome = 'assumed') AS INTEGER) AS unreported,  -- The trips whose start has passed with no report.
+    CAST(coalesce(sum(overtime_min), 0) AS INTEGER) AS overtime_min  -- The minutes by which drivers were back after that day's shifts.
+FROM (
+    SELECT least(arrival, gate_close) AS moment, true AS due,
+        if(load_start < (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs), 'assumed', 'planned') AS outcome
+    FROM schedule_history WHERE superseded_by IS NULL
+    UNION ALL BY NAME
+    SELECT least(expected_arrival, gate_close) AS moment, true AS due, outcome, late_min FROM deliveries WHERE in_schedule
+    UNION ALL BY NAME
+    SELECT expected_arrival AS moment, outcome FROM deliveries WHERE outcome = 'refused'
+    UNION ALL BY NAME
+    SELECT gate_close AS moment, true AS due FROM unassigned WHERE gate_close IS NOT NULL AND reason IS DISTINCT FROM 'not_needed'
+    UNION ALL BY NAME
+    SELECT s.shift_start AS moment, greatest(epoch(max(d.return_time)) - epoch(s.shift_end), 0) / 60 AS overtime_min
+    FROM (FROM deliveries WHERE return_time IS NOT NULL) d
+    ASOF JOIN shifts s ON s.driver_id = d.driver_id AND d.return_time > s.shift_start
+    WHERE epoch(d.load_start) < epoch(s.shift_end) + 4 * 3600
+    GROUP BY s.driver_id, s.shift_start, s.shift_end
+) GROUP BY day ORDER BY day;
+
+-- A customer's durations as the reported trips show them: the median of the last nine, once there are three.
+CREATE VIEW learned_durations AS SELECT
+    customer_id,
+    trips,  -- The reported trips that show any of the three.
+    if(len(loading) >= 3, CAST(ceil(list_median(loading[:9])) AS INTEGER), NULL) AS loading_min,  -- The learned minutes on the line.
+    c.loading_min AS stated_loading_min,  -- The figure in customers.
+    if(len(drive) >= 3, CAST(ceil(list_median(drive[:9])) AS INTEGER), NULL) AS drive_min,  -- The learned minutes one way.
+    c.drive_min AS stated_drive_min,  -- The figure in customers.
+    if(len(unloading) >= 3, CAST(ceil(list_median(unloading[:9])) AS INTEGER), NULL) AS unloading_min,  -- The learned minutes at the customer.
+    c.unloading_min AS stated_unloading_min  -- The figure in customers.
+FROM (
+    SELECT customer_id, CAST(count(*) AS INTEGER) AS trips,
+        list(real_loading_min ORDER BY load_start DESC) FILTER (real_loading_min IS NOT NULL) AS loading,
+        list(real_drive_min ORDER BY load_start DESC) FILTER (real_drive_min IS NOT NULL) AS drive,
+        list(real_unloading_min ORDER BY load_start DESC) FILTER (real_unloading_min IS NOT NULL) AS unloading
+    FROM deliveries WHERE coalesce(real_loading_min, real_drive_min, real_unloading_min) IS NOT NULL
+    GROUP BY customer_id
+) JOIN customers c USING (customer_id);
+
+-- An alert, standing or not.
+CREATE TABLE alert_history (
+    run_id INTEGER NOT NULL,  -- The run that raised the alert.
+    kind VARCHAR NOT NULL,  -- What is wrong, as a stable code such as contamination or broken_rule.
+    order_id VARCHAR,
+    load_no INTEGER,
+    detail VARCHAR NOT NULL,  -- What is wrong in a sentence, and what to do.
+    driver_id VARCHAR,  -- The driver of the trip that it concerns, if it concerns one.
+    load_start TIMESTAMPTZ,  -- The start of that trip.
+    raised_at TIMESTAMPTZ NOT NULL,  -- The present of the run that raised it.
+    cleared_by INTEGER,  -- The run that found it mended or too old. Empty while it stands.
+    expired BOOLEAN NOT NULL  -- Whether it ended by age. Then it is not raised again.
+);
+
+-- Something that a person must look at now. It is empty when all is well.
+CREATE VIEW alerts AS SELECT * EXCLUDE (cleared_by, expired) FROM alert_history WHERE cleared_by IS NULL
+ORDER BY kind <> 'contamination', kind, load_start, order_id, load_no;
+
+UPDATE runs SET as_of = started_at;
+UPDATE schedule_history t SET order_loads = o.loads FROM orders o WHERE o.order_id = t.order_id;
+INSERT INTO line_reports SELECT (SELECT max(run_id) FROM runs), line_id, last_load_type, NULL, NULL FROM lines;

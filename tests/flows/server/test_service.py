@@ -1,0 +1,107 @@
+"""`dax serve` from start to stop, with a real server, a real schedule and real child processes."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from datetime import UTC, datetime, timedelta
+
+import httpx
+import psutil
+import pytest
+
+from dax_model.problem.errors import DaxError
+from flows.server.local import LocalServer
+from tests.flows.pipeline.plants import DAX, Plant, assert_valid
+
+
+def eventually(look, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not (seen := look()):
+        assert time.monotonic() < deadline
+        time.sleep(0.5)
+    return seen
+
+
+@pytest.fixture
+def environment(tmp_path):
+    ours = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
+    return ours | {"PREFECT_HOME": str(tmp_path / "home")}
+
+
+@pytest.fixture
+def plant(tmp_path):
+    start, end = (f"{datetime.now(UTC) + timedelta(hours=hours):%Y-%m-%dT%H:00Z}" for hours in (-2, 9))
+    return Plant(tmp_path / "mill", orders=["A,C,regular,,,"], shifts=[f"Ann,{start},{end}"])
+
+
+@pytest.fixture
+def serving(tmp_path, plant, environment):
+    for package in ("flows", "schemas"):
+        (tmp_path / package).mkdir()
+        (tmp_path / package / "__init__.py").write_text("raise SystemExit('the wrong package')")
+    command = [*DAX, "serve", "mill", "--port", "0", "--cron", "* * * * * */20"]
+    with subprocess.Popen(
+        command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def test_a_scheduled_run_completes_with_its_artifacts(serving, plant, environment, tmp_path):
+    ui = next(line.split()[-1] for line in serving.stdout if "Prefect UI" in line)
+    assert ui.startswith("http://127.0.0.1:")
+    assert "<html" in httpx.get(ui, follow_redirects=True, trust_env=False, timeout=60).text
+
+    def ask(what, **filters):
+        return httpx.post(f"{ui}/api/{what}/filter", json=filters, trust_env=False, timeout=60).json()
+
+    [deployment] = ask("deployments")
+    assert deployment["name"] == "mill"
+    assert deployment["schedules"][0]["schedule"]["timezone"] == "America/Chicago"
+    assert {"start", "until", "strict"} < set(deployment["parameter_openapi_schema"]["properties"])
+
+    tick = eventually(
+        lambda: ask("flow_runs", flow_runs={"state": {"name": {"any_": ["Completed", "Failed", "Crashed"]}}})
+    )[0]
+    assert (tick["auto_scheduled"], tick["state_name"]) == (True, "Completed")
+    of_tick = {"flow_run_id": {"any_": [tick["id"]]}}
+    keys = {each["key"] for each in ask("artifacts", artifacts=of_tick)}
+    assert keys >= {"mill-summary", "mill-gantt", "mill-left-out", "mill-rejected-rows"}
+    eventually(lambda: any("1 trip" in each["message"] for each in ask("logs", logs=of_tick)))
+    eventually(
+        lambda: "Validate the inputs" in [each["name"] for each in ask("task_runs", task_runs=of_tick)]
+    )
+    [(start,)] = plant.rows(
+        f"SELECT horizon_start FROM horizon_history JOIN runs USING (run_id) "
+        f"WHERE flow_run_id = '{tick['id']}'"
+    )
+    assert start == datetime.fromisoformat(tick["expected_start_time"]).replace(second=0)
+    assert_valid(plant.db)
+
+    finder = "from flows.server.local import announced_url; print(announced_url())"
+    assert (
+        subprocess.check_output([sys.executable, "-c", finder], env=environment, text=True) == f"{ui}/api\n"
+    )
+
+    children = psutil.Process(serving.pid).children(recursive=True)
+    serving.send_signal(signal.SIGINT)
+    serving.communicate(timeout=120)
+    assert serving.returncode == 0
+    assert [
+        child for child in children if child.is_running() and child.status() != psutil.STATUS_ZOMBIE
+    ] == []
+    assert not (tmp_path / "home" / "dax-server.json").exists()
+
+
+def test_a_port_that_is_taken_is_named():
+    with (
+        socket.create_server(("127.0.0.1", 0)) as taken,
+        LocalServer(port=taken.getsockname()[1]) as server,
+        pytest.raises(DaxError, match="Choose another with --port"),
+    ):
+        server.wait_for_url()

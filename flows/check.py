@@ -117,10 +117,10 @@ def check_schedule(
 
 def _stored(db: Path, rows: pd.DataFrame, settings: Settings, *, named: bool) -> _Stored:
     """Unless the user `named` the database, trips just before the first row are taken for deleted rows."""
+    from flows.rolling.history import read_trips
     from flows.warehouse import open_published, stored_settings
     from flows.warehouse.frames import minute_of
     from flows.warehouse.inputs import read_tables
-    from flows.warehouse.plan import old_plan_from, trips_before
 
     with open_published(db) as connection:
         tables = read_tables(connection)
@@ -128,7 +128,11 @@ def _stored(db: Path, rows: pd.DataFrame, settings: Settings, *, named: bool) ->
         if rows.empty:
             return stored
         first = to_minute(rows["load_start"].min())
-        earlier, planned = trips_before(connection, first, since=0), old_plan_from(connection, first)
+        trips = read_trips(connection, since=0)
+        earlier, planned = (
+            [trip for trip in trips if trip.load_start < first],
+            [trip for trip in trips if trip.load_start >= first],
+        )
         [(horizon_start,)] = connection.execute(
             f"SELECT {minute_of('max(horizon_start)')} FROM horizons WHERE horizon_start <= ?",
             [to_datetime(first)],

@@ -14,19 +14,13 @@ class _Result(pa.DataFrameModel):
         strict = True
 
 
-class Trips(_Result):
-    """The committed trips of one horizon."""
+class _OfALoad(_Result):
+    """A trip is stored with its load."""
 
     order_id: Series[str]
     load_no: Series[int] = pa.Field(ge=1)
     customer_id: Series[str]
     load_type: Series[str] = pa.Field(isin=["regular", "medical", "natural"])
-    driver_id: Series[str]
-    line_id: Series[str]
-    load_start: Series[Moment]
-    arrival: Series[Moment]
-    return_time: Series[Moment]
-    trip_min: Series[int] = pa.Field(ge=1)
     loading_min: Series[int] = pa.Field(ge=0)
     drive_min: Series[int] = pa.Field(ge=0)
     unloading_min: Series[int] = pa.Field(ge=0)
@@ -34,6 +28,17 @@ class Trips(_Result):
     gate_close: Series[Moment] = pa.Field(nullable=True)
     ready_at: Series[Moment] = pa.Field(nullable=True)
     priority: Series[float] = pa.Field(ge=0)
+
+
+class Trips(_OfALoad):
+    """The committed trips of one horizon."""
+
+    driver_id: Series[str]
+    line_id: Series[str]
+    load_start: Series[Moment]
+    arrival: Series[Moment]
+    return_time: Series[Moment]
+    trip_min: Series[int] = pa.Field(ge=1)
 
     class Config:
         unique = ("order_id", "load_no")
@@ -51,6 +56,33 @@ class Trips(_Result):
         )
 
 
+class Deliveries(_OfALoad):
+    attempt: Series[int] = pa.Field(ge=1)
+    outcome: Series[str] = pa.Field(isin=["on_the_road", "delivered", "refused", "not_started"])
+    in_schedule: Series[bool]
+    order_loads: Series[int]
+    driver_id: Series[str] = pa.Field(nullable=True)
+    line_id: Series[str] = pa.Field(nullable=True)
+    truck_id: Series[str] = pa.Field(nullable=True)
+    planned_driver_id: Series[str] = pa.Field(nullable=True)
+    planned_line_id: Series[str] = pa.Field(nullable=True)
+    planned_start: Series[Moment] = pa.Field(nullable=True)
+    planned_arrival: Series[Moment] = pa.Field(nullable=True)
+    planned_return: Series[Moment] = pa.Field(nullable=True)
+    load_start: Series[Moment] = pa.Field(nullable=True)
+    loaded_at: Series[Moment] = pa.Field(nullable=True)
+    arrival: Series[Moment] = pa.Field(nullable=True)
+    unloaded_at: Series[Moment] = pa.Field(nullable=True)
+    return_time: Series[Moment] = pa.Field(nullable=True)
+    expected_arrival: Series[Moment] = pa.Field(nullable=True)
+    expected_back: Series[Moment] = pa.Field(nullable=True)
+    due_back: Series[Moment] = pa.Field(nullable=True)
+    late_min: Series[pd.Int64Dtype] = pa.Field(ge=0, nullable=True)
+    real_loading_min: Series[pd.Int64Dtype] = pa.Field(ge=0, nullable=True)
+    real_drive_min: Series[pd.Int64Dtype] = pa.Field(ge=0, nullable=True)
+    real_unloading_min: Series[pd.Int64Dtype] = pa.Field(ge=0, nullable=True)
+
+
 class Horizons(_Result):
     horizon_start: Series[Moment]
     horizon_end: Series[Moment]
@@ -58,7 +90,6 @@ class Horizons(_Result):
     objective: Series[float] = pa.Field(ge=0)
     bound: Series[float]
     gap: Series[float] = pa.Field(le=1)
-    busy_min: Series[int] = pa.Field(ge=0)
     solver: Series[str]
     seconds: Series[float] = pa.Field(ge=0)
     plan_from: Series[str]
@@ -83,6 +114,7 @@ class Explanations(_Result):
     detail: Series[str] = pa.Field(str_length={"min_value": 1})
     suggestion: Series[str] = pa.Field(nullable=True)
     still_open: Series[bool]
+    solved: Series[bool]
 
     class Config:
         unique = ("order_id", "load_no")

@@ -5,8 +5,8 @@ import logging
 import shlex
 from pathlib import Path
 
-from flows.cli.flags import add_setting_flags, setting_overrides
 from flows.cli.run import run_pipeline
+from flows.flags import add_setting_flags, setting_overrides
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from flows.cli.flags import add_setting_flags, setting_overrides
+from flows.flags import add_setting_flags, setting_overrides
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +46,10 @@ def run_pipeline(**parameters: Any) -> None:
         read_job(**parameters)  # A slip in the command is refused without waiting for Prefect.
 
     with prefect_api(first=prepare, preload=["flows.pipeline.flow"]):
-        from flows.pipeline.flow import plan_plant
+        from flows.pipeline.flow import UnsafePlan, plan_plant
 
-        print(plan_plant(**parameters))
+        try:
+            print(plan_plant(**parameters))
+        except UnsafePlan as error:
+            print(error.summary, flush=True)
+            raise

@@ -5,7 +5,7 @@ import json
 import logging
 from pathlib import Path
 
-from flows.cli.flags import add_setting_flags, setting_overrides
+from flows.flags import add_setting_flags, setting_overrides
 
 logger = logging.getLogger("dax.solve")
 

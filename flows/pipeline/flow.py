@@ -1,9 +1,9 @@
-"""The Prefect flow: ingest, validate, then for each horizon solve and store, and report."""
+"""The Prefect flow: each of the `stages` as a task, and what the run shows in the UI."""
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 from uuid import UUID
@@ -16,27 +16,27 @@ from prefect.context import FlowRunContext
 from prefect.exceptions import ObjectNotFound
 from prefect.runtime import flow_run
 from prefect.states import Completed, Crashed
-from prefect.utilities.annotations import quote
 
-from dax_model.problem.clock import show
-from dax_model.problem.plant import Period
-from dax_model.problem.wording import counted
-from flows.ingest.quiet_files import StillBeingWritten, read_when_quiet
-from flows.intake import Intake, InvalidInput, RawPlant
+from dax_model.problem.errors import DaxError
+from flows.ingest.quiet_files import StillBeingWritten
+from flows.intake import InvalidInput
 from flows.pipeline import artifacts
 from flows.pipeline.job import read_job
 from flows.pipeline.logs import logs_to_prefect
-from flows.pipeline.page import draw_plan
 from flows.pipeline.run import Run, open_run
-from flows.pipeline.summary import Summary, summarise
+from flows.pipeline.stages import Output, Report, run_stages
+from flows.pipeline.summary import Summary
 from flows.pipeline.ticks import later_ticks, request_of_tick
-from flows.rolling.planner import Planner, Solved
 
 __all__ = ["plan_plant"]
 
 log = logging.getLogger("dax.run")
 
-step = partial(task, cache_policy=NO_CACHE, persist_result=False)
+
+class UnsafePlan(DaxError):
+    """The stored plan holds a trip that would be contaminated. `summary` says what the run did."""
+
+    summary: Summary | None = None
 
 
 def _run_name() -> str:
@@ -72,95 +72,59 @@ def plan_plant(
                 return Completed(name="Skipped", message="A later tick is already due, and plans instead.")
             job = replace(job, request=request)
 
-        with open_run(job, flow_run.get_id()) as run:
-            _close_crashed_flow_runs(run)
-            # `quote` keeps Prefect from searching through every load for the results of other tasks.
-            files = ingest(run)
-            intake = validate(run, quote(files))
-            planner = store_inputs(run, quote(files), quote(intake))
-            while horizon := planner.next_horizon:
-                when = show(horizon.start, run.settings.timezone)
-                solved = solve_horizon(quote(planner), quote(horizon), when)
-                store_horizon(run, quote(planner), quote(solved), when)
-            return report(run, quote(planner))
+        try:
+            with open_run(job, flow_run.get_id()) as run:
+                _close_crashed_flow_runs(run)
+                report = run_stages(run, _as_task)
+        except InvalidInput as error:
+            artifacts.show_rejected(job.name, error.rejected)
+            raise
+        _show(job.name, report)
+        if report.failure:
+            unsafe = UnsafePlan(report.failure)
+            unsafe.summary = report.summary
+            raise unsafe
+        return report.summary
+
+
+def _as_task(name: str, stage: Callable[..., Output], *data: Any) -> Output:
+    """The data is no parameter of the task, so that Prefect does not search every load for other results."""
+
+    @task(
+        name=stage.__name__.replace("_", " ").capitalize(),
+        task_run_name=name,
+        cache_policy=NO_CACHE,
+        persist_result=False,
+        retries=30,
+        retry_delay_seconds=2,
+        retry_condition_fn=_is_worth_retrying,
+    )
+    def run_stage() -> Output:
+        return stage(*data)
+
+    return run_stage()
 
 
 def _is_worth_retrying(_: Task, __: TaskRun, state: State) -> bool:
+    if isinstance(state.data, StillBeingWritten):
+        log.info(f"{state.data} Waiting for it.")
     return isinstance(state.data, StillBeingWritten)
 
 
-@step(
-    name="Ingest",
-    task_run_name="Ingest the files",
-    retries=30,
-    retry_delay_seconds=2,
-    retry_condition_fn=_is_worth_retrying,
-)
-def ingest(run: Run) -> RawPlant:
-    try:
-        files = read_when_quiet(run.job.folder, run.job.config)
-    except StillBeingWritten as error:
-        log.info(f"{error} Waiting for it.")
-        raise
-    log.info(
-        "Read "
-        + ", ".join(f"{table.file} ({counted(len(table.cells), 'row')})" for table in files.tables)
-        + "."
-    )
-    return files
-
-
-@step(name="Validate", task_run_name="Validate the inputs")
-def validate(run: Run, files: RawPlant) -> Intake:
-    try:
-        intake = run.validate(files)
-    except InvalidInput as error:
-        artifacts.show_rejected(run.job.name, error.rejected)
-        raise
-    artifacts.show_rejected(run.job.name, intake.rejected)
-    return intake
-
-
-@step(name="Store inputs", task_run_name="Store the inputs and trip times")
-def store_inputs(run: Run, files: RawPlant, intake: Intake) -> Planner:
-    return run.store_inputs(files, intake)
-
-
-@step(name="Solve horizon", task_run_name="Solve from {when}")
-def solve_horizon(planner: Planner, horizon: Period, when: str) -> Solved:
-    log.info(f"Planning {when} to {show(horizon.end, planner.settings.timezone)} ...")
-    solved = planner.solve(horizon)
-    result = solved.result
-    log.info(
-        f"  {counted(len(solved.committed), 'trip')}, {result.status.replace('_', ' ')}, "
-        f"gap {max(result.gap, 0):.2%}, {result.solver}, {result.seconds:.1f} s"
-    )
-    return solved
-
-
-@step(name="Store horizon", task_run_name="Check and store from {when}")
-def store_horizon(run: Run, planner: Planner, solved: Solved, when: str) -> None:
-    run.store_horizon(planner, solved)
-
-
-@step(name="Report", task_run_name="Report")
-def report(run: Run, planner: Planner) -> Summary:
-    changes = run.conclude(planner)
-    page, gantt = draw_plan(run, planner)
-    summary = summarise(run, planner, changes, page)
-    if planner.solved or run.inputs_changed:
-        artifacts.show_left_out(run.job.name, planner.left_out)
-    if gantt:
-        artifacts.show_gantt(run.job.name, gantt)
-    artifacts.show_summary(run.job.name, summary)
-    get_run_logger().info(str(summary))
-    return summary
+def _show(plant: str, report: Report) -> None:
+    artifacts.show_rejected(plant, report.rejected)
+    if report.left_out is not None:
+        artifacts.show_left_out(plant, report.left_out)
+    if report.gantt:
+        artifacts.show_gantt(plant, report.gantt)
+    artifacts.show_summary(plant, report.summary)
+    get_run_logger().info(str(report.summary))
 
 
 def _close_crashed_flow_runs(run: Run) -> None:
     """A run that was killed could not tell Prefect either."""
     with get_client(sync_client=True) as client:
-        for flow_run_id in (UUID(each) for _, each in run.crashed if each):
+        for flow_run_id in map(UUID, run.crashed):
             with suppress(ObjectNotFound):  # It reported to another server.
                 if (state := client.read_flow_run(flow_run_id).state) and state.is_running():
                     client.set_flow_run_state(flow_run_id, Crashed(message="It was killed."), force=True)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dax_model.problem.clock import show
+from dax_model.problem.clock import Minute, show
 from dax_model.problem.errors import InputError
 from dax_model.solvers import require_solver
 from flows.intake import PlantConfig, read_config
-from flows.plant_clock import read_time
-from flows.rolling.stretch import Request
+from flows.plant_clock import now, read_time
+from flows.rolling.planning_range import Request
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Job:
     overrides: Mapping[str, Any]
     request: Request
     strict: bool
+    now: Minute
 
     @property
     def name(self) -> str:
@@ -43,6 +44,9 @@ def read_job(
     require_solver(config.settings.solver)
     zone = config.settings.timezone
     first, last = read_time("--from", start, zone), read_time("--until", until, zone)
+    present = first if first and (start or "").strip().lower() == "now" else now(zone)
     if first and last and last <= first:
         raise InputError(f"--until {show(last, zone)} must be after --from {show(first, zone)}.")
-    return Job(Path(folder), Path(db) if db else None, config, settings or {}, Request(first, last), strict)
+    return Job(
+        Path(folder), Path(db) if db else None, config, settings or {}, Request(first, last), strict, present
+    )

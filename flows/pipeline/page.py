@@ -4,11 +4,11 @@ import logging
 from pathlib import Path
 
 from dax_model.problem.clock import DAY_MIN, to_datetime
+from flows.alerts.alert import alerts_changed
 from flows.pipeline.run import Run
 from flows.plant_clock import midnight_before
 from flows.report.page.plan_page import gantt_svg, write_page
 from flows.report.view import load_view
-from flows.rolling.planner import Planner
 from flows.warehouse.plan import read_extent
 
 _MOST_DAYS = 14
@@ -16,16 +16,23 @@ _MOST_DAYS = 14
 log = logging.getLogger("dax.run")
 
 
-def draw_plan(run: Run, planner: Planner) -> tuple[Path | None, str | None]:
-    """Draw the days that were planned last, and not the history. Gives the page and the chart as SVG."""
+def draw_plan(run: Run, has_changed: bool) -> tuple[Path | None, str | None]:
+    """Draw today and the days that were planned last. Gives the page, and the chart as SVG."""
     db = run.job.database
     page = db.with_name(f"{db.stem}.html" if db.suffix != ".html" else f"{db.name}.html")
     extent = read_extent(run.workspace.connection)
     if extent is None:
         return None, None
-    if page.exists() and not planner.solved and not run.inputs_changed:
+    is_under_way = extent.start <= run.job.now < extent.end + DAY_MIN
+    if (
+        page.exists()
+        and not has_changed
+        and not is_under_way
+        and not alerts_changed(run.workspace.connection, run.run_id)
+    ):
         return page, None
-    start = midnight_before(extent.last_run_start, run.settings.timezone)
+    first = min(extent.last_run_start, run.job.now) if is_under_way else extent.last_run_start
+    start = midnight_before(first, run.settings.timezone)
     end = min(extent.end, start + _MOST_DAYS * DAY_MIN)
     view = load_view(run.workspace.connection, start=to_datetime(start), end=to_datetime(end))
     try:

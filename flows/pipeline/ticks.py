@@ -13,7 +13,7 @@ from prefect.client.schemas.sorting import FlowRunSort
 from dax_model.problem.clock import show, to_minute
 from dax_model.problem.settings import Settings
 from flows import plant_clock
-from flows.rolling.stretch import Request
+from flows.rolling.planning_range import Request
 
 ON_TIME = timedelta(minutes=2)
 

@@ -12,9 +12,10 @@ from dax_model.problem.clock import DAY_MIN, Minute, to_minute
 from dax_model.problem.plant import CapacityPeriod, Line, LoadKey, Period, Shift
 from dax_model.problem.schedule import Trip, in_order
 from flows.report.wall_clock import WallClock
+from flows.rolling.history import is_in_schedule, read_trips
 from flows.warehouse import stored_settings
 from flows.warehouse.frames import minute_of
-from flows.warehouse.plan import read_extent, trips_before
+from flows.warehouse.plan import read_extent
 
 _ALL_TIME = Period(0, 2**31)
 
@@ -99,7 +100,9 @@ def load_view(
         clock=clock,
         asked=asked,
         planned=Period(extent.start, extent.end) if extent else None,
-        trips=in_order(trips_before(connection, days.end + DAY_MIN, since=days.start)),  # With night shifts.
+        trips=in_order(
+            filter(is_in_schedule, read_trips(connection, days.start, days.end + DAY_MIN))
+        ),  # With night shifts.
         horizon_of=tables.horizon_of(),
         shifts=tables.shifts(),
         lines=tables.lines(),

@@ -10,22 +10,18 @@ from dax_model.problem.schedule import Trip, in_order
 
 @dataclass(frozen=True)
 class Changes:
-    """`postponed` are old trips after the end of the new plan: a later run starts from them."""
-
     kept: list[Trip]
     moved: list[tuple[Trip, Trip]]
     dropped: list[Trip]
     added: list[Trip]
-    postponed: list[Trip]
 
     @classmethod
-    def between(cls, old: Iterable[Trip], new: Iterable[Trip], judged_until: Minute | None) -> Self:
-        changes = cls([], [], [], [], [])
+    def between(cls, old: Iterable[Trip], new: Iterable[Trip]) -> Self:
+        changes = cls([], [], [], [])
         by_key = {trip.load.key: trip for trip in in_order(new)}
         for before in in_order(old):
             if (after := by_key.pop(before.load.key, None)) is None:
-                waits = judged_until is not None and before.load_start >= judged_until
-                (changes.postponed if waits else changes.dropped).append(before)
+                changes.dropped.append(before)
             elif _place(before) == _place(after):
                 changes.kept.append(after)
             else:

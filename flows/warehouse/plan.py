@@ -1,18 +1,22 @@
-"""Reading the stored plan. Only the trips near the time in question are ever loaded."""
+"""Reading the stored plan."""
 
+from collections.abc import Iterable
+from dataclasses import fields
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute, to_datetime
-from dax_model.problem.plant import Load
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import Load, LoadKey, Period
+from dax_model.problem.wording import counted
 from flows.warehouse.frames import minute_of
+from schemas.results import Trips
 
-# A load's fields in the order of `Load`, then the trip's.
-_TRIP = f"""order_id, customer_id, load_type, loading_min, drive_min, unloading_min, {minute_of("gate_open")},
-    {minute_of("gate_close")}, {minute_of("ready_at")}, priority, load_no, driver_id, line_id,
-        {minute_of("load_start")}"""
+_TRIP_COLUMNS = Trips.to_schema().columns
+TIME_COLUMNS = {name for name, column in _TRIP_COLUMNS.items() if str(column.dtype).startswith("datetime")}
+
+LOAD_COLUMNS = tuple(field.name for field in fields(Load) if field.name in _TRIP_COLUMNS)
+"""The fields of a load that are stored with its trip."""
 
 
 class Extent(NamedTuple):
@@ -21,6 +25,11 @@ class Extent(NamedTuple):
     start: Minute
     end: Minute
     last_run_start: Minute
+
+
+def select_list(columns: Iterable[str]) -> str:
+    """SQL that reads columns of a trip, with the times as `Minute`s."""
+    return ", ".join(minute_of(name) if name in TIME_COLUMNS else name for name in columns)
 
 
 def read_extent(connection: DuckDBPyConnection) -> Extent | None:
@@ -32,57 +41,78 @@ def read_extent(connection: DuckDBPyConnection) -> Extent | None:
     return None if row[0] is None else Extent(*row)
 
 
-def trips_before(connection: DuckDBPyConnection, start: Minute, since: Minute) -> list[Trip]:
-    """The trips that start before `start` and are out after `since`, and each line's last before those."""
-    return _trips(
-        connection,
-        """FROM schedule WHERE load_start < $start AND (return_time > $since OR (line_id, load_start) IN (
-            SELECT (line_id, max(load_start)) FROM schedule WHERE load_start < $since GROUP BY line_id))""",
-        start=start,
-        since=since,
-    )
+def read_roster(connection: DuckDBPyConnection) -> Period | None:
+    """From the start of the first shift to the end of the last."""
+    query = f"SELECT {minute_of('min(shift_start)')}, {minute_of('max(shift_end)')} FROM shifts"
+    [row] = connection.execute(query).fetchall()
+    return None if row[0] is None else Period(*row)
 
 
-def old_plan_from(connection: DuckDBPyConnection, start: Minute) -> list[Trip]:
-    """What was last planned from `start` on: current trips, and withdrawn ones that await a new plan."""
-    return _trips(
-        connection,
-        """FROM schedule_history t
-        WHERE load_start >= $start AND (superseded_by IS NULL OR (
-            load_start >= (SELECT max(horizon_end) FROM horizons)
-            AND (order_id, load_no) IN (SELECT (order_id, load_no) FROM unassigned)
-            AND NOT EXISTS (FROM horizon_history h WHERE h.run_id >= t.superseded_by
-                            AND h.horizon_start <= t.load_start AND t.load_start < h.horizon_end)))
-        QUALIFY row_number() OVER (PARTITION BY order_id,
-            load_no ORDER BY superseded_by DESC NULLS FIRST) = 1""",
-        start=start,
-    )
+def is_replay(connection: DuckDBPyConnection, now: Minute) -> bool:
+    """Whether every shift is over, and no run has ever planned ahead of its clock."""
+    roster = read_roster(connection)
+    ahead = "FROM horizon_history JOIN runs USING (run_id) WHERE horizon_end > as_of LIMIT 1"
+    return roster is not None and roster.end <= now and not connection.execute(ahead).fetchall()
 
 
-class LaterPlan(NamedTuple):
-    """Whole horizons of the current plan, as the end of each by its id, and their trips."""
-
-    ends: dict[int, Minute]
-    trips: list[Trip]
-
-
-def plan_after(connection: DuckDBPyConnection, until: Minute) -> LaterPlan | None:
-    """The part of the plan from `until` on, if there is one and no horizon would have to be split for it."""
-    horizons = connection.execute(
-        f"SELECT horizon_id, {minute_of('horizon_start')}, {minute_of('horizon_end')} FROM horizons "
-        "WHERE horizon_end > ?",
-        [to_datetime(until)],
+def read_horizons(
+    connection: DuckDBPyConnection, after: Minute, *, lacking_carry_over: bool = False
+) -> dict[int, Period]:
+    """The horizons of the current plan that end after a time, by their ids."""
+    rows = connection.execute(
+        f"""SELECT horizon_id, {minute_of("horizon_start")}, {minute_of("horizon_end")} FROM horizons
+        {"ANTI JOIN carry_over USING (horizon_id)" if lacking_carry_over else ""}
+        WHERE horizon_end > ? ORDER BY horizon_start""",
+        [to_datetime(after)],
     ).fetchall()
-    if not horizons or any(start < until for _, start, _ in horizons):
-        return None
-    trips = _trips(connection, "FROM schedule WHERE load_start >= $until", until=until)
-    return LaterPlan({horizon_id: end for horizon_id, _, end in horizons}, trips)
+    return {horizon_id: Period(start, end) for horizon_id, start, end in rows}
+
+
+def open_loads(since: Minute) -> str:
+    """SQL for the loads that have not gone at `since`, and can still go or await an explanation."""
+    moment = f"to_timestamp({since * 60:d})"
+    return f"""(SELECT l.* FROM ordered_loads l
+        LEFT JOIN explanations e USING (order_id, load_no)
+        ANTI JOIN ({_gone_before(moment)}) gone USING (order_id, load_no)
+        WHERE coalesce(e.still_open, true)
+           OR coalesce(l.gate_close - to_minutes(l.loading_min + l.drive_min) >= {moment}, true))"""
+
+
+def surplus_loads(connection: DuckDBPyConnection, start: Minute) -> dict[LoadKey, str]:
+    """The loads that need no trip from `start` on, each with a sentence that says why.
+
+    When an order is reduced, earlier trips under load numbers that it no longer has count against it.
+    Pinned loads are the last to give way, after those that have a trip.
+    """
+    rows = connection.execute(
+        f"""WITH gone AS ({_gone_before("$start")}),
+        extra AS (
+            SELECT order_id, list(load_no ORDER BY load_no) AS numbers
+            FROM gone ANTI JOIN ordered_loads USING (order_id, load_no) GROUP BY order_id)
+        SELECT order_id, load_no, o.loads, numbers
+        FROM ordered_loads JOIN extra USING (order_id) JOIN orders o USING (order_id)
+        ANTI JOIN gone USING (order_id, load_no) LEFT JOIN pins p USING (order_id, load_no)
+        LEFT JOIN (FROM schedule_history WHERE superseded_by IS NULL) s USING (order_id, load_no)
+        QUALIFY row_number() OVER (PARTITION BY order_id
+            ORDER BY p.order_id IS NOT NULL, s.load_start DESC NULLS FIRST, load_no DESC) <= len(numbers)
+        ORDER BY order_id, load_no""",
+        {"start": to_datetime(start)},
+    ).fetchall()
+    return {
+        (order_id, load_no): f"The order now asks for {counted(loads, 'load')}, and its earlier trips "
+        f"count towards that: {', '.join(f'{order_id}/{number}' for number in numbers)}."
+        for order_id, load_no, loads, numbers in rows
+    }
+
+
+def unexplained_loads(connection: DuckDBPyConnection) -> list[LoadKey]:
+    return connection.execute("SELECT order_id, load_no FROM unassigned WHERE reason IS NULL").fetchall()
 
 
 def count_loads(connection: DuckDBPyConnection) -> tuple[int, int]:
     """How many loads the whole plan has, and how many it leaves out."""
     [counts] = connection.execute(
-        "SELECT (SELECT count(*) FROM schedule), count(*) FROM unassigned"
+        "SELECT (SELECT count(*) FROM loadings WHERE in_schedule), count(*) FROM unassigned"
     ).fetchall()
     return counts[0], counts[1]
 
@@ -96,7 +126,6 @@ def pin_conflicts(connection: DuckDBPyConnection) -> list[str]:
     ]
 
 
-def _trips(connection: DuckDBPyConnection, source: str, **minutes: Minute) -> list[Trip]:
-    times = {name: to_datetime(minute) for name, minute in minutes.items()}
-    rows = connection.execute(f"SELECT {_TRIP} {source}", times).fetchall()
-    return [Trip(Load(*row[:-3]), *row[-3:]) for row in rows]
+def _gone_before(moment: str) -> str:
+    return f"""SELECT order_id, load_no FROM loadings
+        WHERE in_schedule AND (load_start < {moment} OR outcome IS NOT NULL)"""

@@ -1,99 +1,138 @@
 """Writing the plan. The caller holds one transaction around everything that belongs to a horizon."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from dax_model.explain import LeftOut
 from dax_model.problem.clock import Minute, to_datetime
-from dax_model.problem.plant import Period
-from dax_model.problem.schedule import Result, Trip, busy_min
+from dax_model.problem.plant import LoadKey, Period
+from dax_model.problem.schedule import Result, Trip
 from flows.warehouse.frames import as_incoming, checked_frame, insert
+from flows.warehouse.plan import LOAD_COLUMNS
 from schemas.results import CarryOver, Explanations, Horizons, Trips
+
+_NEXT_ID = "(SELECT coalesce(max(horizon_id), 0) + 1 FROM horizon_history)"
 
 
 def store_horizon(
-    connection: DuckDBPyConnection, run_id: int, horizon: Period, result: Result, committed: Sequence[Trip]
-) -> int:
-    """Add a horizon and its trips to the current plan, and give its id."""
-    [(horizon_id,)] = connection.execute(
-        "SELECT coalesce(max(horizon_id), 0) + 1 FROM horizon_history"
-    ).fetchall()
+    connection: DuckDBPyConnection, run_id: int, horizon: Period, result: Result, trips: Sequence[Trip]
+) -> None:
+    """Add a horizon and its new trips to the current plan. Horizons that it overlaps are cut back."""
+    _cut_horizons(connection, run_id, horizon)
+    [(horizon_id,)] = connection.execute(f"SELECT {_NEXT_ID}").fetchall()
     row = vars(result) | {
         "horizon_start": horizon.start,
         "horizon_end": horizon.end,
         "gap": result.gap,
-        "busy_min": busy_min(committed),
         "notes": "\n".join(result.notes) or None,
     }
     ids = {"horizon_id": horizon_id, "run_id": run_id}
-    insert(connection, "horizon_history", checked_frame(Horizons, [row]), **ids)
-    insert(connection, "schedule_history", checked_frame(Trips, map(_trip_row, committed)), **ids)
-    return int(horizon_id)
-
-
-def withdraw_from(connection: DuckDBPyConnection, run_id: int, start: Minute) -> int | None:
-    """Move the plan from `start` on into the history. Gives the id of the horizon that this cuts short."""
-    values = {"run": run_id, "start": to_datetime(start)}
-    for table, column in (("schedule_history", "load_start"), ("horizon_history", "horizon_start")):
+    insert(connection, "horizon_history", checked_frame(Horizons, [row]), busy_min=0, **ids)
+    with as_incoming(connection, checked_frame(Trips, map(_trip_row, trips)).assign(**ids)):
         connection.execute(
-            f"UPDATE {table} SET superseded_by = $run WHERE superseded_by IS NULL AND {column} >= $start",
-            values,
-        )
-    connection.execute("DELETE FROM carry_over WHERE horizon_id NOT IN (SELECT horizon_id FROM horizons)")
-    cut = connection.execute(
-        "SELECT horizon_id FROM horizons WHERE horizon_end > ?", [values["start"]]
-    ).fetchone()
-    if cut is None:
-        return None
-    connection.execute(
-        """UPDATE horizon_history SET horizon_end = $start,
-            busy_min = (SELECT coalesce(sum(trip_min), 0) FROM schedule WHERE horizon_id = $cut)
-        WHERE horizon_id = $cut""",
-        {"start": values["start"], "cut": cut[0]},
-    )
-    return int(cut[0])
-
-
-def reinstate(connection: DuckDBPyConnection, run_id: int, horizon_ids: Iterable[int]) -> None:
-    """Return to the current plan some horizons that this run has withdrawn."""
-    values = {"run": run_id, "ids": list(horizon_ids)}
-    for table in ("schedule_history", "horizon_history"):
-        connection.execute(
-            f"UPDATE {table} SET superseded_by = NULL "
-            "WHERE superseded_by = $run AND list_contains($ids, horizon_id)",
-            values,
+            """INSERT INTO schedule_history BY NAME
+            SELECT t.*, o.loads AS order_loads FROM incoming t LEFT JOIN orders o USING (order_id)"""
         )
 
 
-def store_carry_over(
-    connection: DuckDBPyConnection, horizon_id: int, rows: Iterable[Mapping[str, Any]]
+def withdraw_trips(connection: DuckDBPyConnection, run_id: int, trips: Collection[Trip]) -> None:
+    """Move planned trips into the history."""
+    if not trips:
+        return
+    with as_incoming(connection, pd.DataFrame([trip.load.key for trip in trips], columns=["id", "number"])):
+        connection.execute(
+            """UPDATE schedule_history SET superseded_by = ? FROM incoming
+            WHERE superseded_by IS NULL AND order_id = id AND load_no = number""",
+            [run_id],
+        )
+
+
+def withdraw_empty_horizons(
+    connection: DuckDBPyConnection, run_id: int, start: Minute, until: Minute | None
 ) -> None:
-    connection.execute("DELETE FROM carry_over WHERE horizon_id = ?", [horizon_id])
-    insert(connection, "carry_over", checked_frame(CarryOver, rows), horizon_id=horizon_id)
+    """Reopen the time of earlier runs' horizons that a replan has left with no trip."""
+    connection.execute(
+        """UPDATE horizon_history SET superseded_by = $run
+        WHERE superseded_by IS NULL AND run_id < $run AND busy_min = 0
+            AND horizon_start >= $start AND coalesce(horizon_end <= $until::TIMESTAMPTZ, true)""",
+        {"run": run_id, "start": to_datetime(start), "until": until and to_datetime(until)},
+    )
+    connection.execute("DELETE FROM carry_over WHERE horizon_id NOT IN (SELECT horizon_id FROM horizons)")
 
 
-def store_explanations(connection: DuckDBPyConnection, left_out: Iterable[LeftOut]) -> None:
+def count_trips_in_horizons(connection: DuckDBPyConnection, since: Minute) -> None:
+    """Give each trip from `since` on the horizon in which it starts, and count the busy minutes again."""
+    moment = {"since": to_datetime(since)}
+    for table, condition in (("schedule_history", "superseded_by IS NULL"), ("deliveries", "true")):
+        connection.execute(
+            f"""UPDATE {table} t SET horizon_id = h.horizon_id FROM (FROM horizons
+                WHERE horizon_end > $since) h
+            WHERE {condition} AND t.load_start >= $since AND t.horizon_id IS DISTINCT FROM h.horizon_id
+                AND h.horizon_start <= t.load_start AND t.load_start < h.horizon_end""",
+            moment,
+        )
+    connection.execute(
+        """UPDATE horizon_history h SET busy_min = counted.minutes FROM (
+            SELECT horizon_id, coalesce(sum(trip_min), 0) AS minutes
+            FROM horizons LEFT JOIN (FROM loadings WHERE in_schedule) t USING (horizon_id)
+            WHERE horizon_end >= $since GROUP BY horizon_id) counted
+        WHERE h.horizon_id = counted.horizon_id AND h.busy_min <> counted.minutes""",
+        moment,
+    )
+
+
+def store_carry_over(connection: DuckDBPyConnection, rows: Mapping[int, Sequence[Mapping[str, Any]]]) -> None:
+    """Replace the carry-over of these horizons, which are given by their ids."""
+    if not rows:
+        return
+    connection.execute("DELETE FROM carry_over WHERE list_contains(?, horizon_id)", [list(rows)])
+    frame = checked_frame(CarryOver, (row for own in rows.values() for row in own))
+    insert(connection, "carry_over", frame, horizon_id=[key for key, own in rows.items() for _ in own])
+
+
+def store_explanations(
+    connection: DuckDBPyConnection, left_out: Iterable[LeftOut], solved: Collection[LoadKey]
+) -> None:
     """Replace the explanations of these loads, and drop those of loads that are now planned."""
     rows = (
-        {"order_id": each.load.order_id, "load_no": each.load.load_no}
+        {"order_id": each.load.order_id, "load_no": each.load.load_no, "solved": each.load.key in solved}
         | {name: getattr(each, name) for name in ("reason", "detail", "suggestion", "still_open")}
         for each in left_out
     )
     with as_incoming(connection, checked_frame(Explanations, rows)):
         connection.execute(
-            """DELETE FROM explanations WHERE (order_id, load_no) IN (
-                SELECT (order_id, load_no) FROM incoming UNION ALL SELECT (order_id, load_no) FROM schedule);
-            INSERT INTO explanations BY NAME FROM incoming"""
+            """CREATE OR REPLACE TEMP TABLE explained AS
+            SELECT new.* REPLACE (new.solved OR coalesce(old.solved, false) AS solved)
+            FROM incoming new LEFT JOIN explanations old USING (order_id, load_no);
+            DELETE FROM explanations WHERE (order_id, load_no) IN (
+                SELECT (order_id, load_no) FROM explained
+                UNION ALL SELECT (order_id, load_no) FROM loadings WHERE in_schedule);
+            INSERT INTO explanations BY NAME FROM explained"""
         )
+
+
+def _cut_horizons(connection: DuckDBPyConnection, run_id: int, new: Period) -> None:
+    """Leave the stored horizons only their time outside the new one. One that holds it becomes two."""
+    start, end = (f"to_timestamp({minute * 60:d})" for minute in new)
+    overlaps = f"superseded_by IS NULL AND horizon_start < {end} AND horizon_end > {start}"
+    connection.execute(
+        f"""DELETE FROM carry_over WHERE horizon_id IN (SELECT horizon_id FROM horizon_history
+            WHERE {overlaps});
+        INSERT INTO horizon_history SELECT * REPLACE ({_NEXT_ID} AS horizon_id, {end} AS horizon_start)
+        FROM horizon_history WHERE {overlaps} AND horizon_start < {start} AND horizon_end > {end};
+        UPDATE horizon_history SET horizon_end = {start} WHERE {overlaps} AND horizon_start < {start};
+        UPDATE horizon_history SET horizon_start = {end} WHERE {overlaps} AND horizon_end > {end};
+        UPDATE horizon_history SET superseded_by = {run_id:d} WHERE {overlaps}"""
+    )
 
 
 def _trip_row(trip: Trip) -> dict[str, Any]:
     of_trip = ("driver_id", "line_id", "load_start", "arrival", "return_time")
     return (
-        asdict(trip.load)
-        | {"load_type": trip.load.load_type.value, "trip_min": trip.load.trip_min}
+        {name: getattr(trip.load, name) for name in (*LOAD_COLUMNS, "trip_min")}
+        | {"load_type": trip.load.load_type.value}
         | {name: getattr(trip, name) for name in of_trip}
     )

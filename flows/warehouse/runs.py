@@ -7,7 +7,6 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute, to_datetime
 from dax_model.problem.settings import Settings
-from flows.warehouse.frames import minute_of
 from flows.warehouse.versions import release
 
 
@@ -25,31 +24,26 @@ def mark_crashed(connection: DuckDBPyConnection) -> list[tuple[int, str | None]]
 
 
 def begin_run(
-    connection: DuckDBPyConnection, folder: Path, settings: Settings, flow_run_id: str | None
+    connection: DuckDBPyConnection, folder: Path, settings: Settings, flow_run_id: str | None, now: Minute
 ) -> int:
     [(run_id,)] = connection.execute("SELECT coalesce(max(run_id), 0) + 1 FROM runs").fetchall()
     connection.execute(
         "INSERT INTO runs "
         "(run_id, as_of, started_at, status, flow_run_id, settings, folder, dax_version, stored_inputs) "
-        "VALUES (?, now(), now(), 'running', ?, ?, ?, ?, false)",
-        [run_id, flow_run_id, settings.model_dump_json(), str(folder), release()],
+        "VALUES (?, ?, now(), 'running', ?, ?, ?, ?, false)",
+        [run_id, to_datetime(now), flow_run_id, settings.model_dump_json(), str(folder), release()],
     )
     return int(run_id)
 
 
-def accept_inputs(connection: DuckDBPyConnection, run_id: int, replan_from: Minute | None) -> None:
+def accept_inputs(connection: DuckDBPyConnection, run_id: int) -> None:
+    connection.execute("UPDATE runs SET stored_inputs = true WHERE run_id = ?", [run_id])
+
+
+def note_replan_from(connection: DuckDBPyConnection, run_id: int, start: Minute | None) -> None:
     connection.execute(
-        "UPDATE runs SET stored_inputs = true, replan_from = ? WHERE run_id = ?",
-        [None if replan_from is None else to_datetime(replan_from), run_id],
+        "UPDATE runs SET replan_from = ? WHERE run_id = ?", [start and to_datetime(start), run_id]
     )
-
-
-def pending_replan(connection: DuckDBPyConnection) -> Minute | None:
-    """From when the last run left the plan out of step with the inputs, if it did."""
-    last = connection.execute(
-        f"SELECT {minute_of('replan_from')} FROM runs WHERE stored_inputs ORDER BY run_id DESC LIMIT 1"
-    ).fetchone()
-    return last[0] if last else None
 
 
 def end_run(

@@ -4,11 +4,12 @@ Its second night has the clock change of 7 November 2027, when 01:00 comes twice
 window allows one start, and at most one driver and one line can take it.
 """
 
+import os
 from pathlib import Path
 
-from flows.intake import read_raw
 from flows.pipeline.job import read_job
 from flows.pipeline.run import open_run
+from flows.pipeline.stages import run_stages
 
 MARKUP = "</script><img src=x onerror=alert(1)> & <b>Sons</b>"
 FORMULA = "=1+1"
@@ -44,6 +45,8 @@ def write_plant(folder: Path, **changed_files: str) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in (FILES | {f"{table}.csv": text for table, text in changed_files.items()}).items():
         (folder / name).write_text(text, encoding="utf-8")
+    for path in folder.iterdir():
+        os.utime(path, (1e9, 1e9))  # A run waits for files that are new.
     return folder
 
 
@@ -51,9 +54,5 @@ def plan(folder: Path, **request) -> Path:
     """What `dax run` does, without Prefect. Gives the database."""
     job = read_job(folder, **request)
     with open_run(job) as run:
-        files = read_raw(folder, job.config)
-        planner = run.store_inputs(files, run.validate(files))
-        while horizon := planner.next_horizon:
-            run.store_horizon(planner, planner.solve(horizon))
-        run.conclude(planner)
+        run_stages(run)
     return job.database

@@ -4,13 +4,14 @@ import os
 import sys
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 from dax_model.checker import check
 from dax_model.problem.schedule import Trip
-from flows.intake import read_raw, to_problem
+from flows.intake import to_problem
+from flows.pipeline import stages
 from flows.pipeline.job import read_job
 from flows.pipeline.run import open_run
-from flows.pipeline.summary import summarise
 from flows.warehouse import open_published, stored_settings
 from flows.warehouse.inputs import read_tables
 from flows.warehouse.query import run_query
@@ -23,6 +24,7 @@ HEADERS = {
     "lines": "line_id,capacity,last_load_type",
     "line_capacity": "line_id,start,end,capacity",
     "pins": "order_id,load_no,driver_id,line_id,load_start",
+    "actuals": "order_id,load_start,arrival,return_time,outcome",
 }
 RESULTS = ("loads", "schedule_history", "unassigned", "horizon_history", "carry_over", "rejected_rows")
 INPUTS = ("raw_files", "raw_rows", "customers", "orders", "shifts", "lines", "line_capacity", "pins")
@@ -53,21 +55,31 @@ class Plant:
         )
 
     def write(self, **tables):
+        """The first row of a table may be a header of its own."""
         for name, rows in tables.items():
             path = self.folder / f"{name}.csv"
-            path.write_text("\n".join([HEADERS[name], *rows, ""]))
+            header = [] if rows and rows[0].startswith(HEADERS[name].split(",")[0]) else [HEADERS[name]]
+            path.write_text("\n".join([*header, *rows, ""]))
             os.utime(path, (time.time() - 600,) * 2)
 
-    def run(self, start=None, until=None, *, strict=False, after_horizon=lambda: None, **settings):
-        """The steps of the flow."""
-        job = read_job(self.folder, None, start, until, strict, settings)
-        with open_run(job) as run:
-            files = read_raw(job.folder, job.config)
-            planner = run.store_inputs(files, run.validate(files))
-            while horizon := planner.next_horizon:
-                run.store_horizon(planner, planner.solve(horizon))
+    def run(self, start=None, until=None, *, now=None, strict=False, after_horizon=lambda: None, **settings):
+        """The stages of the flow, with no Prefect. Gives the summary, and keeps the whole `report`."""
+
+        def step(name, stage, *data):
+            output = stage(*data)
+            if stage is stages.store_horizon:
                 after_horizon()
-            return summarise(run, planner, run.conclude(planner), None)
+            return output
+
+        with (
+            patch.dict(os.environ, {"DAX_NOW": now} if now else {}),
+            open_run(read_job(self.folder, None, start, until, strict, settings)) as run,
+        ):
+            self.report = stages.run_stages(run, step)
+        return self.report.summary
+
+    def alerts(self):
+        return self.rows("SELECT kind, order_id FROM alerts")
 
     def rows(self, query):
         return rows(self.db, query)

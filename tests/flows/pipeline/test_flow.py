@@ -107,7 +107,7 @@ def test_a_file_that_is_still_being_written_is_read_when_it_is_whole(tmp_path, p
 def test_a_killed_run_does_not_stay_running_in_prefect(tmp_path, client):
     plant, killed = Plant(tmp_path, orders=GOOD), client.create_flow_run(plan_plant, state=Running())
     with open_workspace(plant.db) as workspace:
-        begin_run(workspace.connection, tmp_path, Settings(), str(killed.id))
+        begin_run(workspace.connection, tmp_path, Settings(), str(killed.id), now=0)
         workspace.publish()
     plan_plant(str(tmp_path))
     assert client.read_flow_run(killed.id).state.is_crashed()

@@ -1,4 +1,4 @@
-"""Which horizons a run plans: where it starts and stops, and what it skips as idle."""
+"""The time that a run is to plan, its horizons, and what it skips as idle."""
 
 import logging
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from dax_model.problem.settings import Settings
 from flows.plant_clock import Calendar, as_argument, midnight_before
 
 LONGEST_PAUSE_DAYS = 366
-"""Unless it is told how far to go, a run does not cross a longer idle stretch: that is a mistyped year."""
+"""Without `--until`, a run stops at a longer idle time, which is most likely a mistyped year."""
 
 _NEVER = 2**40
 
@@ -29,8 +29,8 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """The time from `start` to `until` that a run is to plan, after a plan that reached `planned_until`."""
+class PlanningRange:
+    """The time from `start` to `until` that a run plans freely. The stored plan reaches `planned_until`."""
 
     request: Request
     start: Minute
@@ -45,8 +45,11 @@ class Stretch:
     ) -> Self:
         shifts = [shift for shift in plant.shifts if shift.end > start]
         anchor = start
-        if request.start is None and shifts:  # After a pause, horizons begin at midnight again.
-            anchor = max(start, midnight_before(min(shift.start for shift in shifts), settings.timezone))
+        if (
+            request.start is None and shifts
+        ):  # Horizons follow on from the plan, or from midnight after a pause.
+            first_day = midnight_before(min(shift.start for shift in shifts), settings.timezone)
+            anchor = max(first_day, planned_until or first_day)
         last_shift = max(shifts, key=lambda shift: shift.end, default=None)
         until = request.until or (last_shift.end if last_shift else max(start, planned_until or start))
         return cls(request, start, until, planned_until, Calendar(anchor, settings), last_shift)
@@ -59,16 +62,18 @@ class Stretch:
         """The next horizon from `at` on in which a trip could start. `rest` is what is left to plan then."""
         if at >= self.until:
             return None
-        is_first = at == self.start
         work = first_work(rest, at)
         if work is None or work >= self.until:
-            work = self._closing_minute(at)
-        if work is None and self._must_begin(at):
-            return self._horizon(Calendar(at, self.calendar.settings), at, at)
+            work = self.until - 1 if self._must_reach_the_end(at) else None
         if work is None:
-            return None
-        goes_on = not is_first or (self.request.start is None and self.planned_until is not None)
-        if goes_on and self.request.until is None and work - at > LONGEST_PAUSE_DAYS * DAY_MIN:
+            return (
+                self._horizon(Calendar(at, self.calendar.settings), at, at) if self._must_begin(at) else None
+            )
+        if (
+            self.request.until is None
+            and not self._must_begin(at)
+            and work - at > LONGEST_PAUSE_DAYS * DAY_MIN
+        ):
             zone = self.calendar.settings.timezone
             log.warning(
                 f"There is nothing to plan from {show(at, zone)} to {show(work, zone)}, so the run stops. "
@@ -77,26 +82,21 @@ class Stretch:
             return None
         return self._horizon(self.calendar, work, at)
 
-    def stores_an_empty_horizon(self, at: Minute) -> bool:
-        """Whether a horizon without trips counts as planned time, when the run has stored up to `at`.
-
-        Otherwise a load that can never go would use up the whole roster.
-        """
-        return self.request.until is not None or self._must_begin(at) or self._closing_minute(at) is not None
+    def stores_an_empty_horizon(self, stored_until: Minute) -> bool:
+        """Whether a horizon without trips is stored. If not, its time stays open for later runs."""
+        asked_for = self.request.until is not None or self._must_begin(stored_until)
+        return asked_for or self._must_reach_the_end(stored_until)
 
     def _must_begin(self, at: Minute) -> bool:
         """A first run, or one with `--from`, stores a horizon even if there is nothing to do."""
         return at == self.start and (self.request.start is not None or self.planned_until is None)
 
-    def _closing_minute(self, at: Minute) -> Minute | None:
-        """With no work left, a run still reaches an `--until` within the roster, and sees out its last day.
-
-        The shifts of later days stay unplanned, for orders that are yet to come.
-        """
+    def _must_reach_the_end(self, at: Minute) -> bool:
+        """Whether to plan up to `until` with no load left: if asked to, or on the last rostered day."""
         if self.last_shift is None or not self.calendar.anchor < self.until <= self.last_shift.end:
-            return None
+            return False
         last_day = midnight_before(self.last_shift.start, self.calendar.settings.timezone)
-        return self.until - 1 if self.request.until is not None or last_day < at else None
+        return self.request.until is not None or last_day < at
 
     def _horizon(self, calendar: Calendar, holding: Minute, at: Minute) -> Period:
         start, end = calendar.horizon_at(max(holding, calendar.anchor))

@@ -9,7 +9,9 @@ from dax_model.problem.plant import Line, Load, Problem
 from dax_model.problem.schedule import Trip
 
 
-def handover(plant: Problem, trips: Sequence[Trip], at: Minute, timezone: str) -> Iterator[dict[str, Any]]:
+def carry_over_rows(
+    plant: Problem, trips: Sequence[Trip], at: Minute, timezone: str
+) -> Iterator[dict[str, Any]]:
     """What is left of shifts and gate windows that began before `at`, trips on the road, and lines."""
     rest = carry_over(plant, trips, at)
     under_way = {(shift.driver_id, shift.end) for shift in plant.shifts if shift.start < at}

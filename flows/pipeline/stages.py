@@ -1,0 +1,203 @@
+"""The stages of a run, in order. Each hands data to the next, and none needs Prefect."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+import pandas as pd
+
+from dax_model.explain import LeftOut
+from dax_model.problem.clock import Minute, show
+from dax_model.problem.errors import InputError
+from dax_model.problem.wording import counted
+from flows import intake
+from flows.alerts import Audit, audit
+from flows.ingest.quiet_files import read_when_quiet
+from flows.pipeline.page import draw_plan
+from flows.pipeline.run import Run
+from flows.pipeline.summary import Summary, summarise
+from flows.rolling import solving, storing
+from flows.rolling.corrections import correct_trips, record_line_reports
+from flows.rolling.facts import apply_actuals
+from flows.rolling.progress import Horizon, Progress, Solved
+from flows.rolling.review import first_open_minute, review
+from flows.warehouse import inputs, plan, raw, results, runs, stored_settings
+
+Output = TypeVar("Output")
+
+log = logging.getLogger("dax.run")
+
+
+class Step(Protocol):
+    """How a stage is called. The flow makes a Prefect task of it, under the given name."""
+
+    def __call__(self, name: str, stage: Callable[..., Output], *data: Any) -> Output: ...
+
+
+class Merged(NamedTuple):
+    """Whether any input changed, and the start of the first trip that a report or a correction changed."""
+
+    inputs_changed: bool
+    trips_changed_from: Minute | None
+
+
+@dataclass(frozen=True)
+class Report:
+    """`failure` says why the run is red although its plan is stored. What has not changed is None."""
+
+    summary: Summary
+    rejected: pd.DataFrame
+    left_out: tuple[LeftOut, ...] | None
+    gantt: str | None
+    failure: str | None
+
+
+def call(name: str, stage: Callable[..., Output], *data: Any) -> Output:
+    return stage(*data)
+
+
+def run_stages(run: Run, step: Step = call) -> Report:
+    files = step("Ingest the files", ingest, run)
+    valid = step("Validate the inputs", validate, run, files)
+    merged = step("Merge the inputs and trip times", merge, run, valid)
+    progress = step("Review the stored plan", review_plan, run, merged)
+    while horizon := progress.next_horizon:
+        when = show(horizon.start, run.settings.timezone)
+        solved = step(f"Solve from {when}", solve_horizon, progress, horizon)
+        progress = step(f"Check and store from {when}", store_horizon, run, merged, progress, solved)
+    return step("Report", report, run, valid.rejected, merged, progress)
+
+
+def ingest(run: Run) -> intake.RawPlant:
+    """The raw rows are published at once, so that they are kept even if the files are refused."""
+    files = read_when_quiet(run.job.folder, run.job.config)
+    with run.workspace.transaction() as connection:
+        raw.store_raw(connection, run.run_id, files)
+    run.workspace.publish()
+    log.info(
+        "Read " + ", ".join(f"{each.file} ({counted(len(each.cells), 'row')})" for each in files.tables) + "."
+    )
+    return files
+
+
+def validate(run: Run, files: intake.RawPlant) -> intake.Intake:
+    with run.workspace.transaction() as connection:
+        stored = inputs.read_tables(connection)
+        zone = None if stored is None else stored_settings(connection).timezone
+        valid = intake.validate(
+            files, run.job.config, stored=stored, stored_timezone=zone, strict=run.job.strict
+        )
+        raw.store_rejected(connection, run.run_id, valid.rejected)
+    intake.warn_about(valid)
+    return valid
+
+
+def merge(run: Run, valid: intake.Intake) -> Merged:
+    """The new inputs are published with the first horizon, so a run that stops before it changes nothing."""
+    job, settings = run.job, run.settings
+    with run.workspace.transaction() as connection:
+        changed = inputs.store_tables(connection, valid.tables)
+        reported_from = apply_actuals(connection, run.run_id, job.now, settings)
+        corrected_from = correct_trips(connection, run.run_id, job.now) if changed else None
+        record_line_reports(
+            connection, run.run_id, first_open_minute(connection, job.request, job.now, settings.timezone)
+        )
+        runs.accept_inputs(connection, run.run_id)
+    return Merged(changed, min(filter(None, (reported_from, corrected_from)), default=None))
+
+
+def review_plan(run: Run, merged: Merged) -> Progress:
+    request, now = run.job.request, run.job.now
+    with run.workspace.transaction() as connection:
+        if run.settings.replan == "on_change" and merged.inputs_changed and request.start is None:
+            extent = plan.read_extent(connection)
+            if extent and now < min(extent.end, request.until or extent.end):
+                request = replace(request, start=max(now, extent.start))
+        return review(connection, run.run_id, request, now, run.settings)
+
+
+def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
+    start, end = (show(minute, progress.settings.timezone) for minute in horizon[:2])
+    log.info(f"Planning {start} to {end}{', with no planned trip moved' * horizon.adds_only} ...")
+    solved = solving.solve_horizon(progress, horizon)
+    result = solved.result
+    log.info(
+        f"  {counted(len(solved.added), 'trip')}, {result.status.replace('_', ' ')}, "
+        f"gap {max(result.gap, 0):.2%}, {result.solver}, {result.seconds:.1f} s"
+    )
+    return solved
+
+
+def store_horizon(run: Run, merged: Merged, before: Progress, solved: Solved) -> Progress:
+    """Publish the horizon, unless the report is about to. Under `--strict`, a pin may still stop the run."""
+    with run.workspace.transaction() as connection:
+        progress = storing.store_horizon(connection, run.run_id, before, solved)
+        is_stored = len(progress.stored) > len(before.stored)
+        if publishes := is_stored and not run.job.strict and progress.next_horizon is not None:
+            results.count_trips_in_horizons(connection, _changed_from(merged, before, solved))
+            storing.store_carry_over(connection, progress, again=False)
+            storing.store_explanations(connection, progress, only=plan.unexplained_loads(connection))
+            if not before.stored:  # Later horizons break no rule, so they raise no alert.
+                _audit(run, merged)
+    if not is_stored:
+        log.info("  No load can go, so this time is skipped.")
+    if publishes:
+        run.workspace.publish()
+    return progress
+
+
+def report(run: Run, rejected: pd.DataFrame, merged: Merged, progress: Progress) -> Report:
+    """Complete the plan with its reasons and alerts, and write the page."""
+    has_changed = bool(
+        merged.inputs_changed or merged.trips_changed_from or progress.stored or progress.offered
+    )
+    left_out = None
+    with run.workspace.transaction() as connection:
+        if has_changed or progress.range.is_replan:
+            results.count_trips_in_horizons(connection, _changed_from(merged, progress))
+            if progress.range.is_replan:
+                results.withdraw_empty_horizons(
+                    connection, run.run_id, progress.range.start, run.job.request.until
+                )
+            storing.store_carry_over(connection, progress, again=True)
+            left_out = storing.store_explanations(connection, progress)
+        if (conflicts := plan.pin_conflicts(connection)) and run.job.strict:
+            raise InputError(
+                "\n".join([*conflicts, "Under --strict this stops the run. Nothing was stored."])
+            )
+        verdict = _audit(run, merged)
+        failure = _failure(verdict)
+        runs.end_run(connection, run.run_id, "failed" if failure else "completed", failure)
+    page, gantt = draw_plan(run, has_changed)
+    summary = summarise(run, progress, rejected, left_out or (), conflicts, verdict, page)
+    return Report(summary, rejected, left_out, gantt, failure)
+
+
+def _changed_from(merged: Merged, progress: Progress, solved: Solved | None = None) -> Minute:
+    """A horizon that is cut keeps its earlier trips, so its count reaches back no further than this."""
+    if solved and progress.stored:
+        return solved.horizon.start
+    return min(
+        merged.trips_changed_from or progress.since,
+        progress.since,
+        *(t.load_start for t in progress.old_trips[:1]),
+    )
+
+
+def _audit(run: Run, merged: Merged) -> Audit:
+    connection = run.workspace.connection
+    verdict = audit(connection, run.run_id, run.job.now, run.settings, merged.trips_changed_from)
+    runs.note_replan_from(connection, run.run_id, verdict.replan_from)
+    return verdict
+
+
+def _failure(verdict: Audit) -> str | None:
+    if not verdict.unsafe:
+        return None
+    names = ", ".join(dict.fromkeys(f"{alert.order_id}/{alert.load_no}" for alert in verdict.unsafe[:10]))
+    return (
+        f"Contamination: the stored plan holds {counted(len(verdict.unsafe), 'natural load')} that must "
+        f"not be "
+        f"loaded as planned ({names}). The inputs and the plan are stored. Plan again with --from now."
+    )

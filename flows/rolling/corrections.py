@@ -1,0 +1,72 @@
+"""Bringing the stored trips and the state of the lines up to date with corrected inputs. No trip moves."""
+
+from duckdb import DuckDBPyConnection
+
+from dax_model.problem.clock import Minute, to_datetime
+from flows.warehouse.frames import minute_of
+from flows.warehouse.plan import LOAD_COLUMNS
+
+REDATED = "coalesce(o.gate_open > t.arrival AND o.gate_open IS DISTINCT FROM t.gate_open, false)"
+"""SQL: the order `o` has been moved to a time after its trip `t`, so the trip may not be of this order."""
+
+# A number that is used again must not make an earlier load look cleaner, or be blamed on another customer's.
+_TYPE_IS_CORRECTED = f"""o.load_type <> t.load_type
+    AND (NOT {REDATED} OR (o.load_type = 'medical' AND o.customer_id = t.customer_id))"""
+
+
+def record_line_reports(connection: DuckDBPyConnection, run_id: int, present: Minute) -> None:
+    """Note each `last_load_type` that has changed. One that only returns from being unknown is no news."""
+    connection.execute(
+        """INSERT INTO line_reports
+        SELECT $run, line_id, l.last_load_type, if(r.reports IS NULL, NULL, $present::TIMESTAMPTZ),
+            (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs AND run_id < $run)
+        FROM lines l LEFT JOIN (
+            SELECT line_id, count(*) AS reports, last(load_type ORDER BY run_id) AS latest,
+                last(load_type ORDER BY run_id) FILTER (load_type IS NOT NULL) AS latest_known
+            FROM line_reports GROUP BY line_id) r USING (line_id)
+        WHERE r.reports IS NULL OR (l.last_load_type IS DISTINCT FROM r.latest
+            AND (l.last_load_type IS DISTINCT FROM 'regular' OR r.latest_known IS DISTINCT
+                FROM 'regular'))""",
+        {"run": run_id, "present": to_datetime(present)},
+    )
+
+
+def correct_trips(connection: DuckDBPyConnection, run_id: int, now: Minute) -> Minute | None:
+    """A trip that has not started takes its load as it is ordered now. One that has takes only its type.
+
+    Gives the start of the first trip that changed.
+    """
+    values = {"now": to_datetime(now), "run": run_id}
+    ordered, stored = (", ".join(f"{table}.{column}" for column in LOAD_COLUMNS) for table in "lt")
+    connection.execute(
+        f"""CREATE OR REPLACE TEMP TABLE corrected AS
+        SELECT {ordered}, t.driver_id, t.line_id, t.load_start, t.horizon_id, l.trip_min,
+            t.load_start + to_minutes(l.loading_min + l.drive_min) AS arrival,
+            t.load_start + to_minutes(l.trip_min) AS return_time, o.loads AS order_loads, $run AS run_id
+        FROM schedule_history t JOIN ordered_loads l USING (order_id, load_no) JOIN orders o USING (order_id)
+        WHERE t.superseded_by IS NULL AND t.load_start >= $now
+            AND ({ordered}, o.loads) IS DISTINCT FROM ({stored}, t.order_loads)
+        UNION ALL BY NAME
+        SELECT t.* REPLACE (o.load_type AS load_type, $run AS run_id)
+        FROM schedule_history t JOIN orders o USING (order_id)
+        WHERE t.superseded_by IS NULL AND {_TYPE_IS_CORRECTED}
+            AND (t.load_start < $now OR t.load_no > o.loads OR o.status = 'cancelled')""",
+        values,
+    )
+    connection.execute(
+        f"""UPDATE schedule_history t SET superseded_by = {run_id:d} FROM corrected c
+        WHERE t.superseded_by IS NULL AND (t.order_id, t.load_no) = (c.order_id, c.load_no);
+        INSERT INTO schedule_history BY NAME FROM corrected;
+        CREATE OR REPLACE TEMP TABLE corrected_facts AS
+        SELECT order_id, load_no, attempt, load_start, o.load_type
+        FROM (SELECT * REPLACE (expected_arrival AS arrival) FROM deliveries WHERE load_start IS NOT NULL) t
+        JOIN orders o USING (order_id)
+        ANTI JOIN (FROM actuals WHERE load_type IS NOT NULL) a USING (order_id, load_no, attempt)
+        WHERE t.outcome <> 'refused' AND {_TYPE_IS_CORRECTED}
+            OR o.load_type = 'medical' AND {_TYPE_IS_CORRECTED};
+        UPDATE deliveries d SET load_type = c.load_type FROM corrected_facts c
+        WHERE (d.order_id, d.load_no, d.attempt, d.load_start) = (c.order_id, c.load_no, c.attempt,
+            c.load_start)"""
+    )
+    starts = "SELECT load_start FROM corrected UNION ALL SELECT load_start FROM corrected_facts"
+    return connection.execute(f"SELECT {minute_of('min(load_start)')} FROM ({starts})").fetchall()[0][0]

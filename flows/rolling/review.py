@@ -1,0 +1,127 @@
+"""From the stored plan and the current inputs to the point from which a run plans."""
+
+import logging
+
+from duckdb import DuckDBPyConnection
+
+from dax_model.explain import LeftOut
+from dax_model.problem.clock import DAY_MIN, Minute, show
+from dax_model.problem.plant import Problem
+from dax_model.problem.schedule import Trip
+from dax_model.problem.settings import Settings
+from dax_model.problem.wording import counted
+from flows.plant_clock import midnight_before
+from flows.rolling.conflicts import without_broken
+from flows.rolling.history import is_planned, read_trips, with_first_line_states
+from flows.rolling.planning_range import PlanningRange, Request
+from flows.rolling.progress import Progress, with_loads
+from flows.warehouse import plan, results
+from flows.warehouse.inputs import read_problem
+
+LOOK_BACK_MIN = 7 * DAY_MIN
+"""How far back shifts and trips are read. No trip that started earlier is taken to be still out."""
+
+log = logging.getLogger("dax.run")
+
+
+def first_open_minute(connection: DuckDBPyConnection, request: Request, now: Minute, timezone: str) -> Minute:
+    """The present, unless the run replays past days: then it is where the run starts."""
+    if not plan.is_replay(connection, now):
+        return now
+    return min(now, _start(connection, request, timezone) or now)
+
+
+def review(
+    connection: DuckDBPyConnection, run_id: int, request: Request, now: Minute, settings: Settings
+) -> Progress:
+    """Read what the run needs. A replan first withdraws the trips that cannot stay."""
+    extent = plan.read_extent(connection)
+    present = first_open_minute(connection, request, now, settings.timezone)
+    start = request.start or max(_start(connection, request, settings.timezone) or present, present)
+    if extent is None:
+        since = start
+    elif request.start is not None:
+        since = min(start, max(present, extent.start))
+    else:
+        since = present if present == now else max(extent.start, start - LOOK_BACK_MIN)
+
+    plant, not_needed = read_plant(connection, since, staying_before=start)
+    trips = current_trips(connection, plant, since, since - LOOK_BACK_MIN)
+    planning_range = PlanningRange.of(request, start, extent and extent.end, plant, settings)
+    old_trips = [trip for trip in trips if is_planned(trip) and trip.load_start >= min(now, start)]
+    if planning_range.is_replan:
+        _say_what_is_rewritten(old_trips, start, now, settings.timezone)
+        broken = _broken(plant, trips, old_trips, start, settings)
+        results.withdraw_trips(connection, run_id, broken)
+        trips = [trip for trip in trips if trip not in broken]
+        old_trips = [trip for trip in old_trips if trip.load_start >= start or trip in broken]
+    return Progress(
+        settings,
+        planning_range,
+        since,
+        cursor=request.start or min(present, start),
+        plant=plant,
+        not_needed=not_needed,
+        trips=tuple(trips),
+        old_trips=tuple(old_trips),
+        old_horizons=tuple(plan.read_horizons(connection, since).values()),
+    )
+
+
+def read_plant(
+    connection: DuckDBPyConnection, since: Minute, staying_before: Minute
+) -> tuple[Problem, tuple[LeftOut, ...]]:
+    """The plant with the loads still to go at `since`, and apart from it those that are not needed."""
+    loads = plan.open_loads(since)
+    ordered = with_first_line_states(connection, read_problem(connection, loads, since - LOOK_BACK_MIN))
+    not_needed = tuple(
+        LeftOut(ordered.load_by_key[key], "not_needed", why, still_open=False)
+        for key, why in plan.surplus_loads(connection, staying_before).items()
+        if key in ordered.load_by_key
+    )
+    needed = ordered.load_by_key.keys() - {each.load.key for each in not_needed}
+    return with_loads(ordered, needed), not_needed
+
+
+def current_trips(
+    connection: DuckDBPyConnection, plant: Problem, since: Minute, back_to: Minute
+) -> list[Trip]:
+    """The stored trips. Those planned from `since` on have their loads as the inputs have them now."""
+    return [
+        Trip(plant.load_by_key.get(trip.load.key, trip.load), trip.driver_id, trip.line_id, trip.load_start)
+        if is_planned(trip) and trip.load_start >= since
+        else trip
+        for trip in read_trips(connection, back_to)
+    ]
+
+
+def _start(connection: DuckDBPyConnection, request: Request, timezone: str) -> Minute | None:
+    """Where a run would start if there were no clock."""
+    if request.start is not None:
+        return request.start
+    if extent := plan.read_extent(connection):
+        return extent.end
+    roster = plan.read_roster(connection)
+    return roster and midnight_before(roster.start, timezone)
+
+
+def _broken(
+    plant: Problem, trips: list[Trip], open_trips: list[Trip], start: Minute, settings: Settings
+) -> set[Trip]:
+    """From `start` on a trip must keep every rule. Before it, one that has not started must still be safe."""
+    before = [trip for trip in open_trips if trip.load_start < start]
+    after = [trip for trip in open_trips if trip.load_start >= start]
+    facts = list(set(trips).difference(open_trips))
+    safe = without_broken(plant, facts, before, settings, rule="natural")
+    return set(open_trips).difference(safe, without_broken(plant, [*facts, *safe], after, settings))
+
+
+def _say_what_is_rewritten(old_trips: list[Trip], start: Minute, now: Minute, timezone: str) -> None:
+    if names := [trip.load.name for trip in old_trips if start <= trip.load_start < now]:
+        more = f" and {len(names) - 10:,} more" if len(names) > 10 else ""
+        log.warning(
+            f"{show(start, timezone)} is in the past, so this run rewrites {counted(len(names), 'trip')} "
+            f"that "
+            f"counted as gone: {', '.join(names[:10])}{more}. Trips that are reported in actuals stay as "
+            f"they are."
+        )

@@ -1,0 +1,64 @@
+"""Solving one horizon on top of the trips that stand, and working out what that changes in the plan."""
+
+import logging
+from dataclasses import replace
+
+from dax_model import solve
+from dax_model.problem.schedule import Trip, objective
+from flows.rolling.conflicts import without_broken
+from flows.rolling.fixed_trips import problem_around
+from flows.rolling.history import is_planned
+from flows.rolling.idle_time import add_what_fits, bring_forward
+from flows.rolling.progress import Horizon, Progress, Solved, with_loads
+
+log = logging.getLogger("dax.run")
+
+
+def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
+    plant, settings = progress.plant, progress.settings
+    earlier = [trip for trip in progress.trips if trip.load_start < horizon.start]
+    ahead = [trip for trip in progress.trips if trip.load_start >= horizon.start]
+    fixed = [trip for trip in ahead if _is_fixed(trip, progress, horizon)]
+
+    # A load that has its trip after the look-ahead keeps it until that horizon is solved.
+    far = horizon.end + settings.lookahead_min
+    elsewhere = {trip.load.key for trip in set(ahead).difference(fixed) if trip.load_start >= far}
+    problem = problem_around(
+        with_loads(plant, plant.load_by_key.keys() - elsewhere), earlier, fixed, horizon, settings
+    )
+    old = {trip.load.key: trip for trip in (*progress.old_trips, *filter(is_planned, ahead))}
+    previous = [trip for key, trip in old.items() if key in problem.load_by_key]
+    result = solve(problem, settings, previous=previous)
+    for note in result.notes:
+        log.warning(note)
+
+    # In the horizon, new trips give way to fixed ones. After it, planned trips give way to the new ones.
+    staying = [
+        trip for trip in fixed if horizon.adds_only or trip.load_start < horizon.end or not is_planned(trip)
+    ]
+    taken = {trip.load.key for trip in fixed}
+    committed = [
+        trip for trip in result.trips if trip.load_start < horizon.end and trip.load.key not in taken
+    ]
+    new = without_broken(plant, [*earlier, *staying], committed, settings) if staying else committed
+    if lost := objective(problem, set(committed).difference(new)):
+        result = replace(result, status="feasible", objective=max(result.objective - lost, 0))
+    later = [trip for trip in set(ahead).difference(staying) if trip.load_start >= horizon.end]
+    plan = [*new, *without_broken(plant, [*earlier, *staying, *new], later, settings)]
+
+    if not horizon.adds_only:
+        plan = bring_forward(progress, horizon, [*earlier, *staying], plan)
+    if ahead:
+        plan += add_what_fits(progress, horizon, [*earlier, *staying, *plan])
+    standing = {*staying, *(trip for trip in plan if trip.load_start >= horizon.end)}
+    return Solved(
+        horizon,
+        result,
+        added=[trip for trip in plan if trip.load_start < horizon.end],
+        withdrawn=[trip for trip in ahead if trip not in standing],
+        offered=frozenset(() if horizon.adds_only else problem.load_by_key),
+    )
+
+
+def _is_fixed(trip: Trip, progress: Progress, horizon: Horizon) -> bool:
+    return horizon.adds_only or not is_planned(trip) or trip.load_start >= progress.range.until

@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from dax_model import LoadType, Problem, Settings, Trip
-from dax_model.availability import bay_room
 from dax_model.instance import Instance, Placement
+from dax_model.instance.availability import bay_room
 
 
 class _Yard:

@@ -8,9 +8,9 @@ import time
 from benchmarks.generate import TIMEZONE, generate
 from dax_model import Settings, solve
 from dax_model.instance import Instance
-from dax_model.solvers.choice import compact_variables
-from dax_model.solvers.messages import Bound, Ended, Incumbent, Job, Question
-from dax_model.solvers.process import SolverProcess
+from dax_model.mip.solvers.choice import compact_variables
+from dax_model.mip.solvers.messages import BestSoFar, Bound, Ended, Job, Question
+from dax_model.mip.solvers.process import SolverProcess
 
 # Loads, drivers, lines and slot_min.
 SIZES = ((15, 4, 1, 15), (30, 8, 2, 15), (30, 8, 2, 5), (60, 15, 2, 15), (60, 15, 2, 5), (120, 30, 4, 5))
@@ -25,7 +25,7 @@ def seconds_to_bounds(instance: Instance, solver: str, incumbent: float) -> list
             report, Ended
         ):
             if isinstance(report, Question):
-                process.answer(Incumbent(0, incumbent))
+                process.answer(BestSoFar(0, incumbent))
             elif isinstance(report, Bound):
                 reached[report.source] = f"{time.monotonic() - started:.1f}"
     return [reached.get(source, f"over {LIMIT_S}") for source in ("relaxation", "integer model")]

@@ -21,7 +21,8 @@ from dax_model.problem.plant import (
 )
 from dax_model.problem.schedule import Result, Trip
 from dax_model.problem.settings import Settings
-from dax_model.solving import solve, warm_up
+from dax_model.solving.solve import solve
+from dax_model.solving.warm_up import warm_up
 
 __all__ = [
     "CapacityPeriod",

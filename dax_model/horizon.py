@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
+from dax_model.instance.availability import earliest_start, is_still_open
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Customer, Line, Load, LoadType, Period, Problem
 from dax_model.problem.schedule import Trip
@@ -72,17 +73,6 @@ def horizon_problem(
         start_before=until,
         commit_before=end,
     )
-
-
-def is_still_open(load: Load, at: Minute) -> bool:
-    """Whether a trip that starts at `at` would reach the load's gate before it closes for good."""
-    return load.gate_close is None or at + load.outbound_min <= load.gate_close
-
-
-def earliest_start(load: Load, at: Minute) -> Minute:
-    """The first minute from `at` on when the load is ready and would not arrive before its gate opens."""
-    for_gate = at if load.gate_open is None else load.gate_open - load.outbound_min
-    return max(at, for_gate, at if load.ready_at is None else load.ready_at)
 
 
 def _line_after(line: Line, trips: list[Trip], at: Minute) -> Line:

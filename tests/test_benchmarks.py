@@ -6,7 +6,7 @@ from benchmarks.cp_sat import plans_by_cp_sat
 from benchmarks.dispatch_rule import plan_by_rule
 from benchmarks.generate import TIMEZONE, generate, write_plant
 from dax_model import Settings, check
-from dax_model.formulation.compact import CompactModel
+from dax_model.mip.formulations.compact import CompactModel
 from dax_model.problem.schedule import objective
 from flows.intake import load_plant
 from tests.dax_model.exact import by_model

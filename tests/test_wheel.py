@@ -15,7 +15,7 @@ def test_the_demo_runs_from_a_wheel_that_cannot_be_written_to(tmp_path):
     )
     site, work, cache = tmp_path / "site", tmp_path / "work", tmp_path / "cache"
     zipfile.ZipFile(wheel).extractall(site)
-    (site / "dax_model" / "search" / "__pycache__").touch()  # Unlike permissions, a file stops root too.
+    (site / "dax_model" / "__pycache__").touch()  # Unlike permissions, a file stops root too.
     for package in ("flows", "schemas"):
         (work / package).mkdir(parents=True)
         (work / package / "__init__.py").write_text("raise RuntimeError('the user\\'s own package')")

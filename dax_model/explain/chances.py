@@ -4,11 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from dax_model.availability import arrival_is_allowed, line_hold_min
 from dax_model.explain.openings import FOREVER, Openings
 from dax_model.explain.room import Room
-from dax_model.grid import Grid
-from dax_model.horizon import earliest_start
+from dax_model.instance.availability import arrival_is_allowed, earliest_start, line_hold_min
+from dax_model.instance.grid import Grid
 from dax_model.problem.clock import DAY_MIN, Minute
 from dax_model.problem.plant import Load, Pin
 from dax_model.problem.schedule import Trip

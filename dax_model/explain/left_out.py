@@ -10,7 +10,7 @@ from dax_model.explain.pins import pin_conflict
 from dax_model.explain.reasons import Finding
 from dax_model.explain.room import Room
 from dax_model.explain.suggestions import Suggestion, suggest
-from dax_model.horizon import is_still_open
+from dax_model.instance.availability import is_still_open
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import Load, Problem
 from dax_model.problem.schedule import Trip

@@ -6,8 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from dax_model.availability import line_hold_min
 from dax_model.explain.openings import FOREVER, Openings, Timeline
+from dax_model.instance.availability import line_hold_min
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Line, LoadType
 from dax_model.problem.schedule import Trip

@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dax_model.availability import clock_minutes, gate_is_open
 from dax_model.explain.chances import SMALL_CHANGE_MIN, Chances
 from dax_model.explain.openings import FOREVER
+from dax_model.instance.availability import clock_minutes, gate_is_open
 from dax_model.problem.clock import DAY_MIN, Minute
 from dax_model.problem.plant import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Shift
 from dax_model.problem.schedule import Trip

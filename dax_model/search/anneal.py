@@ -2,12 +2,12 @@
 
 import math
 
+from dax_model.compiling import compiled, entry_point, inlined
 from dax_model.search.arrays import NONE, Array, Data, Plan, Scratch
-from dax_model.search.chance import below, uniform
-from dax_model.search.compiling import compiled, entry_point, inlined
 from dax_model.search.editing import keep, undo
 from dax_model.search.fitting import exposed_natural
-from dax_model.search.refill import Mood, choose_lines, refill
+from dax_model.search.random import below, uniform
+from dax_model.search.refill import StepWeights, choose_lines, refill
 from dax_model.search.ruin import open_up, ruin, take_out
 
 SAME_VALUE = 1e-6
@@ -35,7 +35,7 @@ def anneal(
     for _ in range(steps):
         pins, value, tie = totals.pins, totals.value, totals.tie
         ruin(data, plan, scratch)
-        _recreate(data, plan, scratch, _draw_mood(plan, noise))
+        _recreate(data, plan, scratch, _draw_weights(plan, noise))
         tolerated = -temperature * math.log(1.0 - uniform(plan)) - rent_share * _rent(data, plan)
         if _is_better(pins, value - tolerated, tie, totals.pins, totals.value, totals.tie):
             undo(data, plan)
@@ -54,7 +54,12 @@ def construct(data: Data, plan: Plan, scratch: Scratch) -> None:
     for shift in range(len(data.shifts)):
         plan.counts[0].opened = 0
         open_up(plan, scratch, shift, data.shifts[shift].end_slot)
-        _recreate(data, plan, scratch, Mood(prices=0.0, noise=0.0, lean=-1e-3, snug=1e-2))
+        _recreate(
+            data,
+            plan,
+            scratch,
+            StepWeights(prices=0.0, noise=0.0, late_start_bonus=-1e-3, line_fit_bonus=1e-2),
+        )
         keep(plan)
 
 
@@ -82,18 +87,18 @@ def _is_better(
 
 
 @inlined
-def _draw_mood(plan: Plan, noise: float) -> Mood:
+def _draw_weights(plan: Plan, noise: float) -> StepWeights:
     """One step in five ignores the prices, and one in fifty is wild."""
-    return Mood(
+    return StepWeights(
         prices=0.0 if uniform(plan) < 0.2 else 0.12 + 0.76 * uniform(plan),
         noise=noise * uniform(plan) * (WILD if uniform(plan) < 0.02 else 1.4),
-        lean=noise * 0.035 * (uniform(plan) - 0.5),
-        snug=noise * 0.6 * uniform(plan),
+        late_start_bonus=noise * 0.035 * (uniform(plan) - 0.5),
+        line_fit_bonus=noise * 0.6 * uniform(plan),
     )
 
 
 @compiled
-def _recreate(data: Data, plan: Plan, scratch: Scratch, mood: Mood) -> None:
+def _recreate(data: Data, plan: Plan, scratch: Scratch, weights: StepWeights) -> None:
     """Refill the openings in random order.
 
     A natural load that lost the regular load before it stays in place meanwhile, since another may take
@@ -108,7 +113,7 @@ def _recreate(data: Data, plan: Plan, scratch: Scratch, mood: Mood) -> None:
             chosen, last = scratch.openings[below(plan, counts.opened + 1)], scratch.openings[counts.opened]
             shift, slot = chosen.shift, chosen.slot
             chosen.shift, chosen.slot = last.shift, last.slot
-            refill(data, plan, scratch, shift, slot, mood)
+            refill(data, plan, scratch, shift, slot, weights)
         while data.rules[0].has_naturals and checked < counts.changes:
             change = plan.journal[checked]
             natural = NONE if change.placed else exposed_natural(data, plan, change.line, change.slot)

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from dax_model.availability import bay_room
 from dax_model.instance import Instance
+from dax_model.instance.availability import bay_room
 from dax_model.problem.plant import LoadType
 
 Array: TypeAlias = np.ndarray[Any, Any]

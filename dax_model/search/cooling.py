@@ -10,7 +10,7 @@ STRETCH_S = 0.01
 FIXED_STRETCH_STEPS = 100
 
 
-class Stretch(NamedTuple):
+class CoolingStep(NamedTuple):
     """Some steps at one temperature. `progress` runs from 0 to 1 in each cycle."""
 
     steps: int
@@ -23,7 +23,7 @@ class Stretch(NamedTuple):
         return float(hot * (cold / hot) ** self.progress)
 
 
-def cooling(n_loads: int, deadline: float, step_limit: int | None, repeatable: bool) -> Iterator[Stretch]:
+def cooling(n_loads: int, deadline: float, step_limit: int | None, repeatable: bool) -> Iterator[CoolingStep]:
     """Stretches until the deadline or the step limit. The last cycle cools over all that is left.
 
     When `repeatable`, the clock can cut the search short but has no other say in it.
@@ -43,7 +43,7 @@ def cooling(n_loads: int, deadline: float, step_limit: int | None, repeatable: b
             in_cycle = done - cycle_start
             is_last = in_cycle + left < (1 + GROWTH / 2) * cycle_steps
             take = int(max(min(steps, left), 1))
-            yield Stretch(take, progress)
+            yield CoolingStep(take, progress)
             done += take
             if is_last:
                 progress = min(progress + (1 - progress) * take / left, 0.999)

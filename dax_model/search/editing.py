@@ -1,7 +1,7 @@
 """Putting trips into a plan and taking them out, with a journal to undo both."""
 
+from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import NONE, Data, Plan
-from dax_model.search.compiling import compiled, inlined
 from dax_model.search.fitting import bay_minutes, held_checkpoints
 
 

@@ -1,7 +1,7 @@
 """Whether a load fits into the plan as it stands: in a shift, on a line, at a bay."""
 
+from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import MEDICAL, NATURAL, NONE, REGULAR, Data, Plan
-from dax_model.search.compiling import compiled, inlined
 
 
 @inlined

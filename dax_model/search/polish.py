@@ -1,7 +1,7 @@
 """The last touches: add every load that still fits, and start each trip as early as it can at no cost."""
 
+from dax_model.compiling import compiled, entry_point, inlined
 from dax_model.search.arrays import NONE, Array, Data, Plan
-from dax_model.search.compiling import compiled, entry_point, inlined
 from dax_model.search.editing import keep, place, remove, trip_value, undo
 from dax_model.search.fitting import (
     back_slot,

@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
+from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import MAX_LINES_TRIED, MEDICAL, NATURAL, NONE, REGULAR, Data, Plan, Scratch
-from dax_model.search.chance import below, uniform
-from dax_model.search.compiling import compiled, inlined
 from dax_model.search.editing import place
 from dax_model.search.fitting import (
     allowed_types,
@@ -15,26 +14,27 @@ from dax_model.search.fitting import (
     slot_after,
     types_before,
 )
+from dax_model.search.random import below, uniform
 
 JUST_REMOVED = 16
 POOL_LOOKS = 300
 OVERLOOK = 0.02  # The chance that a step ignores a load, so that no load can always hide another.
 
 
-class Mood(NamedTuple):
+class StepWeights(NamedTuple):
     """How one step sees the loads. It is drawn anew for each step."""
 
     prices: float  # the share of the prices of loads and line time that is charged
     noise: float  # on the value of loads and starts
-    lean: float  # the reward for each slot that a start is later
-    snug: float  # the reward for a start just as a line comes free
+    late_start_bonus: float  # the reward for each slot that a start is later
+    line_fit_bonus: float  # the reward for a start just as a line comes free
 
 
 @compiled
-def refill(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int, mood: Mood) -> None:
+def refill(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int, weights: StepWeights) -> None:
     """Fill the shift's idle stretch around the slot."""
     first, end_min, _ = gap_from(data, plan, shift, slot)
-    count = _gather_candidates(data, plan, scratch, shift, first, end_min, mood)
+    count = _gather_candidates(data, plan, scratch, shift, first, end_min, weights)
     if count == 0:
         return
     slot_min = data.rules[0].slot_min
@@ -43,15 +43,15 @@ def refill(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int, mood
     for index in range(count):
         first = min(first, scratch.candidates[index].first_slot)
         last = max(last, scratch.candidates[index].last_slot)
-    _survey_lines(data, plan, scratch, first, last, end_min, mood)
-    _find_longest_path(data, plan, scratch, shift, count, first, last, end, mood)
+    _survey_lines(data, plan, scratch, first, last, end_min, weights)
+    _find_longest_path(data, plan, scratch, shift, count, first, last, end, weights)
 
     node = end
     while node > first:
         start, index = scratch.nodes[node].came_from, scratch.nodes[node].candidate
         if index != NONE:
             load = scratch.candidates[index].load
-            line = _snuggest_line(data, plan, scratch, load, shift, start)
+            line = _best_fitting_line(data, plan, scratch, load, shift, start)
             # The path does not see what its own loads do to each other's lines and bays.
             if line != NONE and bay_is_free(data, plan, load, start):
                 place(data, plan, load, shift, line, start)
@@ -84,7 +84,7 @@ def _try_line(plan: Plan, scratch: Scratch, line: int) -> None:
 
 @inlined
 def _gather_candidates(
-    data: Data, plan: Plan, scratch: Scratch, shift: int, first: int, end_min: int, mood: Mood
+    data: Data, plan: Plan, scratch: Scratch, shift: int, first: int, end_min: int, weights: StepWeights
 ) -> int:
     """List unplanned loads that fit the stretch: those just removed, then others from a random place on."""
     rules, unplanned = data.rules[0], plan.counts[0].unplanned
@@ -108,8 +108,8 @@ def _gather_candidates(
         candidate.last_slot = min(facts.last_slot, (end_min - facts.trip_min) // rules.slot_min)
         candidate.value = (
             (data.shifts[shift].weight + facts.priority) * facts.trip_min
-            - mood.prices * data.load_price[load]
-            + mood.noise * (uniform(plan) - 0.6)
+            - weights.prices * data.load_price[load]
+            + weights.noise * (uniform(plan) - 0.6)
             + rules.pin_bonus * facts.pinned
             + 1e-9  # Of equal paths, the one with more loads wins.
         )
@@ -121,14 +121,14 @@ def _gather_candidates(
 
 @inlined
 def _survey_lines(
-    data: Data, plan: Plan, scratch: Scratch, first: int, last: int, end_min: int, mood: Mood
+    data: Data, plan: Plan, scratch: Scratch, first: int, last: int, end_min: int, weights: StepWeights
 ) -> None:
     """For each start, how long a load of each type could hold one of the step's lines."""
     rules = data.rules[0]
     for slot in range(first, last + 1):
         node = scratch.nodes[slot]
         node.regular_min = node.medical_min = node.natural_min = 0
-        node.bonus = 0.27 * mood.noise * uniform(plan)
+        node.bonus = 0.27 * weights.noise * uniform(plan)
     for tried in range(plan.counts[0].lines_tried):
         line = scratch.lines_tried[tried]
         before = types_before(data, plan, line, first) if rules.has_naturals else REGULAR
@@ -150,7 +150,7 @@ def _survey_lines(
                 node.medical_min = max(node.medical_min, free_min if allowed & MEDICAL else 0)
                 node.natural_min = max(node.natural_min, free_min if allowed & NATURAL else 0)
                 if was_full:
-                    node.bonus += mood.snug
+                    node.bonus += weights.line_fit_bonus
             if here or rules.adjacent_only:
                 before = here
 
@@ -165,7 +165,7 @@ def _find_longest_path(
     first: int,
     last: int,
     end: int,
-    mood: Mood,
+    weights: StepWeights,
 ) -> None:
     """Label each slot with the best trips that are back by then. No load is taken twice."""
     nodes, price_until = scratch.nodes, data.line_price_until
@@ -179,7 +179,11 @@ def _find_longest_path(
             idle.value, idle.came_from, idle.candidate, idle.taken = node.value, slot, NONE, node.taken
         if slot > last:
             continue
-        so_far = node.value + node.bonus + mood.lean * (slot - (first if mood.lean > 0 else last))
+        so_far = (
+            node.value
+            + node.bonus
+            + weights.late_start_bonus * (slot - (first if weights.late_start_bonus > 0 else last))
+        )
         for index in range(count):
             candidate = scratch.candidates[index]
             if slot < candidate.first_slot or slot > candidate.last_slot:
@@ -187,7 +191,7 @@ def _find_longest_path(
             load = candidate.load
             facts = data.loads[load]
             value = so_far + candidate.value
-            value -= mood.prices * (price_until[slot + facts.hold_slots] - price_until[slot])
+            value -= weights.prices * (price_until[slot + facts.hold_slots] - price_until[slot])
             if _can_stay(data, plan, load, shift, slot):
                 value += data.rules[0].keep_bonus
             back = nodes[slot + facts.trip_slots]
@@ -221,7 +225,7 @@ def _has_line(data: Data, plan: Plan, scratch: Scratch, load: int, shift: int, s
 
 
 @inlined
-def _snuggest_line(data: Data, plan: Plan, scratch: Scratch, load: int, shift: int, slot: int) -> int:
+def _best_fitting_line(data: Data, plan: Plan, scratch: Scratch, load: int, shift: int, slot: int) -> int:
     """The line that takes the load and is left with the least idle time next to it, or NONE."""
     facts = data.loads[load]
     if _can_stay(data, plan, load, shift, slot):

@@ -1,10 +1,10 @@
 """Ruin: the moves that take trips out of a plan around one time, and note where they made room."""
 
+from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import NONE, Data, Plan, Scratch
-from dax_model.search.chance import below, between, uniform
-from dax_model.search.compiling import compiled, inlined
 from dax_model.search.editing import place, remove
 from dax_model.search.fitting import back_slot, driver_is_free, fits, gap_from, may_drive, may_start
+from dax_model.search.random import below, between, uniform
 
 TRIES = 40
 # The share of the steps that each move gets. The rest clear drivers.

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from dax_model.mip.solvers import require_solver
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.errors import InputError
-from dax_model.solvers import require_solver
 from flows.intake import PlantConfig, read_config
 from flows.plant_clock import now, read_time
 from flows.rolling.planning_range import Request

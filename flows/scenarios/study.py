@@ -6,10 +6,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from dax_model.mip.solvers import require_solver
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Problem
 from dax_model.problem.settings import Settings
-from dax_model.solvers import require_solver
 from flows.intake import Intake, read_config, read_raw, to_problem, validate
 from flows.scenarios.changes import read_changes
 from flows.scenarios.editing import apply_changes

@@ -8,13 +8,13 @@ import pyomo.environ as pyo
 import pytest
 
 from dax_model import Trip, check
-from dax_model.formulation.base import rows
-from dax_model.formulation.compact import CompactModel
-from dax_model.formulation.reference import ReferenceModel
 from dax_model.instance import Instance
+from dax_model.mip.formulations.base import rows
+from dax_model.mip.formulations.compact import CompactModel
+from dax_model.mip.formulations.reference import ReferenceModel
+from dax_model.mip.solvers.matrix import Matrix
+from dax_model.mip.solvers.task import Task
 from dax_model.problem.schedule import objective
-from dax_model.solvers.matrix import Matrix
-from dax_model.solvers.task import Task
 
 MODELS = [ReferenceModel, CompactModel]
 needs_glpk_package = pytest.mark.skipif(
@@ -26,7 +26,9 @@ BACKENDS = ["highs", "glpk_swig", pytest.param("glpk_package", marks=needs_glpk_
 def maximise(model, goal, backend="highs", relaxed=False):
     model.del_component("goal")
     model.goal = pyo.Objective(expr=goal, sense=pyo.maximize)
-    return import_module(f"dax_model.solvers.{backend}").optimise(Matrix(model), Task(relaxed, seconds=60))
+    return import_module(f"dax_model.mip.solvers.{backend}").optimise(
+        Matrix(model), Task(relaxed, seconds=60)
+    )
 
 
 def by_model(problem, settings, formulation, backend="highs"):

@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 
 from dax_model import check, solve
-from dax_model.formulation.base import rows
-from dax_model.formulation.compact import CompactModel
+from dax_model.bounds.lagrangian import Lagrangian
 from dax_model.instance import Instance
+from dax_model.mip.formulations.base import rows
+from dax_model.mip.formulations.compact import CompactModel
 from dax_model.search.arrays import make_data
-from dax_model.search.prices import Pricing
 from tests.dax_model.exact import MODELS, brute_force, by_model, lone_trips, maximise, rank
 from tests.dax_model.random_problems import random_case
 
@@ -21,7 +21,7 @@ def cheap_bounds(problem, settings, pins_held):
     if not instance.loads:
         return
     for all_pins_hold in {False, pins_held == sum(pin is not None for pin in instance.pins)}:
-        pricing = Pricing(instance, make_data(instance), all_pins_hold)
+        pricing = Lagrangian(instance, make_data(instance), all_pins_hold)
         list(pricing.improve())
         yield instance.round_down(pricing.bound)
     form = CompactModel(instance)

@@ -91,4 +91,4 @@ def test_the_checker_imports_only_plain_data():
     imported = {
         node.module for node in nodes if isinstance(node, ast.ImportFrom) and "dax_model" in node.module
     }
-    assert imported == {f"dax_model.{name}" for name in ("clock", "problem", "schedule", "settings")}
+    assert imported == {f"dax_model.problem.{name}" for name in ("clock", "plant", "schedule", "settings")}

@@ -6,8 +6,8 @@ import pyomo.environ as pyo
 import pytest
 
 from dax_model import Settings, Trip, check
-from dax_model.formulation.reference import ReferenceModel
 from dax_model.instance import Instance
+from dax_model.mip.formulations.reference import ReferenceModel
 from tests.dax_model.exact import by_model, maximise
 from tests.dax_model.tiny import MEDICAL, NATURAL, drivers, line, load, problem
 

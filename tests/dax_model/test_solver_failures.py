@@ -7,8 +7,8 @@ import pytest
 
 from dax_model import InputError, Settings, check, solve
 from dax_model.instance import Instance, Placement
-from dax_model.ledger import Ledger
-from dax_model.solvers import process
+from dax_model.mip.solvers import process
+from dax_model.solving.incumbent import Incumbent
 from tests.dax_model.random_problems import random_case
 from tests.dax_model.tiny import load, problem
 
@@ -48,9 +48,9 @@ def test_no_time_at_all_still_gives_a_plan():
 
 
 def test_a_plan_that_breaks_a_rule_is_thrown_away():
-    ledger = Ledger(Instance(problem([load("A"), load("B")]), Settings()))
-    assert not ledger.offer([Placement(0, 0, 0, 0), Placement(1, 0, 0, 2)], "integer model")
-    result = ledger.result(seconds=0)
+    incumbent = Incumbent(Instance(problem([load("A"), load("B")]), Settings()))
+    assert not incumbent.offer([Placement(0, 0, 0, 0), Placement(1, 0, 0, 2)], "integer model")
+    result = incumbent.result(seconds=0)
     assert (result.trips, result.status) == ((), "feasible")
     assert "not back from A/1" in result.notes[0]
 

@@ -6,8 +6,15 @@ from typing import NamedTuple
 
 import pyomo.core as pyo
 
-from dax_model.formulation.base import Start, Variable, count, define_line_capacity, define_natural_rule, rows
 from dax_model.instance import Instance
+from dax_model.mip.formulations.base import (
+    Start,
+    Variable,
+    count,
+    define_line_capacity,
+    define_natural_rule,
+    rows,
+)
 from dax_model.problem.plant import Load, LoadType
 
 

@@ -4,9 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from dax_model.availability import arrival_is_allowed
-from dax_model.grid import Grid
-from dax_model.horizon import earliest_start
+from dax_model.instance.availability import arrival_is_allowed, earliest_start
+from dax_model.instance.grid import Grid
 from dax_model.problem.clock import show
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Load, LoadKey, Period, Pin, Problem, Shift

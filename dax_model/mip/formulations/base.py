@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pyomo.core as pyo
 
-from dax_model.availability import bay_room
 from dax_model.instance import Instance, Placement
+from dax_model.instance.availability import bay_room
 from dax_model.problem.plant import Load, LoadType
 
 Variable: TypeAlias = Any

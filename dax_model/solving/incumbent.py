@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from dax_model.checker import check
 from dax_model.instance import Instance, Placement
+from dax_model.mip.solvers.messages import Bound, Ended, Found, MostPins, Report
 from dax_model.problem.schedule import Result, Status
-from dax_model.solvers.messages import Bound, Ended, Found, MostPins, Report
 
 TOLERANCE = 1e-6
 
 
-class Ledger:
+class Incumbent:
     """It begins with the empty plan, so there is a valid answer whatever happens next."""
 
     def __init__(self, instance: Instance) -> None:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from dax_model.compiling import inlined
 from dax_model.search.arrays import Plan
-from dax_model.search.compiling import inlined
 
 
 @inlined

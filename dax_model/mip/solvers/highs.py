@@ -3,8 +3,8 @@
 import highspy
 import numpy as np
 
-from dax_model.solvers.matrix import Matrix
-from dax_model.solvers.task import Outcome, Task
+from dax_model.mip.solvers.matrix import Matrix
+from dax_model.mip.solvers.task import Outcome, Task
 
 
 def optimise(matrix: Matrix, task: Task) -> Outcome:

@@ -36,11 +36,11 @@ class Found:
 
 @dataclass(frozen=True)
 class Question:
-    """The child wants to hear of the `Incumbent`."""
+    """The child wants to hear of the `BestSoFar`."""
 
 
 @dataclass(frozen=True)
-class Incumbent:
+class BestSoFar:
     pins_held: int
     objective: float
 

@@ -12,6 +12,17 @@ from dax_model.problem.plant import Customer, Line, Load, Problem
 from dax_model.problem.settings import Settings
 
 
+def is_still_open(load: Load, at: Minute) -> bool:
+    """Whether a trip that starts at `at` would reach the load's gate before it closes for good."""
+    return load.gate_close is None or at + load.outbound_min <= load.gate_close
+
+
+def earliest_start(load: Load, at: Minute) -> Minute:
+    """The first minute from `at` on when the load is ready and would not arrive before its gate opens."""
+    for_gate = at if load.gate_open is None else load.gate_open - load.outbound_min
+    return max(at, for_gate, at if load.ready_at is None else load.ready_at)
+
+
 def gate_is_open(customer: Customer, arrivals: np.ndarray, timezone: str) -> np.ndarray:
     """For each arrival, in rising order, whether it lies in the customer's daily gate hours."""
     if not customer.gate_hours or not len(arrivals):

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import swiglpk as glp
 
-from dax_model.solvers.matrix import Matrix
-from dax_model.solvers.task import Outcome, Task
+from dax_model.mip.solvers.matrix import Matrix
+from dax_model.mip.solvers.task import Outcome, Task
 
 
 def optimise(matrix: Matrix, task: Task) -> Outcome:

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dax_model.availability import line_hold_min, line_room
+from dax_model.instance.availability import line_hold_min, line_room
+from dax_model.instance.starts import Starts
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Line, Load, LoadType, Problem, Shift
 from dax_model.problem.schedule import Trip, in_order
 from dax_model.problem.settings import Settings
-from dax_model.starts import Starts
 
 
 class Placement(NamedTuple):

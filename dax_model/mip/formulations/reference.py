@@ -9,7 +9,8 @@ from collections import defaultdict
 
 import pyomo.core as pyo
 
-from dax_model.formulation.base import (
+from dax_model.instance import Instance, Placement
+from dax_model.mip.formulations.base import (
     Expression,
     Formulation,
     Start,
@@ -19,7 +20,6 @@ from dax_model.formulation.base import (
     define_natural_rule,
     rows,
 )
-from dax_model.instance import Instance, Placement
 
 
 class ReferenceModel(Formulation):

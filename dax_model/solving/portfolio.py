@@ -1,4 +1,4 @@
-"""The default method: the search, the prices and the compact model work side by side on one ledger.
+"""The default method: the search, the prices and the compact model work side by side on one incumbent.
 
 The search has the first core. The second goes to the prices, and then to the compact model in its own
 process, or to a second search when that model is too large to pay.
@@ -10,16 +10,16 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
+from dax_model.bounds.lagrangian import Lagrangian
 from dax_model.instance import Placement
-from dax_model.ledger import Ledger
+from dax_model.mip.solvers.choice import for_compact
+from dax_model.mip.solvers.messages import BestSoFar, Bound, Ended, Job, Question
+from dax_model.mip.solvers.process import SolverProcess
 from dax_model.problem.settings import usable_cores
 from dax_model.search.arrays import make_data
 from dax_model.search.chain import Chain
 from dax_model.search.cooling import cooling
-from dax_model.search.prices import Pricing
-from dax_model.solvers.choice import for_compact
-from dax_model.solvers.messages import Bound, Ended, Incumbent, Job, Question
-from dax_model.solvers.process import SolverProcess
+from dax_model.solving.incumbent import Incumbent
 
 SETTLING_STEPS = 1_500
 # No bound can end a search that weighs changes to a previous plan, or in which every choice is pinned.
@@ -28,10 +28,10 @@ ALL_PINNED_STEPS_A_LOAD = 20
 LAST_WORD_S = 2.0
 
 
-class Race:
-    def __init__(self, ledger: Ledger, deadline: float) -> None:
-        self._ledger, self._instance = ledger, ledger.instance
-        self._settings = settings = ledger.instance.settings
+class Portfolio:
+    def __init__(self, incumbent: Incumbent, deadline: float) -> None:
+        self._incumbent, self._instance = incumbent, incumbent.instance
+        self._settings = settings = incumbent.instance.settings
         # Leave time for the last touches, the checker, and explaining what is left out.
         self._deadline = deadline - min(0.02 + 2e-4 * len(self._instance.loads), 0.1 * settings.time_limit_s)
         self._repeatable = settings.iteration_limit is not None
@@ -47,10 +47,10 @@ class Race:
             return
         with ExitStack() as stack:
             if solver := None if self._repeatable else for_compact(self._instance):
-                self._ledger.solver = solver
+                self._incumbent.solver = solver
                 job = Job(self._instance, solver, time.time() + self._deadline - time.monotonic())
                 self._process = stack.enter_context(SolverProcess(job))
-            chain.start_from(self._ledger.plan, self._instance.previous.values())
+            chain.start_from(self._incumbent.plan, self._instance.previous.values())
             chain.construct()
             chain.advance(200, temperature_min=0.0)
             threads = stack.enter_context(ThreadPoolExecutor(self._cores))
@@ -71,14 +71,14 @@ class Race:
 
     def _pins_leave_no_room(self, chain: Chain) -> bool:
         """When all pins fix whole trips and no other load fits in, no other plan holds them all."""
-        pinned = self._ledger.plan
+        pinned = self._incumbent.plan
         if not pinned:
             return False
         chain.start_from(pinned)
         chain.polish()
         if len(chain.best) > len(pinned):
             return False
-        self._ledger.prove(Bound(self._instance.objective(pinned), len(pinned), "pins"))
+        self._incumbent.prove(Bound(self._instance.objective(pinned), len(pinned), "pins"))
         return True
 
     def _new_chain(self, plan: list[Placement]) -> Chain:
@@ -97,12 +97,12 @@ class Race:
 
     def _find_prices(self, share_of_time: float) -> None:
         pins_held, _ = self._leader().best_totals
-        pricing = Pricing(self._instance, self._data, all_pins_hold=pins_held == self._ledger.most_pins)
+        pricing = Lagrangian(self._instance, self._data, all_pins_hold=pins_held == self._incumbent.most_pins)
         until = self._deadline
         if not self._repeatable:
             until -= (1 - share_of_time) * (self._deadline - time.monotonic())
         for _ in pricing.improve():
-            self._ledger.prove(Bound(pricing.bound, pricing.pins_held, "prices"))
+            self._incumbent.prove(Bound(pricing.bound, pricing.pins_held, "prices"))
             if self._is_over() or time.monotonic() >= until:
                 return
 
@@ -114,7 +114,7 @@ class Race:
             if self._is_over():
                 return
             pins_held, value = chain.best_totals
-            gap_min = (self._ledger.bound(pins_held).value + self._most_bonus - value) / chain.minute_worth
+            gap_min = (self._incumbent.bound(pins_held).value + self._most_bonus - value) / chain.minute_worth
             chain.advance(stretch.steps, stretch.temperature_min(gap_min / max(chain.trips_planned, 1)))
 
     def _step_limit(self) -> int | None:
@@ -131,7 +131,7 @@ class Race:
 
     def _is_over(self) -> bool:
         pins_held, value = self._leader().best_totals
-        return self._over.is_set() or self._ledger.is_close(
+        return self._over.is_set() or self._incumbent.is_close(
             pins_held, value, self._settings.gap, self._most_bonus
         )
 
@@ -140,9 +140,9 @@ class Race:
         while self._process and (report := self._process.receive(wait_s)):
             if isinstance(report, Question):
                 plan = self._leader().best
-                self._process.answer(Incumbent(score(plan).pins_held, self._instance.objective(plan)))
-            elif self._ledger.record(report) and score(self._ledger.plan) > score(chain.best):
-                chain.start_from(self._ledger.plan)
+                self._process.answer(BestSoFar(score(plan).pins_held, self._instance.objective(plan)))
+            elif self._incumbent.record(report) and score(self._incumbent.plan) > score(chain.best):
+                chain.start_from(self._incumbent.plan)
             elif isinstance(report, Ended):
                 self._process = None
 
@@ -157,4 +157,4 @@ class Race:
         chain.start_from(chain.best)
         chain.advance(SETTLING_STEPS, temperature_min=0.0)
         chain.polish()
-        self._ledger.offer(chain.best, "search", on_tie=True)
+        self._incumbent.offer(chain.best, "search", on_tie=True)

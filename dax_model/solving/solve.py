@@ -4,15 +4,16 @@ import time
 from collections.abc import Iterable
 
 from dax_model.checker import check
-from dax_model.general_weights import DriverWeight, TripWeight, WeightedInstance
 from dax_model.instance import Instance, Placement
-from dax_model.ledger import Ledger
+from dax_model.instance.general_weights import DriverWeight, TripWeight, WeightedInstance
+from dax_model.mip.solvers.choice import for_reference, require_solver
+from dax_model.mip.solvers.messages import Bound, Ended, Job
+from dax_model.mip.solvers.process import SolverProcess
 from dax_model.problem.plant import Problem
 from dax_model.problem.schedule import Result, Trip
 from dax_model.problem.settings import Settings
-from dax_model.solvers.choice import for_reference, require_solver
-from dax_model.solvers.messages import Bound, Ended, Job
-from dax_model.solvers.process import SolverProcess
+from dax_model.solving.incumbent import Incumbent
+from dax_model.solving.warm_up import warm_up
 
 
 def solve(
@@ -41,39 +42,32 @@ def solve(
         instance: Instance = WeightedInstance(problem, settings.replace(model="reference"), previous, f, g)
     else:
         instance = Instance(problem, settings, previous)
-    ledger = Ledger(instance)
+    incumbent = Incumbent(instance)
 
     pinned = _pinned_plan(instance)
-    ledger.offer(pinned, "pins")
+    incumbent.offer(pinned, "pins")
     if len(pinned) == len(instance.loads):
-        ledger.prove(Bound(instance.objective(pinned), len(pinned), "pins"))
+        incumbent.prove(Bound(instance.objective(pinned), len(pinned), "pins"))
     elif instance.settings.model == "reference":
-        _solve_reference(ledger, started + settings.time_limit_s)
+        _solve_reference(incumbent, started + settings.time_limit_s)
     else:
         before = time.monotonic()
         warm_up()
         started += time.monotonic() - before
-        from dax_model.race import Race
+        from dax_model.solving.portfolio import Portfolio
 
-        Race(ledger, started + settings.time_limit_s).run()
-    return ledger.result(time.monotonic() - started)
-
-
-def warm_up() -> None:
-    """Compile the search, or load it from its cache. `solve` does this itself, outside its time limit."""
-    from dax_model.search.warm_up import load_machine_code
-
-    load_machine_code()
+        Portfolio(incumbent, started + settings.time_limit_s).run()
+    return incumbent.result(time.monotonic() - started)
 
 
-def _solve_reference(ledger: Ledger, deadline: float) -> None:
-    instance = ledger.instance
-    ledger.solver = for_reference(instance)
+def _solve_reference(incumbent: Incumbent, deadline: float) -> None:
+    instance = incumbent.instance
+    incumbent.solver = for_reference(instance)
     if _is_valid(instance, previous := list(instance.previous.values())):
-        ledger.offer(previous, "previous plan")
-    with SolverProcess(Job(instance, ledger.solver, time.time() + deadline - time.monotonic())) as process:
+        incumbent.offer(previous, "previous plan")
+    with SolverProcess(Job(instance, incumbent.solver, time.time() + deadline - time.monotonic())) as process:
         while report := process.receive(wait_s=deadline - time.monotonic()):
-            ledger.record(report)
+            incumbent.record(report)
             if isinstance(report, Ended):
                 return
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
-from dax_model.instance import Instance, Placement
+from dax_model.instance.prepared import Instance, Placement
+from dax_model.mip.solvers.choice import for_reference
 from dax_model.problem.clock import Minute
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Load, Problem
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
-from dax_model.solvers.choice import for_reference
 
 DriverWeight: TypeAlias = Callable[[str, Minute], float]
 TripWeight: TypeAlias = Callable[[Load, str, Minute, str], float]

@@ -14,29 +14,29 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from dax_model.formulation.base import Expression, Formulation, rows
-from dax_model.formulation.compact import CompactModel
-from dax_model.formulation.reference import ReferenceModel
-from dax_model.solvers.matrix import Matrix
-from dax_model.solvers.messages import Bound, Found, Incumbent, Job, MostPins, Question, Report
-from dax_model.solvers.task import Outcome, Task
+from dax_model.mip.formulations.base import Expression, Formulation, rows
+from dax_model.mip.formulations.compact import CompactModel
+from dax_model.mip.formulations.reference import ReferenceModel
+from dax_model.mip.solvers.matrix import Matrix
+from dax_model.mip.solvers.messages import BestSoFar, Bound, Found, Job, MostPins, Question, Report
+from dax_model.mip.solvers.task import Outcome, Task
 
 
 def optimise(model: pyo.Block, solver: str, task: Task) -> Outcome:
     """Maximise `model.goal`."""
     if solver not in ("glpk", "highs"):
-        from dax_model.solvers import by_name
+        from dax_model.mip.solvers import by_name
 
         return by_name.optimise(model, solver, task)
 
     started, matrix = time.monotonic(), Matrix(model)
     task = task._replace(seconds=max(task.seconds - (time.monotonic() - started), 0.01))
     if solver == "highs":
-        from dax_model.solvers.highs import optimise as run
+        from dax_model.mip.solvers.highs import optimise as run
     elif find_spec("glpk"):
-        from dax_model.solvers.glpk_package import optimise as run
+        from dax_model.mip.solvers.glpk_package import optimise as run
     else:
-        from dax_model.solvers.glpk_swig import optimise as run
+        from dax_model.mip.solvers.glpk_swig import optimise as run
     return run(matrix, task)
 
 
@@ -126,9 +126,9 @@ class Parent:
         pickle.dump(message, self._out)
         self._out.flush()
 
-    def ask(self) -> Incumbent:
+    def ask(self) -> BestSoFar:
         self.tell(Question())
-        answer: Incumbent = self.inbox.get()
+        answer: BestSoFar = self.inbox.get()
         return answer
 
     def _listen(self) -> None:

@@ -12,11 +12,11 @@ import threading
 from pathlib import Path
 from typing import Self
 
-from dax_model.solvers.messages import Ended, Incumbent, Job, Report
+from dax_model.mip.solvers.messages import BestSoFar, Ended, Job, Report
 
 # -P keeps the working folder off the path, and the last entry finds a checkout that is not installed.
-_START = "import sys; sys.path.append(sys.argv[1]); from dax_model.solvers.worker import main; main()"
-COMMAND = [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[2])]
+_START = "import sys; sys.path.append(sys.argv[1]); from dax_model.mip.solvers.worker import main; main()"
+COMMAND = [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[3])]
 
 
 class SolverProcess:
@@ -56,7 +56,7 @@ class SolverProcess:
         except queue.Empty:
             return None
 
-    def answer(self, incumbent: Incumbent) -> None:
+    def answer(self, incumbent: BestSoFar) -> None:
         self._send(pickle.dumps(incumbent))
 
     def _send(self, message: bytes) -> None:

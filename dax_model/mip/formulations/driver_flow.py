@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import pyomo.core as pyo
 
-from dax_model.formulation.base import Variable, count, rows
 from dax_model.instance import Instance
+from dax_model.mip.formulations.base import Variable, count, rows
 
 
 class Length(NamedTuple):

@@ -1,5 +1,5 @@
 """Solvers for the Pyomo models. They run in a child process, and their types never leave this folder."""
 
-from dax_model.solvers.choice import require_solver
+from dax_model.mip.solvers.choice import require_solver
 
 __all__ = ["require_solver"]

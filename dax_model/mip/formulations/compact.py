@@ -9,10 +9,10 @@ from collections.abc import Hashable
 
 import pyomo.core as pyo
 
-from dax_model.formulation.base import Formulation, Start, count, define_bays, rows
-from dax_model.formulation.driver_flow import DriverFlow
-from dax_model.formulation.line_flow import LineFlow
 from dax_model.instance import Instance, Placement
+from dax_model.mip.formulations.base import Formulation, Start, count, define_bays, rows
+from dax_model.mip.formulations.driver_flow import DriverFlow
+from dax_model.mip.formulations.line_flow import LineFlow
 
 
 class CompactModel(Formulation):

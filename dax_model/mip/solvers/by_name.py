@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 from pyomo.opt import TerminationCondition
 
-from dax_model.solvers.task import Outcome, Task
+from dax_model.mip.solvers.task import Outcome, Task
 
 
 def optimise(model: pyo.Block, name: str, task: Task) -> Outcome:

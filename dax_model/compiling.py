@@ -1,0 +1,152 @@
+"""How functions are compiled with numba, and how their machine code is kept between runs."""
+
+import getpass
+import hashlib
+import logging
+import os
+import pickle
+import re
+import sys
+import tempfile
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from filelock import FileLock
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+logger = logging.getLogger("dax.solve")
+
+# Compiled code allocates nothing, so reference counting is off: it would take most of the time.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_ROOT = Path(__file__).parent
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that other compiled functions call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small function into its callers."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def entry_point(function: Function) -> Function:
+    """Compile a function that Python calls. It is kept on disk, and lets other threads run."""
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = MachineCodeCache(function)
+    return cast(Function, dispatcher)
+
+
+class MachineCodeCache(NullCache):
+    """Keeps an entry point's machine code in the first place that can be written, and reads it from any.
+
+    Numba's own cache misses an edit to a called function, ignores a read-only folder, and fails on a
+    damaged file.
+    """
+
+    announced = False
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._source, self._name = Path(function.__code__.co_filename), function.__name__
+        self._lock = ExitStack()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """The stored code, or None if numba must compile it. Other processes then wait until it is saved."""
+        context.refresh()
+        file = self._file(signature, context.codegen())
+        if (payload := _read(file)) is None:
+            folder = _writable_folder(file)
+            self._announce(can_be_kept=folder is not None)
+            self._lock.close()
+            if folder:
+                with suppress(OSError):  # The lock only saves work, and it may be another user's.
+                    self._lock.enter_context(FileLock(folder / f"{file.name}.lock"))
+            if (payload := _read(file)) is None:
+                return None
+            self._lock.close()
+        return CompileResult._rebuild(context, *pickle.loads(payload))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        file, payload = self._file(signature, result.codegen), dumps(result._reduce())
+        with self._lock, suppress(OSError):
+            if folder := _writable_folder(file):
+                partial = folder / f"{uuid.uuid4().hex}.tmp"
+                partial.write_bytes(hashlib.sha256(payload).digest() + payload)
+                partial.replace(folder / file.name)
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        target = f"{tuple(signature)} {codegen.magic_tuple()} {sys.version} {numba.__version__}"
+        name = f"{self._source.stem}.{self._name}-{hashlib.sha256(target.encode()).hexdigest()[:16]}.nbc"
+        return Path(_folder_name(self._source.parent), name)
+
+    def _announce(self, can_be_kept: bool) -> None:
+        if not MachineCodeCache.announced:
+            MachineCodeCache.announced = True
+            often = "once" if can_be_kept else "on every run, since no cache folder can be written"
+            logger.info(
+                f"Compiling the {self._source.parent.name}. This takes up to a minute and happens {often}."
+            )
+
+
+@cache
+def _folder_name(package: Path) -> str:
+    """A name that changes with the package's compiled modules, and with the modules that those import."""
+    sources: dict[Path, str] = {}
+    waiting = [file for file in package.glob("*.py") if _is_compiled(file.read_text("utf-8"))]
+    while waiting:
+        if (file := waiting.pop()) in sources or not file.is_file():
+            continue
+        sources[file] = text = file.read_text("utf-8")
+        if _is_compiled(text):
+            modules = re.findall(r"^from dax_model\.([\w.]+) import", text, re.MULTILINE)
+            waiting += [_ROOT.joinpath(*module.split(".")).with_suffix(".py") for module in modules]
+    return f"{package.name}-{hashlib.sha256(''.join(sorted(sources.values())).encode()).hexdigest()[:16]}"
+
+
+def _is_compiled(source: str) -> bool:
+    return re.search(r"^from dax_model\.compiling import", source, re.MULTILINE) is not None
+
+
+def _read(file: Path) -> bytes | None:
+    """The first copy of the file that matches the checksum at its head."""
+    for place in _places():
+        with suppress(OSError):
+            content = (place / file).read_bytes()
+            if hashlib.sha256(content[32:]).digest() == content[:32]:
+                return content[32:]
+    return None
+
+
+def _writable_folder(file: Path) -> Path | None:
+    for place in _places():
+        with suppress(OSError):
+            (folder := place / file.parent).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+def _places() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen)
+    yield _ROOT / "__pycache__"
+    yield user_cache_path("dax")
+    try:
+        shared = Path(tempfile.gettempdir()) / f"dax-{getpass.getuser()}"
+        shared.mkdir(mode=0o700, exist_ok=True)
+    except (OSError, KeyError):
+        return
+    # Code is loaded from here, so a folder that somebody else made will not do.
+    if not hasattr(os, "getuid") or shared.lstat().st_uid == os.getuid():
+        yield shared

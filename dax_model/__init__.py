@@ -18,6 +18,7 @@ from dax_model.problem.plant import (
     Pin,
     Problem,
     Shift,
+    Urgency,
 )
 from dax_model.problem.schedule import Result, Trip
 from dax_model.problem.settings import Settings
@@ -40,6 +41,7 @@ __all__ = [
     "Settings",
     "Shift",
     "Trip",
+    "Urgency",
     "Violation",
     "check",
     "explain",

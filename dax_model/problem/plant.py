@@ -19,6 +19,14 @@ class LoadType(StrEnum):
     NATURAL = "natural"
 
 
+class Urgency(StrEnum):
+    """A `must` load goes whenever a valid plan allows it. A `rush` load also goes as early as it can."""
+
+    NORMAL = "normal"
+    MUST = "must"
+    RUSH = "rush"
+
+
 class Period(NamedTuple):
     start: int
     end: int
@@ -39,11 +47,15 @@ class Load:
     ready_at: Minute | None = None
     priority: float = 1.0
     load_no: int = 1
+    urgency: Urgency = Urgency.NORMAL
 
     def __post_init__(self) -> None:
         if self.load_type not in tuple(LoadType):
             raise InputError(f"Load {self.name} has the unknown type {self.load_type!r}.")
         object.__setattr__(self, "load_type", LoadType(self.load_type))
+        if self.urgency not in tuple(Urgency):
+            raise InputError(f"Load {self.name} has the unknown urgency {self.urgency!r}.")
+        object.__setattr__(self, "urgency", Urgency(self.urgency))
         if min(self.loading_min, self.drive_min, self.unloading_min) < 0 or self.trip_min < 1:
             raise InputError(
                 f"Load {self.name} needs durations of 0 or more, and a trip of a minute or more."
@@ -58,6 +70,10 @@ class Load:
     @property
     def name(self) -> str:
         return f"{self.order_id}/{self.load_no}"
+
+    @property
+    def is_urgent(self) -> bool:
+        return self.urgency != Urgency.NORMAL
 
     @property
     def trip_min(self) -> int:

@@ -48,6 +48,10 @@ class Settings(BaseModel):
     shift_updates: Literal["by_date", "by_driver"] = "by_date"
     unreported: Literal["as_planned", "not_started"] = "as_planned"
     learn_durations: bool = False
+    goal: Literal["busy_time", "loads"] = "busy_time"
+    share_work: Literal["evenly", "fewest_drivers"] = "evenly"
+    carry_days: int = Field(default=0, ge=0, le=31)
+    notice_min: int = Field(default=0, ge=0, le=31 * 24 * 60)
 
     def __init__(self, /, **values: Any) -> None:
         try:

@@ -22,6 +22,7 @@ from dax_model.problem.plant import (
 )
 from dax_model.problem.schedule import Result, Trip
 from dax_model.problem.settings import Settings
+from dax_model.simulation.forecasting import Forecast, forecast
 from dax_model.solving.solve import solve
 from dax_model.solving.warm_up import warm_up
 
@@ -29,6 +30,7 @@ __all__ = [
     "CapacityPeriod",
     "Customer",
     "DaxError",
+    "Forecast",
     "InputError",
     "LeftOut",
     "Line",
@@ -45,6 +47,7 @@ __all__ = [
     "Violation",
     "check",
     "explain",
+    "forecast",
     "horizon_problem",
     "solve",
     "to_datetime",

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.errors import InputError
+from dax_model.problem.settings import MAX_SPREAD
 
 LoadKey: TypeAlias = tuple[str, int]
 
@@ -125,13 +126,19 @@ class Customer:
     """The limits at a customer's site. A customer without any can be left out of the problem.
 
     `gate_hours` are minutes after midnight on the plant's clock, both ends included; a period that ends
-    before it starts passes midnight. `bays_taken` are the unloadings of an earlier horizon.
+    before it starts passes midnight. `bays_taken` are the unloadings of an earlier horizon. `spread`
+    replaces the setting of that name for the customer's trips.
     """
 
     customer_id: str
     gate_hours: tuple[Period, ...] = ()
     unload_bays: int | None = None
     bays_taken: tuple[Period, ...] = ()
+    spread: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.spread is not None and not 0 <= self.spread <= MAX_SPREAD:
+            raise InputError(f"Customer {self.customer_id} needs a spread from 0 to {MAX_SPREAD}.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -204,6 +211,10 @@ class Problem:
         for shift in self.shifts:
             by_driver.setdefault(shift.driver_id, []).append(shift)
         return by_driver
+
+    def shift_at(self, driver_id: str, minute: Minute) -> Shift | None:
+        own = self.shifts_by_driver.get(driver_id, ())
+        return next((shift for shift in own if shift.start <= minute < shift.end), None)
 
     def customer_of(self, load: Load) -> Customer:
         return self.customer_by_id.get(load.customer_id) or Customer(load.customer_id)

@@ -13,6 +13,8 @@ from dax_model.problem.errors import InputError
 NaturalRule = Literal["after_regular", "not_after_medical", "adjacent"]
 LineRule = Literal["loading", "starts"]
 
+MAX_SPREAD = 2
+
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or nothing when none is near."""
@@ -52,6 +54,9 @@ class Settings(BaseModel):
     share_work: Literal["evenly", "fewest_drivers"] = "evenly"
     carry_days: int = Field(default=0, ge=0, le=31)
     notice_min: int = Field(default=0, ge=0, le=31 * 24 * 60)
+    spread: float = Field(default=0.25, ge=0, le=MAX_SPREAD)
+    late_cost: float = Field(default=1, ge=0, le=1000)
+    overtime_cost: float = Field(default=1.5, ge=0, le=1000)
 
     def __init__(self, /, **values: Any) -> None:
         try:

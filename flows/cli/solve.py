@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dax_model import InputError, solve
+    from dax_model import InputError, forecast, solve
     from dax_model.explain import explain
     from flows.intake import load_plant
     from flows.report.export import write_plan_files
@@ -34,6 +34,7 @@ def run(args: argparse.Namespace) -> int:
     logger.info(f"Planning {len(problem.loads):,} loads, for at most {settings.time_limit_s:g} s.")
     result = solve(problem, settings)
     left_out = explain(problem, result.trips, settings)
+    expected = forecast(problem, result.trips, settings)
 
     broken_pins = [f"{left.load.name}: {left.detail}" for left in left_out if left.reason == "pin_conflict"]
     if broken_pins and args.strict:
@@ -56,14 +57,21 @@ def run(args: argparse.Namespace) -> int:
         "loads_left": len(left_out),
         "paid_min": problem.paid_min,
         "utilisation": utilisation,
+        "expected_on_time": round(expected.expected_on_time, 3),
+        "expected_overtime_min": round(expected.expected_overtime_min, 3),
+        "expected_kept_min": round(expected.expected_kept_min, 3),
     }
     args.out.mkdir(parents=True, exist_ok=True)
-    write_plan_files(args.out, result.trips, left_out, settings.timezone)
+    write_plan_files(args.out, result.trips, left_out, settings.timezone, expected)
     (args.out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
 
     proof = "proven optimal" if result.status == "optimal" else f"proven within {result.gap:.2%} of the best"
     print(f"Loads        {len(result.trips):,} planned, {len(left_out):,} left")
     print(f"Drivers      {utilisation:.1%} busy ({result.busy_min:,} of {problem.paid_min:,} paid minutes)")
     print(f"Plan         {proof}, in {result.seconds:.1f} s")
+    print(
+        f"With delays  {expected.expected_on_time:,.1f} loads on time, {expected.expected_overtime_min:,.0f} "
+        f"minutes of overtime, {expected.expected_kept_min:,.0f} minutes kept (simulated)"
+    )
     print(f"Results      {args.out}: schedule.csv, unassigned.csv, summary.json")
     return 0

@@ -6,6 +6,7 @@ from pathlib import Path
 from dax_model.explain import LeftOut
 from dax_model.problem.clock import to_datetime
 from dax_model.problem.schedule import Trip, in_order
+from dax_model.simulation.forecasting import Forecast
 from flows.report.export.safe_csv import write_csv
 
 PLAN_COLUMNS = (
@@ -33,10 +34,16 @@ LEFT_OUT_COLUMNS = (
 )
 
 
-def write_plan_files(out: Path, trips: Iterable[Trip], left_out: Iterable[LeftOut], timezone: str) -> None:
+def write_plan_files(
+    out: Path, trips: Iterable[Trip], left_out: Iterable[LeftOut], timezone: str, forecast: Forecast
+) -> None:
     """Write both files into the folder `out`, with times on the plant's clock."""
     out.mkdir(parents=True, exist_ok=True)
-    write_csv_file(out / "schedule.csv", PLAN_COLUMNS, (plan_row(trip, timezone) for trip in in_order(trips)))
+    rows = (
+        (*plan_row(trip, timezone), round(forecast.trips[trip.load.key].on_time_chance, 3))
+        for trip in in_order(trips)
+    )
+    write_csv_file(out / "schedule.csv", (*PLAN_COLUMNS, "on_time_chance"), rows)
     write_csv_file(out / "unassigned.csv", LEFT_OUT_COLUMNS, map(_left_out_row, left_out))
 
 

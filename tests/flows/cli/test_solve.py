@@ -34,6 +34,9 @@ def test_the_files_agree_with_each_other_and_pass_the_check(plant, tmp_path, cap
     assert sorted(row["order_id"] for row in trips + left) == [f"A{number:06}" for number in range(40)]
     assert summary["busy_min"] == sum(int(row["trip_min"]) for row in trips) > 0
     assert summary["gap"] == pytest.approx(1 - summary["objective"] / summary["bound"])
+    chances = sum(float(row["on_time_chance"]) for row in trips)
+    assert summary["expected_on_time"] == pytest.approx(chances, abs=0.02)
+    assert 0 < summary["expected_kept_min"] < summary["busy_min"]
     assert f"{len(trips)} planned, {len(left)} left" in capsys.readouterr().out
     assert main(["check", str(plant), str(out / "schedule.csv")]) == 0
 

@@ -1,0 +1,76 @@
+"""How durations vary: each takes its stated time times its own lognormal factor, of mean 1."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from dax_model.problem.plant import Load, Problem
+from dax_model.problem.settings import Settings
+
+DAYS_A_BLOCK = 64
+"""Days are drawn and played in blocks of this many."""
+
+LOADING, DRIVE_OUT, UNLOADING, DRIVE_BACK = STAGES = range(4)
+
+_SAMPLES = 256
+_SCORES = np.linspace(-6, 6, 4801)
+_CDF = np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in _SCORES])
+_NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(24)
+_NEVER_SCORE = 5.0
+
+
+def spread_of(problem: Problem, load: Load, settings: Settings) -> float:
+    own = problem.customer_of(load).spread
+    return settings.spread if own is None else own
+
+
+def stage_minutes(load: Load) -> tuple[int, int, int, int]:
+    return load.loading_min, load.drive_min, load.unloading_min, load.drive_min
+
+
+def draw_block(minutes: np.ndarray, spreads: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """For each stated time and its spread, a row with the time that it takes on each day of one block.
+
+    A row is a Latin hypercube sample: it has one day from each 64th of the distribution, in random order.
+    """
+    sample, rotation = np.divmod(random.integers(_SAMPLES * DAYS_A_BLOCK, size=len(minutes)), DAYS_A_BLOCK)
+    days = _normal_samples()[sample, rotation]
+    sigma = np.sqrt(np.log1p(spreads**2)).astype(np.float32)[:, None]
+    days -= sigma / 2
+    days *= sigma
+    np.exp(days, out=days)
+    days *= minutes.astype(np.float32)[:, None]
+    return days
+
+
+def chance_within(stages_min: Sequence[int], spread: float, allowed_min: np.ndarray) -> np.ndarray:
+    """The chance that the stages together take no longer than each of the allowed times.
+
+    The longest stage has its exact distribution, and the others are integrated by Gauss-Hermite quadrature.
+    """
+    *shorter, longest = sorted(stages_min)
+    if not spread or not longest:
+        return (allowed_min >= sum(stages_min)).astype(float)
+    sigma = math.sqrt(math.log1p(spread**2))
+    taken, weights = np.zeros(1), np.ones(1)
+    for minutes in filter(None, shorter):
+        taken = np.add.outer(taken, minutes * np.exp(sigma * (_NODES - sigma / 2))).ravel()
+        weights = np.outer(weights, _NODE_WEIGHTS / _NODE_WEIGHTS.sum()).ravel()
+    chances = np.ones(len(allowed_min))
+    at_risk = allowed_min < sum(stages_min) * math.exp(_NEVER_SCORE * sigma)
+    left = np.maximum(allowed_min[at_risk, None] - taken, 1e-9)
+    chances[at_risk] = np.interp(np.log(left / longest) / sigma + sigma / 2, _SCORES, _CDF) @ weights
+    return chances
+
+
+@cache
+def _normal_samples() -> np.ndarray:
+    """Each rotation of a few hundred samples of normal scores. Picking one costs far less than making it."""
+    random = np.random.default_rng(0)
+    scores = np.interp((np.arange(_SAMPLES * DAYS_A_BLOCK) + 0.5) / _SAMPLES / DAYS_A_BLOCK, _CDF, _SCORES)
+    by_stratum = random.permuted(scores.astype(np.float32).reshape(DAYS_A_BLOCK, _SAMPLES), axis=1)
+    samples = np.ascontiguousarray(random.permuted(by_stratum.T, axis=1))
+    return sliding_window_view(np.tile(samples, 2), DAYS_A_BLOCK, axis=1)

@@ -1,0 +1,50 @@
+"""The opening of its gate that a trip is planned for. A truck that comes after its end is late."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from dax_model.instance.availability import gate_is_open
+from dax_model.problem.clock import DAY_MIN
+from dax_model.problem.plant import Customer, Load, Problem
+from dax_model.problem.settings import Settings
+from dax_model.simulation.delays import UNLOADING, chance_within, spread_of, stage_minutes
+
+ENDLESS_MIN = 1e12
+
+
+def gate_opening(
+    problem: Problem, load: Load, arrivals: np.ndarray, timezone: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each arrival, in rising order, the first and last minute of the nearest opening of the gate."""
+    first = -ENDLESS_MIN if load.gate_open is None else load.gate_open
+    last = ENDLESS_MIN if load.gate_close is None else load.gate_close
+    customer = problem.customer_of(load)
+    if customer.gate_hours:
+        days = int(arrivals[0]) // DAY_MIN - 1, int(arrivals[-1]) // DAY_MIN + 2
+        opens, closes = _open_hours(customer, *days, timezone)
+        if (inside := (opens <= last) & (closes >= first)).any():
+            opens, closes = np.maximum(opens[inside], first), np.minimum(closes[inside], last)
+            nearest = ((closes[:-1] + opens[1:]) / 2).searchsorted(arrivals)
+            return opens[nearest], closes[nearest]
+    return np.full(len(arrivals), float(first)), np.full(len(arrivals), float(last))
+
+
+def own_chance(problem: Problem, load: Load, starts: np.ndarray, settings: Settings) -> np.ndarray:
+    """For each start, in rising order, the chance of being on time if no other trip holds this one up.
+
+    Delays that are handed on only make a truck later, so no plan gives the trip a better chance.
+    """
+    _, closes = gate_opening(problem, load, starts + load.outbound_min, settings.timezone)
+    stages = stage_minutes(load)[:UNLOADING]
+    return chance_within(stages, spread_of(problem, load, settings), closes - starts)
+
+
+@lru_cache(maxsize=1024)
+def _open_hours(
+    customer: Customer, first_day: int, end_day: int, timezone: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """The first and last minute of each stretch in which the gate is open on those days."""
+    minutes = np.arange(first_day * DAY_MIN, end_day * DAY_MIN)
+    changes = np.diff(gate_is_open(customer, minutes, timezone).astype(int), prepend=0, append=0)
+    return minutes[changes[:-1] > 0].astype(float), minutes[changes[1:] < 0].astype(float)

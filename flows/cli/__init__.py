@@ -7,6 +7,7 @@ exit status. Only the chosen command's module is imported, so `dax --help` answe
 import argparse
 import atexit
 import gc
+import io
 import logging
 import os
 import sys
@@ -34,6 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The libraries make many objects and little garbage, so collecting at every turn only costs time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    _write_utf_8()
     try:
         return _run(words)
     except KeyboardInterrupt:
@@ -42,6 +44,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+def _write_utf_8() -> None:
+    """Redirected output on Windows would have a code page that lacks most letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 def _run(words: list[str]) -> int:

@@ -1,6 +1,7 @@
 """Opening the `--db` file. DAX never writes to it in place, so it always holds a complete state."""
 
 import json
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -12,6 +13,8 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.errors import DaxError, InputError
 from dax_model.problem.settings import Settings
+from flows.warehouse.lock import is_locked
+from flows.warehouse.runs import mark_crashed
 from flows.warehouse.versions import current_format, format_of, migrate
 
 _MAGIC = slice(8, 12)
@@ -36,9 +39,10 @@ def attach(path: Path, *, read_only: bool) -> DuckDBPyConnection:
 
 
 def attach_sql(path: Path, *, read_only: bool) -> str:
+    """A new file gets the storage version that clients from DuckDB 1.0 on read. Another keeps its own."""
     quoted = str(path).replace("'", "''")
-    options = "READ_ONLY" if read_only else "STORAGE_VERSION 'v1.0.0'"
-    return f"ATTACH '{quoted}' AS dax (TYPE duckdb, {options}); USE dax"
+    option = ", READ_ONLY" if read_only else "" if path.exists() else ", STORAGE_VERSION 'v1.0.0'"
+    return f"ATTACH '{quoted}' AS dax (TYPE duckdb{option}); USE dax"
 
 
 def require_duckdb_file(db: Path) -> None:
@@ -62,7 +66,8 @@ def unreadable(db: Path, error: duckdb.Error) -> DaxError:
 def open_published(db: Path) -> Iterator[DuckDBPyConnection]:
     """A read-only connection to the last complete state of a plant's database. It never blocks a run.
 
-    A file that another program has locked, or that has an older format, is read through a private copy.
+    A file that another program has locked, that has an older format, or that shows a killed run as running,
+    is read through a private copy, in which the format and the run's status are up to date.
     """
     if not db.exists():
         raise InputError(f"There is no database {db}. `dax run DIR` writes one, by default DIR/dax.duckdb.")
@@ -89,13 +94,24 @@ def _in_place(db: Path, stack: ExitStack) -> DuckDBPyConnection | None:
         connection = stack.enter_context(attach(db, read_only=True))
     except duckdb.Error:
         return None
-    return connection if format_of(connection, db) == current_format() else None
+    if format_of(connection, db) != current_format() or (_shows_a_run(connection) and not is_locked(db)):
+        return None
+    return connection
 
 
 def _through_a_copy(db: Path, stack: ExitStack) -> DuckDBPyConnection:
     copy = Path(stack.enter_context(TemporaryDirectory(prefix="dax-"))) / "copy.duckdb"
-    shutil.copyfile(db, copy)
+    with db.open("rb") as source, copy.open("wb") as target:
+        shutil.copyfileobj(source, target)
+        # A run that has ended since the file was opened has replaced it, and was not killed.
+        no_run_is_alive = not is_locked(db) and os.path.samestat(os.fstat(source.fileno()), db.stat())
     with attach(copy, read_only=False) as connection:
         if (found := format_of(connection, db)) < current_format():
             migrate(connection, found, current_format())
+        if no_run_is_alive:
+            mark_crashed(connection)
     return stack.enter_context(attach(copy, read_only=True))
+
+
+def _shows_a_run(connection: DuckDBPyConnection) -> bool:
+    return bool(connection.execute("SELECT run_id FROM runs WHERE status = 'running'").fetchall())

@@ -1,24 +1,25 @@
 """Writing the database: one run at a time, in a private copy that is published by renaming.
 
-The `--db` file is the only state. Each run starts from a fresh copy of it, so whoever restores, replaces
-or deletes that one file gets what they expect, and whoever has it open is never in a run's way.
+The `--db` file is the only state, and each run starts from a fresh copy of it. So a user can restore,
+replace or delete that one file, and a client that has it open does not block a run.
 """
 
 import logging
 import os
+import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
-from filelock import FileLock, Timeout
 
 from dax_model.problem.errors import DaxError, InputError
+from flows.files import replace_file
+from flows.warehouse.lock import copy_owner, write_lock
 from flows.warehouse.published import attach, attach_sql, client_log, require_duckdb_file, unreadable
 from flows.warehouse.versions import current_format, format_of, migrate
-
-LOCK_WAIT_S = 15.0
 
 log = logging.getLogger("dax.database")
 
@@ -60,8 +61,8 @@ class Workspace:
             self.connection.close()
 
     def _open(self) -> None:
-        shutil.rmtree(self._folder, ignore_errors=True)
-        self._folder.mkdir()
+        for leftover in self._folder.iterdir():
+            leftover.unlink()
         if self.db.is_dir() or (self.db.exists() and self.db.stat().st_size):
             require_duckdb_file(self.db)
             shutil.copyfile(self.db, self._copy)
@@ -92,16 +93,16 @@ class Workspace:
         _flush(staged, os.O_RDWR)
         if self.db.exists():
             shutil.copymode(self.db, staged)
-            with suppress(OSError, AttributeError):  # Only a member of the group may, and not on Windows.
-                os.chown(staged, -1, self.db.stat().st_gid)
-        staged.replace(target)
+            copy_owner(self.db, staged)
+        replace_file(staged, target)
         with suppress(OSError):  # Not every file system can flush a folder.
             _flush(target.parent, os.O_RDONLY)
 
     def _set_client_log_aside(self) -> None:
         """A client's log belongs to the file that is being replaced, and would damage the new one."""
         if (unsaved := client_log(self.db)).exists():
-            kept = unsaved.replace(unsaved.with_name(f"{unsaved.name}.set-aside"))
+            kept = unsaved.with_name(f"{unsaved.name}.set-aside")
+            replace_file(unsaved, kept)
             log.warning(
                 f"Another program has unsaved changes to {self.db}, which are not taken over. They are in "
                 f"{kept}. Open the database read-only, and keep tables of your own in another file."
@@ -114,37 +115,25 @@ def open_workspace(db: Path) -> Iterator[Workspace]:
     db = db.resolve()
     if db.parent.exists() and not db.parent.is_dir():
         raise InputError(f"{db.parent} is not a folder, so it cannot hold the database {db.name}.")
-    folder = db.with_name(f".{db.name}.work")
     try:
-        with _only_writer(db):
-            try:
-                workspace = Workspace(db, folder)
-                try:
-                    yield workspace
-                finally:
-                    workspace.close()
-            finally:
-                shutil.rmtree(folder, ignore_errors=True)
+        with write_lock(db), _work_folder(db) as folder, closing(Workspace(db, folder)) as workspace:
+            yield workspace
     except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
         raise DaxError(f"Could not write {db}: {error}\nIt keeps its last complete state.") from error
 
 
 @contextmanager
-def _only_writer(db: Path) -> Iterator[None]:
-    """The operating system releases this lock when its holder dies, so it is never stale."""
-    lock = FileLock(db.with_name(f".{db.name}.lock"))
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        log.info(f"Another run is using {db}. Waiting up to {LOCK_WAIT_S:g} s for it to end.")
-        try:
-            lock.acquire(timeout=LOCK_WAIT_S)
-        except Timeout:
-            raise DaxError(f"Another run is still using {db}. Try again when it has ended.") from None
-    try:
-        yield
-    finally:
-        lock.release()
+def _work_folder(db: Path) -> Iterator[Path]:
+    """A folder beside the database that only this user can enter.
+
+    Its name is new each time, because the folder of another user's killed run cannot be removed.
+    """
+    name = f".{db.name}.work"
+    for earlier in db.parent.iterdir():
+        if re.fullmatch(rf"{re.escape(name)}(-\w+)?", earlier.name):
+            shutil.rmtree(earlier, ignore_errors=True)
+    with TemporaryDirectory(prefix=f"{name}-", dir=db.parent, ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
 
 
 def _flush(path: Path, mode: int) -> None:

@@ -1,3 +1,4 @@
+import logging
 import os
 import shutil
 import tempfile
@@ -26,3 +27,19 @@ def prefect_server():
         patch.setenv("PREFECT_API_URL", url)
         with reporting_to(url):
             yield url
+
+
+@pytest.fixture
+def said(caplog):
+    """What DAX has logged since the last call."""
+    logger = logging.getLogger("dax")
+    logger.addHandler(caplog.handler)
+    caplog.set_level(logging.INFO, "dax")
+
+    def since_last_call():
+        text = caplog.text
+        caplog.clear()
+        return text
+
+    yield since_last_call
+    logger.removeHandler(caplog.handler)

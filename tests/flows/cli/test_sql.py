@@ -1,5 +1,7 @@
+import io
 import json
 import re
+import sys
 from pathlib import Path
 
 import pytest
@@ -88,3 +90,18 @@ def test_the_queries_in_the_manual_run(sql):
     queries = re.findall(r"```sql\n(.*?)```", manual, re.DOTALL)
     assert len(queries) > 5
     assert [error for _, _, error in map(sql, queries) if error] == []
+
+
+def test_output_is_utf_8_whatever_the_code_page(sql, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(output := io.BytesIO(), encoding="cp1252"))
+    assert sql("SELECT 'Łukasz' AS name")[0] == 0
+    sys.stdout.flush()
+    assert output.getvalue().decode().split()[-1] == "Łukasz"
+
+
+def test_a_printed_time_is_the_one_that_sql_sees_also_after_2037(sql):
+    query = (
+        "SELECT t, [t] AS ts, strftime(t, '%H:%M') AS clock FROM (SELECT TIMESTAMPTZ '2040-07-01 08:00' t)"
+    )
+    time = "2040-07-01T08:00:00-05:00"
+    assert json.loads(sql(query, "--format", "json")[1]) == [{"t": time, "ts": [time], "clock": "08:00"}]

@@ -4,11 +4,14 @@ import subprocess
 import sys
 import threading
 from contextlib import contextmanager
+from pathlib import Path
 
+import duckdb
 import pytest
 
 from dax_model.problem.errors import DaxError
-from flows.warehouse import open_published, workspace
+from flows import files
+from flows.warehouse import lock, open_published
 from flows.warehouse.workspace import open_workspace
 
 CLIENT = """
@@ -78,7 +81,7 @@ def test_a_second_run_waits_for_the_first_or_refuses(db, monkeypatch):
     second = threading.Thread(target=add_line, args=(db, "L3"))
     with open_workspace(db) as first:
         with monkeypatch.context() as patch, pytest.raises(DaxError, match="Another run is still using"):
-            patch.setattr(workspace, "LOCK_WAIT_S", 0.1)
+            patch.setattr(lock, "LOCK_WAIT_S", 0.1)
             add_line(db, "L4")
         second.start()
         first.connection.execute("INSERT INTO lines VALUES ('L2', 1, NULL)")
@@ -106,3 +109,68 @@ def test_a_link_and_the_permissions_survive_a_run(db, tmp_path):
     assert link.is_symlink()
     assert lines(db) == ["L1", "L2"]
     assert stat.S_IMODE(db.stat().st_mode) == 0o640
+
+
+@pytest.mark.parametrize(("mode", "lock_mode"), [(0o600, 0o600), (0o640, 0o660), (0o644, 0o666)])
+def test_whoever_may_read_the_database_may_take_its_lock_and_nobody_sees_the_copy(db, mode, lock_mode):
+    db.chmod(mode)
+    with open_workspace(db):
+        modes = {path.is_dir(): stat.S_IMODE(path.stat().st_mode) for path in db.parent.glob(".*")}
+    assert modes == {False: lock_mode, True: 0o700}
+
+
+def test_the_work_folders_of_killed_runs_are_removed(db):
+    for name in ("work", "work-x1"):
+        db.with_name(f".{db.name}.{name}").mkdir()
+    add_line(db, "L2")
+    assert [path.name for path in db.parent.glob(".*")] == [f".{db.name}.lock"]
+
+
+def storage_version(db):
+    with duckdb.connect(db, read_only=True) as connection:
+        query = "SELECT tags['storage_version'] FROM duckdb_databases() WHERE NOT internal"
+        return connection.execute(query).fetchone()[0]
+
+
+def test_a_file_keeps_its_storage_version_and_a_new_one_suits_old_clients(db, tmp_path):
+    newer = tmp_path / "newer.duckdb"
+    with duckdb.connect(db) as connection:
+        connection.execute(f"ATTACH '{newer}' AS newer (STORAGE_VERSION 'latest')")
+        connection.execute("""COPY FROM DATABASE "plant's" TO newer""")
+    before = storage_version(newer)
+    for each in (db, newer):
+        add_line(each, "L2")
+        assert lines(each) == ["L1", "L2"]
+    assert storage_version(newer) == before != storage_version(db) == "v1.0.0+"
+
+
+def test_a_file_that_is_held_for_a_moment_is_replaced_when_it_is_free(db, monkeypatch):
+    add_line(db, "L2")
+    replace, refusals = Path.replace, [PermissionError("in use")] * 2
+
+    def replace_like_windows(source, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", replace_like_windows)
+    add_line(db, "L3")
+    monkeypatch.setattr(files, "RETRY_S", 0)
+    refusals.append(PermissionError("in use"))
+    with pytest.raises(DaxError, match="in use"):
+        add_line(db, "L4")
+    assert lines(db) == ["L1", "L2", "L3"]
+
+
+def test_readers_see_a_run_as_running_only_while_it_holds_the_lock(db):
+    def status():
+        with open_published(db) as connection:
+            return connection.execute("SELECT status FROM runs").fetchone()[0]
+
+    with open_workspace(db) as opened:
+        opened.connection.execute("UPDATE runs SET status = 'running'")
+        opened.publish()
+        assert status() == "running"
+    content = db.read_bytes()
+    assert status() == "crashed"
+    assert db.read_bytes() == content

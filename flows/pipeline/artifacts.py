@@ -1,16 +1,20 @@
 """What a run shows in the Prefect UI. Each is Markdown, in which users' text stays text."""
 
+import logging
 import re
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
 
 import pandas as pd
+from httpx import HTTPError
 from prefect.artifacts import create_markdown_artifact
 
 from dax_model.explain import LeftOut
 from flows.pipeline.summary import Summary
 
 _MOST_ROWS = 500
+
+log = logging.getLogger("dax.prefect")
 
 
 def show_summary(plant: str, summary: Summary) -> None:
@@ -54,10 +58,14 @@ def show_table(
 
 def _create(plant: str, key: str, title: str, markdown: str) -> None:
     slug = re.sub("[^a-z0-9]+", "-", plant.lower()).strip("-") or "plant"
-    create_markdown_artifact(markdown, key=f"{slug}-{key}", description=title)
+    try:
+        create_markdown_artifact(markdown, key=f"{slug}-{key}", description=title)
+    except (HTTPError, ValueError) as error:  # A ValueError is an answer that is not Prefect's.
+        reason = str(error).partition("\n")[0] or type(error).__name__
+        log.warning(f"Prefect did not take the artifact '{title}': {reason}")
 
 
 def _as_text(cell: object) -> str:
-    """Disarm whatever could start markup, a link or a new cell, and leave ids and numbers easy to search."""
+    """Escape whatever could start markup, a link or a new cell, and leave ids and numbers easy to search."""
     markup = r"[\\`*\[\]<>|&~$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\."
     return re.sub(markup, lambda sign: f"&#{ord(sign[0])};", " ".join(str(cell).split()), flags=re.IGNORECASE)

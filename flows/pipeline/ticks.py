@@ -1,6 +1,7 @@
 """Scheduled runs: each plans one horizon from its tick, and none replays the past."""
 
 import logging
+from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from itertools import takewhile
 from uuid import UUID
@@ -39,15 +40,29 @@ def request_of_tick(tick: FlowRun, later: list[FlowRun], settings: Settings) -> 
 
 def later_ticks(tick: FlowRun) -> list[FlowRun]:
     """The ticks of the same deployment that have fallen due since."""
-    due = due_ticks(tick.deployment_id) if tick.deployment_id else []
+    due = due_ticks(tick.deployment_id) if tick.deployment_id else ()
     return list(takewhile(lambda each: each.id != tick.id, due))
 
 
-def due_ticks(deployment_id: UUID) -> list[FlowRun]:
-    """The recent ticks of a deployment whose time has come and that are not cancelled, the latest first."""
+def due_ticks(deployment_id: UUID, only: StateType | None = None) -> Iterator[FlowRun]:
+    """The ticks of a deployment whose time has come and that are not cancelled, the latest first.
+
+    The server gives them a page at a time, and only the pages that are asked for are read.
+    """
     due = FlowRunFilter.model_validate(
-        {"deployment_id": {"any_": [deployment_id]}, "expected_start_time": {"before_": datetime.now(UTC)}}
+        {
+            "deployment_id": {"any_": [deployment_id]},
+            "expected_start_time": {"before_": datetime.now(UTC)},
+            "state": only and {"type": {"any_": [only]}},
+        }
     )
-    with get_client(sync_client=True) as client:
-        found = client.read_flow_runs(flow_run_filter=due, sort=FlowRunSort.EXPECTED_START_TIME_DESC)
-    return [each for each in found if each.auto_scheduled and each.state_type != StateType.CANCELLED]
+    offset = 0
+    while True:
+        with get_client(sync_client=True) as client:
+            page = client.read_flow_runs(
+                flow_run_filter=due, sort=FlowRunSort.EXPECTED_START_TIME_DESC, offset=offset
+            )
+        if not page:
+            return
+        offset += len(page)
+        yield from (each for each in page if each.auto_scheduled and each.state_type != StateType.CANCELLED)

@@ -1,1 +1,1 @@
-"""`dax serve`: a Prefect server with its UI, and a scheduled deployment for each plant."""
+"""Prefect servers: the temporary one of a run, and `dax serve` with its UI, schedules and watched folders."""

@@ -6,9 +6,12 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
+from urllib.parse import urlsplit
 
 from dax_model.problem.errors import DaxError
-from flows.server.local import LocalServer, announced_url, prefect_home
+from flows.server.home import announced_url, has_no_database_yet
+from flows.server.internals import send_queued_events
+from flows.server.local import LocalServer
 
 log = logging.getLogger("dax.prefect")
 
@@ -18,7 +21,7 @@ def prefect_api(*, first: Callable[[], object] = lambda: None, preload: Iterable
     """Inside this, flows can be called. It gives the address of the API.
 
     A temporary server starts on another core while this process calls `first`, and imports Prefect and
-    the modules in `preload`. It keeps its records in Prefect's home, for the UI of `dax serve` to show later.
+    the modules in `preload`. The UI of a later `dax serve` shows its runs.
     """
     with ExitStack() as stack:
         url = os.environ.get("PREFECT_API_URL") or announced_url()
@@ -60,24 +63,27 @@ def trouble_reaching(url: str) -> str | None:
     from prefect.client.orchestration import get_client
     from prefect.settings import PREFECT_API_URL, PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
-    _bypass_proxies_for_this_machine()
+    bypass_proxies_if_local(url)
     with temporary_settings({PREFECT_API_URL: url, PREFECT_CLIENT_MAX_RETRIES: 0}):
         try:
             with get_client({"timeout": 10}, sync_client=True) as client:
                 client.hello()
         except Exception as error:
-            return (str(error) or type(error).__name__).splitlines()[0]
+            return first_line(error)
     return None
+
+
+def first_line(error: Exception) -> str:
+    return (str(error) or type(error).__name__).splitlines()[0]
 
 
 @contextmanager
 def reporting_to(url: str) -> Iterator[None]:
-    """Point Prefect at `url`, with its own chatter and tracebacks kept off the terminal."""
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
+    """Point Prefect at `url`, and keep its own messages and tracebacks off the terminal."""
+    from prefect.logging.handlers import PrefectConsoleHandler
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    _bypass_proxies_for_this_machine()
+    bypass_proxies_if_local(url)
     consoles = [each for each in logging.getLogger().handlers if isinstance(each, PrefectConsoleHandler)]
     wanted = "PREFECT_LOGGING_LEVEL" in os.environ
 
@@ -86,18 +92,18 @@ def reporting_to(url: str) -> Iterator[None]:
 
     for console in consoles:
         console.addFilter(is_shown)
+    send_queued_events()  # A thread that sends events stays with the server that it began with.
     try:
         with temporary_settings({PREFECT_API_URL: url}):
             yield
     finally:
-        APILogWorker.drain_all(timeout=10)
-        EventsWorker.drain_all(timeout=10)
+        send_queued_events()
         for console in consoles:
             console.removeFilter(is_shown)
 
 
 def _start_temporary() -> LocalServer:
-    first_time = "" if (prefect_home() / "prefect.db").exists() else ", which takes longer the first time"
+    first_time = ", which takes longer the first time" if has_no_database_yet() else ""
     log.info(f"Starting a temporary Prefect server{first_time}. (Runs skip this while `dax serve` is up.)")
     return LocalServer()
 
@@ -113,7 +119,15 @@ def _no_garbage_collection() -> Iterator[None]:
         gc.enable()
 
 
-def _bypass_proxies_for_this_machine() -> None:
-    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
-    if "127.0.0.1" not in exempt and exempt != "*":
-        os.environ["no_proxy"] = f"{exempt},127.0.0.1".lstrip(",")
+def bypass_proxies_if_local(url: str) -> None:
+    """Exempt a server on this machine from proxies, and leave them in force for every other address."""
+    from urllib.request import getproxies
+
+    host, proxies = urlsplit(url).hostname, getproxies()
+    exempt = proxies.pop("no", "")
+    if host not in ("127.0.0.1", "localhost", "::1") or not proxies or {host, "*"} & {*exempt.split(",")}:
+        return
+    # On Windows and macOS, Python ignores the system's proxies once any proxy variable is set.
+    for scheme, proxy in proxies.items():
+        os.environ.setdefault(f"{scheme}_proxy", proxy)
+    os.environ["no_proxy"] = f"{exempt},{host}".lstrip(",")

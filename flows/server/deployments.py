@@ -19,6 +19,7 @@ from dax_model.problem.settings import Settings
 from flows.pipeline.flow import plan_plant
 from flows.pipeline.job import Job
 from flows.pipeline.ticks import due_ticks
+from flows.server.internals import has_next_tick
 
 
 @dataclass(frozen=True)
@@ -59,20 +60,25 @@ def cron_for_horizon(settings: Settings) -> str:
 def cancel_missed_ticks(deployment_id: UUID) -> None:
     """Of the ticks that fell due while nothing served them, keep the last. It plans from now."""
     missed: State = Cancelled(name="Missed", message="Nothing served this tick in time.")
+    waiting = list(due_ticks(deployment_id, only=StateType.SCHEDULED))
+    latest = next(due_ticks(deployment_id), None)
     with get_client(sync_client=True) as client:
-        for tick in due_ticks(deployment_id)[1:]:
-            if tick.state_type == StateType.SCHEDULED:
+        for tick in waiting:
+            if latest and tick.id != latest.id:
                 client.set_flow_run_state(tick.id, missed, force=True)
 
 
 def _schedule(job: Job, flag: str | None) -> CronSchedule:
     cron = flag or job.config.cron or cron_for_horizon(job.config.settings)
     try:
-        return CronSchedule(cron=cron, timezone=job.config.settings.timezone)
+        schedule = CronSchedule(cron=cron, timezone=job.config.settings.timezone)
     except ValueError:
         raise InputError(
             f"{cron!r} is not a cron schedule. Give minute, hour, day, month and weekday, as in '0 5 * * *'."
         ) from None
+    if not has_next_tick(cron):
+        raise InputError(f"The cron schedule {cron!r} names a day that never comes. Check its day and month.")
+    return schedule
 
 
 def _distinct_names(folders: list[Path]) -> list[str]:

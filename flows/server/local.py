@@ -1,71 +1,49 @@
-"""Starting and stopping a Prefect server of our own, and leaving word of it for other commands."""
+"""Starting and stopping a Prefect server of DAX's own."""
 
-import json
-import os
+import logging
 import subprocess
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Self
 
-import psutil
-
 from dax_model.problem.errors import DaxError
+from flows.server.child import start_child, stop_child
+from flows.server.home import DATABASE_VARIABLE, has_no_database_yet, prefect_home, server_folder
 
-_STOP_WAIT_S = 15
-
-
-def prefect_home() -> Path:
-    """Prefect's folder, found without the second that importing Prefect takes."""
-    return Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser().absolute()
+log = logging.getLogger("dax.prefect")
 
 
 class LocalServer:
     """A server in a child process. It starts in the background; `wait_for_url` waits until it answers."""
 
     def __init__(self, *, port: int = 0, with_ui: bool = False) -> None:
-        self._errors = TemporaryFile()  # noqa: SIM115
-        # -P keeps a flows/ folder in the working directory from hiding ours.
-        command = [sys.executable, "-P", "-m", "flows.server.process", str(port)]
-        self._process = subprocess.Popen(
-            [*command, "--ui"] if with_ui else command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            # The default is inside site-packages, which may be read-only.
-            env={"PREFECT_UI_STATIC_DIRECTORY": str(prefect_home() / "ui"), **os.environ},
-            start_new_session=True,  # After Ctrl-C it must stay long enough to record how the run ended.
-        )
-        self._answers = False
+        self._port, self._with_ui = port, with_ui
+        self._is_first = has_no_database_yet()
+        self._start()
 
     def wait_for_url(self) -> str:
-        for line in self._process.stdout or ():
-            if line.strip().isdigit():
-                self._answers = True
-                return f"http://127.0.0.1:{int(line)}/api"
-        raise self.failure("did not start")
+        for line in map(bytes.decode, self._process.stdout or ()):
+            if line.startswith("Warning: "):
+                log.warning(line.removeprefix("Warning: ").strip())
+            elif line.strip().isdigit():
+                self._answers, self._port = True, int(line)
+                self._mention_earlier_history()
+                return f"http://127.0.0.1:{self._port}/api"
+        raise DaxError(f"The Prefect server did not start. {self._details()}")
 
-    @property
-    def is_running(self) -> bool:
-        return self._process.poll() is None
-
-    def failure(self, what: str) -> DaxError:
-        self._errors.seek(0)
-        last_words = self._errors.read().decode(errors="replace").strip().splitlines()[-3:]
-        return DaxError(
-            "\n".join([f"The Prefect server {what}. Its files are in {prefect_home()}.", *last_words])
-        )
+    def restart_if_dead(self) -> bool:
+        """Gives whether it had to."""
+        if is_dead := self._process.poll() is not None:
+            log.warning(f"The Prefect server has stopped, and is started again. {self._details()}")
+            self.stop()
+            self._start()
+            self.wait_for_url()
+        return is_dead
 
     def stop(self) -> None:
-        with self._process, self._errors:
+        with self._errors:
             if not self._answers:
                 self._process.terminate()
-            try:
-                self._process.communicate(timeout=_STOP_WAIT_S)
-            except subprocess.TimeoutExpired:
-                self._process.kill()
+            stop_child(self._process)
 
     def __enter__(self) -> Self:
         return self
@@ -73,29 +51,23 @@ class LocalServer:
     def __exit__(self, *_: object) -> None:
         self.stop()
 
+    def _start(self) -> None:
+        self._errors = TemporaryFile()  # noqa: SIM115
+        arguments = [str(self._port), "--ui"] if self._with_ui else [str(self._port)]
+        self._process = start_child(
+            "flows.server.process", *arguments, stdout=subprocess.PIPE, stderr=self._errors
+        )
+        self._answers = False
 
-@contextmanager
-def announced(url: str) -> Iterator[None]:
-    """Let other commands find the server at `url` for as long as this process lives."""
-    note = json.dumps({"url": url, "pid": os.getpid(), "since": psutil.Process().create_time()})
-    _note().parent.mkdir(parents=True, exist_ok=True)
-    _note().write_text(note)
-    try:
-        yield
-    finally:
-        with suppress(OSError):
-            if _note().read_text() == note:
-                _note().unlink()
+    def _details(self) -> str:
+        self._errors.seek(0)
+        last_lines = self._errors.read().decode(errors="replace").strip().splitlines()[-3:]
+        return "\n".join([f"Its files are in {server_folder()}.", *last_lines])
 
-
-def announced_url() -> str | None:
-    """The address of the server of a `dax serve` that is still alive."""
-    with suppress(OSError, ValueError, KeyError, TypeError, psutil.Error):
-        note = json.loads(_note().read_text())
-        if abs(psutil.Process(note["pid"]).create_time() - note["since"]) < 5:
-            return str(note["url"])
-    return None
-
-
-def _note() -> Path:
-    return prefect_home() / "dax-server.json"
+    def _mention_earlier_history(self) -> None:
+        if self._is_first and (earlier := prefect_home() / "prefect.db").exists():
+            log.info(
+                f"DAX keeps its Prefect history and automations in {server_folder()}, and leaves {earlier} "
+                f"alone. To go on using that one, set {DATABASE_VARIABLE} (see docs/operations.md)."
+            )
+        self._is_first = False

@@ -1,16 +1,23 @@
-"""A Prefect server on 127.0.0.1, as a program: `python -m flows.server.process PORT [--ui]`.
+"""A Prefect server on 127.0.0.1, as a child program: `python -m flows.server.process PORT [--ui]`.
 
-It prints its port once it answers. It stops when its standard input closes, which happens even when the
-process that started it is killed.
+It prints its port once it answers, and stops when its standard input closes.
 """
 
 import gc
 import os
+import runpy
+import signal
 import socket
 import sys
 import threading
 import time
-from collections.abc import Sized
+from collections.abc import Callable
+from contextlib import redirect_stdout, suppress
+from typing import Any
+
+from flows.server import internals
+from flows.server.child import stop_request
+from flows.server.home import DATABASE_FILE, DATABASE_VARIABLE, prefect_home, server_folder
 
 
 def main(port: int, with_ui: bool) -> None:
@@ -18,24 +25,28 @@ def main(port: int, with_ui: bool) -> None:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
         sys.exit(f"Port {port} cannot be used ({os.strerror(error.errno or 0)}). Choose another with --port.")
-    # Without this, each small answer waits 40 ms for the client to acknowledge its headers.
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     port = listener.getsockname()[1]
-    abandoned = threading.Event()
-    threading.Thread(target=_await_end_of_input, args=(abandoned,), daemon=True).start()
+    stop = stop_request()
+    _use_own_files()
     _configure(port, with_ui)
 
     gc.disable()  # Starting makes many objects and no garbage.
+    try:
+        app = internals.create_app(with_ui)
+    except Exception as error:
+        print(f"Warning: Prefect starts in its own, slower way, because of {error!a}.", flush=True)
+        listener.close()
+        _run_prefects_command(port, with_ui, stop)
+    else:
+        if not stop.is_set():
+            _run_app(app, listener, stop)
+
+
+def _run_app(app: Callable[..., Any], listener: socket.socket, stop: threading.Event) -> None:
     import uvicorn
-    from prefect.server.api.server import create_app
 
-    from flows.server.database import create_if_missing
-
-    use_bundled_catalogues()
-    create_if_missing()
-    if abandoned.is_set():
-        return
-    app = create_app(ephemeral=not with_ui)
+    # Without this, each small answer waits 40 ms for the client to acknowledge its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     server = uvicorn.Server(
         uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=3)
     )
@@ -46,9 +57,9 @@ def main(port: int, with_ui: bool) -> None:
         gc.freeze()
         gc.enable()
         try:
-            print(port, flush=True)
-            abandoned.wait()
-            _await_recorded_events(server.server_state.tasks)
+            print(listener.getsockname()[1], flush=True)
+            stop.wait()
+            internals.await_recorded_events(server.server_state.tasks)
         finally:
             server.should_exit = True
 
@@ -56,11 +67,48 @@ def main(port: int, with_ui: bool) -> None:
     server.run([listener])
 
 
-def use_bundled_catalogues() -> None:
-    """Prefect downloads its list of worker types for the UI, and uses its own copy only if that fails."""
-    from prefect.server.api.collections import KNOWN_VIEWS
+def _run_prefects_command(port: int, with_ui: bool, stop: threading.Event) -> None:
+    """Run `prefect server start` in this process."""
 
-    KNOWN_VIEWS.update(dict.fromkeys(KNOWN_VIEWS, ""))
+    def supervise() -> None:
+        try:
+            while not stop.wait(0.1) and not _is_listening(port):
+                pass
+            print(port, file=sys.__stdout__, flush=True)
+            stop.wait()
+            time.sleep(internals.BLIND_WAIT_S)
+        finally:
+            signal.raise_signal(signal.SIGTERM)
+
+    gc.enable()
+    threading.Thread(target=supervise, daemon=True).start()
+    sys.argv = ["prefect", "server", "start", "--host", "127.0.0.1", "--port", str(port)]
+    sys.argv.append("--ui" if with_ui else "--no-ui")
+    with redirect_stdout(sys.stderr):
+        runpy.run_module("prefect", run_name="__main__")
+
+
+def _is_listening(port: int) -> bool:
+    with suppress(OSError), socket.create_connection(("127.0.0.1", port), timeout=1):
+        return True
+    return False
+
+
+def _use_own_files() -> None:
+    """A server migrates the database that it starts on, so it must not get that of the user's own Prefect.
+
+    The URL has a relative path, because Prefect and SQLAlchemy misread `?` and `%` in a folder's name.
+    """
+    folder = server_folder()
+    os.environ["PREFECT_HOME"] = str(prefect_home())
+    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+    os.chdir(folder)
+    url = os.environ.get(DATABASE_VARIABLE) or f"sqlite+aiosqlite:///{DATABASE_FILE}"
+    os.environ["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = url
+    os.environ["PREFECT_API_DATABASE_CONNECTION_URL"] = url
+    os.environ["PREFECT_SERVER_MEMO_STORE_PATH"] = str(folder / "memo_store.toml")
+    # The default is inside site-packages, which may be read-only.
+    os.environ.setdefault("PREFECT_UI_STATIC_DIRECTORY", str(folder / "ui"))
 
 
 def _configure(port: int, with_ui: bool) -> None:
@@ -77,24 +125,7 @@ def _configure(port: int, with_ui: bool) -> None:
         os.environ["PREFECT_MEMOIZE_BLOCK_AUTO_REGISTRATION"] = "false"
 
 
-def _await_recorded_events(requests: Sized) -> None:
-    """Task states come as events, and Prefect drops those that are still queued when it stops."""
-    from prefect.server.utilities.messaging.memory import Topic
-
-    deadline, quiet_checks = time.monotonic() + 5, 0
-    while quiet_checks < 3 and time.monotonic() < deadline:
-        queued = any(each._queue.qsize() for each in Topic.by_name("events")._subscriptions)
-        quiet_checks = 0 if queued or len(requests) else quiet_checks + 1
-        time.sleep(0.04)
-
-
-def _await_end_of_input(ended: threading.Event) -> None:
-    while os.read(sys.stdin.fileno(), 1):
-        pass
-    ended.set()
-
-
 if __name__ == "__main__":
     main(int(sys.argv[1]), "--ui" in sys.argv)
     sys.stderr.flush()
-    os._exit(0)  # Everything is saved, and taking the interpreter apart would add a second to each run.
+    os._exit(0)  # Everything is saved, and a normal exit would add a second to each run.

@@ -1,31 +1,35 @@
-"""The life of `dax serve`: start or find a server, run the deployments, and stop with all children."""
+"""The life of `dax serve`: start or find a server, keep the plants served, and stop with all children."""
 
-import asyncio
+import logging
 import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, chdir, contextmanager
-from contextvars import copy_context
-from typing import cast
-from uuid import UUID
+from contextlib import ExitStack, chdir, contextmanager, redirect_stdout, suppress
+from pathlib import Path
 
-from prefect.runner import Runner
+import psutil
+from httpx import HTTPError
 from prefect.settings import get_current_settings
 
 from dax_model.problem.errors import DaxError
-from flows.server.api import configured_url, reporting_to, trouble_reaching
-from flows.server.deployments import Served, cancel_missed_ticks
-from flows.server.local import LocalServer, announced, prefect_home
+from flows.server.api import configured_url, first_line, reporting_to, trouble_reaching
+from flows.server.deployments import Served
+from flows.server.home import announced, prefect_home, server_folder
+from flows.server.local import LocalServer
+from flows.server.runner import PlantRunner
 
-_POLL_S = 3
+_CHECK_S = 2.0
+_CANCEL_WAIT_S = 60.0
+
+log = logging.getLogger("dax.prefect")
 
 
 def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None]) -> None:
     """Run until SIGINT or SIGTERM. `on_ready` is given the address of the UI."""
     with ExitStack() as stack:
         stop = stack.enter_context(_stop_signal())
+        stack.callback(_kill_new_children, psutil.Process().children(recursive=True))
         own_server = None
         if url := configured_url():
             if trouble := trouble_reaching(url):
@@ -42,42 +46,68 @@ def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None]) 
         stack.enter_context(announced(url))
         stack.enter_context(_in_an_empty_folder())
 
-        # A runner for each plant, each with room for one run. Unlike a concurrency limit in the server,
-        # this leaves no slot taken after a kill.
-        runners = [Runner(name=plant.name, limit=1, query_seconds=_POLL_S) for plant in plants]
-        for runner, plant in zip(runners, plants, strict=True):
-            cancel_missed_ticks(cast(UUID, runner.add_deployment(plant.deployment())))
+        runners = [PlantRunner(plant) for plant in plants]
+        stack.callback(_stop_runners, url, runners)
+        if trouble := _start_runners(runners):
+            raise DaxError(f"The Prefect server at {url} did not take the deployments: {trouble}")
         on_ready(ui)
 
-        def goes_on() -> bool:
-            return not stop.is_set() and (own_server is None or own_server.is_running)
-
-        # In the main thread, each runner would take the signals for itself alone.
-        with ThreadPoolExecutor(1) as pool:
-            running = pool.submit(copy_context().run, asyncio.run, _run(runners, goes_on))
-            failure = running.exception()
-        if own_server and not own_server.is_running:
-            raise own_server.failure("has stopped")
-        if failure:
-            raise DaxError(f"Serving has stopped: {failure}") from failure
+        # A runner that gives up prints its tracebacks to standard output.
+        stack.enter_context(redirect_stdout(stack.enter_context(Path(os.devnull).open("w"))))
+        while not stop.wait(_CHECK_S):  # On Windows a signal is seen only between waits.
+            if own_server and own_server.restart_if_dead():
+                trouble = "it was restarted"
+            trouble = _check_server(url, runners, trouble)
 
 
-async def _run(runners: Sequence[Runner], goes_on: Callable[[], bool]) -> None:
-    polling = [asyncio.create_task(runner.start()) for runner in runners]
-    while not any(task.done() for task in polling) and (
-        goes_on() or not all(each.started for each in runners)
-    ):
-        await asyncio.sleep(0.1)
-    await asyncio.gather(*(runner.astop() for runner in runners if runner.started))
-    await asyncio.gather(*polling)
+def _check_server(url: str, runners: Sequence[PlantRunner], earlier_trouble: str | None) -> str | None:
+    """Say when an outage begins and ends, and serve the plants again after it. Gives what is wrong now."""
+    trouble = trouble_reaching(url)
+    if not trouble and (earlier_trouble or not all(runner.is_running for runner in runners)):
+        trouble = _start_runners(runners)
+    if trouble and not earlier_trouble:
+        log.warning(f"The Prefect server at {url} does not answer ({trouble}). Ticks wait until it is back.")
+    if earlier_trouble and not trouble:
+        log.info("The Prefect server is back.")
+    return trouble
+
+
+def _start_runners(runners: Sequence[PlantRunner]) -> str | None:
+    """Gives what went wrong, if anything."""
+    try:
+        for runner in runners:
+            runner.start()
+    except Exception as error:  # Prefect wraps the errors of its HTTP client in several kinds of its own.
+        return first_line(error)
+    return None
+
+
+def _stop_runners(url: str, runners: Sequence[PlantRunner]) -> None:
+    for runner in runners:
+        runner.cancel_runs()
+    if trouble_reaching(url):
+        log.warning("The Prefect server does not answer, so the schedules are not paused.")
+        return
+    for runner in runners:
+        with suppress(HTTPError):
+            runner.pause_schedule()
+        runner.wait(_CANCEL_WAIT_S)
+
+
+def _kill_new_children(earlier: Sequence[psutil.Process]) -> None:
+    """A runner cannot cancel its run while the server is away."""
+    for child in set(psutil.Process().children(recursive=True)).difference(earlier):
+        with suppress(psutil.Error):
+            child.kill()
 
 
 @contextmanager
 def _in_an_empty_folder() -> Iterator[None]:
     """Prefect looks for a flow's module in the working directory first, where a flows/ would hide ours."""
-    folder = prefect_home() / "dax-workdir"
+    folder = server_folder() / "empty"
+    server_folder().mkdir(parents=True, exist_ok=True, mode=0o700)
     folder.mkdir(exist_ok=True)
-    os.environ["PREFECT_HOME"] = str(folder.parent)
+    os.environ["PREFECT_HOME"] = str(prefect_home())
     with chdir(folder):
         yield
 

@@ -1,16 +1,17 @@
 import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
+from functools import partialmethod
 
 import pytest
-from prefect.client.orchestration import get_client
+from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.states import Scheduled
 
 from dax_model.problem.errors import InputError
 from flows.pipeline.job import read_job
 from flows.pipeline.ticks import later_ticks
 from flows.server.deployments import cancel_missed_ticks, served_plants
-from flows.server.local import prefect_home
+from flows.server.home import DATABASE_FILE, server_folder
 from tests.flows.pipeline.plants import Plant
 
 
@@ -34,12 +35,24 @@ def test_a_plant_may_have_its_own_cron_and_the_flag_overrides_it(tmp_path):
         served_plants(jobs, "at five")
 
 
+@pytest.mark.parametrize("cron", ["0 5 30 2 *", "0 5 31 apr,jun *"])
+def test_a_schedule_that_never_ticks_is_refused(tmp_path, cron):
+    with pytest.raises(InputError, match="never comes"):
+        served_plants([job(tmp_path)], cron)
+    assert served_plants([job(tmp_path)], "0 5 29 2 *")
+
+
 def test_folders_of_one_name_get_distinct_deployments(tmp_path):
     jobs = [job(tmp_path / "north" / "A&B"), job(tmp_path / "south" / "A&B")]
     assert [each.deployment().name for each in served_plants(jobs, None)] == ["north-A-B", "south-A-B"]
 
 
-def test_of_the_ticks_missed_in_an_outage_only_the_last_is_kept(tmp_path, prefect_server):
+@pytest.mark.parametrize("page_size", [200, 2])
+def test_of_the_ticks_missed_in_an_outage_only_the_last_is_kept(
+    tmp_path, prefect_server, monkeypatch, page_size
+):
+    short_pages = partialmethod(SyncPrefectClient.read_flow_runs, limit=page_size)
+    monkeypatch.setattr(SyncPrefectClient, "read_flow_runs", short_pages)
     [plant] = served_plants([job(tmp_path)], None)
     deployment_id = plant.deployment().apply()
     with get_client(sync_client=True) as client:
@@ -49,7 +62,7 @@ def test_of_the_ticks_missed_in_an_outage_only_the_last_is_kept(tmp_path, prefec
             for time in due
         ]
         # Only the server's scheduler makes ticks, and never in the past. The last run stays one made by hand.
-        with closing(sqlite3.connect(prefect_home() / "prefect.db", timeout=60)) as records, records:
+        with closing(sqlite3.connect(server_folder() / DATABASE_FILE, timeout=60)) as records, records:
             records.executemany(
                 "UPDATE flow_run SET auto_scheduled = 1 WHERE id = ?", [(str(each),) for each in ids[:4]]
             )

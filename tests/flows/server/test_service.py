@@ -2,27 +2,16 @@
 
 import os
 import signal
-import socket
 import subprocess
 import sys
-import time
 from datetime import UTC, datetime, timedelta
 
 import httpx
 import psutil
 import pytest
 
-from dax_model.problem.errors import DaxError
-from flows.server.local import LocalServer
 from tests.flows.pipeline.plants import DAX, Plant, assert_valid
-
-
-def eventually(look, seconds=240):
-    deadline = time.monotonic() + seconds
-    while not (seen := look()):
-        assert time.monotonic() < deadline
-        time.sleep(0.5)
-    return seen
+from tests.flows.server.waiting import eventually
 
 
 @pytest.fixture
@@ -83,7 +72,7 @@ def test_a_scheduled_run_completes_with_its_artifacts(serving, plant, environmen
     assert start == datetime.fromisoformat(tick["expected_start_time"]).replace(second=0)
     assert_valid(plant.db)
 
-    finder = "from flows.server.local import announced_url; print(announced_url())"
+    finder = "from flows.server.home import announced_url; print(announced_url())"
     assert (
         subprocess.check_output([sys.executable, "-c", finder], env=environment, text=True) == f"{ui}/api\n"
     )
@@ -96,12 +85,3 @@ def test_a_scheduled_run_completes_with_its_artifacts(serving, plant, environmen
         child for child in children if child.is_running() and child.status() != psutil.STATUS_ZOMBIE
     ] == []
     assert not (tmp_path / "home" / "dax-server.json").exists()
-
-
-def test_a_port_that_is_taken_is_named():
-    with (
-        socket.create_server(("127.0.0.1", 0)) as taken,
-        LocalServer(port=taken.getsockname()[1]) as server,
-        pytest.raises(DaxError, match="Choose another with --port"),
-    ):
-        server.wait_for_url()

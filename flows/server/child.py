@@ -1,0 +1,41 @@
+"""Child processes that end when their standard input closes, which happens even if the parent is killed."""
+
+import os
+import subprocess
+import sys
+import threading
+from typing import Any
+
+_STOP_WAIT_S = 15
+
+
+def start_child(module: str, *arguments: str, **options: Any) -> subprocess.Popen[bytes]:
+    """Run a module in a process group of its own, so that Ctrl-C reaches only the parent."""
+    if sys.platform == "win32":
+        options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
+    else:
+        options["start_new_session"] = True
+    # -P keeps a flows/ folder in the working directory from hiding ours.
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, **options)
+
+
+def stop_child(process: subprocess.Popen[bytes]) -> None:
+    with process:
+        try:
+            process.communicate(timeout=_STOP_WAIT_S)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+def stop_request() -> threading.Event:
+    """In the child: an event that is set once the parent wants it to stop, or has died."""
+    requested = threading.Event()
+
+    def await_end_of_input() -> None:
+        while os.read(sys.stdin.fileno(), 1):
+            pass
+        requested.set()
+
+    threading.Thread(target=await_end_of_input, daemon=True).start()
+    return requested

@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: demo test lint benchmark lock
+.PHONY: demo test lint benchmark lock test-lowest
 
 demo: .venv/run.done
 	$(BIN)/dax demo
@@ -26,6 +26,15 @@ benchmark: .venv/dev.done
 lock:
 	$(LOCK) --all-extras --group build --group test --group benchmark -o requirements/dev.txt
 	$(LOCK) --group build -c requirements/dev.txt -o requirements/run.txt
+
+# Needs uv. Runs the tests on the lowest versions that pyproject.toml allows, in a venv of its own.
+LOWEST ?= .venv/lowest
+test-lowest:
+	uv venv --quiet --clear --python $(PYTHON) $(LOWEST)
+	uv pip install --quiet --python $(LOWEST) --resolution lowest-direct -e '.[dask]'
+	uv pip freeze --quiet --python $(LOWEST) --exclude-editable > $(LOWEST)/lowest.txt
+	uv pip install --quiet --python $(LOWEST) -c $(LOWEST)/lowest.txt --group test --group build --group benchmark
+	$(LOWEST)/bin/pytest -q $(TESTS)
 
 $(BIN)/python:
 	$(PYTHON) -c "import sys; sys.exit(0 if sys.version_info >= (3, 11) else 'DAX needs Python 3.11 or later.')"

@@ -20,6 +20,11 @@ def now(timezone: str) -> Minute:
     return stated or to_minute(datetime.now(UTC)) + 1
 
 
+def is_stated() -> bool:
+    """Whether `--now` has set the present."""
+    return os.environ.get("DAX_NOW", "").strip().lower() not in ("", "now")
+
+
 def read_time(flag: str, text: str | None, timezone: str) -> Minute | None:
     """An ISO 8601 date or time, or `now`. Without an offset it is on the plant's clock."""
     if text is None or not text.strip():

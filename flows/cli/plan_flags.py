@@ -28,6 +28,7 @@ def chosen_plan(args: argparse.Namespace, most_days: int | None = None) -> "Plan
     """Read the plan that the flags name. With no --from, `most_days` keeps a long history out."""
     from dax_model.problem.clock import DAY_MIN, show, to_datetime
     from dax_model.problem.errors import InputError
+    from dax_model.problem.wording import counted
     from flows.plant_clock import midnight_before, read_time
     from flows.report.view import load_view
     from flows.warehouse import open_published, stored_settings
@@ -43,11 +44,14 @@ def chosen_plan(args: argparse.Namespace, most_days: int | None = None) -> "Plan
             raise InputError(f"--until {args.until} is not after --from {args.start}.")
         if most_days and start is None and (extent := read_extent(connection)):
             recent = midnight_before(min(extent.end, end or extent.end) - most_days * DAY_MIN, zone)
-            if recent > extent.start:
+            earlier = connection.execute("FROM schedule WHERE load_start < ? LIMIT 1", [to_datetime(recent)])
+            if earlier.fetchall() or recent > extent.start:
                 start = recent
                 log.info(f"Showing the last {most_days} days, from {show(start, zone)}. Use --from for more.")
         first, last = (None if minute is None else to_datetime(minute) for minute in (start, end))
         view = load_view(connection, start=first, end=last)
+    if view.alerts:
+        log.warning(f"The plan has {counted(len(view.alerts), 'alert')}. The first: {view.alerts[0].detail}")
     if view.replan_from is not None:
         log.warning(
             f"The inputs have changed since the plan from {show(view.replan_from, zone)} on was made."

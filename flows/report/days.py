@@ -1,25 +1,29 @@
 """The plan cut into working days. A shift belongs, with all its trips, to the day on which it starts."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
 from dax_model.problem.clock import DAY_MIN, Minute
 from dax_model.problem.plant import Period
-from dax_model.problem.schedule import Trip, busy_min
-from flows.report.view import Horizon, PlanView, Unplanned
+from flows.report.rows import AlertRow, HorizonRow, TripRow, UnassignedRow
+from flows.report.view import PlanView
 from flows.report.wall_clock import WallClock
 
 
 @dataclass
 class Duty:
-    """One driver's day. `paid_min` and `used_min` count only the time that has been planned."""
+    """One driver's day, also with the trips that were refused or did not start.
+
+    `paid_min` and `used_min` count only the time that has been planned.
+    """
 
     driver_id: str
     shifts: list[Period] = field(default_factory=list)
-    trips: list[Trip] = field(default_factory=list)
+    trips: list[TripRow] = field(default_factory=list)
+    alerts: list[AlertRow] = field(default_factory=list)
     paid_min: int = 0
     used_min: int = 0
 
@@ -32,22 +36,28 @@ class Duty:
 class Day:
     date: date
     duties: list[Duty]
-    left_out: list[Unplanned] = field(default_factory=list)
-    waiting: list[Unplanned] = field(default_factory=list)
-    horizons: list[Horizon] = field(default_factory=list)
-    handover: Horizon | None = None  # The last horizon of the day itself, whose carry-over is shown.
+    left_out: list[UnassignedRow] = field(default_factory=list)
+    waiting: list[UnassignedRow] = field(default_factory=list)
+    horizons: list[HorizonRow] = field(default_factory=list)
+    last_horizon: HorizonRow | None = None  # The last one of the day itself, whose carry-over is shown.
 
     @property
     def title(self) -> str:
         return f"{self.date:%A} {self.date.day} {self.date:%B %Y}"
 
     @property
-    def trips(self) -> list[Trip]:
-        return [trip for duty in self.duties for trip in duty.trips]
+    def trips(self) -> list[TripRow]:
+        """The day's part of `schedule`."""
+        return [trip for duty in self.duties for trip in duty.trips if trip.in_schedule]
+
+    @property
+    def states(self) -> Counter[str]:
+        """How many trips are in each state but `planned`."""
+        return Counter(trip.state for duty in self.duties for trip in duty.trips if trip.state != "planned")
 
     @property
     def busy_min(self) -> int:
-        return busy_min(self.trips)
+        return sum(trip.trip_min for trip in self.trips)
 
     @property
     def used_min(self) -> int:
@@ -63,18 +73,17 @@ class Day:
 
 
 def working_days(view: PlanView) -> list[Day]:
-    """The days that have a shift or a trip in the time that was asked for and planned."""
+    """The days on which, in the time that was asked for, a trip starts or a shift is planned."""
     if view.planned is None:
         return []
     start, end = max(view.asked.start, view.planned.start), min(view.asked.end, view.planned.end)
     days = []
-    for day, duties in sorted(_duties(view, view.planned).items()):
-        # A day before the stretch is shown only for the trips that its night shift makes inside it.
-        reaches_in = view.clock.day_end(day) > start or any(
-            trip.load_start >= start for duty in duties.values() for trip in duty.trips
-        )
-        if reaches_in and min(duty.span.start for duty in duties.values()) < end:
-            days.append(Day(day, sorted(duties.values(), key=lambda duty: natural_order(duty.driver_id))))
+    for day, by_driver in sorted(_duties(view, view.planned).items()):
+        duties = sorted(by_driver.values(), key=lambda duty: natural_order(duty.driver_id))
+        starts = (trip.load_start for duty in duties for trip in duty.trips)
+        is_planned = view.clock.day_end(day) > start and min(duty.span.start for duty in duties) < end
+        if is_planned or any(view.asked.start <= each < view.asked.end for each in starts):
+            days.append(Day(day, duties))
     if not days:
         return []
     first = min(view.asked.start, view.clock.midnight(days[0].date))
@@ -82,12 +91,12 @@ def working_days(view: PlanView) -> list[Day]:
         due = _day_holding(days, _due_date(load, view.clock))
         (due.waiting if load.reason == "later_horizon" else due.left_out).append(load)
     for horizon in view.horizons:
-        if horizon.end > first:
-            last_day = view.clock.day(max(horizon.start, horizon.end - DAY_MIN))
+        if horizon.horizon_end > first:
+            last_day = view.clock.day(max(horizon.horizon_start, horizon.horizon_end - DAY_MIN))
             holder = _day_holding(days, last_day)
             holder.horizons.append(horizon)
-            if holder.handover is None or last_day <= holder.date:
-                holder.handover = horizon
+            if holder.last_horizon is None or last_day <= holder.date:
+                holder.last_horizon = horizon
     return days
 
 
@@ -113,12 +122,19 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
             duty.shifts.append(part)
             duty.paid_min += _minutes_inside(planned, *part)
     for trip in view.trips:
-        own = [part for part in shifts[trip.driver_id] if part.start <= trip.load_start < part.end]
-        duty = duty_of(trip.driver_id, own[0].start if own else trip.load_start)
+        shift = _shift_of(trip, shifts[trip.driver_id])
+        duty = duty_of(trip.driver_id, shift.start if shift else trip.load_start)
         duty.trips.append(trip)
-        if own:
+        duty.alerts += [alert for alert in view.alerts_about(trip) if alert not in duty.alerts]
+        if shift and trip.state != "not_started":
             duty.used_min += _minutes_inside(planned, trip.load_start, trip.return_time)
     return by_day
+
+
+def _shift_of(trip: TripRow, shifts: list[Period]) -> Period | None:
+    """The shift in which the trip starts, or else the one in which it ends or was planned."""
+    moments = filter(None, (trip.load_start, trip.return_time - 1, trip.planned_start))
+    return next((shift for at in moments for shift in shifts if shift.start <= at < shift.end), None)
 
 
 def _minutes_inside(period: Period, start: Minute, end: Minute) -> int:
@@ -137,7 +153,7 @@ def _at_most_a_day(shift: Period, planned: Period, clock: WallClock) -> Iterator
         start = end
 
 
-def _due_date(load: Unplanned, clock: WallClock) -> date:
+def _due_date(load: UnassignedRow, clock: WallClock) -> date:
     """The day on which a short window opens, or the last day of a long one."""
     if load.gate_close is None:
         return date.max

@@ -1,89 +1,111 @@
-"""The stored plan, read into plain objects for the page and the exports."""
+"""The stored plan, read once for the page and the exports."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
 
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import DAY_MIN, Minute, to_minute
-from dax_model.problem.plant import CapacityPeriod, Line, LoadKey, Period, Shift
-from dax_model.problem.schedule import Trip, in_order
+from dax_model.problem.plant import CapacityPeriod, Line, Period, Shift
+from flows.report.rows import AlertRow, CarryOverRow, HorizonRow, RunRow, ServiceRow, TripRow, UnassignedRow
 from flows.report.wall_clock import WallClock
-from flows.rolling.history import is_in_schedule, read_trips
 from flows.warehouse import stored_settings
 from flows.warehouse.frames import minute_of
 from flows.warehouse.plan import read_extent
 
 _ALL_TIME = Period(0, 2**31)
+_SERVICE_DAYS_BEFORE = 7
+_Row = TypeVar("_Row")
 
+_NAMES = "(SELECT customer_id, nullif(name, '') AS customer_name FROM customers)"
+_TRIPS = f"""
+SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedule AS pinned FROM (
+    SELECT *, true AS in_schedule FROM schedule LEFT JOIN (
+        SELECT order_id, load_no, loaded_at, unloaded_at, late_min,
+            planned_driver_id, planned_line_id, planned_start, planned_return
+        FROM deliveries WHERE in_schedule) USING (order_id, load_no)
+    UNION ALL BY NAME
+    SELECT * REPLACE (
+            coalesce(driver_id, '(unknown)') AS driver_id,
+            coalesce(line_id, '(unknown)') AS line_id,
+            coalesce(load_start, planned_start) AS load_start,
+            coalesce(expected_arrival, planned_arrival) AS arrival,
+            coalesce(expected_back, planned_return) AS return_time),
+        outcome AS state, loading_min + 2 * drive_min + unloading_min AS trip_min
+    FROM deliveries WHERE NOT in_schedule)
+LEFT JOIN {_NAMES} USING (customer_id)
+LEFT JOIN (SELECT order_id, load_no FROM ordered_loads) o USING (order_id, load_no)
+LEFT JOIN (SELECT order_id, load_no FROM pins) p USING (order_id, load_no)
+WHERE return_time > $start AND load_start < $end + INTERVAL 24 HOURS  -- A night shift runs on past the end.
+ORDER BY load_start, line_id, driver_id, order_id, load_no"""
 
-class Unplanned(NamedTuple):
-    order_id: str
-    load_no: int
-    customer_id: str
-    load_type: str
-    trip_min: int
-    gate_open: Minute | None
-    gate_close: Minute | None
-    reason: str
-    detail: str
-    suggestion: str | None
-    still_open: bool
+# The loads that were due in the time, and also all later ones if the time reaches the end of the plan.
+_UNASSIGNED = f"""
+SELECT * REPLACE (
+    coalesce(reason, 'later_horizon') AS reason,
+    coalesce(detail, 'It has not been planned yet.') AS detail,
+    coalesce(still_open, true) AS still_open)
+FROM unassigned LEFT JOIN {_NAMES} USING (customer_id)
+WHERE coalesce(gate_close > $start, true)
+    AND (coalesce(gate_open < $end, true) OR NOT EXISTS (FROM horizons WHERE horizon_start >= $end))
+ORDER BY gate_close, order_id, load_no"""
 
-
-class Horizon(NamedTuple):
-    horizon_id: int
-    start: Minute
-    end: Minute
-    status: str
-    gap: float
-    solver: str
-    seconds: float
-
-
-class Carried(NamedTuple):
-    kind: str
-    subject_id: str
-    available_from: Minute
-    available_until: Minute | None
-    load_name: str | None
-    detail: str
+_HORIZONS = "FROM horizons WHERE horizon_end > $start AND horizon_start < $end ORDER BY horizon_start"
+_CARRY_OVER = f"""
+FROM carry_over SEMI JOIN ({_HORIZONS}) USING (horizon_id) ORDER BY subject_id, available_from, load_no"""
+_LAST_RUN = "FROM runs WHERE stored_inputs ORDER BY run_id DESC LIMIT 1"
 
 
 @dataclass(frozen=True)
 class PlanView:
-    """`asked` is the stretch that was asked for. The rest covers the whole working days that touch it.
+    """`asked` is the time that was asked for, and the rows cover the whole working days that touch it.
 
-    `planned` is the time that the horizons of the whole plan cover, if there are any.
+    `planned` is the time that the horizons of the whole plan cover. `alerts` are all that stand.
     """
 
-    plant_name: str
     clock: WallClock
     asked: Period
     planned: Period | None
-    trips: tuple[Trip, ...]
-    horizon_of: dict[LoadKey, int]
+    last_run: RunRow | None
+    trips: tuple[TripRow, ...]
     shifts: tuple[Shift, ...]
     lines: tuple[Line, ...]
-    customer_names: dict[str, str]
-    pinned: frozenset[LoadKey]
-    withdrawn: frozenset[LoadKey]
-    left_out: tuple[Unplanned, ...]
-    horizons: tuple[Horizon, ...]
-    carry_over: dict[int, list[Carried]]
-    stored_at: Minute | None
-    replan_from: Minute | None
+    left_out: tuple[UnassignedRow, ...]
+    horizons: tuple[HorizonRow, ...]
+    carry_over: tuple[CarryOverRow, ...]
+    alerts: tuple[AlertRow, ...]
+    service: tuple[ServiceRow, ...]
     input_problems: int
 
     @property
-    def trips_asked_for(self) -> list[Trip]:
-        return [trip for trip in self.trips if self.asked.start <= trip.load_start < self.asked.end]
+    def plant_name(self) -> str:
+        return PurePath(self.last_run.folder).name if self.last_run else ""
 
-    def left_out_from(self, start: Minute) -> list[Unplanned]:
+    @property
+    def replan_from(self) -> Minute | None:
+        return self.last_run.replan_from if self.last_run else None
+
+    @property
+    def trips_asked_for(self) -> list[TripRow]:
+        start, end = self.asked
+        return [trip for trip in self.trips if trip.in_schedule and start <= trip.load_start < end]
+
+    def left_out_from(self, start: Minute) -> list[UnassignedRow]:
         return [load for load in self.left_out if load.gate_close is None or load.gate_close >= start]
+
+    def alerts_about(self, trip: TripRow) -> list[AlertRow]:
+        return [alert for alert in self._alerts_by_order.get(trip.order_id, ()) if alert.concerns(trip)]
+
+    @cached_property
+    def _alerts_by_order(self) -> dict[str | None, list[AlertRow]]:
+        by_order = defaultdict(list)
+        for alert in self.alerts:
+            by_order[alert.order_id].append(alert)
+        return by_order
 
 
 def load_view(
@@ -92,120 +114,72 @@ def load_view(
     """Read the current plan, or the part of it from `start` up to `end`."""
     clock = WallClock(stored_settings(connection).timezone)
     asked = Period(to_minute(start) if start else _ALL_TIME.start, to_minute(end) if end else _ALL_TIME.end)
-    days = _whole_days(connection, asked, clock)
-    tables, extent = _Tables(connection, days), read_extent(connection)
-    folder, stored_at, replan_from = tables.last_run()
+    tables, extent = _Tables(connection, _whole_days(connection, asked, clock)), read_extent(connection)
+    last_run = next(iter(tables.rows(RunRow, _LAST_RUN)), None)
     return PlanView(
-        plant_name=PurePath(folder).name,
         clock=clock,
         asked=asked,
         planned=Period(extent.start, extent.end) if extent else None,
-        trips=in_order(
-            filter(is_in_schedule, read_trips(connection, days.start, days.end + DAY_MIN))
-        ),  # With night shifts.
-        horizon_of=tables.horizon_of(),
+        last_run=last_run,
+        trips=tables.rows(TripRow, _TRIPS),
         shifts=tables.shifts(),
         lines=tables.lines(),
-        customer_names=dict(tables.rows("SELECT customer_id, name FROM customers WHERE name <> ''")),
-        pinned=frozenset(tables.rows("SELECT order_id, load_no FROM pins")),
-        withdrawn=frozenset(tables.rows("SELECT order_id, load_no FROM loads WHERE withdrawn")),
-        left_out=tables.left_out(),
-        horizons=tables.horizons(),
-        carry_over=tables.carry_over(),
-        stored_at=stored_at,
-        replan_from=replan_from,
-        input_problems=tables.rows("SELECT count(*) FROM latest_rejected_rows")[0][0],
+        left_out=tables.rows(UnassignedRow, _UNASSIGNED),
+        horizons=tables.rows(HorizonRow, _HORIZONS),
+        carry_over=tables.rows(CarryOverRow, _CARRY_OVER),
+        alerts=tables.rows(AlertRow, "FROM alerts"),
+        service=tables.service(clock, last_run.as_of) if last_run else (),
+        input_problems=tables.values("SELECT count(*) AS problems FROM latest_rejected_rows")[0][0],
     )
 
 
 def _whole_days(connection: DuckDBPyConnection, asked: Period, clock: WallClock) -> Period:
-    """Widen to the days on which the stretch's shifts start, and on to the end of a night shift."""
+    """From the midnight before the shifts that are under way at the start, to the midnight after the end."""
     start, end = asked
     if start != _ALL_TIME.start:
-        query = f"SELECT {_minutes('min(shift_start)')} FROM shifts WHERE shift_end > to_timestamp(? * 60.0)"
-        under_way = connection.execute(query, [start]).fetchall()[0][0]
+        query = "SELECT min(shift_start) AS first_start FROM shifts WHERE shift_end > $start"
+        [(under_way,)] = _Tables(connection, asked).values(query)
         start = clock.midnight(clock.day(max(min(start, under_way or start), start - DAY_MIN)))
     if end != _ALL_TIME.end:
         end = clock.day_end(clock.day(end - 1))
     return Period(start, end)
 
 
-def _minutes(*columns: str) -> str:
-    return ", ".join(map(minute_of, columns))
-
-
+@dataclass(frozen=True)
 class _Tables:
-    def __init__(self, connection: DuckDBPyConnection, stretch: Period) -> None:
-        self.connection = connection
-        self.start, self.end = (f"to_timestamp({minute * 60:d})" for minute in stretch)
-        self.in_stretch = f"horizon_end > {self.start} AND horizon_start < {self.end}"
+    """Runs queries in which `$start` and `$end` stand for the ends of `period`."""
 
-    def rows(self, query: str) -> list[Any]:
-        return self.connection.execute(query).fetchall()
+    connection: DuckDBPyConnection
+    period: Period
 
-    def last_run(self) -> tuple[str, Minute | None, Minute | None]:
-        found = self.rows(
-            f"SELECT folder, {_minutes('started_at', 'replan_from')} FROM runs "
-            "WHERE stored_inputs ORDER BY run_id DESC LIMIT 1"
-        )
-        return found[0] if found else ("", None, None)
+    def values(self, query: str, columns: tuple[str, ...] = ()) -> list[Any]:
+        """The given columns of the query, or all, with times as `Minute`s."""
+        for name, minute in self.period._asdict().items():
+            query = query.replace(f"${name}", f"to_timestamp({minute * 60:d})")
+        described = self.connection.execute(f"DESCRIBE {query}").fetchall()
+        is_time = {name: kind.startswith("TIMESTAMP") for name, kind, *_ in described}
+        chosen = (minute_of(f'"{name}"') if is_time[name] else f'"{name}"' for name in columns or is_time)
+        return self.connection.execute(f"SELECT {', '.join(chosen)} FROM ({query})").fetchall()
 
-    def horizon_of(self) -> dict[LoadKey, int]:
-        rows = self.rows(
-            "SELECT order_id, load_no, horizon_id FROM schedule "
-            f"WHERE load_start >= {self.start} AND load_start < {self.end}"
-        )
-        return {(order_id, load_no): horizon_id for order_id, load_no, horizon_id in rows}
+    def rows(self, row_type: type[_Row], query: str) -> tuple[_Row, ...]:
+        return tuple(row_type(*row) for row in self.values(query, tuple(row_type.__annotations__)))
 
     def shifts(self) -> tuple[Shift, ...]:
-        rows = self.rows(
-            f"SELECT driver_id, {_minutes('shift_start', 'shift_end')}, weight FROM shifts "
-            f"WHERE shift_end > {self.start} AND shift_start < {self.end} ORDER BY ALL"
-        )
-        return tuple(Shift(*row) for row in rows)
+        query = "FROM shifts WHERE shift_end > $start AND shift_start < $end ORDER BY driver_id, shift_start"
+        return tuple(Shift(*row) for row in self.values(query, ("driver_id", "shift_start", "shift_end")))
 
     def lines(self) -> tuple[Line, ...]:
         periods = defaultdict(list)
-        for line_id, *period in self.rows(
-            f"SELECT line_id, {_minutes('c.start', 'c.end')}, capacity FROM line_capacity c "
-            f"WHERE c.end > {self.start} ORDER BY capacity DESC, c.start"
-        ):
+        query = "FROM line_capacity c WHERE c.end > $start ORDER BY capacity DESC, c.start"
+        for line_id, *period in self.values(query, ("line_id", *CapacityPeriod._fields)):
             periods[line_id].append(CapacityPeriod(*period))
         return tuple(
             Line(line_id, capacity, periods=tuple(periods[line_id]))
-            for line_id, capacity in self.rows("SELECT line_id, capacity FROM lines")
+            for line_id, capacity in self.values("SELECT line_id, capacity FROM lines")
         )
 
-    def left_out(self) -> tuple[Unplanned, ...]:
-        """The loads that were due in the stretch, and those that wait, if it reaches the end of the plan."""
-        rows = self.rows(
-            f"""SELECT order_id, load_no, customer_id, load_type, trip_min,
-                {_minutes("gate_open", "gate_close")},
-                coalesce(reason, 'later_horizon'), coalesce(detail, 'It has not been planned yet.'),
-                suggestion, coalesce(still_open, true)
-            FROM unassigned
-            WHERE coalesce(gate_close > {self.start}, true) AND (
-                coalesce(gate_open < {self.end}, true)
-                OR NOT EXISTS (FROM horizons WHERE horizon_start >= {self.end})
-            )
-            ORDER BY gate_close, order_id, load_no"""
-        )
-        return tuple(Unplanned(*row) for row in rows)
-
-    def horizons(self) -> tuple[Horizon, ...]:
-        rows = self.rows(
-            f"SELECT horizon_id, {_minutes('horizon_start', 'horizon_end')}, status, gap, solver, seconds "
-            f"FROM horizons WHERE {self.in_stretch} ORDER BY horizon_start"
-        )
-        return tuple(Horizon(*row) for row in rows)
-
-    def carry_over(self) -> dict[int, list[Carried]]:
-        by_horizon = defaultdict(list)
-        for horizon_id, *carried in self.rows(
-            f"""SELECT horizon_id, kind, subject_id, {_minutes("available_from", "available_until")},
-                order_id || '/' || load_no, detail
-            FROM carry_over SEMI JOIN (FROM horizons WHERE {self.in_stretch}) USING (horizon_id)
-            ORDER BY subject_id, available_from, load_no"""
-        ):
-            by_horizon[horizon_id].append(Carried(*carried))
-        return dict(by_horizon)
+    def service(self, clock: WallClock, as_of: Minute) -> tuple[ServiceRow, ...]:
+        """The days of the period that have begun, and the week before them."""
+        first, last = clock.day(self.period.start), clock.day(min(as_of, self.period.end - 1))
+        days = f"day BETWEEN DATE '{first}' - {_SERVICE_DAYS_BEFORE} AND DATE '{last}'"
+        return self.rows(ServiceRow, f"FROM service_by_day WHERE {days} ORDER BY day")

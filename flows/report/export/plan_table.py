@@ -1,20 +1,27 @@
-"""The rows that every export of the stored plan has."""
+"""The columns and rows that every export of the stored plan has."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from flows.report.export.plan_files import PLAN_COLUMNS, plan_row
+from flows.report.export.plan_files import PLAN_COLUMNS
 from flows.report.view import PlanView
 
-COLUMNS = (*PLAN_COLUMNS, "customer_name", "horizon_id")
+FIRST_COLUMNS = (*PLAN_COLUMNS, "customer_name", "horizon_id")
+TRIP_NOTES = ("follows", "state", "late_min", "alert")
+COLUMNS = (*FIRST_COLUMNS, *TRIP_NOTES)
+TIMES = ("load_start", "arrival", "return_time", "gate_open", "gate_close")
 
 
 def plan_rows(view: PlanView) -> list[dict[str, Any]]:
     """A row for each trip that starts in the time that was asked for, in the order of starts."""
     return [
-        dict(zip(PLAN_COLUMNS, plan_row(trip, view.clock.timezone), strict=True))
-        | {
-            "customer_name": view.customer_names.get(trip.load.customer_id),
-            "horizon_id": view.horizon_of[trip.load.key],
-        }
+        cells_of(trip, view)
+        | {"load_end": view.clock.at(trip.load_end)}
+        | {"alert": ", ".join(alert.kind for alert in view.alerts_about(trip)) or None}
         for trip in view.trips_asked_for
     ]
+
+
+def cells_of(row: NamedTuple, view: PlanView) -> dict[str, Any]:
+    """A row by its columns, with times on the plant's clock."""
+    cells = row._asdict()
+    return cells | {name: view.clock.at(cells[name]) for name in TIMES if cells.get(name) is not None}

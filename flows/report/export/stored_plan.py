@@ -9,7 +9,7 @@ import pyarrow.parquet
 
 from dax_model.problem.errors import InputError
 from flows.report.export.plan_files import write_csv_file
-from flows.report.export.plan_table import COLUMNS, plan_rows
+from flows.report.export.plan_table import COLUMNS, TIMES, plan_rows
 from flows.report.export.workbook import write_workbook
 from flows.report.view import PlanView
 
@@ -23,7 +23,7 @@ def writer_for(path: Path) -> Callable[[PlanView, Path], None]:
 
 
 def _write_csv(view: PlanView, path: Path) -> None:
-    write_csv_file(path, COLUMNS, (row.values() for row in plan_rows(view)))
+    write_csv_file(path, COLUMNS, ([row[name] for name in COLUMNS] for row in plan_rows(view)))
 
 
 def _write_parquet(view: PlanView, path: Path) -> None:
@@ -34,9 +34,9 @@ def _write_parquet(view: PlanView, path: Path) -> None:
 
 
 def _column(name: str, values: list[Any], view: PlanView) -> pyarrow.Array:
-    if name in ("load_start", "arrival", "return_time"):
+    if name in TIMES:
         # As numbers, because importing Pandera makes PyArrow ignore the zone of a datetime.
         microseconds = [int(moment.timestamp()) * 1_000_000 for moment in values]
         return pyarrow.array(microseconds, pyarrow.timestamp("us", view.clock.timezone))
-    is_number = name in ("load_no", "trip_min", "horizon_id")
+    is_number = name in ("load_no", "trip_min", "horizon_id", "late_min")
     return pyarrow.array(values, pyarrow.int32() if is_number else pyarrow.string())

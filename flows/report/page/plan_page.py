@@ -3,34 +3,47 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from dax_model.explain import REASONS
+from dax_model.problem.clock import Minute
+from flows import plant_clock
 from flows.report.days import Day, working_days
-from flows.report.page.pages import render
-from flows.report.page.timeline import AXIS_HEIGHT, WIDTH, Timelines
-from flows.report.view import PlanView, Unplanned
+from flows.report.page import scale
+from flows.report.page.legend import legend_of, marks_of
+from flows.report.page.pages import render, write_html
+from flows.report.page.timeline import AXIS_HEIGHT, Timelines
+from flows.report.rows import UnassignedRow
+from flows.report.trip_words import notes_on
+from flows.report.view import PlanView
 
 _PICTURE_DAYS = 7
 _PICTURE_TRIPS = 1500
+_REPLAY_MIN = 20
+"""A run whose present is further than this from its real start was given `--now`."""
+
+
+class Now(NamedTuple):
+    """Where the line for now is drawn, and whether the browser moves it on with the real clock."""
+
+    minute: Minute
+    moves: bool
 
 
 def write_page(view: PlanView, path: Path) -> None:
     """Write the plan as one page that needs no other file and no network."""
     days = working_days(view)
-    page = render(
+    values = _chart_values(view, days)
+    write_html(
+        path,
         "plan.html",
-        view=view,
-        clock=view.clock,
         days=days,
-        first_shown=_first_asked_for(view, days),
-        timelines=[Timelines(view, day) for day in days],
+        first_shown=_first_shown(view, days, values["now"]),
         reasons=REASONS,
         alike=_alike,
-        width=WIDTH,
-        axis_height=AXIS_HEIGHT,
+        notes_on=notes_on,
+        **values,
     )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(page, encoding="utf-8")
 
 
 def gantt_svg(view: PlanView) -> str:
@@ -40,22 +53,42 @@ def gantt_svg(view: PlanView) -> str:
     for day in days[1:_PICTURE_DAYS]:
         if (trips := trips + len(day.trips)) <= _PICTURE_TRIPS:
             shown.append(day)
-    return render(
-        "picture.svg",
-        view=view,
-        timelines=[Timelines(view, day) for day in shown],
-        more_days=len(days) - len(shown),
-        width=WIDTH,
-        axis_height=AXIS_HEIGHT,
-    )
+    return render("picture.svg", more_days=len(days) - len(shown), **_chart_values(view, shown))
 
 
-def _first_asked_for(view: PlanView, days: list[Day]) -> Day | None:
+def _chart_values(view: PlanView, days: list[Day]) -> dict:
+    return {
+        "view": view,
+        "clock": view.clock,
+        "now": _now(view),
+        "timelines": [Timelines(view, day) for day in days],
+        "legend_of": legend_of,
+        "marks_of": marks_of,
+        "fit": scale.widths_that_fit,
+        "letter_px": scale.LETTER_PX,
+        "plot_widths": scale.PLOT_WIDTHS,
+        "axis_height": AXIS_HEIGHT,
+    }
+
+
+def _now(view: PlanView) -> Now:
+    """The time of `--now`, or that of a last run which was given `--now`, or else the real time."""
+    run, minute = view.last_run, plant_clock.now(view.clock.timezone)
+    if plant_clock.is_stated():
+        return Now(minute, moves=False)
+    if run and abs(run.as_of - run.started_at) > _REPLAY_MIN:
+        return Now(run.as_of, moves=False)
+    return Now(minute, moves=True)
+
+
+def _first_shown(view: PlanView, days: list[Day], now: Now) -> Day | None:
+    """Today if the page has it, and otherwise the first day that was asked for."""
+    today = (day for day in days if day.date == view.clock.day(now.minute))
     asked = (day for day in days if view.clock.day_end(day.date) > view.asked.start)
-    return next(asked, days[0] if days else None)
+    return next(today, None) or next(asked, days[0] if days else None)
 
 
-def _alike(loads: Iterable[Unplanned]) -> list[list[Unplanned]]:
+def _alike(loads: Iterable[UnassignedRow]) -> list[list[UnassignedRow]]:
     """The loads of one order that are left out in the same way, together. Broken pins come first."""
     groups = defaultdict(list)
     for load in sorted(loads, key=lambda load: load.reason != "pin_conflict"):

@@ -1,56 +1,49 @@
-"""Where everything goes in the timelines of one day. `templates/chart.svg` draws it."""
+"""The rows and bars of one day's timelines. `templates/chart.svg` draws them."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import NamedTuple
 
 from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Line
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import Line, Period
 from flows.report.days import Day, Duty, natural_order
+from flows.report.page.scale import Box, Scale
+from flows.report.rows import TripRow
+from flows.report.trip_words import description
 from flows.report.view import PlanView
 
-WIDTH = 1200
 AXIS_HEIGHT = 24
-_RIGHT = 1144
-_LETTER_WIDTH = 5.9
+_PLAN_STRIP_HEIGHT = 6
+_LONGEST_NAME = 22
 _ROWS_A_BAND = 25
 """Many rows are drawn in bands, so that the hours stay in sight and a printed page holds each band whole."""
 
 
-class Box(NamedTuple):
-    x: float
-    width: float
-    text: str = ""
-
-
-class Tick(NamedTuple):
-    x: float
-    text: str
-    is_midnight: bool
-
-
 class Bar(NamedTuple):
-    """A trip. On a line, `parts` is its loading alone; for a driver, also out, unloading and back."""
+    """A trip. On a line, `parts` is its loading alone; elsewhere also out, unloading and back."""
 
-    trip: Trip
+    trip: TripRow
     parts: tuple[Box, ...]
-    label: str
-    details: str
-    pinned: bool
-    of_another_day: bool = False
-    lane: int = 0
+    whole: Box
+    has_alert: bool
+    of_another_day: bool
+    lane: int
 
 
 @dataclass
 class Row:
+    """`planned` has the trips that reports have replaced, and `limits` the periods with another capacity."""
+
     name: str
     figure: str
     bars: list[Bar]
     available: list[Box]
+    planned: list[tuple[Box, TripRow]]
     limits: list[tuple[Box, int]] = field(default_factory=list)
-    lanes: int = 1
     y: int = 0
+    height: int = 0
 
 
 class Band(NamedTuple):
@@ -59,130 +52,130 @@ class Band(NamedTuple):
     height: int
 
 
+class Timeline(NamedTuple):
+    """`subject` is what a row stands for, and `figure` is the heading of the rows' figures."""
+
+    subject: str
+    figure: str
+    bands: list[Band]
+
+
 class Timelines:
-    """By driver and by line, on one scale. It runs in real minutes, also through a clock change."""
+    """By driver and by line, on one scale."""
 
     def __init__(self, view: PlanView, day: Day) -> None:
-        self.view, self.day, clock = view, day, view.clock
-        first, last = day.span
-        self.start = first - clock.at(first).minute
-        self.end = last + -clock.at(last).minute % 60
-        self.clock_change = clock.change_between(self.start, self.end)
-        on_lines = [trip for trip in view.trips if trip.load_start < self.end and trip.line_free > self.start]
-        # A line that has left the inputs still shows the trips that were planned on it.
-        lines = {trip.line_id: Line(trip.line_id) for trip in on_lines} | {
-            one.line_id: one for one in view.lines
-        }
-        longest = max(len(name) for name in (*lines, *(duty.driver_id for duty in day.duties)))
-        self.left, self.right = round(min(max(longest, 4), 22) * 7.6) + 18, _RIGHT
+        self.view, self.day = view, day
+        self.scale = scale = Scale(day.span, view.clock)
+        self.clock_change = view.clock.change_between(scale.start, scale.end)
+        self.ticks = scale.ticks()
+        start, end = view.planned or (scale.start, scale.end)
+        outside = (scale.box(scale.start, start), scale.box(end, scale.end))
+        self.unplanned = [box for box in outside if box.width > 0]
 
-        self.ticks = self._ticks()
-        self.unplanned = self._unplanned()
-        self.drivers = _bands([self._driver_row(duty) for duty in day.duties])
-        by_line = defaultdict(list)
-        for trip in on_lines:
-            by_line[trip.line_id].append(trip)
-        own = set(day.trips)
-        self.lines = _bands(
-            [self._line_row(lines[name], by_line[name], own) for name in sorted(lines, key=natural_order)]
+        self._own = {trip for duty in day.duties for trip in duty.trips}
+        in_sight = [
+            trip for trip in view.trips if trip.load_start < scale.end and trip.return_time > scale.start
+        ]
+        self._descriptions = {trip: description(trip, view, day.date) for trip in in_sight}
+        self.drivers = _bands(self._driver_rows(in_sight))
+        self.lines = _bands(self._line_rows([trip for trip in in_sight if trip.load_end >= scale.start]))
+        self.all = [Timeline("driver", "busy", self.drivers), Timeline("line", "loads", self.lines)]
+        self.rows = [row for timeline in self.all for band in timeline.bands for row in band.rows]
+        self.name_width = round(max(4, *(len(row.name) for row in self.rows)) * 7.6) + 18
+
+    def _driver_rows(self, in_sight: list[TripRow]) -> list[Row]:
+        replaced = _grouped((trip for trip in in_sight if trip in self._own), "planned_driver_id")
+        return [self._driver_row(duty, replaced[duty.driver_id]) for duty in self.day.duties]
+
+    def _driver_row(self, duty: Duty, replaced: list[TripRow]) -> Row:
+        return Row(
+            _short(duty.driver_id),
+            figure=f"{duty.used_min / duty.paid_min:.0%}" if duty.paid_min else "",
+            bars=self._bars(duty.trips, _whole_trip),
+            available=[self._period(shift, f"Shift of {duty.driver_id}") for shift in duty.shifts],
+            planned=self._planned(replaced, lambda trip, _: trip.planned_return),
         )
 
-    def _x(self, minute: Minute) -> float:
-        share = min(max((minute - self.start) / (self.end - self.start), 0), 1)
-        return round(self.left + share * (self.right - self.left), 1)
+    def _line_rows(self, trips: list[TripRow]) -> list[Row]:
+        """A line that has left the inputs still shows the trips that it has."""
+        loadings = _grouped((trip for trip in trips if trip.state != "not_started"), "line_id")
+        replaced = _grouped(trips, "planned_line_id")
+        lines = {line_id: Line(line_id) for line_id in loadings} | {
+            one.line_id: one for one in self.view.lines
+        }
+        in_order = sorted(lines, key=natural_order)
+        return [self._line_row(lines[name], loadings[name], replaced[name]) for name in in_order]
 
-    def _box(self, start: Minute, end: Minute, text: str = "") -> Box:
-        x = self._x(start)
-        return Box(x, round(self._x(end) - x, 1), text)
+    def _line_row(self, line: Line, trips: list[TripRow], replaced: list[TripRow]) -> Row:
+        limits = []
+        for start, end, capacity in line.periods:
+            state = f"has capacity {capacity}" if capacity else "is closed"
+            limits.append((self._period(Period(start, end), f"Line {line.line_id} {state}"), capacity))
+        return Row(
+            _short(line.line_id),
+            figure=str(sum(trip in self._own for trip in trips)),
+            bars=self._bars(trips, _loading_alone),
+            available=[Box(0, 100, f"Line {line.line_id}\nCapacity {line.capacity}")],
+            planned=self._planned(replaced, lambda trip, start: start + trip.loading_min),
+            limits=[(box, capacity) for box, capacity in limits if box.width > 0],
+        )
 
-    def _ticks(self) -> list[Tick]:
-        hours = [
-            minute for minute in range(self.start, self.end + 1, 15) if not self.view.clock.at(minute).minute
-        ]
-        every = 1 + len(hours) // 27
-        ticks = []
-        for minute in hours:
-            moment = self.view.clock.at(minute)
-            is_midnight = moment.hour == 0 and minute > self.start
-            text = f"{moment:%a}" if is_midnight else f"{moment:%H:%M}"
-            ticks.append(Tick(self._x(minute), "" if moment.hour % every else text, is_midnight))
-        return ticks
-
-    def _unplanned(self) -> list[Box]:
-        """The parts of the day that lie outside every horizon."""
-        start, end = self.view.planned or (self.start, self.end)
-        return [box for box in (self._box(self.start, start), self._box(end, self.end)) if box.width > 0]
-
-    def _driver_row(self, duty: Duty) -> Row:
-        bars = []
-        for trip in duty.trips:
-            edges = (trip.load_start, trip.load_end, trip.arrival, trip.unload_end, trip.return_time)
-            parts = tuple(map(self._box, edges, edges[1:]))
-            room = sum(part.width for part in parts[1:]) - 7
-            labels = [trip.load.order_id]
-            if customer := self.view.customer_names.get(trip.load.customer_id):
-                labels.insert(0, f"{trip.load.order_id} \N{MIDDLE DOT} {customer}")
-            label = next((text for text in labels if len(text) * _LETTER_WIDTH <= room), "")
-            bars.append(Bar(trip, parts, label, self._details(trip), trip.load.key in self.view.pinned))
-        shifts = [
-            self._box(*shift, f"Shift of {duty.driver_id}\n{self._span(*shift)}") for shift in duty.shifts
-        ]
-        figure = f"{duty.used_min / duty.paid_min:.0%}" if duty.paid_min else ""
-        return Row(_short(duty.driver_id), figure, bars, shifts)
-
-    def _line_row(self, line: Line, trips: list[Trip], own: set[Trip]) -> Row:
-        """Trucks that load at the same time get a lane each."""
+    def _bars(self, trips: Iterable[TripRow], edges_of: Callable[[TripRow], tuple[Minute, ...]]) -> list[Bar]:
+        """Trips that overlap get a lane each."""
         bars = []
         free_from: list[Minute] = []
         for trip in trips:
-            lane = next((k for k, free in enumerate(free_from) if free <= trip.load_start), len(free_from))
-            free_from[lane : lane + 1] = [trip.line_free]
-            loading = self._box(trip.load_start, trip.line_free)
-            parts = (loading._replace(width=max(loading.width, 2)),)
-            pinned = trip.load.key in self.view.pinned
-            bars.append(Bar(trip, parts, "", self._details(trip), pinned, trip not in own, lane))
-        limits = []
-        for period in line.periods:
-            state = f"has capacity {period.capacity}" if period.capacity else "is closed"
-            box = self._box(*period[:2], f"Line {line.line_id} {state}\n{self._span(*period[:2])}")
-            if box.width > 0:
-                limits.append((box, period.capacity))
-        figure = str(sum(not bar.of_another_day for bar in bars))
-        whole_day = [self._box(self.start, self.end, f"Line {line.line_id}\nCapacity {line.capacity}")]
-        return Row(_short(line.line_id), figure, bars, whole_day, limits, max(len(free_from), 1))
+            edges = edges_of(trip)
+            lane = next((k for k, free in enumerate(free_from) if free <= edges[0]), len(free_from))
+            free_from[lane : lane + 1] = [edges[-1]]
+            parts = tuple(map(self.scale.box, edges, edges[1:]))
+            whole = self.scale.box(edges[0], edges[-1], self._descriptions[trip])
+            bars.append(
+                Bar(trip, parts, whole, bool(self.view.alerts_about(trip)), trip not in self._own, lane)
+            )
+        return bars
 
-    def _details(self, trip: Trip) -> str:
-        """A heading, then a name and a value on each line, with a tab between them."""
-        load, view = trip.load, self.view
-        marks = [load.load_type, *(["pinned"] if load.key in view.pinned else [])]
-        if load.key in view.withdrawn:
-            marks.append("no longer ordered")
-        facts = {
-            f"{load.name} ({', '.join(marks)})": "",
-            "Customer": f"{view.customer_names.get(load.customer_id, '')} {load.customer_id}",
-            "Driver": trip.driver_id,
-            "Loading": f"{self._span(trip.load_start, trip.load_end)}, line {trip.line_id}",
-            "Unloading": self._span(trip.arrival, trip.unload_end),
-            "Back": f"{view.clock.time(trip.return_time, self.day.date)}, after {load.trip_min} min",
-            "Due": self._span(load.gate_open, load.gate_close),
-        }
-        return "\n".join("\t".join(" ".join(text.split()) for text in fact).strip() for fact in facts.items())
+    def _planned(
+        self, trips: Iterable[TripRow], end_of: Callable[[TripRow, Minute], Minute | None]
+    ) -> list[tuple[Box, TripRow]]:
+        starts = ((trip, trip.planned_start) for trip in trips if trip.planned_start is not None)
+        return [(self.scale.box(start, end_of(trip, start) or start), trip) for trip, start in starts]
 
-    def _span(self, start: Minute | None, end: Minute | None) -> str:
-        return self.view.clock.span(start, end, self.day.date)
+    def _period(self, period: Period, title: str) -> Box:
+        return self.scale.box(*period, f"{title}\n{self.view.clock.span(*period, self.day.date)}")
+
+
+def _whole_trip(trip: TripRow) -> tuple[Minute, ...]:
+    """An estimated arrival can lie after the return, if the driver has loaded again sooner."""
+    inner = (min(edge, trip.return_time) for edge in (trip.load_end, trip.arrival, trip.unload_end))
+    return trip.load_start, *inner, trip.return_time
+
+
+def _loading_alone(trip: TripRow) -> tuple[Minute, ...]:
+    return trip.load_start, max(trip.load_end, trip.load_start + 1)
+
+
+def _grouped(trips: Iterable[TripRow], column: str) -> defaultdict[str, list[TripRow]]:
+    groups, key_of = defaultdict(list), attrgetter(column)
+    for trip in trips:
+        groups[key_of(trip)].append(trip)
+    return groups
 
 
 def _bands(rows: list[Row]) -> list[Band]:
     lane_height = 32 if len(rows) <= 14 else 22
+    strip_height = _PLAN_STRIP_HEIGHT if any(row.planned for row in rows) else 0
     count = -(-len(rows) // _ROWS_A_BAND)
     bands = []
     for k in range(count):
         part, y = rows[k * len(rows) // count : (k + 1) * len(rows) // count], AXIS_HEIGHT
         for row in part:
-            row.y, y = y, y + row.lanes * lane_height
+            lanes = 1 + max((bar.lane for bar in row.bars), default=0)
+            row.y, row.height = y, lanes * lane_height + strip_height
+            y += row.height
         bands.append(Band(part, lane_height, y + 4))
     return bands
 
 
 def _short(name: str) -> str:
-    return name if len(name) <= 22 else f"{name[:21]}\N{HORIZONTAL ELLIPSIS}"
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}\N{HORIZONTAL ELLIPSIS}"

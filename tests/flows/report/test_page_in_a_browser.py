@@ -3,12 +3,16 @@
 import os
 import re
 import shutil
+from dataclasses import replace
+from datetime import UTC, datetime
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from flows.cli import main
-from tests.flows.stored_plans import FORMULA, MARKUP, plan, write_plant
+from flows.report.page.plan_page import write_page
+from tests.flows.report.test_plan_page import view_of
+from tests.flows.stored_plans import FORMULA, MARKUP
 
 
 @pytest.fixture(scope="module")
@@ -20,15 +24,19 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium)
 
 
-@pytest.fixture(scope="module")
-def address(tmp_path_factory):
-    folder = write_plant(tmp_path_factory.mktemp("plant"))
-    assert main(["report", "--db", str(plan(folder)), "--out", str(folder / "plan.html")]) == 0
-    return (folder / "plan.html").as_uri()
+def report(db, out):
+    assert main(["report", "--db", str(db), "--out", str(out)]) == 0
 
 
 @pytest.fixture
-def page(browser, address):
+def file(db, tmp_path):
+    report(db, tmp_path / "the plan #1.html")
+    return tmp_path / "the plan #1.html"
+
+
+@pytest.fixture
+def page(browser, file):
+    address = file.as_uri()
     with browser.new_context(offline=True, timezone_id="Asia/Kathmandu") as context:
         page, trouble, requests = context.new_page(), [], []
         page.on("console", lambda message: trouble.append(message.text))
@@ -37,7 +45,7 @@ def page(browser, address):
         page.goto(address)
         yield page
     assert trouble == []
-    assert requests == [address]
+    assert {url.partition("?")[0] for url in requests} == {address}
 
 
 def trip(page, name):
@@ -84,3 +92,48 @@ def test_a_driver_sheet_is_printed_on_a_page_of_its_own(page):
     assert printed_pages(page) == everything - 1
     page.get_by_role("button", name="Print driver sheets").click()
     assert printed_pages(page) == 1
+
+
+def test_an_open_page_shows_a_new_plan_and_keeps_the_readers_place(page, file, unsafe_db):
+    page.set_viewport_size({"width": 1200, "height": 300})
+    page.get_by_role("button", name="Sat 6 Nov").click()
+    page.get_by_role("link", name="Left out").click()
+    page.get_by_role("searchbox").fill("n2")
+    carried = page.locator("#carried-2027-11-06")
+    carried.evaluate("part => part.scrollIntoView()")
+    before = carried.bounding_box()["y"]
+    page.evaluate("window.isTheOldPage = true")
+    for _ in range(2):  # By the second question, the first has been answered.
+        page.wait_for_event("request")
+    assert page.evaluate("window.isTheOldPage")
+
+    report(unsafe_db, file)
+    expect(page.get_by_role("link", name="1 alert")).to_be_in_viewport(timeout=30_000)
+    page.wait_for_load_state()
+    expect(page.get_by_role("searchbox")).to_have_value("n2")
+    expect(page.get_by_role("searchbox")).to_be_focused()
+    expect(trip(page, "N1")).not_to_have_css("opacity", "1")
+    assert carried.bounding_box()["y"] == pytest.approx(before, abs=1)
+
+
+def test_the_line_for_now_moves_with_the_real_clock(page, file, db):
+    view = view_of(db)
+    write_page(replace(view, last_run=view.last_run._replace(started_at=view.last_run.as_of)), file)
+    page.clock.install(time=datetime(2027, 11, 5, 10, tzinfo=UTC))  # An hour before the shift of eight hours.
+    page.reload()
+    line = page.locator("#by-driver-2027-11-05 .now")
+    expect(line).to_be_hidden()
+    page.clock.fast_forward("05:00:00")
+    expect(line).to_be_visible()
+    assert float(line.get_attribute("x").rstrip("%")) == pytest.approx(50, abs=0.5)
+
+
+def test_nothing_is_cut_off_on_a_phone(page, file, reported_db):
+    report(reported_db, file)
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.reload()
+    expect(trip(page, "A1")).to_be_visible()
+    too_wide = (
+        "parts => parts.filter(part => part.getBoundingClientRect().right > 360).map(part => part.outerHTML)"
+    )
+    assert page.locator("body *").evaluate_all(too_wide) == []

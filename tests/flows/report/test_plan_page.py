@@ -15,12 +15,8 @@ from flows.report.page.timeline import Timelines
 from flows.report.view import load_view
 from flows.warehouse import open_published
 from flows.warehouse.workspace import open_workspace
-from tests.flows.stored_plans import FILES, plan, write_plant
-
-
-@pytest.fixture(scope="module")
-def db(tmp_path_factory):
-    return plan(write_plant(tmp_path_factory.mktemp("plant")))
+from tests.flows.report.conftest import later_run
+from tests.flows.stored_plans import FILES, write_plant
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +36,7 @@ def page_of(view, folder):
 
 
 def orders_by_day(view):
-    return {day.date.day: [trip.load.order_id for trip in day.trips] for day in working_days(view)}
+    return {day.date.day: [trip.order_id for trip in day.trips] for day in working_days(view)}
 
 
 def test_the_headline_figures(view, tmp_path):
@@ -82,8 +78,8 @@ def test_the_scale_runs_in_real_minutes_through_a_clock_change(view):
     assert [tick.text for tick in chart.ticks][:6] == ["22:00", "23:00", "Sun", "01:00", "01:00", "02:00"]
     hour = chart.ticks[1].x - chart.ticks[0].x
     second_trip = chart.drivers[0].rows[0].bars[1]
-    assert second_trip.parts[0].x == pytest.approx(chart.ticks[4].x + hour / 2, abs=0.2)
-    assert [part.width for part in second_trip.parts] == pytest.approx([hour / 2] * 4, abs=0.2)
+    assert second_trip.parts[0].x == pytest.approx(chart.ticks[4].x + hour / 2, abs=0.02)
+    assert [part.width for part in second_trip.parts] == pytest.approx([hour / 2] * 4, abs=0.02)
 
 
 def test_a_shift_of_several_days_is_cut_at_midnight(view):
@@ -98,7 +94,7 @@ def test_a_hundred_drivers_come_in_bands_and_trucks_that_load_together_in_lanes(
     crowded = replace(
         view,
         shifts=tuple(replace(shift, driver_id=f"D{number}") for number in range(100)),
-        trips=(first, replace(first, driver_id="D2")),
+        trips=(first, first._replace(driver_id="D2")),
         lines=(Line("L1", capacity=2),),
     )
     chart = Timelines(crowded, working_days(crowded)[0])
@@ -111,7 +107,8 @@ def test_a_hundred_drivers_come_in_bands_and_trucks_that_load_together_in_lanes(
 
 def test_the_picture_is_well_formed_whatever_the_names(view):
     name = "<a>&\x01"
-    picture = ElementTree.fromstring(gantt_svg(replace(view, customer_names={"00042": name})))
+    trips = tuple(trip._replace(customer_name=name) for trip in view.trips)
+    picture = ElementTree.fromstring(gantt_svg(replace(view, trips=trips)))
     assert "A1 \N{MIDDLE DOT} <a>&\ufffd" in picture.itertext()
     drawn = [group.get("class") for group in picture.iter() if group.get("class", "").startswith("trip")]
     assert sorted(drawn) == ["trip medical"] * 2 + ["trip natural"] * 2 + ["trip regular"] * 6
@@ -124,9 +121,9 @@ def test_a_database_with_no_plan_gives_a_page_that_says_so(tmp_path):
     assert "Nothing is planned" in gantt_svg(empty)
 
 
-def test_a_plan_that_is_out_of_step_with_the_inputs_says_so(tmp_path):
-    plan(write_plant(tmp_path))
+def test_a_plan_that_is_out_of_step_with_the_inputs_says_so(db, tmp_path):
     orders = FILES["orders.csv"].replace("09:00,\n", "09:00,cancelled\n")
-    page = page_of(view_of(plan(write_plant(tmp_path, orders=orders))), tmp_path)
+    changed = later_run(db, write_plant(tmp_path, orders=orders), "2027-11-04 19:00")
+    page = page_of(view_of(changed), tmp_path)
     assert "The inputs have changed since this plan was made" in page
     assert "A2/1 (natural, no longer ordered)" in page

@@ -30,7 +30,8 @@ function showDetails(event) {
     });
   });
   if (target.dataset.load) {
-    for (const trip of all(`[data-load="${CSS.escape(target.dataset.load)}"]`)) trip.classList.add("pointed");
+    const name = CSS.escape(target.dataset.load);
+    for (const trip of all(`[data-load="${name}"], [data-plan-of="${name}"]`)) trip.classList.add("pointed");
   }
   details.hidden = false;
   const box = target.getBoundingClientRect();
@@ -44,6 +45,15 @@ function find(words) {
   const misses = (text) => !text.toLowerCase().includes(words.trim().toLowerCase());
   for (const trip of all(".trip")) trip.classList.toggle("missed", misses(trip.getAttribute("aria-label")));
   for (const part of all(".findable")) part.classList.toggle("elsewhere", misses(part.textContent));
+}
+
+// The ends of a timeline are in minutes since 1970.
+function moveNowLines() {
+  for (const line of all(".now[data-start]")) {
+    const share = (Date.now() / 60000 - line.dataset.start) / (line.dataset.end - line.dataset.start);
+    line.setAttribute("x", `${100 * share}%`);
+    line.setAttribute("display", share >= 0 && share <= 1 ? "inline" : "none");
+  }
 }
 
 function printOnly(button) {
@@ -72,4 +82,6 @@ window.addEventListener("beforeprint", () => {
 window.addEventListener("afterprint", () => delete document.body.dataset.printing);
 window.addEventListener("hashchange", () => showDay(location.hash));
 showDay(location.hash);
+moveNowLines();
+setInterval(moveNowLines, 20000);
 document.querySelector("[aria-pressed=true]")?.scrollIntoView({ block: "nearest", inline: "center" });

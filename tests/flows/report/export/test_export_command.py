@@ -1,4 +1,5 @@
 import csv
+import math
 from datetime import UTC, datetime
 
 import openpyxl
@@ -6,12 +7,7 @@ import pyarrow.parquet
 import pytest
 
 from flows.cli import main
-from tests.flows.stored_plans import FORMULA, MARKUP, plan, write_plant
-
-
-@pytest.fixture(scope="module")
-def db(tmp_path_factory):
-    return plan(write_plant(tmp_path_factory.mktemp("plant")))
+from tests.flows.stored_plans import FORMULA, MARKUP
 
 
 def export(db, out, *flags):
@@ -57,6 +53,16 @@ def test_the_workbook_has_date_cells_and_text_cells(db, tmp_path):
     assert left_out["reason"] == ["gate_closes_too_early", "no_shift_long_enough", "later_horizon"]
     assert left_out["customer_name"][1] == "<r>Far</r>"
     assert left_out["gate_close"][0] == datetime(2027, 11, 5, 5, 30)
+
+
+def test_a_row_is_as_high_as_its_longest_cell_needs(db, tmp_path):
+    sheet = openpyxl.load_workbook(export(db, tmp_path / "plan.xlsx"))["left out"]
+    long_cells = [cell for row in sheet for cell in row if len(str(cell.value)) > 70]
+    assert long_cells
+    for cell in long_cells:
+        lines = len(cell.value) / sheet.column_dimensions[cell.column_letter].width
+        assert cell.alignment.wrap_text
+        assert sheet.row_dimensions[cell.row].height >= 15 * math.ceil(lines)
 
 
 def test_a_part_of_the_plan(db, tmp_path):

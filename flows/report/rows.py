@@ -1,0 +1,129 @@
+"""The rows of the stored plan. Each field is read from the column of its name, with times as `Minute`s."""
+
+from datetime import date
+from typing import NamedTuple
+
+from dax_model.problem.clock import Minute
+
+
+class TripRow(NamedTuple):
+    """A trip of `schedule`, or an attempt of `deliveries` that was refused or did not start.
+
+    A reported trip has its real times, with estimates for those that are not reported, and the `planned_`
+    fields have the trip that it replaced. One that did not start has its planned times in both.
+    """
+
+    order_id: str
+    load_no: int
+    customer_id: str
+    customer_name: str | None
+    load_type: str
+    driver_id: str
+    line_id: str
+    load_start: Minute
+    loaded_at: Minute | None
+    arrival: Minute
+    unloaded_at: Minute | None
+    return_time: Minute
+    loading_min: int
+    unloading_min: int
+    trip_min: int
+    gate_open: Minute | None
+    gate_close: Minute | None
+    horizon_id: int | None
+    follows: str | None
+    state: str
+    late_min: int | None
+    in_schedule: bool
+    pinned: bool
+    withdrawn: bool
+    planned_driver_id: str | None
+    planned_line_id: str | None
+    planned_start: Minute | None
+    planned_return: Minute | None
+
+    @property
+    def name(self) -> str:
+        return f"{self.order_id}/{self.load_no}"
+
+    @property
+    def load_end(self) -> Minute:
+        return self.loaded_at or min(self.load_start + self.loading_min, self.arrival)
+
+    @property
+    def unload_end(self) -> Minute:
+        return self.unloaded_at or min(self.arrival + self.unloading_min, self.return_time)
+
+    @property
+    def is_reported(self) -> bool:
+        return self.state not in ("planned", "assumed")
+
+
+class UnassignedRow(NamedTuple):
+    order_id: str
+    load_no: int
+    customer_id: str
+    customer_name: str | None
+    load_type: str
+    trip_min: int
+    gate_open: Minute | None
+    gate_close: Minute | None
+    reason: str
+    detail: str
+    suggestion: str | None
+    still_open: bool
+
+
+class AlertRow(NamedTuple):
+    kind: str
+    order_id: str | None
+    load_no: int | None
+    driver_id: str | None
+    load_start: Minute | None
+    detail: str
+
+    def concerns(self, trip: TripRow) -> bool:
+        """An alert that names only an order concerns all the order's trips."""
+        return (
+            self.order_id == trip.order_id
+            and self.load_no in (None, trip.load_no)
+            and self.load_start in (None, trip.load_start)
+        )
+
+
+class ServiceRow(NamedTuple):
+    day: date
+    loads_due: int
+    delivered: int
+    on_time: int
+    refused: int
+    unreported: int
+    overtime_min: int
+
+
+class HorizonRow(NamedTuple):
+    horizon_id: int
+    horizon_start: Minute
+    horizon_end: Minute
+    status: str
+    gap: float
+    solver: str
+    seconds: float
+
+
+class CarryOverRow(NamedTuple):
+    horizon_id: int
+    kind: str
+    subject_id: str
+    available_from: Minute
+    available_until: Minute | None
+    order_id: str | None
+    load_no: int | None
+    detail: str
+
+
+class RunRow(NamedTuple):
+    folder: str
+    started_at: Minute
+    as_of: Minute
+    replan_from: Minute | None

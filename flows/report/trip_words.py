@@ -1,0 +1,74 @@
+"""What the page and the driver sheets say about a trip."""
+
+from datetime import date
+from typing import NamedTuple
+
+from flows.report.rows import TripRow
+from flows.report.view import PlanView
+
+STATES = {
+    "planned": "planned",
+    "assumed": "assumed",
+    "on_the_road": "on the road",
+    "delivered": "delivered",
+    "refused": "refused",
+    "not_started": "not started",
+}
+
+
+class Note(NamedTuple):
+    """`style` is a class of `plan.css`."""
+
+    text: str
+    style: str = ""
+
+    @property
+    def sentence(self) -> str:
+        return self.text[0].upper() + self.text[1:]
+
+
+def notes_on(trip: TripRow, view: PlanView) -> list[Note]:
+    """What has become of the trip, and what its driver must know before loading."""
+    alerts = view.alerts_about(trip)
+    notes = [Note(alert.kind.replace("_", " "), "alarm") for alert in alerts]
+    if trip.state != "planned":
+        notes.append(Note(STATES[trip.state], trip.state))
+    if trip.late_min:
+        notes.append(Note(f"{trip.late_min:,} min late", "late"))
+    if trip.withdrawn:
+        notes.append(Note("no longer ordered", "warn"))
+    if trip.load_type == "natural" and trip.in_schedule:
+        notes += _load_before(trip, is_unsafe=any(alert.kind == "contamination" for alert in alerts))
+    return notes
+
+
+def _load_before(trip: TripRow, is_unsafe: bool) -> list[Note]:
+    before = f"{trip.follows or 'the last load'} on line {trip.line_id}"
+    if trip.is_reported:
+        return [Note(f"loaded after {before}")] if trip.follows else []
+    if is_unsafe:
+        return [Note(f"do not load after {before}", "alarm")]
+    return [Note(f"load only after {before}" if trip.follows else f"check {before}", "instruction")]
+
+
+def description(trip: TripRow, view: PlanView, day: date) -> str:
+    """A heading, then lines that hold a name and a value with a tab between them, or a note alone."""
+    clock = view.clock
+    marks = [trip.load_type, *["pinned"] * trip.pinned, *["no longer ordered"] * trip.withdrawn]
+    back = f"{clock.time(trip.return_time, day)}, after {trip.return_time - trip.load_start} min"
+    lines = [
+        (f"{trip.name} ({', '.join(marks)})",),
+        ("Customer", f"{trip.customer_name or ''} {trip.customer_id}"),
+        ("Driver", trip.driver_id),
+        ("Loading", f"{clock.span(trip.load_start, trip.load_end, day)}, line {trip.line_id}"),
+        ("Unloading", clock.span(trip.arrival, trip.unload_end, day)),
+        ("Expected back" if trip.state == "on_the_road" else "Back", back),
+        ("Due", clock.span(trip.gate_open, trip.gate_close, day)),
+    ]
+    if trip.planned_start is not None:
+        times = clock.span(trip.planned_start, trip.planned_return, day)
+        lines.append(("Planned", f"{times}, {trip.planned_driver_id}, line {trip.planned_line_id}"))
+    elif trip.is_reported:
+        lines.append(("Planned", "never"))
+    lines += [(note.sentence,) for note in notes_on(trip, view) if note.text not in marks]
+    return "\n".join("\t".join(" ".join(text.split()) for text in line) for line in lines)

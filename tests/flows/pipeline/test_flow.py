@@ -69,6 +69,22 @@ def test_bad_input_is_status_2_with_no_traceback_and_a_red_run(tmp_path, client,
     assert "pelleted" in artifacts_of(client, flow_run)["Rejected rows"]
 
 
+def test_an_unsafe_plan_is_status_1_and_a_red_run_with_the_alert_on_top(tmp_path, client, capfd):
+    plant = Plant(tmp_path, orders=[order("N", "07:00", load_type="natural")])
+    plant.run()
+    plant.write(lines=["L1,1,medical"])
+    assert main(["run", str(tmp_path), "--now", "2037-03-01 05:00"]) == 1
+    out, error = capfd.readouterr()
+    assert out.startswith("ALERT:              contamination: Natural load N/1")
+    assert "Traceback" not in error
+    assert plant.rows("SELECT last_load_type FROM lines") == [("medical",)]
+
+    flow_run = last_flow_run(client, plant)
+    summary = artifacts_of(client, flow_run)["Summary"]
+    assert flow_run.state.is_failed()
+    assert summary.index("contamination") < summary.index("Loads planned")
+
+
 @pytest.mark.parametrize(
     ("flags", "complaint"),
     [

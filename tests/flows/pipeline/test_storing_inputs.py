@@ -11,7 +11,7 @@ from tests.flows.pipeline.plants import INPUTS, RESULTS, Plant, assert_whole, at
 
 GOOD = [order(name, f"{hour:02}:00") for name, hour in zip("ABCDE", range(7, 17, 2), strict=True)]
 BAD = "X,C,pelleted,,,"
-STORED = tuple(table for table in INPUTS + RESULTS if table != "rejected_rows")
+STORED = tuple(table for table in INPUTS + RESULTS if table not in ("raw_files", "raw_rows", "rejected_rows"))
 
 
 @pytest.fixture
@@ -45,7 +45,7 @@ def test_a_mended_file_adds_only_its_changed_rows(plant):
     versions = "SELECT row_number, run_id, superseded_by FROM raw_rows WHERE file = 'orders.csv' ORDER BY ALL"
     assert plant.rows(versions)[-3:] == [(6, 1, None), (7, 1, 2), (7, 2, None)]
     assert plant.rows("FROM latest_rejected_rows") == []
-    assert plant.rows("SELECT order_id FROM unassigned") == [("X",)]
+    assert plant.trips()["X"] == "Ann 01 16:00"
     assert_whole(plant.db)
 
 
@@ -69,6 +69,7 @@ def test_a_stopped_run_changes_no_input_and_no_plan(plant, orders, strict):
     assert plant.contents(STORED) == before
     assert plant.rows("SELECT status, stored_inputs FROM runs WHERE run_id = 2") == [("failed", False)]
     assert ("pelleted",) in plant.rows("SELECT value FROM latest_rejected_rows")
+    assert plant.rows("SELECT run_id FROM raw_cells WHERE value = 'Bob'") == [(2,)]
 
 
 def test_a_pin_that_cannot_hold_warns_and_under_strict_stores_nothing(plant, said):
@@ -87,7 +88,7 @@ def test_a_pin_that_cannot_hold_warns_and_under_strict_stores_nothing(plant, sai
     assert "F" in plant.trips()
 
 
-def test_a_plan_that_breaks_a_rule_at_the_seam_is_not_stored(tmp_path, monkeypatch):
+def test_a_plan_that_conflicts_with_an_earlier_horizon_is_not_stored(tmp_path, monkeypatch):
     plant = Plant(tmp_path, orders=[order("A", "12:30"), order("B", "13:00", "17:00")])
     plant.write(pins=[f"A,1,,,{at('11:30')}"])
     plant.run(until=at("12:00"))

@@ -21,6 +21,7 @@ def minute_of(column: str) -> str:
 def as_incoming(connection: DuckDBPyConnection, rows: pd.DataFrame | pyarrow.Table) -> Iterator[None]:
     """Let SQL read the rows under the name `incoming`."""
     table = pyarrow.Table.from_pandas(rows, preserve_index=False) if isinstance(rows, pd.DataFrame) else rows
+    connection.complete()  # DuckDB registers nothing while an earlier result is only partly read.
     connection.register("incoming", table)
     yield
     connection.unregister("incoming")

@@ -28,6 +28,7 @@ class _OfALoad(_Result):
     gate_close: Series[Moment] = pa.Field(nullable=True)
     ready_at: Series[Moment] = pa.Field(nullable=True)
     priority: Series[float] = pa.Field(ge=0)
+    days_late: Series[int] = pa.Field(ge=0)
 
 
 class Trips(_OfALoad):
@@ -87,7 +88,7 @@ class Horizons(_Result):
     horizon_start: Series[Moment]
     horizon_end: Series[Moment]
     status: Series[str] = pa.Field(isin=["optimal", "within_gap", "feasible"])
-    objective: Series[float] = pa.Field(ge=0)
+    objective: Series[float]
     bound: Series[float]
     gap: Series[float] = pa.Field(le=1)
     solver: Series[str]
@@ -107,6 +108,14 @@ class Horizons(_Result):
         return horizons.gap >= -1e-6
 
 
+class Forecasts(_Result):
+    order_id: Series[str]
+    load_no: Series[int] = pa.Field(ge=1)
+    on_time_chance: Series[float] = pa.Field(ge=0, le=1)
+    overtime_min: Series[float] = pa.Field(ge=0)
+    kept_min: Series[float]
+
+
 class Explanations(_Result):
     order_id: Series[str]
     load_no: Series[int] = pa.Field(ge=1)
@@ -115,6 +124,7 @@ class Explanations(_Result):
     suggestion: Series[str] = pa.Field(nullable=True)
     still_open: Series[bool]
     solved: Series[bool]
+    urgent: Series[bool]
 
     class Config:
         unique = ("order_id", "load_no")

@@ -49,6 +49,7 @@ class Load:
     priority: float = 1.0
     load_no: int = 1
     urgency: Urgency = Urgency.NORMAL
+    days_late: int = 0
 
     def __post_init__(self) -> None:
         if self.load_type not in tuple(LoadType):

@@ -15,8 +15,9 @@ from flows.alerts.alert import Alert, first_start_with_an_alert, read_alerts, st
 from flows.alerts.orders import order_alerts
 from flows.alerts.trucks import truck_alerts
 from flows.rolling.conflicts import broken_since_planning
-from flows.rolling.history import UNKNOWN, LineNews, is_planned, with_first_line_states
-from flows.rolling.review import LOOK_BACK_MIN, current_trips, read_plant
+from flows.rolling.history import UNKNOWN, LineNews, is_planned, read_trips, with_first_line_states
+from flows.rolling.missed_loads import as_offered
+from flows.rolling.review import LOOK_BACK_MIN, read_plant, with_current_loads
 from flows.warehouse import plan
 
 _LOST_TO_OTHERS = ("no_free_driver", "no_free_line", "no_regular_before", "would_contaminate", "no_free_bay")
@@ -37,8 +38,9 @@ def audit(
 ) -> Audit:
     """Check the plan and store the alerts. The past is checked for a week, or back to `changed_from`."""
     since = first_start_with_an_alert(connection, min(changed_from or now, now - LOOK_BACK_MIN))
-    plant, not_needed = read_plant(connection, now, staying_before=now)
-    trips = current_trips(connection, plant, now, back_to=since)
+    ordered, not_needed = read_plant(connection, now, now, settings)
+    trips = with_current_loads(read_trips(connection, since), ordered, now, settings)
+    plant = as_offered(ordered, now, settings)
     unstarted = [trip for trip in trips if is_planned(trip) and trip.load_start >= now]
     others = list(set(trips).difference(unstarted))
 

@@ -1,4 +1,4 @@
-"""Alerts about orders that might otherwise vanish without a word."""
+"""Alerts about orders that must go and do not, or that might vanish without a word."""
 
 from collections.abc import Iterator
 
@@ -15,8 +15,21 @@ _GONE = "(FROM loadings WHERE in_schedule AND (load_start < $now OR outcome IS N
 
 
 def order_alerts(connection: DuckDBPyConnection, now: Minute, settings: Settings) -> Iterator[Alert]:
+    yield from _urgent_and_left_out(connection, now, settings.carry_days)
     yield from _missing(connection, now)
     yield from _changed_after_a_trip(connection, now, settings.timezone)
+
+
+def _urgent_and_left_out(connection: DuckDBPyConnection, now: Minute, carry_days: int) -> Iterator[Alert]:
+    rows = connection.execute(
+        """SELECT order_id, load_no, u.detail FROM unassigned u JOIN explanations USING (order_id, load_no)
+        WHERE urgent AND u.reason NOT IN ('later_horizon', 'not_needed')
+            AND coalesce(gate_close > ?, true)""",
+        [to_datetime(now - (carry_days + STANDS_DAYS) * DAY_MIN)],
+    ).fetchall()
+    for order_id, load_no, why in rows:
+        detail = f"Load {order_id}/{load_no} must go, but is not in the plan. {why}"
+        yield Alert("must_go_left_out", detail, order_id, load_no)
 
 
 def _missing(connection: DuckDBPyConnection, now: Minute) -> Iterator[Alert]:
@@ -35,9 +48,8 @@ def _missing(connection: DuckDBPyConnection, now: Minute) -> Iterator[Alert]:
     ).fetchall()
     for order_id, file in rows:
         detail = (
-            f"Order {order_id} is no longer in {file}, which still lists other open orders. It stays "
-            f"ordered. "
-            "List it again, with the status cancelled if it is not to go."
+            f"Order {order_id} is no longer in {file}, which still lists other open orders. "
+            "It stays ordered. List it again, with the status cancelled if it is not to go."
         )
         yield Alert("order_missing", detail, order_id)
 
@@ -67,8 +79,7 @@ def _changed_after_a_trip(connection: DuckDBPyConnection, now: Minute, timezone:
             )
         else:
             detail = (
-                f"now asks for {counted(asked, 'load')}, not {asked_before:,}, and {went}. Those count "
-                f"towards it. "
-                "If the file gives the loads that remain, give the whole order instead."
+                f"now asks for {counted(asked, 'load')}, not {asked_before:,}, and {went}. "
+                "Those count towards it. If the file gives the loads that remain, give the whole order."
             )
         yield Alert("order_changed", f"Order {order_id} {detail}", order_id)

@@ -44,7 +44,6 @@ def truck_alerts(
     for other, *trip in connection.execute(impossible, [to_datetime(now)]).fetchall():
         detail = (
             f"Load {trip[0]}/{trip[1]} counts as gone at {show(trip[3], timezone)}, but {trip[2]} was out "
-            f"with "
-            f"{other}. Report it in actuals, as not_started if it did not go."
+            f"with {other}. Report it in actuals, as not_started if it did not go."
         )
         yield Alert("doubtful_report", detail, *trip)

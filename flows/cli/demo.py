@@ -2,11 +2,11 @@
 
 import argparse
 import logging
-import shlex
 from pathlib import Path
 
 from flows.cli.run import run_pipeline
 from flows.flags import add_setting_flags, setting_overrides
+from flows.shell import command_line
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     run_pipeline(folder=str(folder), settings=setting_overrides(args))
 
     plant, db, page, study = (
-        shlex.quote(str(folder / name)) for name in ("", "dax.duckdb", "dax.html", "scenarios.toml")
+        command_line([folder / name]) for name in ("", "dax.duckdb", "dax.html", "scenarios.toml")
     )
     print(
         f"""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 from uuid import UUID
 
+import httpx
 from prefect import Task, flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.orchestration import get_client
@@ -125,6 +126,6 @@ def _close_crashed_flow_runs(run: Run) -> None:
     """A run that was killed could not tell Prefect either."""
     with get_client(sync_client=True) as client:
         for flow_run_id in map(UUID, run.crashed):
-            with suppress(ObjectNotFound):  # It reported to another server.
+            with suppress(ObjectNotFound, httpx.HTTPError):  # It may have reported to another server.
                 if (state := client.read_flow_run(flow_run_id).state) and state.is_running():
                     client.set_flow_run_state(flow_run_id, Crashed(message="It was killed."), force=True)

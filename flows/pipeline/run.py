@@ -12,6 +12,7 @@ from flows.intake import InvalidInput
 from flows.pipeline.job import Job
 from flows.warehouse import raw, runs
 from flows.warehouse.workspace import Workspace, open_workspace
+from flows.warehouse.zones import warn_if_zone_rules_differ
 
 log = logging.getLogger("dax.run")
 
@@ -35,6 +36,7 @@ def open_run(job: Job, flow_run_id: str | None = None) -> Iterator[Run]:
     """Hold the database for a run. If it fails, all that is not yet published is dropped."""
     with open_workspace(job.database) as workspace:
         with workspace.transaction() as connection:
+            warn_if_zone_rules_differ(connection, job.config.settings.timezone)
             crashed = runs.mark_crashed(connection)
             run_id = runs.begin_run(
                 connection, job.folder.resolve(), job.config.settings, flow_run_id, job.now

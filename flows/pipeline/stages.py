@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import pandas as pd
 
 from dax_model.explain import LeftOut
-from dax_model.problem.clock import Minute, show
+from dax_model.problem.clock import DAY_MIN, Minute, show
 from dax_model.problem.errors import InputError
 from dax_model.problem.wording import counted
 from flows import intake
@@ -18,7 +18,7 @@ from flows.pipeline.page import draw_plan
 from flows.pipeline.run import Run
 from flows.pipeline.summary import Summary, summarise
 from flows.rolling import solving, storing
-from flows.rolling.corrections import correct_trips, record_line_reports
+from flows.rolling.corrections import correct_load_types, record_line_reports
 from flows.rolling.facts import apply_actuals
 from flows.rolling.progress import Horizon, Progress, Solved
 from flows.rolling.review import first_open_minute, review
@@ -99,7 +99,7 @@ def merge(run: Run, valid: intake.Intake) -> Merged:
     with run.workspace.transaction() as connection:
         changed = inputs.store_tables(connection, valid.tables)
         reported_from = apply_actuals(connection, run.run_id, job.now, settings)
-        corrected_from = correct_trips(connection, run.run_id, job.now) if changed else None
+        corrected_from = correct_load_types(connection, run.run_id, job.now) if changed else None
         record_line_reports(
             connection, run.run_id, first_open_minute(connection, job.request, job.now, settings.timezone)
         )
@@ -135,6 +135,7 @@ def store_horizon(run: Run, merged: Merged, before: Progress, solved: Solved) ->
         progress = storing.store_horizon(connection, run.run_id, before, solved)
         is_stored = len(progress.stored) > len(before.stored)
         if publishes := is_stored and not run.job.strict and progress.next_horizon is not None:
+            storing.store_forecast(connection, progress, solved.horizon.start)
             results.count_trips_in_horizons(connection, _changed_from(merged, before, solved))
             storing.store_carry_over(connection, progress, again=False)
             storing.store_explanations(connection, progress, only=plan.unexplained_loads(connection))
@@ -149,12 +150,18 @@ def store_horizon(run: Run, merged: Merged, before: Progress, solved: Solved) ->
 
 def report(run: Run, rejected: pd.DataFrame, merged: Merged, progress: Progress) -> Report:
     """Complete the plan with its reasons and alerts, and write the page."""
-    has_changed = bool(
-        merged.inputs_changed or merged.trips_changed_from or progress.stored or progress.offered
-    )
-    left_out = None
+    left_out = expected = None
     with run.workspace.transaction() as connection:
-        if has_changed or progress.range.is_replan:
+        has_changed = bool(
+            merged.inputs_changed
+            or merged.trips_changed_from
+            or progress.stored
+            or progress.offered
+            or progress.range.is_replan
+            or plan.lacks_a_forecast(connection, progress.since)
+        )
+        if has_changed:
+            expected = storing.store_forecast(connection, progress, progress.since)
             results.count_trips_in_horizons(connection, _changed_from(merged, progress))
             if progress.range.is_replan:
                 results.withdraw_empty_horizons(
@@ -170,17 +177,17 @@ def report(run: Run, rejected: pd.DataFrame, merged: Merged, progress: Progress)
         failure = _failure(verdict)
         runs.end_run(connection, run.run_id, "failed" if failure else "completed", failure)
     page, gantt = draw_plan(run, has_changed)
-    summary = summarise(run, progress, rejected, left_out or (), conflicts, verdict, page)
+    summary = summarise(run, progress, rejected, left_out or (), expected, conflicts, verdict, page)
     return Report(summary, rejected, left_out, gantt, failure)
 
 
 def _changed_from(merged: Merged, progress: Progress, solved: Solved | None = None) -> Minute:
-    """A horizon that is cut keeps its earlier trips, so its count reaches back no further than this."""
+    """The time from which the figures of horizons may have changed."""
     if solved and progress.stored:
         return solved.horizon.start
     return min(
         merged.trips_changed_from or progress.since,
-        progress.since,
+        progress.since - DAY_MIN,
         *(t.load_start for t in progress.old_trips[:1]),
     )
 
@@ -198,6 +205,5 @@ def _failure(verdict: Audit) -> str | None:
     names = ", ".join(dict.fromkeys(f"{alert.order_id}/{alert.load_no}" for alert in verdict.unsafe[:10]))
     return (
         f"Contamination: the stored plan holds {counted(len(verdict.unsafe), 'natural load')} that must "
-        f"not be "
-        f"loaded as planned ({names}). The inputs and the plan are stored. Plan again with --from now."
+        f"not be loaded as planned ({names}). The inputs and the plan are stored. Plan again with --from now."
     )

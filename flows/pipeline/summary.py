@@ -11,7 +11,9 @@ import pandas as pd
 from dax_model.explain import LeftOut
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import Period
+from dax_model.problem.schedule import busy_min
 from dax_model.problem.wording import counted
+from dax_model.simulation.forecasting import Forecast
 from flows.alerts import Audit
 from flows.flags import flags_for
 from flows.pipeline.job import Job
@@ -21,6 +23,7 @@ from flows.rolling.changes import Changes
 from flows.rolling.history import is_planned
 from flows.rolling.progress import Progress
 from flows.shell import command_line
+from flows.steady_advice import steady_advice
 from flows.warehouse.plan import count_loads
 
 _MOST_CHANGES_SHOWN = 200
@@ -52,6 +55,7 @@ def summarise(
     progress: Progress,
     rejected: pd.DataFrame,
     left_out: Sequence[LeftOut],
+    expected: Forecast | None,
     pin_conflicts: Sequence[str],
     audit: Audit,
     page: Path | None,
@@ -61,6 +65,8 @@ def summarise(
     if (more := len(audit.alerts) - len(lines)) > 0:
         lines.append(("ALERT", f"{more:,} more; see the table alerts"))
     lines += _figures(progress, left_out, *count_loads(run.workspace.connection))
+    if expected and progress.stored:
+        lines += _with_delays(progress, expected)
     if changes := _changes(progress):
         lines.append(("Changes", changes.headline()))
     if count := len(rejected.drop_duplicates(["file", "row_number"])):
@@ -139,6 +145,19 @@ def _figures(
         ("Driver utilisation", _utilisation(progress, span)),
         ("Proven gap", "0% (optimal)" if all(each.result.status == "optimal" for each in stored) else proof),
     ]
+
+
+def _with_delays(progress: Progress, expected: Forecast) -> list[tuple[str, str]]:
+    """The forecast for the trips of the horizons that this run has stored."""
+    start, end = progress.stored[0].horizon.start, progress.stored[-1].horizon.end
+    trips = [trip for trip in progress.trips if is_planned(trip) and start <= trip.load_start < end]
+    if not trips:
+        return []
+    own = expected.of(trips)
+    on_time, overtime_min = own.expected_on_time, own.expected_overtime_min
+    text = f"{on_time:,.1f} of {len(trips):,} on time, {overtime_min:,.0f} minutes of overtime (simulated)"
+    advice = steady_advice(len(trips), busy_min(trips), on_time, overtime_min, progress.settings)
+    return [("With delays", text), *([("Advice", advice)] if advice else [])]
 
 
 def _part_of(count: int, total: int) -> str:

@@ -7,13 +7,15 @@ from dax_model.horizon import carry_over, earliest_start
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import Line, Load, Problem
 from dax_model.problem.schedule import Trip
+from dax_model.problem.settings import Settings
+from flows.rolling.missed_loads import as_offered
 
 
 def carry_over_rows(
-    plant: Problem, trips: Sequence[Trip], at: Minute, timezone: str
+    plant: Problem, trips: Sequence[Trip], at: Minute, settings: Settings
 ) -> Iterator[dict[str, Any]]:
     """What is left of shifts and gate windows that began before `at`, trips on the road, and lines."""
-    rest = carry_over(plant, trips, at)
+    rest, timezone = carry_over(as_offered(plant, at, settings), trips, at), settings.timezone
     under_way = {(shift.driver_id, shift.end) for shift in plant.shifts if shift.start < at}
     for shift in rest.shifts:
         if (shift.driver_id, shift.end) in under_way:

@@ -4,7 +4,6 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute, to_datetime
 from flows.warehouse.frames import minute_of
-from flows.warehouse.plan import LOAD_COLUMNS
 
 REDATED = "coalesce(o.gate_open > t.arrival AND o.gate_open IS DISTINCT FROM t.gate_open, false)"
 """SQL: the order `o` has been moved to a time after its trip `t`, so the trip may not be of this order."""
@@ -31,32 +30,26 @@ def record_line_reports(connection: DuckDBPyConnection, run_id: int, present: Mi
     )
 
 
-def correct_trips(connection: DuckDBPyConnection, run_id: int, now: Minute) -> Minute | None:
-    """A trip that has not started takes its load as it is ordered now. One that has takes only its type.
+def correct_load_types(connection: DuckDBPyConnection, run_id: int, now: Minute) -> Minute | None:
+    """A trip that has started, or is no longer ordered, still takes its order's corrected type.
 
     Gives the start of the first trip that changed.
     """
-    values = {"now": to_datetime(now), "run": run_id}
-    ordered, stored = (", ".join(f"{table}.{column}" for column in LOAD_COLUMNS) for table in "lt")
     connection.execute(
         f"""CREATE OR REPLACE TEMP TABLE corrected AS
-        SELECT {ordered}, t.driver_id, t.line_id, t.load_start, t.horizon_id, l.trip_min,
-            t.load_start + to_minutes(l.loading_min + l.drive_min) AS arrival,
-            t.load_start + to_minutes(l.trip_min) AS return_time, o.loads AS order_loads, $run AS run_id
-        FROM schedule_history t JOIN ordered_loads l USING (order_id, load_no) JOIN orders o USING (order_id)
-        WHERE t.superseded_by IS NULL AND t.load_start >= $now
-            AND ({ordered}, o.loads) IS DISTINCT FROM ({stored}, t.order_loads)
-        UNION ALL BY NAME
         SELECT t.* REPLACE (o.load_type AS load_type, $run AS run_id)
         FROM schedule_history t JOIN orders o USING (order_id)
         WHERE t.superseded_by IS NULL AND {_TYPE_IS_CORRECTED}
             AND (t.load_start < $now OR t.load_no > o.loads OR o.status = 'cancelled')""",
-        values,
+        {"now": to_datetime(now), "run": run_id},
     )
     connection.execute(
         f"""UPDATE schedule_history t SET superseded_by = {run_id:d} FROM corrected c
         WHERE t.superseded_by IS NULL AND (t.order_id, t.load_no) = (c.order_id, c.load_no);
         INSERT INTO schedule_history BY NAME FROM corrected;
+        UPDATE schedule_history t SET order_loads = o.loads FROM orders o
+        WHERE o.order_id = t.order_id AND t.order_loads <> o.loads
+            AND t.superseded_by IS NULL AND t.load_start >= to_timestamp({now * 60:d});
         CREATE OR REPLACE TEMP TABLE corrected_facts AS
         SELECT order_id, load_no, attempt, load_start, o.load_type
         FROM (SELECT * REPLACE (expected_arrival AS arrival) FROM deliveries WHERE load_start IS NOT NULL) t

@@ -41,9 +41,8 @@ def apply_actuals(
 
 def _store_attempts(connection: DuckDBPyConnection, run_id: int, now: Minute, timezone: str) -> Minute | None:
     touched = "SELECT DISTINCT order_id, load_no FROM actuals WHERE run_id = ?"
-    if connection.execute(f"CREATE OR REPLACE TEMP TABLE touched AS {touched}", [run_id]).fetchall() == [
-        (0,)
-    ]:
+    [(count,)] = connection.execute(f"CREATE OR REPLACE TEMP TABLE touched AS {touched}", [run_id]).fetchall()
+    if not count:
         return None
     connection.execute(_REPORTS, {"run": run_id})
     times = (*Reported._fields, "planned_start", "planned_arrival", "planned_return")
@@ -102,10 +101,9 @@ def _follow_trucks(connection: DuckDBPyConnection, now: Minute) -> Minute | None
             f"""UPDATE deliveries d SET due_back = if(next_start IS NULL, due_back, NULL),
                 expected_back = if(next_start IS NULL, greatest(due_back, $now), least(due_back, next_start))
             FROM (SELECT order_id, load_no, attempt,
-                      if(driver_id IS NULL, NULL, lead(load_start) OVER (PARTITION BY driver_id
-                          ORDER BY load_start))
-                      AS next_start
-                  FROM deliveries WHERE load_start >= $first) n
+                    if(driver_id IS NULL, NULL, lead(load_start) OVER of_driver) AS next_start
+                FROM deliveries WHERE load_start >= $first
+                WINDOW of_driver AS (PARTITION BY driver_id ORDER BY load_start)) n
             WHERE (d.order_id, d.load_no, d.attempt) = (n.order_id, n.load_no, n.attempt)
                 AND due_back > $now - {_FOLLOWED_FOR}""",
             {"now": to_datetime(now), "first": to_datetime(first)},
@@ -116,14 +114,20 @@ def _follow_trucks(connection: DuckDBPyConnection, now: Minute) -> Minute | None
 def _withdraw_unstarted(
     connection: DuckDBPyConnection, run_id: int, now: Minute, settings: Settings
 ) -> Minute | None:
-    """An unreported trip has not started if its driver is still out, or if the setting says so."""
+    """An unreported trip has not started if the setting says so, or if its driver is known to be out.
+
+    A mere estimate does not show that, and a load that has gone must never be planned again. So the driver
+    must have named a later return, or could not be back even at twice the stated speed.
+    """
+    last_seen = "greatest(d.load_start, d.loaded_at, d.arrival, d.unloaded_at)"
     rows = connection.execute(
         f"""UPDATE schedule_history t SET superseded_by = $run
         WHERE superseded_by IS NULL AND load_start < $now
             AND load_start >= least($day_ago, (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs))
             AND ($always OR EXISTS (
-                FROM deliveries d WHERE d.driver_id = t.driver_id AND d.load_start <= t.load_start
-                    AND coalesce(d.due_back, d.expected_back) >= $now))
+                FROM deliveries d JOIN actuals a USING (order_id, load_no, attempt)
+                WHERE d.driver_id = t.driver_id AND d.load_start <= t.load_start AND d.due_back >= $now
+                    AND (a.expected_back >= $now OR d.due_back - $now >= $now - {last_seen})))
         RETURNING order_id || '/' || load_no, {minute_of("load_start")}""",
         {
             "run": run_id,
@@ -144,6 +148,7 @@ def _load_column(name: str) -> str:
     if name in ("order_id", "load_no"):
         return f"a.{name}"
     ordered = f"coalesce(o.{name}, c.{name})" if name in _DURATIONS else f"o.{name}"
+    ordered = "0" if name == "days_late" else ordered
     first = (
         f"CASE WHEN d.attempt IS NOT NULL THEN d.{name} WHEN p.is_current THEN p.{name} ELSE {ordered} END"
     )
@@ -170,26 +175,24 @@ WITH told AS (
     QUALIFY row_number() OVER (PARTITION BY order_id, load_no, a.attempt, a.not_started
         ORDER BY coalesce(r.as_of <= a.load_start, true) DESC, t.run_id DESC, is_current DESC) = 1
 ), outcomes AS (
-    SELECT *, coalesce(outcome, CASE WHEN NOT is_last THEN 'refused' WHEN return_time IS NULL THEN
-        'on_the_road'
-        ELSE 'delivered' END) AS final
+    SELECT *, CASE WHEN outcome IS NOT NULL THEN outcome WHEN NOT is_last THEN 'refused'
+        WHEN return_time IS NULL THEN 'on_the_road' ELSE 'delivered' END AS final
     FROM a
 )
 SELECT {", ".join(map(_load_column, LOAD_COLUMNS))}, a.attempt, a.final AS outcome, a.truck_id,
     {", ".join(f"a.{name}" for name in Reported._fields)},
     {", ".join(f"coalesce(d.planned_{new}, p.{old}) AS planned_{new}" for old, new in _PLANNED.items())},
     coalesce(a.driver_id, d.planned_driver_id, p.driver_id) AS driver_id,
-    coalesce(a.line_id, d.planned_line_id, p.line_id, (SELECT min(line_id)
-        FROM lines HAVING count(*) = 1)) AS line_id,
+    coalesce(a.line_id, d.planned_line_id, p.line_id,
+        (SELECT min(line_id) FROM lines HAVING count(*) = 1)) AS line_id,
     coalesce(d.order_loads, if(p.is_current, p.order_loads, NULL), o.loads) AS order_loads,
     {", ".join(f"o.{name} IS NOT NULL AS own_{name}" for name in _DURATIONS)},
     NOT a.not_started AND a.is_last AND a.final <> 'refused' AS in_schedule,
-    (NOT a.not_started AND a.is_last AND a.final <> 'refused') OR (d.attempt IS NULL
-        AND coalesce(p.is_current, false))
-        AS replaces_the_plan
+    (NOT a.not_started AND a.is_last AND a.final <> 'refused')
+        OR (d.attempt IS NULL AND coalesce(p.is_current, false)) AS replaces_the_plan
 FROM outcomes a JOIN orders o USING (order_id) JOIN customers c ON c.customer_id = o.customer_id
-LEFT JOIN p ON (p.order_id, p.load_no, p.attempt, p.not_started) = (a.order_id, a.load_no, a.attempt,
-    a.not_started)
+LEFT JOIN p
+    ON (p.order_id, p.load_no, p.attempt, p.not_started) = (a.order_id, a.load_no, a.attempt, a.not_started)
 LEFT JOIN (FROM deliveries WHERE outcome <> 'not_started') d
     ON (d.order_id, d.load_no, d.attempt) = (a.order_id, a.load_no, a.attempt) AND NOT a.not_started
 """

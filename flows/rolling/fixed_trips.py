@@ -27,8 +27,9 @@ def problem_around(
     broken = {each.trips[-1] for each in check(plant, [*earlier, *fixed], settings)}
     pins = {trip.load.key: _pin(trip) for trip in fixed if is_planned(trip) and trip not in broken}
     others = [trip for trip in fixed if trip.load.key not in pins]
-    plant = with_loads(plant, plant.load_by_key.keys() - {trip.load.key for trip in others})
-    plant = replace(plant, pins=tuple((plant.pin_by_key | pins).values()))
+    plant = with_loads(plant, plant.load_by_key.keys() - {trip.load.key for trip in fixed})
+    pinned = (trip.load for trip in fixed if trip.load.key in pins)
+    plant = replace(plant, loads=(*plant.loads, *pinned), pins=(*plant.pins, *pins.values()))
     problem = horizon_problem(plant, earlier, horizon.start, horizon.end, settings)
 
     later = [trip for trip in fixed if trip.load.key in pins and trip.load.key not in problem.load_by_key]

@@ -4,18 +4,14 @@ import logging
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
-from dax_model.horizon import earliest_start
 from dax_model.problem.clock import DAY_MIN, Minute, show
-from dax_model.problem.plant import Load, Period, Problem, Shift
+from dax_model.problem.plant import Period, Problem, Shift
 from dax_model.problem.settings import Settings
 from flows.plant_clock import Calendar, as_argument, midnight_before
+from flows.rolling.first_starts import NEVER, first_starts
 
 LONGEST_PAUSE_DAYS = 366
 """Without `--until`, a run stops at a longer idle time, which is most likely a mistyped year."""
-
-_NEVER = 2**40
 
 log = logging.getLogger("dax.run")
 
@@ -45,9 +41,8 @@ class PlanningRange:
     ) -> Self:
         shifts = [shift for shift in plant.shifts if shift.end > start]
         anchor = start
-        if (
-            request.start is None and shifts
-        ):  # Horizons follow on from the plan, or from midnight after a pause.
+        if request.start is None and shifts:
+            # Horizons follow on from the plan, or from midnight after a pause.
             first_day = midnight_before(min(shift.start for shift in shifts), settings.timezone)
             anchor = max(first_day, planned_until or first_day)
         last_shift = max(shifts, key=lambda shift: shift.end, default=None)
@@ -62,13 +57,14 @@ class PlanningRange:
         """The next horizon from `at` on in which a trip could start. `rest` is what is left to plan then."""
         if at >= self.until:
             return None
-        work = first_work(rest, at)
-        if work is None or work >= self.until:
-            work = self.until - 1 if self._must_reach_the_end(at) else None
-        if work is None:
-            return (
-                self._horizon(Calendar(at, self.calendar.settings), at, at) if self._must_begin(at) else None
-            )
+        work = int(first_starts(rest, rest.loads, at).min(initial=NEVER))
+        if work >= self.until:
+            if self._must_reach_the_end(at):
+                work = self.until - 1
+            elif self._must_begin(at):
+                return self._horizon(Calendar(at, self.calendar.settings), at, at)
+            else:
+                return None
         if (
             self.request.until is None
             and not self._must_begin(at)
@@ -101,27 +97,3 @@ class PlanningRange:
     def _horizon(self, calendar: Calendar, holding: Minute, at: Minute) -> Period:
         start, end = calendar.horizon_at(max(holding, calendar.anchor))
         return Period(max(start, at), min(end, self.until))
-
-
-def first_work(rest: Problem, at: Minute) -> Minute | None:
-    """A minute before which no load of `rest` can start, going by gate windows and shifts alone."""
-    if not rest.loads:
-        return None
-    earliest, latest = np.array([_window(rest, load, at) for load in rest.loads]).T
-    trip_min = np.array([load.trip_min for load in rest.loads])
-    first = _NEVER
-    for start, end in sorted({(shift.start, shift.end) for shift in rest.shifts}):
-        if start >= first:
-            break
-        soonest = np.maximum(earliest, start)
-        first = int(soonest[soonest <= np.minimum(latest, end - trip_min)].min(initial=first))
-    return None if first == _NEVER else first
-
-
-def _window(rest: Problem, load: Load, at: Minute) -> tuple[Minute, Minute]:
-    earliest = earliest_start(load, at)
-    latest = _NEVER if load.gate_close is None else load.gate_close - load.outbound_min
-    pin = rest.pin_by_key.get(load.key)
-    if pin and pin.load_start is not None:
-        return max(earliest, pin.load_start), min(latest, pin.load_start)
-    return earliest, latest

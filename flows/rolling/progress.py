@@ -13,6 +13,7 @@ from dax_model.problem.schedule import Result, Trip
 from dax_model.problem.settings import Settings
 from flows.plant_clock import Calendar, midnight_before
 from flows.rolling.history import is_planned
+from flows.rolling.missed_loads import as_offered
 from flows.rolling.planning_range import PlanningRange
 
 
@@ -38,15 +39,16 @@ class Solved(NamedTuple):
 class Progress:
     """Each horizon gives a new one. Loads are explained from `since` on, and the run has come to `cursor`.
 
-    `plant` has the loads that are still to go. `old_trips` and `old_horizons` are the plan that the run
-        found.
+    `ordered` is the plant with the loads still to go. `old_trips` and `old_horizons` are the plan that the
+    run found.
     """
 
     settings: Settings
     range: PlanningRange
+    present: Minute
     since: Minute
     cursor: Minute
-    plant: Problem
+    ordered: Problem
     not_needed: tuple[LeftOut, ...]
     trips: tuple[Trip, ...]
     old_trips: tuple[Trip, ...]
@@ -55,22 +57,24 @@ class Progress:
     offered: frozenset[LoadKey] = frozenset()
 
     @cached_property
+    def plant(self) -> Problem:
+        """The plant with its loads as they are offered at the cursor."""
+        return as_offered(self.ordered, self.cursor, self.settings)
+
+    @cached_property
     def next_horizon(self) -> Horizon | None:
         """The range's own horizons, and before and after it the planned ones into which another load fits."""
         at = max(self.cursor, self.range.start)
         horizon = self._with_room(self.cursor, self.range.start)
-        if not horizon and (period := self.range.next_horizon(carry_over(self.plant, self.trips, at), at)):
-            horizon = Horizon(*period)
+        if not horizon:
+            rest = carry_over(as_offered(self.ordered, at, self.settings), self.trips, at)
+            period = self.range.next_horizon(rest, at)
+            horizon = Horizon(*period) if period else None
         if not (horizon := horizon or self._with_room(max(at, self.range.until), self.range.planned_until)):
             return None
         # A horizon ends after the last fact, so that the next one starts from the true state of the lines.
         last_fact = max((trip.load_start for trip in self.trips if not is_planned(trip)), default=-1)
         return horizon._replace(end=last_fact + 1) if horizon.start <= last_fact < horizon.end else horizon
-
-    @property
-    def planned_until(self) -> Minute:
-        ends = [each.horizon.end for each in self.stored] + [each.end for each in self.old_horizons]
-        return max(ends, default=self.range.start)
 
     def unplanned(self, trips: Iterable[Trip], before: Minute) -> list[Load]:
         """The loads that have none of these trips, and could start before that time."""

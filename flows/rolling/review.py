@@ -1,18 +1,20 @@
 """From the stored plan and the current inputs to the point from which a run plans."""
 
 import logging
+from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
 
 from dax_model.explain import LeftOut
 from dax_model.problem.clock import DAY_MIN, Minute, show
-from dax_model.problem.plant import Problem
+from dax_model.problem.plant import Load, Problem
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from flows.plant_clock import midnight_before
 from flows.rolling.conflicts import without_broken
 from flows.rolling.history import is_planned, read_trips, with_first_line_states
+from flows.rolling.missed_loads import as_taken
 from flows.rolling.planning_range import PlanningRange, Request
 from flows.rolling.progress import Progress, with_loads
 from flows.warehouse import plan, results
@@ -45,8 +47,11 @@ def review(
     else:
         since = present if present == now else max(extent.start, start - LOOK_BACK_MIN)
 
-    plant, not_needed = read_plant(connection, since, staying_before=start)
-    trips = current_trips(connection, plant, since, since - LOOK_BACK_MIN)
+    plant, not_needed = read_plant(connection, since, start, settings)
+    stored = read_trips(connection, since - LOOK_BACK_MIN)
+    trips = with_current_loads(stored, plant, since, settings)
+    restated = [new for old, new in zip(stored, trips, strict=True) if _differ(old.load, new.load)]
+    results.restate_trips(connection, run_id, [trip for trip in restated if trip.load_start >= now])
     planning_range = PlanningRange.of(request, start, extent and extent.end, plant, settings)
     old_trips = [trip for trip in trips if is_planned(trip) and trip.load_start >= min(now, start)]
     if planning_range.is_replan:
@@ -58,9 +63,10 @@ def review(
     return Progress(
         settings,
         planning_range,
+        present,
         since,
         cursor=request.start or min(present, start),
-        plant=plant,
+        ordered=plant,
         not_needed=not_needed,
         trips=tuple(trips),
         old_trips=tuple(old_trips),
@@ -69,10 +75,10 @@ def review(
 
 
 def read_plant(
-    connection: DuckDBPyConnection, since: Minute, staying_before: Minute
+    connection: DuckDBPyConnection, since: Minute, staying_before: Minute, settings: Settings
 ) -> tuple[Problem, tuple[LeftOut, ...]]:
     """The plant with the loads still to go at `since`, and apart from it those that are not needed."""
-    loads = plan.open_loads(since)
+    loads = plan.open_loads(since, settings.carry_days)
     ordered = with_first_line_states(connection, read_problem(connection, loads, since - LOOK_BACK_MIN))
     not_needed = tuple(
         LeftOut(ordered.load_by_key[key], "not_needed", why, still_open=False)
@@ -83,16 +89,18 @@ def read_plant(
     return with_loads(ordered, needed), not_needed
 
 
-def current_trips(
-    connection: DuckDBPyConnection, plant: Problem, since: Minute, back_to: Minute
-) -> list[Trip]:
-    """The stored trips. Those planned from `since` on have their loads as the inputs have them now."""
+def with_current_loads(trips: list[Trip], plant: Problem, since: Minute, settings: Settings) -> list[Trip]:
+    """The same trips, where those planned from `since` on have their loads as the inputs have them now."""
     return [
-        Trip(plant.load_by_key.get(trip.load.key, trip.load), trip.driver_id, trip.line_id, trip.load_start)
-        if is_planned(trip) and trip.load_start >= since
+        replace(trip, load=as_taken(plant.load_by_key[trip.load.key], trip.load_start, settings))
+        if is_planned(trip) and trip.load_start >= since and trip.load.key in plant.load_by_key
         else trip
-        for trip in read_trips(connection, back_to)
+        for trip in trips
     ]
+
+
+def _differ(stored: Load, current: Load) -> bool:
+    return any(getattr(stored, name) != getattr(current, name) for name in plan.LOAD_COLUMNS)
 
 
 def _start(connection: DuckDBPyConnection, request: Request, timezone: str) -> Minute | None:
@@ -121,7 +129,5 @@ def _say_what_is_rewritten(old_trips: list[Trip], start: Minute, now: Minute, ti
         more = f" and {len(names) - 10:,} more" if len(names) > 10 else ""
         log.warning(
             f"{show(start, timezone)} is in the past, so this run rewrites {counted(len(names), 'trip')} "
-            f"that "
-            f"counted as gone: {', '.join(names[:10])}{more}. Trips that are reported in actuals stay as "
-            f"they are."
+            f"that counted as gone: {', '.join(names[:10])}{more}. Trips that are reported in actuals stay."
         )

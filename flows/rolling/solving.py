@@ -9,20 +9,29 @@ from flows.rolling.conflicts import without_broken
 from flows.rolling.fixed_trips import problem_around
 from flows.rolling.history import is_planned
 from flows.rolling.idle_time import add_what_fits, bring_forward
+from flows.rolling.missed_loads import next_offer_from
+from flows.rolling.notice import starting_soon
 from flows.rolling.progress import Horizon, Progress, Solved, with_loads
 
 log = logging.getLogger("dax.run")
 
 
 def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
+    progress = replace(progress, cursor=horizon.start)
     plant, settings = progress.plant, progress.settings
     earlier = [trip for trip in progress.trips if trip.load_start < horizon.start]
     ahead = [trip for trip in progress.trips if trip.load_start >= horizon.start]
     fixed = [trip for trip in ahead if _is_fixed(trip, progress, horizon)]
+    free = [trip for trip in ahead if not _is_fixed(trip, progress, horizon)]
+    fixed += starting_soon(progress, horizon, earlier, fixed, free)
 
-    # A load that has its trip after the look-ahead keeps it until that horizon is solved.
+    # A load that has its trip after the look-ahead keeps it until then, unless it could go less late.
     far = horizon.end + settings.lookahead_min
-    elsewhere = {trip.load.key for trip in set(ahead).difference(fixed) if trip.load_start >= far}
+    elsewhere = {
+        trip.load.key
+        for trip in free
+        if trip.load_start >= far and trip.load == plant.load_by_key.get(trip.load.key)
+    }
     problem = problem_around(
         with_loads(plant, plant.load_by_key.keys() - elsewhere), earlier, fixed, horizon, settings
     )
@@ -31,6 +40,12 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
     result = solve(problem, settings, previous=previous)
     for note in result.notes:
         log.warning(note)
+
+    # The horizon ends early if a load that it misses is offered again inside it.
+    going = {trip.load.key for trip in (*result.trips, *fixed)}
+    missed = [load for load in problem.loads if load.key not in going]
+    offered_again = next_offer_from(progress.ordered, missed, horizon.start, settings)
+    horizon = horizon._replace(end=min(horizon.end, offered_again))
 
     # In the horizon, new trips give way to fixed ones. After it, planned trips give way to the new ones.
     staying = [

@@ -1,4 +1,4 @@
-"""Storing a solved horizon, and what follows from the plan: carry-over, and why loads are left out."""
+"""Storing a solved horizon, and what follows from the plan: forecast, carry-over and reasons."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -6,11 +6,16 @@ from dataclasses import replace
 from duckdb import DuckDBPyConnection
 
 from dax_model.explain import LeftOut, explain
-from dax_model.problem.clock import show
+from dax_model.problem.clock import DAY_MIN, Minute, show
 from dax_model.problem.errors import DaxError
-from dax_model.problem.plant import LoadKey, Period
+from dax_model.problem.plant import LoadKey, Period, Problem
+from dax_model.problem.settings import Settings
+from dax_model.problem.wording import counted
+from dax_model.simulation.forecasting import Forecast, forecast
 from flows.rolling.carry_over import carry_over_rows
 from flows.rolling.conflicts import broken_rules
+from flows.rolling.history import LineNews, is_in_schedule, is_planned
+from flows.rolling.missed_loads import as_offered, offers
 from flows.rolling.progress import Progress, Solved, with_loads
 from flows.warehouse import plan, results
 
@@ -32,11 +37,25 @@ def store_horizon(
     return after
 
 
+def store_forecast(connection: DuckDBPyConnection, progress: Progress, since: Minute) -> Forecast:
+    """Forecast the trips that are not back by `since`. Those of the day before hand on their delays."""
+    trips = [
+        trip
+        for trip in progress.trips
+        if trip.return_time > since - DAY_MIN and not isinstance(trip, LineNews)
+    ]
+    played = forecast(progress.ordered, trips, progress.settings, now=progress.present)
+    current = (trip for trip in trips if trip.return_time > since or not is_planned(trip))
+    expected = played.of(filter(is_in_schedule, current))
+    results.store_forecast(connection, expected)
+    return expected
+
+
 def store_carry_over(connection: DuckDBPyConnection, progress: Progress, *, again: bool) -> None:
     """Store what each horizon hands on, if that is missing. With `again`, renew it for all the open ones."""
     horizons = plan.read_horizons(connection, progress.since - 1, lacking_carry_over=not again)
     rows = {
-        horizon_id: list(carry_over_rows(progress.plant, progress.trips, end, progress.settings.timezone))
+        horizon_id: list(carry_over_rows(progress.ordered, progress.trips, end, progress.settings))
         for horizon_id, (_, end) in horizons.items()
     }
     results.store_carry_over(connection, rows)
@@ -46,10 +65,11 @@ def store_explanations(
     connection: DuckDBPyConnection, progress: Progress, only: Collection[LoadKey] | None = None
 ) -> tuple[LeftOut, ...]:
     """Store why each load is left out, or each of `only`."""
-    plant = progress.plant if only is None else with_loads(progress.plant, set(only))
+    ordered = progress.ordered if only is None else with_loads(progress.ordered, set(only))
     trips, settings, since = progress.trips, progress.settings, progress.since
     extent = plan.read_extent(connection)
     planned_until = extent.end if extent else progress.range.start
+    plant = as_offered(ordered, since, settings, last_before=max(planned_until, progress.cursor))
     found = explain(plant, trips, settings, planned_until=planned_until, since=since)
     if progress.cursor > planned_until:  # A load that skipped horizons could not take does not merely wait.
         waiting = with_loads(plant, {each.load.key for each in found if each.reason == "later_horizon"})
@@ -59,6 +79,17 @@ def store_explanations(
             if each.reason != "later_horizon"
         }
         found = tuple(stuck.get(each.load.key, each) for each in found)
-    found += progress.not_needed
+    found = (*(_with_its_offers(each, ordered, settings) for each in found), *progress.not_needed)
     results.store_explanations(connection, found, progress.offered)
     return found
+
+
+def _with_its_offers(left_out: LeftOut, ordered: Problem, settings: Settings) -> LeftOut:
+    """Say that the load has missed its own window, and whether it will be offered again."""
+    load, detail = left_out.load, left_out.detail
+    if load.days_late:
+        detail = f"It missed its window, and is offered {counted(load.days_late, 'day')} late. {detail}"
+    later = offers(ordered.load_by_key[load.key], settings)[load.days_late + 1 :]
+    if later and not left_out.still_open:
+        detail += f" It is offered again from {show(later[0].gate_open or 0, settings.timezone)}."
+    return replace(left_out, detail=detail, still_open=left_out.still_open or bool(later))

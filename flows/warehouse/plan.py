@@ -68,14 +68,15 @@ def read_horizons(
     return {horizon_id: Period(start, end) for horizon_id, start, end in rows}
 
 
-def open_loads(since: Minute) -> str:
+def open_loads(since: Minute, carry_days: int) -> str:
     """SQL for the loads that have not gone at `since`, and can still go or await an explanation."""
     moment = f"to_timestamp({since * 60:d})"
+    last_close = f"l.gate_close + to_hours({25 * carry_days:d})"  # A day has at most 25 hours.
     return f"""(SELECT l.* FROM ordered_loads l
         LEFT JOIN explanations e USING (order_id, load_no)
         ANTI JOIN ({_gone_before(moment)}) gone USING (order_id, load_no)
         WHERE coalesce(e.still_open, true)
-           OR coalesce(l.gate_close - to_minutes(l.loading_min + l.drive_min) >= {moment}, true))"""
+           OR coalesce({last_close} - to_minutes(l.loading_min + l.drive_min) >= {moment}, true))"""
 
 
 def surplus_loads(connection: DuckDBPyConnection, start: Minute) -> dict[LoadKey, str]:
@@ -107,6 +108,11 @@ def surplus_loads(connection: DuckDBPyConnection, start: Minute) -> dict[LoadKey
 
 def unexplained_loads(connection: DuckDBPyConnection) -> list[LoadKey]:
     return connection.execute("SELECT order_id, load_no FROM unassigned WHERE reason IS NULL").fetchall()
+
+
+def lacks_a_forecast(connection: DuckDBPyConnection, since: Minute) -> bool:
+    query = "FROM horizons WHERE horizon_end > ? AND expected_kept_min IS NULL"
+    return bool(connection.execute(query, [to_datetime(since)]).fetchall())
 
 
 def count_loads(connection: DuckDBPyConnection) -> tuple[int, int]:

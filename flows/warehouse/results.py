@@ -10,9 +10,10 @@ from dax_model.explain import LeftOut
 from dax_model.problem.clock import Minute, to_datetime
 from dax_model.problem.plant import LoadKey, Period
 from dax_model.problem.schedule import Result, Trip
+from dax_model.simulation.forecasting import Forecast
 from flows.warehouse.frames import as_incoming, checked_frame, insert
 from flows.warehouse.plan import LOAD_COLUMNS
-from schemas.results import CarryOver, Explanations, Horizons, Trips
+from schemas.results import CarryOver, Explanations, Forecasts, Horizons, Trips
 
 _NEXT_ID = "(SELECT coalesce(max(horizon_id), 0) + 1 FROM horizon_history)"
 
@@ -31,11 +32,18 @@ def store_horizon(
     }
     ids = {"horizon_id": horizon_id, "run_id": run_id}
     insert(connection, "horizon_history", checked_frame(Horizons, [row]), busy_min=0, **ids)
-    with as_incoming(connection, checked_frame(Trips, map(_trip_row, trips)).assign(**ids)):
-        connection.execute(
-            """INSERT INTO schedule_history BY NAME
-            SELECT t.*, o.loads AS order_loads FROM incoming t LEFT JOIN orders o USING (order_id)"""
-        )
+    _insert_trips(connection, trips, **ids)
+
+
+def restate_trips(connection: DuckDBPyConnection, run_id: int, trips: Sequence[Trip]) -> None:
+    """Store planned trips again in the same places, because their loads have changed."""
+    if trips:
+        found = connection.execute(
+            "SELECT order_id, load_no, horizon_id FROM schedule_history WHERE superseded_by IS NULL"
+        ).fetchall()
+        horizon_of = {(order_id, load_no): horizon_id for order_id, load_no, horizon_id in found}
+        withdraw_trips(connection, run_id, trips)
+        _insert_trips(connection, trips, run_id=run_id, horizon_id=[horizon_of[t.load.key] for t in trips])
 
 
 def withdraw_trips(connection: DuckDBPyConnection, run_id: int, trips: Collection[Trip]) -> None:
@@ -64,7 +72,7 @@ def withdraw_empty_horizons(
 
 
 def count_trips_in_horizons(connection: DuckDBPyConnection, since: Minute) -> None:
-    """Give each trip from `since` on the horizon in which it starts, and count the busy minutes again."""
+    """Give each trip from `since` on the horizon in which it starts, and add up each horizon's figures."""
     moment = {"since": to_datetime(since)}
     for table, condition in (("schedule_history", "superseded_by IS NULL"), ("deliveries", "true")):
         connection.execute(
@@ -75,13 +83,31 @@ def count_trips_in_horizons(connection: DuckDBPyConnection, since: Minute) -> No
             moment,
         )
     connection.execute(
-        """UPDATE horizon_history h SET busy_min = counted.minutes FROM (
-            SELECT horizon_id, coalesce(sum(trip_min), 0) AS minutes
+        """UPDATE horizon_history h SET busy_min = busy, expected_on_time = on_time,
+            expected_overtime_min = overtime, expected_kept_min = kept
+        FROM (SELECT horizon_id, coalesce(sum(trip_min), 0) AS busy,
+                round(sum(if(order_id IS NULL, 0, on_time_chance)), 3) AS on_time,
+                round(sum(if(order_id IS NULL, 0, overtime_min)), 3) AS overtime,
+                round(sum(if(order_id IS NULL, 0, kept_min)), 3) AS kept
             FROM horizons LEFT JOIN (FROM loadings WHERE in_schedule) t USING (horizon_id)
-            WHERE horizon_end >= $since GROUP BY horizon_id) counted
-        WHERE h.horizon_id = counted.horizon_id AND h.busy_min <> counted.minutes""",
+            LEFT JOIN forecasts USING (order_id, load_no)
+            WHERE horizon_end >= $since GROUP BY horizon_id) sums
+        WHERE h.horizon_id = sums.horizon_id""",
         moment,
     )
+
+
+def store_forecast(connection: DuckDBPyConnection, forecast: Forecast) -> None:
+    """Replace the forecasts of these trips."""
+    rows = (
+        {"order_id": order_id, "load_no": load_no} | {k: round(v, 4) for k, v in figures._asdict().items()}
+        for (order_id, load_no), figures in forecast.trips.items()
+    )
+    with as_incoming(connection, checked_frame(Forecasts, rows)):
+        connection.execute(
+            """DELETE FROM forecasts WHERE (order_id, load_no) IN (SELECT (order_id, load_no) FROM incoming);
+            INSERT INTO forecasts BY NAME FROM incoming"""
+        )
 
 
 def store_carry_over(connection: DuckDBPyConnection, rows: Mapping[int, Sequence[Mapping[str, Any]]]) -> None:
@@ -99,6 +125,7 @@ def store_explanations(
     """Replace the explanations of these loads, and drop those of loads that are now planned."""
     rows = (
         {"order_id": each.load.order_id, "load_no": each.load.load_no, "solved": each.load.key in solved}
+        | {"urgent": each.load.is_urgent}
         | {name: getattr(each, name) for name in ("reason", "detail", "suggestion", "still_open")}
         for each in left_out
     )
@@ -127,6 +154,14 @@ def _cut_horizons(connection: DuckDBPyConnection, run_id: int, new: Period) -> N
         UPDATE horizon_history SET horizon_start = {end} WHERE {overlaps} AND horizon_end > {end};
         UPDATE horizon_history SET superseded_by = {run_id:d} WHERE {overlaps}"""
     )
+
+
+def _insert_trips(connection: DuckDBPyConnection, trips: Sequence[Trip], **ids: Any) -> None:
+    with as_incoming(connection, checked_frame(Trips, map(_trip_row, trips)).assign(**ids)):
+        connection.execute(
+            """INSERT INTO schedule_history BY NAME
+            SELECT t.*, o.loads AS order_loads FROM incoming t LEFT JOIN orders o USING (order_id)"""
+        )
 
 
 def _trip_row(trip: Trip) -> dict[str, Any]:

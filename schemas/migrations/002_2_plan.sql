@@ -6,8 +6,33 @@ ALTER TABLE runs ADD COLUMN
 ALTER TABLE schedule_history ADD COLUMN
     order_loads INTEGER;  -- How many loads the order asked for when the trip was planned or set out.
 
+ALTER TABLE schedule_history ADD COLUMN
+    days_late INTEGER DEFAULT 0;  -- By how many days carry_days has moved the load's window. The gate times include them.
+
+ALTER TABLE explanations ADD COLUMN
+    urgent BOOLEAN DEFAULT false;  -- Whether the load must go: by its urgency, or because it has missed its window.
+
 ALTER TABLE explanations ADD COLUMN
     solved BOOLEAN DEFAULT true;  -- False if the load came after its time was planned, and no replan has tried it.
+
+ALTER TABLE horizon_history ADD COLUMN
+    expected_on_time DOUBLE;  -- How many of its loads are on time, as a mean over days with simulated delays.
+ALTER TABLE horizon_history ADD COLUMN
+    expected_overtime_min DOUBLE;  -- The minutes by which its drivers are back after their shifts, on such days.
+ALTER TABLE horizon_history ADD COLUMN
+    expected_kept_min DOUBLE;  -- The minutes of its on-time trips on such days, less the costs of lateness and overtime.
+
+-- A solved horizon of the current plan.
+CREATE OR REPLACE VIEW horizons AS SELECT * EXCLUDE (superseded_by) FROM horizon_history WHERE superseded_by IS NULL;
+
+-- What a load's trip is expected to keep, as a mean over days with simulated delays.
+CREATE TABLE forecasts (
+    order_id VARCHAR NOT NULL,
+    load_no INTEGER NOT NULL,
+    on_time_chance DOUBLE NOT NULL,  -- The chance, from 0 to 1, that the truck arrives before the gate closes.
+    overtime_min DOUBLE NOT NULL,  -- The overtime of the shift, if this is its last trip.
+    kept_min DOUBLE NOT NULL  -- The trip's part of expected_kept_min.
+);
 
 -- A reported attempt at a load, beside the trip that was planned for it.
 CREATE TABLE deliveries (
@@ -45,6 +70,7 @@ CREATE TABLE deliveries (
     ready_at TIMESTAMPTZ,
     priority DOUBLE NOT NULL,
     order_loads INTEGER,
+    days_late INTEGER NOT NULL DEFAULT 0,
     in_schedule BOOLEAN NOT NULL,  -- Whether this is the load's trip in schedule: its last attempt, and not refused.
     horizon_id INTEGER,
     run_id INTEGER NOT NULL
@@ -62,7 +88,7 @@ CREATE TABLE line_reports (
 -- A truck that loads on a line: a trip of the current plan, or a reported attempt.
 CREATE VIEW loadings AS SELECT
     order_id, load_no, customer_id, load_type, driver_id, line_id, load_start, arrival, return_time, trip_min,
-    horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, order_loads,
+    horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, order_loads, days_late,
     CAST(NULL AS VARCHAR) AS outcome,  -- The outcome of a reported attempt. Empty for a planned trip.
     CAST(NULL AS INTEGER) AS attempt,
     CAST(NULL AS TIMESTAMPTZ) AS loaded_at,
@@ -72,7 +98,7 @@ FROM schedule_history WHERE superseded_by IS NULL
 UNION ALL SELECT
     order_id, load_no, customer_id, load_type, coalesce(driver_id, '(unknown)'), coalesce(line_id, '(unknown)'),
     load_start, expected_arrival, expected_back, CAST((epoch(expected_back) - epoch(load_start)) / 60 AS INTEGER),
-    horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, order_loads,
+    horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, order_loads, days_late,
     outcome, attempt, loaded_at, unloaded_at, in_schedule
 FROM deliveries WHERE outcome <> 'not_started';
 
@@ -88,13 +114,14 @@ CREATE OR REPLACE VIEW schedule AS SELECT
     horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority,
     if(load_type = 'natural', load_before, NULL) AS follows,  -- For a natural load, the one that must load before it on its line.
     coalesce(outcome, if(load_start < (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs),
-        'assumed', 'planned')) AS state  -- planned, assumed (its start has passed with no report), on_the_road or delivered.
+        'assumed', 'planned')) AS state,  -- planned, assumed (its start has passed with no report), on_the_road or delivered.
+    days_late, on_time_chance
 FROM (
     SELECT *, lag(order_id || '/' || load_no) OVER (
         PARTITION BY line_id ORDER BY load_start, load_type <> 'natural', order_id, load_no) AS load_before
     FROM (FROM loadings UNION ALL BY NAME
           SELECT line_id, to_timestamp(epoch(reported_at) - 1) AS load_start FROM line_news)
-) WHERE in_schedule;
+) t LEFT JOIN forecasts USING (order_id, load_no) WHERE in_schedule;
 
 -- A valid truckload. Each is in exactly one of schedule and unassigned.
 CREATE OR REPLACE VIEW loads AS SELECT *, false AS withdrawn FROM ordered_loads
@@ -117,16 +144,17 @@ CREATE VIEW service_by_day AS SELECT
         moment) AS DATE) AS day,  -- The day. A load belongs to that of its arrival, or to an earlier one on which its gate closed.
     CAST(count(due) AS INTEGER) AS loads_due,  -- The loads of that day, planned or not.
     CAST(count(*) FILTER (outcome = 'delivered') AS INTEGER) AS delivered,  -- Those that are reported as delivered.
-    CAST(count(*) FILTER (outcome = 'delivered' AND late_min = 0) AS INTEGER) AS on_time,  -- Those that arrived before the gate closed.
+    CAST(count(*) FILTER (outcome = 'delivered' AND late_min = 0 AND days_late = 0) AS INTEGER) AS on_time,  -- Those that arrived before the gate closed.
     CAST(count(*) FILTER (outcome = 'refused') AS INTEGER) AS refused,  -- The attempts of that day that came back full.
     CAST(count(*) FILTER (outcome = 'assumed') AS INTEGER) AS unreported,  -- The trips whose start has passed with no report.
     CAST(coalesce(sum(overtime_min), 0) AS INTEGER) AS overtime_min  -- The minutes by which drivers were back after that day's shifts.
 FROM (
-    SELECT least(arrival, gate_close) AS moment, true AS due,
+    SELECT least(arrival, gate_close - to_days(days_late)) AS moment, true AS due,
         if(load_start < (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs), 'assumed', 'planned') AS outcome
     FROM schedule_history WHERE superseded_by IS NULL
     UNION ALL BY NAME
-    SELECT least(expected_arrival, gate_close) AS moment, true AS due, outcome, late_min FROM deliveries WHERE in_schedule
+    SELECT least(expected_arrival, gate_close - to_days(days_late)) AS moment, true AS due, outcome, late_min, days_late
+    FROM deliveries WHERE in_schedule
     UNION ALL BY NAME
     SELECT expected_arrival AS moment, outcome FROM deliveries WHERE outcome = 'refused'
     UNION ALL BY NAME

@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
     settings = setting_overrides(args)
 
     def prepare() -> None:
-        """A slip in the command or the file is refused without waiting for Prefect."""
+        """Refuse a mistake in the command or the file before Prefect has started."""
         from flows.scenarios.cluster import require_cluster
         from flows.scenarios.results import require_folder_for_results
         from flows.scenarios.study import read_study

@@ -122,11 +122,11 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
             duty.shifts.append(part)
             duty.paid_min += _minutes_inside(planned, *part)
     for trip in view.trips:
-        shift = _shift_of(trip, shifts[trip.driver_id])
-        duty = duty_of(trip.driver_id, shift.start if shift else trip.load_start)
+        own = _shift_of(trip, shifts[trip.driver_id])
+        duty = duty_of(trip.driver_id, own.start if own else trip.load_start)
         duty.trips.append(trip)
         duty.alerts += [alert for alert in view.alerts_about(trip) if alert not in duty.alerts]
-        if shift and trip.state != "not_started":
+        if own and trip.state != "not_started":
             duty.used_min += _minutes_inside(planned, trip.load_start, trip.return_time)
     return by_day
 

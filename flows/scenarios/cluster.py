@@ -70,7 +70,7 @@ def dask_runner(address: str) -> Iterator["DaskTaskRunner"]:
 
 @contextmanager
 def _without_dask_tracebacks() -> Iterator[None]:
-    """When the scheduler dies, each unfinished scenario says so in a line."""
+    """When the scheduler dies, each unfinished scenario reports it in one line, so these would be noise."""
 
     def is_plain(record: logging.LogRecord) -> bool:
         return not record.exc_info
@@ -112,15 +112,15 @@ def _connect(address: str) -> "Client":
         raise InputError(f"--dask {address!r} is not an address. {_EXAMPLE}")
     try:
         with ThreadPoolExecutor(1) as apart:  # The caller's thread may have an event loop, as in a notebook.
-            apart.submit(asyncio.run, _shake_hands(address)).result()
+            apart.submit(asyncio.run, _try_connecting(address)).result()
         return Client(address, set_as_default=False)
     except Exception as error:  # Whatever listens there instead can fail in any way.
         cause = str(error.__cause__ or error).rpartition(": ")[2] or "no reply"
         raise DaxError(f"No Dask scheduler answers at {address} ({cause}). {_EXAMPLE}") from None
 
 
-async def _shake_hands(address: str) -> None:
-    """Dask's own client waits for ever on a port that is open but silent, such as its dashboard's."""
+async def _try_connecting(address: str) -> None:
+    """Dask's own client would wait for ever on a port that is open but silent, such as its dashboard's."""
     from distributed import Security
     from distributed.comm import connect
 

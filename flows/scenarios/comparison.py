@@ -9,11 +9,14 @@ from flows.scenarios.proof import Difference, Work, difference, work_of
 from flows.scenarios.study import Scenario
 
 _COMPARED = ("loads_planned", "busy_min", "paid_min", "utilisation")
+_EXPECTED = ("expected_on_time", "expected_overtime_min", "expected_kept_min")
 COLUMNS = (
     *("scenario", "loads_planned", "loads_left", "busy_min", "paid_min", "utilisation", "bound", "gap"),
     *(f"{column}_change" for column in _COMPARED),
     *("work_min_change", "work_min_change_low", "work_min_change_high", "verdict"),
     *("work_min", "work_min_bound", "objective", "status", "pins_broken", "changes", "notes"),
+    *_EXPECTED,
+    *(f"{column}_change" for column in _EXPECTED),
 )
 
 
@@ -71,13 +74,13 @@ def _figures(scenario: Scenario, outcome: Outcome, work: Work) -> dict[str, Any]
         "objective": _tidy(result.objective),
         "status": result.status,
         "pins_broken": work.pins_broken,
-    }
+    } | {column: _tidy(round(getattr(outcome.forecast, column), 3)) for column in _EXPECTED}
 
 
 def _changes(own: dict[str, Any], base: dict[str, Any], proven: Difference | None) -> dict[str, Any]:
     """`proven` is None for the base itself."""
     found, low, high, verdict = proven or (0, 0, 0, "base")
-    return {f"{column}_change": _tidy(own[column] - base[column]) for column in _COMPARED} | {
+    return {f"{column}_change": _tidy(own[column] - base[column]) for column in (*_COMPARED, *_EXPECTED)} | {
         "work_min_change": _tidy(found),
         "work_min_change_low": _tidy(low),
         "work_min_change_high": _tidy(high),

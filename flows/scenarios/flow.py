@@ -35,8 +35,8 @@ class ScenariosFailed(DaxError):
     table = ""
 
 
-class Parcel:
-    """Keeps Prefect and Dask from searching every load for futures. Dask would undo Prefect's `quote`."""
+class OpaqueScenario:
+    """Prefect and Dask search a task's arguments for futures, load by load, but do not look inside this."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -88,9 +88,9 @@ def compare_scenarios(
 
 
 @task(name="Solve scenario", task_run_name="Solve {name}", cache_policy=NO_CACHE, persist_result=False)
-def solve_task(name: str, parcel: Parcel) -> Outcome:
+def solve_task(name: str, opaque: OpaqueScenario) -> Outcome:
     with local.interruptible():
-        return solve_scenario(parcel.scenario)
+        return solve_scenario(opaque.scenario)
 
 
 @contextmanager
@@ -112,7 +112,7 @@ def _runner(scenarios: Sequence[Scenario], dask: str | None, jobs: int | None) -
 def _solve_all(runner: TaskRunner, scenarios: Sequence[Scenario]) -> list[Outcome | Failure]:
     """Each outcome is fetched as soon as it is ready, so none is lost with a worker or the scheduler."""
     futures: dict[PrefectFuture[Outcome], Scenario] = {
-        runner.submit(solve_task, {"name": scenario.name, "parcel": Parcel(scenario)}): scenario
+        runner.submit(solve_task, {"name": scenario.name, "opaque": OpaqueScenario(scenario)}): scenario
         for scenario in scenarios
     }
     outcomes: dict[str, Outcome | Failure] = {}

@@ -11,7 +11,7 @@ _solving: set[int] = set()
 
 
 def cores_needed(settings: Settings) -> int:
-    """The reference model and a search with an iteration limit work alone. Otherwise a solver runs beside."""
+    """One for the reference model or an iteration limit. Otherwise a solver runs beside the search."""
     if settings.model == "reference" or settings.iteration_limit is not None:
         return 1
     return max(settings.cores or 2, 2)
@@ -33,7 +33,7 @@ def interruptible() -> Iterator[None]:
 
 @contextmanager
 def passing_on_interrupts() -> Iterator[None]:
-    """Python gives Ctrl-C to the main thread alone, and the other threads would use up their time limits."""
+    """Stop the solving threads on Ctrl-C, which Python gives to the main thread alone."""
     try:
         yield
     except BaseException:

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from dax_model import Result, solve
+from dax_model import Result, forecast, solve
 from dax_model.explain import LeftOut, explain
+from dax_model.simulation.forecasting import Forecast
 from flows.scenarios.study import Scenario
 
 
@@ -11,6 +12,7 @@ from flows.scenarios.study import Scenario
 class Outcome:
     result: Result
     left_out: tuple[LeftOut, ...]
+    forecast: Forecast
 
     @property
     def broken_pins(self) -> list[LeftOut]:
@@ -23,5 +25,8 @@ class Failure:
 
 
 def solve_scenario(scenario: Scenario) -> Outcome:
-    result = solve(scenario.problem, scenario.settings)
-    return Outcome(result, explain(scenario.problem, result.trips, scenario.settings))
+    problem, settings = scenario.problem, scenario.settings
+    result = solve(problem, settings)
+    return Outcome(
+        result, explain(problem, result.trips, settings), forecast(problem, result.trips, settings)
+    )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dax_model.explain.reasons import REASONS
 from flows.intake.findings import count_rows
-from flows.report.page.pages import render
+from flows.report.page.pages import write_html
 from flows.scenarios.comparison import Row
 from flows.scenarios.results import VERDICTS, proven_range, signed
 from flows.scenarios.study import Study
@@ -29,7 +29,8 @@ class Axis(NamedTuple):
 def write_page(path: Path, study: Study, rows: Sequence[Row]) -> None:
     compared = [row.cells for row in rows if row.cells["verdict"]]
     left = [Counter(each.reason for each in row.outcome.left_out) if row.outcome else None for row in rows]
-    page = render(
+    write_html(
+        path,
         "scenarios.html",
         plant=study.plant,
         rejected_rows=count_rows(study.intake.rejected),
@@ -45,4 +46,3 @@ def write_page(path: Path, study: Study, rows: Sequence[Row]) -> None:
         signed=signed,
         proven_range=proven_range,
     )
-    path.write_text(page, encoding="utf-8")

@@ -5,11 +5,20 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dax_model.problem.errors import InputError
-from flows.report.export.plan_files import PLAN_COLUMNS, plan_row, write_csv_file
+from flows.report.export.plan_files import SCHEDULE_COLUMNS, schedule_rows, write_csv_file
 from flows.scenarios.comparison import COLUMNS, Row
 
 TABLE, PAGE, TRIPS = "scenarios.csv", "scenarios.html", "scenario_trips.csv"
-BRIEF_HEADERS = ("Scenario", "Loads", "Left", "Busy min", "Utilisation", "Gap", "Work against the base")
+_BRIEF_FIGURES = {
+    "Loads": "{loads_planned:,}",
+    "Left": "{loads_left:,}",
+    "Busy min": "{busy_min:,}",
+    "Utilisation": "{utilisation:.1%}",
+    "On time": "{expected_on_time:,.1f}",
+    "Overtime": "{expected_overtime_min:,.0f}",
+    "Gap": "{gap:.2%}",
+}
+BRIEF_HEADERS = ("Scenario", *_BRIEF_FIGURES, "Work against the base")
 VERDICTS = {
     "base": "",
     "proven_gain": "proven gain",
@@ -29,16 +38,16 @@ def require_folder_for_results(out: Path) -> None:
 def write_tables(out: Path, rows: Sequence[Row]) -> None:
     write_csv_file(out / TABLE, COLUMNS, ([row.cells[column] for column in COLUMNS] for row in rows))
     trips = (
-        (row.scenario.name, *plan_row(trip, row.scenario.settings.timezone))
+        (row.scenario.name, *values)
         for row in rows
-        if row.outcome
-        for trip in row.outcome.result.trips
+        if (outcome := row.outcome)
+        for values in schedule_rows(outcome.result.trips, row.scenario.settings.timezone, outcome.forecast)
     )
-    write_csv_file(out / TRIPS, ("scenario", *PLAN_COLUMNS), trips)
+    write_csv_file(out / TRIPS, ("scenario", *SCHEDULE_COLUMNS), trips)
 
 
-def signed(number: float) -> str:
-    return f"{round(number):+,}" if round(number) else "0"
+def signed(number: float, digits: int = 0) -> str:
+    return f"{number:+,.{digits}f}" if round(number, digits) else "0"
 
 
 def proven_range(row: Row) -> str:
@@ -51,13 +60,12 @@ def brief(row: Row) -> tuple[str, ...]:
     """The values of `BRIEF_HEADERS`."""
     cells = row.cells
     if not row.outcome:
-        return (row.scenario.name, "", "", "", "", "", "failed")
+        return (row.scenario.name, *[""] * len(_BRIEF_FIGURES), "failed")
     against = VERDICTS[cells["verdict"]]
     if cells["verdict"] not in ("base", None):
         span = proven_range(row)
         against = f"{signed(cells['work_min_change'])} min, {against}" + (span and f" ({span})")
-    counts = (f"{cells[column]:,}" for column in ("loads_planned", "loads_left", "busy_min"))
-    return (row.scenario.name, *counts, f"{cells['utilisation']:.1%}", f"{cells['gap']:.2%}", against)
+    return (row.scenario.name, *(figure.format_map(cells) for figure in _BRIEF_FIGURES.values()), against)
 
 
 def as_text(rows: Sequence[Row]) -> str:

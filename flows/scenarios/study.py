@@ -23,6 +23,8 @@ _ONLY_FOR_RUNS = (
     "shift_updates",
     "unreported",
     "learn_durations",
+    "carry_days",
+    "notice_min",
 )
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from dax_model.problem.wording import counted
+from flows.files import replace_file
 
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _VERSION = "VERSION_OF_THIS_PAGE"
@@ -30,7 +31,7 @@ def _replace(path: Path, content: bytes) -> bool:
     try:
         staged.write_bytes(content)
         shutil.copymode(path, staged)
-        staged.replace(path)
+        replace_file(staged, path)
     except PermissionError:
         return False
     finally:

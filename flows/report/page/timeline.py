@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cache, partial
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -76,7 +77,7 @@ class Timelines:
         in_sight = [
             trip for trip in view.trips if trip.load_start < scale.end and trip.return_time > scale.start
         ]
-        self._descriptions = {trip: description(trip, view, day.date) for trip in in_sight}
+        self.describe = cache(partial(description, view=view, day=day.date))
         self.drivers = _bands(self._driver_rows(in_sight))
         self.lines = _bands(self._line_rows([trip for trip in in_sight if trip.load_end >= scale.start]))
         self.all = [Timeline("driver", "busy", self.drivers), Timeline("line", "loads", self.lines)]
@@ -129,7 +130,7 @@ class Timelines:
             lane = next((k for k, free in enumerate(free_from) if free <= edges[0]), len(free_from))
             free_from[lane : lane + 1] = [edges[-1]]
             parts = tuple(map(self.scale.box, edges, edges[1:]))
-            whole = self.scale.box(edges[0], edges[-1], self._descriptions[trip])
+            whole = self.scale.box(edges[0], edges[-1])
             bars.append(
                 Bar(trip, parts, whole, bool(self.view.alerts_about(trip)), trip not in self._own, lane)
             )

@@ -77,6 +77,17 @@ def test_a_pin_that_a_change_breaks_is_counted_and_explained(tmp_path):
     assert "Load A/1 is left out. Its pin (start 2027-03-01 08:00) breaks rule 2" in cells["notes"]
 
 
+def test_expected_service_is_compared(tmp_path):
+    # Both drivers are busy until their shifts end, so any delay is overtime. The gate is open all day.
+    cells = solved(tmp_path, "spread = 0")
+    assert [cells[f"expected_{name}"] for name in ("on_time", "overtime_min", "kept_min")] == [4, 0, 480]
+    assert cells["expected_on_time_change"] == 0
+    assert cells["expected_overtime_min_change"] < -10
+    assert cells["expected_kept_min_change"] == pytest.approx(
+        -1.5 * cells["expected_overtime_min_change"], abs=0.01
+    )
+
+
 def test_without_a_base_the_others_keep_their_figures_and_claim_nothing(tmp_path):
     base, other = scenarios_of(tmp_path, "[s]").values()
     failed, kept = (row.cells for row in compare([base, other], [Failure("No."), solve_scenario(other)]))

@@ -1,10 +1,26 @@
 import csv
+from dataclasses import replace
 
 from dax_model import explain, forecast
 from dax_model.problem.plant import Line, Problem
 from dax_model.problem.schedule import Trip
+from dax_model.simulation.forecasting import Forecast, TripForecast
 from flows.report.export import write_plan_files
+from flows.report.export.plan_files import SCHEDULE_COLUMNS, schedule_rows
 from tests.dax_model.explain.plants import SETTINGS, ZONE, at, load, shift
+
+
+def test_a_natural_load_names_the_load_before_it_on_its_own_line():
+    natural = replace(load("N"), load_type="natural")
+    trips = [
+        Trip(natural, "D3", "L1", at("07:00")),
+        Trip(load("B"), "D2", "L2", at("06:30")),
+        Trip(load("A"), "D1", "L1", at("06:00")),
+        Trip(load("C"), "D1", "L1", at("08:00")),
+    ]
+    expected = Forecast({trip.load.key: TripForecast(1, 0, 120) for trip in trips})
+    follows = SCHEDULE_COLUMNS.index("follows")
+    assert [row[follows] for row in schedule_rows(trips, ZONE, expected)] == [None, None, "A/1", None]
 
 
 def test_both_files_are_written_on_the_plants_clock(tmp_path):

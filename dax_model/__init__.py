@@ -3,7 +3,7 @@
 Only the names in `__all__` are public.
 """
 
-from dax_model.checker import Violation, check
+from dax_model.checker import Pauses, Violation, check, pauses
 from dax_model.explain import LeftOut, explain
 from dax_model.horizon import horizon_problem
 from dax_model.problem.clock import to_datetime, to_minute
@@ -18,6 +18,7 @@ from dax_model.problem.plant import (
     Pin,
     Problem,
     Shift,
+    Truck,
     Urgency,
 )
 from dax_model.problem.schedule import Result, Trip
@@ -36,6 +37,7 @@ __all__ = [
     "Line",
     "Load",
     "LoadType",
+    "Pauses",
     "Period",
     "Pin",
     "Problem",
@@ -43,12 +45,14 @@ __all__ = [
     "Settings",
     "Shift",
     "Trip",
+    "Truck",
     "Urgency",
     "Violation",
     "check",
     "explain",
     "forecast",
     "horizon_problem",
+    "pauses",
     "solve",
     "to_datetime",
     "to_minute",

@@ -1,4 +1,4 @@
-"""What there is to plan: loads, shifts, lines and customers. Plain frozen data, with times as `Minute`s."""
+"""What there is to plan: loads, shifts, trucks, lines and customers, as plain frozen data."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -9,7 +9,8 @@ from typing import NamedTuple, TypeAlias
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.errors import InputError
-from dax_model.problem.settings import MAX_SPREAD
+from dax_model.problem.settings import MAX_SPREAD, Settings
+from dax_model.problem.tags import as_list, as_tags
 
 LoadKey: TypeAlias = tuple[str, int]
 
@@ -35,7 +36,10 @@ class Period(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Load:
-    """One truckload. It must arrive between `gate_open` and `gate_close`, both included."""
+    """One truckload. It must arrive between `gate_open` and `gate_close`, both included.
+
+    `needs` are tags that its driver and truck must have between them, besides those of its customer.
+    """
 
     order_id: str
     customer_id: str
@@ -50,6 +54,7 @@ class Load:
     load_no: int = 1
     urgency: Urgency = Urgency.NORMAL
     days_late: int = 0
+    needs: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.load_type not in tuple(LoadType):
@@ -58,6 +63,7 @@ class Load:
         if self.urgency not in tuple(Urgency):
             raise InputError(f"Load {self.name} has the unknown urgency {self.urgency!r}.")
         object.__setattr__(self, "urgency", Urgency(self.urgency))
+        object.__setattr__(self, "needs", as_tags(self.needs))
         if min(self.loading_min, self.drive_min, self.unloading_min) < 0 or self.trip_min < 1:
             raise InputError(
                 f"Load {self.name} needs durations of 0 or more, and a trip of a minute or more."
@@ -90,16 +96,63 @@ class Load:
 
 @dataclass(frozen=True, slots=True)
 class Shift:
+    """A driver's time on duty, all of it in one truck if it has a `truck_id`.
+
+    The last two fields are for what is left of a shift that has begun. Its break starts within
+    `break_starts`. The driver has been at the plant since `idle_since`, so a break or a cleanout may
+    begin then, though no trip may start before `start`.
+    """
+
     driver_id: str
     start: Minute
     end: Minute
     weight: float = 1.0
+    truck_id: str | None = None
+    skills: tuple[str, ...] = ()
+    break_min: int = 0
+    break_starts: Period | None = None
+    idle_since: Minute | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "skills", as_tags(self.skills))
+        object.__setattr__(self, "break_min", self.break_min or 0)
+        _require_minutes(self.break_min, f"A shift of driver {self.driver_id}", "break_min")
         if self.end <= self.start:
             raise InputError(f"A shift of driver {self.driver_id} does not end after it starts.")
         if not 0 <= self.weight < float("inf"):
             raise InputError(f"A shift of driver {self.driver_id} needs a weight of 0 or more.")
+
+    @property
+    def idle_from(self) -> Minute:
+        """The first minute that a break or a cleanout may use."""
+        return self.start if self.idle_since is None else min(self.idle_since, self.start)
+
+    def break_window(self, settings: Settings) -> Period | None:
+        """The first and the last minute in which the break may start. None if it has none, or none fits."""
+        if not self.break_min:
+            return None
+        first, last = self.break_starts or (self.start + round(60 * h) for h in settings.break_window_hours)
+        first, last = max(first, self.idle_from), min(last, self.end - self.break_min)
+        return Period(first, last) if first <= last else None
+
+
+@dataclass(frozen=True, slots=True)
+class Truck:
+    """A truck. Without `cleanout_min` it is never cleaned out.
+
+    `last_start` and `idle_since` are the start and the return of its last trip in an earlier horizon.
+    """
+
+    truck_id: str
+    last_load_type: LoadType | None = None
+    skills: tuple[str, ...] = ()
+    cleanout_min: int | None = None
+    last_start: Minute | None = None
+    idle_since: Minute | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "skills", as_tags(self.skills))
+        _require_minutes(self.cleanout_min, f"Truck {self.truck_id}", "cleanout_min")
 
 
 class CapacityPeriod(NamedTuple):
@@ -112,7 +165,10 @@ class CapacityPeriod(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """A loading line. `last_start` and `loading_until` are what an earlier horizon left on it."""
+    """A loading line. Without `load_types` it loads all types, and without `flush_min` it is never flushed.
+
+    `last_start`, `loading_until` and `idle_since` are what an earlier horizon left on it.
+    """
 
     line_id: str
     capacity: int = 1
@@ -120,6 +176,26 @@ class Line:
     periods: tuple[CapacityPeriod, ...] = ()
     last_start: Minute | None = None
     loading_until: tuple[Minute, ...] = ()
+    load_types: tuple[LoadType, ...] = ()
+    flush_min: int | None = None
+    idle_since: Minute | None = None
+
+    def __post_init__(self) -> None:
+        types = as_tags(self.load_types)
+        if unknown := [name for name in types if name not in tuple(LoadType)]:
+            raise InputError(f"Line {self.line_id} has the unknown load type {unknown[0]!r}.")
+        object.__setattr__(self, "load_types", tuple(map(LoadType, types)))
+        _require_minutes(self.flush_min, f"Line {self.line_id}", "flush_min")
+
+    @property
+    def idle_from(self) -> Minute | None:
+        """When the last load of an earlier horizon leaves the line, if there was one."""
+        ends = (
+            *self.loading_until,
+            self.idle_since,
+            None if self.last_start is None else self.last_start + 1,
+        )
+        return max((end for end in ends if end is not None), default=None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,7 +204,11 @@ class Customer:
 
     `gate_hours` are minutes after midnight on the plant's clock, both ends included; a period that ends
     before it starts passes midnight. `bays_taken` are the unloadings of an earlier horizon. `spread`
-    replaces the setting of that name for the customer's trips.
+    replaces the setting of that name for the customer's trips. `needs` are tags that each of its loads
+    needs, and `banned` are the ids of drivers and trucks that may not come.
+
+    `gate_hours_by_weekday` replaces `gate_hours` with seven entries from Monday. An empty entry is a closed
+    day, and a period that passes midnight belongs to the day on which it opens.
     """
 
     customer_id: str
@@ -136,10 +216,29 @@ class Customer:
     unload_bays: int | None = None
     bays_taken: tuple[Period, ...] = ()
     spread: float | None = None
+    needs: tuple[str, ...] = ()
+    banned: tuple[str, ...] = ()
+    gate_hours_by_weekday: tuple[tuple[Period, ...], ...] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "needs", as_tags(self.needs))
+        object.__setattr__(self, "banned", as_list(self.banned))
+        if len(self.gate_hours_by_weekday) not in (0, 7):
+            raise InputError(f"Customer {self.customer_id} needs gate hours for all 7 weekdays, or for none.")
         if self.spread is not None and not 0 <= self.spread <= MAX_SPREAD:
             raise InputError(f"Customer {self.customer_id} needs a spread from 0 to {MAX_SPREAD}.")
+
+    @property
+    def has_gate_hours(self) -> bool:
+        return bool(self.gate_hours or self.gate_hours_by_weekday)
+
+    def hours_on(self, weekday: int) -> tuple[Period, ...]:
+        """The periods that open on a weekday, with Monday as 0. Ask only if it `has_gate_hours`."""
+        return self.gate_hours_by_weekday[weekday % 7] if self.gate_hours_by_weekday else self.gate_hours
+
+    def bans(self, name: str | None) -> bool:
+        """Whether this driver or truck is banned. Ids match in any case."""
+        return name is not None and any(name.casefold() == one.casefold() for one in self.banned)
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,6 +275,7 @@ class Problem:
     pins: tuple[Pin, ...] = ()
     start_before: Minute | None = None
     commit_before: Minute | None = None
+    trucks: tuple[Truck, ...] = ()
 
     def __post_init__(self) -> None:
         ordered: dict[str, Iterable[object]] = {
@@ -184,6 +284,7 @@ class Problem:
             "lines": sorted(self.lines, key=lambda line: line.line_id),
             "customers": sorted(self.customers, key=lambda customer: customer.customer_id),
             "pins": sorted(self.pins, key=lambda pin: pin.key),
+            "trucks": sorted(self.trucks, key=lambda truck: truck.truck_id),
         }
         for name, parts in ordered.items():
             object.__setattr__(self, name, tuple(parts))
@@ -191,6 +292,7 @@ class Problem:
         _require_unique("line", (line.line_id for line in self.lines))
         _require_unique("customer", (customer.customer_id for customer in self.customers))
         _require_unique("pin", (pin.key for pin in self.pins))
+        _require_unique("truck", (truck.truck_id for truck in self.trucks))
         if strays := [pin.key for pin in self.pins if pin.key not in self.load_by_key]:
             raise InputError(f"These pins name no load: {strays}.")
 
@@ -207,18 +309,30 @@ class Problem:
         return {customer.customer_id: customer for customer in self.customers}
 
     @cached_property
+    def truck_by_id(self) -> dict[str, Truck]:
+        return {truck.truck_id: truck for truck in self.trucks}
+
+    @cached_property
     def shifts_by_driver(self) -> dict[str, list[Shift]]:
         by_driver: dict[str, list[Shift]] = {}
         for shift in self.shifts:
             by_driver.setdefault(shift.driver_id, []).append(shift)
         return by_driver
 
-    def shift_at(self, driver_id: str, minute: Minute) -> Shift | None:
-        own = self.shifts_by_driver.get(driver_id, ())
-        return next((shift for shift in own if shift.start <= minute < shift.end), None)
-
     def customer_of(self, load: Load) -> Customer:
         return self.customer_by_id.get(load.customer_id) or Customer(load.customer_id)
+
+    def truck(self, truck_id: str) -> Truck:
+        """A truck that is not listed has no skills and an unknown last load, and is never cleaned out."""
+        return self.truck_by_id.get(truck_id) or Truck(truck_id)
+
+    def needs_of(self, load: Load) -> frozenset[str]:
+        return frozenset((*load.needs, *self.customer_of(load).needs))
+
+    def shift_at(self, driver_id: str, minute: Minute) -> Shift | None:
+        """The driver's shift that has begun and not ended by that minute."""
+        own = self.shifts_by_driver.get(driver_id, ())
+        return next((shift for shift in own if shift.start <= minute < shift.end), None)
 
     @property
     def paid_min(self) -> int:
@@ -226,14 +340,31 @@ class Problem:
 
 
 def merge_shifts(rows: Iterable[Shift]) -> list[Shift]:
-    """Join the rows of one driver that touch or overlap. The earliest row gives the weight."""
+    """Join the rows of one driver that touch or overlap. The earliest row gives the weight.
+
+    The joined shift has the longest of their breaks. A row with another truck or other skills is a shift of
+    its own, which starts when the one before it ends.
+    """
     merged: list[Shift] = []
-    for row in sorted(rows, key=lambda row: (row.driver_id, row.start, row.end, row.weight)):
-        if merged and merged[-1].driver_id == row.driver_id and row.start <= merged[-1].end:
-            merged[-1] = replace(merged[-1], end=max(merged[-1].end, row.end))
-        else:
+    for row in sorted(rows, key=_row_order):
+        if not merged or (last := merged[-1]).driver_id != row.driver_id or row.start > last.end:
             merged.append(row)
+        elif (row.truck_id, row.skills) == (last.truck_id, last.skills):
+            merged[-1] = replace(
+                last, end=max(last.end, row.end), break_min=max(last.break_min, row.break_min)
+            )
+        elif row.end > last.end:
+            merged.append(replace(row, start=last.end))
     return merged
+
+
+def _row_order(row: Shift) -> tuple[object, ...]:
+    return row.driver_id, row.start, row.end, row.weight, row.truck_id or "", row.skills
+
+
+def _require_minutes(minutes: int | None, owner: str, name: str) -> None:
+    if minutes is not None and minutes < 0:
+        raise InputError(f"{owner} needs a {name} of 0 or more.")
 
 
 def _require_unique(noun: str, keys: Iterable[object]) -> None:

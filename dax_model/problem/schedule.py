@@ -1,7 +1,7 @@
 """What planning gives: trips, and a result that says how good they are."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from dax_model.problem.clock import Minute
@@ -12,10 +12,13 @@ Status = Literal["optimal", "within_gap", "feasible"]
 
 @dataclass(frozen=True, slots=True)
 class Trip:
+    """A load on its way. Without a `truck_id` it goes in the truck of its shift, if that has one."""
+
     load: Load
     driver_id: str
     line_id: str
     load_start: Minute
+    truck_id: str | None = field(default=None, kw_only=True)
 
     @property
     def load_end(self) -> Minute:
@@ -84,6 +87,13 @@ def objective(problem: Problem, trips: Iterable[Trip]) -> float:
             if shift.start <= trip.load_start < shift.end
         )
     )
+
+
+def truck_of(problem: Problem, trip: Trip) -> str | None:
+    if trip.truck_id is not None:
+        return trip.truck_id
+    shift = problem.shift_at(trip.driver_id, trip.load_start)
+    return shift.truck_id if shift else None
 
 
 def in_order(trips: Iterable[Trip]) -> tuple[Trip, ...]:

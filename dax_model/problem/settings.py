@@ -1,7 +1,8 @@
 """How to plan. Each field is a key of `dax.toml`."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from difflib import get_close_matches
 from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
@@ -57,6 +58,8 @@ class Settings(BaseModel):
     spread: float = Field(default=0.25, ge=0, le=MAX_SPREAD)
     late_cost: float = Field(default=1, ge=0, le=1000)
     overtime_cost: float = Field(default=1.5, ge=0, le=1000)
+    gate_rule: Literal["arrival", "unloaded"] = "arrival"
+    break_window_hours: tuple[float, float] = (3, 6)
 
     def __init__(self, /, **values: Any) -> None:
         try:
@@ -92,6 +95,15 @@ class Settings(BaseModel):
         if slot_min < 1 or 60 % slot_min:
             raise ValueError("it must divide the hour: 1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30 or 60.")
         return slot_min
+
+    @field_validator("break_window_hours", mode="wrap")
+    @classmethod
+    def _two_rising_hours(cls, given: Any, read: Callable[[Any], tuple[float, float]]) -> tuple[float, float]:
+        with suppress(ValidationError):
+            first, last = read(given)
+            if 0 <= first <= last <= 24 * 31:
+                return first, last
+        raise ValueError("give the earliest and the latest start of a break in hours, such as [3, 6].")
 
 
 def _describe(mistake: Mapping[str, Any]) -> str:

@@ -87,8 +87,9 @@ def test_the_grid_follows_the_plants_clock():
 
 
 def test_the_checker_imports_only_plain_data():
-    nodes = ast.walk(ast.parse(Path(checker.__file__).read_text()))
+    files = Path(checker.__file__).parent.glob("*.py")
+    nodes = [node for file in files for node in ast.walk(ast.parse(file.read_text()))]
     imported = {
         node.module for node in nodes if isinstance(node, ast.ImportFrom) and "dax_model" in node.module
     }
-    assert imported == {f"dax_model.problem.{name}" for name in ("clock", "plant", "schedule", "settings")}
+    assert {module.split(".")[1] for module in imported} == {"checker", "problem"}

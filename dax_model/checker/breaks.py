@@ -1,0 +1,60 @@
+"""The break rule, and when each shift's break is."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from dax_model.checker.natural import in_trucks
+from dax_model.checker.violation import Violation, grouped, names
+from dax_model.problem.clock import Minute, show
+from dax_model.problem.plant import Period, Problem, Shift
+from dax_model.problem.schedule import Trip
+from dax_model.problem.settings import Settings
+
+
+class Break(NamedTuple):
+    driver_id: str
+    start: Minute
+    end: Minute
+
+
+def has_its_break(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:
+    """Rule 11. The last trip of the violation is the first that is back too late for the break."""
+    for shift, window, start, in_the_way in _search(problem, trips, settings):
+        if start > window.end:
+            first, last = (show(at, settings.timezone) for at in window)
+            yield Violation(
+                "break",
+                f"Driver {shift.driver_id} has no break of {shift.break_min} minutes that starts between "
+                f"{first} and {last}, because of {names(in_the_way)}.",
+                tuple(in_the_way),
+            )
+
+
+def earliest_breaks(problem: Problem, trips: Sequence[Trip], settings: Settings) -> dict[Shift, Break]:
+    """The earliest break of each shift that has room for one."""
+    return {
+        shift: Break(shift.driver_id, start, start + shift.break_min)
+        for shift, window, start, _ in _search(problem, trips, settings)
+        if start <= window.end
+    }
+
+
+def _search(
+    problem: Problem, trips: Sequence[Trip], settings: Settings
+) -> Iterator[tuple[Shift, Period, Minute, list[Trip]]]:
+    """Each shift with a break, its window, the first start that is idle, and the trips that put it off."""
+    windows = [(shift, window) for shift in problem.shifts if (window := shift.break_window(settings))]
+    if not windows:
+        return
+    by_driver = grouped(trips, lambda trip: trip.driver_id)
+    cleanouts = {each.trip: each.cleaning for each in in_trucks(problem, trips, settings)}
+    for shift, window in windows:
+        start, in_the_way = window.start, []
+        for trip in by_driver.get(shift.driver_id, ()):
+            busy_from = cleanout.start if (cleanout := cleanouts.get(trip)) else trip.load_start
+            if start + shift.break_min <= busy_from or start > window.end:
+                break
+            if trip.return_time > start:
+                start = trip.return_time
+                in_the_way.append(trip)
+        yield shift, window, start, in_the_way

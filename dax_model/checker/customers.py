@@ -1,0 +1,66 @@
+"""The rules of a customer's site: its gate and its bays."""
+
+from collections.abc import Iterator, Sequence
+
+from dax_model.checker.violation import Violation, grouped, names, together
+from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
+from dax_model.problem.plant import Customer, Problem
+from dax_model.problem.schedule import Trip
+from dax_model.problem.settings import Settings
+from dax_model.problem.wording import time_of_day
+
+
+def arrives_at_an_open_gate(
+    problem: Problem, trips: Sequence[Trip], settings: Settings
+) -> Iterator[Violation]:
+    """Rule 3. With `gate_rule = "unloaded"`, the gate also stays open until the unloading ends."""
+    for trip in trips:
+        customer, does, moment = problem.customer_of(trip.load), "arrives at", trip.arrival
+        why = _why_closed(trip, customer, [moment], settings)
+        if not why and settings.gate_rule == "unloaded":
+            does, moment = "unloads until", trip.unload_end
+            why = _why_closed(trip, customer, range(trip.arrival, moment + 1), settings)
+        if why:
+            when = show(moment, settings.timezone)
+            yield Violation("gate", f"Load {trip.load.name} {does} {when}, {why}.", (trip,))
+
+
+def bays_within_limit(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:
+    """Rule 6."""
+    for own in grouped(trips, lambda trip: trip.load.customer_id).values():
+        customer = problem.customer_of(own[0].load)
+        if customer.unload_bays is None:
+            continue
+        stays = [(trip.arrival, trip.unload_end, trip) for trip in own]
+        for moment, present in together(stays, [taken.start for taken in customer.bays_taken]):
+            trucks = len(present) + sum(taken.start <= moment < taken.end for taken in customer.bays_taken)
+            if trucks > customer.unload_bays:
+                yield Violation(
+                    "bays",
+                    f"Customer {customer.customer_id} has bays for {customer.unload_bays}, but "
+                    f"{trucks} trucks are unloading at {show(moment, settings.timezone)}: {names(present)}.",
+                    present,
+                )
+
+
+def _why_closed(trip: Trip, customer: Customer, moments: Sequence[Minute], settings: Settings) -> str | None:
+    load = trip.load
+    if load.gate_open is not None and moments[0] < load.gate_open:
+        return f"before the gate opens at {show(load.gate_open, settings.timezone)}"
+    if load.gate_close is not None and moments[-1] > load.gate_close:
+        return f"after the gate closes at {show(load.gate_close, settings.timezone)}"
+    for moment in moments if customer.has_gate_hours else ():
+        clock = to_datetime(moment, settings.timezone)
+        if not _in_gate_hours(customer, clock.weekday(), clock.hour * 60 + clock.minute):
+            hours = ", ".join("-".join(map(time_of_day, ends)) for ends in customer.hours_on(clock.weekday()))
+            day = f" on {clock:%A}s" if customer.gate_hours_by_weekday else ""
+            return f"outside the gate hours of customer {customer.customer_id} ({hours or 'closed'}{day})"
+    return None
+
+
+def _in_gate_hours(customer: Customer, weekday: int, minute: int) -> bool:
+    return any(
+        opens <= minute + days_ago * DAY_MIN <= (closes if closes >= opens else closes + DAY_MIN)
+        for days_ago in (0, 1)
+        for opens, closes in customer.hours_on(weekday - days_ago)
+    )

@@ -1,0 +1,1 @@
+"""A synthetic week in a closed loop: DAX plans, the mill follows the plan, and its reports come back."""

@@ -1,7 +1,7 @@
-"""How long synthetic order files take to be ingested and validated: `python -m benchmarks.ingest`.
+"""How long synthetic order files take to be ingested, validated and merged: `python -m benchmarks.ingest`.
 
 Ingesting is reading the file and storing its rows in DuckDB as they came. Validating ends with the typed
-tables. One row in a thousand is bad. Importing the libraries is not counted.
+rows, and merging with the loads. One row in a thousand is bad. Importing the libraries is not counted.
 """
 
 import argparse
@@ -12,8 +12,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from flows.intake import read_config, read_raw, validate
-from flows.warehouse.raw import store_raw
+from flows.ingest import ingest
+from flows.ingest.config import read_config
+from flows.merge import merge
+from flows.validate.stage import validate
 from flows.warehouse.workspace import open_workspace
 
 CUSTOMERS = 2_000
@@ -64,16 +66,18 @@ def measure(rows: int, form: str) -> str:
         write_plant(folder, rows, form)
         began, processor = time.perf_counter(), time.process_time()
         config = read_config(folder)
-        raw = read_raw(folder, config)
         with workspace.transaction() as connection:
-            store_raw(connection, 1, raw)
-        ingested = time.perf_counter()
-        intake = validate(raw, config)
+            files = ingest(connection, 1, folder, config)
+            ingested = time.perf_counter()
+            valid = validate(connection, files, config, now=0)
+            validated = time.perf_counter()
+            merge(connection, 1, valid)
+            [(orders,)] = connection.execute("SELECT count(*) FROM orders").fetchall()
         ended, processor = time.perf_counter(), time.process_time() - processor
-    if len(intake.tables.orders) + len(intake.rejected) != rows:
+    if orders + len(valid.rejected) != rows:
         raise AssertionError("Every row must be either an order or rejected.")
-    seconds = (ingested - began, ended - ingested, ended - began, processor)
-    return f"| {form} | {rows:,} | {len(intake.rejected):,} | {' | '.join(f'{s:.1f}' for s in seconds)} |"
+    seconds = (ingested - began, validated - ingested, ended - validated, ended - began, processor)
+    return f"| {form} | {rows:,} | {len(valid.rejected):,} | {' | '.join(f'{s:.1f}' for s in seconds)} |"
 
 
 def main() -> None:
@@ -83,8 +87,10 @@ def main() -> None:
     )
     parser.add_argument("--forms", nargs="+", choices=FORMS, default=FORMS)
     args = parser.parse_args()
-    print("| form | order rows | rejected | ingest, s | validate, s | both, s | processor time, s |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print(
+        "| form | order rows | rejected | ingest, s | validate, s | merge, s | all, s | processor time, s |"
+    )
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for rows, form in [*((args.rows, form) for form in args.forms), (10 * args.rows, args.forms[0])]:
         print(measure(rows, form), flush=True)
 

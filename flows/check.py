@@ -15,9 +15,11 @@ from dax_model.problem.plant import Problem
 from dax_model.problem.schedule import Trip, busy_min
 from dax_model.problem.settings import Settings, suggest
 from dax_model.problem.wording import counted
-from flows.intake import PlantTables, read_config, read_raw, read_schedule, to_problem, validate, warn_about
-from flows.intake.schedule_file import is_export
+from flows.ingest.config import read_config
+from flows.plant import open_plant
 from flows.plant_clock import midnight_before
+from flows.validate.schedule_file import is_export, read_schedule
+from flows.warehouse.inputs import read_problem
 
 log = logging.getLogger("dax.check")
 
@@ -52,7 +54,6 @@ class _Stored:
     """What a database adds. `history` has its trips before the schedule, and `planned` the later ones."""
 
     settings: Settings
-    tables: PlantTables | None = None
     history: Sequence[Trip] = ()
     planned: Sequence[Trip] = ()
     warnings: Sequence[str] = ()
@@ -77,11 +78,9 @@ def check_schedule(
     if "slot_min" not in (overrides or {}):
         settings = settings.replace(slot_min=stored.settings.slot_min)
         on_their_grid = {(trip.load.key, trip.load_start) for trip in stored.planned}
-    intake = validate(
-        read_raw(folder, config), config, stored=stored.tables, stored_timezone=stored.settings.timezone
-    )
-    warn_about(intake)
-    problem = to_problem(intake.tables)
+    with open_plant(folder, config, db=source) as (connection, valid):
+        valid.findings.log()
+        problem, orders = read_problem(connection), connection.execute("FROM orders").df()
 
     faults: list[Fault] = []
     trips, row_of = [], {}
@@ -91,7 +90,7 @@ def check_schedule(
             trips.append(Trip(load, row["driver_id"], row["line_id"], to_minute(row["load_start"])))
             row_of[id(trips[-1])] = number  # By identity, because two rows may be equal.
         else:
-            why = _why_unknown(key[0], intake.tables, with_hint=len(faults) < _MOST_HINTS)
+            why = _why_unknown(key[0], orders, with_hint=len(faults) < _MOST_HINTS)
             faults.append(Fault((number,), f"There is no load {key[0]}/{key[1]}: {why}"))
 
     for violation in check(problem, [*history, *trips], settings):
@@ -120,11 +119,10 @@ def _stored(db: Path, rows: pd.DataFrame, settings: Settings, *, named: bool) ->
     from flows.rolling.history import read_trips
     from flows.warehouse import open_published, stored_settings
     from flows.warehouse.frames import minute_of
-    from flows.warehouse.inputs import read_tables
 
     with open_published(db) as connection:
-        tables = read_tables(connection)
-        stored = _Stored(stored_settings(connection) if tables else settings, tables)
+        has_inputs = connection.execute("FROM runs WHERE stored_inputs LIMIT 1").fetchall()
+        stored = _Stored(stored_settings(connection) if has_inputs else settings)
         if rows.empty:
             return stored
         first = to_minute(rows["load_start"].min())
@@ -151,8 +149,7 @@ def _stored(db: Path, rows: pd.DataFrame, settings: Settings, *, named: bool) ->
     return replace(stored, history=history, planned=planned, warnings=warnings)
 
 
-def _why_unknown(order_id: str, tables: PlantTables, with_hint: bool) -> str:
-    orders = tables.orders
+def _why_unknown(order_id: str, orders: pd.DataFrame, with_hint: bool) -> str:
     found = orders[orders["order_id"] == order_id]
     if found.empty:
         hint = suggest(order_id, orders["order_id"]) if with_hint else ""

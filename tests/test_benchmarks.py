@@ -8,7 +8,7 @@ from benchmarks.generate import TIMEZONE, generate, write_plant
 from dax_model import Settings, check
 from dax_model.mip.formulations.compact import CompactModel
 from dax_model.problem.schedule import objective
-from flows.intake import load_plant
+from flows.plant import load_plant
 from tests.dax_model.exact import by_model
 
 

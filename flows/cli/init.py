@@ -1,38 +1,22 @@
 """`dax init`: write a small plant that runs as it is, to be filled in."""
 
 import argparse
-import shlex
+import csv
+import io
+from collections.abc import Collection
 from datetime import date, timedelta
 from pathlib import Path
 
-_FILES = {
-    "customers.csv": """\
-customer_id,name,loading_min,drive_min,unloading_min,gate_hours,unload_bays
-C1,Example Dairy,20,35,25,,
-C2,Example Poultry,20,50,30,"07:00-12:00, 13:00-17:00",1
-C3,Example Organics,15,25,20,,
-""",
-    "orders.csv": """\
-order_id,customer_id,load_type,loads,delivery_date,gate_open,gate_close,priority,status
-SO-1,C1,regular,2,{day},,,,
-SO-2,C2,medical,1,,{day} 08:00,{day} 11:00,2,
-SO-3,C3,natural,1,{day},,,,
-SO-4,C2,regular,2,,{day} 09:00,{day} 16:00,,
-""",
-    "shifts.csv": """\
-driver_id,shift_start,shift_end
-D1,{day} 06:00,{day} 14:00
-D2,{day} 08:00,{day} 17:00
-""",
-    "lines.csv": """\
-line_id,capacity,last_load_type
-L1,1,regular
-""",
-    "line_capacity.csv": "line_id,start,end,capacity\n",
-    "pins.csv": "order_id,load_no,driver_id,line_id,load_start\n",
-    "dax.toml": """\
+from flows.shell import command_line
+from schemas.tables import TABLES, Table
+
+_SETTINGS = """\
 # The plant's time zone, such as "America/Chicago". Times without an offset are on this clock.
 timezone = "UTC"
+
+# From day to day.
+replan = "on_change"          # plan again from now whenever the inputs have changed
+shift_updates = "by_driver"   # a shifts file changes only the drivers that it names
 
 # Planning. These are the defaults: remove the # to change one.
 # slot_min = 5                    # trips start on this grid of minutes
@@ -58,8 +42,7 @@ timezone = "UTC"
 # natural = ["Organic", "Non-GMO"]
 # [statuses]
 # cancelled = ["On hold"]
-""",
-}
+"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -68,15 +51,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     folder: Path = args.folder
-    _require_no_plant(folder)
+    files = {f"{name}.csv": _template(table) for name, table in TABLES.items()} | {"dax.toml": _SETTINGS}
+    _require_no_plant(folder, files)
     folder.mkdir(parents=True, exist_ok=True)
     tomorrow = date.today() + timedelta(days=1)
-    for name, text in _FILES.items():
+    for name, text in files.items():
         with (folder / name).open("x", encoding="utf-8") as file:
             file.write(text.format(day=tomorrow))
-    where = shlex.quote(str(folder))
+    where = command_line([folder])
     print(
-        f"Wrote a small synthetic plant for {tomorrow} to {folder}: {', '.join(_FILES)}.\n"
+        f"Wrote a small synthetic plant for {tomorrow} to {folder}: {', '.join(files)}.\n"
         "Set the time zone in dax.toml and put your own rows in the tables. Then:\n"
         f"  dax validate {where}\n"
         f"  dax run {where}"
@@ -84,16 +68,29 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _require_no_plant(folder: Path) -> None:
+def _template(table: Table) -> str:
+    """The table's examples, under a header with every column that is stored."""
+    examples = list(csv.DictReader(map(str.strip, table.examples.splitlines())))
+    names = [
+        column.name for column in table.columns if column.stored or column.name in table.examples.split(",")
+    ]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, names, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(examples)
+    return text.getvalue()
+
+
+def _require_no_plant(folder: Path, names_to_write: Collection[str]) -> None:
     """Example orders must not be mixed into real ones either, so any table at all is a reason to refuse."""
     from dax_model.problem.errors import InputError
-    from flows.intake import input_files
+    from flows.ingest.folder import input_files
 
     if not folder.exists():
         return
     if not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a new or empty folder.")
-    own = [path for path in folder.iterdir() if path.name.lower() in (*_FILES, "dax.duckdb")]
+    own = [path for path in folder.iterdir() if path.name.lower() in (*names_to_write, "dax.duckdb")]
     if names := sorted({path.name for path in (*own, *input_files(folder))}):
         raise InputError(
             f"{folder} already has {', '.join(names)}. Nothing is written: name a new or empty folder."

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dax_model import InputError, forecast, solve
     from dax_model.explain import explain
-    from flows.intake import load_plant
+    from flows.plant import load_plant
     from flows.report.export import write_plan_files
 
     if args.out.exists() and not args.out.is_dir():

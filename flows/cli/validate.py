@@ -22,34 +22,40 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from dax_model.problem.errors import DaxError, InputError
+    from flows.cli.account import as_json, problems_as_text
+    from flows.validate.findings import Findings, InvalidInput
+
+    try:
+        _show(args)
+    except InvalidInput as error:
+        if args.json:
+            print(as_json(error.findings))
+        for note in error.findings.notes:
+            log.info("%s", note)
+        raise InputError("\n".join([*error.findings.stops, *problems_as_text(error.findings)])) from None
+    except (DaxError, OSError, MemoryError) as error:
+        if args.json:
+            print(as_json(Findings(stops=str(error).splitlines() or [type(error).__name__])))
+        raise
+    return 0
+
+
+def _show(args: argparse.Namespace) -> None:
     from dax_model.problem.errors import InputError
-    from flows.intake import InvalidInput, read_config, read_raw, validate, warn_about
-    from flows.intake.account import as_json, as_text, problems_as_text, refusal_as_json
+    from flows.cli.account import as_json, as_text, current_tables
+    from flows.ingest.config import read_config
+    from flows.plant import open_plant
 
     config = read_config(args.folder)
-    stored = zone = None
     if (db := args.db or args.folder / "dax.duckdb").exists():
-        from flows.warehouse import open_published, stored_settings
-        from flows.warehouse.inputs import read_tables
-
-        with open_published(db) as connection:
-            stored, zone = read_tables(connection), stored_settings(connection).timezone
         log.info("The files are applied to the inputs stored in %s, which is not changed.", db)
     elif args.db:
         raise InputError(f"There is no database {db}.")
-    raw = read_raw(args.folder, config)
-    try:
-        intake = validate(raw, config, stored=stored, stored_timezone=zone, strict=args.strict)
-    except InvalidInput as error:
+    with open_plant(args.folder, config, db=db if db.exists() else None, strict=args.strict) as plant:
+        connection, valid = plant
         if args.json:
-            print(refusal_as_json(error))
-        for note in error.findings.notes:
-            log.info("%s", note)
-        problems = problems_as_text(error.rejected, error.findings.warnings)
-        raise InputError("\n".join([*error.findings.stops, *problems])) from None
-    if args.json:
-        print(as_json(intake, config))
-        warn_about(intake)
-    else:
-        print(as_text(raw, intake, config))
-    return 0
+            print(as_json(valid.findings, current_tables(connection, config.settings.timezone)))
+            valid.findings.log()
+        else:
+            print(as_text(connection, valid))

@@ -1,1 +1,23 @@
 """Files to raw tables: every cell as text, stored before anything is made of it."""
+
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from flows.ingest.config import PlantConfig
+from flows.ingest.folder import read_tables
+from flows.ingest.raw import Files
+from flows.warehouse.raw import store_cells
+from schemas.tables import TABLES
+
+__all__ = ["Files", "ingest"]
+
+
+def ingest(connection: DuckDBPyConnection, run_id: int, folder: Path, config: PlantConfig) -> Files:
+    """Store the rows of the folder's tables in `raw_rows`. `validate` reports the unreadable files."""
+    files = Files()
+    for raw, cells in read_tables(folder, config, files):
+        store_cells(connection, run_id, raw.table, raw.file, raw.digest, cells)
+        files.tables.append(raw)
+    files.tables.sort(key=lambda raw: (list(TABLES).index(raw.table), raw.edition, raw.file))
+    return files

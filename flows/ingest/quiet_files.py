@@ -1,13 +1,14 @@
 """Reading a plant folder only while nothing is writing to it."""
 
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 
 from dax_model.problem.errors import DaxError
-from flows.intake import PlantConfig, RawPlant, input_files, read_raw
+from flows.ingest.folder import input_files
 
 QUIET_S = 2.0
 """A file counts as complete when it has not changed for this long."""
@@ -24,15 +25,16 @@ class StillBeingWritten(DaxError):
         return f"{self.args[0]} is still being written."
 
 
-def read_when_quiet(folder: Path, config: PlantConfig) -> RawPlant:
-    """The files as they are once they have stood still. Raises `StillBeingWritten` if one does not."""
+@contextmanager
+def while_quiet(folder: Path) -> Iterator[None]:
+    """Wait until the files have stood still. Raises `StillBeingWritten` if one changes before the end."""
     before = _marks(folder)
     ages = {path: abs(time.time() - changed) for path, (changed, _) in before.items()}
     time.sleep(max(QUIET_S - min(ages.values(), default=QUIET_S), 0))
     if writing := _open_for_writing({path for path, age in ages.items() if age < _FRESH_S}):
         raise StillBeingWritten(writing.name)
     try:
-        return read_raw(folder, config)
+        yield
     finally:
         if changed := before.items() ^ _marks(folder).items():
             raise StillBeingWritten(min(changed)[0].name)

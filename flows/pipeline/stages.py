@@ -11,9 +11,10 @@ from dax_model.explain import LeftOut
 from dax_model.problem.clock import DAY_MIN, Minute, show
 from dax_model.problem.errors import InputError
 from dax_model.problem.wording import counted
-from flows import intake
+from flows import ingest as ingesting
+from flows import merge as merging
 from flows.alerts import Audit, audit
-from flows.ingest.quiet_files import read_when_quiet
+from flows.ingest.quiet_files import while_quiet
 from flows.pipeline.page import draw_plan
 from flows.pipeline.run import Run
 from flows.pipeline.summary import Summary, summarise
@@ -22,7 +23,9 @@ from flows.rolling.corrections import correct_load_types, record_line_reports
 from flows.rolling.facts import apply_actuals
 from flows.rolling.progress import Horizon, Progress, Solved
 from flows.rolling.review import first_open_minute, review
-from flows.warehouse import inputs, plan, raw, results, runs, stored_settings
+from flows.validate import stage as validating
+from flows.validate.valid import Valid
+from flows.warehouse import plan, raw, results, runs
 
 Output = TypeVar("Output")
 
@@ -69,35 +72,30 @@ def run_stages(run: Run, step: Step = call) -> Report:
     return step("Report", report, run, valid.rejected, merged, progress)
 
 
-def ingest(run: Run) -> intake.RawPlant:
+def ingest(run: Run) -> ingesting.Files:
     """The raw rows are published at once, so that they are kept even if the files are refused."""
-    files = read_when_quiet(run.job.folder, run.job.config)
-    with run.workspace.transaction() as connection:
-        raw.store_raw(connection, run.run_id, files)
+    with run.workspace.transaction() as connection, while_quiet(run.job.folder):
+        files = ingesting.ingest(connection, run.run_id, run.job.folder, run.job.config)
     run.workspace.publish()
-    log.info(
-        "Read " + ", ".join(f"{each.file} ({counted(len(each.cells), 'row')})" for each in files.tables) + "."
-    )
+    names = (f"{each.file} ({counted(each.row_count, 'row')})" for each in files.tables)
+    log.info(f"Read {', '.join(names)}.")
     return files
 
 
-def validate(run: Run, files: intake.RawPlant) -> intake.Intake:
+def validate(run: Run, files: ingesting.Files) -> Valid:
+    job = run.job
     with run.workspace.transaction() as connection:
-        stored = inputs.read_tables(connection)
-        zone = None if stored is None else stored_settings(connection).timezone
-        valid = intake.validate(
-            files, run.job.config, stored=stored, stored_timezone=zone, strict=run.job.strict
-        )
+        valid = validating.validate(connection, files, job.config, now=job.now, strict=job.strict)
         raw.store_rejected(connection, run.run_id, valid.rejected)
-    intake.warn_about(valid)
     return valid
 
 
-def merge(run: Run, valid: intake.Intake) -> Merged:
+def merge(run: Run, valid: Valid) -> Merged:
     """The new inputs are published with the first horizon, so a run that stops before it changes nothing."""
     job, settings = run.job, run.settings
     with run.workspace.transaction() as connection:
-        changed = inputs.store_tables(connection, valid.tables)
+        changed = merging.merge(connection, run.run_id, valid)
+        valid.findings.log()
         reported_from = apply_actuals(connection, run.run_id, job.now, settings)
         corrected_from = correct_load_types(connection, run.run_id, job.now) if changed else None
         record_line_reports(

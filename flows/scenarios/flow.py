@@ -14,7 +14,6 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from dax_model import DaxError, warm_up
 from dax_model.problem.settings import usable_cores
 from dax_model.problem.wording import counted
-from flows.intake import warn_about
 from flows.pipeline.artifacts import show_table
 from flows.pipeline.logs import logs_to_prefect
 from flows.scenarios import local, results
@@ -65,7 +64,7 @@ def compare_scenarios(
     """
     with logs_to_prefect():
         study = read_study(Path(folder), Path(file), settings or {}, strict=strict)
-        warn_about(study.intake)
+        study.findings.log()
         results.require_folder_for_results(Path(out))
         with _runner(study.scenarios, dask, jobs) as runner:
             Path(out).mkdir(parents=True, exist_ok=True)

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dax_model.explain.reasons import REASONS
-from flows.intake.findings import count_rows
 from flows.report.page.pages import write_html
 from flows.scenarios.comparison import Row
 from flows.scenarios.results import VERDICTS, proven_range, signed
 from flows.scenarios.study import Study
+from flows.validate.findings import count_rows
 
 _MARGIN_PERCENT = 4
 
@@ -33,7 +33,7 @@ def write_page(path: Path, study: Study, rows: Sequence[Row]) -> None:
         path,
         "scenarios.html",
         plant=study.plant,
-        rejected_rows=count_rows(study.intake.rejected),
+        rejected_rows=count_rows(study.findings.rejected),
         rows=rows,
         axis=Axis(
             min([0, *(cells["work_min_change_low"] for cells in compared)]),

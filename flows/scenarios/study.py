@@ -10,10 +10,12 @@ from dax_model.mip.solvers import require_solver
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Problem
 from dax_model.problem.settings import Settings
-from flows.intake import Intake, read_config, read_raw, to_problem, validate
+from flows.ingest.config import read_config
+from flows.plant import Plant, read_plant
 from flows.scenarios.changes import read_changes
 from flows.scenarios.editing import apply_changes
 from flows.scenarios.file import Draft, read_drafts
+from flows.validate.findings import Findings
 
 _ONLY_FOR_RUNS = (
     "horizon_hours",
@@ -45,7 +47,7 @@ class Study:
     """The base is the first of the scenarios."""
 
     plant: str
-    intake: Intake
+    findings: Findings
     scenarios: tuple[Scenario, ...]
 
 
@@ -56,24 +58,22 @@ def read_study(folder: Path, file: Path, flags: Mapping[str, Any], *, strict: bo
     drafts, mistakes = read_drafts(file)
 
     @cache
-    def plant_in(timezone: str) -> tuple[Intake, Problem]:
+    def plant_in(timezone: str) -> Plant:
         """The time zone is the one setting that changes how the files are read."""
-        config = read_config(folder, {**flags, "timezone": timezone})
-        intake = validate(read_raw(folder, config), config, strict=strict)
-        return intake, to_problem(intake.tables)
+        return read_plant(folder, {**flags, "timezone": timezone}, strict=strict)
 
-    intake, _ = plant_in(settings.timezone)
+    findings = plant_in(settings.timezone).findings
     scenarios = []
     for draft in drafts:
         try:
-            scenarios.append(_scenario(draft, settings, flags, lambda timezone: plant_in(timezone)[1]))
+            scenarios.append(_scenario(draft, settings, flags, lambda timezone: plant_in(timezone).problem))
         except InputError as error:
             mistakes += [f"[{draft.table}] {line}" for line in str(error).splitlines()]
     if mistakes:
         raise InputError(
             "\n  ".join([f"{file} cannot be used, and nothing was solved.", *dict.fromkeys(mistakes)])
         )
-    return Study(folder.resolve().name, intake, tuple(scenarios))
+    return Study(folder.resolve().name, findings, tuple(scenarios))
 
 
 def _scenario(

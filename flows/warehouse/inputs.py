@@ -1,73 +1,73 @@
-"""The current inputs. Storing them writes only the rows that changed."""
+"""From the current inputs to the model's `Problem`. A column fills the field that has its name."""
 
-from dataclasses import fields, replace
+import re
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any
 
-import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from dax_model.problem.clock import Minute, to_datetime
-from dax_model.problem.plant import Problem
-from flows.intake import PlantTables, loads_table, to_problem
-from flows.warehouse.frames import insert
+from dax_model.problem.clock import Minute
+from dax_model.problem.plant import (
+    CapacityPeriod,
+    Customer,
+    Line,
+    Load,
+    LoadType,
+    Period,
+    Pin,
+    Problem,
+    Shift,
+)
+from flows.warehouse.frames import minute_of
 
-_TABLES = [field.name for field in fields(PlantTables)]
+_FIELD_NAMES = {"shift_start": "start", "shift_end": "end"}
 
 
-def read_tables(connection: DuckDBPyConnection) -> PlantTables | None:
-    if connection.execute("FROM runs WHERE stored_inputs LIMIT 1").fetchone() is None:
-        return None
-    return PlantTables(**{name: _frame(connection, f"FROM {name} ORDER BY ALL") for name in _TABLES})
-
-
-def store_tables(connection: DuckDBPyConnection, tables: PlantTables) -> bool:
-    """Make the stored inputs equal to `tables`, and say whether that changed anything.
-
-    The differences stay in the temporary tables `added_<table>` and `removed_<table>`, for `touches`.
-    A load whose order or pin has changed loses its explanation, and so is explained again.
-    """
-    frames = {name: getattr(tables, name) for name in _TABLES} | {"ordered_loads": loads_table(tables)}
-    changed = [_bring_level(connection, name, frame) for name, frame in frames.items()]
-    connection.execute(
-        """DELETE FROM explanations WHERE order_id IN (
-            SELECT order_id FROM removed_orders
-            UNION SELECT order_id FROM added_pins UNION SELECT order_id FROM removed_pins)"""
+def read_problem(connection: DuckDBPyConnection, loads: str = "ordered_loads", since: Minute = 0) -> Problem:
+    """The plant with the `loads` of an SQL relation, and the shifts and periods that end after `since`."""
+    periods: dict[str, list[CapacityPeriod]] = {}
+    for row in _rows(connection, f"""line_capacity WHERE {minute_of('"end"')} > {since:d} ORDER BY ALL"""):
+        periods.setdefault(row.pop("line_id"), []).append(CapacityPeriod(**row))
+    own_loads = _read(connection, Load, loads)
+    keys = {load.key for load in own_loads}
+    return Problem(
+        loads=own_loads,
+        shifts=_read(connection, Shift, f"shifts WHERE {minute_of('shift_end')} > {since:d}"),
+        lines=tuple(
+            Line(**row, periods=tuple(periods.get(row["line_id"], ())))
+            for row in _rows(connection, "lines", Line)
+        ),
+        customers=_read(connection, Customer, "customers"),
+        pins=tuple(pin for pin in _read(connection, Pin, "pins") if pin.key in keys),
     )
-    return any(changed)
 
 
-def read_problem(connection: DuckDBPyConnection, loads: str, since: Minute) -> Problem:
-    """The plant with the loads of an SQL relation, and the shifts that end after `since`."""
-    connection.execute(f"CREATE OR REPLACE TEMP TABLE live AS SELECT order_id, load_no FROM {loads}")
-    earliest = f"TIMESTAMPTZ '{to_datetime(since).isoformat()}'"
-    limits = {
-        "orders": "SEMI JOIN live USING (order_id)",
-        "pins": "SEMI JOIN live USING (order_id, load_no)",
-        "shifts": f"WHERE shift_end > {earliest}",
-        "shift_rows": f"WHERE shift_end > {earliest}",
-        "line_capacity": f'WHERE "end" > {earliest}',
+def _read(connection: DuckDBPyConnection, part: Any, relation: str) -> tuple[Any, ...]:
+    return tuple(part(**row) for row in _rows(connection, relation, part))
+
+
+def _rows(connection: DuckDBPyConnection, relation: str, part: Any = None) -> Iterator[dict[str, Any]]:
+    """The cells that are fields of `part`, with times as minutes. An empty cell leaves the default."""
+    wanted = part and {field.name for field in fields(part)}
+    connection.complete()
+    shape = connection.sql(f"FROM {relation}")
+    columns = {
+        name: minute_of(f'"{column}"') if str(kind).startswith("TIMESTAMP") else f'"{column}"'
+        for column, kind in zip(shape.columns, shape.types, strict=True)
+        if (name := _FIELD_NAMES.get(column, column)) in (wanted or [name])
     }
-    plant = to_problem(
-        PlantTables(**{name: _frame(connection, f"FROM {name} {limits.get(name, '')}") for name in _TABLES})
-    )
-    keys = set(connection.execute("FROM live").fetchall())
-    return replace(plant, loads=tuple(load for load in plant.loads if load.key in keys))
+    for row in shape.project(", ".join(columns.values())).fetchall():
+        yield {
+            name: _FROM_TEXT[name](cell) if name in _FROM_TEXT else cell
+            for name, cell in zip(columns, row, strict=True)
+            if cell is not None
+        }
 
 
-def _frame(connection: DuckDBPyConnection, query: str) -> pd.DataFrame:
-    return connection.execute(query).df()
+def _gate_hours(text: str) -> tuple[Period, ...]:
+    minutes = [int(hour) * 60 + int(minute) for hour, minute in re.findall(r"(\d\d):(\d\d)", text)]
+    return tuple(map(Period, minutes[::2], minutes[1::2]))
 
 
-def _bring_level(connection: DuckDBPyConnection, table: str, wanted: pd.DataFrame) -> bool:
-    connection.execute(f"CREATE OR REPLACE TEMP TABLE wanted AS FROM {table} LIMIT 0")
-    insert(connection, "wanted", wanted)
-    same = " AND ".join(f'old."{name}" IS NOT DISTINCT FROM gone."{name}"' for name in wanted.columns)
-    connection.execute(
-        f"""CREATE OR REPLACE TEMP TABLE added_{table} AS FROM wanted EXCEPT FROM {table};
-        CREATE OR REPLACE TEMP TABLE removed_{table} AS FROM {table} EXCEPT FROM wanted;
-        DELETE FROM {table} old USING removed_{table} gone WHERE {same};
-        INSERT INTO {table} FROM added_{table} ORDER BY ALL"""
-    )
-    return (
-        connection.execute(f"FROM added_{table} UNION ALL FROM removed_{table} LIMIT 1").fetchone()
-        is not None
-    )
+_FROM_TEXT: dict[str, Any] = {"gate_hours": _gate_hours, "last_load_type": LoadType}

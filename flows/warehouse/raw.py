@@ -5,41 +5,53 @@ import pandas as pd
 import pyarrow
 from duckdb import DuckDBPyConnection
 
-from flows.intake import RawPlant
 from flows.warehouse.frames import as_incoming
 
 _PROBLEM = "file, row_number, column_name, value, problem"
 _CURRENT_ROWS = "table_name = $table AND file = $file AND superseded_by IS NULL"
 
 
-def store_raw(connection: DuckDBPyConnection, run_id: int, raw: RawPlant) -> None:
-    """Keep what is new in each file. A file that is the same as last time adds nothing."""
-    known = set(
-        connection.execute(
-            "SELECT table_name, file, max_by(digest, run_id) FROM raw_files GROUP BY ALL"
-        ).fetchall()
+def store_cells(
+    connection: DuckDBPyConnection, run_id: int, table: str, file: str, digest: str, cells: pd.DataFrame
+) -> None:
+    """Keep the rows of a file that are new. `cells` goes by header and row number."""
+    place = {"table": table, "file": file}
+    [(last_digest,)] = connection.execute(
+        "SELECT max_by(digest, run_id) FROM raw_files WHERE table_name = $table AND file = $file", place
+    ).fetchall()
+    if digest == last_digest:
+        return
+    connection.execute(
+        "INSERT INTO raw_files VALUES (?, ?, ?, ?, ?)", [run_id, table, file, digest, len(cells)]
     )
-    for table in raw.tables:
-        if (table.table, table.file, table.digest) in known:
-            continue
-        connection.execute(
-            "INSERT INTO raw_files VALUES (?, ?, ?, ?, ?)",
-            [run_id, table.table, table.file, table.digest, len(table.cells)],
-        )
-        values = {"run": run_id, "table": table.table, "file": table.file, "headers": table.headers}
-        with as_incoming(connection, _as_lists(table.cells)):
+    values = place | {"run": run_id, "headers": list(cells.columns)}
+    texts = {f"c{number}": pyarrow.array(cells[header]) for number, header in enumerate(cells)}
+    rows = f"(SELECT row_number, [{', '.join(texts)}] AS cells FROM incoming) new"
+    with as_incoming(connection, pyarrow.table({"row_number": cells.index.to_numpy(np.int64)} | texts)):
+        if last_digest:
             connection.execute(
                 f"""UPDATE raw_rows old SET superseded_by = $run
                 WHERE {_CURRENT_ROWS} AND (headers <> $headers OR NOT EXISTS (
-                    FROM incoming new WHERE new.row_number = old.row_number AND new.cells = old.cells))""",
+                    FROM {rows} WHERE new.row_number = old.row_number AND new.cells = old.cells))""",
                 values,
             )
-            connection.execute(
-                f"""INSERT INTO raw_rows SELECT $run, NULL, $table, $file, row_number, $headers, cells
-                FROM incoming WHERE row_number NOT IN (SELECT row_number FROM raw_rows
-                    WHERE {_CURRENT_ROWS})""",
-                values,
-            )
+            rows += f" WHERE row_number NOT IN (SELECT row_number FROM raw_rows WHERE {_CURRENT_ROWS})"
+        connection.execute(
+            f"INSERT INTO raw_rows SELECT $run, NULL, $table, $file, row_number, $headers, cells FROM {rows}",
+            values,
+        )
+
+
+def read_cells(connection: DuckDBPyConnection, table: str, file: str, width: int) -> pd.DataFrame:
+    """The stored rows of a file, with their row numbers as index and the positions from 0 as columns."""
+    texts = ", ".join(f'cells[{place + 1}] AS "{place}"' for place in range(width))
+    connection.complete()
+    rows = connection.sql(
+        f"SELECT row_number, {texts} FROM raw_rows WHERE {_CURRENT_ROWS}",
+        params={"table": table, "file": file},
+    ).to_arrow_table()
+    cells = pd.DataFrame({place: pd.array(rows[str(place)], dtype="str") for place in range(width)})
+    return cells.set_axis(rows["row_number"].to_numpy()).sort_index()
 
 
 def store_rejected(connection: DuckDBPyConnection, run_id: int, rejected: pd.DataFrame) -> None:
@@ -56,14 +68,3 @@ def store_rejected(connection: DuckDBPyConnection, run_id: int, rejected: pd.Dat
     if listed_in == run_id:
         connection.execute("INSERT INTO rejected_rows FROM found")
     connection.execute("UPDATE runs SET rejected_in_run = ? WHERE run_id = ?", [listed_in, run_id])
-
-
-def _as_lists(cells: pd.DataFrame) -> pyarrow.Table:
-    text = pyarrow.array(cells.to_numpy(dtype=object).ravel(), pyarrow.large_string(), from_pandas=True)
-    offsets = np.arange(len(cells) + 1, dtype=np.int64) * cells.shape[1]
-    return pyarrow.table(
-        {
-            "row_number": cells.index.to_numpy(np.int64),
-            "cells": pyarrow.LargeListArray.from_arrays(offsets, text),
-        }
-    )

@@ -26,3 +26,13 @@ CREATE TABLE order_listings (
     listed_since INTEGER NOT NULL,  -- The run from which on that file has listed the order without a break.
     dropped_in INTEGER  -- The run that first found the file without it. Empty while any file lists it.
 );
+
+-- A row of an actuals file that was accepted, so that it is not read again and keeps its load and attempt.
+CREATE TABLE actual_rows (
+    fingerprint UBIGINT NOT NULL,  -- A hash of the row's filled cells.
+    read_with VARCHAR,  -- A hash of the settings that it was read with. Empty once no file lists it.
+    order_id VARCHAR NOT NULL,
+    load_no INTEGER NOT NULL,
+    attempt INTEGER NOT NULL,
+    is_not_started BOOLEAN NOT NULL  -- Whether it reports that the planned trip did not happen.
+);

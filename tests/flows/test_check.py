@@ -6,9 +6,10 @@ import openpyxl
 import pytest
 
 from flows.cli import main
-from flows.intake import load_plant, read_config, read_raw
+from flows.plant import load_plant
 from flows.report.export.plan_files import LEFT_OUT_COLUMNS, write_csv_file
 from flows.scenarios.results import COLUMNS as STUDY_COLUMNS
+from tests.flows.plant_files import ingested
 from tests.flows.stored_plans import plan, write_plant
 
 HEADER = "order_id,load_no,driver_id,line_id,load_start\n"
@@ -162,9 +163,7 @@ def test_what_dax_writes_is_not_read_as_a_table(running, table):
     for name, columns in {"left": LEFT_OUT_COLUMNS, "study": STUDY_COLUMNS}.items():
         write_csv_file(running / f"{table}_{name}.csv", columns, [["A1"] * len(columns)])
     assert load_plant(running).problem == before
-    assert {raw.file for raw in read_raw(running, read_config(running)).tables if "_" in raw.file} <= {
-        "line_capacity.csv"
-    }
+    assert {raw.file for raw in ingested(running).tables if "_" in raw.file} <= {"line_capacity.csv"}
 
 
 def test_an_export_saved_as_pins_pins_its_trips(running):

@@ -2,7 +2,7 @@ import pytest
 
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import LoadType
-from flows.intake import load_plant
+from flows.plant import load_plant
 from flows.sample import write_sample
 
 
@@ -11,7 +11,7 @@ def test_the_sample_plant_is_valid_and_has_what_it_is_meant_to_show(tmp_path):
     plant = load_plant(tmp_path / "mill", strict=True)
     problem = plant.problem
     assert plant.settings.solver == "glpk"
-    assert not plant.intake.warnings
+    assert not plant.findings.warnings
     assert {load.load_type for load in problem.loads} == set(LoadType)
     assert any(period.capacity == 0 for line in problem.lines for period in line.periods)
     assert any(customer.gate_hours and customer.unload_bays for customer in problem.customers)

@@ -4,7 +4,8 @@ import pytest
 
 from dax_model.problem.settings import Settings
 from flows.cli import main
-from flows.intake import load_plant, read_config
+from flows.ingest.config import read_config
+from flows.plant import load_plant
 
 
 def test_the_plant_is_valid_as_written_and_with_every_comment_taken_up(tmp_path):
@@ -14,8 +15,10 @@ def test_the_plant_is_valid_as_written_and_with_every_comment_taken_up(tmp_path)
     toml = folder / "dax.toml"
     toml.write_text(re.sub(r"(?m)^# (?=\w+ = |\[)", "", toml.read_text()))
     config = read_config(folder)
-    assert config.settings.model_dump() == Settings().model_dump()
-    assert (config.date_order, config.statuses) == ("dmy", {"on hold": "cancelled"})
+    assert (
+        config.settings.model_dump() == Settings(replan="on_change", shift_updates="by_driver").model_dump()
+    )
+    assert (config.date_order, config.words["statuses"]) == ("dmy", {"on hold": "cancelled"})
 
 
 @pytest.mark.parametrize("name", ["dax.toml", "Orders_March.xlsx"])

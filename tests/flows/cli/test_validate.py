@@ -1,10 +1,9 @@
 import json
+import os
 
-from dax_model.problem.settings import Settings
 from flows.cli import main
-from flows.warehouse import inputs, runs
-from flows.warehouse.workspace import open_workspace
-from tests.flows.intake.plants import FILES, ORDERS, padding, take, write
+from tests.flows.plant_files import FILES, ORDERS, padding, write
+from tests.flows.stored_plans import plan
 
 
 def validate(capsys, *words):
@@ -53,12 +52,10 @@ def test_a_refusal_lists_every_problem_however_many(tmp_path, capsys):
 
 
 def test_it_applies_the_files_to_a_stored_plant(tmp_path, capsys):
-    tables = take(tmp_path).tables
-    with open_workspace(tmp_path / "dax.duckdb") as workspace:
-        with workspace.transaction() as connection:
-            runs.accept_inputs(connection, runs.begin_run(connection, tmp_path, Settings(), None), None)
-            inputs.store_tables(connection, tables)
-        workspace.publish()
+    write(tmp_path, toml="iteration_limit = 10\n")
+    for path in tmp_path.iterdir():
+        os.utime(path, (1e9, 1e9))  # A run waits for files that are new.
+    plan(tmp_path)
     status, out, _ = validate(capsys, write(tmp_path, orders=ORDERS + "A,,,,,,cancelled\n"))
     assert status == 0
     assert "1 order and 1 cancelled" in out

@@ -8,12 +8,11 @@ from unittest.mock import patch
 
 from dax_model.checker import check
 from dax_model.problem.schedule import Trip
-from flows.intake import to_problem
 from flows.pipeline import stages
 from flows.pipeline.job import read_job
 from flows.pipeline.run import open_run
 from flows.warehouse import open_published, stored_settings
-from flows.warehouse.inputs import read_tables
+from flows.warehouse.inputs import read_problem
 from flows.warehouse.query import run_query
 
 DAX = [Path(sys.executable).with_name("dax")]
@@ -136,7 +135,7 @@ def assert_valid(db):
     """The database is whole, and its plan keeps every rule under the current inputs."""
     assert_whole(db)
     with open_published(db) as connection:
-        problem, settings = to_problem(read_tables(connection)), stored_settings(connection)
+        problem, settings = read_problem(connection), stored_settings(connection)
         stored = connection.execute(
             "SELECT order_id, load_no, driver_id, line_id, epoch(load_start)::BIGINT // 60 FROM schedule"
         ).fetchall()

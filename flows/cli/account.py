@@ -1,0 +1,113 @@
+"""What `dax validate` prints: the inputs as they were understood, for people and for programs."""
+
+import json
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from duckdb import DuckDBPyConnection
+
+from dax_model.problem.wording import counted
+from flows.ingest.config import PlantConfig
+from flows.ingest.headers import Headers
+from flows.ingest.raw import RawTable
+from flows.validate.findings import Findings, count_rows, describe, listed, shown
+from flows.validate.valid import Valid
+from schemas.tables import TABLES
+
+
+def as_text(connection: DuckDBPyConnection, valid: Valid) -> str:
+    findings, timezone = valid.findings, valid.config.settings.timezone
+    lines = ["Read", *(line for raw in valid.files.tables for line in _file(raw, valid.config))]
+    lines += [f"  {note}" for note in findings.notes]
+    lines += ["", f"Understood, with times in {timezone}"]
+    lines += [f"  {line}" for line in _totals(connection, timezone)]
+    if problems := problems_as_text(findings):
+        lines += ["", "Problems", *problems]
+    if rejected := count_rows(findings.rejected):
+        verdict = f"{counted(rejected, 'row')} REJECTED. The rest can be planned."
+    elif findings.warnings:
+        verdict = f"{counted(len(findings.warnings), 'warning')}. The plant can be planned."
+    else:
+        verdict = "No problems found."
+    return "\n".join([*lines, "", verdict])
+
+
+def problems_as_text(findings: Findings) -> list[str]:
+    return [f"  {line}" for line in (*describe(findings.rejected), *findings.warnings)]
+
+
+def as_json(findings: Findings, tables: object = None) -> str:
+    rejected = findings.rejected.astype(object)
+    document = {
+        "tables": tables,
+        "errors": findings.stops,
+        "rejected": rejected.where(rejected.notna(), None).to_dict("records"),
+        "warnings": findings.warnings,
+        "notes": findings.notes,
+    }
+    return json.dumps(document, indent=2)
+
+
+def current_tables(connection: DuckDBPyConnection, timezone: str) -> dict[str, list[dict[str, Any]]]:
+    """The rows of each table, with times in ISO 8601 on the plant's clock."""
+    tables, zone = {}, ZoneInfo(timezone)
+    for name, table in TABLES.items():
+        names = table.stored_names
+        columns = (f'epoch("{c.name}")' if c.kind == "time" else f'"{c.name}"' for c in table.stored)
+        rows = connection.execute(f"SELECT {', '.join(columns)} FROM {name} ORDER BY ALL").fetchall()
+        tables[name] = [dict(zip(names, row, strict=True)) for row in rows]
+        for column in (column.name for column in table.stored if column.kind == "time"):
+            for row in tables[name]:
+                row[column] = row[column] and datetime.fromtimestamp(row[column], zone).isoformat()
+    return tables
+
+
+def _file(raw: RawTable, config: PlantConfig) -> list[str]:
+    written = raw.headers
+    found = Headers(TABLES[raw.table], config.columns).match(written)
+    lines = [f"  {raw.file}: {counted(raw.row_count, 'row')} of {raw.table}"]
+    if renamed := [
+        f"{shown(written[at[0]])} as {name}" for name, at in found.items() if written[at[0]] != name
+    ]:
+        lines.append(f"    columns: {', '.join(renamed)}")
+    used = {place for places in found.values() for place in places}
+    if ignored := [shown(header) for place, header in enumerate(written) if header and place not in used]:
+        lines.append(f"    ignored: {listed(ignored, 30)}")
+    return lines
+
+
+def _totals(connection: DuckDBPyConnection, timezone: str) -> list[str]:
+    def one(query: str) -> Any:
+        return connection.execute(f"SELECT {query}").fetchall()[0][0]
+
+    def count(rows: str, noun: str) -> str:
+        return counted(one(f"count(*) FROM {rows}"), noun)
+
+    def span(table: str, start: str, end: str) -> str:
+        ends = one(f"[min(least({start}, {end})), max(greatest({start}, {end}))] FROM {table}")
+        shown_ends = [f"{end.astimezone(ZoneInfo(timezone)):%a %d %b %Y %H:%M}" for end in ends if end]
+        return " from {} to {}".format(*shown_ends) if shown_ends else ""
+
+    cancelled = one("count(*) FROM orders WHERE status = 'cancelled'")
+    by_type = connection.execute(
+        "SELECT count(*), load_type FROM ordered_loads GROUP BY 2 ORDER BY 1 DESC, 2"
+    )
+    types = ", ".join(f"{number:,} {name}" for number, name in by_type.fetchall())
+    gates, roster = (
+        span("ordered_loads", "gate_open", "gate_close"),
+        span("shifts", "shift_start", "shift_end"),
+    )
+    paid_hours = one("coalesce(sum(epoch(shift_end) - epoch(shift_start)), 0) / 3600 FROM shifts")
+    others = {"lines": "line", "line_capacity": "capacity period", "pins": "pin", "actuals": "actual"}
+    return [
+        count("customers", "customer"),
+        count("orders WHERE status = 'open'", "order")
+        + (f" and {cancelled:,} cancelled" if cancelled else "")
+        + (gates and f", with gates{gates}"),
+        count("ordered_loads", "load")
+        + (types and f" ({types}), {one('sum(trip_min) / 60 FROM ordered_loads'):,.1f} hours of trips"),
+        f"{count('shifts', 'shift')} of {count('(SELECT DISTINCT driver_id FROM shifts)', 'driver')}, "
+        f"{paid_hours:,.1f} hours{roster and f',{roster}'}",
+        ", ".join(count(table, noun) for table, noun in others.items()),
+    ]

@@ -1,0 +1,148 @@
+"""Find a plant's tables among the files and sheets of its folder."""
+
+from collections.abc import Iterator
+from hashlib import sha256
+from pathlib import Path
+
+import pandas as pd
+
+from flows.ingest.config import PlantConfig, require_folder
+from flows.ingest.headers import Headers
+from flows.ingest.names import edition_of, is_spare_copy, table_named, table_nearly_named
+from flows.ingest.raw import Files, RawTable, header_of, raw_table
+from flows.ingest.readers import SUFFIXES, WORKBOOK_SUFFIXES, Sheet, Unreadable, read_content, read_sheets
+from schemas.tables import TABLES
+
+# Headers that mark what DAX itself writes: trips, the sheet by line, loads left out, and a study's table.
+_ONLY_IN_RESULTS = (
+    {"load_no", "load_start", "return_time"},
+    {"load_no", "load_start", "driver_id", "line_id"},
+    {"load_no", "reason", "still_open"},
+    {"scenario", "busy_min"},
+)
+_MAY_BE_LIKE_A_PLAN = {"pins": (), "actuals": _ONLY_IN_RESULTS[2:]}
+
+
+def read_tables(folder: Path, config: PlantConfig, files: Files) -> Iterator[tuple[RawTable, pd.DataFrame]]:
+    """Each table of the folder with its cells. What is passed over or cannot be read is noted in `files`."""
+    paths, spares = _candidates(folder)
+    for path in filter(_holds_tables, spares):
+        files.notes.append(f"{path.name} is not read, because its name marks it as a spare copy.")
+    for path in paths:
+        table = table_named(path.stem)
+        try:
+            if table or _is_workbook(path):
+                yield from list(_tables_in(path, table, config, files))
+            else:
+                files.warnings.extend(_near_miss(path.stem, _name(path)))
+        except Unreadable as error:
+            if table:
+                files.unreadable.append((table, _name(path), str(error)))
+            else:
+                files.warnings.append(f"{_name(path)} may hold tables, but cannot be read. {error}")
+
+
+def input_files(folder: Path) -> list[Path]:
+    """The files that hold tables, or that may but cannot be opened yet."""
+    return list(filter(_holds_tables, _candidates(folder)[0]))
+
+
+def _candidates(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The files to look into, and the spare copies. `Copy of plant.xlsx` is none if it is all there is."""
+    paths = [
+        path
+        for path in sorted(require_folder(folder).iterdir())
+        if path.suffix.lower() in SUFFIXES
+        and not path.name.startswith(("~", "."))
+        and (path.is_file() or not path.exists())  # A broken link is a table that cannot be opened.
+    ]
+    spares = [path for path in paths if is_spare_copy(path.stem)]
+    ordinary = [path for path in paths if path not in spares]
+    return (ordinary, spares) if not spares or any(map(_holds_tables, ordinary)) else (paths, [])
+
+
+def _name(path: Path) -> str:
+    """A name from a share with another encoding would not be valid text."""
+    return path.name.encode(errors="replace").decode()
+
+
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in WORKBOOK_SUFFIXES
+
+
+def _holds_tables(path: Path) -> bool:
+    names = [path.stem]
+
+    def choose_none(sheet_names: list[str]) -> list[str]:
+        names.extend(sheet_names)
+        return []
+
+    try:
+        if _is_workbook(path) and not table_named(path.stem):
+            read_sheets(read_content(path), choose=choose_none, is_header=bool)
+    except Unreadable:
+        return True
+    return any(map(table_named, names))
+
+
+def _tables_in(
+    path: Path, table: str | None, config: PlantConfig, files: Files
+) -> Iterator[tuple[RawTable, pd.DataFrame]]:
+    """`table` is the one that the file is named for, if any."""
+
+    def choose(names: list[str]) -> list[str]:
+        for name in names if not table else ():
+            files.warnings.extend(_near_miss(name, f"{_name(path)}[{name}]"))
+        return [name for name in names if table or table_named(name)]
+
+    content = read_content(path)
+    headers = {name: Headers(spec, config.columns) for name, spec in TABLES.items()}
+    is_header = headers[table].knows if table else bool
+    sheets = read_sheets(content, choose=choose, is_header=is_header, code_page=config.encoding)
+    tables = _table_of_each(sheets, headers[table] if table else None)
+    digest = sha256(content)
+    digest.update((config.encoding or "").encode())
+    for sheet in sheets:
+        file = _name(path) if table and len(sheets) == 1 else f"{_name(path)}[{sheet.name}]"
+        name = tables.get(sheet.name)
+        if name is None or _is_something_else(sheet, headers[name], path):
+            files.notes.extend([f"{file} is not read as a table."] if sheet.rows else [])
+        elif not sheet.rows and not TABLES[name].required:
+            if not sheet.name:  # A blank sheet is a template; a blank file may be a failed export.
+                files.warnings.append(f"{file} is empty, and not read. To list nothing, keep the header row.")
+        else:
+            label = f"{path.stem} {sheet.name}" if len(tables) > 1 or not table else path.stem
+            digest.update(sheet.name.encode())
+            yield raw_table(
+                sheet, headers[name], file=file, digest=digest.hexdigest(), edition=edition_of(label, name)
+            )
+
+
+def _table_of_each(sheets: list[Sheet], own: Headers | None) -> dict[str, str]:
+    """Sheets go by their names. In a file that is named for a table, failing that, by their headers."""
+    sheets = [sheet for sheet in sheets if not is_spare_copy(sheet.name)] or sheets
+    tables = {sheet.name: table for sheet in sheets if (table := table_named(sheet.name))}
+    if own and own.table.name not in tables.values():
+        others = [sheet for sheet in sheets if sheet.name not in tables]
+        fitting = [sheet for sheet in others if own.is_complete(header_of(sheet, own))]
+        if own.table.name == "pins":  # Every sheet of an exported plan would fit.
+            fitting = fitting[:1]
+        filled = [sheet for sheet in others if sheet.rows]
+        tables |= {sheet.name: own.table.name for sheet in fitting or filled[:1] or others[:1]}
+    return tables
+
+
+def _is_something_else(sheet: Sheet, headers: Headers, path: Path) -> bool:
+    """Prose in orders_notes.txt, or a plan that was exported as orders_today.csv."""
+    header = header_of(sheet, headers)
+    if path.suffix.lower() == ".txt" and header and not headers.match(header):
+        return True
+    return any(
+        marks.issubset(header) for marks in _MAY_BE_LIKE_A_PLAN.get(headers.table.name, _ONLY_IN_RESULTS)
+    )
+
+
+def _near_miss(name: str, place: str) -> list[str]:
+    if not table_named(name) and (table := table_nearly_named(name)):
+        return [f"{place} is not read. If it holds the table {table}, let its name begin with {table}."]
+    return []

@@ -1,1 +1,0 @@
-"""A module for each table: its rows are read, checked, and laid over the stored ones."""

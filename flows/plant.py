@@ -1,0 +1,64 @@
+"""The input stages of a run on a database in memory, for the commands that store nothing."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from dax_model.problem.plant import Problem
+from dax_model.problem.settings import Settings
+from flows.ingest import ingest
+from flows.ingest.config import PlantConfig, read_config
+from flows.merge import merge
+from flows.plant_clock import now
+from flows.validate.findings import Findings
+from flows.validate.stage import validate
+from flows.validate.valid import Valid
+from flows.warehouse.inputs import read_problem
+from flows.warehouse.memory import open_in_memory
+
+
+@dataclass(frozen=True)
+class Plant:
+    config: PlantConfig
+    findings: Findings
+    problem: Problem
+
+    @property
+    def settings(self) -> Settings:
+        return self.config.settings
+
+
+@contextmanager
+def open_plant(
+    folder: Path, config: PlantConfig, *, db: Path | None = None, strict: bool = False
+) -> Iterator[tuple[DuckDBPyConnection, Valid]]:
+    """The inputs after the folder's files are applied, to nothing or to a copy of what `db` has stored."""
+    with open_in_memory(db) as connection:
+        [(run_id,)] = connection.execute("SELECT coalesce(max(run_id), 0) + 1 FROM runs").fetchall()
+        files = ingest(connection, run_id, folder, config)
+        valid = validate(connection, files, config, now=now(config.settings.timezone))
+        merge(connection, run_id, valid)
+        valid.findings.raise_stops(strict=strict)
+        yield connection, valid
+
+
+def read_plant(folder: Path, overrides: Mapping[str, Any] | None = None, *, strict: bool = False) -> Plant:
+    """The whole folder as one problem."""
+    config = read_config(folder, overrides)
+    with open_plant(folder, config, strict=strict) as (connection, valid):
+        if connection.execute("FROM actuals LIMIT 1").fetchall():
+            valid.findings.notes.append(
+                "The folder is planned afresh, without its actuals. `dax run` uses them."
+            )
+        return Plant(config, valid.findings, read_problem(connection))
+
+
+def load_plant(folder: Path, overrides: Mapping[str, Any] | None = None, *, strict: bool = False) -> Plant:
+    """`read_plant`, with its findings logged."""
+    plant = read_plant(folder, overrides, strict=strict)
+    plant.findings.log()
+    return plant

@@ -1,0 +1,1 @@
+"""Raw rows to valid rows. It reads the database, and changes nothing in it."""

@@ -1,0 +1,56 @@
+"""Columns of text to values, each by the kind that its table's description gives it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from flows.validate import times
+from flows.validate.cells import numbers, words
+from flows.validate.cells.gate_hours import read_gate_hours
+from flows.validate.conventions import Style
+from flows.validate.rows import Rows
+from schemas.tables import Column
+from schemas.tables.models import column_types
+
+
+def read_columns(rows: Rows, **given: pd.Series) -> dict[str, pd.Series]:
+    """Every stored column of the table. Those that need a rule of their own are `given`."""
+    return {
+        name: given[name] if name in given else read_column(rows, name) for name in rows.table.stored_names
+    }
+
+
+def read_column(rows: Rows, name: str) -> pd.Series:
+    """The values, with the column's default for a cell that is empty or cannot be read."""
+    column = rows.table[name]
+    if not rows.has(name):
+        return pd.Series(column.default, range(len(rows)), column_types(rows.table).get(name))
+    if column.kind == "time":
+        return times.read_moments(rows, name)
+    if column.kind == "label":  # No plan depends on it, so nothing in it rejects a row.
+        return rows.cells(name).map(words.read_label).astype("str")
+    values, codes = rows.read(
+        name, lambda text, style: _read_cell(text, column, style, rows), is_text=column.kind == "id"
+    )
+    if column.kind in ("count", "number", "duration"):
+        read = pd.Series(np.array(values, dtype=float)[codes])
+    else:
+        read = pd.Series(pd.array(values, dtype="str").take(codes))
+    return read if column.default is None else read.fillna(column.default)
+
+
+def _read_cell(text: str, column: Column, style: Style, rows: Rows) -> Any:
+    if column.kind == "id":
+        return words.read_id(text)
+    if column.words:
+        return words.read_word(text, column.words, rows.config.words.get(column.words.section, {}))
+    if column.kind == "gate_hours":
+        return read_gate_hours(text)
+    marks, settled = style.decimal_marks, rows.config.decimal is not None
+    if column.kind == "duration":
+        return numbers.read_duration(
+            text, marks, settled=settled, in_hours=column.name in style.columns_in_hours
+        )
+    read = numbers.read_count if column.kind == "count" else numbers.read_number
+    return read(text, marks, settled=settled)

@@ -1,0 +1,155 @@
+"""What a file's cells cannot say one by one: its decimal mark, and whether day or month comes first."""
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from flows.ingest.config import PlantConfig
+from flows.ingest.headers import counts_hours
+from flows.validate.cells import BadCell
+from flows.validate.cells.dates import numeric_date, read_stamp, readings, to_date
+from flows.validate.cells.numbers import decimal_mark_shown
+from flows.validate.findings import Findings, shown
+from flows.validate.sources import Source
+
+_SERIAL_WITH_TIME = re.compile(r" *\d{5}[.,]\d*[1-9]\d* *")
+_TIME_OF_DAY = r",?[ T]\d\d?:\d\d.*"
+_NEAR_DAYS = 31
+_IN_WORDS = {"dmy": "day first", "mdy": "month first"}
+
+
+class Style(NamedTuple):
+    """How one file is read. With no `date_order`, only the dates that have a single reading are.
+
+    Among day numbers such as 46447.25, a whole one is midnight and not just a date.
+    """
+
+    date_order: str | None
+    decimal_marks: str
+    columns_in_hours: frozenset[str]
+    serials_have_times: bool
+
+
+class _Dates(NamedTuple):
+    """A file's dates such as 01/02/2027: a proof for each order, and those that could be either."""
+
+    proofs: dict[str, str]
+    open: dict[str, dict[str, int]]
+
+
+def styles_of(sources: Sequence[Source], config: PlantConfig, findings: Findings) -> list[Style]:
+    dates = [_distinct_dates(source) for source in sources]
+    given = [config.date_order] * len(sources)
+    orders = given if config.date_order else _date_orders(sources, dates, findings)
+    return [
+        Style(
+            order,
+            _decimal_marks(source, config),
+            frozenset(column for column, header in source.headers.items() if counts_hours(header)),
+            any(map(_SERIAL_WITH_TIME.fullmatch, own)),
+        )
+        for source, order, own in zip(sources, orders, dates, strict=True)
+    ]
+
+
+def _distinct(source: Source, *kinds: str) -> pd.Series:
+    cells = [cells for name, cells in source.cells.items() if source.table[str(name)].kind in kinds]
+    return pd.concat(cells).drop_duplicates() if cells else pd.Series([], dtype="str")
+
+
+def _distinct_dates(source: Source) -> list[str]:
+    """The cells with dates, less their times of day, which leaves few even of a large file."""
+    return _distinct(source, "time", "date").str.replace(_TIME_OF_DAY, "", regex=True).unique().tolist()
+
+
+def _decimal_marks(source: Source, config: PlantConfig) -> str:
+    dialect = source.raw.dialect
+    if config.decimal:
+        marks = {config.decimal}
+    else:
+        marks = {
+            mark
+            for cell in _distinct(source, "count", "number", "duration").tolist()
+            if (mark := decimal_mark_shown(cell.strip()))
+        }
+    if dialect.typed:
+        return "".join(sorted(marks | {"."}))
+    if not marks:  # Semicolons part the columns where the comma is the decimal mark.
+        return "" if dialect.delimiter == ";" else "."
+    return marks.pop() if len(marks) == 1 else ""
+
+
+def _date_orders(sources: Sequence[Source], cells: list[list[str]], findings: Findings) -> list[str | None]:
+    """A file's own dates settle its order. Failing that the other files do, if they agree."""
+    dates = list(map(_numeric_dates, sources, cells))
+    if not any(own.open for own in dates):
+        return [None] * len(sources)
+    everywhere = {order: proof for own in dates for order, proof in own.proofs.items()}
+    sure_days = _sure_days(chain.from_iterable(cells))
+    orders = []
+    for source, own in zip(sources, dates, strict=True):
+        proofs = own.proofs or everywhere
+        if not own.proofs and all("." in text for text in own.open):
+            proofs = {"dmy": "the dots"} | proofs
+        order = next(iter(proofs)) if len(proofs) == 1 else None
+        if own.open:
+            order = order if order and _is_plausible(order, own, sure_days) else None
+            _report(source, own, order, proofs, findings)
+        orders.append(order)
+    return orders
+
+
+def _numeric_dates(source: Source, cells: list[str]) -> _Dates:
+    dates = _Dates({}, {})
+    for text in dict.fromkeys(filter(None, map(numeric_date, cells))):
+        days = readings(text)
+        if len(days) == 1:
+            dates.proofs.setdefault(next(iter(days)), f"{shown(text)} in {source.raw.file}")
+        elif len(set(days.values())) > 1:
+            dates.open[text] = days
+    return dates
+
+
+def _sure_days(cells: Iterable[str]) -> np.ndarray:
+    """The days that the plant's files name beyond doubt."""
+    days = set()
+    for cell in cells:
+        with suppress(BadCell):
+            days.add(read_stamp(cell, None, "UTC").day)
+    return np.array([day for day in days if day is not None])
+
+
+def _is_plausible(order: str, own: _Dates, sure_days: np.ndarray) -> bool:
+    """One slip, or a file from another country, must not move the dates months away from all the others."""
+    if not len(sure_days):
+        return True
+    distance = {
+        reading: np.mean([np.abs(sure_days - days[reading]).min() for days in own.open.values()])
+        for reading in _IN_WORDS
+    }
+    return bool(distance[order] <= max(_NEAR_DAYS, 2 * min(distance.values())))
+
+
+def _report(
+    source: Source, own: _Dates, order: str | None, proofs: dict[str, str], findings: Findings
+) -> None:
+    text, days = next(iter(own.open.items()))
+    day_first, month_first = (f"{to_date(days[reading]):%d %B %Y}".lstrip("0") for reading in _IN_WORDS)
+    if order:
+        findings.notes.append(
+            f"{source.raw.file}: dates are read {_IN_WORDS[order]}, going by {proofs[order]}, so {text} is "
+            f"{day_first if order == 'dmy' else month_first}. Set date_order in dax.toml to be sure."
+        )
+        return
+    evidence = "; ".join(f"{_IN_WORDS[reading]} going by {proof}" for reading, proof in proofs.items())
+    if len(proofs) == 1:
+        evidence += ", but that lies far from the plant's other dates"
+    findings.stops.append(
+        f"In {source.raw.file}, {text} may be {day_first} or {month_first}{evidence and f' ({evidence})'}. "
+        'Set date_order = "dmy" or date_order = "mdy" in dax.toml.'
+    )

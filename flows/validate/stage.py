@@ -1,0 +1,104 @@
+"""The stage as a whole: match the headers, settle each file's conventions, and check table after table."""
+
+from collections.abc import Callable
+
+from duckdb import DuckDBPyConnection
+
+from dax_model.problem.clock import Minute
+from dax_model.problem.wording import counted
+from flows.ingest import Files
+from flows.ingest.config import PlantConfig
+from flows.ingest.headers import Headers
+from flows.validate.columns import read_columns
+from flows.validate.conventions import styles_of
+from flows.validate.findings import Findings
+from flows.validate.repeats import sort_out
+from flows.validate.rows import Rows
+from flows.validate.sources import Source, match_source
+from flows.validate.tables.actuals import check_actuals, unseen_rows
+from flows.validate.tables.line_capacity import check_line_capacity
+from flows.validate.tables.orders import check_orders
+from flows.validate.tables.pins import check_pins
+from flows.validate.tables.shifts import check_shifts
+from flows.validate.valid import Valid, ValidRows
+from flows.warehouse import stored_settings
+from flows.warehouse.raw import read_cells
+from schemas.tables import TABLES
+
+MAX_REJECTED_PERCENT = 20
+
+_OWN_RULES: dict[str, Callable[[DuckDBPyConnection, Rows, Valid], ValidRows]] = {
+    "orders": check_orders,
+    "shifts": check_shifts,
+    "line_capacity": check_line_capacity,
+    "pins": check_pins,
+}
+
+
+def validate(
+    connection: DuckDBPyConnection, files: Files, config: PlantConfig, *, now: Minute, strict: bool = False
+) -> Valid:
+    """Check the rows that `ingest` stored. Raises `InvalidInput` when the run must stop."""
+    findings = Findings(warnings=list(files.warnings), notes=list(files.notes))
+    valid = Valid(files, config, now, strict, _stored_timezone(connection, config, findings), findings)
+    sources = _sources(connection, files, config, findings)
+    styled = list(zip(sources, styles_of(sources, config, findings), strict=True))
+    for name, table in TABLES.items():
+        if not (own := [pair for pair in styled if pair[0].table is table]):
+            continue
+        if name == "actuals":  # The file grows for years, and its bad rows must never stop a run.
+            own, listing = unseen_rows(connection, own, config)
+            valid.tables[name] = check_actuals(connection, Rows(table, own, config, findings), valid, listing)
+            continue
+        rows = Rows(table, own, config, findings)
+        valid.tables[name] = _OWN_RULES.get(name, _check_by_description)(connection, rows, valid)
+        if rows.bad.sum() * 100 > MAX_REJECTED_PERCENT * len(rows) and name not in findings.broken_tables:
+            findings.stops.append(
+                f"More than {MAX_REJECTED_PERCENT}% of the table {name} is rejected: "
+                f"{rows.bad.sum():,} of {counted(len(rows), 'row')}."
+            )
+    findings.raise_stops(strict=strict)
+    return valid
+
+
+def _check_by_description(_: DuckDBPyConnection, rows: Rows, __: Valid) -> ValidRows:
+    rows.check(read_columns(rows))
+    versions = sort_out(rows)
+    return ValidRows(versions.good(rows.table.key), versions.rejected, rows.rejected_ids())
+
+
+def _stored_timezone(connection: DuckDBPyConnection, config: PlantConfig, findings: Findings) -> str:
+    zone = config.settings.timezone
+    if not connection.execute("FROM runs WHERE stored_inputs LIMIT 1").fetchall():
+        return zone
+    if (stored := stored_settings(connection).timezone) != zone:
+        findings.warnings.append(
+            f"The time zone changed from {stored} to {zone}. Stored rows that the files no longer "
+            "list keep their old instants, so their clock times may differ. To correct one, list it again."
+        )
+    return stored
+
+
+def _sources(
+    connection: DuckDBPyConnection, files: Files, config: PlantConfig, findings: Findings
+) -> list[Source]:
+    for name, file, problem in files.unreadable:
+        findings.refuse_file(name, file, problem)
+    present = {raw.table for raw in files.tables} | findings.broken_tables
+    for name, table in TABLES.items():
+        if table.required and name not in present:
+            needed = ", ".join(column.name for column in table.columns if column.required)
+            findings.broken_tables.add(name)
+            findings.stops.append(
+                f"The table {name} is missing. Add {name}.csv, or a workbook with a sheet named {name}, "
+                f"with the columns {needed}."
+            )
+    return [
+        match_source(
+            raw,
+            read_cells(connection, raw.table, raw.file, raw.width),
+            Headers(TABLES[raw.table], config.columns),
+            findings,
+        )
+        for raw in files.tables
+    ]

@@ -1,0 +1,1 @@
+"""The rules of single tables that their descriptions cannot state."""

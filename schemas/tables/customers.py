@@ -1,0 +1,36 @@
+"""The table `customers`."""
+
+from schemas.tables.description import MAX_TRUCKS_AT_ONCE, Column, Table, duration_columns, id_column
+
+_COLUMNS = (
+    id_column("customer_id", "the customer", loosely="id"),
+    Column("name", "label", "shown beside the id", synonyms="customername clientname", loosely="company"),
+    *duration_columns(),
+    Column(
+        "gate_hours",
+        "gate_hours",
+        "the daily hours for arrivals, as `06:00-12:00, 13:00-17:00`; they may pass midnight",
+        when_empty="always open",
+        synonyms="openinghours openhours receivinghours deliveryhours gatetimes",
+        maybe="hours businesshours gateopen gateclose opens closes",
+    ),
+    Column(
+        "unload_bays",
+        "count",
+        "trucks that can unload at once",
+        when_empty="no limit",
+        limits=(1, MAX_TRUCKS_AT_ONCE),
+        synonyms="unloadingbays bays docks",
+    ),
+)
+
+CUSTOMERS = Table(
+    "customers",
+    _COLUMNS,
+    key=("customer_id",),
+    later_file="adds and replaces customers, and removes none",
+    examples="""customer_id,name,loading_min,drive_min,unloading_min,gate_hours,unload_bays
+        C1,Example Dairy,20,35,25,,
+        C2,Example Poultry,20,50,30,"07:00-12:00, 13:00-17:00",1
+        C3,Example Organics,15,25,20,,""",
+)

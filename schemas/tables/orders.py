@@ -1,0 +1,122 @@
+"""The table `orders`."""
+
+from schemas.tables.description import (
+    LOAD_TYPES,
+    MAX_LOADS_AN_ORDER,
+    MAX_WEIGHT,
+    Column,
+    Sequence,
+    Table,
+    Words,
+    duration_columns,
+    id_column,
+)
+
+STATUSES = Words(
+    "status",
+    "statuses",
+    {
+        "open": "new, active, ok, confirmed, approved, released, pending, planned, scheduled",
+        "cancelled": "canceled, cancel, void, voided, withdrawn",
+    },
+)
+
+_COLUMNS = (
+    id_column("order_id", "the order", loosely="id"),
+    id_column("customer_id", "its customer"),
+    Column(
+        "load_type",
+        "word",
+        "the kind of feed",
+        required=True,
+        words=LOAD_TYPES,
+        synonyms="feedtype producttype",
+        loosely="type",
+    ),
+    Column(
+        "gate_open",
+        "time",
+        "the earliest arrival",
+        when_empty="no limit",
+        date_from="delivery_date",
+        synonyms="gateopens gateopening gateopentime windowstart windowopen earliestarrival "
+        "earliestdelivery deliverfrom deliveryfrom deliverywindowstart",
+        loosely="earliest",
+        maybe="open opens from start notbefore window deliverywindow",
+    ),
+    Column(
+        "gate_close",
+        "time",
+        "the latest arrival",
+        when_empty="no limit",
+        date_from="delivery_date",
+        synonyms="gatecloses gateclosing gateclosetime windowend windowclose latestarrival "
+        "latestdelivery deliverby deliveryby deliverywindowend",
+        loosely="latest",
+        maybe="close closes to until end deadline due duedate notafter",
+    ),
+    Column(
+        "delivery_date",
+        "date",
+        "00:00 to 23:59 of that day, for whichever end of the window is empty",
+        stored=False,
+        synonyms="deliveryday deliveron delivdate",
+        maybe="date day",
+    ),
+    Column(
+        "loads",
+        "count",
+        "truckloads, numbered by `load_no` from 1",
+        default=1,
+        limits=(1, MAX_LOADS_AN_ORDER),
+        synonyms="truckloads trucks numberofloads noofloads numloads loadcount",
+    ),
+    Column(
+        "priority",
+        "number",
+        "the weight of its minutes in the objective",
+        default=1,
+        limits=(0, MAX_WEIGHT),
+        synonyms="prio",
+    ),
+    Column(
+        "ready_at",
+        "time",
+        "the earliest start of loading",
+        when_empty="no limit",
+        date_from="delivery_date",
+        synonyms="readytime readyfrom earliestloading",
+        maybe="ready",
+    ),
+    Column(
+        "status",
+        "word",
+        "whether it is still wanted",
+        default="open",
+        words=STATUSES,
+        synonyms="orderstatus",
+        maybe="cancelled canceled cancel",
+    ),
+    *duration_columns(when_empty="the customer's"),
+)
+
+ORDERS = Table(
+    "orders",
+    _COLUMNS,
+    key=("order_id",),
+    later_file="adds orders and replaces them whole. An order that is no longer listed stays. "
+    "The status `cancelled` withdraws one, and that row needs only the id",
+    sequences=(
+        Sequence(
+            "gate_open",
+            "gate_close",
+            "The gate closes before it opens. Correct one of the times.",
+            may_be_equal=True,
+        ),
+    ),
+    examples="""order_id,customer_id,load_type,loads,delivery_date,gate_open,gate_close,priority,status
+        SO-1,C1,regular,2,{day},,,,
+        SO-2,C2,medical,1,,{day} 08:00,{day} 11:00,2,
+        SO-3,C3,natural,1,{day},,,,
+        SO-4,C2,regular,2,,{day} 09:00,{day} 16:00,,""",
+)

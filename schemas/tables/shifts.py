@@ -1,0 +1,61 @@
+"""The table `shifts`."""
+
+from schemas.tables.description import ENDS, MAX_WEIGHT, STARTS, Column, Sequence, Table, id_column
+
+_COLUMNS = (
+    id_column("driver_id", "the driver", nouns="employee", loosely="drivername name id"),
+    Column(
+        "shift_start",
+        "time",
+        "when the shift starts; rows of one driver that touch or overlap are one shift",
+        required=True,
+        date_from="date",
+        synonyms="shiftbegin shiftstarttime clockin timein",
+        loosely=STARTS,
+    ),
+    Column(
+        "shift_end",
+        "time",
+        "when the driver must be back",
+        required=True,
+        date_from="date",
+        synonyms="shiftfinish shiftendtime clockout timeout",
+        loosely=ENDS,
+    ),
+    Column(
+        "date",
+        "date",
+        "the date of a start that is a time of day",
+        stored=False,
+        synonyms="shiftdate workdate startdate",
+        loosely="day",
+    ),
+    Column("end_date", "date", "the same for the end", stored=False, synonyms="shiftenddate"),
+    Column(
+        "weight",
+        "number",
+        "the weight of its minutes in the objective",
+        default=1,
+        limits=(0, MAX_WEIGHT),
+        synonyms="driverweight shiftweight",
+    ),
+)
+
+SHIFTS = Table(
+    "shifts",
+    _COLUMNS,
+    key=("driver_id", "shift_start", "shift_end"),
+    merging="by_date",
+    later_file="replaces the stored shifts on the dates on which its rows start, so a night shift belongs "
+    "to its evening",
+    sequences=(
+        Sequence(
+            "shift_start",
+            "shift_end",
+            "The shift does not end after it starts. For a night shift, give the end the next day's date.",
+        ),
+    ),
+    examples="""driver_id,shift_start,shift_end
+        D1,{day} 06:00,{day} 14:00
+        D2,{day} 08:00,{day} 17:00""",
+)

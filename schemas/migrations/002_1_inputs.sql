@@ -1,5 +1,12 @@
 -- Format 2, the inputs. The files of one number are one migration, applied in the order of their names.
 
+ALTER TABLE customers ADD COLUMN
+    spread DOUBLE;  -- How much the customer's trips vary. Empty is the setting of that name.
+
+ALTER TABLE orders ADD COLUMN
+    urgency VARCHAR DEFAULT 'normal';  -- normal, must (goes if any plan allows it) or rush (also as early as it can).
+ALTER TABLE ordered_loads ADD COLUMN urgency VARCHAR DEFAULT 'normal';
+
 -- What is reported of one attempt at one load. A load's attempt has at most one not_started row and one other.
 CREATE TABLE actuals (
     order_id VARCHAR NOT NULL,

@@ -124,7 +124,10 @@ FROM (
 ) t LEFT JOIN forecasts USING (order_id, load_no) WHERE in_schedule;
 
 -- A valid truckload. Each is in exactly one of schedule and unassigned.
-CREATE OR REPLACE VIEW loads AS SELECT *, false AS withdrawn FROM ordered_loads
+CREATE OR REPLACE VIEW loads AS SELECT
+    order_id, load_no, customer_id, load_type, loading_min, drive_min, unloading_min, trip_min, gate_open,
+    gate_close, ready_at, priority, false AS withdrawn, urgency
+FROM ordered_loads
 UNION ALL BY NAME
 SELECT order_id, load_no, customer_id, load_type, loading_min, drive_min, unloading_min, trip_min, gate_open,
     gate_close, ready_at, priority, true AS withdrawn

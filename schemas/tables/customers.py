@@ -22,6 +22,13 @@ _COLUMNS = (
         limits=(1, MAX_TRUCKS_AT_ONCE),
         synonyms="unloadingbays bays docks",
     ),
+    Column(
+        "spread",
+        "number",
+        "how much its trips vary, as the standard deviation of each part over its stated time",
+        when_empty="the setting `spread`",
+        limits=(0, 2),
+    ),
 )
 
 CUSTOMERS = Table(

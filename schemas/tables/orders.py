@@ -21,6 +21,12 @@ STATUSES = Words(
     },
 )
 
+URGENCIES = Words(
+    "urgency",
+    "urgencies",
+    {"normal": "standard, routine", "must": "must go, must-go", "rush": "urgent, asap"},
+)
+
 _COLUMNS = (
     id_column("order_id", "the order", loosely="id"),
     id_column("customer_id", "its customer"),
@@ -98,6 +104,14 @@ _COLUMNS = (
         maybe="cancelled canceled cancel",
     ),
     *duration_columns(when_empty="the customer's"),
+    Column(
+        "urgency",
+        "word",
+        "a `must` load goes whenever any valid plan allows it, and a `rush` load also as early as it can",
+        default="normal",
+        words=URGENCIES,
+        maybe="urgent rush rushorder mustgo",
+    ),
 )
 
 ORDERS = Table(

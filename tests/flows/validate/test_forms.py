@@ -151,3 +151,13 @@ def test_a_number_that_may_be_thousands_needs_the_setting(tmp_path):
     customers = "customer_id;loading_min;drive_min;unloading_min\n00058;10;1.234;20\nC2;15;45;25\n"
     assert "Set decimal" in problems(refusal(tmp_path, customers=customers))[2, "drive_min"]
     assert take(tmp_path, customers=customers, toml='decimal = ","').tables.customers["drive_min"][0] == 1234
+
+
+def test_urgency_and_spread_reach_the_problem(tmp_path):
+    problem = take(
+        tmp_path,
+        customers="customer_id,loading_min,drive_min,unloading_min,spread\nC1,1,1,1,0.4\nC2,1,1,1,\n",
+        orders="order_id,customer_id,load_type,Urgency\nA,C1,regular,Rush\nB,C2,regular,\n",
+    ).problem
+    assert [load.urgency for load in problem.loads] == ["rush", "normal"]
+    assert [customer.spread for customer in problem.customers] == [0.4, None]

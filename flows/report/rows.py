@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from dax_model.problem.clock import Minute
 
+AT_RISK_BELOW = 0.8
+
 
 class TripRow(NamedTuple):
     """A trip of `schedule`, or an attempt of `deliveries` that was refused or did not start.
@@ -34,6 +36,9 @@ class TripRow(NamedTuple):
     follows: str | None
     state: str
     late_min: int | None
+    on_time_chance: float | None
+    overtime_min: float | None
+    days_late: int
     in_schedule: bool
     pinned: bool
     withdrawn: bool
@@ -57,6 +62,15 @@ class TripRow(NamedTuple):
     @property
     def is_reported(self) -> bool:
         return self.state not in ("planned", "assumed")
+
+    @property
+    def is_still_to_arrive(self) -> bool:
+        return self.state in ("planned", "on_the_road") and self.late_min is None
+
+    @property
+    def is_at_risk(self) -> bool:
+        chance = self.on_time_chance
+        return self.is_still_to_arrive and chance is not None and round(chance, 2) < AT_RISK_BELOW
 
 
 class UnassignedRow(NamedTuple):

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
+from dax_model.problem.wording import counted
 from flows.report.rows import TripRow
 from flows.report.view import PlanView
 
@@ -35,6 +36,10 @@ def notes_on(trip: TripRow, view: PlanView) -> list[Note]:
         notes.append(Note(STATES[trip.state], trip.state))
     if trip.late_min:
         notes.append(Note(f"{trip.late_min:,} min late", "late"))
+    if trip.is_at_risk:
+        notes.append(Note(f"at risk: {trip.on_time_chance:.0%} on time", "warn"))
+    if trip.days_late:
+        notes.append(Note(f"{counted(trip.days_late, 'day')} late", "warn"))
     if trip.withdrawn:
         notes.append(Note("no longer ordered", "warn"))
     if trip.load_type == "natural" and trip.in_schedule:
@@ -65,6 +70,8 @@ def description(trip: TripRow, view: PlanView, day: date) -> str:
         ("Expected back" if trip.state == "on_the_road" else "Back", back),
         ("Due", clock.span(trip.gate_open, trip.gate_close, day)),
     ]
+    if trip.is_still_to_arrive and trip.on_time_chance is not None and not trip.is_at_risk:
+        lines.append(("On time", f"{trip.on_time_chance:.0%} of simulated days"))
     if trip.planned_start is not None:
         times = clock.span(trip.planned_start, trip.planned_return, day)
         lines.append(("Planned", f"{times}, {trip.planned_driver_id}, line {trip.planned_line_id}"))

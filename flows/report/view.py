@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import DAY_MIN, Minute, to_minute
 from dax_model.problem.plant import CapacityPeriod, Line, Period, Shift
+from dax_model.problem.settings import Settings
 from flows.report.rows import AlertRow, CarryOverRow, HorizonRow, RunRow, ServiceRow, TripRow, UnassignedRow
 from flows.report.wall_clock import WallClock
 from flows.warehouse import stored_settings
@@ -24,7 +25,9 @@ _Row = TypeVar("_Row")
 _NAMES = "(SELECT customer_id, nullif(name, '') AS customer_name FROM customers)"
 _TRIPS = f"""
 SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedule AS pinned FROM (
-    SELECT *, true AS in_schedule FROM schedule LEFT JOIN (
+    SELECT *, true AS in_schedule FROM schedule
+    LEFT JOIN (SELECT order_id, load_no, overtime_min FROM forecasts) USING (order_id, load_no)
+    LEFT JOIN (
         SELECT order_id, load_no, loaded_at, unloaded_at, late_min,
             planned_driver_id, planned_line_id, planned_start, planned_return
         FROM deliveries WHERE in_schedule) USING (order_id, load_no)
@@ -67,6 +70,7 @@ class PlanView:
     `planned` is the time that the horizons of the whole plan cover. `alerts` are all that stand.
     """
 
+    settings: Settings
     clock: WallClock
     asked: Period
     planned: Period | None
@@ -112,11 +116,13 @@ def load_view(
     connection: DuckDBPyConnection, *, start: datetime | None = None, end: datetime | None = None
 ) -> PlanView:
     """Read the current plan, or the part of it from `start` up to `end`."""
-    clock = WallClock(stored_settings(connection).timezone)
+    settings = stored_settings(connection)
+    clock = WallClock(settings.timezone)
     asked = Period(to_minute(start) if start else _ALL_TIME.start, to_minute(end) if end else _ALL_TIME.end)
     tables, extent = _Tables(connection, _whole_days(connection, asked, clock)), read_extent(connection)
     last_run = next(iter(tables.rows(RunRow, _LAST_RUN)), None)
     return PlanView(
+        settings=settings,
         clock=clock,
         asked=asked,
         planned=Period(extent.start, extent.end) if extent else None,

@@ -6,7 +6,7 @@ from flows.report.export.plan_files import PLAN_COLUMNS
 from flows.report.view import PlanView
 
 FIRST_COLUMNS = (*PLAN_COLUMNS, "customer_name", "horizon_id")
-TRIP_NOTES = ("follows", "state", "late_min", "alert")
+TRIP_NOTES = ("follows", "state", "late_min", "on_time_chance", "days_late", "alert")
 COLUMNS = (*FIRST_COLUMNS, *TRIP_NOTES)
 TIMES = ("load_start", "arrival", "return_time", "gate_open", "gate_close")
 
@@ -16,6 +16,7 @@ def plan_rows(view: PlanView) -> list[dict[str, Any]]:
     return [
         cells_of(trip, view)
         | {"load_end": view.clock.at(trip.load_end)}
+        | {"on_time_chance": trip.on_time_chance and round(trip.on_time_chance, 3)}
         | {"alert": ", ".join(alert.kind for alert in view.alerts_about(trip)) or None}
         for trip in view.trips_asked_for
     ]

@@ -13,6 +13,11 @@ from flows.report.export.plan_table import COLUMNS, TIMES, plan_rows
 from flows.report.export.workbook import write_workbook
 from flows.report.view import PlanView
 
+_TYPES = {
+    **dict.fromkeys(("load_no", "trip_min", "horizon_id", "late_min", "days_late"), pyarrow.int32()),
+    "on_time_chance": pyarrow.float64(),
+}
+
 
 def writer_for(path: Path) -> Callable[[PlanView, Path], None]:
     """The function that writes the format which the file's name asks for."""
@@ -38,5 +43,4 @@ def _column(name: str, values: list[Any], view: PlanView) -> pyarrow.Array:
         # As numbers, because importing Pandera makes PyArrow ignore the zone of a datetime.
         microseconds = [int(moment.timestamp()) * 1_000_000 for moment in values]
         return pyarrow.array(microseconds, pyarrow.timestamp("us", view.clock.timezone))
-    is_number = name in ("load_no", "trip_min", "horizon_id", "late_min")
-    return pyarrow.array(values, pyarrow.int32() if is_number else pyarrow.string())
+    return pyarrow.array(values, _TYPES.get(name, pyarrow.string()))

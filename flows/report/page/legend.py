@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from flows.report.page.timeline import Bar, Timelines
+from flows.report.rows import AT_RISK_BELOW
 from flows.report.trip_words import STATES
 
 # Each entry's text, and the width of its sample.
@@ -18,6 +19,7 @@ _ENTRIES = {
     "as_planned": ("as planned", 24),
     **{state: (text, 14) for state, text in STATES.items() if state != "planned"},
     "late": ("late", 14),
+    "at_risk": (f"at risk (under {AT_RISK_BELOW:.0%} on time)", 14),
     "alert": ("alert", 24),
 }
 _ALWAYS = ("regular", "medical", "natural", "parts", "shift")
@@ -44,5 +46,5 @@ def legend_of(days: Iterable[Timelines]) -> list[Entry]:
 def marks_of(bar: Bar) -> Iterator[str]:
     trip = bar.trip
     yield trip.state
-    marks = {"pinned": trip.pinned, "late": trip.late_min, "alert": bar.has_alert}
+    marks = {"pinned": trip.pinned, "late": trip.late_min, "at_risk": trip.is_at_risk, "alert": bar.has_alert}
     yield from (mark for mark, is_set in marks.items() if is_set)

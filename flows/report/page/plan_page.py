@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from dax_model.explain import REASONS
 from dax_model.problem.clock import Minute
 from flows import plant_clock
 from flows.report.days import Day, working_days
+from flows.report.outlook import outlook_of
 from flows.report.page import scale
 from flows.report.page.legend import legend_of, marks_of
 from flows.report.page.pages import render, write_html
@@ -42,6 +44,7 @@ def write_page(view: PlanView, path: Path) -> None:
         reasons=REASONS,
         alike=_alike,
         notes_on=notes_on,
+        outlook_of=partial(outlook_of, settings=view.settings),
         **values,
     )
 

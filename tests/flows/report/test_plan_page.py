@@ -42,6 +42,8 @@ def orders_by_day(view):
 def test_the_headline_figures(view, tmp_path):
     # Five trips of 120 minutes, in two shifts of 480: the night is an hour longer than its clock times say.
     figures = dict(re.findall(r'<dd id="([\w-]+)">([^<]*)', page_of(view, tmp_path)))
+    on_time = figures.pop("on-time")
+    assert on_time == f"{sum(trip.on_time_chance for trip in view.trips) / 5:.0%}"
     assert figures == {"planned": "5", "left-out": "2", "waiting": "1", "busy": "600", "utilisation": "62.5%"}
 
 
@@ -51,6 +53,22 @@ def test_the_page_says_what_was_left_out_and_what_carries_over(view, tmp_path):
     assert "No shift is long enough" in page
     assert "with N1/1, back Sun 01:30 CDT" in page
     assert "Line L1 is closed" in page
+
+
+def test_trips_at_risk_are_marked_and_a_steady_plan_is_advised(view, tmp_path):
+    def with_chances(*chances):
+        changed = (
+            trip._replace(on_time_chance=each, overtime_min=0)
+            for trip, each in zip(view.trips, chances, strict=True)
+        )
+        return page_of(replace(view, trips=tuple(changed)), tmp_path)
+
+    risky = with_chances(0.8, 0.79, 1, 0.2, 1)
+    assert set(re.findall(r'at_risk" data-load="([^"]*)', risky)) == {"A2/1", "N1/1"}
+    assert "At risk: 79% on time" in risky
+    assert "--steady" in risky
+    assert "--steady" not in with_chances(1, 0.9, 1, 1, 1)
+    assert "simulated" not in with_chances(*[None] * 5)
 
 
 def test_a_night_shift_stays_whole_on_the_day_that_it_starts(view):
@@ -110,7 +128,11 @@ def test_the_picture_is_well_formed_whatever_the_names(view):
     trips = tuple(trip._replace(customer_name=name) for trip in view.trips)
     picture = ElementTree.fromstring(gantt_svg(replace(view, trips=trips)))
     assert "A1 \N{MIDDLE DOT} <a>&\ufffd" in picture.itertext()
-    drawn = [group.get("class") for group in picture.iter() if group.get("class", "").startswith("trip")]
+    drawn = [
+        " ".join(group.get("class").split()[:2])
+        for group in picture.iter()
+        if group.get("class", "").startswith("trip")
+    ]
     assert sorted(drawn) == ["trip medical"] * 2 + ["trip natural"] * 2 + ["trip regular"] * 6
 
 

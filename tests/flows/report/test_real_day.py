@@ -18,7 +18,9 @@ from tests.flows.warehouse.format_1 import build_format_1
 
 
 def notes(view):
-    return {trip.order_id: [note.sentence for note in notes_on(trip, view)] for trip in view.trips}
+    """Without the forecast: each gate of this plant closes as its truck arrives."""
+    trips = (trip._replace(on_time_chance=None) for trip in view.trips)
+    return {trip.order_id: [note.sentence for note in notes_on(trip, view)] for trip in trips}
 
 
 def exported(db, out):
@@ -39,6 +41,11 @@ def test_a_natural_load_names_the_load_before_it(db, tmp_path):
     assert notes(first_on_its_line) == {"A2": ["Check the last load on line L1"]}
     rows = csv.DictReader(exported(db, tmp_path / "plan.csv").read_text().splitlines())
     assert [row["follows"] for row in rows] == ["", "A1/1", "", "", ""]
+
+
+def test_a_load_that_missed_its_day_says_so(db):
+    view = view_of(db)
+    assert notes(replace(view, trips=(view.trips[0]._replace(days_late=2),))) == {"A1": ["2 days late"]}
 
 
 def test_an_unsafe_load_is_never_told_to_follow(unsafe_db):

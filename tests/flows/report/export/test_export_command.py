@@ -30,6 +30,8 @@ def test_parquet_has_typed_columns(db, tmp_path):
     assert table["load_start"][4].as_py().astimezone(UTC) == datetime(2027, 11, 7, 7, 30, tzinfo=UTC)
     assert table["order_id"][2].as_py() == FORMULA
     assert table["trip_min"].to_pylist() == [120] * 5
+    # A1 is planned to arrive as its gate closes, so it is late about every other day.
+    assert table["on_time_chance"][0].as_py() == pytest.approx(0.5, abs=0.1)
 
 
 def test_the_workbook_has_date_cells_and_text_cells(db, tmp_path):

@@ -2,7 +2,9 @@
 
 import pytest
 
-from dax_model import Line, LoadType, Period, Pin, Shift
+from dax_model import Customer, Line, LoadType, Period, Pin, Problem, Shift
+from flows.scenarios.changes import Changes
+from flows.scenarios.editing import apply_changes
 from tests.flows.scenarios.studies import at, scenarios_of
 
 SHIFTS = "driver_id,shift_start,shift_end\n"
@@ -98,6 +100,16 @@ def test_gate_windows_and_gate_hours_widen_at_both_ends(changed, hours, wider):
     problem = changed("widen_gates_min = 60", customers=f"{CUSTOMERS}C,30,30,30,{hours}\n").problem
     assert {(load.gate_open, load.gate_close) for load in problem.loads} == {(at("01 06:00"), at("01 21:00"))}
     assert problem.customers[0].gate_hours == wider
+
+
+def test_gate_hours_by_weekday_widen_into_the_days_beside_them():
+    # Monday 00:30-08:00 and Saturday 22:00-02:00, each an hour wider.
+    week = ((Period(30, 480),), (), (), (), (), (Period(1320, 120),), ())
+    plant = Problem((), (), (), (Customer("C", gate_hours_by_weekday=week),))
+    [customer] = apply_changes(plant, Changes(widen_gates_min=60), "UTC").problem.customers
+    monday, *closed, saturday, sunday = customer.gate_hours_by_weekday
+    assert (monday, closed, saturday) == (((0, 540),), [()] * 4, ((1260, 1440),))
+    assert sunday == ((0, 180), (1410, 1440))
 
 
 @pytest.mark.parametrize(("factor", "drive_min"), [(1.1, 55), (1.01, 51), (0.5, 25), (2, 100)])

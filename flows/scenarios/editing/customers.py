@@ -1,0 +1,68 @@
+"""Changes to the customers' gates, and to the drives to them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from dax_model.problem.clock import DAY_MIN
+from dax_model.problem.plant import Period
+from flows.scenarios.editing.edit import Edit
+
+
+def widen_gates_min(edit: Edit, by_min: int) -> None:
+    loads = (
+        replace(
+            load,
+            gate_open=None if load.gate_open is None else load.gate_open - by_min,
+            gate_close=None if load.gate_close is None else load.gate_close + by_min,
+        )
+        for load in edit.problem.loads
+    )
+    customers = (
+        replace(
+            customer,
+            gate_hours=_wider_days(customer.gate_hours, by_min),
+            gate_hours_by_weekday=_wider_week(customer.gate_hours_by_weekday, by_min),
+        )
+        for customer in edit.problem.customers
+    )
+    edit.change(
+        f"gates open {by_min} min sooner and close {by_min} min later", loads=loads, customers=customers
+    )
+
+
+def scale_drive_times(edit: Edit, factor: float) -> None:
+    # Rounding first keeps 50 * 1.1 at 55, which as a float is slightly more.
+    loads = (
+        replace(load, drive_min=math.ceil(round(load.drive_min * factor, 9))) for load in edit.problem.loads
+    )
+    edit.change(
+        f"drives take {abs(factor - 1) * 100:.4g}% {'longer' if factor > 1 else 'less time'}", loads=loads
+    )
+
+
+def _widened(hours: Period, by_min: int) -> Period:
+    """In minutes from the midnight before the hours open, so either end may lie on another day."""
+    opens, closes = hours
+    return Period(opens - by_min, (closes if closes >= opens else closes + DAY_MIN) + by_min)
+
+
+def _wider_days(periods: Iterable[Period], by_min: int) -> tuple[Period, ...]:
+    """No hours at all, if the gate would never close."""
+    wider = [_widened(hours, by_min) for hours in periods]
+    if any(closes - opens >= DAY_MIN for opens, closes in wider):
+        return ()
+    return tuple(Period(opens % DAY_MIN, closes % DAY_MIN) for opens, closes in wider)
+
+
+def _wider_week(week: Sequence[Iterable[Period]], by_min: int) -> tuple[tuple[Period, ...], ...]:
+    """Hours that then reach into other days are cut at each midnight."""
+    wider: list[set[Period]] = [set() for _ in week]
+    for weekday, periods in enumerate(week):
+        for opens, closes in (_widened(hours, by_min) for hours in periods):
+            for day in range(opens // DAY_MIN, (closes - 1) // DAY_MIN + 1):
+                midnight = day * DAY_MIN
+                wider[(weekday + day) % 7].add(
+                    Period(max(opens - midnight, 0), min(closes - midnight, DAY_MIN))
+                )
+    return tuple(tuple(sorted(periods)) for periods in wider)

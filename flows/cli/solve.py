@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
         "expected_kept_min": round(expected.expected_kept_min, 3),
     }
     args.out.mkdir(parents=True, exist_ok=True)
-    write_plan_files(args.out, result.trips, left_out, settings.timezone, expected)
+    files = write_plan_files(args.out, problem, result.trips, left_out, settings, expected)
     (args.out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
 
     proof = "proven optimal" if result.status == "optimal" else f"proven within {result.gap:.2%} of the best"
@@ -73,5 +73,5 @@ def run(args: argparse.Namespace) -> int:
         f"With delays  {expected.expected_on_time:,.1f} loads on time, {expected.expected_overtime_min:,.0f} "
         f"minutes of overtime, {expected.expected_kept_min:,.0f} minutes kept (simulated)"
     )
-    print(f"Results      {args.out}: schedule.csv, unassigned.csv, summary.json")
+    print(f"Results      {args.out}: {', '.join(files)}, summary.json")
     return 0

@@ -39,6 +39,7 @@ class TripRow(NamedTuple):
     on_time_chance: float | None
     overtime_min: float | None
     days_late: int
+    urgency: str | None
     in_schedule: bool
     pinned: bool
     withdrawn: bool
@@ -86,6 +87,7 @@ class UnassignedRow(NamedTuple):
     detail: str
     suggestion: str | None
     still_open: bool
+    urgency: str
 
 
 class AlertRow(NamedTuple):

@@ -15,6 +15,7 @@ STATES = {
     "refused": "refused",
     "not_started": "not started",
 }
+URGENCIES = {"must": "must go", "rush": "rush"}
 
 
 class Note(NamedTuple):
@@ -38,6 +39,8 @@ def notes_on(trip: TripRow, view: PlanView) -> list[Note]:
         notes.append(Note(f"{trip.late_min:,} min late", "late"))
     if trip.is_at_risk:
         notes.append(Note(f"at risk: {trip.on_time_chance:.0%} on time", "warn"))
+    if trip.urgency in URGENCIES:
+        notes.append(Note(URGENCIES[trip.urgency], "warn"))
     if trip.days_late:
         notes.append(Note(f"{counted(trip.days_late, 'day')} late", "warn"))
     if trip.withdrawn:

@@ -23,6 +23,7 @@ _SERVICE_DAYS_BEFORE = 7
 _Row = TypeVar("_Row")
 
 _NAMES = "(SELECT customer_id, nullif(name, '') AS customer_name FROM customers)"
+_URGENCY = "(SELECT order_id, load_no, urgency FROM ordered_loads)"
 _TRIPS = f"""
 SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedule AS pinned FROM (
     SELECT *, true AS in_schedule FROM schedule
@@ -41,7 +42,7 @@ SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedul
         outcome AS state, loading_min + 2 * drive_min + unloading_min AS trip_min
     FROM deliveries WHERE NOT in_schedule)
 LEFT JOIN {_NAMES} USING (customer_id)
-LEFT JOIN (SELECT order_id, load_no FROM ordered_loads) o USING (order_id, load_no)
+LEFT JOIN {_URGENCY} o USING (order_id, load_no)
 LEFT JOIN (SELECT order_id, load_no FROM pins) p USING (order_id, load_no)
 WHERE return_time > $start AND load_start < $end + INTERVAL 24 HOURS  -- A night shift runs on past the end.
 ORDER BY load_start, line_id, driver_id, order_id, load_no"""
@@ -52,7 +53,7 @@ SELECT * REPLACE (
     coalesce(reason, 'later_horizon') AS reason,
     coalesce(detail, 'It has not been planned yet.') AS detail,
     coalesce(still_open, true) AS still_open)
-FROM unassigned LEFT JOIN {_NAMES} USING (customer_id)
+FROM unassigned LEFT JOIN {_NAMES} USING (customer_id) JOIN {_URGENCY} USING (order_id, load_no)
 WHERE coalesce(gate_close > $start, true)
     AND (coalesce(gate_open < $end, true) OR NOT EXISTS (FROM horizons WHERE horizon_start >= $end))
 ORDER BY gate_close, order_id, load_no"""

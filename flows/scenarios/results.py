@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dax_model.problem.errors import InputError
-from flows.report.export.plan_files import SCHEDULE_COLUMNS, schedule_rows, write_csv_file
+from flows.report.export.plan_files import SCHEDULE_COLUMNS, schedule_rows
+from flows.report.export.safe_csv import write_csv_file
 from flows.scenarios.comparison import COLUMNS, Row
 
 TABLE, PAGE, TRIPS = "scenarios.csv", "scenarios.html", "scenario_trips.csv"
@@ -41,7 +42,9 @@ def write_tables(out: Path, rows: Sequence[Row]) -> None:
         (row.scenario.name, *values)
         for row in rows
         if (outcome := row.outcome)
-        for values in schedule_rows(outcome.result.trips, row.scenario.settings.timezone, outcome.forecast)
+        for values in schedule_rows(
+            row.scenario.problem, outcome.result.trips, row.scenario.settings, outcome.forecast
+        )
     )
     write_csv_file(out / TRIPS, ("scenario", *SCHEDULE_COLUMNS), trips)
 

@@ -6,7 +6,7 @@ from flows.report.export.plan_files import PLAN_COLUMNS
 from flows.report.view import PlanView
 
 FIRST_COLUMNS = (*PLAN_COLUMNS, "customer_name", "horizon_id")
-TRIP_NOTES = ("follows", "state", "late_min", "on_time_chance", "days_late", "alert")
+TRIP_NOTES = ("follows", "state", "late_min", "on_time_chance", "urgency", "days_late", "alert")
 COLUMNS = (*FIRST_COLUMNS, *TRIP_NOTES)
 TIMES = ("load_start", "arrival", "return_time", "gate_open", "gate_close")
 

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable
 from datetime import date, time
+from pathlib import Path
 from typing import TextIO
 
 _FORMULA_SIGNS = ("=", "+", "-", "@")
@@ -17,6 +18,11 @@ def write_csv(stream: TextIO, headers: Iterable[str], rows: Iterable[Iterable[ob
         cells = [_cell(value) for value in row]
         # Before Python 3.13 a lone carriage return goes unquoted, and would start a new row.
         (quoted if any(isinstance(cell, str) and "\r" in cell for cell in cells) else plain).writerow(cells)
+
+
+def write_csv_file(path: Path, headers: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        write_csv(stream, headers, rows)
 
 
 def _cell(value: object) -> object:

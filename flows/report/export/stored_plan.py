@@ -8,8 +8,8 @@ import pyarrow
 import pyarrow.parquet
 
 from dax_model.problem.errors import InputError
-from flows.report.export.plan_files import write_csv_file
 from flows.report.export.plan_table import COLUMNS, TIMES, plan_rows
+from flows.report.export.safe_csv import write_csv_file
 from flows.report.export.workbook import write_workbook
 from flows.report.view import PlanView
 

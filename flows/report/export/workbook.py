@@ -15,7 +15,14 @@ _LOAD = ("order_id", "load_no", "load_type", "customer_id", "customer_name")
 _LAST = ("utc_offset", *TRIP_NOTES)
 _BY_DRIVER = ("driver_id", "load_start", "line_id", *_LOAD, "arrival", "return_time", "trip_min", *_LAST)
 _BY_LINE = ("line_id", "load_start", "load_end", *_LOAD, "driver_id", *_LAST)
-_LEFT_OUT = (*LEFT_OUT_COLUMNS[:3], "customer_name", "gate_open", "gate_close", *LEFT_OUT_COLUMNS[3:])
+_LEFT_OUT = (
+    *LEFT_OUT_COLUMNS[:3],
+    "customer_name",
+    "gate_open",
+    "gate_close",
+    *LEFT_OUT_COLUMNS[3:],
+    "urgency",
+)
 
 
 def write_workbook(view: PlanView, path: Path) -> None:

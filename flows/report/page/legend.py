@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from flows.report.page.timeline import Bar, Timelines
 from flows.report.rows import AT_RISK_BELOW
-from flows.report.trip_words import STATES
+from flows.report.trip_words import STATES, URGENCIES
 
 # Each entry's text, and the width of its sample.
 _ENTRIES = {
@@ -16,6 +16,7 @@ _ENTRIES = {
     "shift": ("shift", 24),
     "outage": ("outage", 24),
     "pinned": ("pinned", 10),
+    "urgent": ("must go, or rush", 10),
     "as_planned": ("as planned", 24),
     **{state: (text, 14) for state, text in STATES.items() if state != "planned"},
     "late": ("late", 14),
@@ -46,5 +47,11 @@ def legend_of(days: Iterable[Timelines]) -> list[Entry]:
 def marks_of(bar: Bar) -> Iterator[str]:
     trip = bar.trip
     yield trip.state
-    marks = {"pinned": trip.pinned, "late": trip.late_min, "at_risk": trip.is_at_risk, "alert": bar.has_alert}
+    marks = {
+        "pinned": trip.pinned,
+        "urgent": trip.urgency in URGENCIES or trip.days_late,
+        "late": trip.late_min,
+        "at_risk": trip.is_at_risk,
+        "alert": bar.has_alert,
+    }
     yield from (mark for mark, is_set in marks.items() if is_set)

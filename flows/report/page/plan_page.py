@@ -16,7 +16,7 @@ from flows.report.page.legend import legend_of, marks_of
 from flows.report.page.pages import render, write_html
 from flows.report.page.timeline import AXIS_HEIGHT, Timelines
 from flows.report.rows import UnassignedRow
-from flows.report.trip_words import notes_on
+from flows.report.trip_words import URGENCIES, notes_on
 from flows.report.view import PlanView
 
 _PICTURE_DAYS = 7
@@ -42,6 +42,7 @@ def write_page(view: PlanView, path: Path) -> None:
         days=days,
         first_shown=_first_shown(view, days, values["now"]),
         reasons=REASONS,
+        urgencies=URGENCIES,
         alike=_alike,
         notes_on=notes_on,
         outlook_of=partial(outlook_of, settings=view.settings),
@@ -92,8 +93,10 @@ def _first_shown(view: PlanView, days: list[Day], now: Now) -> Day | None:
 
 
 def _alike(loads: Iterable[UnassignedRow]) -> list[list[UnassignedRow]]:
-    """The loads of one order that are left out in the same way, together. Broken pins come first."""
+    """The loads of one order that are left out alike, together. Broken pins and urgent loads lead."""
     groups = defaultdict(list)
-    for load in sorted(loads, key=lambda load: load.reason != "pin_conflict"):
+    for load in sorted(
+        loads, key=lambda load: (load.reason != "pin_conflict", load.urgency not in URGENCIES)
+    ):
         groups[load.order_id, load.detail].append(load)
     return list(groups.values())

@@ -48,6 +48,16 @@ def test_a_load_that_missed_its_day_says_so(db):
     assert notes(replace(view, trips=(view.trips[0]._replace(days_late=2),))) == {"A1": ["2 days late"]}
 
 
+def test_urgent_loads_say_so_and_lead_those_that_are_left_out(db, tmp_path):
+    view = view_of(db)
+    assert notes(replace(view, trips=(view.trips[0]._replace(urgency="rush"),))) == {"A1": ["Rush"]}
+    early = view.left_out[0]
+    page = page_of(
+        replace(view, left_out=(early, early._replace(order_id="HUNGRY", urgency="must"))), tmp_path
+    )
+    assert page.index("HUNGRY/1") < page.index(">must go<") < page.index("EARLY/1")
+
+
 def test_an_unsafe_load_is_never_told_to_follow(unsafe_db):
     assert notes(view_of(unsafe_db))["A2"] == ["Contamination", "Do not load after A1/1 on line L1"]
 

@@ -20,7 +20,7 @@ lint: .venv/dev.done
 	$(BIN)/lint-imports
 
 benchmark: .venv/dev.done
-	for name in compare scale solver_choice ingest startup history scenarios; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+	for name in compare scale solver_choice ingest startup watch history scenarios; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 lock:

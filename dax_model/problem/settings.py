@@ -60,6 +60,7 @@ class Settings(BaseModel):
     overtime_cost: float = Field(default=1.5, ge=0, le=1000)
     gate_rule: Literal["arrival", "unloaded"] = "arrival"
     break_window_hours: tuple[float, float] = (3, 6)
+    run_time_limit_s: float | None = Field(default=None, gt=0, le=86_400)
 
     def __init__(self, /, **values: Any) -> None:
         try:

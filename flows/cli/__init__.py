@@ -7,13 +7,13 @@ exit status. Only the chosen command's module is imported, so `dax --help` answe
 import argparse
 import atexit
 import gc
-import io
-import logging
 import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
+
+from flows.console import set_up_console
 
 COMMANDS = {
     "demo": "write the sample plant, plan it, and say what to look at next",
@@ -35,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The libraries make many objects and little garbage, so collecting at every turn only costs time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    _write_utf_8()
+    set_up_console()
     try:
         return _run(words)
     except KeyboardInterrupt:
@@ -46,19 +46,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
 
 
-def _write_utf_8() -> None:
-    """Redirected output on Windows would have a code page that lacks most letters."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-
-
 def _run(words: list[str]) -> int:
     args = _parser(chosen=words[0] if words else "").parse_args(words)
 
     from dax_model.problem.errors import DaxError, InputError
 
-    _show_progress()
     try:
         with _present(args.now):
             return int(args.run(args))
@@ -112,18 +104,3 @@ class _Version(argparse.Action):
 
         print(f"dax {version('dax-dispatch')}")
         parser.exit()
-
-
-class _StandardError(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + record.getMessage(), file=sys.stderr, flush=True)
-
-
-def _show_progress() -> None:
-    """Send what the `dax` logger and its children say to standard error."""
-    logger = logging.getLogger("dax")
-    logger.setLevel(logging.INFO)
-    logger.propagate = False
-    if not any(isinstance(handler, _StandardError) for handler in logger.handlers):
-        logger.addHandler(_StandardError())

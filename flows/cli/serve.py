@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--port", metavar="N", type=_port, default=4200, help="the port on 127.0.0.1 (default: 4200)"
     )
     parser.add_argument("--strict", action="store_true", help="fail a run at any problem in its inputs")
+    parser.add_argument("--watch", action="store_true", help="also replan whenever an input file has changed")
     add_setting_flags(parser)
 
 
@@ -36,11 +37,14 @@ def run(args: argparse.Namespace) -> int:
 
     def announce(ui: str) -> None:
         for plant in plants:
-            print(f"{plant.name} is planned at '{plant.schedule.cron}' in {plant.schedule.timezone}.")
+            watched = ", and whenever its files change" if args.watch else ""
+            print(
+                f"{plant.name} is planned at '{plant.schedule.cron}' in {plant.schedule.timezone}{watched}."
+            )
         print(f"The Prefect UI is at {ui}", flush=True)
         log.info("Press Ctrl-C to stop.")
 
-    serve(plants, args.port, announce)
+    serve(plants, args.port, announce, watch=args.watch)
     log.info("Stopped.")
     return 0
 

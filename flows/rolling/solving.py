@@ -12,6 +12,7 @@ from flows.rolling.idle_time import add_what_fits, bring_forward
 from flows.rolling.missed_loads import next_offer_from
 from flows.rolling.notice import starting_soon
 from flows.rolling.progress import Horizon, Progress, Solved, with_loads
+from flows.rolling.time_share import settings_for
 
 log = logging.getLogger("dax.run")
 
@@ -37,7 +38,7 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
     )
     old = {trip.load.key: trip for trip in (*progress.old_trips, *filter(is_planned, ahead))}
     previous = [trip for key, trip in old.items() if key in problem.load_by_key]
-    result = solve(problem, settings, previous=previous)
+    result = solve(problem, settings_for(progress, horizon), previous=previous)
     for note in result.notes:
         log.warning(note)
 

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from typing import Any
 
 _STOP_WAIT_S = 15
@@ -21,7 +22,10 @@ def start_child(module: str, *arguments: str, **options: Any) -> subprocess.Pope
 
 
 def stop_child(process: subprocess.Popen[bytes]) -> None:
-    with process:
+    """It does no harm to call this twice."""
+    if process.stdin is None or process.stdin.closed:
+        return
+    with suppress(BrokenPipeError), process:
         try:
             process.communicate(timeout=_STOP_WAIT_S)
         except subprocess.TimeoutExpired:

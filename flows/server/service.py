@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, chdir, contextmanager, redirect_stdout, suppress
+from contextlib import ExitStack, chdir, closing, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 
 import psutil
@@ -18,6 +18,7 @@ from flows.server.deployments import Served
 from flows.server.home import announced, prefect_home, server_folder
 from flows.server.local import LocalServer
 from flows.server.runner import PlantRunner
+from flows.server.watcher import Watcher
 
 _CHECK_S = 2.0
 _CANCEL_WAIT_S = 60.0
@@ -25,11 +26,12 @@ _CANCEL_WAIT_S = 60.0
 log = logging.getLogger("dax.prefect")
 
 
-def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None]) -> None:
+def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None], watch: bool = False) -> None:
     """Run until SIGINT or SIGTERM. `on_ready` is given the address of the UI."""
     with ExitStack() as stack:
         stop = stack.enter_context(_stop_signal())
         stack.callback(_kill_new_children, psutil.Process().children(recursive=True))
+        watchers = [stack.enter_context(closing(Watcher(plant.job))) for plant in plants if watch]
         own_server = None
         if url := configured_url():
             if trouble := trouble_reaching(url):
@@ -50,6 +52,11 @@ def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None]) 
         stack.callback(_stop_runners, url, runners)
         if trouble := _start_runners(runners):
             raise DaxError(f"The Prefect server at {url} did not take the deployments: {trouble}")
+        for watcher in watchers:
+            stack.callback(watcher.close)  # Before the server stops, so that it hears of a cancelled run.
+            watcher.report_to(url)
+            while not watcher.is_ready(wait_s=0.2) and not stop.is_set():
+                pass
         on_ready(ui)
 
         # A runner that gives up prints its tracebacks to standard output.
@@ -58,6 +65,8 @@ def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None]) 
             if own_server and own_server.restart_if_dead():
                 trouble = "it was restarted"
             trouble = _check_server(url, runners, trouble)
+            for watcher in watchers:
+                watcher.restart_if_dead(url)
 
 
 def _check_server(url: str, runners: Sequence[PlantRunner], earlier_trouble: str | None) -> str | None:

@@ -12,9 +12,10 @@ from prefect import flow, task
 
 from dax_model.problem.errors import DaxError
 from flows.server import child
-from flows.server.api import reporting_to
+from flows.server.api import reporting_to, trouble_reaching
 from flows.server.home import DATABASE_FILE, DATABASE_VARIABLE, server_folder
 from flows.server.local import LocalServer
+from tests.flows.server.waiting import eventually
 
 
 def test_a_port_that_is_taken_is_named():
@@ -26,13 +27,19 @@ def test_a_port_that_is_taken_is_named():
         server.wait_for_url()
 
 
-def test_the_users_own_database_is_left_alone_in_a_home_of_any_name(tmp_path, monkeypatch, said):
+def test_a_server_and_its_restart_leave_the_users_database_alone_in_a_home_of_any_name(
+    tmp_path, monkeypatch, said
+):
     (home := tmp_path / "what?now%20").mkdir()
     (home / "prefect.db").write_text("The user's own.")
     monkeypatch.setenv("PREFECT_HOME", str(home))
     monkeypatch.setenv("PREFECT_SERVER_DATABASE_CONNECTION_URL", f"sqlite+aiosqlite:///{tmp_path}/theirs.db")
     with LocalServer() as server:
-        server.wait_for_url()
+        url = server.wait_for_url()
+        assert not server.restart_if_dead()
+        server._process.kill()
+        eventually(server.restart_if_dead)
+        assert trouble_reaching(url) is None
     assert (home / "prefect.db").read_text() == "The user's own."
     assert (os.listdir(tmp_path), sorted(os.listdir(home))) == ([home.name], ["dax", "prefect.db"])  # noqa: PTH208
     assert (home / "dax" / DATABASE_FILE).exists()

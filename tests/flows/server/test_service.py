@@ -23,7 +23,9 @@ def environment(tmp_path):
 @pytest.fixture
 def plant(tmp_path):
     start, end = (f"{datetime.now(UTC) + timedelta(hours=hours):%Y-%m-%dT%H:00Z}" for hours in (-2, 9))
-    return Plant(tmp_path / "mill", orders=["A,C,regular,,,"], shifts=[f"Ann,{start},{end}"])
+    plant = Plant(tmp_path / "mill", orders=["A,C,regular,,,"], shifts=[f"Ann,{start},{end}"])
+    plant.run()
+    return plant
 
 
 @pytest.fixture
@@ -31,7 +33,7 @@ def serving(tmp_path, plant, environment):
     for package in ("flows", "schemas"):
         (tmp_path / package).mkdir()
         (tmp_path / package / "__init__.py").write_text("raise SystemExit('the wrong package')")
-    command = [*DAX, "serve", "mill", "--port", "0", "--cron", "* * * * * */20"]
+    command = [*DAX, "serve", "mill", "--port", "0", "--cron", "* * * * * */20", "--watch"]
     with subprocess.Popen(
         command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, text=True
     ) as process:
@@ -41,7 +43,7 @@ def serving(tmp_path, plant, environment):
             process.terminate()
 
 
-def test_a_scheduled_run_completes_with_its_artifacts(serving, plant, environment, tmp_path):
+def test_a_tick_and_a_saved_file_each_give_a_run(serving, plant, environment, tmp_path):
     ui = next(line.split()[-1] for line in serving.stdout if "Prefect UI" in line)
     assert ui.startswith("http://127.0.0.1:")
     assert "<html" in httpx.get(ui, follow_redirects=True, trust_env=False, timeout=60).text
@@ -54,9 +56,17 @@ def test_a_scheduled_run_completes_with_its_artifacts(serving, plant, environmen
     assert deployment["schedules"][0]["schedule"]["timezone"] == "America/Chicago"
     assert {"start", "until", "strict"} < set(deployment["parameter_openapi_schema"]["properties"])
 
-    tick = eventually(
-        lambda: ask("flow_runs", flow_runs={"state": {"name": {"any_": ["Completed", "Failed", "Crashed"]}}})
-    )[0]
+    def ended(tag):
+        states = {"name": {"any_": ["Completed", "Failed", "Crashed"]}}
+        return ask("flow_runs", flow_runs={"state": states, "tags": {"all_": [tag]}})
+
+    eventually(
+        lambda: ask(
+            "flow_runs", flow_runs={"state": {"type": {"not_any_": ["SCHEDULED"]}}, "tags": {"all_": ["dax"]}}
+        )
+    )
+    httpx.post(f"{ui}/api/deployments/{deployment['id']}/pause_deployment", trust_env=False, timeout=60)
+    tick = eventually(lambda: ended("dax"))[0]
     assert (tick["auto_scheduled"], tick["state_name"]) == (True, "Completed")
     of_tick = {"flow_run_id": {"any_": [tick["id"]]}}
     keys = {each["key"] for each in ask("artifacts", artifacts=of_tick)}
@@ -70,6 +80,12 @@ def test_a_scheduled_run_completes_with_its_artifacts(serving, plant, environmen
         f"WHERE flow_run_id = '{tick['id']}'"
     )
     assert start == datetime.fromisoformat(tick["expected_start_time"]).replace(second=0)
+    assert_valid(plant.db)
+
+    plant.write(orders=["A,C,regular,,,", "Saved-later,C,regular,,,"])
+    eventually(lambda: "Saved-later" in (plant.folder / "dax.html").read_text(encoding="utf-8"))
+    eventually(lambda: [run["state_name"] for run in ended("watch")] == ["Completed"])
+    assert "Saved-later" in plant.trips()
     assert_valid(plant.db)
 
     finder = "from flows.server.home import announced_url; print(announced_url())"

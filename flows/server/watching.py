@@ -1,0 +1,100 @@
+"""Replanning a plant whenever its inputs change, as a child program of `dax serve --watch`.
+
+The process stays alive between runs, because importing the libraries takes longer than a replan. It prints a
+line when it is ready, reads the server's address from its standard input, and stops when that closes.
+"""
+
+import gc
+import json
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
+from typing import Any
+
+from httpx import HTTPError
+from prefect import tags
+
+from dax_model import warm_up
+from dax_model.problem.errors import DaxError
+from flows.console import set_up_console
+from flows.ingest.config import read_config
+from flows.ingest.quiet_files import StillBeingWritten
+from flows.pipeline.flow import UnsafePlan, plan_plant
+from flows.server.api import first_line, prefect_api, reporting_to, trouble_reaching
+from flows.server.changes import InputChanges
+from flows.server.child import stop_request
+from flows.warehouse.lock import DatabaseBusy, is_locked
+
+RUN_TIME_LIMIT_S = 3.0
+"""The solving time of a replan, unless the plant sets `run_time_limit_s`."""
+
+_POLL_S = 0.1
+
+log = logging.getLogger("dax.watch")
+
+
+def main(folder: str, db: str, strict: bool, settings: dict[str, Any]) -> None:
+    set_up_console()
+    warm_up()
+    changes = InputChanges(Path(folder), Path(db))
+    gc.freeze()
+    print("Ready.", flush=True)
+    if not (url := sys.stdin.readline().strip()):
+        return
+    _interrupt_at(stop_request())
+    while True:
+        if changes.are_due() and not is_locked(Path(db)) and replan(url, Path(folder), strict, settings):
+            changes.mark_planned()
+        time.sleep(_POLL_S)
+
+
+def replan(url: str, folder: Path, strict: bool, overrides: Mapping[str, Any]) -> bool:
+    """Run the flow once. Gives False if it must be tried again on the same files."""
+    log.info(f"The inputs of {folder.name} have changed.")
+    try:
+        with _api(url), tags("watch"):
+            log.info(plan_plant(str(folder), strict=strict, settings=_settings(folder, overrides)))
+    except (DatabaseBusy, StillBeingWritten, HTTPError) as error:
+        log.warning(f"{first_line(error)} Trying again.")
+        return False
+    except UnsafePlan as error:
+        log.warning(f"{error.summary}\n{error}")
+    except Exception as error:  # The next save may mend it.
+        cause = error if isinstance(error, DaxError | OSError) else repr(error)
+        log.warning(f"{folder.name} was not planned again: {cause}")
+    return True
+
+
+def _settings(folder: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    limit = RUN_TIME_LIMIT_S
+    with suppress(DaxError):  # The flow reads the settings too, and shows the mistake in the UI.
+        limit = read_config(folder, overrides).settings.run_time_limit_s or limit
+    return {**overrides, "replan": "on_change", "run_time_limit_s": limit}
+
+
+def _api(url: str) -> AbstractContextManager[object]:
+    """While the server is away, a run starts a temporary one, as `dax run` does."""
+    os.environ["PREFECT_API_URL"] = url
+    return prefect_api() if trouble_reaching(url) else reporting_to(url)
+
+
+def _interrupt_at(stop: threading.Event) -> None:
+    """Stop as at Ctrl-C, so that a run under way is recorded as cancelled."""
+
+    def interrupt() -> None:
+        stop.wait()
+        signal.raise_signal(signal.SIGINT)
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Thread(target=interrupt, daemon=True).start()
+
+
+if __name__ == "__main__":
+    with suppress(KeyboardInterrupt):
+        main(**json.loads(sys.argv[1]))

@@ -108,7 +108,7 @@ class _Model:
             return
         line_of = [sum(line * on for line, on in enumerate(lines)) for lines in self.on_line]
         cleaners = [
-            i for i, load in enumerate(instance.loads) if load.load_type not in instance.unclean_types
+            i for i, load in enumerate(instance.loads) if load.load_type not in instance.sequencing.unclean
         ]
         guards = defaultdict(list)
         for natural in of_type[LoadType.NATURAL]:

@@ -39,7 +39,7 @@ class _Yard:
                 continue
             rooms[line] -= 1
             bays -= 1
-            self._clean[line] = load.load_type not in instance.unclean_types and (
+            self._clean[line] = load.load_type not in instance.sequencing.unclean and (
                 self._clean[line] or not joins
             )
             self._last_slot[line], self._last_type[line] = slot, load.load_type

@@ -9,7 +9,7 @@ from benchmarks.generate import TIMEZONE, generate
 from dax_model import Settings, solve
 from dax_model.instance import Instance
 from dax_model.mip.solvers.choice import compact_variables
-from dax_model.mip.solvers.messages import BestSoFar, Bound, Ended, Job, Question
+from dax_model.mip.solvers.messages import Bound, Ended, Job, Question
 from dax_model.mip.solvers.process import SolverProcess
 
 # Loads, drivers, lines and slot_min.
@@ -25,7 +25,7 @@ def seconds_to_bounds(instance: Instance, solver: str, incumbent: float) -> list
             report, Ended
         ):
             if isinstance(report, Question):
-                process.answer(BestSoFar(0, incumbent))
+                process.answer(incumbent)
             elif isinstance(report, Bound):
                 reached[report.source] = f"{time.monotonic() - started:.1f}"
     return [reached.get(source, f"over {LIMIT_S}") for source in ("relaxation", "integer model")]

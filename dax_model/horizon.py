@@ -7,6 +7,7 @@ from dataclasses import replace
 from dax_model.checker.breaks import earliest_breaks
 from dax_model.checker.violation import by_truck
 from dax_model.instance.availability import earliest_start, is_still_open
+from dax_model.instance.last_chances import loads_that_can_wait
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import (
     CapacityPeriod,
@@ -67,7 +68,8 @@ def horizon_problem(
     """The problem of the horizon from `start` to `end` and its look-ahead.
 
     Solve it, and commit the trips that start before `end`. A load that is pinned to a start just after
-    the look-ahead takes part too, so that no earlier trip can get in its way.
+    the look-ahead takes part too, so that no earlier trip can get in its way. A load that a shift of
+    `plant` could take after the look-ahead gives way to those that have no such chance.
     """
     rest = carry_over(plant, trips, start, settings)
     until = end + settings.lookahead_min
@@ -87,6 +89,7 @@ def horizon_problem(
         pins=tuple(pin for pin in rest.pins if pin.key in loads),
         start_before=until,
         commit_before=end,
+        can_wait=frozenset(loads_that_can_wait(rest, loads.values(), until, settings)),
     )
 
 

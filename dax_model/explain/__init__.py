@@ -1,7 +1,8 @@
 """Why a load is not in the plan, and what small change would let it in.
 
-`room` works out what the plan leaves free, `chances` which starts that leaves a load, `impossible`,
-`obstacles` and `pins` put the outcome into words, and `suggestions` looks for a change that helps.
+`room` works out what the plan leaves free, and `chances` which starts that leaves a load, by the rules in
+`instance`. `impossible`, `obstacles`, `window`, `pins` and `urgency` put the outcome into words, and
+`suggestions` looks for a change that helps.
 """
 
 from dax_model.explain.left_out import LeftOut, explain, first_fits

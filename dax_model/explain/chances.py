@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from dax_model.explain.openings import FOREVER, Openings
+from dax_model.explain.openings import Openings
 from dax_model.explain.room import Room
-from dax_model.instance.availability import arrival_is_allowed, earliest_start, line_hold_min
+from dax_model.instance.availability import arrival_is_allowed, earliest_start, latest_start, line_hold_min
 from dax_model.instance.grid import Grid
-from dax_model.problem.clock import DAY_MIN, Minute
+from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
 from dax_model.problem.plant import Load, Pin
 from dax_model.problem.schedule import Trip
 
@@ -20,29 +20,31 @@ _LOOK_MIN = 14 * DAY_MIN
 
 
 class Chances:
-    """Each mask has an entry for each of `starts`. A pin narrows the drivers, the lines and the starts."""
+    """Each mask has an entry for each of `starts`. Only the shifts and lines that the load may use count."""
 
     def __init__(self, room: Room, load: Load, pin: Pin | None) -> None:
         self.room, self.load, self.pin = room, load, pin or Pin(*load.key)
         self.customer = room.problem.customer_of(load)
         self.timezone = room.settings.timezone
         self.hold_min = line_hold_min(load, room.settings)
-        self.shifts = room.shifts.only(self.pin.driver_id)
+        self.driver_room = room.drivers(room.eligibility.shifts(load, pin))
+        self.line_ids = room.line_ids(room.eligibility.lines(load, pin))
+        self.shifts = self.driver_room.shifts
         self.earliest = earliest_start(load, room.since)
-        self.latest = FOREVER if load.gate_close is None else load.gate_close - load.outbound_min
+        self.latest = latest_start(load)
         self.starts = self._starts()
 
     @cached_property
     def drivers(self) -> Openings:
-        return self.room.free_drivers.only(self.pin.driver_id)
+        return self.driver_room.free
 
     @cached_property
     def lines(self) -> Openings:
-        return self.room.free_lines(None).only(self.pin.line_id)
+        return self.room.free_lines(None).only(self.line_ids)
 
     @cached_property
     def clean_lines(self) -> Openings:
-        return self.room.free_lines(self.load.load_type).only(self.pin.line_id)
+        return self.room.free_lines(self.load.load_type).only(self.line_ids)
 
     @cached_property
     def gate(self) -> np.ndarray:
@@ -54,7 +56,7 @@ class Chances:
 
     @cached_property
     def line_open(self) -> np.ndarray:
-        return self.room.open_lines.only(self.pin.line_id).admits(self.starts, self.hold_min)
+        return self.room.open_lines.only(self.line_ids).admits(self.starts, self.hold_min)
 
     @cached_property
     def driver_free(self) -> np.ndarray:
@@ -78,6 +80,11 @@ class Chances:
         return self.gate & self.driver_free & self.line_clean & self.bay_free
 
     @property
+    def whose(self) -> str:
+        """The words after "shift" that say which shifts the load may use."""
+        return "" if self.pin.driver_id is None else f" of {self.pin.driver_id}"
+
+    @property
     def gate_ever_open(self) -> bool:
         """Whether any start suits the gate, with or without a shift."""
         starts = self.starts if self.pin.load_start is not None else self._grid(*self._days_of_the_window())
@@ -97,6 +104,9 @@ class Chances:
             line_id or self.clean_lines.owner_at(start, self.hold_min),
             start,
         )
+
+    def first_fit(self) -> Trip:
+        return self.trip_at(int(self.starts[self.fits.argmax()]))
 
     def _starts(self) -> np.ndarray:
         """The grid over the load's window, as far as there are shifts, with a margin for suggestions."""

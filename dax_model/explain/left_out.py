@@ -1,17 +1,18 @@
 """An account of every load that a plan leaves out."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache, partial
 
 from dax_model.explain.chances import Chances
 from dax_model.explain.obstacles import first_obstacle
-from dax_model.explain.openings import FOREVER
 from dax_model.explain.pins import pin_conflict
 from dax_model.explain.reasons import Finding
 from dax_model.explain.room import Room
 from dax_model.explain.suggestions import Suggestion, suggest
+from dax_model.explain.urgency import room_for_urgent_loads, why_urgency_did_not_help
 from dax_model.instance.availability import is_still_open
-from dax_model.problem.clock import Minute, show
+from dax_model.problem.clock import FOREVER, Minute, show
 from dax_model.problem.plant import Load, Problem
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
@@ -59,7 +60,8 @@ def explain(
         planned_until=FOREVER if planned_until is None else planned_until,
     )
     planned = {trip.load.key for trip in plan}
-    return tuple(_account_for(load, room) for load in problem.loads if load.key not in planned)
+    urgent_room = cache(partial(room_for_urgent_loads, room, plan))
+    return tuple(_account_for(load, room, urgent_room) for load in problem.loads if load.key not in planned)
 
 
 def first_fits(
@@ -68,14 +70,10 @@ def first_fits(
     """The first trip from `since` on of each of `loads` that fits beside `trips`, with none moved."""
     room = Room(problem, trips, settings, since=since, planned_until=FOREVER)
     each_load = (Chances(room, load, problem.pin_by_key.get(load.key)) for load in loads)
-    return [_first_fit(chances) for chances in each_load if chances.fits.any()]
+    return [chances.first_fit() for chances in each_load if chances.fits.any()]
 
 
-def _first_fit(chances: Chances) -> Trip:
-    return chances.trip_at(int(chances.starts[chances.fits.argmax()]))
-
-
-def _account_for(load: Load, room: Room) -> LeftOut:
+def _account_for(load: Load, room: Room, urgent_room: Callable[[], Room]) -> LeftOut:
     pin = room.problem.pin_by_key.get(load.key)
     chances = Chances(room, load, pin)
     still_open = (
@@ -89,6 +87,8 @@ def _account_for(load: Load, room: Room) -> LeftOut:
     if obstacle is None:
         return LeftOut(load, "fits_now", _fits_now(chances), still_open)
     reason, detail = pin_conflict(chances, obstacle) if pin else obstacle
+    if load.is_urgent:
+        detail += why_urgency_did_not_help(chances, urgent_room())
     if remedy := suggest(chances):
         detail += f" It {remedy.text}."
     return LeftOut(load, reason, detail, still_open, remedy)
@@ -105,14 +105,14 @@ def _waiting(chances: Chances, obstacle: Finding | None) -> str | None:
         soonest = show(int(chances.starts[later.argmax()]), zone)
         return f"{planned}. A later horizon can start it from {soonest} on."
     earliest = chances.earliest if chances.pin.load_start is None else chances.pin.load_start
-    past_the_roster = earliest >= max(room.planned_until, room.shifts.until.max(initial=-FOREVER))
+    past_the_roster = earliest >= max(room.planned_until, room.roster_end)
     if past_the_roster and obstacle and obstacle.reason == "no_shift_at_gate_time":
         return f"{planned}. It cannot start before {show(earliest, zone)}, and no shift is given yet."
     return None
 
 
 def _fits_now(chances: Chances) -> str:
-    trip = _first_fit(chances)
+    trip = chances.first_fit()
     return (
         f"It fits into the plan as it stands, with {trip.driver_id} on line {trip.line_id} at "
         f"{show(trip.load_start, chances.timezone)}. Plan again from that time to take it in."

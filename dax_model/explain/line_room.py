@@ -6,9 +6,9 @@ from itertools import chain
 
 import numpy as np
 
-from dax_model.explain.openings import FOREVER, Openings, Timeline
-from dax_model.instance.availability import line_hold_min
-from dax_model.problem.clock import Minute
+from dax_model.explain.openings import Openings, Timeline
+from dax_model.instance.sequencing import Sequencing
+from dax_model.problem.clock import FOREVER, Minute
 from dax_model.problem.plant import Line, LoadType
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
@@ -20,10 +20,13 @@ def line_openings(
     line: Line, trips: Sequence[Trip], settings: Settings, load_type: LoadType | None = None
 ) -> Openings:
     """Where the line has room beside its trips. With a type, only where such a load keeps rule 5."""
-    held = [(trip.load_start, trip.load_start + line_hold_min(trip.load, settings)) for trip in trips]
+    held = [(trip.load_start, trip.load_start + 1) for trip in trips]
     if settings.line_rule == "loading":
+        held = [(trip.load_start, trip.line_free) for trip in trips]
         held += [(-FOREVER, until) for until in line.loading_until]
-    unclean = [] if load_type is None else list(_unclean_starts(line, trips, load_type, settings))
+    unclean = (
+        [] if load_type is None else list(_unclean_starts(line, trips, load_type, Sequencing.of(settings)))
+    )
     timeline = Timeline(
         line.line_id, line.capacity, chain(*held, *unclean, *(period[:2] for period in line.periods))
     )
@@ -34,28 +37,21 @@ def line_openings(
     return timeline.openings(no_start_in=unclean)
 
 
-def harmless_types(settings: Settings) -> set[LoadType]:
-    """The types that a natural load may follow."""
-    strict = settings.natural_rule == "after_regular"
-    return {LoadType.REGULAR} if strict else {LoadType.REGULAR, LoadType.NATURAL}
-
-
-def _unclean_starts(line: Line, trips: Sequence[Trip], new: LoadType, settings: Settings) -> Iterator[Span]:
+def _unclean_starts(line: Line, trips: Sequence[Trip], new: LoadType, rule: Sequencing) -> Iterator[Span]:
     """The starts at which a new load would be contaminated, or would contaminate a planned one."""
-    harmless = harmless_types(settings)
     types_at: dict[Minute, set[LoadType]] = defaultdict(set)
     for trip in trips:
         types_at[trip.load_start].add(trip.load.load_type)
-    adjacent, slot_min = settings.natural_rule == "adjacent", settings.slot_min
+    adjacent, slot_min = rule.adjacent_only, rule.slot_min
     starts = [-FOREVER, *sorted(types_at), FOREVER - 1]
 
     if new == LoadType.NATURAL:
-        if not adjacent and line.last_load_type not in harmless:
+        if not adjacent and not rule.is_clean_after(line.last_load_type):
             yield -FOREVER, starts[1] + 1
-        if adjacent and line.last_load_type == LoadType.MEDICAL and line.last_start is not None:
+        if adjacent and line.last_load_type in rule.unclean and line.last_start is not None:
             yield line.last_start + slot_min, line.last_start + slot_min + 1
     for before, start, after in zip(starts, starts[1:], starts[2:], strict=False):
-        if new == LoadType.NATURAL and not types_at[start] <= harmless:
+        if new == LoadType.NATURAL and types_at[start] & rule.unclean:
             yield (start + slot_min, start + slot_min + 1) if adjacent else (start, after + 1)
-        if new not in harmless and LoadType.NATURAL in types_at[start]:
+        if new in rule.unclean and LoadType.NATURAL in types_at[start]:
             yield (start - slot_min, start - slot_min + 1) if adjacent else (before, start + 1)

@@ -6,9 +6,9 @@ import numpy as np
 
 from dax_model.explain.chances import Chances
 from dax_model.explain.impossible import impossible_alone
-from dax_model.explain.line_room import harmless_types
-from dax_model.explain.openings import FOREVER
 from dax_model.explain.reasons import Finding
+from dax_model.instance.sequencing import Sequencing
+from dax_model.problem.clock import FOREVER
 from dax_model.problem.plant import LoadType
 from dax_model.problem.schedule import Trip
 from dax_model.problem.wording import counted, stretch
@@ -87,13 +87,13 @@ def _no_clean_line(chances: Chances, starts: np.ndarray) -> Finding:
     if chances.load.load_type != LoadType.NATURAL:
         return Finding("would_contaminate", f"{free}, but {ahead}.")
 
-    harmless = harmless_types(chances.room.settings)
+    rule = Sequencing.of(chances.room.settings)
     previous = max((t.load_start for t in own if t.load_start < start), default=-FOREVER)
-    unclean = [t.load for t in own if previous <= t.load_start <= start and t.load.load_type not in harmless]
+    unclean = [t.load for t in own if previous <= t.load_start <= start and t.load.load_type in rule.unclean]
     history = chances.room.line_by_id[line_id].last_load_type
     if unclean:
         after = f"{unclean[-1].load_type} load {unclean[-1].name}"
-    elif previous == -FOREVER and history not in harmless:
+    elif previous == -FOREVER and not rule.is_clean_after(history):
         after = f"a {history} load" if history else "a load of unknown type"
     else:
         return Finding("would_contaminate", f"{free}, but {ahead}.")

@@ -1,4 +1,4 @@
-"""Stretches of time in which a driver, a line or a bay is free.
+"""The times at which a driver, a line or a bay is free.
 
 They are kept as intervals, so their size follows the number of trips and not the length of the calendar.
 """
@@ -9,12 +9,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from dax_model.problem.clock import Minute
-
-FOREVER = 2**40
+from dax_model.problem.clock import FOREVER, Minute
 
 
-class Stretch(NamedTuple):
+class FreeTime(NamedTuple):
     owner: str
     minutes: int
 
@@ -30,6 +28,7 @@ class Openings:
             until[order],
             owners[order],
         )
+        self._all_owners = frozenset(owners)
         self._latest_start = lru_cache(maxsize=64)(self._find_latest_start)
 
     @classmethod
@@ -45,25 +44,25 @@ class Openings:
             return cls.spanning([])
         return cls(*(np.concatenate(column) for column in zip(*columns, strict=True)))
 
-    def only(self, owner: str | None) -> "Openings":
-        """The openings of one owner, or all of them for None."""
-        if owner is None:
+    def only(self, owners: frozenset[str]) -> "Openings":
+        """The openings of some owners."""
+        if self._all_owners <= owners:
             return self
-        own = self.owners == owner
+        own = np.array([owner in owners for owner in self.owners], dtype=bool)
         return Openings(self.first[own], self.last[own], self.until[own], self.owners[own])
 
     def admits(self, starts: np.ndarray, duration_min: int) -> np.ndarray:
         """For each start, whether some opening takes a job this long."""
         return self._latest_start(duration_min)[self.first.searchsorted(starts, side="right")] >= starts
 
-    def longest(self, starts: np.ndarray) -> Stretch | None:
+    def longest(self, starts: np.ndarray) -> FreeTime | None:
         """The longest job that could begin at one of the starts, which rise. None if nothing could."""
         soonest = np.append(starts, FOREVER)[starts.searchsorted(self.first)]
         minutes = np.where(soonest <= self.last, self.until - soonest, 0)
         if not minutes.any():
             return None
         best = minutes.argmax()
-        return Stretch(self.owners[best], int(minutes[best]))
+        return FreeTime(self.owners[best], int(minutes[best]))
 
     def owner_at(self, start: Minute, duration_min: int) -> str:
         """Who takes a job that `admits` allows."""

@@ -2,6 +2,7 @@
 
 from dax_model.explain.chances import Chances
 from dax_model.explain.reasons import Finding
+from dax_model.explain.window import not_ready
 from dax_model.problem.clock import show
 
 _SHIFT = "rule 2 (a trip lies inside a shift)"
@@ -36,7 +37,7 @@ def pin_conflict(chances: Chances, obstacle: Finding) -> Finding:
 
 
 def _fault_of_the_pin_itself(chances: Chances) -> str | None:
-    pin, room, ready_at = chances.pin, chances.room, chances.load.ready_at
+    pin, room = chances.pin, chances.room
     if pin.driver_id is not None and pin.driver_id not in room.problem.shifts_by_driver:
         return f"breaks {_SHIFT}. Driver {pin.driver_id} has no shift."
     if pin.line_id is not None and pin.line_id not in room.line_by_id:
@@ -47,6 +48,6 @@ def _fault_of_the_pin_itself(chances: Chances) -> str | None:
         return f"lies before {show(room.since, chances.timezone)}, when planning began."
     if not len(chances.starts):
         return f"breaks the rule that starts lie on the {room.settings.slot_min}-minute grid."
-    if ready_at is not None and pin.load_start < ready_at:
-        return f"breaks the rule that a load starts once it is ready, at {show(ready_at, chances.timezone)}."
+    if ready := not_ready(chances, pin.load_start):
+        return f"breaks the rule that a load starts once it is ready, at {ready}."
     return None

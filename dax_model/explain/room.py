@@ -1,30 +1,19 @@
 """What a plan leaves free of the drivers, the lines and the bays. Each is worked out on first use."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, cached_property
 from itertools import chain
-from typing import NamedTuple
 
-import numpy as np
-
+from dax_model.explain.driver_room import DriverRoom
 from dax_model.explain.line_room import line_openings
-from dax_model.explain.openings import FOREVER, Openings, Timeline
-from dax_model.problem.clock import Minute
+from dax_model.explain.openings import Openings, Timeline
+from dax_model.instance.eligibility import Eligibility
+from dax_model.problem.clock import FOREVER, Minute
 from dax_model.problem.plant import CapacityPeriod, Customer, Line, LoadType, Problem
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
-
-
-class Breaks(NamedTuple):
-    """Stretches in which a driver has no trip, each with a shift that it touches."""
-
-    driver_ids: np.ndarray
-    free_from: np.ndarray
-    free_until: np.ndarray
-    shift_start: np.ndarray
-    shift_end: np.ndarray
 
 
 class Room:
@@ -39,6 +28,7 @@ class Room:
         planned_until: Minute,
     ) -> None:
         self.problem, self.settings, self.since, self.planned_until = problem, settings, since, planned_until
+        self.roster_end = max((shift.end for shift in problem.shifts), default=-FOREVER)
         self.of_driver: dict[str, list[Trip]] = defaultdict(list)
         self.on_line: dict[str, list[Trip]] = defaultdict(list)
         self.to_customer: dict[str, list[Trip]] = defaultdict(list)
@@ -47,41 +37,11 @@ class Room:
             self.on_line[trip.line_id].append(trip)
             self.to_customer[trip.load.customer_id].append(trip)
         self.line_by_id = {line.line_id: line for line in problem.lines}
+        self.eligibility = Eligibility(problem, problem.shifts)
+        self.drivers, self.line_ids = cache(self._drivers), cache(self._line_ids)
         self.line = cache(self._line)
         self.free_lines = cache(self._free_lines)
         self.free_bays = cache(self._free_bays)
-
-    @cached_property
-    def shifts(self) -> Openings:
-        """The shifts as they would be with no trip in them."""
-        spans = [(max(shift.start, self.since), shift.end, shift.driver_id) for shift in self.problem.shifts]
-        return Openings.spanning([span for span in spans if span[0] < span[1]])
-
-    @cached_property
-    def longest_shift_min(self) -> dict[str | None, int]:
-        """Of each driver, and under None of all."""
-        longest: dict[str | None, int] = {
-            driver_id: max(shift.end - shift.start for shift in shifts)
-            for driver_id, shifts in self.problem.shifts_by_driver.items()
-        }
-        return longest | {None: max(longest.values(), default=0)}
-
-    @cached_property
-    def free_drivers(self) -> Openings:
-        """The parts of shifts in which the driver is at the plant."""
-        return Openings.spanning(
-            [
-                (max(free_from, start), min(free_until, end), driver_id)
-                for driver_id, free_from, free_until, start, end in self._breaks
-            ]
-        )
-
-    @cached_property
-    def shift_ends(self) -> Breaks:
-        """The breaks that reach past an end of their shift, where a longer shift would make room."""
-        rows = [row for row in self._breaks if row[1] < row[3] or row[2] > row[4]]
-        times = np.array([row[1:] for row in rows], dtype=np.int64).reshape(-1, 4)
-        return Breaks(np.array([row[0] for row in rows], dtype=object), *times.T)
 
     @cached_property
     def open_lines(self) -> Openings:
@@ -101,6 +61,14 @@ class Room:
             if line.last_load_type is None
         )
 
+    def _drivers(self, shifts: frozenset[int]) -> DriverRoom:
+        return DriverRoom(
+            [self.problem.shifts[index] for index in sorted(shifts)], self.of_driver, self.since
+        )
+
+    def _line_ids(self, lines: frozenset[int]) -> frozenset[str]:
+        return frozenset(self.problem.lines[index].line_id for index in lines)
+
     def _line(self, line: Line, load_type: LoadType | None) -> Openings:
         return line_openings(line, self.on_line[line.line_id], self.settings, load_type)
 
@@ -115,26 +83,3 @@ class Room:
         timeline = Timeline(customer.customer_id, bays, chain(*taken))
         timeline.room -= timeline.covering(taken)
         return timeline.openings()
-
-    @cached_property
-    def _breaks(self) -> list[tuple[str, Minute, Minute, Minute, Minute]]:
-        """A row of `Breaks` for each time between two trips of a driver, and each shift that it touches."""
-        rows = []
-        for driver_id, shifts in self.problem.shifts_by_driver.items():
-            passed = 0
-            for free_from, free_until in self._between_trips(driver_id):
-                while passed < len(shifts) and shifts[passed].end < free_from:
-                    passed += 1
-                for shift in shifts[passed:]:
-                    if shift.start > free_until:
-                        break
-                    rows.append((driver_id, free_from, free_until, shift.start, shift.end))
-        return rows
-
-    def _between_trips(self, driver_id: str) -> Iterator[tuple[Minute, Minute]]:
-        back = self.since
-        for trip in self.of_driver[driver_id]:
-            if trip.load_start > back:
-                yield back, trip.load_start
-            back = max(back, trip.return_time)
-        yield back, FOREVER

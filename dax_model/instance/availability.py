@@ -1,20 +1,25 @@
 """When gates are open and how much room lines and bays have, minute by minute, for planning.
 
-The checker in `rules` works these things out by itself, on purpose.
+The checker works these things out by itself, on purpose.
 """
 
 from functools import lru_cache
 
 import numpy as np
 
-from dax_model.problem.clock import DAY_MIN, Minute, utc_offset_min
+from dax_model.problem.clock import DAY_MIN, FOREVER, Minute, utc_offset_min
 from dax_model.problem.plant import Customer, Line, Load, Problem
 from dax_model.problem.settings import Settings
 
 
 def is_still_open(load: Load, at: Minute) -> bool:
     """Whether a trip that starts at `at` would reach the load's gate before it closes for good."""
-    return load.gate_close is None or at + load.outbound_min <= load.gate_close
+    return at <= latest_start(load)
+
+
+def latest_start(load: Load) -> Minute:
+    """The last minute in which a trip can start and arrive before the order's gate closes."""
+    return FOREVER if load.gate_close is None else load.gate_close - load.outbound_min
 
 
 def earliest_start(load: Load, at: Minute) -> Minute:
@@ -37,15 +42,8 @@ def gate_is_open(customer: Customer, arrivals: np.ndarray, timezone: str) -> np.
 
 def arrival_is_allowed(problem: Problem, load: Load, starts: np.ndarray, timezone: str) -> np.ndarray:
     """For each start, in rising order, whether the load is ready and arrives at an open gate."""
-    arrivals = starts + load.outbound_min
-    allowed = gate_is_open(problem.customer_of(load), arrivals, timezone)
-    if load.ready_at is not None:
-        allowed &= starts >= load.ready_at
-    if load.gate_open is not None:
-        allowed &= arrivals >= load.gate_open
-    if load.gate_close is not None:
-        allowed &= arrivals <= load.gate_close
-    return allowed
+    in_window = (earliest_start(load, -FOREVER) <= starts) & (starts <= latest_start(load))
+    return in_window & gate_is_open(problem.customer_of(load), starts + load.outbound_min, timezone)
 
 
 def line_room(line: Line, start: Minute, end: Minute, settings: Settings) -> np.ndarray:

@@ -1,17 +1,22 @@
-"""A problem laid on the grid and numbered: the form that the search and the Pyomo models work on."""
+"""A problem laid on the grid and numbered: the form that the search, the bounds and the models work on."""
 
+import copy
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from dax_model.instance.availability import line_hold_min, line_room
+from dax_model.instance.eligibility import Eligibility
+from dax_model.instance.ranks import Rank, ranks_before_the_goal, ranks_of_the_goal
+from dax_model.instance.sequencing import Sequencing
 from dax_model.instance.starts import Starts
+from dax_model.instance.values import Values, stated_values
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Line, Load, LoadType, Problem, Shift
 from dax_model.problem.schedule import Trip, in_order
@@ -30,7 +35,7 @@ class Placement(NamedTuple):
 class Score(NamedTuple):
     """How plans are ranked: each field counts only when those before it are equal."""
 
-    pins_held: int
+    ranks: tuple[int, ...]
     value: float
     tie_break: int
 
@@ -38,7 +43,9 @@ class Score(NamedTuple):
 class Instance:
     """The loads that have a possible start, the shifts that could serve them, and the lines.
 
-    Slots count from the first possible start, and `end` is the last possible return.
+    Slots count from the first possible start, and `end` is the last possible return. For each load,
+    `start_slots`, `shifts_of` and `lines_of` say what it may use. `sequencing` says what may follow what,
+    and `ranks` and `values` say what a plan is worth.
     """
 
     def __init__(self, problem: Problem, settings: Settings, previous: Iterable[Trip] = ()) -> None:
@@ -50,7 +57,38 @@ class Instance:
         self.loads = [problem.load_by_key[key] for key in starts.slots]
         self.start_slots = list(starts.slots.values())
         self.pins = [problem.pin_by_key.get(load.key) for load in self.loads]
+        self.sequencing = Sequencing.of(settings)
+        eligibility = Eligibility(problem, self.shifts)
+        self.shifts_of = list(map(eligibility.shifts, self.loads, self.pins))
+        self.lines_of = list(map(eligibility.lines, self.loads, self.pins))
+
+        self.ranks = ranks_before_the_goal(self.loads, self.pins)
+        self.ranks += ranks_of_the_goal([True] * len(self.loads), settings)
+        self.values = stated_values(self.loads, self.start_slots, self.shifts)
+        self.tie_breaks = _tie_breaks(self.loads)
         self.previous = {placement.load: placement for placement in self.placements(previous)}
+        # What a trip earns by staying as it was. A busy minute is worth 2, and an equal plan is no gain.
+        self.keep_bonus = 2 * settings.change_penalty_min + 1e-3
+
+    def part(self, loads: Sequence[int], ranks: Sequence[Rank], values: Values) -> Self:
+        """The instance with only these loads. `ranks` are given for all loads, and `values` for these."""
+        part = copy.copy(self)
+        for name in ("loads", "start_slots", "pins", "shifts_of", "lines_of", "tie_breaks"):
+            setattr(part, name, [getattr(self, name)[load] for load in loads])
+        part.ranks, part.values = [rank.of_loads(loads) for rank in ranks], values
+        part.previous = {
+            new: self.previous[old]._replace(load=new)
+            for new, old in enumerate(loads)
+            if old in self.previous
+        }
+        return part
+
+    def with_cleaning_loads(self, wanted: np.ndarray) -> list[int]:
+        """The wanted loads and, if one of them is natural, the regular loads that could go before it."""
+        types = np.array([load.load_type for load in self.loads])
+        if (wanted & (types == LoadType.NATURAL)).any():
+            wanted = wanted | (types == LoadType.REGULAR)
+        return np.flatnonzero(wanted).tolist()
 
     def first_slot(self, shift: Shift) -> int:
         return max(self.grid.slot_from(shift.start), 0)
@@ -73,122 +111,47 @@ class Instance:
         changes = 1 + np.flatnonzero(np.diff(self.line_rooms).any(axis=0))
         return np.union1d(np.arange(self.n_slots) * self.grid.slot_min, changes)
 
-    @cached_property
-    def unclean_types(self) -> frozenset[LoadType]:
-        """The types that a natural load may not follow."""
-        strict = self.settings.natural_rule == "after_regular"
-        return frozenset({LoadType.MEDICAL, LoadType.NATURAL} if strict else {LoadType.MEDICAL})
-
     def starts_clean(self, line: Line) -> bool:
         """Whether a natural load may be the line's first; under the `adjacent` rule, in slot 0."""
-        if self.settings.natural_rule == "adjacent":
-            return line.last_load_type != LoadType.MEDICAL or line.last_start != self.grid.minute(-1)
-        return line.last_load_type is not None and line.last_load_type not in self.unclean_types
+        return self.sequencing.starts_clean(line, self.grid.origin)
 
-    @cached_property
-    def base_weight(self) -> float:
-        return min(shift.weight for shift in self.shifts)
-
-    @cached_property
-    def crews(self) -> list[list[int]]:
-        """Shifts that no trip can tell apart once they have begun: they end together and weigh the same."""
-        pinned = {pin.driver_id for pin in self.pins if pin}
-        crews = defaultdict(list)
-        for index, shift in enumerate(self.shifts):
-            crews[
-                self.last_return(shift), shift.weight, shift.driver_id in pinned and shift.driver_id
-            ].append(index)
-        return list(crews.values())
-
-    @cached_property
-    def stand_in_min(self) -> list[int]:
-        """For each load, the longest trip time that no shift can tell from its own.
-
-        Two trips are alike to a shift when they take as many slots, fit before the same shift ends, and
-        all shifts weigh the same. The flow of drivers needs one arc for all such trips.
-        """
-        if any(shift.weight != self.base_weight for shift in self.shifts):
-            return [load.trip_min for load in self.loads]
-        slot_min = self.grid.slot_min
-        ends = {0} | {(self.last_return(shift) - self.grid.origin) % slot_min for shift in self.shifts}
-        return [load.trip_min + min((end - load.trip_min) % slot_min for end in ends) for load in self.loads]
-
-    @cached_property
-    def objective_step(self) -> float:
-        """Every plan's objective is a multiple of this. It is 0 when the weights have many decimals."""
-        if not self.loads:
-            return 0.0
-        weights = {shift.weight for shift in self.shifts}
-        kinds = {(load.priority, load.trip_min) for load in self.loads}
-        factors = np.array([*weights, *(priority for priority, _ in kinds)]) * 100
-        if np.abs(factors - factors.round()).max() > 1e-9:
-            return 0.0
-        return (
-            math.gcd(*(round((w + priority) * 100) * trip for w in weights for priority, trip in kinds)) / 100
-        )
-
-    def round_down(self, bound: float) -> float:
-        """The highest objective that a plan can have below a computed bound, allowing for rounding error."""
-        if not self.objective_step or not math.isfinite(bound):
-            return bound
-        return math.floor((bound + 1e-6 * abs(bound) + 1e-6) / self.objective_step) * self.objective_step
-
-    @cached_property
-    def tie_breaks(self) -> list[int]:
-        """What each load counts among equal plans: one more load beats any gain in how soon gates close."""
-        closes = [math.inf if load.gate_close is None else load.gate_close for load in self.loads]
-        later = {close: rank for rank, close in enumerate(sorted(set(closes), reverse=True))}
-        one_load = sum(later[close] for close in closes) + 1
-        return [one_load + later[close] for close in closes]
-
-    @property
-    def keep_bonus(self) -> float:
-        """What a trip earns by staying as it was. A busy minute is worth 2; an equal plan is no gain."""
-        return 2 * self.settings.change_penalty_min + 1e-3
-
-    def f(self, shift: int, slot: int) -> float:
-        """The paper's f(j, t): the worth of a driver's busy minute."""
-        return self.shifts[shift].weight
-
-    def g(self, at: Placement) -> float:
-        """The paper's g(i, j, t, l): the worth of a minute of a trip."""
-        return self.loads[at.load].priority
-
-    def simple_bound(self) -> float:
-        """The objective if every load went out, or if every driver were busy all the time."""
-        heaviest = max((shift.weight for shift in self.shifts), default=0)
-        dearest = max((load.priority for load in self.loads), default=0)
-        return min(
-            math.fsum((heaviest + load.priority) * load.trip_min for load in self.loads),
-            math.fsum((shift.weight + dearest) * (shift.end - shift.start) for shift in self.shifts),
+    def value(self, at: Placement) -> float:
+        """What a trip adds to the objective."""
+        values, load = self.values, at.load
+        if values.of_trip is not None:
+            return values.of_trip[at]
+        spare_min = self.shifts[at.shift].end - self.grid.minute(at.slot) - self.loads[load].trip_min
+        return float(
+            values.at_start[load][self.start_slots[load].searchsorted(at.slot)]
+            + values.extra_weight[at.shift] * values.weighted_min[load]
+            - values.cost_of_return(values.end_curve[load], spare_min)
         )
 
     def objective(self, plan: Iterable[Placement]) -> float:
-        return math.fsum(
-            (self.shifts[at.shift].weight + self.loads[at.load].priority) * self.loads[at.load].trip_min
-            for at in plan
+        return math.fsum(map(self.value, plan))
+
+    def ranks_reached(self, plan: Sequence[Placement]) -> tuple[int, ...]:
+        return tuple(
+            sum(rank.at(at.load, at.slot - self.start_slots[at.load][0]) for at in plan)
+            for rank in self.ranks
         )
 
     def score(self, plan: Sequence[Placement]) -> Score:
         kept = sum(self.previous.get(at.load) == at for at in plan)
         return Score(
-            pins_held=sum(self.pins[at.load] is not None for at in plan),
+            ranks=self.ranks_reached(plan),
             value=round(self.objective(plan) + kept * self.keep_bonus, 6),
             tie_break=sum(self.tie_breaks[at.load] for at in plan),
         )
 
     def choices(self) -> Iterator[tuple[int, int, list[int], list[int]]]:
         """Each load and shift, with the slots and the lines that they could use together."""
-        for load, (slots, pin) in enumerate(zip(self.start_slots, self.pins, strict=True)):
-            lines = [
-                at for at, line in enumerate(self.lines) if not pin or pin.line_id in (None, line.line_id)
-            ]
-            starts = slots.tolist()
-            for index, shift in enumerate(self.shifts):
-                if not pin or pin.driver_id in (None, shift.driver_id):
-                    last = self.grid.slot_until(shift.end - self.loads[load].trip_min)
-                    inside = starts[bisect_left(starts, self.first_slot(shift)) : bisect_right(starts, last)]
-                    yield load, index, inside, lines
+        for load, slots in enumerate(self.start_slots):
+            starts, lines = slots.tolist(), sorted(self.lines_of[load])
+            for index in sorted(self.shifts_of[load]):
+                first = self.first_slot(self.shifts[index])
+                last = self.grid.slot_until(self.shifts[index].end - self.loads[load].trip_min)
+                yield load, index, starts[bisect_left(starts, first) : bisect_right(starts, last)], lines
 
     def options(self) -> Iterator[Placement]:
         """Every trip that is possible by itself, line capacity aside."""
@@ -239,3 +202,11 @@ class Instance:
             waiting[lot].append(index)
         in_time = sorted(plan, key=lambda at: at.slot)
         return [at._replace(load=waiting[lot_of[at.load]].popleft()) for at in in_time]
+
+
+def _tie_breaks(loads: Sequence[Load]) -> list[int]:
+    """What each load counts among equal plans: one more load beats any gain in how soon gates close."""
+    closes = [math.inf if load.gate_close is None else load.gate_close for load in loads]
+    later = {close: rank for rank, close in enumerate(sorted(set(closes), reverse=True))}
+    one_load = sum(later[close] for close in closes) + 1
+    return [one_load + later[close] for close in closes]

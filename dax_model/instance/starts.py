@@ -1,14 +1,16 @@
 """When each load could start, taken by itself, and the limits on how many such starts a horizon may have."""
 
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
-from dax_model.instance.availability import arrival_is_allowed, earliest_start
+from dax_model.instance.availability import arrival_is_allowed, earliest_start, latest_start
+from dax_model.instance.eligibility import Eligibility
 from dax_model.instance.grid import Grid
 from dax_model.problem.clock import show
 from dax_model.problem.errors import InputError
-from dax_model.problem.plant import Load, LoadKey, Period, Pin, Problem, Shift
+from dax_model.problem.plant import Load, LoadKey, Period, Pin, Problem
 from dax_model.problem.settings import Settings
 
 MAX_SLOTS = 50_000
@@ -27,11 +29,14 @@ class Starts:
         self.n_slots = max(self.grid.slot_from(self.end), 0) + 1
         self._require_within_limits(windows.values())
 
-        anybody = self._latest_return(problem.shifts)
-        slots = {
-            key: self._slots(problem.load_by_key[key], window, anybody) for key, window in windows.items()
-        }
-        self.slots = {key: own for key, own in slots.items() if len(own)}
+        self._latest_return = cache(self._find_latest_return)
+        eligibility = Eligibility(problem, problem.shifts)
+        self.slots: dict[LoadKey, np.ndarray] = {}
+        for key, window in windows.items():
+            load, pin = problem.load_by_key[key], problem.pin_by_key.get(key)
+            slots = self._slots(load, window, eligibility.shifts(load, pin))
+            if len(slots) and eligibility.lines(load, pin):
+                self.slots[key] = slots
 
     def _require_within_limits(self, windows: Iterable[Period]) -> None:
         advice = "Look for a mistyped date, or plan with a larger slot_min or in shorter horizons."
@@ -46,22 +51,19 @@ class Starts:
                 f"The loads have {starts:,} possible starts; one horizon may have {MAX_STARTS:,}. {advice}"
             )
 
-    def _latest_return(self, shifts: Iterable[Shift]) -> np.ndarray:
+    def _find_latest_return(self, shifts: frozenset[int]) -> np.ndarray:
         """For each slot, when the last of the shifts that have begun by then ends."""
         ends = np.full(self.n_slots, self.grid.origin, dtype=np.int64)
-        for shift in shifts:
+        for shift in (self._problem.shifts[index] for index in shifts):
             if (slot := max(self.grid.slot_from(shift.start), 0)) < self.n_slots:
                 ends[slot] = max(ends[slot], shift.end)
         return np.maximum.accumulate(ends)
 
-    def _slots(self, load: Load, window: Period, latest_return: np.ndarray) -> np.ndarray:
-        pin = self._problem.pin_by_key.get(load.key)
-        if pin and pin.driver_id is not None:
-            latest_return = self._latest_return(self._problem.shifts_by_driver.get(pin.driver_id, ()))
+    def _slots(self, load: Load, window: Period, shifts: frozenset[int]) -> np.ndarray:
         slots = np.arange(self.grid.slot_from(window.start), self.grid.slot_until(window.end) + 1)
         starts = self.grid.minute(slots)
         allowed = arrival_is_allowed(self._problem, load, starts, self._timezone)
-        return slots[allowed & (starts + load.trip_min <= latest_return[slots])]
+        return slots[allowed & (starts + load.trip_min <= self._latest_return(shifts)[slots])]
 
 
 def _windows(problem: Problem) -> dict[LoadKey, Period]:
@@ -69,16 +71,17 @@ def _windows(problem: Problem) -> dict[LoadKey, Period]:
     if not problem.shifts or not problem.lines:
         return {}
     on_duty = Period(min(shift.start for shift in problem.shifts), max(shift.end for shift in problem.shifts))
-    line_ids, windows = {None, *(line.line_id for line in problem.lines)}, {}
+    windows = {}
     for load in problem.loads:
         pin = problem.pin_by_key.get(load.key) or Pin(*load.key)
-        first, last = earliest_start(load, on_duty.start), on_duty.end - load.trip_min
-        if load.gate_close is not None:
-            last = min(last, load.gate_close - load.outbound_min)
+        first, last = (
+            earliest_start(load, on_duty.start),
+            min(latest_start(load), on_duty.end - load.trip_min),
+        )
         if pin.load_start is not None:
             first, last = max(first, pin.load_start), min(last, pin.load_start)
         elif problem.start_before is not None:
             last = min(last, problem.start_before - 1)
-        if first <= last and pin.line_id in line_ids:
+        if first <= last:
             windows[load.key] = Period(first, last)
     return windows

@@ -9,6 +9,7 @@ from dax_model.problem.errors import InputError
 Minute: TypeAlias = int
 
 DAY_MIN = 24 * 60
+FOREVER = 2**40
 
 
 def to_minute(moment: datetime) -> Minute:

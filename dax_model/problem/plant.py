@@ -265,7 +265,8 @@ class Problem:
     """One planning problem. Its parts are sorted, so the order in which they are given never matters.
 
     Trips start before `start_before`, unless a pin says otherwise. Those that start before
-    `commit_before` will be committed, so the plan moves what it can in front of that time.
+    `commit_before` will be committed, so the plan moves what it can in front of that time. The loads in
+    `can_wait` could also go in a later horizon, so they give way to the others.
     """
 
     loads: tuple[Load, ...]
@@ -276,6 +277,7 @@ class Problem:
     start_before: Minute | None = None
     commit_before: Minute | None = None
     trucks: tuple[Truck, ...] = ()
+    can_wait: frozenset[LoadKey] = frozenset()
 
     def __post_init__(self) -> None:
         ordered: dict[str, Iterable[object]] = {

@@ -1,5 +1,6 @@
 """What planning gives: trips, and a result that says how good they are."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
@@ -46,11 +47,13 @@ class Trip:
 class Result:
     """A plan that passed the checker, and the proof of its quality.
 
-    No valid plan that holds as many pins has an objective above `bound`. The status is `optimal` when
-    the plan reaches the bound, `within_gap` when it is as close as the `gap` setting asks, and
-    `feasible` otherwise. `solver` names the solver that was given the Pyomo model, or is `search` when
-    none was; `plan_from` and `bound_from` name the method that won. `notes` tell of anything that went
-    wrong on the way, such as a solver that crashed.
+    No valid plan of the same rank (pins held, urgent loads and so on) has an objective above `bound`. The
+    status is `optimal` when no plan ranks higher and this one reaches the bound, `within_gap` when it is as
+    close to the bound as the `gap` setting asks, and `feasible` otherwise.
+
+    `solver` names the solver that was given the Pyomo model, or is `search` when none was. `plan_from` and
+    `bound_from` name the method that won. `notes` tell of anything that went wrong on the way, such as a
+    solver that crashed.
     """
 
     trips: tuple[Trip, ...]
@@ -77,15 +80,18 @@ def busy_min(trips: Iterable[Trip]) -> int:
     return sum(trip.load.trip_min for trip in trips)
 
 
+def trip_value(load: Load, shift_weight: float) -> float:
+    """A trip's part of the paper's objective (3), in minutes."""
+    return (shift_weight + load.priority) * load.trip_min
+
+
 def objective(problem: Problem, trips: Iterable[Trip]) -> float:
-    """The paper's (3) in minutes, for trips that lie in shifts: the sum of (weight + priority) * tr."""
-    return float(
-        sum(
-            (shift.weight + trip.load.priority) * trip.load.trip_min
-            for trip in trips
-            for shift in problem.shifts_by_driver.get(trip.driver_id, ())
-            if shift.start <= trip.load_start < shift.end
-        )
+    """The sum of the values of the trips that start in a shift."""
+    return math.fsum(
+        trip_value(trip.load, shift.weight)
+        for trip in trips
+        for shift in problem.shifts_by_driver.get(trip.driver_id, ())
+        if shift.start <= trip.load_start < shift.end
     )
 
 

@@ -1,1 +1,1 @@
-"""The compiled search: ruin and recreate under annealing, guided and bounded by Lagrangian prices."""
+"""The compiled search: ruin and recreate under annealing, guided by Lagrangian prices."""

@@ -4,14 +4,16 @@ import math
 
 from dax_model.compiling import compiled, entry_point, inlined
 from dax_model.search.arrays import NONE, Array, Data, Plan, Scratch
-from dax_model.search.editing import keep, undo
+from dax_model.search.editing import keep, rank_change, undo
 from dax_model.search.fitting import exposed_natural
+from dax_model.search.preferences import preferences
 from dax_model.search.random import below, uniform
 from dax_model.search.refill import StepWeights, choose_lines, refill
-from dax_model.search.ruin import open_up, ruin, take_out
+from dax_model.search.ruin import hand_over, open_up, ruin, take_out
 
 SAME_VALUE = 1e-6
-WILD = 30.0
+LOUD_NOISE = 30.0
+HAND_OVER = 0.6  # The share of the settling steps that offer a trip to another driver.
 
 
 @entry_point
@@ -24,28 +26,45 @@ def anneal(
     steps: int,
     temperature: float,
     noise: float,
-    rent_share: float,
-) -> None:
-    """Take steps at one temperature, and copy out each plan that is the best so far.
+    price_share: float,
+    settling: bool,
+) -> float:
+    """Take steps at one temperature, and copy out each plan that is the best so far. No rank ever falls.
 
-    A step is judged after a share of its rent, so one that frees scarce loads or line time is welcome
-    even before another step has used them.
+    A step is charged a share of the prices of what it takes, so one that frees scarce loads or line time is
+    welcome even before another step has used them. When `settling`, the preferences decide between equal
+    plans, and the result tells how far they have moved.
     """
     totals, best = plan.totals[0], best_totals[0]
+    first = preferred = preferences(data, plan)
     for _ in range(steps):
-        pins, value, tie = totals.pins, totals.value, totals.tie
-        ruin(data, plan, scratch)
+        value, tie = totals.value, totals.tie
+        totals.value = 0.0  # Summed apart from a large total, a small gain keeps its digits.
+        if settling and uniform(plan) < HAND_OVER:
+            hand_over(data, plan, scratch)
+        else:
+            ruin(data, plan, scratch)
         _recreate(data, plan, scratch, _draw_weights(plan, noise))
-        tolerated = -temperature * math.log(1.0 - uniform(plan)) - rent_share * _rent(data, plan)
-        if _is_better(pins, value - tolerated, tie, totals.pins, totals.value, totals.tie):
+        tolerated = -temperature * math.log(1.0 - uniform(plan)) - price_share * _price_of_step(data, plan)
+        ranked = rank_change(data, plan)
+        verdict = ranked if ranked else _compare(totals.value + tolerated, totals.tie - tie)
+        if settling and verdict >= 0:
+            now = preferences(data, plan)
+            if verdict == 0 and now < preferred:
+                verdict = -1
+            else:
+                preferred = now
+        if verdict < 0:
             undo(data, plan)
             totals.value = value
             continue
         keep(plan)
-        if _is_better(totals.pins, totals.value, totals.tie, best.pins, best.value, best.tie):
-            best.pins, best.value, best.tie = totals.pins, totals.value, totals.tie
+        totals.value += value
+        if ranked or _compare(totals.value - best.value, totals.tie - best.tie) > 0:
+            best.value, best.tie = totals.value, totals.tie
             for load in range(len(best_trips)):
                 best_trips[load] = plan.trips[load]
+    return abs(preferred[0] - first[0]) + abs(preferred[1] - first[1]) + abs(preferred[2] - first[2])
 
 
 @entry_point
@@ -64,34 +83,31 @@ def construct(data: Data, plan: Plan, scratch: Scratch) -> None:
 
 
 @inlined
-def _rent(data: Data, plan: Plan) -> float:
+def _price_of_step(data: Data, plan: Plan) -> float:
     """The price of the loads and line time that this step took, less that of what it gave back."""
-    rent = 0.0
+    total = 0.0
     for index in range(plan.counts[0].changes):
         change = plan.journal[index]
         end = change.slot + data.loads[change.load].hold_slots
         price = data.load_price[change.load] + data.line_price_until[end] - data.line_price_until[change.slot]
-        rent += price if change.placed else -price
-    return rent
+        total += price if change.placed else -price
+    return total
 
 
 @inlined
-def _is_better(
-    pins: int, value: float, tie: int, other_pins: int, other_value: float, other_tie: int
-) -> bool:
-    if pins != other_pins:
-        return pins > other_pins
-    if abs(value - other_value) > SAME_VALUE:
-        return value > other_value
-    return tie > other_tie
+def _compare(value_gain: float, tie_gain: int) -> int:
+    """More than 0 for a better plan, 0 for an equal one, and less for a worse one."""
+    if abs(value_gain) > SAME_VALUE:
+        return 1 if value_gain > 0 else -1
+    return tie_gain
 
 
 @inlined
 def _draw_weights(plan: Plan, noise: float) -> StepWeights:
-    """One step in five ignores the prices, and one in fifty is wild."""
+    """One step in five ignores the prices, and one in fifty has far more noise."""
     return StepWeights(
         prices=0.0 if uniform(plan) < 0.2 else 0.12 + 0.76 * uniform(plan),
-        noise=noise * uniform(plan) * (WILD if uniform(plan) < 0.02 else 1.4),
+        noise=noise * uniform(plan) * (LOUD_NOISE if uniform(plan) < 0.02 else 1.4),
         late_start_bonus=noise * 0.035 * (uniform(plan) - 0.5),
         line_fit_bonus=noise * 0.6 * uniform(plan),
     )

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 FIRST_CYCLE_STEPS_A_LOAD = 40
 GROWTH = 6
-STRETCH_S = 0.01
-FIXED_STRETCH_STEPS = 100
+SECONDS_AT_ONE_TEMPERATURE = 0.01
+FIXED_STEPS = 100
 
 
 class CoolingStep(NamedTuple):
-    """Some steps at one temperature. `progress` runs from 0 to 1 in each cycle."""
+    """Some steps of the search at one temperature. `progress` runs from 0 to 1 in each cycle."""
 
     steps: int
     progress: float
@@ -24,12 +24,12 @@ class CoolingStep(NamedTuple):
 
 
 def cooling(n_loads: int, deadline: float, step_limit: int | None, repeatable: bool) -> Iterator[CoolingStep]:
-    """Stretches until the deadline or the step limit. The last cycle cools over all that is left.
+    """Cooling steps until the deadline or the step limit. The last cycle cools over all that is left.
 
-    When `repeatable`, the clock can cut the search short but has no other say in it.
+    When `repeatable`, the clock can cut the search short but changes nothing else.
     """
     started, done, cycle_steps = time.monotonic(), 0, FIRST_CYCLE_STEPS_A_LOAD * max(n_loads, 25)
-    steps = FIXED_STRETCH_STEPS
+    steps = FIXED_STEPS
     while True:
         cycle_start, progress = done, 0.0
         while progress < 1:
@@ -39,7 +39,10 @@ def cooling(n_loads: int, deadline: float, step_limit: int | None, repeatable: b
                 return
             if done and not repeatable:
                 rate = done / max(now - started, 1e-6)
-                steps, left = max(int(STRETCH_S * rate), 10), min(left, rate * (deadline - now))
+                steps, left = (
+                    max(int(SECONDS_AT_ONE_TEMPERATURE * rate), 10),
+                    min(left, rate * (deadline - now)),
+                )
             in_cycle = done - cycle_start
             is_last = in_cycle + left < (1 + GROWTH / 2) * cycle_steps
             take = int(max(min(steps, left), 1))

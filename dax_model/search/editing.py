@@ -6,13 +6,42 @@ from dax_model.search.fitting import bay_minutes, held_checkpoints
 
 
 @inlined
-def trip_value(data: Data, load: int, shift: int, line: int, slot: int) -> float:
-    """A trip's part of the objective, and its bonus if it is as it was in the previous plan."""
+def end_cost(data: Data, curve: int, spare_min: int) -> float:
+    """The cost of being back this long before the shift ends."""
+    return data.end_cost[curve, spare_min] if spare_min < data.end_cost.shape[1] else 0.0
+
+
+@inlined
+def timing_value(data: Data, load: int, shift: int, slot: int) -> float:
+    """The part of a trip's value that depends on its start."""
     facts = data.loads[load]
-    value = (data.shifts[shift].weight + facts.priority) * facts.trip_min
+    spare_min = data.shifts[shift].paid_until_min - slot * data.rules[0].slot_min - facts.trip_min
+    return data.start_value[facts.starts_at + slot] - end_cost(data, facts.end_curve, spare_min)
+
+
+@inlined
+def trip_value(data: Data, load: int, shift: int, line: int, slot: int) -> float:
+    """A trip's value as the instance gives it, and its bonus if it is as it was in the previous plan."""
+    facts = data.loads[load]
+    value = timing_value(data, load, shift, slot) + data.shift_value[shift, facts.kind]
     if facts.old_slot == slot and facts.old_shift == shift and facts.old_line == line:
         value += data.rules[0].keep_bonus
     return value
+
+
+@inlined
+def rank_change(data: Data, plan: Plan) -> int:
+    """By how much the changes since the last `keep` moved the first rank that they moved at all, or 0."""
+    for level in range(len(data.ranks)):
+        moved = 0
+        for index in range(plan.counts[0].changes):
+            change = plan.journal[index]
+            rank = data.ranks[level, change.load]
+            gain = rank.gain - rank.delay_cost * (change.slot - data.loads[change.load].first_slot)
+            moved += gain if change.placed else -gain
+        if moved:
+            return moved
+    return 0
 
 
 @compiled
@@ -100,7 +129,6 @@ def _book(data: Data, plan: Plan, load: int, sign: int) -> None:
     for minute in range(first, end):
         plan.bay_room[minute] -= sign
     totals.value += sign * trip_value(data, load, trip.shift, trip.line, trip.slot)
-    totals.pins += sign * data.loads[load].pinned
     totals.tie += sign * data.loads[load].tie
 
     change = plan.journal[plan.counts[0].changes]

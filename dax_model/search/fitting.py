@@ -1,5 +1,7 @@
 """Whether a load fits into the plan as it stands: in a shift, on a line, at a bay."""
 
+import math
+
 from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import MEDICAL, NATURAL, NONE, REGULAR, Data, Plan
 
@@ -12,7 +14,7 @@ def back_slot(data: Data, plan: Plan, load: int) -> int:
 
 @inlined
 def gap_from(data: Data, plan: Plan, shift: int, slot: int) -> tuple[int, int, int]:
-    """The idle stretch before the shift's first trip that starts after `slot`. It may be empty.
+    """The idle time before the shift's first trip that starts after `slot`. It may be empty.
 
     Gives its first slot, its end in minutes, and the load that ends it or NONE.
     """
@@ -26,14 +28,15 @@ def gap_from(data: Data, plan: Plan, shift: int, slot: int) -> tuple[int, int, i
 
 @inlined
 def may_drive(data: Data, load: int, shift: int) -> bool:
-    pinned = data.loads[load].pinned_driver
-    return pinned == NONE or pinned == data.shifts[shift].driver
+    return data.shift_value[shift, data.loads[load].kind] > -math.inf
 
 
 @inlined
 def may_start(data: Data, load: int, slot: int) -> bool:
     facts = data.loads[load]
-    return facts.first_slot <= slot <= facts.last_slot and data.may_start[facts.starts_at + slot]
+    return (
+        facts.first_slot <= slot <= facts.last_slot and data.start_value[facts.starts_at + slot] > -math.inf
+    )
 
 
 @inlined
@@ -54,9 +57,9 @@ def held_checkpoints(data: Data, load: int, slot: int) -> tuple[int, int]:
 def bay_minutes(data: Data, load: int, slot: int) -> tuple[int, int]:
     """The range of `bay_room` that the load takes. It is empty when its customer has no limit."""
     facts = data.loads[load]
-    if facts.site == NONE:
+    if not facts.has_bays:
         return 0, 0
-    arrival = data.sites[facts.site].room_at + slot * data.rules[0].slot_min + facts.outbound_min
+    arrival = facts.bays_at + slot * data.rules[0].slot_min + facts.outbound_min
     return arrival, arrival + facts.unloading_min
 
 
@@ -106,7 +109,7 @@ def line_has_room(data: Data, plan: Plan, load: int, line: int, slot: int) -> bo
     checkpoint, end = held_checkpoints(data, load, slot)
     while checkpoint < end and plan.line_room[line, checkpoint] > 0:
         checkpoint += 1
-    return checkpoint == end and data.loads[load].pinned_line in (NONE, line)
+    return checkpoint == end and data.may_load[data.loads[load].line_set, line]
 
 
 @compiled

@@ -1,8 +1,10 @@
 """The last touches: add every load that still fits, and start each trip as early as it can at no cost."""
 
+import math
+
 from dax_model.compiling import compiled, entry_point, inlined
 from dax_model.search.arrays import NONE, Array, Data, Plan
-from dax_model.search.editing import keep, place, remove, trip_value, undo
+from dax_model.search.editing import keep, place, rank_change, remove, trip_value, undo
 from dax_model.search.fitting import (
     back_slot,
     bay_is_free,
@@ -13,6 +15,7 @@ from dax_model.search.fitting import (
     may_drive,
     may_start,
 )
+from dax_model.search.preferences import clean_lines
 
 
 @entry_point
@@ -45,9 +48,11 @@ def polish(data: Data, plan: Plan, order: Array) -> bool:
 
 @inlined
 def _add(data: Data, plan: Plan, load: int) -> bool:
+    """Add a load if it fits, unless it would lower the objective and no rank asks for it."""
+    facts = data.loads[load]
+    least_value = -math.inf if facts.rank_bonus else 0.0
     for shift in range(len(data.shifts)):
-        if _place_earliest(data, plan, load, shift, data.loads[load].last_slot, -1.0):
-            keep(plan)
+        if _place_earliest(data, plan, load, shift, facts.last_slot, least_value, 0):
             return True
     return False
 
@@ -64,7 +69,7 @@ def _put_back(data: Data, plan: Plan, load: int) -> bool:
     remove(data, plan, load)
     if fits(data, plan, load, facts.old_shift, facts.old_line, facts.old_slot):
         place(data, plan, load, facts.old_shift, facts.old_line, facts.old_slot)
-        if _keep_if_clean(data, plan):
+        if _keep_if_harmless(data, plan, 0):
             return True
     undo(data, plan)
     return False
@@ -75,20 +80,22 @@ def _advance(data: Data, plan: Plan, load: int) -> bool:
     """Move a trip out of the look-ahead with any driver, or else to an earlier start with its own."""
     trip, commit_slot = plan.trips[load], data.rules[0].commit_slot
     own, slot = trip.shift, trip.slot
-    value = trip_value(data, load, own, trip.line, slot)
+    value, clean = trip_value(data, load, own, trip.line, slot), clean_lines(data, plan)
     remove(data, plan, load)
     if slot >= commit_slot > data.loads[load].first_slot:
         for shift in range(len(data.shifts)):
-            if _place_earliest(data, plan, load, shift, commit_slot - 1, value):
+            if _place_earliest(data, plan, load, shift, commit_slot - 1, value, 0):
                 return True
-    if _place_earliest(data, plan, load, own, slot - 1, value):
+    if _place_earliest(data, plan, load, own, slot - 1, value, clean):
         return True
     undo(data, plan)
     return False
 
 
 @compiled
-def _place_earliest(data: Data, plan: Plan, load: int, shift: int, latest: int, least_value: float) -> bool:
+def _place_earliest(
+    data: Data, plan: Plan, load: int, shift: int, latest: int, least_value: float, least_clean: int
+) -> bool:
     """Place the load at its first start in the shift, up to `latest`, where it is worth enough."""
     if not may_drive(data, load, shift):
         return False
@@ -104,7 +111,7 @@ def _place_earliest(data: Data, plan: Plan, load: int, shift: int, latest: int, 
                 worth_it = trip_value(data, load, shift, line, slot) >= least_value
                 if worth_it and line_takes(data, plan, load, line, slot):
                     place(data, plan, load, shift, line, slot)
-                    if _keep_if_clean(data, plan):
+                    if _keep_if_harmless(data, plan, least_clean):
                         return True
         if following == NONE:
             break
@@ -113,10 +120,11 @@ def _place_earliest(data: Data, plan: Plan, load: int, shift: int, latest: int, 
 
 
 @compiled
-def _keep_if_clean(data: Data, plan: Plan) -> bool:
-    """Keep the last placing, unless the load's old place now has an exposed natural load behind it."""
+def _keep_if_harmless(data: Data, plan: Plan, least_clean: int) -> bool:
+    """Keep the last placing, unless it costs a rank or a clean line, or exposes a natural load."""
     first, changes = plan.journal[0], plan.counts[0].changes
-    if not first.placed and exposed_natural(data, plan, first.line, first.slot) != NONE:
+    exposes = not first.placed and exposed_natural(data, plan, first.line, first.slot) != NONE
+    if exposes or rank_change(data, plan) < 0 or clean_lines(data, plan) < least_clean:
         remove(data, plan, plan.journal[changes - 1].load)
         plan.counts[0].changes = changes - 1
         return False

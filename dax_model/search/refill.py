@@ -3,8 +3,18 @@
 from typing import NamedTuple
 
 from dax_model.compiling import compiled, inlined
-from dax_model.search.arrays import MAX_LINES_TRIED, MEDICAL, NATURAL, NONE, REGULAR, Data, Plan, Scratch
-from dax_model.search.editing import place
+from dax_model.search.arrays import (
+    ANY_LINE,
+    MAX_LINES_TRIED,
+    MEDICAL,
+    NATURAL,
+    NONE,
+    REGULAR,
+    Data,
+    Plan,
+    Scratch,
+)
+from dax_model.search.editing import place, timing_value
 from dax_model.search.fitting import (
     allowed_types,
     bay_is_free,
@@ -22,7 +32,7 @@ OVERLOOK = 0.02  # The chance that a step ignores a load, so that no load can al
 
 
 class StepWeights(NamedTuple):
-    """How one step sees the loads. It is drawn anew for each step."""
+    """What one step adds to the values of trips. They are drawn anew for each step."""
 
     prices: float  # the share of the prices of loads and line time that is charged
     noise: float  # on the value of loads and starts
@@ -107,10 +117,11 @@ def _gather_candidates(
         candidate.load, candidate.first_slot = load, first_slot
         candidate.last_slot = min(facts.last_slot, (end_min - facts.trip_min) // rules.slot_min)
         candidate.value = (
-            (data.shifts[shift].weight + facts.priority) * facts.trip_min
+            facts.best_value
+            + data.shift_value[shift, facts.kind]
             - weights.prices * data.load_price[load]
             + weights.noise * (uniform(plan) - 0.6)
-            + rules.pin_bonus * facts.pinned
+            + facts.rank_bonus
             + 1e-9  # Of equal paths, the one with more loads wins.
         )
         count += 1
@@ -195,7 +206,12 @@ def _find_longest_path(
             if _can_stay(data, plan, load, shift, slot):
                 value += data.rules[0].keep_bonus
             back = nodes[slot + facts.trip_slots]
-            if value <= back.value or node.taken >> index & 1 or not data.may_start[facts.starts_at + slot]:
+            if value <= back.value or node.taken >> index & 1:
+                continue
+            # So far the load has counted at its best start, which is quicker and rules out most.
+            value += timing_value(data, load, shift, slot) - facts.best_value
+            value -= facts.delay_penalty * (slot - facts.first_slot)
+            if value <= back.value:
                 continue
             if _has_line(data, plan, scratch, load, shift, slot) and bay_is_free(data, plan, load, slot):
                 back.value, back.came_from, back.candidate = value, slot, index
@@ -216,12 +232,21 @@ def _can_stay(data: Data, plan: Plan, load: int, shift: int, slot: int) -> bool:
 @inlined
 def _has_line(data: Data, plan: Plan, scratch: Scratch, load: int, shift: int, slot: int) -> bool:
     facts, node = data.loads[load], scratch.nodes[slot]
-    if facts.pinned_line != NONE:
-        return line_takes(data, plan, load, facts.pinned_line, slot)
+    if facts.line_set != ANY_LINE:
+        return _first_line(data, plan, load, slot) != NONE
     free_min = node.regular_min
     if facts.type != REGULAR:
         free_min = node.medical_min if facts.type == MEDICAL else node.natural_min
     return facts.hold_min <= free_min or _can_stay(data, plan, load, shift, slot)
+
+
+@compiled
+def _first_line(data: Data, plan: Plan, load: int, slot: int) -> int:
+    """For a load that may use only some lines: the first that takes it, or NONE."""
+    for line in range(data.may_load.shape[1]):
+        if data.may_load[data.loads[load].line_set, line] and line_takes(data, plan, load, line, slot):
+            return line
+    return NONE
 
 
 @inlined
@@ -230,8 +255,8 @@ def _best_fitting_line(data: Data, plan: Plan, scratch: Scratch, load: int, shif
     facts = data.loads[load]
     if _can_stay(data, plan, load, shift, slot):
         return facts.old_line
-    if facts.pinned_line != NONE:
-        return facts.pinned_line if line_takes(data, plan, load, facts.pinned_line, slot) else NONE
+    if facts.line_set != ANY_LINE:
+        return _first_line(data, plan, load, slot)
     best, least = NONE, 1e9
     for tried in range(plan.counts[0].lines_tried):
         line = scratch.lines_tried[tried]

@@ -133,6 +133,23 @@ def slide(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int) -> No
     _put_on_a_line(data, plan, scratch, load, shift, start, line)
 
 
+@compiled
+def hand_over(data: Data, plan: Plan, scratch: Scratch) -> None:
+    """Take out a random trip, and offer it to another shift, which may first give up some of its own."""
+    plan.counts[0].opened = 0
+    load = below(plan, len(data.loads))
+    trip, facts = plan.trips[load], data.loads[load]
+    if trip.shift == NONE:
+        return
+    slot = trip.slot if uniform(plan) < 0.4 else between(plan, facts.first_slot, facts.last_slot)
+    take_out(data, plan, scratch, load)
+    taker = _shift_at(data, plan, slot)
+    if uniform(plan) < 0.6:
+        _clear(data, plan, scratch, taker, slot - below(plan, facts.trip_slots), slot + facts.trip_slots)
+    else:
+        open_up(plan, scratch, taker, slot)
+
+
 @inlined
 def open_up(plan: Plan, scratch: Scratch, shift: int, slot: int) -> None:
     """Note that the shift may have room around the slot."""
@@ -170,18 +187,20 @@ def _put_on_a_line(
 @inlined
 def _first_choice(data: Data, plan: Plan, load: int) -> int:
     facts = data.loads[load]
-    if facts.pinned_line != NONE:
-        return facts.pinned_line
-    return facts.old_line if facts.old_line != NONE else below(plan, plan.first_in_slot.shape[0])
+    n_lines = plan.first_in_slot.shape[0]
+    line = facts.old_line if facts.old_line != NONE else below(plan, n_lines)
+    while not data.may_load[facts.line_set, line]:
+        line = (line + 1) % n_lines
+    return line
 
 
 @inlined
 def _wanted_load(data: Data, plan: Plan) -> int:
-    """Of a few unplanned loads, a pinned one or else the one that the prices want most."""
+    """Of a few unplanned loads, one that a rank asks for, or else the one that the prices want most."""
     best, most = NONE, -1.0
     for _ in range(min(plan.counts[0].unplanned, 3)):
         load = plan.pool[below(plan, plan.counts[0].unplanned)]
-        wanted = data.load_price[load] + data.rules[0].pin_bonus * data.loads[load].pinned
+        wanted = data.load_price[load] + data.loads[load].rank_bonus
         if best == NONE or wanted > most:
             best, most = load, wanted
     return best

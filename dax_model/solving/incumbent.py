@@ -1,13 +1,15 @@
-"""The best checked plan and the best proven bound, whichever method brings them."""
+"""The best checked plan and the best proven bounds, whichever method brings them."""
 
+import math
 from collections.abc import Sequence
 
+from dax_model.bounds.simple import simple_bound
 from dax_model.checker import check
 from dax_model.instance import Instance, Placement
-from dax_model.mip.solvers.messages import Bound, Ended, Found, MostPins, Report
+from dax_model.mip.solvers.messages import Bound, Ended, Found, Report
 from dax_model.problem.schedule import Result, Status
 
-TOLERANCE = 1e-6
+Ranks = tuple[int, ...]
 
 
 class Incumbent:
@@ -16,72 +18,98 @@ class Incumbent:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.plan: Sequence[Placement] = []
+        self.score, self.plan_from = instance.score([]), "none"
         self.solver = "search"
-        self.most_pins = sum(pin is not None for pin in instance.pins)
-        self._score, self._plan_from = instance.score([]), "none"
-        self._bounds: dict[int, Bound] = {}
-        self._notes: list[str] = []
-        self.prove(Bound(instance.simple_bound(), 0, "all loads or shifts"))
+        self.notes: list[str] = []
+        self._bounds: dict[tuple[tuple[float, ...], str], Bound] = {}
+        for level, most in enumerate([*(rank.most for rank in instance.ranks), simple_bound(instance)]):
+            self.prove(Bound(most, (-math.inf,) * level, "all loads or shifts"))
+
+    @property
+    def bounds(self) -> list[Bound]:
+        return list(self._bounds.values())
 
     def offer(self, plan: Sequence[Placement], source: str, *, on_tie: bool = False) -> bool:
         """Take the plan if it is better and passes the checker."""
         score, instance = self.instance.score(plan), self.instance
-        if score < self._score or (score == self._score and not on_tie):
+        if score < self.score or (score == self.score and not on_tie):
             return False
         plan = instance.numbered_in_order(plan)
         if broken := check(instance.problem, instance.trips(plan), instance.settings):
-            self._notes.append(f"A plan from the {source} was thrown away: {broken[0].message}")
+            self.notes.append(f"A plan from the {source} was thrown away: {broken[0].message}")
             return False
-        if score[:2] > self._score[:2]:
-            self._plan_from = source
-        self.plan, self._score = plan, score
+        if score[:2] > self.score[:2]:
+            self.plan_from = source
+        self.plan, self.score = plan, score
         return True
 
     def prove(self, bound: Bound) -> None:
-        value, known = self.instance.round_down(bound.value), self._bounds.get(bound.pins_held)
-        if known is None or value < known.value:
-            self._bounds = self._bounds | {bound.pins_held: Bound(value, bound.pins_held, bound.source)}
+        """Note a bound, which must already allow for its source's rounding errors."""
+        if len(bound.held) == len(self.instance.ranks):
+            bound = bound._replace(value=self.instance.values.round_down(bound.value))
+        known = self._bounds.get((bound.held, bound.source))
+        if known is None or bound.value < known.value:
+            self._bounds = self._bounds | {(bound.held, bound.source): bound}  # Other threads read it.
 
     def record(self, report: Report) -> bool:
         """Note what the solver's process reports. Tells whether that was a better plan."""
         match report:
             case Bound():
                 self.prove(report)
-            case MostPins(count):
-                self.most_pins = count
             case Found(plan):
                 return self.offer(plan, "integer model")
             case Ended(failure) if failure:
-                self._notes.append(
+                self.notes.append(
                     f"The solver {self.solver} failed ({failure}). The plan is valid without it."
                 )
         return False
 
-    def bound(self, pins_held: int) -> Bound:
-        valid = (bound for bound in self._bounds.values() if bound.pins_held <= pins_held)
-        return min(valid, key=lambda bound: bound.value)
+    def bound(self, ranks: Ranks, reached: float) -> Bound:
+        """The lowest bound on what follows these ranks. One below what a plan has `reached` is false."""
+        least = reached - self.instance.values.tolerance - 1e-14 * abs(reached)
+        valid = (bound for bound in self._bounds.values() if bound.covers(ranks) and bound.value >= least)
+        return min(valid, key=lambda bound: bound.value, default=Bound(math.inf, ranks, "none"))
 
-    def is_close(self, pins_held: int, value: float, gap: float, bonus: float = 0.0) -> bool:
-        """Whether a plan is proven within `gap` of the best, whose value may include a bonus."""
-        bound = self.bound(pins_held).value + bonus
-        return pins_held >= self.most_pins and bound - value <= (gap + TOLERANCE) * abs(bound) + TOLERANCE
+    def rank_is_proven(self, ranks: Ranks, level: int) -> bool:
+        return self.bound(ranks[:level], ranks[level]).value <= ranks[level]
+
+    def is_close(self, ranks: Ranks, value: float, gap: float, bonus: float = 0.0) -> bool:
+        """Whether no plan ranks higher, and this one is within `gap` of the best.
+
+        Its `value` may include up to `bonus`, which the bounds leave out.
+        """
+        bound = self.bound(ranks, value - bonus).value + bonus
+        is_near = math.isfinite(bound) and bound - value <= gap * abs(bound) + self.instance.values.tolerance
+        return is_near and all(self.rank_is_proven(ranks, level) for level in range(len(ranks)))
+
+    @property
+    def status(self) -> Status:
+        ranks, objective = self.score.ranks, self.instance.objective(self.plan)
+        if self.is_close(ranks, objective, 0.0):
+            return "optimal"
+        return "within_gap" if self.is_close(ranks, objective, self.instance.settings.gap) else "feasible"
 
     def result(self, seconds: float) -> Result:
-        objective, pins_held = self.instance.objective(self.plan), self._score.pins_held
-        bound, status = self.bound(pins_held), self._status(pins_held, objective)
+        objective = self.instance.objective(self.plan)
+        bound = self.bound(self.score.ranks, objective)
+        reaches_it = bound.value - objective <= self.instance.values.tolerance
         return Result(
             trips=self.instance.trips(self.plan),
-            status=status,
+            status=self.status,
             objective=objective,
-            bound=objective if status == "optimal" else max(bound.value, objective),
+            bound=objective if reaches_it else bound.value,
             solver=self.solver,
             seconds=seconds,
-            plan_from=self._plan_from,
+            plan_from=self.plan_from,
             bound_from=bound.source,
-            notes=tuple(self._notes),
+            notes=tuple(dict.fromkeys([*self.notes, *self._notes_on_false_bounds(objective)])),
         )
 
-    def _status(self, pins_held: int, objective: float) -> Status:
-        if self.is_close(pins_held, objective, 0.0):
-            return "optimal"
-        return "within_gap" if self.is_close(pins_held, objective, self.instance.settings.gap) else "feasible"
+    def _notes_on_false_bounds(self, objective: float) -> list[str]:
+        ranks = self.score.ranks
+        return [
+            f"A bound from the {bound.source} was thrown away: {bound.value:g} is below the plan."
+            for level, reached in enumerate([*ranks, objective])
+            for bound in self.bounds
+            if bound.covers(ranks[:level]) and bound.value < self.bound(ranks[:level], reached).value
+        ]

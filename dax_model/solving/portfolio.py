@@ -1,7 +1,7 @@
-"""The default method: the search, the prices and the compact model work side by side on one incumbent.
+"""The default method: the search, the Lagrangian bound and the compact model work side by side.
 
-The search has the first core. The second goes to the prices, and then to the compact model in its own
-process, or to a second search when that model is too large to pay.
+The search has the first core. The second goes to the Lagrangian bound, and then to the compact model in its
+own process, or to a second search when that model is too large to help.
 """
 
 import threading
@@ -13,46 +13,75 @@ from contextlib import ExitStack
 from dax_model.bounds.lagrangian import Lagrangian
 from dax_model.instance import Placement
 from dax_model.mip.solvers.choice import for_compact
-from dax_model.mip.solvers.messages import BestSoFar, Bound, Ended, Job, Question
+from dax_model.mip.solvers.messages import Bound, Ended, Job, Question
 from dax_model.mip.solvers.process import SolverProcess
 from dax_model.problem.settings import usable_cores
-from dax_model.search.arrays import make_data
+from dax_model.search.arrays import Data
 from dax_model.search.chain import Chain
 from dax_model.search.cooling import cooling
+from dax_model.search.from_instance import make_data
 from dax_model.solving.incumbent import Incumbent
 
-SETTLING_STEPS = 1_500
+FIRST_STEPS = 200
+BRIEF_STEPS_A_LOAD = 10
+# Settling goes on in rounds while each moves the preferences by this much.
+SETTLING_STEPS, SETTLING_STEPS_A_LOAD, LEAST_PROGRESS, MAX_SETTLING_ROUNDS = 1_500, 8, 1e-4, 30
+SETTLING_SHARE = 0.02
 # No bound can end a search that weighs changes to a previous plan, or in which every choice is pinned.
 REPLANNING_STEPS_A_LOAD = 2_000
 ALL_PINNED_STEPS_A_LOAD = 20
-LAST_WORD_S = 2.0
+WAIT_FOR_PROOF_S = 2.0
+
+
+def search_briefly(incumbent: Incumbent, deadline: float) -> None:
+    """Offer a quick plan. It often has all that the ranks ask for, and then they need no stage."""
+    instance = incumbent.instance
+    most = tuple(rank.most for rank in instance.ranks)
+    if incumbent.score.ranks == most:
+        return
+    chain = _first_chain(incumbent, make_data(instance))
+    for _ in range(BRIEF_STEPS_A_LOAD * len(instance.loads) // FIRST_STEPS):
+        is_late = instance.settings.iteration_limit is None and time.monotonic() >= deadline
+        if is_late or chain.best_totals[0] == most:
+            break
+        chain.advance(FIRST_STEPS, temperature_min=1.0)
+    incumbent.offer(chain.best, "search")
+
+
+def _first_chain(incumbent: Incumbent, data: Data) -> Chain:
+    chain = Chain(incumbent.instance, data, incumbent.instance.settings.seed)
+    chain.start_from(incumbent.plan, incumbent.instance.previous.values())
+    chain.construct()
+    chain.advance(FIRST_STEPS, temperature_min=0.0)
+    return chain
 
 
 class Portfolio:
-    def __init__(self, incumbent: Incumbent, deadline: float) -> None:
-        self._incumbent, self._instance = incumbent, incumbent.instance
+    """Improves the incumbent's plan and bound. Only the last stage settles the preferences."""
+
+    def __init__(self, incumbent: Incumbent, deadline: float, is_last: bool) -> None:
+        self._incumbent, self._instance, self._is_last = incumbent, incumbent.instance, is_last
         self._settings = settings = incumbent.instance.settings
-        # Leave time for the last touches, the checker, and explaining what is left out.
-        self._deadline = deadline - min(0.02 + 2e-4 * len(self._instance.loads), 0.1 * settings.time_limit_s)
+        # Leave time for polishing, the checker, and explaining what is left out.
+        self._end = deadline - min(0.02 + 2e-4 * len(self._instance.loads), 0.1 * settings.time_limit_s)
+        self._deadline = self._end - is_last * SETTLING_SHARE * settings.time_limit_s
         self._repeatable = settings.iteration_limit is not None
         self._cores = 1 if self._repeatable else settings.cores or min(usable_cores(), 2)
         self._data = make_data(self._instance)
-        self._chains = [Chain(self._instance, self._data, settings.seed)]
+        self._chains = [_first_chain(incumbent, self._data)]
+        self._earlier_plans = [self._chains[0].best]
         self._process: SolverProcess | None = None
         self._over = threading.Event()
 
     def run(self) -> None:
         chain = self._chains[0]
-        if self._pins_leave_no_room(chain):
-            return
         with ExitStack() as stack:
             if solver := None if self._repeatable else for_compact(self._instance):
                 self._incumbent.solver = solver
-                job = Job(self._instance, solver, time.time() + self._deadline - time.monotonic())
-                self._process = stack.enter_context(SolverProcess(job))
-            chain.start_from(self._incumbent.plan, self._instance.previous.values())
-            chain.construct()
-            chain.advance(200, temperature_min=0.0)
+                until = time.time() + self._deadline - time.monotonic()
+                self._process = stack.enter_context(
+                    SolverProcess(Job(self._instance, solver, until, held=chain.best_totals[0]))
+                )
             threads = stack.enter_context(ThreadPoolExecutor(self._cores))
             stack.callback(self._over.set)
             if self._cores == 1:
@@ -62,24 +91,12 @@ class Portfolio:
             work = [threads.submit(self._search, other) for other in others[1:]]
             if self._cores > 1:
                 work.append(threads.submit(self._price_then_search, others[:1]))
-            self._search(chain, between_stretches=self._hear_solver)
+            self._search(chain, between_steps=self._hear_solver)
             self._await_solver()
             self._over.set()
             for task in work:
                 task.result()
         self._finish(self._leader())
-
-    def _pins_leave_no_room(self, chain: Chain) -> bool:
-        """When all pins fix whole trips and no other load fits in, no other plan holds them all."""
-        pinned = self._incumbent.plan
-        if not pinned:
-            return False
-        chain.start_from(pinned)
-        chain.polish()
-        if len(chain.best) > len(pinned):
-            return False
-        self._incumbent.prove(Bound(self._instance.objective(pinned), len(pinned), "pins"))
-        return True
 
     def _new_chain(self, plan: list[Placement]) -> Chain:
         chain = Chain(self._instance, self._data, self._settings.seed + 2**63 * len(self._chains))
@@ -96,26 +113,28 @@ class Portfolio:
             self._search(chain)
 
     def _find_prices(self, share_of_time: float) -> None:
-        pins_held, _ = self._leader().best_totals
-        pricing = Lagrangian(self._instance, self._data, all_pins_hold=pins_held == self._incumbent.most_pins)
+        held, _ = self._leader().best_totals
+        lagrangian = Lagrangian(self._instance, self._data, held)
         until = self._deadline
         if not self._repeatable:
             until -= (1 - share_of_time) * (self._deadline - time.monotonic())
-        for _ in pricing.improve():
-            self._incumbent.prove(Bound(pricing.bound, pricing.pins_held, "prices"))
+        for _ in lagrangian.improve():
+            self._incumbent.prove(Bound(lagrangian.bound, held, "prices"))
             if self._is_over() or time.monotonic() >= until:
                 return
 
-    def _search(self, chain: Chain, between_stretches: Callable[[], None] = lambda: None) -> None:
-        for stretch in cooling(
-            len(self._instance.loads), self._deadline, self._step_limit(), self._repeatable
-        ):
-            between_stretches()
+    def _search(self, chain: Chain, between_steps: Callable[[], None] = lambda: None) -> None:
+        schedule = cooling(len(self._instance.loads), self._deadline, self._step_limit(), self._repeatable)
+        for count, step in enumerate(schedule, 1):
+            between_steps()
             if self._is_over():
                 return
-            pins_held, value = chain.best_totals
-            gap_min = (self._incumbent.bound(pins_held).value + self._most_bonus - value) / chain.minute_worth
-            chain.advance(stretch.steps, stretch.temperature_min(gap_min / max(chain.trips_planned, 1)))
+            ranks, value = chain.best_totals
+            bound = self._incumbent.bound(ranks, value - self._most_bonus).value + self._most_bonus
+            gap_min = (bound - value) / self._instance.values.minute_worth
+            chain.advance(step.steps, step.temperature_min(gap_min / max(chain.trips_planned, 1)))
+            if count.bit_count() == 1:
+                self._earlier_plans.append(chain.best)
 
     def _step_limit(self) -> int | None:
         n_loads = len(self._instance.loads)
@@ -130,31 +149,38 @@ class Portfolio:
         return len(self._instance.previous) * self._instance.keep_bonus
 
     def _is_over(self) -> bool:
-        pins_held, value = self._leader().best_totals
+        ranks, value = self._leader().best_totals
         return self._over.is_set() or self._incumbent.is_close(
-            pins_held, value, self._settings.gap, self._most_bonus
+            ranks, value, self._settings.gap, self._most_bonus
         )
 
     def _hear_solver(self, wait_s: float = 0.0) -> None:
-        chain, score = self._chains[0], self._instance.score
+        chain, incumbent = self._chains[0], self._incumbent
         while self._process and (report := self._process.receive(wait_s)):
             if isinstance(report, Question):
-                plan = self._leader().best
-                self._process.answer(BestSoFar(score(plan).pins_held, self._instance.objective(plan)))
-            elif self._incumbent.record(report) and score(self._incumbent.plan) > score(chain.best):
-                chain.start_from(self._incumbent.plan)
+                self._process.answer(self._instance.objective(chain.best))
+            elif incumbent.record(report) and incumbent.score > self._instance.score(chain.best):
+                chain.start_from(incumbent.plan)
             elif isinstance(report, Ended):
                 self._process = None
 
     def _await_solver(self) -> None:
         """When the search ran out of steps early, give the solver a moment to finish its proof."""
-        until = min(self._deadline, time.monotonic() + LAST_WORD_S)
+        until = min(self._deadline, time.monotonic() + WAIT_FOR_PROOF_S)
         while self._process and not self._is_over() and time.monotonic() < until:
             self._hear_solver(wait_s=0.01)
 
     def _finish(self, chain: Chain) -> None:
-        """Settle ties at no temperature, fill and advance what can be, and hand the plan in."""
-        chain.start_from(chain.best)
-        chain.advance(SETTLING_STEPS, temperature_min=0.0)
+        """Settle ties, add and advance what can be, and hand the plan in.
+
+        If the checker refuses it, the search's earlier plans are offered, the latest first.
+        """
+        steps = max(SETTLING_STEPS, SETTLING_STEPS_A_LOAD * len(self._instance.loads))
+        for _ in range(MAX_SETTLING_ROUNDS if self._is_last else 1):
+            progress = chain.settle(steps if self._is_last else SETTLING_STEPS)
+            if progress < LEAST_PROGRESS or time.monotonic() >= self._end:
+                break
         chain.polish()
-        self._incumbent.offer(chain.best, "search", on_tie=True)
+        if not self._incumbent.offer(chain.best, "search", on_tie=True):
+            for plan in reversed(self._earlier_plans):
+                self._incumbent.offer(plan, "search")

@@ -11,8 +11,8 @@ from dax_model.problem.settings import Settings
 def warm_up() -> None:
     """Compile the search, or load it from its cache. `solve` does this itself, outside its time limit."""
     from dax_model.bounds.lagrangian import Lagrangian
-    from dax_model.search.arrays import make_data
     from dax_model.search.chain import Chain
+    from dax_model.search.from_instance import make_data
 
     load = Load("order", "customer", LoadType.REGULAR, 5, 5, 5)
     instance = Instance(Problem((load,), (Shift("driver", 0, 60),), (Line("line"),)), Settings())
@@ -21,4 +21,4 @@ def warm_up() -> None:
     chain.construct()
     chain.advance(1, 1.0)
     chain.polish()
-    next(Lagrangian(instance, data, all_pins_hold=False).improve())
+    next(Lagrangian(instance, data, held=()).improve())

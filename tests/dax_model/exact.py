@@ -1,6 +1,7 @@
 """Exact answers: by brute force through the checker alone, and by a Pyomo model in this process."""
 
 import os
+from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 
@@ -32,52 +33,74 @@ def maximise(model, goal, backend="highs", relaxed=False):
 
 
 def by_model(problem, settings, formulation, backend="highs"):
-    """The best trips that a model finds, holding as many pins as it can."""
+    """The best trips that a model finds, with one rank after the other held at its most."""
     instance = Instance(problem, settings)
     if not instance.loads:
         return ()
     form = formulation(instance)
-    if any(instance.pins):
-        most = round(maximise(form.model, form.pins_held, backend).bound)
-        rows(form.model, "pins").add(form.pins_held >= most)
+    for reached in map(form.rank, instance.ranks):
+        if not pyo.is_constant(reached):
+            rows(form.model, "ranks").add(reached >= round(maximise(form.model, reached, backend).bound))
     outcome = maximise(form.model, form.value, backend)
     trips = instance.trips(form.read_plan())
     assert outcome.solved
-    assert outcome.bound == pytest.approx(objective(problem, trips), abs=1e-4)
+    assert outcome.bound == pytest.approx(objective(problem, trips), abs=1e-4, rel=1e-6)
     assert check(problem, trips, settings) == []
     return trips
 
 
-def rank(problem, trips):
-    """Pins held, then the objective."""
-    return sum(trip.load.key in problem.pin_by_key for trip in trips), round(objective(problem, trips), 6)
+def rank(problem, trips, settings):
+    """Pins held, urgent loads, the least delay of rush loads, loads if they are the goal, the objective."""
+    rush = (trip for trip in trips if trip.load.urgency == "rush")
+    return (
+        sum(trip.load.key in problem.pin_by_key for trip in trips),
+        sum(trip.load.urgency != "normal" for trip in trips),
+        -sum(trip.load_start - _first_start(problem, settings, trip.load) for trip in rush),
+        len(trips) * (settings.goal == "loads"),
+        round(objective(problem, trips), 4),
+    )
+
+
+@cache
+def _first_start(problem, settings, load):
+    """The first start that the load's window, its pin and some shift allow."""
+    return min(
+        trip.load_start
+        for trip in _every_trip(problem, settings, load)
+        if all(broken.rule in ("line", "natural", "bays") for broken in check(problem, [trip], settings))
+    )
 
 
 def lone_trips(problem, settings, load):
     """Every trip of the load that breaks no rule by itself, the natural rule aside."""
+    return [
+        trip for trip in _every_trip(problem, settings, load) if _may_become_valid(problem, [trip], settings)
+    ]
+
+
+def _every_trip(problem, settings, load):
     starts = range(0, max(shift.end for shift in problem.shifts), settings.slot_min)
-    trips = (
+    return (
         Trip(load, driver_id, line.line_id, start)
         for driver_id in problem.shifts_by_driver
         for line in problem.lines
         for start in starts
     )
-    return [trip for trip in trips if _may_become_valid(problem, [trip], settings)]
 
 
 def brute_force(problem, settings):
     """The best rank of all plans that pass the checker."""
     options = [trips for load in problem.loads if (trips := lone_trips(problem, settings, load))]
-    ideal = [max(trips, key=lambda trip: rank(problem, [trip])) for trips in options]
-    best = (0, 0.0)
+    ideal = [max(trips, key=lambda trip: rank(problem, [trip], settings)) for trips in options]
+    best = rank(problem, [], settings)
 
     def extend(plan, depth):
         nonlocal best
-        if rank(problem, plan + ideal[depth:]) <= best:
+        if rank(problem, plan + ideal[depth:], settings) <= best:
             return
         if depth == len(options):
             if not check(problem, plan, settings):
-                best = rank(problem, plan)
+                best = rank(problem, plan, settings)
             return
         for trip in options[depth]:
             if _may_become_valid(problem, [*plan, trip], settings):

@@ -1,6 +1,7 @@
 """Seeded random problems that use every feature, with times on and off the grid."""
 
 import random
+from dataclasses import replace
 
 from dax_model import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Problem, Settings, Shift
 
@@ -33,6 +34,27 @@ def random_case(seed, loads=5, drivers=2, span=110, pins=True):
         [_customer(rng, name, span) for name in "AB"],
         [_pin(rng, load, shifts, lines, span, settings) for load in pinned],
     ), settings
+
+
+def with_ranks(problem, settings):
+    """The case with some urgent loads, and either goal."""
+    rng = random.Random(settings.seed)
+    loads = [
+        replace(load, urgency=rng.choice(("normal", "normal", "must", "rush"))) for load in problem.loads
+    ]
+    return replace(problem, loads=loads), settings.replace(goal=rng.choice(("busy_time", "loads")))
+
+
+def with_extreme_weights(problem, settings):
+    """The case with priorities and weights from 0.001 to 1,000,000."""
+    rng = random.Random(settings.seed)
+
+    def number():
+        return rng.choice((0.001, 0.007, 1, 1, 1_000, 999_999.999, 1_000_000, 10 ** rng.uniform(-3, 6)))
+
+    loads = [replace(load, priority=number()) for load in problem.loads]
+    shifts = [replace(shift, weight=number() if settings.seed % 2 else 0.001) for shift in problem.shifts]
+    return replace(problem, loads=loads, shifts=shifts), settings
 
 
 def _maybe(rng, chance, value):

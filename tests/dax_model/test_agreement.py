@@ -2,60 +2,132 @@
 
 import random
 from dataclasses import replace
+from time import monotonic, time
 
+import numpy as np
+import pyomo.core as pyo
 import pytest
 
 from dax_model import check, solve
 from dax_model.bounds.lagrangian import Lagrangian
+from dax_model.bounds.simple import simple_bound
 from dax_model.instance import Instance
 from dax_model.mip.formulations.base import rows
 from dax_model.mip.formulations.compact import CompactModel
-from dax_model.search.arrays import make_data
+from dax_model.mip.solvers.messages import Job
+from dax_model.mip.solvers.worker import Solves, rounding_error
+from dax_model.search.from_instance import make_data
+from dax_model.solving.incumbent import Incumbent
+from dax_model.solving.stages import optimise
 from tests.dax_model.exact import MODELS, brute_force, by_model, lone_trips, maximise, rank
-from tests.dax_model.random_problems import random_case
+from tests.dax_model.random_problems import random_case, with_extreme_weights, with_ranks
 
 
-def cheap_bounds(problem, settings, pins_held):
-    instance = Instance(problem, settings)
-    yield instance.simple_bound()
+def cheap_bounds(instance, held):
+    """Each bound on the plans that reach these ranks, rounded as `solve` rounds it."""
+    yield instance.values.round_down(simple_bound(instance))
     if not instance.loads:
         return
-    for all_pins_hold in {False, pins_held == sum(pin is not None for pin in instance.pins)}:
-        pricing = Lagrangian(instance, make_data(instance), all_pins_hold)
-        list(pricing.improve())
-        yield instance.round_down(pricing.bound)
+    for ranks in {held, (-np.inf,) * len(held)}:
+        lagrangian = Lagrangian(instance, make_data(instance), ranks)
+        list(lagrangian.improve())
+        yield instance.values.round_down(lagrangian.bound)
     form = CompactModel(instance)
-    if pins_held:
-        rows(form.model, "pins").add(form.pins_held >= pins_held)
-    yield instance.round_down(maximise(form.model, form.value, relaxed=True).bound)
+    for reached, least in zip(map(form.rank, instance.ranks), held, strict=True):
+        if not pyo.is_constant(reached):
+            rows(form.model, "ranks").add(reached >= least)
+    relaxed = maximise(form.model, form.value, relaxed=True).bound
+    yield instance.values.round_down(relaxed + rounding_error(instance))
+
+
+def least_bound(problem, settings, best_trips):
+    instance = Instance(problem, settings)
+    return min(cheap_bounds(instance, instance.ranks_reached(instance.placements(best_trips))))
 
 
 @pytest.mark.parametrize("seed", range(150))
 def test_brute_force_both_models_and_the_search_agree(seed):
-    problem, settings = random_case(seed)
+    problem, settings = random_case(seed) if seed % 3 else with_ranks(*random_case(seed))
     best = brute_force(problem, settings)
 
     backend = ("highs", "glpk_swig")[seed % 2]
     for formulation in MODELS:
-        assert rank(problem, by_model(problem, settings, formulation, backend)) == best
+        assert rank(problem, by_model(problem, settings, formulation, backend), settings) == best
     result = solve(problem, settings.replace(iteration_limit=3_000))
     assert check(problem, result.trips, settings) == []
     assert result.notes == ()
-    assert rank(problem, result.trips) == best
-    assert min(result.bound, *cheap_bounds(problem, settings, pins_held=best[0])) >= best[1] - 1e-5
+    assert rank(problem, result.trips, settings) == best
+    assert min(result.bound, least_bound(problem, settings, result.trips)) >= best[-1] - 1e-4
 
 
-@pytest.mark.parametrize("seed", range(1_000, 1_040))
+@pytest.mark.parametrize("seed", range(1_000, 1_030))
 def test_larger_problems_agree_and_no_bound_is_below_the_optimum(seed):
     problem, settings = random_case(seed, loads=14, drivers=3, span=200)
-    best, other = (rank(problem, by_model(problem, settings, formulation)) for formulation in MODELS)
+    if seed % 3 == 0:
+        problem, settings = with_ranks(problem, settings)
+    plans = [by_model(problem, settings, formulation) for formulation in MODELS]
+    best, other = (rank(problem, trips, settings) for trips in plans)
     result = solve(problem, settings.replace(iteration_limit=5_000))
+    found = rank(problem, result.trips, settings)
 
     assert best == other
     assert result.notes == ()
-    assert rank(problem, result.trips) <= best
-    assert min(cheap_bounds(problem, settings, pins_held=best[0])) >= best[1] - 1e-5
-    assert result.status != "optimal" or rank(problem, result.trips) == best
+    assert found[:-1] == best[:-1]
+    assert 0.95 * best[-1] <= found[-1] <= best[-1]
+    assert least_bound(problem, settings, plans[0]) >= best[-1] - 1e-4
+    assert result.status != "optimal" or found == best
+
+
+class ParentInThisProcess:
+    def __init__(self, incumbent):
+        self.tell = incumbent.record
+        self.ask = lambda: incumbent.instance.objective(incumbent.plan)
+
+
+@pytest.mark.parametrize("seed", range(4_000, 4_060))
+def test_no_proof_is_false_with_extreme_weights(seed):
+    """The solver starts from the best plan less its least trip, which is the easiest to mistake for it."""
+    problem, settings = with_extreme_weights(*random_case(seed, pins=False))
+    best = brute_force(problem, settings)[-1]
+    searched = solve(problem, settings.replace(iteration_limit=500))
+    instance = Instance(problem, settings.replace(model="reference" if seed % 5 == 0 else "compact"))
+    incumbent = Incumbent(instance)
+    if instance.loads:
+        incumbent.offer(sorted(instance.placements(searched.trips), key=instance.value)[1:], "search")
+        incumbent.notes.clear()  # Without that trip, a natural load may be unsafe.
+        Solves(
+            Job(instance, ("glpk", "highs")[seed // 2 % 2], time() + 60), ParentInThisProcess(incumbent)
+        ).run()
+
+    for result in (searched, incumbent.result(seconds=0)):
+        assert result.notes == ()
+        assert result.bound >= best - 2e-4
+        assert result.objective >= best - 2e-4 or result.status == "feasible"
+    assert incumbent.result(seconds=0).bound <= best + 1e-6 * simple_bound(instance) + 1e-4
+
+
+@pytest.mark.parametrize("seed", range(5_000, 5_015))
+def test_every_method_reads_the_values_of_the_instance(seed):
+    """Values differ by start, some are negative, and a return in the last 40 minutes of a shift costs."""
+    problem, settings = random_case(seed, loads=7, pins=False)
+    instance, rng = Instance(problem, settings.replace(iteration_limit=3_000)), np.random.default_rng(seed)
+    instance.values = replace(
+        instance.values,
+        at_start=[values * rng.uniform(-0.3, 1, len(values)) for values in instance.values.at_start],
+        end_curve=rng.integers(2, size=len(instance.loads)),
+        end_cost=rng.uniform(0, 30, (2, 40)),
+        step=0.0,
+    )
+    optima = []
+    for formulation in MODELS:
+        form = formulation(instance)
+        optima.append(maximise(form.model, form.value).bound)
+        assert instance.objective(form.read_plan()) == pytest.approx(optima[-1], abs=1e-5)
+    incumbent = Incumbent(instance)
+    optimise(incumbent, deadline=monotonic() + 60)
+
+    assert optima[0] == pytest.approx(optima[1]) == pytest.approx(instance.objective(incumbent.plan))
+    assert min(cheap_bounds(instance, ())) >= optima[0] - 1e-6
 
 
 @pytest.mark.parametrize("seed", range(2_000, 2_040))

@@ -1,4 +1,4 @@
-"""Horizon after horizon: the seams hold, and nothing waits without cause."""
+"""Horizon after horizon: the rules hold across them, and nothing waits without cause."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -74,6 +74,63 @@ def test_the_look_ahead_is_no_excuse_to_wait():
         assert [one.load_start for one in result.trips] == [0, 60, 120]
 
 
+DAY = 24 * 60
+
+
+@pytest.mark.parametrize("goal", ["busy_time", "loads"])
+def test_a_load_on_its_last_chance_beats_loads_that_can_wait(goal):
+    # Today holds both flexible loads or the short one. Only the flexible ones can go on the third day.
+    loads = [
+        load("due", 70, gate_close=200),
+        load("flex", priority=900),
+        load("flex", priority=900, load_no=2),
+    ]
+    plant = problem(loads, [Shift("D1", 0, 120), Shift("D1", 2 * DAY, 2 * DAY + 120)])
+    trips = roll(plant, SETTINGS.replace(goal=goal), range(0, 3 * DAY, DAY))
+    assert [(one.load.order_id, one.load_start // DAY) for one in trips] == [
+        ("due", 0),
+        ("flex", 2),
+        ("flex", 2),
+    ]
+
+
+def test_a_load_can_wait_only_for_a_shift_that_it_could_use():
+    loads = [
+        load("short"),
+        load("long", 130),
+        load("closed", customer="C"),
+        load("pinned"),
+        load("over", gate_close=DAY),
+    ]
+    plant = problem(
+        loads,
+        [Shift("D1", 0, 240), Shift("D2", DAY + 600, DAY + 720)],
+        customers=[Customer("C", (Period(0, 300),))],
+        pins=[Pin("pinned", driver_id="D1")],
+    )
+    assert horizon_problem(plant, [], 0, DAY, SETTINGS).can_wait == {("short", 1)}
+
+
+def test_a_load_that_can_wait_still_cleans_the_line_for_one_that_cannot():
+    loads = [load("N", kind=NATURAL, gate_close=200), load("R", 30), load("M", 90, MEDICAL, priority=5)]
+    plant = problem(loads, [Shift("D1", 0, 90), Shift("D1", DAY, DAY + 90)], [line(last=MEDICAL)])
+    assert [one.load.order_id for one in roll(plant, SETTINGS, range(0, 2 * DAY, DAY))] == ["R", "N", "M"]
+
+
+def test_an_urgent_load_that_can_wait_still_comes_first():
+    loads = [load("due", gate_close=200), load("rush", urgency="rush")]
+    plant = problem(loads, [Shift("D1", 0, 60), Shift("D1", DAY, DAY + 60)])
+    assert roll(plant, SETTINGS, range(0, 2 * DAY, DAY)) == [trip(loads[1], 0)]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_day_ends_with_clean_lines_when_that_costs_nothing(seed):
+    # R could start first, but only M before R leaves the line clean.
+    plant = problem([load("R"), load("M", kind=MEDICAL, ready_at=30)], drivers(2, 200))
+    trips = roll(plant, SETTINGS.replace(seed=seed), range(0, DAY, DAY))
+    assert [one.load.order_id for one in trips] == ["M", "R"]
+
+
 def test_a_trip_does_not_get_in_the_way_of_a_pin_in_the_next_horizon():
     plant = problem([load("long", 200, starts=0), load("P")], pins=[Pin("P", driver_id="D1", load_start=70)])
     assert names(roll(plant, SETTINGS, range(0, 240, 60))) == ["P"]
@@ -101,7 +158,7 @@ def test_a_night_shift_over_a_clock_change_has_its_true_length(day, hours):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_random_plants_are_valid_across_every_seam(seed):
+def test_random_plants_are_valid_across_horizons(seed):
     plant, settings = random_case(seed, loads=30, drivers=5, span=300)
     settings = settings.replace(iteration_limit=200, lookahead_hours=seed % 2)
     assert roll(plant, settings, range(0, 300, (30, 47, 60)[seed % 3]))
@@ -115,4 +172,4 @@ def test_a_full_look_ahead_matches_one_run(seed):
     rolled = sum(
         (1 + one.load.priority) * one.load.trip_min for one in roll(plant, settings, range(0, 200, 50))
     )
-    assert rolled == pytest.approx(solve(plant, settings).objective)
+    assert 0 < rolled == pytest.approx(solve(plant, settings).objective)

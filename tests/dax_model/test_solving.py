@@ -25,12 +25,31 @@ def test_the_integer_model_proves_what_no_relaxation_can(solver):
     assert (result.solver, result.notes) == (solver, ())
 
 
+def test_one_large_priority_hides_no_load():
+    # All 15 loads fit, and fill the six shifts to the minute.
+    minutes = [30, 40, 50, 70, 85, 125, 190, 220, 220, 225, 240, 255, 285, 365]
+    loads = [load(f"O{number}", trip_min, loading=0) for number, trip_min in enumerate(minutes)]
+    loads.append(load("large", 480, loading=0, priority=999_999.999))
+    case, everything = problem(loads, drivers(6, 480), [line(capacity=9)]), 2 * 2_400 + 1_000_000.999 * 480
+
+    for steps in (1, 100, 20_000):
+        result = solve(case, Settings(gap=0, iteration_limit=steps))
+        assert result.bound == pytest.approx(everything, abs=0.01)
+        assert (result.status == "optimal") == (len(result.trips) == 15)
+
+
+def test_a_large_priority_does_not_keep_the_best_plan_from_being_proven():
+    loads = [load("large", 120, priority=1_000_000), *(load(name, 70) for name in "ABC")]
+    result = solve(problem(loads, [Shift("D1", 0, 240), Shift("D2", 0, 100)]), Settings(gap=0))
+    assert (result.status, result.bound) == ("optimal", 1_000_001 * 120 + 280)
+
+
 @pytest.mark.parametrize("seed", [1_000, 1_001, 1_002, 1_003])
 @both_models
 def test_the_whole_method_proves_the_optimum(settings, seed):
     case, rules = random_case(seed, loads=12, drivers=3, span=200)
     result = solve(case, rules.replace(model=settings.model, time_limit_s=20))
-    assert rank(case, result.trips) == rank(case, by_model(case, rules, MODELS[1]))
+    assert rank(case, result.trips, rules) == rank(case, by_model(case, rules, MODELS[1]), rules)
     assert (result.status, result.notes) == ("optimal", ())
     assert all(type(one.load_start) is int for one in result.trips)
 
@@ -145,8 +164,13 @@ def test_replanning_after_a_random_loss_is_valid(seed):
     old = solve(case, settings).trips
     case = replace(case, shifts=case.shifts[1:], lines=[replace(one, capacity=1) for one in case.lines])
     result = solve(case, settings, previous=old)
+    afresh = solve(case, settings)
     assert result.notes == ()
     assert check(case, result.trips, settings) == []
+    # Keeping a trip may cost its penalty, at 2 a minute.
+    kept = len(set(old) & set(result.trips))
+    assert result.trips
+    assert result.objective + kept * 2 * settings.change_penalty_min >= 0.95 * afresh.objective
 
 
 def test_a_mistyped_year_is_refused_at_once():

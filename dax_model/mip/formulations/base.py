@@ -10,6 +10,7 @@ import pyomo.core as pyo
 
 from dax_model.instance import Instance, Placement
 from dax_model.instance.availability import bay_room
+from dax_model.instance.ranks import Rank
 from dax_model.problem.plant import Load, LoadType
 
 Variable: TypeAlias = Any
@@ -25,14 +26,22 @@ class Start(NamedTuple):
 
 
 class Formulation(ABC):
-    """A model with `value`, the objective, and `pins_held` as expressions. The solver sets the goal."""
+    """A model with `value`, the objective, as an expression. The solver sets the goal."""
 
     value: Expression
-    pins_held: Expression
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.model = pyo.ConcreteModel()
+
+    def rank(self, rank: Rank) -> Expression:
+        """What the plan reaches in a rank."""
+        terms = ((rank.at(i, t - self.instance.start_slots[i][0]), x) for i, t, x in self.starts())
+        return pyo.quicksum(gain * x for gain, x in terms if gain)
+
+    @abstractmethod
+    def starts(self) -> Iterable[tuple[int, int, Variable]]:
+        """Each variable that starts a load, after that load and its slot."""
 
     @abstractmethod
     def read_plan(self) -> list[Placement]:
@@ -82,7 +91,8 @@ def define_natural_rule(model: pyo.Block, instance: Instance, line: int, starts:
         starting[load.load_type, slot].append(variable)
     if not any(load_type == LoadType.NATURAL for load_type, _ in starting):
         return
-    rule, unclean = instance.settings.natural_rule, instance.unclean_types
+    sequencing = instance.sequencing
+    unclean, strict = sequencing.unclean, sequencing.naturals_need_a_regular_each
     clean = pyo.Var(range(instance.n_slots + 1), domain=pyo.Binary)
     model.add_component(f"clean_{line}", clean)
     clean[0].setub(int(instance.starts_clean(instance.lines[line])))
@@ -95,13 +105,13 @@ def define_natural_rule(model: pyo.Block, instance: Instance, line: int, starts:
         cleaning = [x for kind in LoadType if kind not in unclean for x in starting[kind, t]]
         if soiling:
             add(sum(soiling) <= room * (1 - clean[t + 1]))
-        if rule != "adjacent":  # Inequality (1) forgets after one slot; the full rule never does.
+        if not sequencing.adjacent_only:  # Inequality (1) forgets after one slot; the full rule never does.
             add(clean[t + 1] <= clean[t] + sum(cleaning))
         if natural:
-            add(sum(natural) <= (1 if rule == "after_regular" else room) * clean[t])
-        if natural and medical and rule == "after_regular":
+            add(sum(natural) <= (1 if strict else room) * clean[t])
+        if natural and medical and strict:
             add(sum(medical) <= room * (1 - sum(natural)))
-        if natural and medical and rule == "not_after_medical":
+        elif natural and medical and not sequencing.adjacent_only:
             add(sum(natural) <= room * clean[t + 1])
 
 

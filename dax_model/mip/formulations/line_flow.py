@@ -23,7 +23,7 @@ class Loading(NamedTuple):
 
     hold_min: int
     load_type: LoadType
-    pinned_line: str | None
+    lines: frozenset[int]
 
 
 class LineFlow:
@@ -71,17 +71,18 @@ class LineFlow:
                 lines, key=lambda one: (free_from[one] > slot, clean[one] != needs_clean)
             )
             free_from[line] = slot + instance.grid.slots_for(loading.hold_min)
-            clean[line] = loading.load_type not in instance.unclean_types
+            clean[line] = instance.sequencing.is_clean_after(loading.load_type)
         return line_of
 
     def _loading(self, index: int) -> Loading:
-        load, pin = self._instance.loads[index], self._instance.pins[index]
-        return Loading(self._instance.hold_min(load), load.load_type, pin.line_id if pin else None)
+        load = self._instance.loads[index]
+        return Loading(self._instance.hold_min(load), load.load_type, self._instance.lines_of[index])
 
     def _is_open(self, line: int, loading: Loading, slot: int) -> bool:
         instance, minute = self._instance, slot * self._instance.grid.slot_min
-        allowed = loading.pinned_line in (None, instance.lines[line].line_id)
-        return allowed and bool(instance.line_rooms[line, minute : minute + loading.hold_min].all())
+        return line in loading.lines and bool(
+            instance.line_rooms[line, minute : minute + loading.hold_min].all()
+        )
 
     def _define_pool(self, model: pyo.Block, lines: list[int], starts: list[Start]) -> None:
         """Free lines flow through time, and some of them are clean. A natural load takes a clean one."""
@@ -91,7 +92,7 @@ class LineFlow:
             arc.setub(len(lines))
             taken[t].append((load.load_type == LoadType.NATURAL, arc))
             end = t + instance.grid.slots_for(instance.hold_min(load))
-            freed[end].append((load.load_type not in instance.unclean_types, arc))
+            freed[end].append((instance.sequencing.is_clean_after(load.load_type), arc))
         has_naturals = any(start.load.load_type == LoadType.NATURAL for start in starts)
         free, clean = len(lines), sum(instance.starts_clean(instance.lines[line]) for line in lines)
         for t in range(max(taken, default=-1) + 1):
@@ -107,13 +108,13 @@ class LineFlow:
 
 
 def _flows(instance: Instance, line: int) -> bool:
-    return instance.line_rooms[line].max() <= 1 and instance.settings.natural_rule != "adjacent"
+    return instance.line_rooms[line].max() <= 1 and not instance.sequencing.adjacent_only
 
 
 def _pools(instance: Instance) -> list[list[int]]:
-    pinned = {pin.line_id for pin in instance.pins if pin}
     pools: dict[Hashable, list[int]] = defaultdict(list)
-    for index, line in enumerate(instance.lines):
-        alike = _flows(instance, index) and line.line_id not in pinned
-        pools[instance.line_rooms[index].tobytes() if alike else index].append(index)
+    line_sets = list(dict.fromkeys(instance.lines_of))
+    for line, room in enumerate(instance.line_rooms):
+        takes = tuple(line in allowed for allowed in line_sets)
+        pools[(room.tobytes(), takes) if _flows(instance, line) else line].append(line)
     return list(pools.values())

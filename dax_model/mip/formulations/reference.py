@@ -6,6 +6,7 @@ Sections 3.4 and 3.9 are `define_line_capacity` and `define_natural_rule` in `ba
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 import pyomo.core as pyo
 
@@ -14,6 +15,7 @@ from dax_model.mip.formulations.base import (
     Expression,
     Formulation,
     Start,
+    Variable,
     count,
     define_bays,
     define_line_capacity,
@@ -37,7 +39,9 @@ class ReferenceModel(Formulation):
             define_natural_rule(model, instance, l, starts)
         define_bays(model, instance, (start for starts in on_line.values() for start in starts))
         self.value = define_objective(model, instance)
-        self.pins_held = pyo.quicksum(x for (i, *_), x in model.x.items() if instance.pins[i])
+
+    def starts(self) -> Iterable[tuple[int, int, Variable]]:
+        return ((i, t, x) for (i, _, t, _), x in self.model.x.items())
 
     def read_plan(self) -> list[Placement]:
         return [Placement(i, j, l, t) for (i, j, t, l), x in self.model.x.items() if count(x)]
@@ -81,13 +85,7 @@ def define_busy_time(model: pyo.Block, instance: Instance) -> None:
 def define_objective(model: pyo.Block, instance: Instance) -> Expression:
     """Section 4, objective (3), in minutes. With f and g equal to 1 it is objective (2).
 
-    w counts a trip's last slot in full, so the minutes that the trip leaves of it are taken off.
+    Section 3.6 makes w a sum of x, so each trip's value holds both terms: f for each of its busy minutes,
+    and g * tr.
     """
-    slot_min = instance.grid.slot_min
-    terms = [instance.f(j, t) * slot_min * w for (j, t), w in model.w.items()]
-    for (i, j, t, l), x in model.x.items():
-        tr = instance.loads[i].trip_min
-        slots = instance.grid.slots_for(tr)
-        unused = instance.f(j, t + slots - 1) * (slots * slot_min - tr)
-        terms.append((instance.g(Placement(i, j, l, t)) * tr - unused) * x)
-    return pyo.quicksum(terms)
+    return pyo.quicksum(instance.value(Placement(i, j, l, t)) * x for (i, j, t, l), x in model.x.items())

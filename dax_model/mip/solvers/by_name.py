@@ -1,6 +1,8 @@
 """Any other solver that Pyomo knows."""
 
 import math
+import subprocess
+import time
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
@@ -8,31 +10,42 @@ from pyomo.opt import TerminationCondition
 
 from dax_model.mip.solvers.task import Outcome, Task
 
+_USUAL_GAP = 1e-4  # Most solvers call a plan optimal when it is this close to their bound.
+
 
 def optimise(model: pyo.Block, name: str, task: Task) -> Outcome:
-    """Solve with the solver's own tolerances, since Pyomo has no common way to set a gap."""
+    """Solve with the solver's own tolerances, since Pyomo has no common way to set a gap.
+
+    At its time limit a solver may call the model infeasible, give a fractional solution, or not answer.
+    Each of these means that nothing is known.
+    """
     whole = [variable for variable in model.component_data_objects(pyo.Var) if variable.is_integer()]
     declared = ComponentMap(
         (variable, (variable.domain, variable.bounds)) for variable in whole if task.relaxed
     )
     for variable, (_, bounds) in declared.items():
         variable.domain, variable.bounds = pyo.Reals, bounds
+    limit_s, started = max(int(task.seconds), 1), time.monotonic()
     try:
-        results = pyo.SolverFactory(name).solve(
-            model, load_solutions=False, timelimit=max(int(task.seconds), 1)
-        )
+        results = pyo.SolverFactory(name).solve(model, load_solutions=False, timelimit=limit_s)
+    except subprocess.TimeoutExpired:
+        return Outcome()
     finally:
         for variable, (domain, _) in declared.items():
             variable.domain = domain
 
     ending = results.solver.termination_condition
     if ending in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded):
-        return Outcome.infeasible()
-    if not len(results.solution):
+        return Outcome.infeasible() if time.monotonic() - started < 0.8 * limit_s else Outcome()
+    if not len(results.solution) or ending == TerminationCondition.intermediateNonInteger:
         return Outcome()
     model.solutions.load_from(results)
+    numbers = (variable.value or 0 for variable in whole)
+    if not task.relaxed and any(abs(number - round(number)) > 1e-4 for number in numbers):
+        return Outcome()
     if ending != TerminationCondition.optimal:
         return Outcome(solved=not task.relaxed)
     value, reported = pyo.value(model.goal), results.problem.upper_bound
-    has_bound = isinstance(reported, float) and math.isfinite(reported)
-    return Outcome(not task.relaxed, max(value, reported) if has_bound else value)
+    if isinstance(reported, float) and math.isfinite(reported):
+        return Outcome(not task.relaxed, max(value, reported))
+    return Outcome(not task.relaxed, value if task.relaxed else value + _USUAL_GAP * abs(value))

@@ -1,12 +1,12 @@
 """Which solver gets a model, and whether the model is worth building at all."""
 
 import logging
-from collections import defaultdict
 from functools import cache
 
 import numpy as np
 
 from dax_model.instance import Instance
+from dax_model.instance.crews import Crews
 from dax_model.problem.errors import InputError
 from dax_model.problem.settings import suggest
 
@@ -61,18 +61,19 @@ def for_compact(instance: Instance) -> str | None:
 
 def compact_variables(instance: Instance) -> int:
     """About how many variables the compact model has: its starts and the arcs of its drivers."""
-    in_use: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(instance.n_slots, dtype=bool))
-    for trip_min, slots in zip(instance.stand_in_min, instance.start_slots, strict=True):
-        in_use[trip_min][slots] = True
+    crews, arcs = Crews(instance), 0
+    in_use = np.zeros((len(crews.kinds), instance.n_slots), dtype=bool)
+    for kind, slots in zip(crews.kind_of, instance.start_slots, strict=True):
+        in_use[kind, slots] = True
+    examples = [members[0] for members in crews.members]
     first = np.array(
-        [min(instance.first_slot(instance.shifts[one]) for one in crew) for crew in instance.crews]
+        [min(instance.first_slot(instance.shifts[one]) for one in crew) for crew in crews.members]
     )
-    end_min = np.array([instance.last_return(instance.shifts[crew[0]]) for crew in instance.crews])
-    arcs = 0
-    for trip_min, used in in_use.items():
-        slots = np.flatnonzero(used)
-        last = instance.grid.slot_until(end_min - trip_min)
-        arcs += np.maximum(slots.searchsorted(last, side="right") - slots.searchsorted(first), 0).sum()
+    end_min = np.array([instance.last_return(instance.shifts[one]) for one in examples])
+    for kind, used, shift_value in zip(crews.kinds, in_use, crews.shift_value[examples].T, strict=True):
+        slots, last = np.flatnonzero(used), instance.grid.slot_until(end_min - kind.trip_min)
+        starts = slots.searchsorted(last, side="right") - slots.searchsorted(first)
+        arcs += starts[(starts > 0) & np.isfinite(shift_value)].sum()
     return int(arcs) + sum(map(len, instance.start_slots))
 
 

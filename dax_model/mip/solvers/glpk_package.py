@@ -6,7 +6,7 @@ import glpk
 import numpy as np
 
 from dax_model.mip.solvers.matrix import Matrix
-from dax_model.mip.solvers.task import Outcome, Task
+from dax_model.mip.solvers.task import Outcome, Task, glpk_bound
 
 
 def optimise(matrix: Matrix, task: Task) -> Outcome:
@@ -29,7 +29,7 @@ def optimise(matrix: Matrix, task: Task) -> Outcome:
         return Outcome(bound=watch.bound)
     matrix.store(column.value_m for column in problem.cols)
     value = problem.obj.value_m
-    return Outcome(True, value if problem.status_m == "opt" else max(watch.bound, value))
+    return Outcome(True, glpk_bound(value if problem.status_m == "opt" else max(watch.bound, value)))
 
 
 class _Watch:

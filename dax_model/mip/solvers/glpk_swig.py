@@ -7,7 +7,7 @@ import numpy as np
 import swiglpk as glp
 
 from dax_model.mip.solvers.matrix import Matrix
-from dax_model.mip.solvers.task import Outcome, Task
+from dax_model.mip.solvers.task import Outcome, Task, glpk_bound
 
 
 def optimise(matrix: Matrix, task: Task) -> Outcome:
@@ -49,7 +49,7 @@ def _branch(problem: Any, matrix: Matrix, task: Task, bound: float, deadline: fl
     matrix.store(glp.glp_mip_col_val(problem, column + 1) for column in range(len(matrix.cost)))
     if code == glp.GLP_EMIPGAP:
         bound = min(bound, value + task.gap * abs(value))
-    return Outcome(True, value if status == glp.GLP_OPT else bound)
+    return Outcome(True, glpk_bound(value if status == glp.GLP_OPT else bound))
 
 
 def _load(problem: Any, matrix: Matrix) -> None:

@@ -1,7 +1,8 @@
 """What passes between the parent and the solver's process."""
 
+import operator
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from dax_model.instance import Instance, Placement
 
@@ -11,22 +12,18 @@ class Job:
     instance: Instance
     solver: str
     deadline: float  # as `time.time()`, which both processes share
+    held: tuple[int, ...] = ()  # what the plan must reach in each of the instance's ranks
 
 
-@dataclass(frozen=True)
-class Bound:
-    """No plan that holds at least `pins_held` pins has an objective above `value`."""
+class Bound(NamedTuple):
+    """In no plan that reaches the ranks in `held` is the next rank, or the objective, above `value`."""
 
     value: float
-    pins_held: int
+    held: tuple[float, ...]
     source: str
 
-
-@dataclass(frozen=True)
-class MostPins:
-    """No plan holds more pins than this."""
-
-    count: int
+    def covers(self, ranks: tuple[int, ...]) -> bool:
+        return len(ranks) == len(self.held) and all(map(operator.ge, ranks, self.held))
 
 
 @dataclass(frozen=True)
@@ -36,13 +33,7 @@ class Found:
 
 @dataclass(frozen=True)
 class Question:
-    """The child wants to hear of the `BestSoFar`."""
-
-
-@dataclass(frozen=True)
-class BestSoFar:
-    pins_held: int
-    objective: float
+    """The child asks for the objective of the best plan so far."""
 
 
 @dataclass(frozen=True)
@@ -52,4 +43,4 @@ class Ended:
     failure: str | None
 
 
-Report: TypeAlias = Bound | MostPins | Found | Question | Ended
+Report: TypeAlias = Bound | Found | Question | Ended

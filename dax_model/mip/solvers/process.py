@@ -9,14 +9,23 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
-from dax_model.mip.solvers.messages import BestSoFar, Ended, Job, Report
+from dax_model.mip.solvers.messages import Ended, Job, Report
 
 # -P keeps the working folder off the path, and the last entry finds a checkout that is not installed.
 _START = "import sys; sys.path.append(sys.argv[1]); from dax_model.mip.solvers.worker import main; main()"
 COMMAND = [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[3])]
+_LONGEST_WAIT_S = 0.2
+
+
+def own_process_group() -> dict[str, Any]:
+    """The arguments of `Popen` that keep Ctrl-C from reaching the child."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 class SolverProcess:
@@ -34,7 +43,7 @@ class SolverProcess:
             stdout=subprocess.PIPE,
             stderr=self._errors,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,
+            **own_process_group(),
         )
         self._listener = threading.Thread(target=self._converse, daemon=True)
         self._listener.start()
@@ -43,21 +52,26 @@ class SolverProcess:
     def __exit__(self, *_: object) -> None:
         if self._process.returncode is None:
             with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL) if hasattr(
-                    os, "killpg"
-                ) else self._process.kill()
+                if sys.platform == "win32":
+                    self._process.kill()
+                else:
+                    os.killpg(self._process.pid, signal.SIGKILL)
         self._listener.join()
         with contextlib.suppress(OSError), self._errors, self._process:
             pass
 
     def receive(self, wait_s: float = 0.0) -> Report | None:
-        try:
-            return self._messages.get(timeout=max(wait_s, 0.0))
-        except queue.Empty:
-            return None
+        """The next report, if one comes in time. It waits in short turns, or Windows would miss Ctrl-C."""
+        until = time.monotonic() + wait_s
+        while True:
+            left_s = max(until - time.monotonic(), 0.0)
+            with contextlib.suppress(queue.Empty):
+                return self._messages.get(timeout=min(left_s, _LONGEST_WAIT_S))
+            if left_s <= _LONGEST_WAIT_S:
+                return None
 
-    def answer(self, incumbent: BestSoFar) -> None:
-        self._send(pickle.dumps(incumbent))
+    def answer(self, objective: float) -> None:
+        self._send(pickle.dumps(objective))
 
     def _send(self, message: bytes) -> None:
         assert self._process.stdin

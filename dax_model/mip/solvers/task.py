@@ -23,3 +23,8 @@ class Outcome(NamedTuple):
     @classmethod
     def infeasible(cls) -> "Outcome":
         return cls(bound=-float("inf"))
+
+
+def glpk_bound(optimum: float) -> float:
+    """What GLPK's optimum proves: it drops the branches that beat it by less than this share."""
+    return optimum + 1e-7 * (1 + abs(optimum))

@@ -1,4 +1,4 @@
-"""The child process: builds a Pyomo model, solves it in stages, and reports what it finds."""
+"""The child process: builds a Pyomo model, solves it, and reports what it finds."""
 
 import ctypes
 import math
@@ -12,13 +12,15 @@ import time
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
+from dax_model.instance import Instance
 from dax_model.mip.formulations.base import Expression, Formulation, rows
 from dax_model.mip.formulations.compact import CompactModel
 from dax_model.mip.formulations.reference import ReferenceModel
 from dax_model.mip.solvers.matrix import Matrix
-from dax_model.mip.solvers.messages import BestSoFar, Bound, Found, Job, MostPins, Question, Report
+from dax_model.mip.solvers.messages import Bound, Found, Job, Question, Report
 from dax_model.mip.solvers.task import Outcome, Task
 
 
@@ -40,24 +42,28 @@ def optimise(model: pyo.Block, solver: str, task: Task) -> Outcome:
     return run(matrix, task)
 
 
-class Stages:
+class Solves:
     """The solves of one job. `parent` is told of each plan and bound, and answers questions."""
 
     def __init__(self, job: Job, parent: "Parent") -> None:
         self._job, self._parent, self._instance = job, parent, job.instance
+        self._error = rounding_error(job.instance)
 
     def run(self) -> None:
-        if self._instance.settings.model == "reference":
-            self._solve_alone(ReferenceModel(self._instance))
+        is_reference = self._instance.settings.model == "reference"
+        form = ReferenceModel(self._instance) if is_reference else CompactModel(self._instance)
+        for rank, least in zip(self._instance.ranks, self._job.held, strict=True):
+            _require(form, form.rank(rank), least)
+        if isinstance(form, ReferenceModel):
+            self._solve_alone(form)
         else:
-            self._solve_beside_search(CompactModel(self._instance))
+            self._solve_beside_search(form)
 
     def _solve_alone(self, form: ReferenceModel) -> None:
-        """Hold the most pins, then maximise the objective, then break ties."""
+        """Maximise the objective, then keep the previous trips that are worth it, then break ties."""
         instance = self._instance
-        pins = self._hold_most_pins(form, already=0)
         outcome = self._maximise(form, form.value, gap=instance.settings.gap)
-        self._parent.tell(Bound(outcome.bound, pins, "integer model"))
+        self._prove(outcome.bound, "integer model")
         goal = form.value
         if outcome.solved and instance.previous:
             goal = form.value + instance.keep_bonus * form.trips_kept()
@@ -68,30 +74,25 @@ class Stages:
             self._maximise(form, form.tie_break())
 
     def _solve_beside_search(self, form: CompactModel) -> None:
-        """Bound the search's plan by the relaxation, then look only for a plan that beats it."""
-        instance, gap = self._instance, self._instance.settings.gap
-        pins = self._hold_most_pins(form, already=self._parent.ask().pins_held if any(instance.pins) else 0)
-        self._parent.tell(Bound(self._maximise(form, form.value, relaxed=True).bound, pins, "relaxation"))
+        """Bound the search's plan by the relaxation, then look only for a plan that beats it by the gap."""
+        values, gap = self._instance.values, self._instance.settings.gap
+        self._prove(self._maximise(form, form.value, relaxed=True).bound, "relaxation")
 
-        incumbent = self._parent.ask()
-        enough = -math.inf
-        if incumbent.pins_held >= pins:
-            enough = instance.round_down(incumbent.objective / (1 - gap))
-            _require(form, form.value, enough + max(instance.objective_step / 2, 1e-7 * enough, 1e-5))
-        outcome = self._maximise(form, form.value, gap=gap)
-        self._parent.tell(Bound(max(outcome.bound, enough), pins, "integer model"))
+        known = self._parent.ask()
+        enough = values.round_down(max(known / (1 - gap), known))
+        # A solver cannot tell two objectives apart in a row when the step between them is too fine.
+        cutoff = enough + values.step / 2 if values.step > 1e-6 * abs(enough) else enough - 2 * self._error
+        if cutoff > known:
+            _require(form, form.value, cutoff)
+        else:
+            cutoff = -math.inf
+        # A solver's tolerance grows with its goal, so an exact answer is sought from the known plan up.
+        zero = 0.0 if gap else known
+        outcome = self._maximise(form, form.value - zero, gap=gap)
+        self._prove(max(outcome.bound + zero, cutoff), "integer model")
 
-    def _hold_most_pins(self, form: Formulation, already: int) -> int:
-        """Find how many pins can hold together, and require that many from now on."""
-        pinned = sum(pin is not None for pin in self._instance.pins)
-        if already < pinned:
-            outcome = self._maximise(form, form.pins_held)
-            self._parent.tell(MostPins(int(min(outcome.bound + 0.01, pinned))))
-            if outcome.solved:
-                already = max(already, round(pyo.value(form.pins_held)))
-        if already:
-            _require(form, form.pins_held, already)
-        return already
+    def _prove(self, value: float, source: str) -> None:
+        self._parent.tell(Bound(value + self._error, self._job.held, source))
 
     def _maximise(
         self, form: Formulation, goal: Expression, relaxed: bool = False, gap: float = 0.0
@@ -106,6 +107,14 @@ class Stages:
         if outcome.solved:
             self._parent.tell(Found(form.read_plan()))
         return outcome
+
+
+def rounding_error(instance: Instance) -> float:
+    """How far a solver's bound may lie below the true one. A coarse step leaves room for a wide margin."""
+    values = instance.values
+    size = sum(np.abs(at_start).max() for at_start in values.at_start)
+    size += values.extra_weight.max() * values.weighted_min.sum()
+    return float(max(1e-9 * size + 1e-6, min(1e-6 * size, values.step / 4)))
 
 
 def _require(form: Formulation, expression: Expression, least: float) -> None:
@@ -126,9 +135,9 @@ class Parent:
         pickle.dump(message, self._out)
         self._out.flush()
 
-    def ask(self) -> BestSoFar:
+    def ask(self) -> float:
         self.tell(Question())
-        answer: BestSoFar = self.inbox.get()
+        answer: float = self.inbox.get()
         return answer
 
     def _listen(self) -> None:
@@ -149,7 +158,7 @@ def main() -> None:
         pr_set_pdeathsig = 1
         ctypes.CDLL(None).prctl(pr_set_pdeathsig, signal.SIGKILL)
     try:
-        Stages(job, parent).run()
+        Solves(job, parent).run()
     except Exception as error:
         print(f"{type(error).__name__}: {error}", file=sys.stderr, flush=True)
         os._exit(1)

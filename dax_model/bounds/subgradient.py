@@ -1,0 +1,152 @@
+"""The compiled rounds of the Lagrangian relaxation.
+
+Prices rise where demand exceeds supply and fall elsewhere, by subgradient steps that are averaged and
+scaled for each price as in the Adam method.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dax_model.compiling import entry_point, inlined
+from dax_model.search.arrays import NATURAL, NONE, REGULAR, Array, Data, record
+from dax_model.search.editing import end_cost
+
+ROUNDS_AT_ONCE = 5
+DRIFT_MEMORY, SPREAD_MEMORY = 0.85, 0.95
+
+MULTIPLIER = record(real="supply slack price best_price floor unit drift spread")
+CREW = record(whole="first_slot end_min end_slot paid_until_min first_shift end_shift")
+KIND = record(whole="trip_min trip_slots end_curve")
+OFFER = record(whole="load", real="value")
+STAGE = record(whole="kind drivers", real="value")
+
+
+class Relaxation(NamedTuple):
+    """The relaxed problem."""
+
+    crews: Array
+    first_slots: Array  # of the shifts, crew by crew
+    kinds: Array  # of trips, shortest first
+    kind_of: Array  # by load
+    crew_value: Array  # by crew and kind
+    multipliers: Array  # the loads, then line time by slot, then clean lines by slot, then the ranks
+    offers: Array  # by slot and kind: the load that is worth most at these prices
+    stages: Array  # by slot: one crew's best way on from there
+    line_cost: Array
+    clean_cost: Array
+
+
+@entry_point
+def adjust_prices(data: Data, relaxed: Relaxation, bound: float, step: float, rounds_done: int) -> float:
+    """Take a few steps, and give the least bound so far."""
+    for rounds in range(rounds_done + 1, rounds_done + 1 + ROUNDS_AT_ONCE):
+        earnings, remembered = _earnings(data, relaxed), 1 - SPREAD_MEMORY**rounds
+        for index in range(len(relaxed.multipliers)):
+            one = relaxed.multipliers[index]
+            if earnings < bound:
+                one.best_price = one.price
+            one.drift += (1 - DRIFT_MEMORY) * (one.slack - one.drift)
+            one.spread += (1 - SPREAD_MEMORY) * (one.slack**2 - one.spread)
+            fall = step * one.unit * one.drift / (np.sqrt(one.spread / remembered) + 0.1)
+            one.price = max(one.price - fall, one.floor)
+        bound = min(bound, earnings)
+    return bound
+
+
+@inlined
+def _earnings(data: Data, relaxed: Relaxation) -> float:
+    """The bound at the present prices. Each slack becomes the supply that the shifts leave unused."""
+    multipliers, total = relaxed.multipliers, 0.0
+    for index in range(len(multipliers)):
+        total += multipliers[index].price * multipliers[index].supply
+        multipliers[index].slack = 0.0
+    _make_offers(data, relaxed)
+    for crew in range(len(relaxed.crews)):
+        _plan_crew(data, relaxed, crew)
+        total += _send_crew(data, relaxed, crew)
+    for index in range(len(data.loads) + data.rules[0].n_slots + 1, len(multipliers) - len(data.ranks)):
+        multipliers[index].slack += multipliers[index - 1].slack  # A clean line that is used up stays so.
+    for index in range(len(multipliers)):
+        multipliers[index].slack += multipliers[index].supply
+    return total
+
+
+@inlined
+def _make_offers(data: Data, relaxed: Relaxation) -> None:
+    n_loads, n_slots, multipliers = len(data.loads), data.rules[0].n_slots, relaxed.multipliers
+    for slot in range(n_slots):
+        relaxed.line_cost[slot + 1] = relaxed.line_cost[slot] + multipliers[n_loads + slot].price
+        late = n_slots - 1 - slot
+        relaxed.clean_cost[late] = relaxed.clean_cost[late + 1] + multipliers[n_loads + n_slots + late].price
+        for kind in range(len(relaxed.kinds)):
+            relaxed.offers[slot, kind].value = -np.inf
+    for load in range(n_loads):
+        facts, earned, delay_cost = data.loads[load], -multipliers[load].price, 0.0
+        for level in range(len(data.ranks)):
+            price = multipliers[n_loads + 2 * n_slots + level].price
+            earned += price * data.ranks[level, load].gain
+            delay_cost += price * data.ranks[level, load].delay_cost
+        for slot in range(facts.first_slot, facts.last_slot + 1):
+            value = data.start_value[facts.starts_at + slot] + earned - delay_cost * (slot - facts.first_slot)
+            value -= relaxed.line_cost[slot + facts.hold_slots] - relaxed.line_cost[slot]
+            if facts.type == NATURAL:
+                value -= relaxed.clean_cost[slot]
+            elif facts.type == REGULAR:
+                value += relaxed.clean_cost[slot + 1]
+            offer = relaxed.offers[slot, relaxed.kind_of[load]]
+            if value > offer.value:
+                offer.value, offer.load = value, load
+
+
+@inlined
+def _plan_crew(data: Data, relaxed: Relaxation, index: int) -> None:
+    """From the end of the shift backwards, what a driver can still earn."""
+    crew, stages = relaxed.crews[index], relaxed.stages
+    stages[crew.end_slot].value = 0.0
+    for slot in range(crew.end_slot - 1, crew.first_slot - 1, -1):
+        best, choice = stages[slot + 1].value, NONE
+        start_min = slot * data.rules[0].slot_min
+        for kind in range(len(relaxed.kinds)):
+            trip = relaxed.kinds[kind]
+            if start_min + trip.trip_min > crew.end_min:
+                break
+            value = relaxed.offers[slot, kind].value + relaxed.crew_value[index, kind]
+            value += stages[slot + trip.trip_slots].value
+            if value > best:
+                value -= end_cost(data, trip.end_curve, crew.paid_until_min - start_min - trip.trip_min)
+                if value > best:
+                    best, choice = value, kind
+        stages[slot].value, stages[slot].kind, stages[slot].drivers = best, choice, 0
+
+
+@inlined
+def _send_crew(data: Data, relaxed: Relaxation, index: int) -> float:
+    """Send each of the crew's drivers the best way, count what they use, and give what they earn."""
+    crew, stages, multipliers, earned = relaxed.crews[index], relaxed.stages, relaxed.multipliers, 0.0
+    n_loads, n_slots = len(data.loads), data.rules[0].n_slots
+    for shift in range(crew.first_shift, crew.end_shift):
+        slot = relaxed.first_slots[shift]
+        if slot < crew.end_slot:
+            earned += stages[slot].value
+            stages[slot].drivers += 1
+    for slot in range(crew.first_slot, crew.end_slot):
+        drivers, kind = stages[slot].drivers, stages[slot].kind
+        if drivers == 0 or kind == NONE:
+            stages[slot + 1].drivers += drivers
+            continue
+        load = relaxed.offers[slot, kind].load
+        facts = data.loads[load]
+        stages[slot + facts.trip_slots].drivers += drivers
+        multipliers[load].slack -= drivers
+        for held in range(slot, slot + facts.hold_slots):
+            multipliers[n_loads + held].slack -= drivers
+        if facts.type == NATURAL:
+            multipliers[n_loads + n_slots + slot].slack -= drivers
+        elif facts.type == REGULAR:
+            multipliers[n_loads + n_slots + slot + 1].slack += drivers
+        for level in range(len(data.ranks)):
+            rank = data.ranks[level, load]
+            gain = rank.gain - rank.delay_cost * (slot - facts.first_slot)
+            multipliers[n_loads + 2 * n_slots + level].slack += drivers * gain
+    return earned

@@ -1,0 +1,37 @@
+"""Why an urgent load has not taken the place of another."""
+
+from collections.abc import Iterable
+
+from dax_model.explain.chances import Chances
+from dax_model.explain.room import Room
+from dax_model.problem.clock import show
+from dax_model.problem.plant import LoadType
+from dax_model.problem.schedule import Trip
+
+
+def room_for_urgent_loads(room: Room, trips: Iterable[Trip]) -> Room:
+    """What is free if only the trips stay that an urgent load cannot push out."""
+    pins = room.problem.pin_by_key
+    staying = (t for t in trips if t.load.is_urgent or t.load.key in pins or t.load_start < room.since)
+    return Room(room.problem, staying, room.settings, room.since, room.planned_until)
+
+
+def why_urgency_did_not_help(chances: Chances, urgent_room: Room) -> str:
+    """A sentence to follow the obstacle, or nothing when no other trip is at fault."""
+    if not (chances.gate & chances.on_shift & chances.line_open).any():
+        return ""
+    alone = Chances(urgent_room, chances.load, chances.pin)
+    if alone.fits.any():
+        start = show(alone.first_fit().load_start, chances.timezone)
+        return (
+            f" It is urgent, and would fit at {start} if loads that are not urgent gave way. "
+            "A replan from before then may take it in."
+        )
+    if (alone.gate & alone.driver_free & alone.line_free & alone.bay_free).any():
+        needs = (
+            "a clean line"
+            if chances.load.load_type == LoadType.NATURAL
+            else "a line with no natural load next"
+        )
+        return f" It is urgent, but even if other loads give way it needs {needs}."
+    return " It is urgent, but the trips in its way are urgent too, are pinned, or have started."

@@ -1,0 +1,110 @@
+"""A load's window of time: its limits in words, and the changes to them that would let it in."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from dax_model.explain.chances import Chances
+from dax_model.explain.options import Option, smallest
+from dax_model.explain.reasons import Finding
+from dax_model.instance.availability import clock_minutes, gate_is_open
+from dax_model.problem.clock import DAY_MIN, FOREVER, Minute, show
+from dax_model.problem.plant import Load, Period
+from dax_model.problem.wording import counted, moment, stretch, time_of_day
+
+
+def window_in_words(chances: Chances) -> str:
+    load, zone = chances.load, chances.timezone
+    limits = []
+    if load.gate_open is not None and load.gate_close is not None:
+        limits.append(f"the order is due {stretch(load.gate_open, load.gate_close, zone)}")
+    elif load.gate_open is not None:
+        limits.append(f"the order is due from {show(load.gate_open, zone)}")
+    elif load.gate_close is not None:
+        limits.append(f"the order is due by {show(load.gate_close, zone)}")
+    if hours := chances.customer.gate_hours:
+        periods = (f"{time_of_day(opens)}-{time_of_day(closes)}" for opens, closes in hours)
+        limits.append(f"the customer's gate hours are {', '.join(periods)}")
+    if load.ready_at is not None:
+        limits.append(f"the load is ready at {show(load.ready_at, zone)}")
+    return " and ".join(limits) or "it is always open"
+
+
+def closes_too_early(chances: Chances) -> Finding | None:
+    if chances.pin.load_start is not None:
+        return None
+    load, shifts, zone = chances.load, chances.shifts, chances.timezone
+    events: dict[Minute, str] = {}
+    if len(long_enough := shifts.first[shifts.until - shifts.first >= load.trip_min]):
+        events[int(long_enough[0])] = f"the first shift{chances.whose} with room for the trip starts"
+    if load.ready_at is not None:
+        events[load.ready_at] = "it is ready"
+    events[chances.room.since] = "planning began"
+    if chances.latest >= (soonest := max(events)):
+        return None
+    closes = chances.latest + load.outbound_min
+    return Finding(
+        "gate_closes_too_early",
+        f"The gate closes at {show(closes, zone)}, but no truck can be there before "
+        f"{moment(soonest + load.outbound_min, zone, near=closes)}: {events[soonest]} at "
+        f"{moment(soonest, zone, near=closes)}, and it takes {counted(load.outbound_min, 'minute')} "
+        "to load and get there.",
+    )
+
+
+def not_ready(chances: Chances, start: Minute) -> str | None:
+    """When the load is ready, if that is after the start."""
+    ready_at = chances.load.ready_at
+    return show(ready_at, chances.timezone) if ready_at is not None and start < ready_at else None
+
+
+def wider_window(chances: Chances) -> Iterator[Option]:
+    """Move the one limit of the order that stands in the way."""
+    load, zone = chances.load, chances.timezone
+    starts = chances.starts[chances.driver_free & chances.line_clean & chances.bay_free]
+    starts = starts[gate_is_open(chances.customer, starts + load.outbound_min, zone)]
+    if not len(starts):
+        return
+    late, early, unready = _misses(load, starts)
+    if (k := smallest(late * (early + unready == 0))) is not None:
+        arrival = int(starts[k]) + load.outbound_min
+        text = f"the gate stays open until {moment(arrival, zone, near=load.gate_close)}"
+        yield Option(int(late[k]), text, replace(load, gate_close=arrival), int(starts[k]))
+    if (k := smallest(early * (late + unready == 0))) is not None:
+        arrival = int(starts[k]) + load.outbound_min
+        text = f"the gate opens at {moment(arrival, zone, near=load.gate_open)}"
+        yield Option(int(early[k]), text, replace(load, gate_open=arrival), int(starts[k]))
+    if (k := smallest(unready * (late + early == 0))) is not None:
+        start = int(starts[k])
+        text = f"it is ready at {moment(start, zone, near=load.ready_at)}"
+        yield Option(int(unready[k]), text, replace(load, ready_at=start), start)
+
+
+def longer_gate_hours(chances: Chances) -> Iterator[Option]:
+    customer, load = chances.customer, chances.load
+    if not customer.gate_hours:
+        return
+    starts = chances.starts[chances.driver_free & chances.line_clean & chances.bay_free]
+    starts = starts[sum(_misses(load, starts)) == 0]
+    if not len(starts):
+        return
+    clocks = clock_minutes(starts + load.outbound_min, chances.timezone)
+    for opens, closes in customer.gate_hours:
+        for stays_open, more in ((True, (clocks - closes) % DAY_MIN), (False, (opens - clocks) % DAY_MIN)):
+            if (k := smallest(more)) is not None:
+                clock = int(clocks[k])
+                extra = Period(closes % DAY_MIN, clock) if stays_open else Period(clock, opens % DAY_MIN)
+                longer = replace(customer, gate_hours=(*customer.gate_hours, extra))
+                text = f"the gate {'stays open until' if stays_open else 'opens at'} {time_of_day(clock)}"
+                yield Option(int(more[k]), text, longer, int(starts[k]))
+
+
+def _misses(load: Load, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The minutes by which each start is late for the gate, early for it, and ahead of `ready_at`."""
+    arrivals = starts + load.outbound_min
+    return (
+        np.maximum(arrivals - (FOREVER if load.gate_close is None else load.gate_close), 0),
+        np.maximum((-FOREVER if load.gate_open is None else load.gate_open) - arrivals, 0),
+        np.maximum((-FOREVER if load.ready_at is None else load.ready_at) - starts, 0),
+    )

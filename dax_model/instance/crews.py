@@ -1,0 +1,66 @@
+"""Shifts that no trip can tell apart, and trips that no shift can. Bounds and models merge them."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from dax_model.instance.prepared import Instance
+
+
+class TripKind(NamedTuple):
+    """All that a shift needs to know of a trip."""
+
+    trip_min: int
+    weighted_min: int
+    end_curve: int
+    shifts: frozenset[int]
+
+
+class Crews:
+    """`members` lists each crew's shifts. They may start at different times, but are alike from then on.
+
+    `kinds` has the shortest first, and `kind_of` gives each load's. `shift_value[shift, kind]` is what the
+    shift adds to such a trip's value, or minus infinity if it may not make it. With `any_shift`, every
+    shift may make every trip, which is a relaxation with fewer crews and kinds.
+    """
+
+    def __init__(self, instance: Instance, any_shift: bool = False) -> None:
+        values, everybody = instance.values, frozenset(range(len(instance.shifts)))
+        weights_differ = bool(values.extra_weight.any())
+        of_load = [
+            TripKind(trip_min, weighted_min * weights_differ, curve, everybody if any_shift else shifts)
+            for trip_min, weighted_min, curve, shifts in zip(
+                _rounded_trip_min(instance),
+                values.weighted_min.tolist(),
+                values.end_curve.tolist(),
+                instance.shifts_of,
+                strict=True,
+            )
+        ]
+        self.kinds = sorted(dict.fromkeys(of_load), key=lambda kind: kind.trip_min)
+        position = {kind: index for index, kind in enumerate(self.kinds)}
+        self.kind_of = [position[kind] for kind in of_load]
+
+        self.shift_value = np.full((len(instance.shifts), len(self.kinds)), -np.inf)
+        for index, kind in enumerate(self.kinds):
+            allowed = list(kind.shifts)
+            self.shift_value[allowed, index] = values.extra_weight[allowed] * kind.weighted_min
+
+        alike: dict[Hashable, list[int]] = defaultdict(list)
+        last_end_that_matters = instance.end + values.end_cost.shape[1]
+        for index, shift in enumerate(instance.shifts):
+            alike[min(shift.end, last_end_that_matters), self.shift_value[index].tobytes()].append(index)
+        self.members = list(alike.values())
+
+
+def _rounded_trip_min(instance: Instance) -> list[int]:
+    """Each load's trip time, raised as far as it takes as many slots and fits before the same shift ends."""
+    if instance.values.end_cost.size:
+        return [load.trip_min for load in instance.loads]
+    slot_min = instance.grid.slot_min
+    ends = {0} | {
+        (instance.last_return(shift) - instance.grid.origin) % slot_min for shift in instance.shifts
+    }
+    return [load.trip_min + min((end - load.trip_min) % slot_min for end in ends) for load in instance.loads]

@@ -1,0 +1,62 @@
+"""What counts before the objective. A rank is a whole number, and no later gain makes up for a loss in it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from dax_model.instance.values import Values
+from dax_model.problem.plant import Load, Pin, Urgency
+from dax_model.problem.settings import Settings
+
+
+class Rank(NamedTuple):
+    """A planned load adds its `gain`, less its `delay_cost` for each slot after its first possible start."""
+
+    name: str
+    gain: np.ndarray
+    delay_cost: np.ndarray
+
+    @classmethod
+    def counting(cls, name: str, counts: Sequence[bool]) -> Self:
+        gain = np.array(counts, dtype=np.int64)
+        return cls(name, gain, np.zeros_like(gain))
+
+    @property
+    def most(self) -> int:
+        """What a plan reaches if it sends every load at its first start."""
+        return int(self.gain.sum())
+
+    @property
+    def concerns(self) -> np.ndarray:
+        return (self.gain != 0) | (self.delay_cost != 0)
+
+    def at(self, load: int, delay_slots: int) -> int:
+        return int(self.gain[load] - self.delay_cost[load] * delay_slots)
+
+    def of_loads(self, loads: Sequence[int]) -> Self:
+        return self._replace(gain=self.gain[loads], delay_cost=self.delay_cost[loads])
+
+    def as_values(self, start_slots: Sequence[np.ndarray], n_shifts: int, minute_worth: float) -> Values:
+        """The rank as an objective, so that the methods that maximise and bound one can be used on it."""
+        none = np.zeros(len(start_slots), dtype=np.int64)
+        at_start = [
+            (gain - cost * (slots - slots[0])).astype(float)
+            for gain, cost, slots in zip(self.gain, self.delay_cost, start_slots, strict=True)
+        ]
+        return Values(at_start, np.zeros(n_shifts), none, none, minute_worth, step=1.0)
+
+
+def ranks_before_the_goal(loads: Sequence[Load], pins: Sequence[Pin | None]) -> list[Rank]:
+    """The most pins held, then the most urgent loads, then the least delay of rush loads."""
+    is_rush = np.array([load.urgency == Urgency.RUSH for load in loads], dtype=np.int64)
+    ranks = (
+        Rank.counting("pins", [pin is not None for pin in pins]),
+        Rank.counting("urgent loads", [load.is_urgent for load in loads]),
+        Rank("rush delay", np.zeros_like(is_rush), is_rush),
+    )
+    return [rank for rank in ranks if rank.concerns.any()]
+
+
+def ranks_of_the_goal(counts: Sequence[bool], settings: Settings) -> list[Rank]:
+    return [Rank.counting("loads", counts)] if settings.goal == "loads" else []

@@ -1,0 +1,108 @@
+"""What each trip is worth to the objective. The search, the bounds and both models read only this."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Self
+
+import numpy as np
+
+from dax_model.problem.plant import Load, Shift
+from dax_model.problem.schedule import trip_value
+
+_LARGEST_DENOMINATOR = 10**6
+
+
+@dataclass(frozen=True)
+class Values:
+    """A trip is worth its value at its start, plus its shift's extra weight, less the cost of a late return.
+
+    `at_start` has an array for each load, with an entry for each of its start slots. It is the paper's
+    (f + g) * tr for the shift of least weight, and may be negative.
+    `extra_weight`, by shift, is earned for each of a load's `weighted_min`.
+    `end_cost[end_curve[load], m]` is charged when the trip is back m minutes before its shift ends. Beyond
+    the table's last column nothing is charged.
+    `of_trip`, if given, holds every trip's value instead, and `at_start` is only an upper limit. Only the
+    reference model can read it.
+    """
+
+    at_start: Sequence[np.ndarray]
+    extra_weight: np.ndarray
+    weighted_min: np.ndarray
+    end_curve: np.ndarray
+    minute_worth: float  # of a typical busy minute, which sets the scale of the search's temperature
+    step: float  # every plan's objective is a multiple of this; 0 when no such number is known
+    end_cost: np.ndarray = field(default_factory=lambda: np.zeros((1, 0)))
+    of_trip: Mapping[tuple[int, int, int, int], float] | None = None
+
+    @property
+    def best(self) -> np.ndarray:
+        """Each load's highest value at any start."""
+        return np.array([values.max() for values in self.at_start])
+
+    @property
+    def tolerance(self) -> float:
+        """Objectives that differ by no more than this are the same."""
+        return max(self.step / 2, 1e-4 * min(self.minute_worth, 1.0))
+
+    def cost_of_return(self, curve: int, spare_min: int) -> float:
+        return float(self.end_cost[curve, spare_min]) if spare_min < self.end_cost.shape[1] else 0.0
+
+    def round_down(self, bound: float) -> float:
+        """The highest objective that a plan can have at or below a bound. Rounding again changes nothing."""
+        if not self.step or not math.isfinite(bound):
+            return bound
+        steps = bound / self.step
+        return math.floor(steps + 1e-6 + 1e-15 * abs(steps)) * self.step
+
+    def of_loads(self, loads: Sequence[int], counts: np.ndarray) -> Self:
+        """The values of some loads. Those for which `counts`, by load, is false are worth nothing."""
+        return replace(
+            self,
+            at_start=[self.at_start[load] * counts[load] for load in loads],
+            weighted_min=(self.weighted_min * counts)[loads],
+            end_curve=self.end_curve[loads],
+        )
+
+
+def stated_values(
+    loads: Sequence[Load], start_slots: Sequence[np.ndarray], shifts: Sequence[Shift]
+) -> Values:
+    """Objective (3) with the shifts' weights for f and the loads' priorities for g."""
+    weights = np.array([shift.weight for shift in shifts] or [0.0], dtype=float)
+    least = float(weights.min())
+    trip_gcd = math.gcd(*(load.trip_min for load in loads))
+    return Values(
+        at_start=[
+            np.full(len(slots), trip_value(load, least), dtype=float)
+            for load, slots in zip(loads, start_slots, strict=True)
+        ],
+        extra_weight=weights - least,
+        weighted_min=np.array([load.trip_min for load in loads], dtype=np.int64),
+        end_curve=np.zeros(len(loads), dtype=np.int64),
+        minute_worth=float(np.median(weights) + np.median([load.priority for load in loads] or [0])) or 1.0,
+        step=common_step({trip_value(load, least) for load in loads} | set((weights - least) * trip_gcd)),
+    )
+
+
+def common_step(numbers: Iterable[float]) -> float:
+    """The largest fraction of which all the numbers are multiples, or 0 if it would be too fine to use."""
+    numerator, denominator = 0, 1
+    for number in numbers:
+        if (fraction := _simple_fraction(number)) is None:
+            return 0.0
+        numerator = math.gcd(numerator, fraction.numerator)
+        denominator = math.lcm(denominator, fraction.denominator)
+        if denominator > _LARGEST_DENOMINATOR:
+            return 0.0
+    return numerator / denominator
+
+
+def _simple_fraction(number: float) -> Fraction | None:
+    """The fraction that the number stands for, apart from rounding error: 1/3 for 0.3333333333333333."""
+    for limit in (1, 1_000, _LARGEST_DENOMINATOR):
+        fraction = Fraction(number).limit_denominator(limit)
+        if abs(fraction - number) <= 4 * math.ulp(number):
+            return fraction
+    return None

@@ -1,0 +1,187 @@
+"""Filling the search's arrays from an instance."""
+
+import numpy as np
+
+from dax_model.instance import Instance
+from dax_model.instance.availability import bay_room
+from dax_model.instance.crews import Crews
+from dax_model.problem.plant import LoadType
+from dax_model.search.arrays import (
+    CANDIDATE,
+    CHANGE,
+    COUNTS,
+    LOAD,
+    MAX_CANDIDATES,
+    MAX_LINES_TRIED,
+    MEDICAL,
+    NATURAL,
+    NODE,
+    NONE,
+    OPENING,
+    RANK,
+    REGULAR,
+    RULES,
+    SHIFT,
+    TOTALS,
+    TRIP,
+    Array,
+    Data,
+    Plan,
+    Scratch,
+)
+
+TYPE_BITS = {LoadType.REGULAR: REGULAR, LoadType.MEDICAL: MEDICAL, LoadType.NATURAL: NATURAL}
+
+
+def make_data(instance: Instance) -> Data:
+    crews = Crews(instance)
+    checkpoints = np.append(instance.line_checkpoints, instance.n_slots * instance.grid.slot_min)
+    lines = range(len(instance.lines))
+    line_sets = list(dict.fromkeys([frozenset(lines), *instance.lines_of]))
+    loads = _loads(instance, crews, line_sets)
+    ranks = np.zeros((len(instance.ranks), len(loads)), dtype=RANK)
+    for row, rank in zip(ranks, instance.ranks, strict=True):
+        row["gain"], row["delay_cost"] = rank.gain, rank.delay_cost
+    return Data(
+        rules=_rules(instance, loads),
+        loads=loads,
+        shifts=_shifts(instance),
+        start_value=_start_values(instance, loads),
+        shift_value=crews.shift_value,
+        end_cost=np.ascontiguousarray(instance.values.end_cost, dtype=float),
+        may_load=np.array([[line in allowed for line in lines] for allowed in line_sets]),
+        ranks=ranks,
+        types_before=np.array(
+            [REGULAR if instance.starts_clean(line) else MEDICAL for line in instance.lines]
+        ),
+        checkpoint_min=checkpoints.astype(np.int64),
+        checkpoint_from=np.searchsorted(checkpoints, np.arange(checkpoints[-1] + 1)).astype(np.int64),
+        load_price=np.zeros(len(loads)),
+        line_price_until=np.zeros(instance.n_slots + 1),
+    )
+
+
+def empty_plan(instance: Instance, seed: int) -> Plan:
+    n_loads, by_slot = len(instance.loads), (len(instance.lines), instance.n_slots)
+    trips = np.full(n_loads, NONE, dtype=TRIP)
+    trips["pool_at"] = np.arange(n_loads)
+    counts = np.zeros(1, dtype=COUNTS)
+    counts["unplanned"] = n_loads
+    return Plan(
+        trips=trips,
+        first_in_shift=np.full(len(instance.shifts), NONE, dtype=np.int64),
+        first_in_slot=np.full(by_slot, NONE, dtype=np.int32),
+        types_in_slot=np.zeros(by_slot, dtype=np.int8),
+        line_room=np.ascontiguousarray(instance.line_rooms[:, instance.line_checkpoints]),
+        bay_room=_bays(instance)[1],
+        pool=np.arange(n_loads, dtype=np.int64),
+        totals=np.zeros(1, dtype=TOTALS),
+        counts=counts,
+        journal=np.zeros(_most_changes(instance), dtype=CHANGE),
+        random=np.random.SeedSequence(seed).generate_state(1, dtype=np.uint64),
+    )
+
+
+def make_scratch(instance: Instance) -> Scratch:
+    return Scratch(
+        openings=np.zeros(_most_changes(instance), dtype=OPENING),
+        lines_tried=np.zeros(MAX_LINES_TRIED, dtype=np.int64),
+        candidates=np.zeros(MAX_CANDIDATES, dtype=CANDIDATE),
+        nodes=np.zeros(instance.n_slots + 1, dtype=NODE),
+        moving=np.zeros(len(instance.loads), dtype=CHANGE),
+    )
+
+
+def _most_changes(instance: Instance) -> int:
+    """A step has at most five rounds of taking out and putting in, and each touches a load twice at most."""
+    return 10 * len(instance.loads) + 16
+
+
+def _rules(instance: Instance, loads: Array) -> Array:
+    commit_before, sequencing = instance.problem.commit_before, instance.sequencing
+    commit_slot = instance.n_slots if commit_before is None else instance.grid.slot_from(commit_before)
+    rules = np.zeros(1, dtype=RULES)
+    rules["slot_min"] = instance.grid.slot_min
+    rules["n_slots"] = instance.n_slots
+    rules["unclean"] = sum(TYPE_BITS[load_type] for load_type in sequencing.unclean)
+    rules["adjacent_only"] = sequencing.adjacent_only
+    rules["has_naturals"] = (loads["type"] == NATURAL).any()
+    rules["commit_slot"] = min(max(commit_slot, 0), instance.n_slots)
+    rules["typical_trip_slots"] = np.ceil(loads["trip_slots"].mean())
+    rules["prefers_clean_lines"] = commit_before is not None and not sequencing.adjacent_only
+    rules["prefers_few_drivers"] = instance.settings.share_work == "fewest_drivers"
+    rules["keep_bonus"] = instance.keep_bonus
+    return rules
+
+
+def _loads(instance: Instance, crews: Crews, line_sets: list[frozenset[int]]) -> Array:
+    table, (bays_at, _) = np.zeros(len(instance.loads), dtype=LOAD), _bays(instance)
+    for name in ("trip_min", "outbound_min", "unloading_min"):
+        table[name] = [getattr(load, name) for load in instance.loads]
+    table["hold_min"] = [instance.hold_min(load) for load in instance.loads]
+    table["trip_slots"] = instance.grid.slots_for(table["trip_min"])
+    table["hold_slots"] = instance.grid.slots_for(table["hold_min"])
+    table["type"] = [TYPE_BITS[load.load_type] for load in instance.loads]
+    table["kind"], table["end_curve"] = crews.kind_of, instance.values.end_curve
+    table["line_set"] = [line_sets.index(lines) for lines in instance.lines_of]
+    table["has_bays"] = [load.customer_id in bays_at for load in instance.loads]
+    table["bays_at"] = [bays_at.get(load.customer_id, 0) for load in instance.loads]
+    table["tie"], table["best_value"] = instance.tie_breaks, instance.values.best
+
+    table[["old_shift", "old_line", "old_slot"]] = NONE
+    for old in instance.previous.values():
+        table[["old_shift", "old_line", "old_slot"]][old.load] = old.shift, old.line, old.slot
+
+    table["first_slot"] = [slots[0] for slots in instance.start_slots]
+    table["last_slot"] = [slots[-1] for slots in instance.start_slots]
+    table["starts_at"] = np.cumsum(table["last_slot"] - table["first_slot"] + 1) - 1 - table["last_slot"]
+    _add_rank_bonuses(instance, table)
+    return table
+
+
+def _add_rank_bonuses(instance: Instance, loads: Array) -> None:
+    """Bonuses that make a refill propose what the ranks want. Steps are judged by the exact ranks."""
+    values = instance.values
+    largest_value = max(np.abs(at_start).max() for at_start in values.at_start) if instance.ranks else 0.0
+    largest_value += (values.extra_weight.max() + values.minute_worth) * loads["trip_min"].max()
+    bonus = 50 * (largest_value + instance.keep_bonus)
+    for rank in reversed(instance.ranks):
+        loads["rank_bonus"] += bonus * rank.gain
+        loads["delay_penalty"] += bonus * rank.delay_cost
+        bonus *= 10 * (instance.n_slots if rank.delay_cost.any() else 1)
+
+
+def _start_values(instance: Instance, loads: Array) -> Array:
+    table = np.full(loads["starts_at"][-1] + loads["last_slot"][-1] + 1, -np.inf)
+    for at, slots, values in zip(
+        loads["starts_at"], instance.start_slots, instance.values.at_start, strict=True
+    ):
+        table[at + slots] = values
+    return table
+
+
+def _shifts(instance: Instance) -> Array:
+    table, origin = np.zeros(len(instance.shifts), dtype=SHIFT), instance.grid.origin
+    table["driver"] = np.unique([shift.driver_id for shift in instance.shifts], return_inverse=True)[1]
+    table["first_slot"] = [instance.first_slot(shift) for shift in instance.shifts]
+    table["end_min"] = [instance.last_return(shift) - origin for shift in instance.shifts]
+    table["end_slot"] = instance.grid.slots_for(table["end_min"])
+    table["paid_until_min"] = [shift.end - origin for shift in instance.shifts]
+    table["paid_min"] = [shift.end - shift.start for shift in instance.shifts]
+    return table
+
+
+def _bays(instance: Instance) -> tuple[dict[str, int], Array]:
+    """Each limited customer's room over the minutes when its loads could be there, end to end."""
+    spans: dict[str, tuple[int, int]] = {}
+    for load, slots in zip(instance.loads, instance.start_slots, strict=True):
+        if instance.problem.customer_of(load).unload_bays is not None:
+            first, last = instance.grid.minute(slots[[0, -1]]) + load.outbound_min
+            start, end = spans.get(load.customer_id, (first, last))
+            spans[load.customer_id] = min(start, first), max(end, last + load.unloading_min)
+    room_at, rooms, used = {}, [np.zeros(0, dtype=np.int32)], 0
+    for customer_id, (start, end) in spans.items():
+        room_at[customer_id] = used - (start - instance.grid.origin)
+        rooms.append(bay_room(instance.problem.customer_by_id[customer_id], start, end))
+        used += end - start
+    return room_at, np.concatenate(rooms)

@@ -1,0 +1,74 @@
+"""The cache of machine code survives damaged files, read-only folders and other users' locks."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from dax_model import compiling
+from dax_model.compiling import entry_point
+
+
+def double(number):
+    return 2 * number
+
+
+def compiles():
+    """Whether a new process would have to compile the function."""
+    function = entry_point(double)
+    assert function(21) == 42
+    return bool(function.stats.cache_misses)
+
+
+@pytest.fixture
+def places(tmp_path, monkeypatch):
+    folders = [tmp_path / "first", tmp_path / "second"]
+    monkeypatch.setattr(compiling, "_places", lambda: iter(folders))
+    assert compiles()
+    return folders
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda code: code[:-100], lambda code: code[:-50] + bytes(50), lambda _: b""]
+)
+def test_a_damaged_file_is_compiled_again(places, damage):
+    (file,) = places[0].rglob("*.nbc")
+    file.write_bytes(damage(file.read_bytes()))
+    assert compiles()
+    assert not compiles()
+
+
+def test_code_is_read_from_a_place_that_cannot_be_written(places, monkeypatch):
+    monkeypatch.setattr(compiling, "_writable_folder", lambda _: None)
+    assert not compiles()
+    shutil.move(*places)
+    assert not compiles()
+
+
+def test_a_lock_that_cannot_be_opened_is_done_without(places):
+    (file,) = places[0].rglob("*.nbc")
+    file.unlink()
+    lock = Path(f"{file}.lock")
+    lock.unlink(missing_ok=True)
+    lock.mkdir()  # Unlike permissions, a folder stops root too.
+    assert compiles()
+    assert not compiles()
+
+
+def test_an_edit_renames_the_cache_of_the_packages_that_use_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(compiling, "_ROOT", tmp_path)
+    header = "from dax_model.compiling import inlined\n"
+    for package, source in (("low", header), ("high", header + "from dax_model.low.code import x\n")):
+        (tmp_path / package).mkdir()
+        (tmp_path / package / "code.py").write_text(source)
+
+    def renamed_by_editing(file):
+        name_of = compiling._folder_name.__wrapped__
+        before = {package: name_of(tmp_path / package) for package in ("low", "high")}
+        with (tmp_path / file).open("a") as source:
+            source.write("x = 1\n")
+        return [package for package, name in before.items() if name_of(tmp_path / package) != name]
+
+    assert renamed_by_editing("low/code.py") == ["low", "high"]
+    assert renamed_by_editing("high/code.py") == ["high"]
+    assert renamed_by_editing("low/plain.py") == []

@@ -6,7 +6,13 @@ import numpy as np
 
 from dax_model.explain.openings import Openings
 from dax_model.explain.room import Room
-from dax_model.instance.availability import arrival_is_allowed, earliest_start, latest_start, line_hold_min
+from dax_model.instance.availability import (
+    arrival_is_allowed,
+    earliest_start,
+    gate_cycle,
+    latest_start,
+    line_hold_min,
+)
 from dax_model.instance.grid import Grid
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
 from dax_model.problem.plant import Load, Pin
@@ -140,8 +146,9 @@ class Chances:
         return begin, min(end, begin + 2 * _LOOK_MIN)
 
     def _days_of_the_window(self) -> tuple[Minute, Minute]:
-        """Enough of the window to meet every time of day, even one that a clock change skips."""
+        """Enough of the window to meet every time of the gate hours, even one that a clock change skips."""
+        length = 2 * gate_cycle(self.customer)[0]
         if self.earliest > -FOREVER:
-            return self.earliest, min(self.latest, self.earliest + 2 * DAY_MIN)
-        end = self.latest if self.latest < FOREVER else 3 * DAY_MIN
-        return end - 2 * DAY_MIN, end
+            return self.earliest, min(self.latest, self.earliest + length)
+        end = self.latest if self.latest < FOREVER else length + DAY_MIN
+        return end - length, end

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
 from dax_model.explain.chances import Chances
 from dax_model.explain.options import Option, smallest
 from dax_model.explain.reasons import Finding
-from dax_model.instance.availability import clock_minutes, gate_is_open
+from dax_model.instance.availability import clock_minutes, gate_cycle, gate_is_open
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute, show
-from dax_model.problem.plant import Load, Period
+from dax_model.problem.plant import Customer, Load, Period
 from dax_model.problem.wording import counted, moment, stretch, time_of_day
+
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 def window_in_words(chances: Chances) -> str:
@@ -23,9 +26,8 @@ def window_in_words(chances: Chances) -> str:
         limits.append(f"the order is due from {show(load.gate_open, zone)}")
     elif load.gate_close is not None:
         limits.append(f"the order is due by {show(load.gate_close, zone)}")
-    if hours := chances.customer.gate_hours:
-        periods = (f"{time_of_day(opens)}-{time_of_day(closes)}" for opens, closes in hours)
-        limits.append(f"the customer's gate hours are {', '.join(periods)}")
+    if chances.customer.has_gate_hours:
+        limits.append(f"the customer's gate hours are {_hours_in_words(chances.customer)}")
     if load.ready_at is not None:
         limits.append(f"the load is ready at {show(load.ready_at, zone)}")
     return " and ".join(limits) or "it is always open"
@@ -83,21 +85,50 @@ def wider_window(chances: Chances) -> Iterator[Option]:
 
 def longer_gate_hours(chances: Chances) -> Iterator[Option]:
     customer, load = chances.customer, chances.load
-    if not customer.gate_hours:
+    if not customer.has_gate_hours:
         return
     starts = chances.starts[chances.driver_free & chances.line_clean & chances.bay_free]
     starts = starts[sum(_misses(load, starts)) == 0]
     if not len(starts):
         return
     clocks = clock_minutes(starts + load.outbound_min, chances.timezone)
-    for opens, closes in customer.gate_hours:
-        for stays_open, more in ((True, (clocks - closes) % DAY_MIN), (False, (opens - clocks) % DAY_MIN)):
+    cycle_min, periods = gate_cycle(customer)
+    for opens, closes in periods:
+        for stays_open, more in (
+            (True, (clocks - closes) % cycle_min),
+            (False, (opens - clocks) % cycle_min),
+        ):
             if (k := smallest(more)) is not None:
                 clock = int(clocks[k])
-                extra = Period(closes % DAY_MIN, clock) if stays_open else Period(clock, opens % DAY_MIN)
-                longer = replace(customer, gate_hours=(*customer.gate_hours, extra))
-                text = f"the gate {'stays open until' if stays_open else 'opens at'} {time_of_day(clock)}"
+                longer = _also_open(customer, *((closes, clock) if stays_open else (clock, opens)))
+                verb = "stays open until" if stays_open else "opens at"
+                text = f"the gate {verb} {time_of_day(clock % DAY_MIN)}"
+                if customer.gate_hours_by_weekday:
+                    text += f" on {_WEEKDAYS[clock // DAY_MIN]}s"
                 yield Option(int(more[k]), text, longer, int(starts[k]))
+
+
+def _also_open(customer: Customer, opens: int, closes: int) -> Customer:
+    """The customer with one more period, given in minutes after the start of Monday."""
+    extra = Period(opens % DAY_MIN, closes % DAY_MIN)
+    if not customer.gate_hours_by_weekday:
+        return replace(customer, gate_hours=(*customer.gate_hours, extra))
+    week = list(customer.gate_hours_by_weekday)
+    week[opens // DAY_MIN % 7] += (extra,)
+    return replace(customer, gate_hours_by_weekday=tuple(week))
+
+
+def _hours_in_words(customer: Customer) -> str:
+    """`06:00-17:00`, or `Mon-Fri 06:00-17:00; Sat 07:00-12:00`."""
+    parts = []
+    for hours, same in groupby(range(7), customer.hours_on):
+        first, *others = (_WEEKDAYS[day][:3] for day in same)
+        days = "" if len(others) == 6 else f"{'-'.join([first, *others[-1:]])} "
+        if hours:
+            parts.append(
+                days + ", ".join(f"{time_of_day(opens)}-{time_of_day(closes)}" for opens, closes in hours)
+            )
+    return "; ".join(parts) or "none"
 
 
 def _misses(load: Load, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

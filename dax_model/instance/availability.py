@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute, utc_offset_min
-from dax_model.problem.plant import Customer, Line, Load, Problem
+from dax_model.problem.plant import Customer, Line, Load, Period, Problem
 from dax_model.problem.settings import Settings
 
 
@@ -28,15 +28,24 @@ def earliest_start(load: Load, at: Minute) -> Minute:
     return max(at, for_gate, at if load.ready_at is None else load.ready_at)
 
 
+def gate_cycle(customer: Customer) -> tuple[int, list[Period]]:
+    """The minutes after which the gate hours repeat, a day or a week, and their periods from its start."""
+    days = range(7 if customer.gate_hours_by_weekday else 1)
+    return len(days) * DAY_MIN, [
+        Period(day * DAY_MIN + opens, day * DAY_MIN + closes + DAY_MIN * (closes < opens))
+        for day in days
+        for opens, closes in customer.hours_on(day)
+    ]
+
+
 def gate_is_open(customer: Customer, arrivals: np.ndarray, timezone: str) -> np.ndarray:
-    """For each arrival, in rising order, whether it lies in the customer's daily gate hours."""
-    if not customer.gate_hours or not len(arrivals):
+    """For each arrival, in rising order, whether it lies in the customer's gate hours."""
+    if not customer.has_gate_hours or not len(arrivals):
         return np.ones(len(arrivals), dtype=bool)
-    clock = clock_minutes(arrivals, timezone)
+    clock, (cycle_min, periods) = clock_minutes(arrivals, timezone), gate_cycle(customer)
     is_open = np.zeros(len(arrivals), dtype=bool)
-    for opens, closes in customer.gate_hours:
-        length = closes - opens if closes >= opens else closes + DAY_MIN - opens
-        is_open |= (clock - opens) % DAY_MIN <= length
+    for opens, closes in periods:
+        is_open |= (clock - opens) % cycle_min <= closes - opens
     return is_open
 
 
@@ -74,10 +83,10 @@ def bay_room(customer: Customer, start: Minute, end: Minute) -> np.ndarray:
 
 
 def clock_minutes(minutes: np.ndarray, timezone: str) -> np.ndarray:
-    """Minutes after midnight on the plant's clock."""
+    """Minutes after the start of Monday on the plant's clock. Minute 0 lies on a Thursday."""
     first_day, last_day = int(minutes[0]) // DAY_MIN, int(minutes[-1]) // DAY_MIN
     offsets = np.concatenate([_offsets_of_day(day, timezone) for day in range(first_day, last_day + 1)])
-    return (minutes + offsets[(minutes - first_day * DAY_MIN) // 15]) % DAY_MIN
+    return (minutes + offsets[(minutes - first_day * DAY_MIN) // 15] + 3 * DAY_MIN) % (7 * DAY_MIN)
 
 
 @lru_cache(maxsize=4096)

@@ -107,7 +107,10 @@ def _line(rng, line_id, span, settings):
 def _customer(rng, customer_id, span):
     hours = rng.choice(((), (), (_period(rng, span, 60), _period(rng, span, 40)), (Period(1400, span // 2),)))
     taken = (_period(rng, span, 20),) if rng.random() < 0.2 else ()
-    return Customer(customer_id, hours, rng.choice((None, 1, 1, 2)), taken)
+    customer = Customer(customer_id, hours, rng.choice((None, 1, 1, 2)), taken)
+    if hours and customer_id == "B":  # Minute 0 is on a Thursday.
+        return replace(customer, gate_hours_by_weekday=((), (), hours[:1], hours[1:], hours, (), ()))
+    return customer
 
 
 def _pin(rng, load, shifts, lines, span, settings):

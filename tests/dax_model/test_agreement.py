@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import replace
-from time import monotonic, time
+from time import time
 
 import numpy as np
 import pyomo.core as pyo
@@ -16,9 +16,9 @@ from dax_model.mip.formulations.base import rows
 from dax_model.mip.formulations.compact import CompactModel
 from dax_model.mip.solvers.messages import Job
 from dax_model.mip.solvers.worker import Solves, rounding_error
+from dax_model.search.chain import Chain
 from dax_model.search.from_instance import make_data
 from dax_model.solving.incumbent import Incumbent
-from dax_model.solving.stages import optimise
 from tests.dax_model.exact import MODELS, brute_force, by_model, lone_trips, maximise, rank
 from tests.dax_model.random_problems import random_case, with_extreme_weights, with_ranks
 
@@ -110,7 +110,7 @@ def test_no_proof_is_false_with_extreme_weights(seed):
 def test_every_method_reads_the_values_of_the_instance(seed):
     """Values differ by start, some are negative, and a return in the last 40 minutes of a shift costs."""
     problem, settings = random_case(seed, loads=7, pins=False)
-    instance, rng = Instance(problem, settings.replace(iteration_limit=3_000)), np.random.default_rng(seed)
+    instance, rng = Instance(problem, settings), np.random.default_rng(seed)
     instance.values = replace(
         instance.values,
         at_start=[values * rng.uniform(-0.3, 1, len(values)) for values in instance.values.at_start],
@@ -123,10 +123,14 @@ def test_every_method_reads_the_values_of_the_instance(seed):
         form = formulation(instance)
         optima.append(maximise(form.model, form.value).bound)
         assert instance.objective(form.read_plan()) == pytest.approx(optima[-1], abs=1e-5)
-    incumbent = Incumbent(instance)
-    optimise(incumbent, deadline=monotonic() + 60)
+    found = []
+    for start in range(4):
+        chain = Chain(instance, make_data(instance), seed=start)
+        chain.advance(2_000, temperature_min=10)
+        found.append(instance.objective(chain.best))
+        assert chain.best_totals[1] == pytest.approx(found[-1])
 
-    assert optima[0] == pytest.approx(optima[1]) == pytest.approx(instance.objective(incumbent.plan))
+    assert optima[0] == pytest.approx(optima[1]) == pytest.approx(max(found))
     assert min(cheap_bounds(instance, ())) >= optima[0] - 1e-6
 
 

@@ -63,8 +63,8 @@ def compact_variables(instance: Instance) -> int:
     """About how many variables the compact model has: its starts and the arcs of its drivers."""
     crews, arcs = Crews(instance), 0
     in_use = np.zeros((len(crews.kinds), instance.n_slots), dtype=bool)
-    for kind, slots in zip(crews.kind_of, instance.start_slots, strict=True):
-        in_use[kind, slots] = True
+    for index, slots in zip(crews.kind_of, instance.start_slots, strict=True):
+        in_use[index, slots] = True
     examples = [members[0] for members in crews.members]
     first = np.array(
         [min(instance.first_slot(instance.shifts[one]) for one in crew) for crew in crews.members]

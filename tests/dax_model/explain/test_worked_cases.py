@@ -199,3 +199,16 @@ def test_a_year_of_shifts_and_a_gate_in_2207_take_little_memory():
         tracemalloc.stop()
     assert left.reason == "no_regular_before"
     assert peak < 1_500_000
+
+
+def test_gate_hours_by_weekday_are_named_and_stretched():
+    # The shift is on a Monday from 06:00, so the first arrival is at 07:00.
+    week = ((Period(300, 390),), *[(Period(360, 1020),)] * 4, (), ())
+    one = load("A")
+    customers = [Customer(one.customer_id, gate_hours_by_weekday=week)]
+    left = why(
+        one, lines=[Line("L1", periods=(CapacityPeriod(at("00:00"), at("06:00"), 0),))], customers=customers
+    )
+    assert left.reason == "no_shift_at_gate_time"
+    assert "gate hours are Mon 05:00-06:30; Tue-Fri 06:00-17:00" in left.detail
+    assert left.suggestion == "fits if the gate stays open until 07:00 on Mondays"

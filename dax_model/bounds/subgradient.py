@@ -87,14 +87,24 @@ def _make_offers(data: Data, relaxed: Relaxation) -> None:
             price = multipliers[n_loads + 2 * n_slots + level].price
             earned += price * data.ranks[level, load].gain
             delay_cost += price * data.ranks[level, load].delay_cost
-        for slot in range(facts.first_slot, facts.last_slot + 1):
-            value = data.start_value[facts.starts_at + slot] + earned - delay_cost * (slot - facts.first_slot)
-            value -= relaxed.line_cost[slot + facts.hold_slots] - relaxed.line_cost[slot]
-            if facts.type == NATURAL:
-                value -= relaxed.clean_cost[slot]
-            elif facts.type == REGULAR:
-                value += relaxed.clean_cost[slot + 1]
-            offer = relaxed.offers[slot, relaxed.kind_of[load]]
+        # Read once: the compiler cannot know that writing an offer leaves these as they are.
+        first, hold_slots, load_type, kind = (
+            facts.first_slot,
+            facts.hold_slots,
+            facts.type,
+            relaxed.kind_of[load],
+        )
+        start_values = data.start_value[facts.starts_at + first : facts.starts_at + facts.last_slot + 1]
+        line_cost, clean_cost = relaxed.line_cost[first:], relaxed.clean_cost[first:]
+        line_cost_after, offers = line_cost[hold_slots:], relaxed.offers[first:, kind]
+        for delay in range(len(start_values)):
+            value = start_values[delay] + earned - delay_cost * delay
+            value -= line_cost_after[delay] - line_cost[delay]
+            if load_type == NATURAL:
+                value -= clean_cost[delay]
+            elif load_type == REGULAR:
+                value += clean_cost[delay + 1]
+            offer = offers[delay]
             if value > offer.value:
                 offer.value, offer.load = value, load
 
@@ -103,16 +113,15 @@ def _make_offers(data: Data, relaxed: Relaxation) -> None:
 def _plan_crew(data: Data, relaxed: Relaxation, index: int) -> None:
     """From the end of the shift backwards, what a driver can still earn."""
     crew, stages = relaxed.crews[index], relaxed.stages
-    stages[crew.end_slot].value = 0.0
+    stages[crew.end_slot].value, crew_value = 0.0, relaxed.crew_value[index]
     for slot in range(crew.end_slot - 1, crew.first_slot - 1, -1):
         best, choice = stages[slot + 1].value, NONE
-        start_min = slot * data.rules[0].slot_min
+        start_min, offers, later = slot * data.rules[0].slot_min, relaxed.offers[slot], stages[slot:]
         for kind in range(len(relaxed.kinds)):
             trip = relaxed.kinds[kind]
             if start_min + trip.trip_min > crew.end_min:
                 break
-            value = relaxed.offers[slot, kind].value + relaxed.crew_value[index, kind]
-            value += stages[slot + trip.trip_slots].value
+            value = offers[kind].value + crew_value[kind] + later[np.uint64(trip.trip_slots)].value
             if value > best:
                 value -= end_cost(data, trip.end_curve, crew.paid_until_min - start_min - trip.trip_min)
                 if value > best:

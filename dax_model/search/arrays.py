@@ -38,7 +38,7 @@ TOTALS = record(whole="tie", real="value")
 COUNTS = record(whole="unplanned changes opened lines_tried")
 CHANGE = record(whole="load placed shift line slot")
 OPENING = record(whole="shift slot")
-CANDIDATE = record(whole="load first_slot last_slot", real="value")
+CANDIDATE = record(whole="load first_slot last_slot trip_slots hold_slots old_slot", real="value")
 NODE = record(whole="came_from candidate taken regular_min medical_min natural_min", real="value bonus")
 
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import (
     ANY_LINE,
@@ -116,6 +118,8 @@ def _gather_candidates(
         candidate = scratch.candidates[count]
         candidate.load, candidate.first_slot = load, first_slot
         candidate.last_slot = min(facts.last_slot, (end_min - facts.trip_min) // rules.slot_min)
+        candidate.trip_slots, candidate.hold_slots = facts.trip_slots, facts.hold_slots
+        candidate.old_slot = facts.old_slot
         candidate.value = (
             facts.best_value
             + data.shift_value[shift, facts.kind]
@@ -179,7 +183,7 @@ def _find_longest_path(
     weights: StepWeights,
 ) -> None:
     """Label each slot with the best trips that are back by then. No load is taken twice."""
-    nodes, price_until = scratch.nodes, data.line_price_until
+    nodes = scratch.nodes
     for slot in range(first, end + 1):
         nodes[slot].value = -1.0
     nodes[first].value, nodes[first].taken = 0.0, 0
@@ -195,25 +199,27 @@ def _find_longest_path(
             + node.bonus
             + weights.late_start_bonus * (slot - (first if weights.late_start_bonus > 0 else last))
         )
+        # An unsigned index into these spares numba's test for a negative one.
+        nodes_on, prices_on = nodes[slot:], data.line_price_until[slot:]
         for index in range(count):
             candidate = scratch.candidates[index]
             if slot < candidate.first_slot or slot > candidate.last_slot:
                 continue
-            load = candidate.load
-            facts = data.loads[load]
             value = so_far + candidate.value
-            value -= weights.prices * (price_until[slot + facts.hold_slots] - price_until[slot])
-            if _can_stay(data, plan, load, shift, slot):
+            value -= weights.prices * (prices_on[np.uint64(candidate.hold_slots)] - prices_on[0])
+            if candidate.old_slot == slot and _can_stay(data, plan, candidate.load, shift, slot):
                 value += data.rules[0].keep_bonus
-            back = nodes[slot + facts.trip_slots]
+            back = nodes_on[np.uint64(candidate.trip_slots)]
             if value <= back.value or node.taken >> index & 1:
                 continue
+            load = candidate.load
+            if not _has_line(data, plan, scratch, load, shift, slot):
+                continue
             # So far the load has counted at its best start, which is quicker and rules out most.
+            facts = data.loads[load]
             value += timing_value(data, load, shift, slot) - facts.best_value
             value -= facts.delay_penalty * (slot - facts.first_slot)
-            if value <= back.value:
-                continue
-            if _has_line(data, plan, scratch, load, shift, slot) and bay_is_free(data, plan, load, slot):
+            if value > back.value and bay_is_free(data, plan, load, slot):
                 back.value, back.came_from, back.candidate = value, slot, index
                 back.taken = node.taken | 1 << index
 

@@ -29,6 +29,7 @@ class _OfALoad(_Result):
     ready_at: Series[Moment] = pa.Field(nullable=True)
     priority: Series[float] = pa.Field(ge=0)
     days_late: Series[int] = pa.Field(ge=0)
+    urgency: Series[str] = pa.Field(isin=["normal", "must", "rush"])
 
 
 class Trips(_OfALoad):
@@ -36,6 +37,7 @@ class Trips(_OfALoad):
 
     driver_id: Series[str]
     line_id: Series[str]
+    truck_id: Series[str] = pa.Field(nullable=True)
     load_start: Series[Moment]
     arrival: Series[Moment]
     return_time: Series[Moment]
@@ -65,6 +67,9 @@ class Deliveries(_OfALoad):
     driver_id: Series[str] = pa.Field(nullable=True)
     line_id: Series[str] = pa.Field(nullable=True)
     truck_id: Series[str] = pa.Field(nullable=True)
+    truck_is_unknown: Series[bool]
+    flush_before: Series[bool]
+    cleanout_before: Series[bool]
     planned_driver_id: Series[str] = pa.Field(nullable=True)
     planned_line_id: Series[str] = pa.Field(nullable=True)
     planned_start: Series[Moment] = pa.Field(nullable=True)
@@ -131,7 +136,7 @@ class Explanations(_Result):
 
 
 class CarryOver(_Result):
-    kind: Series[str] = pa.Field(isin=["shift", "gate", "trip", "line"])
+    kind: Series[str] = pa.Field(isin=["shift", "gate", "trip", "line", "truck"])
     subject_id: Series[str]
     available_from: Series[Moment]
     available_until: Series[Moment] = pa.Field(nullable=True)

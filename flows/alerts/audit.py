@@ -1,23 +1,24 @@
 """The checker's verdict on the stored plan: its alerts, and from when a replan would mend it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from dax_model.checker import Violation, natural_follows_regular
+from dax_model.checker import Violation
 from dax_model.horizon import earliest_start, is_still_open
 from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Line, Load, Problem
-from dax_model.problem.schedule import Trip, in_order
+from dax_model.problem.plant import Load, Problem
+from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
 from flows.alerts.alert import Alert, first_start_with_an_alert, read_alerts, store_alerts
+from flows.alerts.contamination import added_cleanings, contaminated_loads
 from flows.alerts.orders import order_alerts
 from flows.alerts.trucks import truck_alerts
 from flows.rolling.conflicts import broken_since_planning
-from flows.rolling.history import UNKNOWN, LineNews, is_planned, read_trips, with_first_line_states
+from flows.rolling.history import is_planned, read_trips
 from flows.rolling.missed_loads import as_offered
-from flows.rolling.review import LOOK_BACK_MIN, read_plant, with_current_loads
+from flows.rolling.review import LOOK_BACK_MIN, read_plant, with_current_inputs
 from flows.warehouse import plan
 
 _LOST_TO_OTHERS = ("no_free_driver", "no_free_line", "no_regular_before", "would_contaminate", "no_free_bay")
@@ -39,7 +40,7 @@ def audit(
     """Check the plan and store the alerts. The past is checked for a week, or back to `changed_from`."""
     since = first_start_with_an_alert(connection, min(changed_from or now, now - LOOK_BACK_MIN))
     ordered, not_needed = read_plant(connection, now, now, settings)
-    trips = with_current_loads(read_trips(connection, since), ordered, now, settings)
+    trips = with_current_inputs(read_trips(connection, since), ordered, now, settings)
     plant = as_offered(ordered, now, settings)
     unstarted = [trip for trip in trips if is_planned(trip) and trip.load_start >= now]
     others = list(set(trips).difference(unstarted))
@@ -66,15 +67,15 @@ def audit(
                 for trip, rule, sentence in broken
                 if rule != "natural"
             ),
-            *_contaminated(connection, trips, since, now, settings),
+            *contaminated_loads(connection, trips, since, now, settings),
+            *added_cleanings(connection, now),
             *truck_alerts(connection, since, now, settings.timezone),
             *order_alerts(connection, now, settings),
         ],
     )
 
     causes = [(min(trip.load_start, _first_start(plant, trip.load, now)), why) for trip, _, why in broken]
-    extent = plan.read_extent(connection)
-    if extent:
+    if extent := plan.read_extent(connection):
         causes += [cause for cause in _untried(connection, plant, now) if cause[0] < extent.end]
     replan_from = max(min(causes)[0], extent.start if extent and not broken else now) if causes else None
     return Audit(read_alerts(connection), unsafe, [why for _, why in sorted(causes)], replan_from)
@@ -91,21 +92,6 @@ def _sentence(violation: Violation, trip: Trip, is_surplus: bool) -> str:
         return violation.message
     why = "more than its order now asks for" if is_surplus else "no longer ordered"
     return f"Load {trip.load.name} is {why}."
-
-
-def _contaminated(
-    connection: DuckDBPyConnection, trips: Sequence[Trip], since: Minute, now: Minute, settings: Settings
-) -> Iterator[Alert]:
-    """The natural loads that have gone, by report or by the clock, after a load that they may not follow."""
-    lines = tuple(Line(line_id) for line_id in {trip.line_id for trip in trips} - {UNKNOWN})
-    plant = with_first_line_states(connection, Problem((), (), lines))
-    for violation in natural_follows_regular(plant, in_order(trips), settings):
-        trip = violation.trips[-1]
-        has_gone = not isinstance(trip, LineNews) and (trip.load_start < now or not is_planned(trip))
-        if has_gone and trip.load_start >= since:
-            went = "Its start has passed. If it was loaded," if is_planned(trip) else "It was loaded, so"
-            advice = f"{went} it must not be sold as natural."
-            yield Alert.about(trip, "contamination", f"{violation.message} {advice}")
 
 
 def _untried(connection: DuckDBPyConnection, plant: Problem, now: Minute) -> Iterator[tuple[Minute, str]]:

@@ -27,19 +27,19 @@ def truck_alerts(
         yield Alert("overdue_truck", detail, *trip)
 
     doubtful = f"""SELECT outcome = 'delivered' AND NOT in_schedule, {_TRIP} FROM deliveries t
-        WHERE {recent} AND (driver_id IS NULL OR line_id IS NULL OR (outcome = 'delivered'
-            AND NOT in_schedule))"""
+        WHERE {recent} AND (driver_id IS NULL OR line_id IS NULL OR truck_is_unknown
+            OR (outcome = 'delivered' AND NOT in_schedule))"""
     for went_twice, *trip in connection.execute(doubtful).fetchall():
         if went_twice:
             detail = "is reported as delivered, and went out again. If it was refused, say so in actuals."
         else:
-            detail = "went with no planned trip. Give its driver_id and line_id in actuals."
+            detail = "went with no planned trip. Give its driver_id, line_id and any truck_id in actuals."
         yield Alert("doubtful_report", f"Load {trip[0]}/{trip[1]} {detail}", *trip)
 
     impossible = f"""SELECT d.order_id || '/' || d.load_no, {_TRIP} FROM schedule_history t
         JOIN (FROM deliveries t WHERE {recent} AND return_time IS NOT NULL) d ON d.driver_id = t.driver_id
-            AND least(d.return_time, t.return_time) >= greatest(d.load_start,
-                t.load_start) + to_minutes({OVERDUE_MIN})
+            AND least(d.return_time, t.return_time) - greatest(d.load_start, t.load_start)
+                >= to_minutes({OVERDUE_MIN})
         WHERE t.superseded_by IS NULL AND {recent} AND t.load_start < ?"""
     for other, *trip in connection.execute(impossible, [to_datetime(now)]).fetchall():
         detail = (

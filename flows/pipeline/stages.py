@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import pandas as pd
 
@@ -19,10 +19,10 @@ from flows.pipeline.page import draw_plan
 from flows.pipeline.run import Run
 from flows.pipeline.summary import Summary, summarise
 from flows.rolling import solving, storing
-from flows.rolling.corrections import correct_load_types, record_line_reports
-from flows.rolling.facts import apply_actuals
+from flows.rolling.pauses import store_pauses
 from flows.rolling.progress import Horizon, Progress, Solved
-from flows.rolling.review import first_open_minute, review
+from flows.rolling.review import review
+from flows.rolling.update import Merged, update_trips
 from flows.validate import stage as validating
 from flows.validate.valid import Valid
 from flows.warehouse import plan, raw, results, runs
@@ -36,13 +36,6 @@ class Step(Protocol):
     """How a stage is called. The flow makes a Prefect task of it, under the given name."""
 
     def __call__(self, name: str, stage: Callable[..., Output], *data: Any) -> Output: ...
-
-
-class Merged(NamedTuple):
-    """Whether any input changed, and the start of the first trip that a report or a correction changed."""
-
-    inputs_changed: bool
-    trips_changed_from: Minute | None
 
 
 @dataclass(frozen=True)
@@ -92,17 +85,15 @@ def validate(run: Run, files: ingesting.Files) -> Valid:
 
 def merge(run: Run, valid: Valid) -> Merged:
     """The new inputs are published with the first horizon, so a run that stops before it changes nothing."""
-    job, settings = run.job, run.settings
+    job = run.job
     with run.workspace.transaction() as connection:
         changed = merging.merge(connection, run.run_id, valid)
         valid.findings.log()
-        reported_from = apply_actuals(connection, run.run_id, job.now, settings)
-        corrected_from = correct_load_types(connection, run.run_id, job.now) if changed else None
-        record_line_reports(
-            connection, run.run_id, first_open_minute(connection, job.request, job.now, settings.timezone)
+        merged = update_trips(
+            connection, run.run_id, job.request, job.now, run.settings, inputs_changed=changed
         )
         runs.accept_inputs(connection, run.run_id)
-    return Merged(changed, min(filter(None, (reported_from, corrected_from)), default=None))
+    return merged
 
 
 def review_plan(run: Run, merged: Merged) -> Progress:
@@ -133,6 +124,7 @@ def store_horizon(run: Run, merged: Merged, before: Progress, solved: Solved) ->
         progress = storing.store_horizon(connection, run.run_id, before, solved)
         is_stored = len(progress.stored) > len(before.stored)
         if publishes := is_stored and not run.job.strict and progress.next_horizon is not None:
+            store_pauses(connection, run.run_id, progress)
             storing.store_forecast(connection, progress, solved.horizon.start)
             results.count_trips_in_horizons(connection, _changed_from(merged, before, solved))
             storing.store_carry_over(connection, progress, again=False)
@@ -159,6 +151,7 @@ def report(run: Run, rejected: pd.DataFrame, merged: Merged, progress: Progress)
             or plan.lacks_a_forecast(connection, progress.since)
         )
         if has_changed:
+            store_pauses(connection, run.run_id, progress)
             expected = storing.store_forecast(connection, progress, progress.since)
             results.count_trips_in_horizons(connection, _changed_from(merged, progress))
             if progress.range.is_replan:

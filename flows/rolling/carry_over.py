@@ -5,7 +5,7 @@ from typing import Any
 
 from dax_model.horizon import carry_over, earliest_start
 from dax_model.problem.clock import Minute, show
-from dax_model.problem.plant import Line, Load, Problem
+from dax_model.problem.plant import Line, Load, Problem, Truck
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
 from flows.rolling.missed_loads import as_offered
@@ -14,8 +14,8 @@ from flows.rolling.missed_loads import as_offered
 def carry_over_rows(
     plant: Problem, trips: Sequence[Trip], at: Minute, settings: Settings
 ) -> Iterator[dict[str, Any]]:
-    """What is left of shifts and gate windows that began before `at`, trips on the road, and lines."""
-    rest, timezone = carry_over(as_offered(plant, at, settings), trips, at), settings.timezone
+    """What is left of shifts and gate windows that began before `at`, trips on the road, lines and trucks."""
+    rest, timezone = carry_over(as_offered(plant, at, settings), trips, at, settings), settings.timezone
     under_way = {(shift.driver_id, shift.end) for shift in plant.shifts if shift.start < at}
     for shift in rest.shifts:
         if (shift.driver_id, shift.end) in under_way:
@@ -29,15 +29,21 @@ def carry_over_rows(
             )
             yield _row("gate", load.order_id, opens, load.gate_close, waits, load)
     for trip in trips:
-        if trip.load_start < at < trip.return_time:
+        if trip.load_start < at < trip.return_time and trip.driver_id:
             away = f"Out with load {trip.load.name} since {show(trip.load_start, timezone)}."
             yield _row("trip", trip.driver_id, trip.return_time, None, away, trip.load)
     for line in rest.lines:
         yield _row("line", line.line_id, max(line.loading_until, default=at), None, _state(line, timezone))
+    for truck in rest.trucks:
+        yield _row("truck", truck.truck_id, max(truck.idle_since or at, at), None, _last_load(truck))
+
+
+def _last_load(place: Line | Truck) -> str:
+    return f"The last load was {place.last_load_type or 'of an unknown type'}."
 
 
 def _state(line: Line, timezone: str) -> str:
-    last = f"The last load was {line.last_load_type or 'of an unknown type'}."
+    last = _last_load(line)
     return (
         f"{last} It is loading until {show(max(line.loading_until), timezone)}."
         if line.loading_until

@@ -2,10 +2,21 @@
 
 from collections.abc import Collection, Iterable
 
-from dax_model.checker import Violation, check
+from dax_model.checker import Violation, check, natural_follows_regular
 from dax_model.problem.plant import Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.schedule import Trip, in_order
 from dax_model.problem.settings import Settings
+from flows.rolling.history import News
+
+
+def violations(plant: Problem, trips: Collection[Trip], settings: Settings) -> list[Violation]:
+    """What the checker finds. News counts for the natural rule alone."""
+    real = [trip for trip in trips if not isinstance(trip, News)]
+    found = check(plant, real, settings)
+    if len(real) == len(trips):
+        return found
+    natural = natural_follows_regular(plant, in_order(trips), settings)
+    return [*(each for each in found if each.rule != "natural"), *natural]
 
 
 def broken_rules(
@@ -15,7 +26,7 @@ def broken_rules(
     if not judged:
         return []
     own = set(judged)
-    found = check(plant, [*_near(others, own), *own], settings)
+    found = violations(plant, [*_near(plant, others, own), *own], settings)
     return [violation for violation in found if not own.isdisjoint(violation.trips)]
 
 
@@ -49,16 +60,19 @@ def without_broken(
     return [trip for trip in trips if trip in kept]
 
 
-def _near(others: Iterable[Trip], judged: set[Trip]) -> list[Trip]:
-    """Leave out the earlier trips that are back before the first judged one, and not last on their line."""
+def _near(plant: Problem, others: Iterable[Trip], judged: set[Trip]) -> list[Trip]:
+    """Leave out the trips from before the shifts of the judged ones, but for each line's and truck's last."""
     first_start = min(trip.load_start for trip in judged)
+    since = min([first_start, *(shift.start for shift in plant.shifts if shift.end > first_start)])
     keys = {trip.load.key for trip in judged}
     in_time = sorted(others, key=lambda trip: trip.load_start)
-    last_start = {trip.line_id: trip.load_start for trip in in_time if trip.load_start < first_start}
+    earlier = [trip for trip in in_time if trip.load_start < since]
+    last_on_line = {trip.line_id: trip.load_start for trip in earlier}
+    last_in_truck = {trip.truck_id: trip.load_start for trip in earlier}
     return [
         trip
         for trip in in_time
-        if max(trip.return_time, trip.line_free) > first_start
-        or trip.load_start == last_start[trip.line_id]
+        if max(trip.return_time, trip.line_free) > since
+        or trip.load_start in (last_on_line[trip.line_id], last_in_truck[trip.truck_id])
         or trip.load.key in keys
     ]

@@ -1,4 +1,4 @@
-"""Bringing the stored trips and the state of the lines up to date with corrected inputs. No trip moves."""
+"""A corrected `load_type` counts for the trips that have gone too, since they may have dirtied a line."""
 
 from duckdb import DuckDBPyConnection
 
@@ -11,23 +11,6 @@ REDATED = "coalesce(o.gate_open > t.arrival AND o.gate_open IS DISTINCT FROM t.g
 # A number that is used again must not make an earlier load look cleaner, or be blamed on another customer's.
 _TYPE_IS_CORRECTED = f"""o.load_type <> t.load_type
     AND (NOT {REDATED} OR (o.load_type = 'medical' AND o.customer_id = t.customer_id))"""
-
-
-def record_line_reports(connection: DuckDBPyConnection, run_id: int, present: Minute) -> None:
-    """Note each `last_load_type` that has changed. One that only returns from being unknown is no news."""
-    connection.execute(
-        """INSERT INTO line_reports
-        SELECT $run, line_id, l.last_load_type, if(r.reports IS NULL, NULL, $present::TIMESTAMPTZ),
-            (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs AND run_id < $run)
-        FROM lines l LEFT JOIN (
-            SELECT line_id, count(*) AS reports, last(load_type ORDER BY run_id) AS latest,
-                last(load_type ORDER BY run_id) FILTER (load_type IS NOT NULL) AS latest_known
-            FROM line_reports GROUP BY line_id) r USING (line_id)
-        WHERE r.reports IS NULL OR (l.last_load_type IS DISTINCT FROM r.latest
-            AND (l.last_load_type IS DISTINCT FROM 'regular' OR r.latest_known IS DISTINCT
-                FROM 'regular'))""",
-        {"run": run_id, "present": to_datetime(present)},
-    )
 
 
 def correct_load_types(connection: DuckDBPyConnection, run_id: int, now: Minute) -> Minute | None:
@@ -55,11 +38,10 @@ def correct_load_types(connection: DuckDBPyConnection, run_id: int, now: Minute)
         FROM (SELECT * REPLACE (expected_arrival AS arrival) FROM deliveries WHERE load_start IS NOT NULL) t
         JOIN orders o USING (order_id)
         ANTI JOIN (FROM actuals WHERE load_type IS NOT NULL) a USING (order_id, load_no, attempt)
-        WHERE t.outcome <> 'refused' AND {_TYPE_IS_CORRECTED}
-            OR o.load_type = 'medical' AND {_TYPE_IS_CORRECTED};
+        WHERE (t.outcome <> 'refused' OR o.load_type = 'medical') AND {_TYPE_IS_CORRECTED};
         UPDATE deliveries d SET load_type = c.load_type FROM corrected_facts c
-        WHERE (d.order_id, d.load_no, d.attempt, d.load_start) = (c.order_id, c.load_no, c.attempt,
-            c.load_start)"""
+        WHERE (d.order_id, d.load_no, d.attempt) = (c.order_id, c.load_no, c.attempt)
+            AND d.load_start IS NOT NULL"""
     )
     starts = "SELECT load_start FROM corrected UNION ALL SELECT load_start FROM corrected_facts"
     return connection.execute(f"SELECT {minute_of('min(load_start)')} FROM ({starts})").fetchall()[0][0]

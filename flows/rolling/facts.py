@@ -7,7 +7,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import DAY_MIN, Minute, to_datetime
-from dax_model.problem.plant import Customer, Load
+from dax_model.problem.plant import Load, Problem, Shift
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from flows.rolling.attempts import Attempt, Reported
@@ -24,6 +24,7 @@ _PLANNED = {
     "driver_id": "driver_id",
     "line_id": "line_id",
 }
+_NEAR_A_SHIFT_MIN = 4 * 60
 _FOLLOWED_FOR = "INTERVAL 7 DAYS"
 """A truck that is overdue for longer is no longer taken to be on the road."""
 
@@ -50,16 +51,10 @@ def _store_attempts(connection: DuckDBPyConnection, run_id: int, now: Minute, ti
     as_minutes = ", ".join(f"{minute_of(name)} AS {name}" for name in times)
     found = connection.execute(f"SELECT * REPLACE ({as_minutes}) FROM reports")
     names, rows = [column[0] for column in found.description], found.fetchall()
-    customers = read_problem(connection, "(FROM ordered_loads LIMIT 0)", now).customer_by_id
-    deliveries = []
-    for row in rows:
-        values = dict(zip(names, row, strict=True))
-        load = Load(**{name: values[name] for name in LOAD_COLUMNS})
-        reported = Reported(*(values[name] for name in Reported._fields))
-        customer = customers.get(load.customer_id) or Customer(load.customer_id)
-        deliveries.append(
-            _delivery(Attempt(load, customer, reported, values["planned_start"], now, timezone), values)
-        )
+    reports = [dict(zip(names, row, strict=True)) for row in rows]
+    first = min(filter(None, (report[name] for report in reports for name in Reported._fields)), default=now)
+    plant = read_problem(connection, "(FROM ordered_loads LIMIT 0)", first - DAY_MIN)
+    deliveries = [_delivery(report, plant, now, timezone) for report in reports]
     connection.execute(
         f"""UPDATE schedule_history t SET superseded_by = {run_id:d} FROM reports r
         WHERE t.superseded_by IS NULL AND (t.order_id, t.load_no) = (r.order_id, r.load_no)
@@ -74,11 +69,24 @@ def _store_attempts(connection: DuckDBPyConnection, run_id: int, now: Minute, ti
     )
 
 
-def _delivery(attempt: Attempt, report: dict[str, Any]) -> dict[str, Any]:
-    row: dict[str, Any] = defaultdict(lambda: None, report)
+def _delivery(report: dict[str, Any], plant: Problem, now: Minute, timezone: str) -> dict[str, Any]:
+    row: dict[str, Any] = defaultdict(lambda: None, report, truck_is_unknown=False)
     if report["outcome"] == "not_started":
         return row
+    load = Load(**{name: report[name] for name in LOAD_COLUMNS})
+    reported = Reported(*(report[name] for name in Reported._fields))
+    attempt = Attempt(load, plant.customer_of(load), reported, report["planned_start"], now, timezone)
+
+    # With no truck reported, it is that of the driver's shift, or else the planned one.
+    shifts = plant.shifts_by_driver.get(report["driver_id"], [])
+    shift = min(shifts, key=lambda each: _minutes_outside(each, attempt.load_start), default=None)
+    is_on_duty = shift is not None and _minutes_outside(shift, attempt.load_start) <= _NEAR_A_SHIFT_MIN
+    truck_id = report["reported_truck_id"] or (shift.truck_id if shift and is_on_duty else None)
+    truck_id = truck_id or report["planned_truck_id"]
     row |= {
+        "truck_id": truck_id,
+        "truck_is_unknown": bool(plant.trucks) and not truck_id and not is_on_duty,
+        "cleanout_before": report["cleanout_before"] and truck_id == report["planned_truck_id"],
         "load_start": attempt.load_start,
         "expected_arrival": attempt.arrival,
         "expected_back": attempt.back,
@@ -88,6 +96,10 @@ def _delivery(attempt: Attempt, report: dict[str, Any]) -> dict[str, Any]:
     # An order's own durations say nothing about its customer's.
     usual = (name for name in _DURATIONS if not report[f"own_{name}"])
     return row | {f"real_{name}": getattr(attempt, f"real_{name}") for name in usual}
+
+
+def _minutes_outside(shift: Shift, moment: Minute) -> int:
+    return max(shift.start - moment, moment - shift.end + 1, 0)
 
 
 def _follow_trucks(connection: DuckDBPyConnection, now: Minute) -> Minute | None:
@@ -179,12 +191,15 @@ WITH told AS (
         WHEN return_time IS NULL THEN 'on_the_road' ELSE 'delivered' END AS final
     FROM a
 )
-SELECT {", ".join(map(_load_column, LOAD_COLUMNS))}, a.attempt, a.final AS outcome, a.truck_id,
+SELECT {", ".join(map(_load_column, LOAD_COLUMNS))}, a.attempt, a.final AS outcome,
     {", ".join(f"a.{name}" for name in Reported._fields)},
     {", ".join(f"coalesce(d.planned_{new}, p.{old}) AS planned_{new}" for old, new in _PLANNED.items())},
     coalesce(a.driver_id, d.planned_driver_id, p.driver_id) AS driver_id,
     coalesce(a.line_id, d.planned_line_id, p.line_id,
         (SELECT min(line_id) FROM lines HAVING count(*) = 1)) AS line_id,
+    coalesce(p.flush_before AND p.line_id = coalesce(a.line_id, p.line_id), false) AS flush_before,
+    coalesce(p.cleanout_before, false) AS cleanout_before,
+    a.truck_id AS reported_truck_id, p.truck_id AS planned_truck_id,
     coalesce(d.order_loads, if(p.is_current, p.order_loads, NULL), o.loads) AS order_loads,
     {", ".join(f"o.{name} IS NOT NULL AS own_{name}" for name in _DURATIONS)},
     NOT a.not_started AND a.is_last AND a.final <> 'refused' AS in_schedule,

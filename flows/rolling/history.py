@@ -1,21 +1,18 @@
-"""All that bears on the plant's state at any time, as trips: planned ones, reported ones, and news of lines.
+"""All that bears on the plant's state at any time, as trips: planned ones, reported ones, and news.
 
 The checker, the carry-over and the explanations take any trips, so each of them sees all three kinds.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute, show, to_datetime
-from dax_model.problem.plant import Load, LoadKey, LoadType, Problem
+from dax_model.problem.plant import Load, LoadKey, LoadType
 from dax_model.problem.schedule import Trip, in_order
 from flows.warehouse import stored_settings
 from flows.warehouse.frames import minute_of
 from flows.warehouse.plan import LOAD_COLUMNS, select_list
-
-UNKNOWN = "(unknown)"
-"""The driver or line of a reported trip that names none and was never planned."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,8 +49,8 @@ class UndeliveredLoad(Load):
         return self.order_id, -self.load_no
 
 
-class LineNews(Trip):
-    """Word that a line's last load was of some type. It counts as a load in the minute before it came."""
+class News(Trip):
+    """Word of the last load of a line or a truck. It counts as a load in the minute before it came."""
 
     __slots__ = ()
 
@@ -75,58 +72,53 @@ def is_in_schedule(trip: Trip) -> bool:
     return not isinstance(trip.load, UndeliveredLoad)
 
 
-def read_trips(connection: DuckDBPyConnection, since: Minute, until: Minute | None = None) -> list[Trip]:
-    """The trips that are out after `since` and start before `until`, and what each line loaded before."""
+def read_trips(connection: DuckDBPyConnection, since: Minute) -> list[Trip]:
+    """The trips that are out after `since`, and what each line and truck loaded before them."""
     times = ("load_start", "loaded_at", "arrival", "unloaded_at", "return_time")
     rows = connection.execute(
-        f"""SELECT {select_list(LOAD_COLUMNS)}, driver_id, line_id, outcome, in_schedule,
+        f"""SELECT {select_list(LOAD_COLUMNS)}, driver_id, line_id, truck_id, outcome, in_schedule,
             {", ".join(map(minute_of, times))}
-        FROM loadings WHERE coalesce(load_start < $until::TIMESTAMPTZ, true) AND (
-            return_time > $since OR load_start >= $since OR (line_id, load_start) IN (
-                SELECT (line_id, max(load_start)) FROM loadings WHERE load_start < $since
-                    GROUP BY line_id))""",
-        {"since": to_datetime(since), "until": None if until is None else to_datetime(until)},
+        FROM loadings WHERE return_time > $since OR {_is_last_before("line_id")}
+            OR {_is_last_before("truck_id")}""",
+        {"since": to_datetime(since)},
     ).fetchall()
-    news = [each for each in _line_news(connection) if until is None or each.load_start < until]
-    return list(in_order([*map(_trip, rows), *news]))
+    return list(in_order([*map(_trip, rows), *_news(connection)]))
 
 
-def with_first_line_states(connection: DuckDBPyConnection, plant: Problem) -> Problem:
-    """The plant with each line as it was before any trip. Later values of `last_load_type` are news."""
-    query = "SELECT line_id, load_type FROM line_reports WHERE reported_at IS NULL"
-    first = {line_id: kind and LoadType(kind) for line_id, kind in connection.execute(query).fetchall()}
-    lines = (
-        replace(line, last_load_type=first.get(line.line_id, line.last_load_type)) for line in plant.lines
-    )
-    return replace(plant, lines=tuple(lines))
+def _is_last_before(place: str) -> str:
+    last = f"SELECT ({place}, max(load_start)) FROM loadings WHERE return_time <= $since GROUP BY {place}"
+    return f"({place} IS NOT NULL AND ({place}, load_start) IN ({last}))"
 
 
 def _trip(row: tuple) -> Trip:
-    *values, driver_id, line_id, outcome, in_schedule, start, loaded, arrival, unloaded, back = row
+    *values, driver_id, line_id, truck_id, outcome, in_schedule, start, loaded, arrival, unloaded, back = row
     load = (Load if in_schedule else UndeliveredLoad)(**dict(zip(LOAD_COLUMNS, values, strict=True)))
     if outcome is None:
-        return Trip(load, driver_id, line_id, start)
+        return Trip(load, driver_id, line_id, start, truck_id=truck_id)
     loaded = loaded or min(start + load.loading_min, arrival)
     unloaded = unloaded or min(arrival + load.unloading_min, back)
-    return ReportedTrip(load, driver_id, line_id, start, outcome, (loaded, arrival, unloaded, back))
+    times = (loaded, arrival, unloaded, back)
+    return ReportedTrip(load, driver_id, line_id, start, outcome, times, truck_id=truck_id)
 
 
-def _line_news(connection: DuckDBPyConnection) -> list[LineNews]:
-    """A load that is not regular, reported with no line, may have been on any line."""
+def _news(connection: DuckDBPyConnection) -> list[News]:
+    """A load that is not regular may have been on any line, or in any truck, if nothing says in which."""
+    report = f"""load_type, {minute_of("load_start")}, order_id || '/' || load_no
+        FROM (FROM deliveries WHERE load_start IS NOT NULL AND load_type <> 'regular') d"""
     rows = connection.execute(
-        f"""SELECT line_id, load_type, {minute_of("reported_at")} - 1, NULL FROM line_news
-        UNION ALL SELECT l.line_id, load_type, {minute_of("load_start")}, order_id || '/' || load_no
-        FROM deliveries d, lines l WHERE d.line_id IS NULL AND load_start IS NOT NULL
-            AND load_type <> 'regular'"""
+        f"""SELECT line_id, truck_id, load_type, {minute_of("reported_at")} - 1, NULL FROM last_load_news
+        UNION ALL SELECT l.line_id, NULL, {report}, lines l WHERE d.line_id IS NULL
+        UNION ALL SELECT NULL, t.truck_id, {report}, trucks t WHERE d.truck_is_unknown"""
     ).fetchall()
     zone = stored_settings(connection).timezone if rows else "UTC"
     news = []
-    for line_id, load_type, at, load_name in rows:
-        source = f"the line's last_load_type as of {show(at + 1, zone)}"
+    for line_id, truck_id, load_type, at, load_name in rows:
+        place = "line" if line_id else "truck"
+        source = f"the {place}'s last_load_type as of {show(at + 1, zone)}"
         if load_name:
-            source = f"{load_name}, which is reported with no line"
+            source = f"{load_name}, which is reported with no {place}"
         elif load_type is None:
             source = f"to be safe, since {source} is unknown"
         load = _StatedLoad(source, "", load_type or LoadType.MEDICAL, 1, 0, 0)
-        news.append(LineNews(load, "", line_id, at))
+        news.append(News(load, "", line_id or "", at, truck_id=truck_id))
     return news

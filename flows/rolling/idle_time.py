@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from dax_model.checker import natural_follows_regular
 from dax_model.explain import first_fits
 from dax_model.horizon import earliest_start
 from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Load, LoadType
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import Load
+from dax_model.problem.schedule import Trip, in_order
 from flows.plant_clock import midnight_before
 from flows.rolling.progress import Horizon, Progress
 
@@ -36,7 +37,7 @@ def bring_forward(
     for load in sorted((trip.load for trip in fitting), key=lambda load: (day_starts[load], load.key)):
         old = plan[load.key]
         others = [*fixed, *(trip for trip in plan.values() if trip is not old)]
-        if not _precedes_a_natural_load(old, others):
+        if _unsafe(progress, others) <= _unsafe(progress, [*others, old]):
             for trip in _fits(progress, horizon, others, [load]):
                 plan[load.key] = trip if trip.load_start < day_starts[load] else old
     return list(plan.values())
@@ -54,9 +55,7 @@ def _day_start(progress: Progress, trip: Trip) -> Minute:
     return midnight_before(begun, progress.settings.timezone)
 
 
-def _precedes_a_natural_load(trip: Trip, others: Sequence[Trip]) -> bool:
-    later = [
-        other for other in others if other.line_id == trip.line_id and other.load_start > trip.load_start
-    ]
-    next_start = min((other.load_start for other in later), default=None)
-    return any(other.load_start == next_start and other.load.load_type == LoadType.NATURAL for other in later)
+def _unsafe(progress: Progress, trips: Sequence[Trip]) -> set[Trip]:
+    return {
+        each.trips[-1] for each in natural_follows_regular(progress.plant, in_order(trips), progress.settings)
+    }

@@ -67,7 +67,7 @@ class Progress:
         at = max(self.cursor, self.range.start)
         horizon = self._with_room(self.cursor, self.range.start)
         if not horizon:
-            rest = carry_over(as_offered(self.ordered, at, self.settings), self.trips, at)
+            rest = carry_over(as_offered(self.ordered, at, self.settings), self.trips, at, self.settings)
             period = self.range.next_horizon(rest, at)
             horizon = Horizon(*period) if period else None
         if not (horizon := horizon or self._with_room(max(at, self.range.until), self.range.planned_until)):

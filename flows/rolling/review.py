@@ -7,14 +7,16 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.explain import LeftOut
 from dax_model.problem.clock import DAY_MIN, Minute, show
-from dax_model.problem.plant import Load, Problem
+from dax_model.problem.plant import Problem
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from flows.plant_clock import midnight_before
 from flows.rolling.conflicts import without_broken
-from flows.rolling.history import is_planned, read_trips, with_first_line_states
+from flows.rolling.history import is_planned, read_trips
+from flows.rolling.last_loads import with_first_last_loads
 from flows.rolling.missed_loads import as_taken
+from flows.rolling.pauses import with_cleanings_from
 from flows.rolling.planning_range import PlanningRange, Request
 from flows.rolling.progress import Progress, with_loads
 from flows.warehouse import plan, results
@@ -49,8 +51,8 @@ def review(
 
     plant, not_needed = read_plant(connection, since, start, settings)
     stored = read_trips(connection, since - LOOK_BACK_MIN)
-    trips = with_current_loads(stored, plant, since, settings)
-    restated = [new for old, new in zip(stored, trips, strict=True) if _differ(old.load, new.load)]
+    trips = with_current_inputs(stored, plant, since, settings)
+    restated = [new for old, new in zip(stored, trips, strict=True) if _differ(old, new)]
     results.restate_trips(connection, run_id, [trip for trip in restated if trip.load_start >= now])
     planning_range = PlanningRange.of(request, start, extent and extent.end, plant, settings)
     old_trips = [trip for trip in trips if is_planned(trip) and trip.load_start >= min(now, start)]
@@ -79,7 +81,10 @@ def read_plant(
 ) -> tuple[Problem, tuple[LeftOut, ...]]:
     """The plant with the loads still to go at `since`, and apart from it those that are not needed."""
     loads = plan.open_loads(since, settings.carry_days)
-    ordered = with_first_line_states(connection, read_problem(connection, loads, since - LOOK_BACK_MIN))
+    ordered = with_first_last_loads(connection, read_problem(connection, loads, since - LOOK_BACK_MIN))
+    ordered = with_cleanings_from(connection, ordered, since)
+    if settings.learn_durations:
+        ordered = _with_learned_spreads(connection, ordered)
     not_needed = tuple(
         LeftOut(ordered.load_by_key[key], "not_needed", why, still_open=False)
         for key, why in plan.surplus_loads(connection, staying_before).items()
@@ -89,18 +94,28 @@ def read_plant(
     return with_loads(ordered, needed), not_needed
 
 
-def with_current_loads(trips: list[Trip], plant: Problem, since: Minute, settings: Settings) -> list[Trip]:
-    """The same trips, where those planned from `since` on have their loads as the inputs have them now."""
-    return [
-        replace(trip, load=as_taken(plant.load_by_key[trip.load.key], trip.load_start, settings))
-        if is_planned(trip) and trip.load_start >= since and trip.load.key in plant.load_by_key
-        else trip
-        for trip in trips
-    ]
+def with_current_inputs(trips: list[Trip], plant: Problem, since: Minute, settings: Settings) -> list[Trip]:
+    """The same trips, where those planned from `since` on have their current loads and their shifts' trucks."""
+
+    def current(trip: Trip) -> Trip:
+        ordered = plant.load_by_key.get(trip.load.key)
+        load = as_taken(ordered, trip.load_start, settings) if ordered else trip.load
+        shift = plant.shift_at(trip.driver_id, trip.load_start)
+        return replace(trip, load=load, truck_id=shift.truck_id if shift else trip.truck_id)
+
+    return [current(trip) if is_planned(trip) and trip.load_start >= since else trip for trip in trips]
 
 
-def _differ(stored: Load, current: Load) -> bool:
-    return any(getattr(stored, name) != getattr(current, name) for name in plan.LOAD_COLUMNS)
+def _differ(stored: Trip, current: Trip) -> bool:
+    in_the_load = any(getattr(stored.load, name) != getattr(current.load, name) for name in plan.LOAD_COLUMNS)
+    return in_the_load or stored.truck_id != current.truck_id
+
+
+def _with_learned_spreads(connection: DuckDBPyConnection, plant: Problem) -> Problem:
+    query = "SELECT customer_id, spread FROM learned_durations WHERE spread IS NOT NULL"
+    learned = dict(connection.execute(query).fetchall())
+    customers = (replace(each, spread=learned.get(each.customer_id, each.spread)) for each in plant.customers)
+    return replace(plant, customers=tuple(customers))
 
 
 def _start(connection: DuckDBPyConnection, request: Request, timezone: str) -> Minute | None:

@@ -4,7 +4,7 @@ import logging
 from dataclasses import replace
 
 from dax_model import solve
-from dax_model.problem.schedule import Trip, objective
+from dax_model.problem.schedule import Trip, objective, truck_of
 from flows.rolling.conflicts import without_broken
 from flows.rolling.fixed_trips import problem_around
 from flows.rolling.history import is_planned
@@ -70,7 +70,7 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
     return Solved(
         horizon,
         result,
-        added=[trip for trip in plan if trip.load_start < horizon.end],
+        added=[replace(t, truck_id=truck_of(plant, t)) for t in plan if t.load_start < horizon.end],
         withdrawn=[trip for trip in ahead if trip not in standing],
         offered=frozenset(() if horizon.adds_only else problem.load_by_key),
     )

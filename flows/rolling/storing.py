@@ -14,7 +14,7 @@ from dax_model.problem.wording import counted
 from dax_model.simulation.forecasting import Forecast, forecast
 from flows.rolling.carry_over import carry_over_rows
 from flows.rolling.conflicts import broken_rules
-from flows.rolling.history import LineNews, is_in_schedule, is_planned
+from flows.rolling.history import News, is_in_schedule, is_planned
 from flows.rolling.missed_loads import as_offered, offers
 from flows.rolling.progress import Progress, Solved, with_loads
 from flows.warehouse import plan, results
@@ -40,9 +40,7 @@ def store_horizon(
 def store_forecast(connection: DuckDBPyConnection, progress: Progress, since: Minute) -> Forecast:
     """Forecast the trips that are not back by `since`. Those of the day before hand on their delays."""
     trips = [
-        trip
-        for trip in progress.trips
-        if trip.return_time > since - DAY_MIN and not isinstance(trip, LineNews)
+        trip for trip in progress.trips if trip.return_time > since - DAY_MIN and not isinstance(trip, News)
     ]
     played = forecast(progress.ordered, trips, progress.settings, now=progress.present)
     current = (trip for trip in trips if trip.return_time > since or not is_planned(trip))

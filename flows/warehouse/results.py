@@ -16,6 +16,8 @@ from flows.warehouse.plan import LOAD_COLUMNS
 from schemas.results import CarryOver, Explanations, Forecasts, Horizons, Trips
 
 _NEXT_ID = "(SELECT coalesce(max(horizon_id), 0) + 1 FROM horizon_history)"
+_INSERT_TRIPS = """INSERT INTO schedule_history BY NAME
+    SELECT t.*, o.loads AS order_loads FROM {} t LEFT JOIN orders o USING (order_id)"""
 
 
 def store_horizon(
@@ -32,18 +34,22 @@ def store_horizon(
     }
     ids = {"horizon_id": horizon_id, "run_id": run_id}
     insert(connection, "horizon_history", checked_frame(Horizons, [row]), busy_min=0, **ids)
-    _insert_trips(connection, trips, **ids)
+    with as_incoming(connection, checked_frame(Trips, map(_trip_row, trips)).assign(**ids)):
+        connection.execute(_INSERT_TRIPS.format("incoming"))
 
 
 def restate_trips(connection: DuckDBPyConnection, run_id: int, trips: Sequence[Trip]) -> None:
-    """Store planned trips again in the same places, because their loads have changed."""
-    if trips:
-        found = connection.execute(
-            "SELECT order_id, load_no, horizon_id FROM schedule_history WHERE superseded_by IS NULL"
-        ).fetchall()
-        horizon_of = {(order_id, load_no): horizon_id for order_id, load_no, horizon_id in found}
-        withdraw_trips(connection, run_id, trips)
-        _insert_trips(connection, trips, run_id=run_id, horizon_id=[horizon_of[t.load.key] for t in trips])
+    """Store planned trips again in the same places, because their loads or trucks have changed."""
+    if not trips:
+        return
+    kept = ("horizon_id", "flush_before", "cleanout_before", "cleaning_added")
+    connection.execute(
+        f"""CREATE OR REPLACE TEMP TABLE standing AS
+        SELECT order_id, load_no, {", ".join(kept)} FROM schedule_history WHERE superseded_by IS NULL"""
+    )
+    withdraw_trips(connection, run_id, trips)
+    with as_incoming(connection, checked_frame(Trips, map(_trip_row, trips)).assign(run_id=run_id)):
+        connection.execute(_INSERT_TRIPS.format("(FROM incoming JOIN standing USING (order_id, load_no))"))
 
 
 def withdraw_trips(connection: DuckDBPyConnection, run_id: int, trips: Collection[Trip]) -> None:
@@ -76,8 +82,8 @@ def count_trips_in_horizons(connection: DuckDBPyConnection, since: Minute) -> No
     moment = {"since": to_datetime(since)}
     for table, condition in (("schedule_history", "superseded_by IS NULL"), ("deliveries", "true")):
         connection.execute(
-            f"""UPDATE {table} t SET horizon_id = h.horizon_id FROM (FROM horizons
-                WHERE horizon_end > $since) h
+            f"""UPDATE {table} t SET horizon_id = h.horizon_id
+            FROM (FROM horizons WHERE horizon_end > $since) h
             WHERE {condition} AND t.load_start >= $since AND t.horizon_id IS DISTINCT FROM h.horizon_id
                 AND h.horizon_start <= t.load_start AND t.load_start < h.horizon_end""",
             moment,
@@ -146,8 +152,8 @@ def _cut_horizons(connection: DuckDBPyConnection, run_id: int, new: Period) -> N
     start, end = (f"to_timestamp({minute * 60:d})" for minute in new)
     overlaps = f"superseded_by IS NULL AND horizon_start < {end} AND horizon_end > {start}"
     connection.execute(
-        f"""DELETE FROM carry_over WHERE horizon_id IN (SELECT horizon_id FROM horizon_history
-            WHERE {overlaps});
+        f"""DELETE FROM carry_over
+        WHERE horizon_id IN (SELECT horizon_id FROM horizon_history WHERE {overlaps});
         INSERT INTO horizon_history SELECT * REPLACE ({_NEXT_ID} AS horizon_id, {end} AS horizon_start)
         FROM horizon_history WHERE {overlaps} AND horizon_start < {start} AND horizon_end > {end};
         UPDATE horizon_history SET horizon_end = {start} WHERE {overlaps} AND horizon_start < {start};
@@ -156,18 +162,10 @@ def _cut_horizons(connection: DuckDBPyConnection, run_id: int, new: Period) -> N
     )
 
 
-def _insert_trips(connection: DuckDBPyConnection, trips: Sequence[Trip], **ids: Any) -> None:
-    with as_incoming(connection, checked_frame(Trips, map(_trip_row, trips)).assign(**ids)):
-        connection.execute(
-            """INSERT INTO schedule_history BY NAME
-            SELECT t.*, o.loads AS order_loads FROM incoming t LEFT JOIN orders o USING (order_id)"""
-        )
-
-
 def _trip_row(trip: Trip) -> dict[str, Any]:
-    of_trip = ("driver_id", "line_id", "load_start", "arrival", "return_time")
+    of_trip = ("driver_id", "line_id", "truck_id", "load_start", "arrival", "return_time")
     return (
         {name: getattr(trip.load, name) for name in (*LOAD_COLUMNS, "trip_min")}
-        | {"load_type": trip.load.load_type.value}
+        | {"load_type": trip.load.load_type.value, "urgency": trip.load.urgency.value}
         | {name: getattr(trip, name) for name in of_trip}
     )

@@ -9,6 +9,15 @@ ALTER TABLE schedule_history ADD COLUMN
 ALTER TABLE schedule_history ADD COLUMN
     days_late INTEGER DEFAULT 0;  -- By how many days carry_days has moved the load's window. The gate times include them.
 
+ALTER TABLE schedule_history ADD COLUMN urgency VARCHAR DEFAULT 'normal';
+ALTER TABLE schedule_history ADD COLUMN truck_id VARCHAR;
+ALTER TABLE schedule_history ADD COLUMN
+    flush_before BOOLEAN DEFAULT false;  -- Whether the line is to be flushed directly before this load.
+ALTER TABLE schedule_history ADD COLUMN
+    cleanout_before BOOLEAN DEFAULT false;  -- Whether the truck is to be cleaned out directly before this load.
+ALTER TABLE schedule_history ADD COLUMN
+    cleaning_added BOOLEAN DEFAULT false;  -- Whether a later run than the trip's own ordered its flush or cleanout.
+
 ALTER TABLE explanations ADD COLUMN
     urgent BOOLEAN DEFAULT false;  -- Whether the load must go: by its urgency, or because it has missed its window.
 
@@ -71,16 +80,29 @@ CREATE TABLE deliveries (
     priority DOUBLE NOT NULL,
     order_loads INTEGER,
     days_late INTEGER NOT NULL DEFAULT 0,
+    urgency VARCHAR NOT NULL DEFAULT 'normal',
+    flush_before BOOLEAN NOT NULL DEFAULT false,
+    cleanout_before BOOLEAN NOT NULL DEFAULT false,
+    truck_is_unknown BOOLEAN NOT NULL DEFAULT false,  -- Whether the plant has trucks, and neither report, shift nor plan names one.
     in_schedule BOOLEAN NOT NULL,  -- Whether this is the load's trip in schedule: its last attempt, and not refused.
     horizon_id INTEGER,
     run_id INTEGER NOT NULL
 );
 
--- A value that a line's last_load_type has had.
-CREATE TABLE line_reports (
+-- A driver's break in the current plan.
+CREATE TABLE breaks (
+    driver_id VARCHAR NOT NULL,
+    break_start TIMESTAMPTZ NOT NULL,  -- When the break begins, at the plant.
+    break_end TIMESTAMPTZ NOT NULL,  -- When it ends.
+    shift_end TIMESTAMPTZ NOT NULL
+);
+
+-- A value that the last_load_type of a line or a truck has had.
+CREATE TABLE last_load_reports (
     run_id INTEGER NOT NULL,
-    line_id VARCHAR NOT NULL,
-    load_type VARCHAR,  -- What the line is said to have loaded last. Empty is unknown.
+    line_id VARCHAR,
+    truck_id VARCHAR,
+    load_type VARCHAR,  -- What it is said to have loaded last. Empty is unknown.
     reported_at TIMESTAMPTZ,  -- When the value changed to this. Empty for the first, which holds before any trip.
     run_before_at TIMESTAMPTZ  -- When the run before still saw the old value.
 );
@@ -89,6 +111,7 @@ CREATE TABLE line_reports (
 CREATE VIEW loadings AS SELECT
     order_id, load_no, customer_id, load_type, driver_id, line_id, load_start, arrival, return_time, trip_min,
     horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, order_loads, days_late,
+    urgency, truck_id, flush_before, cleanout_before,
     CAST(NULL AS VARCHAR) AS outcome,  -- The outcome of a reported attempt. Empty for a planned trip.
     CAST(NULL AS INTEGER) AS attempt,
     CAST(NULL AS TIMESTAMPTZ) AS loaded_at,
@@ -99,13 +122,15 @@ UNION ALL SELECT
     order_id, load_no, customer_id, load_type, coalesce(driver_id, '(unknown)'), coalesce(line_id, '(unknown)'),
     load_start, expected_arrival, expected_back, CAST((epoch(expected_back) - epoch(load_start)) / 60 AS INTEGER),
     horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, order_loads, days_late,
+    urgency, truck_id, flush_before, cleanout_before,
     outcome, attempt, loaded_at, unloaded_at, in_schedule
 FROM deliveries WHERE outcome <> 'not_started';
 
--- A change of a line's last_load_type that counts. One to a cleaner type does not if a truck has loaded since.
-CREATE VIEW line_news AS SELECT line_id, load_type, reported_at FROM line_reports r
+-- A change of a last_load_type that counts. One to a cleaner type does not if the line or truck has loaded since.
+CREATE VIEW last_load_news AS SELECT line_id, truck_id, load_type, reported_at FROM last_load_reports r
 WHERE reported_at IS NOT NULL AND NOT EXISTS (
-    FROM loadings t WHERE t.line_id = r.line_id AND t.load_start >= r.run_before_at AND t.load_start < r.reported_at
+    FROM loadings t WHERE t.load_start >= r.run_before_at AND t.load_start < r.reported_at
+    AND (t.line_id = r.line_id OR t.truck_id = r.truck_id)
     AND (r.load_type = 'regular' OR (r.load_type = 'natural' AND t.load_type = 'medical')));
 
 -- A trip of the current plan. One that is reported has its real driver, line and times.
@@ -115,12 +140,14 @@ CREATE OR REPLACE VIEW schedule AS SELECT
     if(load_type = 'natural', load_before, NULL) AS follows,  -- For a natural load, the one that must load before it on its line.
     coalesce(outcome, if(load_start < (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs),
         'assumed', 'planned')) AS state,  -- planned, assumed (its start has passed with no report), on_the_road or delivered.
-    days_late, on_time_chance
+    days_late, on_time_chance, urgency, truck_id, flush_before, cleanout_before,
+    if(load_type = 'natural' AND truck_id IS NOT NULL, load_before_in_truck, NULL) AS truck_follows  -- For a natural load, the one before it in its truck.
 FROM (
-    SELECT *, lag(order_id || '/' || load_no) OVER (
-        PARTITION BY line_id ORDER BY load_start, load_type <> 'natural', order_id, load_no) AS load_before
-    FROM (FROM loadings UNION ALL BY NAME
-          SELECT line_id, to_timestamp(epoch(reported_at) - 1) AS load_start FROM line_news)
+    SELECT *,
+        lag(name) OVER (PARTITION BY line_id ORDER BY load_start, load_type <> 'natural', name) AS load_before,
+        lag(name) OVER (PARTITION BY truck_id ORDER BY load_start, name) AS load_before_in_truck
+    FROM (SELECT *, order_id || '/' || load_no AS name FROM loadings UNION ALL BY NAME
+          SELECT line_id, truck_id, to_timestamp(epoch(reported_at) - 1) AS load_start FROM last_load_news)
 ) t LEFT JOIN forecasts USING (order_id, load_no) WHERE in_schedule;
 
 -- A valid truckload. Each is in exactly one of schedule and unassigned.
@@ -130,13 +157,13 @@ CREATE OR REPLACE VIEW loads AS SELECT
 FROM ordered_loads
 UNION ALL BY NAME
 SELECT order_id, load_no, customer_id, load_type, loading_min, drive_min, unloading_min, trip_min, gate_open,
-    gate_close, ready_at, priority, true AS withdrawn
+    gate_close, ready_at, priority, true AS withdrawn, urgency
 FROM (FROM loadings WHERE in_schedule) ANTI JOIN ordered_loads USING (order_id, load_no);
 
 -- A load that is not in the current plan.
 CREATE OR REPLACE VIEW unassigned AS SELECT
     l.order_id, l.load_no, e.reason, e.detail, e.still_open, e.suggestion, l.customer_id, l.load_type, l.trip_min,
-    l.gate_open, l.gate_close
+    l.gate_open, l.gate_close, if(e.urgent AND l.urgency = 'normal', 'must', l.urgency) AS urgency
 FROM ordered_loads l
 LEFT JOIN explanations e USING (order_id, load_no)
 ANTI JOIN (FROM loadings WHERE in_schedule) t USING (order_id, load_no);
@@ -170,6 +197,23 @@ FROM (
     GROUP BY s.driver_id, s.shift_start, s.shift_end
 ) GROUP BY day ORDER BY day;
 
+-- How far a customer's last 30 timed loadings, drives and unloadings lie from their medians, as logarithms.
+CREATE VIEW duration_deviations AS SELECT
+    customer_id,
+    count(*) - 1 AS freedom,  -- The degrees of freedom: one fewer than there are times.
+    sum(least(deviation ** 2, 0.5)) AS squares  -- The sum of the squares. A time counts as at most twice or half the median.
+FROM (
+    SELECT customer_id, stage, ln(minutes / median(minutes) OVER (PARTITION BY customer_id, stage)) * scale AS deviation
+    FROM (
+        SELECT customer_id, stage, unnest(max_by((minutes, scale)::STRUCT(minutes INTEGER, scale DOUBLE), load_start, 30), recursive := true)
+        FROM (SELECT customer_id, load_start, unnest([1, 2, 3]) AS stage,
+                unnest([real_loading_min, real_drive_min, if(unloaded_at IS NULL, NULL, real_unloading_min)]) AS minutes,
+                -- The mean of two drives varies less than one does.
+                unnest([1, if(arrival IS NULL OR (loaded_at IS NOT NULL AND unloaded_at IS NOT NULL AND return_time IS NOT NULL), sqrt(2), 1), 1]) AS scale
+              FROM deliveries)
+        WHERE minutes > 0 GROUP BY customer_id, stage)
+) GROUP BY customer_id, stage;
+
 -- A customer's durations as the reported trips show them: the median of the last nine, once there are three.
 CREATE VIEW learned_durations AS SELECT
     customer_id,
@@ -179,7 +223,8 @@ CREATE VIEW learned_durations AS SELECT
     if(len(drive) >= 3, CAST(ceil(list_median(drive[:9])) AS INTEGER), NULL) AS drive_min,  -- The learned minutes one way.
     c.drive_min AS stated_drive_min,  -- The figure in customers.
     if(len(unloading) >= 3, CAST(ceil(list_median(unloading[:9])) AS INTEGER), NULL) AS unloading_min,  -- The learned minutes at the customer.
-    c.unloading_min AS stated_unloading_min  -- The figure in customers.
+    c.unloading_min AS stated_unloading_min,  -- The figure in customers.
+    round(sqrt(exp(variance) - 1), 3) AS spread  -- The learned spread. With few trips it stays near that of all customers.
 FROM (
     SELECT customer_id, CAST(count(*) AS INTEGER) AS trips,
         list(real_loading_min ORDER BY load_start DESC) FILTER (real_loading_min IS NOT NULL) AS loading,
@@ -187,7 +232,10 @@ FROM (
         list(real_unloading_min ORDER BY load_start DESC) FILTER (real_unloading_min IS NOT NULL) AS unloading
     FROM deliveries WHERE coalesce(real_loading_min, real_drive_min, real_unloading_min) IS NOT NULL
     GROUP BY customer_id
-) JOIN customers c USING (customer_id);
+) JOIN customers c USING (customer_id) LEFT JOIN (
+    SELECT customer_id, (sum(squares) + 20 * sum(sum(squares)) OVER () / sum(sum(freedom)) OVER ()) / (sum(freedom) + 20) AS variance
+    FROM duration_deviations GROUP BY customer_id QUALIFY sum(sum(freedom)) OVER () >= 6
+) USING (customer_id);
 
 -- An alert, standing or not.
 CREATE TABLE alert_history (
@@ -209,4 +257,4 @@ ORDER BY kind <> 'contamination', kind, load_start, order_id, load_no;
 
 UPDATE runs SET as_of = started_at;
 UPDATE schedule_history t SET order_loads = o.loads FROM orders o WHERE o.order_id = t.order_id;
-INSERT INTO line_reports SELECT (SELECT max(run_id) FROM runs), line_id, last_load_type, NULL, NULL FROM lines;
+INSERT INTO last_load_reports SELECT (SELECT max(run_id) FROM runs), line_id, NULL, last_load_type, NULL, NULL FROM lines;

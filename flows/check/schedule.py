@@ -1,4 +1,4 @@
-"""Holding a schedule file, such as an edited export, against the rules of a plant."""
+"""The rules that a schedule file breaks, by its row numbers."""
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,17 +8,23 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from dax_model.checker import Violation, check
+from dax_model.checker import Violation
 from dax_model.explain import explain
-from dax_model.problem.clock import DAY_MIN, to_datetime, to_minute
-from dax_model.problem.plant import Problem
+from dax_model.problem.clock import DAY_MIN, Minute, to_minute
+from dax_model.problem.plant import LoadKey, Problem
 from dax_model.problem.schedule import Trip, busy_min
 from dax_model.problem.settings import Settings, suggest
 from dax_model.problem.wording import counted
+from flows.check.stored import Stored, read_stored
 from flows.ingest.config import read_config
 from flows.plant import open_plant
 from flows.plant_clock import midnight_before
+from flows.rolling.conflicts import violations
+from flows.rolling.history import is_planned
+from flows.rolling.last_loads import with_first_last_loads
+from flows.rolling.missed_loads import as_taken
 from flows.validate.schedule_file import is_export, read_schedule
+from flows.warehouse import stored_settings
 from flows.warehouse.inputs import read_problem
 
 log = logging.getLogger("dax.check")
@@ -49,16 +55,6 @@ class Verdict:
         return "\n".join([*map(str, self.faults), f"{outcome} {figures}"])
 
 
-@dataclass(frozen=True)
-class _Stored:
-    """What a database adds. `history` has its trips before the schedule, and `planned` the later ones."""
-
-    settings: Settings
-    history: Sequence[Trip] = ()
-    planned: Sequence[Trip] = ()
-    warnings: Sequence[str] = ()
-
-
 def check_schedule(
     folder: Path, schedule: Path, overrides: Mapping[str, Any] | None = None, db: Path | None = None
 ) -> Verdict:
@@ -72,28 +68,40 @@ def check_schedule(
     if not db and own_db.is_file() and is_export(schedule, config):
         log.info("%s is an export, so it is checked with what is stored in %s.", schedule.name, own_db)
         source = own_db
-    stored = _stored(source, rows, config.settings, named=bool(db)) if source else _Stored(config.settings)
-    settings, history = config.settings, stored.history
+    settings, stored = config.settings, Stored()
     on_their_grid = set()  # Earlier runs may have had other grids than the last.
-    if "slot_min" not in (overrides or {}):
-        settings = settings.replace(slot_min=stored.settings.slot_min)
-        on_their_grid = {(trip.load.key, trip.load_start) for trip in stored.planned}
     with open_plant(folder, config, db=source) as (connection, valid):
         valid.findings.log()
+        if source:
+            stored = read_stored(connection, rows, settings, is_named=bool(db))
         problem, orders = read_problem(connection), connection.execute("FROM orders").df()
+        if source:
+            problem = with_first_last_loads(connection, problem)
+        if (
+            "slot_min" not in (overrides or {})
+            and connection.execute("FROM runs WHERE stored_inputs").fetchall()
+        ):
+            settings = settings.replace(slot_min=stored_settings(connection).slot_min)
+            on_their_grid = {(trip.load.key, trip.load_start) for trip in stored.planned}
+    history = stored.history
+    facts = {_place(trip): trip for trip in history if not is_planned(trip)}
 
     faults: list[Fault] = []
-    trips, row_of = [], {}
+    trips, gone, row_of = [], [], {}
     for row in rows.to_dict("records"):
         number, key = int(row["row_number"]), (row["order_id"], int(row["load_no"]))
-        if load := problem.load_by_key.get(key):
-            trips.append(Trip(load, row["driver_id"], row["line_id"], to_minute(row["load_start"])))
+        place = (row["driver_id"], row["line_id"], to_minute(row["load_start"]))
+        if fact := facts.pop((key, *place), None):  # What has happened is not the schedule's fault.
+            gone.append(fact)
+        elif load := problem.load_by_key.get(key):
+            truck_id = None if pd.isna(row.get("truck_id")) else row["truck_id"]
+            trips.append(Trip(as_taken(load, place[2], settings), *place, truck_id=truck_id))
             row_of[id(trips[-1])] = number  # By identity, because two rows may be equal.
         else:
             why = _why_unknown(key[0], orders, with_hint=len(faults) < _MOST_HINTS)
             faults.append(Fault((number,), f"There is no load {key[0]}/{key[1]}: {why}"))
 
-    for violation in check(problem, [*history, *trips], settings):
+    for violation in violations(problem, [*history, *trips], settings):
         first = violation.trips[0]
         if violation.rule == "grid" and (first.load.key, first.load_start) in on_their_grid:
             continue
@@ -111,42 +119,11 @@ def check_schedule(
         warnings.append(
             f"Only the folder was used. If the schedule goes on from the stored plan, add --db {own_db}."
         )
-    return Verdict(faults, warnings, trips)
+    return Verdict(faults, warnings, [*gone, *trips])
 
 
-def _stored(db: Path, rows: pd.DataFrame, settings: Settings, *, named: bool) -> _Stored:
-    """Unless the user `named` the database, trips just before the first row are taken for deleted rows."""
-    from flows.rolling.history import read_trips
-    from flows.warehouse import open_published, stored_settings
-    from flows.warehouse.frames import minute_of
-
-    with open_published(db) as connection:
-        has_inputs = connection.execute("FROM runs WHERE stored_inputs LIMIT 1").fetchall()
-        stored = _Stored(stored_settings(connection) if has_inputs else settings)
-        if rows.empty:
-            return stored
-        first = to_minute(rows["load_start"].min())
-        trips = read_trips(connection, since=0)
-        earlier, planned = (
-            [trip for trip in trips if trip.load_start < first],
-            [trip for trip in trips if trip.load_start >= first],
-        )
-        [(horizon_start,)] = connection.execute(
-            f"SELECT {minute_of('max(horizon_start)')} FROM horizons WHERE horizon_start <= ?",
-            [to_datetime(first)],
-        ).fetchall()
-    # A load of the same day that the schedule has too was moved. One of an earlier day goes out twice.
-    today = midnight_before(first, settings.timezone)
-    listed = set(zip(rows["order_id"], rows["load_no"], strict=True))
-    unlisted = [trip for trip in earlier if trip.load_start < today or trip.load.key not in listed]
-    cut = first if named else max(today, horizon_start or today)
-    history, warnings = [trip for trip in unlisted if trip.load_start < cut], []
-    if deleted := len(unlisted) - len(history):
-        warnings.append(
-            f"The stored plan has {counted(deleted, 'trip')} earlier on the schedule's first day, taken here "
-            f"as deleted. If the schedule is only the rest of that day, add --db {db}."
-        )
-    return replace(stored, history=history, planned=planned, warnings=warnings)
+def _place(trip: Trip) -> tuple[LoadKey, str, str, Minute]:
+    return trip.load.key, trip.driver_id, trip.line_id, trip.load_start
 
 
 def _why_unknown(order_id: str, orders: pd.DataFrame, with_hint: bool) -> str:

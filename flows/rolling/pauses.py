@@ -64,6 +64,7 @@ def store_pauses(connection: DuckDBPyConnection, run_id: int, progress: Progress
         connection.execute(
             f"""DELETE FROM breaks WHERE shift_end > to_timestamp({since * 60:d});
             INSERT INTO breaks
-            SELECT driver_id, to_timestamp(begins * 60), to_timestamp(ends * 60), to_timestamp(shift_ends * 60)
+            SELECT driver_id, to_timestamp(begins * 60), to_timestamp(ends * 60),
+                to_timestamp(shift_ends * 60)
             FROM incoming WHERE shift_begins < (SELECT {minute_of("max(horizon_end)")} FROM horizons)"""
         )

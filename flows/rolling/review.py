@@ -95,7 +95,7 @@ def read_plant(
 
 
 def with_current_inputs(trips: list[Trip], plant: Problem, since: Minute, settings: Settings) -> list[Trip]:
-    """The same trips, where those planned from `since` on have their current loads and their shifts' trucks."""
+    """The same trips, where those planned from `since` on have their current loads and trucks."""
 
     def current(trip: Trip) -> Trip:
         ordered = plant.load_by_key.get(trip.load.key)

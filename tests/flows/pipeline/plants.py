@@ -23,6 +23,7 @@ HEADERS = {
     "lines": "line_id,capacity,last_load_type",
     "line_capacity": "line_id,start,end,capacity",
     "pins": "order_id,load_no,driver_id,line_id,load_start",
+    "trucks": "truck_id,last_load_type,cleanout_min",
     "actuals": "order_id,load_start,arrival,return_time,outcome",
 }
 RESULTS = ("loads", "schedule_history", "unassigned", "horizon_history", "carry_over", "rejected_rows")

@@ -116,3 +116,5 @@ def test_durations_are_learned_past_a_breakdown_and_without_the_wait_for_the_gat
     assert plant.rows(learned) == [(4, 20, 80, 40, 25)]
     planned = "SELECT order_id, drive_min, unloading_min FROM schedule WHERE state = 'planned' ORDER BY ALL"
     assert plant.rows(planned) == [("Own", 10, 25), ("Usual", 80, 25)]
+    [(spread,)] = plant.rows("SELECT spread FROM learned_durations")
+    assert 0.1 < spread < 0.4  # The breakdown counts, but not in full.

@@ -1,0 +1,82 @@
+"""Trucks, cleanings and breaks from run to run. Ann drives T1 by day, and Bob by night."""
+
+import pytest
+
+from flows.cli import main
+from tests.flows.pipeline.plants import Plant, assert_whole, at, order, shift
+
+SHIFTS = "driver_id,shift_start,shift_end,truck_id,break_min"
+DAY_AND_NIGHT = [SHIFTS, shift("Ann") + ",T1,", shift("Bob", "18:00", "04:00", end_day=2) + ",T1,"]
+LINES = ["line_id,last_load_type,load_types", 'L1,regular,"regular, natural"', "L2,regular,medical"]
+NIGHT_NATURAL = order("N", "19:00", "02:00", load_type="natural").replace("01 02:00", "02 02:00")
+ACTUALS = "order_id,driver_id,line_id,truck_id,load_type,load_start,return_time"
+
+
+def fleet(folder, *orders, cleanout_min=""):
+    return Plant(
+        folder, orders=orders, shifts=DAY_AND_NIGHT, lines=LINES, trucks=[f"T1,regular,{cleanout_min}"]
+    )
+
+
+@pytest.mark.parametrize(("cleanout_min", "night"), [("", []), (45, [("N", "19:00", True, "M/1")])])
+def test_a_trucks_last_load_carries_to_the_night_driver_of_a_later_run(tmp_path, cleanout_min, night):
+    plant = fleet(tmp_path, order("M", "09:00", load_type="medical"), cleanout_min=cleanout_min)
+    plant.run(until=at("12:00"), now=at("00:00"))
+    plant.write(orders=[order("N", "19:00", "20:00", load_type="natural")])
+    plant.run(now=at("13:00"))
+    query = """SELECT order_id, strftime(load_start, '%H:%M'), cleanout_before, truck_follows FROM schedule
+        WHERE driver_id = 'Bob'"""
+    assert (plant.rows(query), plant.alerts()) == (night, [])
+    assert_whole(plant.db)
+
+
+@pytest.mark.parametrize(
+    "correction",
+    [
+        {"trucks": ["T1,medical,"]},
+        {"trucks": ["T1,,"]},
+        {"actuals": [ACTUALS, f"R,Ann,L2,,medical,{at('08:00')},{at('10:00')}"]},
+        {"shifts": [*DAY_AND_NIGHT[:2], DAY_AND_NIGHT[2].replace("T1", "T9")]},
+    ],
+)
+def test_a_correction_to_the_truck_raises_the_same_alert_as_one_to_a_line(tmp_path, correction):
+    plant = fleet(tmp_path, order("R", "09:00"), NIGHT_NATURAL)
+    plant.run(now=at("00:00"))
+    plant.write(**correction)
+    plant.run(now=at("12:00"))
+    assert (plant.alerts(), "N/1" in plant.report.failure) == ([("contamination", "N")], True)
+    plant.run("now", now=at("12:10"))
+    assert (set(plant.trips()), plant.alerts()) == ({"R"}, [])
+
+
+@pytest.mark.parametrize(("now", "kind"), [("07:00", "cleaning_added"), ("11:50", "contamination")])
+def test_a_correction_orders_a_flush_only_while_there_is_time_for_it(tmp_path, now, kind):
+    lines = ["line_id,last_load_type,flush_min", "L1,regular,30"]
+    plant = Plant(
+        tmp_path, orders=[order("R", "07:00"), order("N", "13:00", load_type="natural")], lines=lines
+    )
+    plant.run(now=at("00:00"))
+    plant.write(orders=[order("R", "07:00", load_type="medical")])
+    plant.run(now=at(now))
+    assert plant.alerts() == [(kind, "N")]
+    is_flushed = kind == "cleaning_added"
+    assert plant.rows("SELECT flush_before FROM schedule WHERE order_id = 'N'") == [(is_flushed,)]
+    plant.run(now=at("18:00"))
+    assert plant.alerts() == ([] if is_flushed else [("contamination", "N")])
+
+
+def test_a_break_moves_with_a_late_truck_and_an_export_with_facts_passes_the_check(tmp_path, capsys):
+    orders = [order("A", "09:00"), order("B", "11:00", "17:00")]
+    plant = Plant(tmp_path, orders=orders, shifts=[SHIFTS, shift("Ann") + ",,90"], pins=["A,1,,,", "B,1,,,"])
+    plant.run(now=at("00:00"))
+    plant.write(actuals=["order_id,load_start,expected_back", f"A,{at('08:07')},{at('11:40')}"])
+    plant.run("now", now=at("09:30"))
+    assert plant.rows("SELECT driver_id, strftime(break_start, '%H:%M') FROM breaks") == [("Ann", "11:40")]
+    assert plant.trips() == {"A": "Ann 01 08:07", "B": "Ann 01 13:30"}
+
+    export, now = tmp_path / "plan.csv", ["--now", at("09:40")]
+    assert main(["export", "--db", str(plant.db), "--out", str(export)]) == 0
+    assert main(["check", str(tmp_path), str(export), *now]) == 0
+    export.write_text(export.read_text().replace("T13:30", "T11:00"))
+    assert main(["check", str(tmp_path), str(export), *now]) == 1
+    assert "not back from A/1 until 2037-03-01 11:40" in capsys.readouterr().out

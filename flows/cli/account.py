@@ -99,7 +99,13 @@ def _totals(connection: DuckDBPyConnection, timezone: str) -> list[str]:
         span("shifts", "shift_start", "shift_end"),
     )
     paid_hours = one("coalesce(sum(epoch(shift_end) - epoch(shift_start)), 0) / 3600 FROM shifts")
-    others = {"lines": "line", "line_capacity": "capacity period", "pins": "pin", "actuals": "actual"}
+    others = {
+        "lines": "line",
+        "line_capacity": "capacity period",
+        "pins": "pin",
+        "trucks": "truck",
+        "actuals": "actual",
+    }
     return [
         count("customers", "customer"),
         count("orders WHERE status = 'open'", "order")

@@ -9,7 +9,6 @@ from flows.validate.valid import Valid
 from schemas.tables import TABLES
 
 _KEY = TABLES["shifts"].key
-_DETAILS = [name for name in TABLES["shifts"].stored_names if name not in _KEY]
 _DAY = "CAST(timezone($zone, shift_start) AS DATE) - DATE '1970-01-01'"
 _WORKING = "(FROM good WHERE shift_start IS NOT NULL)"
 
@@ -31,13 +30,28 @@ _HOLD = f"""
         WHERE (g.driver_id, g.day) = (s.driver_id, s.day)
             AND (r.driver_id IS NULL OR (s.shift_start < g.shift_end AND g.shift_start < s.shift_end)))"""
 
-# Each row with the number of the shift that it belongs to, for its driver.
-_NUMBERED = """(
-    SELECT *, count_if(is_first) OVER (PARTITION BY driver_id ORDER BY shift_start, shift_end) AS number
-    FROM (SELECT *, coalesce(shift_start > max(shift_end) OVER (
-            PARTITION BY driver_id ORDER BY shift_start, shift_end
-            ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), true) AS is_first
-          FROM shift_rows))"""
+# Rows of one driver that touch or overlap are one shift, as in the model's `merge_shifts`. A row with another
+# truck or other skills starts a shift when the one before ends, and is dropped if it lies within that one.
+_JOIN = """
+    CREATE OR REPLACE TEMP TABLE joined AS
+    WITH placed AS (
+        SELECT *, [truck_id, skills] AS equipment, row_number() OVER in_order AS position,
+            max(shift_end) OVER (in_order ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS reach
+        FROM shift_rows
+        WINDOW in_order AS (PARTITION BY driver_id ORDER BY shift_start, shift_end, weight)
+    ), compared AS (
+        SELECT *, coalesce(shift_end > reach, true) AS extends,
+            coalesce(shift_start <= reach, false) AND equipment IS NOT DISTINCT FROM
+                last_value(if(extends, equipment, NULL) IGNORE NULLS) OVER (PARTITION BY driver_id
+                    ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS joins
+        FROM placed
+    )
+    SELECT driver_id, min(greatest(shift_start, reach)) AS shift_start, max(shift_end) AS shift_end,
+        min_by(weight, position) AS weight, truck_id, skills, max(break_min) AS break_min,
+        min(weight) < max(weight) AS has_other_weights
+    FROM (SELECT *, count_if(NOT joins) OVER (PARTITION BY driver_id ORDER BY position) AS number
+          FROM compared WHERE joins OR extends)
+    GROUP BY driver_id, number, truck_id, skills"""
 
 
 def merge_shifts(connection: DuckDBPyConnection, valid: Valid) -> bool:
@@ -89,25 +103,16 @@ def _note_rows_that_look_deleted(connection: DuckDBPyConnection, valid: Valid, b
 
 
 def _join_rows(connection: DuckDBPyConnection, valid: Valid) -> None:
-    """Rows of one driver that touch or overlap are one shift, with the details of the earliest."""
-    details = ", ".join(f"any_value({name}) FILTER (is_first) AS {name}" for name in _DETAILS)
-    differences = ", ".join(f"count(DISTINCT [{name}]) > 1 AS has_other_{name}" for name in _DETAILS)
-    connection.execute(
-        f"""CREATE OR REPLACE TEMP TABLE joined AS
-        SELECT driver_id, min(shift_start) AS shift_start, max(shift_end) AS shift_end,
-            {details}, {differences}
-        FROM {_NUMBERED} GROUP BY driver_id, number"""
-    )
+    connection.execute(_JOIN)
     upsert(connection, "shifts", _KEY, "FROM joined")
     delete_others(connection, "shifts", _KEY, "joined")
-    first_day = valid.tables["shifts"].good["day"].min()
-    for name in _DETAILS:
-        clashes = f"(SELECT *, {_DAY} AS day FROM joined WHERE has_other_{name}) WHERE day >= $first - 1"
-        if shifts := _names(connection, clashes, zone=valid.config.settings.timezone, first=float(first_day)):
-            valid.findings.warnings.append(
-                f"Rows that touch but differ in {name} are one shift, with the earliest row's {name}: "
-                f"{shifts}. Give them one {name}, or leave a gap."
-            )
+    first_day = float(valid.tables["shifts"].good["day"].min())
+    clashes = f"(SELECT *, {_DAY} AS day FROM joined WHERE has_other_weights) WHERE day >= $first - 1"
+    if shifts := _names(connection, clashes, zone=valid.config.settings.timezone, first=first_day):
+        valid.findings.warnings.append(
+            "Rows that touch but differ in weight are one shift, with the earliest row's weight: "
+            f"{shifts}. Give them one weight, or leave a gap."
+        )
 
 
 def _names(connection: DuckDBPyConnection, shifts: str, most: int = 8, **values: object) -> str:

@@ -59,6 +59,15 @@ def merge_lines(connection: DuckDBPyConnection, valid: Valid) -> bool:
     return _forget_doubted_loads(connection, valid, "lines") or changes.any
 
 
+def merge_trucks(connection: DuckDBPyConnection, valid: Valid) -> bool:
+    if "trucks" not in valid.tables:
+        return False
+    changes = merge_table(connection, valid, "trucks")
+    if changes.removed:
+        valid.findings.notes.append(f"No longer in trucks: {listed(truck for (truck,) in changes.removed)}.")
+    return _forget_doubted_loads(connection, valid, "trucks") or changes.any
+
+
 def _forget_doubted_loads(connection: DuckDBPyConnection, valid: Valid, name: str) -> bool:
     """An older row that still stands must not pass for clean when its rejected row says something else."""
     if (rejected := valid.tables[name].rejected).empty:

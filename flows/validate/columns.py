@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dax_model.problem.tags import as_list, as_tags
 from flows.validate import times
 from flows.validate.cells import numbers, words
 from flows.validate.cells.gate_hours import read_gate_hours
@@ -40,9 +41,21 @@ def read_column(rows: Rows, name: str) -> pd.Series:
     return read if column.default is None else read.fillna(column.default)
 
 
+def _read_list(text: str, column: Column, rows: Rows) -> str | None:
+    """The distinct values in order, separated by commas. Tags are in lower case."""
+    values = [words.read_id(" ".join(part.split())) for part in as_list(text.replace("\n", ","))]
+    if column.words:
+        own_words = rows.config.words.get(column.words.section, {})
+        is_all = text.lower() in ("all", "any")
+        values = [] if is_all else [words.read_word(value, column.words, own_words) for value in values]
+    return ", ".join(as_tags(values) if column.kind == "tags" else as_list(values)) or None
+
+
 def _read_cell(text: str, column: Column, style: Style, rows: Rows) -> Any:
     if column.kind == "id":
         return words.read_id(text)
+    if column.kind in ("tags", "ids", "words"):
+        return _read_list(text, column, rows)
     if column.words:
         return words.read_word(text, column.words, rows.config.words.get(column.words.section, {}))
     if column.kind == "gate_hours":

@@ -131,7 +131,7 @@ def _garbled(
         int(at): f"The row has more cells than the header's {width}, so they may have slipped. "
         f"Put quotation marks around a value that holds {raw.dialect.delimiter!r}."
         for at in np.flatnonzero(lengths > width)
-        if "".join(grid.iloc[at, width:]).strip()
+        if "".join(grid.iloc[at].tolist()[width:]).strip()
     }
     short = lengths < needed
     if raw.dialect.ends_mid_line and data[-1] and short[-1] and short.sum() == 1:

@@ -18,6 +18,7 @@ from dax_model.problem.plant import (
     Pin,
     Problem,
     Shift,
+    Truck,
 )
 from flows.warehouse.frames import minute_of
 
@@ -40,6 +41,7 @@ def read_problem(connection: DuckDBPyConnection, loads: str = "ordered_loads", s
         ),
         customers=_read(connection, Customer, "customers"),
         pins=tuple(pin for pin in _read(connection, Pin, "pins") if pin.key in keys),
+        trucks=_read(connection, Truck, "trucks"),
     )
 
 

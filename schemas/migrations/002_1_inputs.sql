@@ -7,6 +7,38 @@ ALTER TABLE orders ADD COLUMN
     urgency VARCHAR DEFAULT 'normal';  -- normal, must (goes if any plan allows it) or rush (also as early as it can).
 ALTER TABLE ordered_loads ADD COLUMN urgency VARCHAR DEFAULT 'normal';
 
+ALTER TABLE customers ADD COLUMN
+    needs VARCHAR;  -- Tags that a trip's driver and truck must have between them, separated by commas.
+ALTER TABLE customers ADD COLUMN
+    banned VARCHAR;  -- The drivers and trucks that may not come, separated by commas.
+ALTER TABLE orders ADD COLUMN
+    needs VARCHAR;  -- Tags that are needed besides the customer's.
+ALTER TABLE ordered_loads ADD COLUMN
+    needs VARCHAR;  -- Tags that are needed besides the customer's.
+
+ALTER TABLE shifts ADD COLUMN
+    truck_id VARCHAR;  -- The truck.
+ALTER TABLE shifts ADD COLUMN
+    skills VARCHAR;  -- Its tags, separated by commas.
+ALTER TABLE shifts ADD COLUMN
+    break_min INTEGER;  -- The length of the shift's break. Empty is none.
+ALTER TABLE shift_rows ADD COLUMN truck_id VARCHAR;
+ALTER TABLE shift_rows ADD COLUMN skills VARCHAR;
+ALTER TABLE shift_rows ADD COLUMN break_min INTEGER;
+
+ALTER TABLE lines ADD COLUMN
+    load_types VARCHAR;  -- The types that the line may load, separated by commas. Empty is all.
+ALTER TABLE lines ADD COLUMN
+    flush_min INTEGER;  -- The idle minutes in which the line is flushed for a natural load. Empty is never.
+
+-- A truck, as the current inputs have it.
+CREATE TABLE trucks (
+    truck_id VARCHAR NOT NULL,
+    last_load_type VARCHAR,  -- What the truck is said to have carried last. Empty is unknown.
+    skills VARCHAR,
+    cleanout_min INTEGER  -- The idle minutes in which it is cleaned out for a natural load. Empty is never.
+);
+
 -- What is reported of one attempt at one load. A load's attempt has at most one not_started row and one other.
 CREATE TABLE actuals (
     order_id VARCHAR NOT NULL,

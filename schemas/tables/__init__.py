@@ -10,8 +10,11 @@ from schemas.tables.lines import LINE_CAPACITY, LINES
 from schemas.tables.orders import ORDERS
 from schemas.tables.shifts import SHIFTS
 from schemas.tables.trips import ACTUALS, PINS, SCHEDULE
+from schemas.tables.trucks import TRUCKS
 
 __all__ = ["DURATIONS", "LOAD_TYPES", "SCHEDULE", "TABLES", "Column", "Table", "Words", "squeeze"]
 
-TABLES = {table.name: table for table in (CUSTOMERS, ORDERS, SHIFTS, LINES, LINE_CAPACITY, PINS, ACTUALS)}
+TABLES = {
+    table.name: table for table in (CUSTOMERS, ORDERS, SHIFTS, LINES, LINE_CAPACITY, PINS, TRUCKS, ACTUALS)
+}
 """A table comes after those that it refers to."""

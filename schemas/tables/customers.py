@@ -1,6 +1,13 @@
 """The table `customers`."""
 
-from schemas.tables.description import MAX_TRUCKS_AT_ONCE, Column, Table, duration_columns, id_column
+from schemas.tables.description import (
+    MAX_TRUCKS_AT_ONCE,
+    Column,
+    Table,
+    duration_columns,
+    id_column,
+    needs_column,
+)
 
 _COLUMNS = (
     id_column("customer_id", "the customer", loosely="id"),
@@ -28,6 +35,15 @@ _COLUMNS = (
         "how much its trips vary, as the standard deviation of each part over its stated time",
         when_empty="the setting `spread`",
         limits=(0, 2),
+    ),
+    needs_column("tags that the driver and truck of each of its loads must have between them"),
+    Column(
+        "banned",
+        "ids",
+        "drivers and trucks that may not come",
+        when_empty="none",
+        synonyms="banneddrivers bannedtrucks barred",
+        maybe="ban bans excluded blocked",
     ),
 )
 

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-Kind = Literal["id", "label", "word", "count", "number", "duration", "time", "date", "gate_hours"]
+Kind = Literal[
+    "id", "label", "word", "count", "number", "duration", "time", "date", "gate_hours", "tags", "ids", "words"
+]
 
 MAX_DURATION_MIN = 7 * 24 * 60
 MAX_LOADS_AN_ORDER = 1_000
@@ -123,6 +125,23 @@ def id_column(name: str, meaning: str, *, nouns: str = "", loosely: str = "", wh
     )
 
 
+def skills_column(meaning: str) -> Column:
+    return Column(
+        "skills", "tags", meaning, when_empty="none", synonyms="skill", maybe="qualifications equipment"
+    )
+
+
+def needs_column(meaning: str) -> Column:
+    return Column(
+        "needs",
+        "tags",
+        meaning,
+        when_empty="none",
+        synonyms="requiredskills skillsneeded",
+        maybe="skills requires",
+    )
+
+
 def duration_columns(when_empty: str = "") -> tuple[Column, ...]:
     """The parts of a trip. The unit in a header, as in `Drive time (min)`, is taken off before look-up."""
     parts = {
@@ -151,4 +170,12 @@ def duration_columns(when_empty: str = "") -> tuple[Column, ...]:
     )
 
 
+LAST_LOAD_TYPE = Column(
+    "last_load_type",
+    "word",
+    "what it loaded last",
+    when_empty="unknown",
+    words=LOAD_TYPES,
+    synonyms="lastload lasttype previousload previousloadtype",
+)
 DURATIONS = [column.name for column in duration_columns()]

@@ -19,10 +19,13 @@ def merging_table() -> str:
 
 def _values(column: Column) -> str:
     if column.words:
-        return ", ".join(f"`{word}`" for word in column.words.spellings)
+        words = ", ".join(f"`{word}`" for word in column.words.spellings)
+        return words if column.kind == "word" else f"list of {words}"
     if column.limits:
         return "{} to {:,}".format(*column.limits) + " min" * (column.kind == "duration")
-    return {"label": "text", "gate_hours": "gate hours"}.get(column.kind, column.kind)
+    return {"label": "text", "gate_hours": "gate hours", "tags": "list of tags", "ids": "list of ids"}.get(
+        column.kind, column.kind
+    )
 
 
 if __name__ == "__main__":

@@ -89,7 +89,7 @@ def _checks(column: Column) -> list[pa.Check]:
         return [
             pa.Check.in_range(lowest, highest, error=f"This is out of range. Give {lowest} to {highest:,}.")
         ]
-    if column.words:
+    if column.words and column.kind == "word":
         words = list(column.words.spellings)
         return [pa.Check.isin(words, error=f"This is not one of {', '.join(words)}.")]
     return []

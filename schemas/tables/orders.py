@@ -10,6 +10,7 @@ from schemas.tables.description import (
     Words,
     duration_columns,
     id_column,
+    needs_column,
 )
 
 STATUSES = Words(
@@ -112,6 +113,7 @@ _COLUMNS = (
         words=URGENCIES,
         maybe="urgent rush rushorder mustgo",
     ),
+    needs_column("tags that are needed besides the customer's"),
 )
 
 ORDERS = Table(

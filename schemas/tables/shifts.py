@@ -1,13 +1,24 @@
 """The table `shifts`."""
 
-from schemas.tables.description import ENDS, MAX_WEIGHT, STARTS, Column, Sequence, Table, id_column
+from schemas.tables.description import (
+    ENDS,
+    MAX_DURATION_MIN,
+    MAX_WEIGHT,
+    STARTS,
+    Column,
+    Sequence,
+    Table,
+    id_column,
+    skills_column,
+)
 
 _COLUMNS = (
     id_column("driver_id", "the driver", nouns="employee", loosely="drivername name id"),
     Column(
         "shift_start",
         "time",
-        "when the shift starts; rows of one driver that touch or overlap are one shift",
+        "when the shift starts; rows of one driver that touch or overlap are one shift, "
+        "unless their truck or skills differ",
         required=True,
         date_from="date",
         synonyms="shiftbegin shiftstarttime clockin timein",
@@ -38,6 +49,17 @@ _COLUMNS = (
         default=1,
         limits=(0, MAX_WEIGHT),
         synonyms="driverweight shiftweight",
+    ),
+    id_column("truck_id", "the truck in which it makes all its trips", when_empty="not planned"),
+    skills_column("tags for what the driver may do"),
+    Column(
+        "break_min",
+        "duration",
+        "the length of its one break at the plant",
+        when_empty="none",
+        limits=(0, MAX_DURATION_MIN),
+        synonyms="break breaklength breakduration",
+        maybe="lunch lunchbreak breaktime breaks meal mealbreak pause rest",
     ),
 )
 

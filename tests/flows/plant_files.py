@@ -25,6 +25,7 @@ ORDERS = "order_id,customer_id,load_type,gate_open,gate_close,loads,status\n"
 SHIFTS = "driver_id,shift_start,shift_end\n"
 PERIODS = "line_id,start,end,capacity\n"
 PINS = "order_id,load_no,driver_id,line_id,load_start\n"
+SHIFT = ("driver_id", "shift_start", "shift_end", "weight")
 FILES = {
     "dax.toml": f'timezone = "{ZONE}"\n',
     "customers.csv": "customer_id,loading_min,drive_min,unloading_min\n00058,10,30,20\nC2,15,45,25\n",

@@ -34,7 +34,7 @@ def unseen_rows(
     read_with = sha256(repr(settings).encode()).hexdigest()[:8]
     unseen, listings = [], []
     for source, style in sources:
-        cells = ", ".join(f"'{name}=' || nullif(trim({name}), '')" for name in sorted(source.cells))
+        cells = ", ".join(f"'{name}=' || nullif(trim({name}), '')" for name in sorted(source.headers))
         with as_incoming(connection, source.cells.assign(position=np.arange(len(source.cells)))):
             listing = connection.execute(
                 f"""SELECT fingerprint, coalesce(read_with = ?, false) AS is_seen FROM (
@@ -101,7 +101,7 @@ def _reject_impossible_times(rows: Rows, valid: Valid) -> None:
 
 def _warn_of_unknown_ids(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> None:
     """A fact stands whatever it names, but a misspelt id would hide it from its driver or line."""
-    for column, table in (("driver_id", "shifts"), ("line_id", "lines")):
+    for column, table in (("driver_id", "shifts"), ("line_id", "lines"), ("truck_id", "trucks")):
         if not (ids := set(rows.values[column][~rows.bad].dropna().unique().tolist())):
             continue
         ids -= {name for (name,) in connection.execute(f"SELECT DISTINCT {column} FROM {table}").fetchall()}

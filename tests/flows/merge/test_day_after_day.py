@@ -5,6 +5,7 @@ from tests.flows.plant_files import (
     ORDERS,
     PERIODS,
     PINS,
+    SHIFT,
     SHIFTS,
     padding,
     problems,
@@ -96,7 +97,9 @@ def test_a_rejected_update_does_not_bring_back_an_earlier_file(tmp_path):
 def test_an_unreadable_last_load_type_never_passes_for_regular(tmp_path, stored):
     lines = "line_id,capacity,last_load_type\nL1,1,medicatd\nL3,1,medicatd\n" + padding("X{},1,")
     intake = day_after(tmp_path, stored, lines=lines)
-    assert but_padding(intake.tables.lines) == [("L1", 1, None)]  # L2 is no longer listed, and L3 never was.
+    assert but_padding(intake.tables.lines, "line_id", "capacity", "last_load_type") == [
+        ("L1", 1, None)
+    ]  # L2 is no longer listed, and L3 never was.
 
 
 def test_an_order_that_lost_its_zeros_is_not_delivered_twice(tmp_path):
@@ -126,7 +129,7 @@ def test_a_day_off_clears_a_date_on_which_nobody_works(tmp_path, stored):
     intake = day_after(
         tmp_path, stored, shifts="driver,date,start,end\nD1,2027-03-01,OFF,\nD2,2027-03-02,6:00,14:00\n"
     )
-    assert rows_of(intake.tables.shifts) == [("D2", "02 06:00", "02 14:00", 1)]
+    assert rows_of(intake.tables.shifts, *SHIFT) == [("D2", "02 06:00", "02 14:00", 1)]
     assert intake.rejected.empty
 
 
@@ -137,7 +140,7 @@ def test_a_later_shifts_file_revises_a_date_or_adds_other_drivers(tmp_path):
         shifts_2=SHIFTS + "D1,2027-03-01 07:00,2027-03-01 09:00\n",
         shifts_3=SHIFTS + "N1,2027-03-01 22:00,2027-03-02 06:00\n",
     )
-    assert rows_of(intake.tables.shifts) == [
+    assert rows_of(intake.tables.shifts, *SHIFT) == [
         ("D1", "01 07:00", "01 09:00", 1),
         ("N1", "01 22:00", "02 06:00", 1),
     ]

@@ -5,7 +5,18 @@ from datetime import date, datetime
 import pytest
 
 from tests.flows.ingest.readers.workbooks import xlsx
-from tests.flows.plant_files import ORDERS, SHIFTS, padding, problems, read, refusal, rows_of, take, write
+from tests.flows.plant_files import (
+    ORDERS,
+    SHIFT,
+    SHIFTS,
+    padding,
+    problems,
+    read,
+    refusal,
+    rows_of,
+    take,
+    write,
+)
 
 WINDOW = ("order_id", "gate_open", "gate_close")
 
@@ -97,7 +108,7 @@ D2,2027-03-01,22:00,06:00,,Bo
 D3,2027-03-01,16:00,24:00,,Cy
 """
     intake = take(tmp_path, shifts=shifts)
-    assert rows_of(intake.tables.shifts) == [
+    assert rows_of(intake.tables.shifts, *SHIFT) == [
         ("D1", "01 06:00", "01 16:00", 2),
         ("D2", "01 22:00", "02 06:00", 1),
         ("D3", "01 16:00", "02 00:00", 1),

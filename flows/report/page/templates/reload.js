@@ -1,12 +1,15 @@
 // Shows the new page when the file changes, and keeps the reader's place.
 // A page from a disk may not fetch a file, but it may open one in a frame, which then posts its version.
-const PROBE_MS = 700;
+const PROBE_MS = 1000;
+const PATIENCE_MS = 5000;
 const search = document.getElementById("find");
 let probe;
+let waitUntil = 0;
 
 function askForVersion() {
+  if (document.hidden || performance.now() < waitUntil) return;
+  waitUntil = performance.now() + PATIENCE_MS;
   probe?.remove();
-  if (document.hidden) return;
   probe = Object.assign(document.createElement("iframe"), { name: "version-probe", hidden: true });
   probe.src = `${location.href.split(/[?#]/)[0]}?${Date.now()}`;
   document.body.append(probe);
@@ -40,7 +43,9 @@ function returnTo(place) {
 }
 
 window.addEventListener("message", (event) => {
-  if (event.source !== probe?.contentWindow || event.data.version === VERSION) return;
+  if (event.source !== probe?.contentWindow) return;
+  waitUntil = event.data.version === VERSION ? 0 : performance.now() + PATIENCE_MS;
+  if (event.data.version === VERSION) return;
   history.scrollRestoration = "manual";
   // The address keeps only the day, or the browser would scroll to the part that it names.
   const place = readersPlace();

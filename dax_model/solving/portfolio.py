@@ -175,12 +175,21 @@ class Portfolio:
 
         If the checker refuses it, the search's earlier plans are offered, the latest first.
         """
-        steps = max(SETTLING_STEPS, SETTLING_STEPS_A_LOAD * len(self._instance.loads))
-        for _ in range(MAX_SETTLING_ROUNDS if self._is_last else 1):
-            progress = chain.settle(steps if self._is_last else SETTLING_STEPS)
-            if progress < LEAST_PROGRESS or time.monotonic() >= self._end:
-                break
+        self._settle(chain)
         chain.polish()
         if not self._incumbent.offer(chain.best, "search", on_tie=True):
             for plan in reversed(self._earlier_plans):
                 self._incumbent.offer(plan, "search")
+
+    def _settle(self, chain: Chain) -> None:
+        """A short first round shows whether more would help, and how many steps there is time for."""
+        steps = SETTLING_STEPS
+        for _ in range(MAX_SETTLING_ROUNDS if self._is_last else 1):
+            started = time.monotonic()
+            progress, now = chain.settle(steps), time.monotonic()
+            time_for = int(steps * (self._end - now) / max(now - started, 1e-6))
+            if progress < LEAST_PROGRESS or now >= self._end:
+                return
+            steps = max(SETTLING_STEPS, SETTLING_STEPS_A_LOAD * len(self._instance.loads))
+            if not self._repeatable:
+                steps = min(steps, time_for)

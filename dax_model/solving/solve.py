@@ -50,7 +50,7 @@ def solve(
     deadline = started + settings.time_limit_s
 
     first = None if f or g else plan_last_chances(instance, deadline)
-    incumbent = holding_last_chances(instance, first) if first else Incumbent(instance)
+    incumbent = holding_last_chances(instance, first, deadline) if first else Incumbent(instance)
     optimise(incumbent, deadline)
     result = incumbent.result(time.monotonic() - started)
     if first:

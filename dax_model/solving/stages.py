@@ -24,10 +24,8 @@ def optimise(incumbent: Incumbent, deadline: float, is_last: bool = True) -> Non
     instance = incumbent.instance
     if offer_pinned_plan(incumbent):
         return
-    if instance.ranks and instance.settings.model == "compact":
-        from dax_model.solving.portfolio import search_briefly
-
-        search_briefly(incumbent, _after_share(RANK_SHARE / 2, deadline))
+    if instance.ranks:
+        _search_briefly(incumbent, deadline)
     for level in range(len(instance.ranks)):
         if not incumbent.rank_is_proven(incumbent.score.ranks, level):
             _maximise_rank(incumbent, level, _after_share(RANK_SHARE, deadline))
@@ -45,20 +43,28 @@ def plan_last_chances(instance: Instance, deadline: float) -> Incumbent | None:
     loads = instance.with_cleaning_loads(np.any([~waits, *(rank.concerns for rank in ranks)], axis=0))
     ranks += ranks_of_the_goal((~waits).tolist(), instance.settings)
     stage = instance.part(loads, ranks, instance.values.of_loads(loads, counts=~waits))
-    stage.previous = {load: at for load, at in stage.previous.items() if not waits[loads[load]]}
     incumbent = Incumbent(stage)
     optimise(incumbent, _after_share(LAST_CHANCE_SHARE, deadline), is_last=False)
     return incumbent
 
 
-def holding_last_chances(instance: Instance, first: Incumbent) -> Incumbent:
+def holding_last_chances(instance: Instance, first: Incumbent, deadline: float) -> Incumbent:
     """An incumbent for all the loads, in which those that `first` sends on their last chance are a rank."""
     chosen = {trip.load.key for trip in _trips(first)} - instance.problem.can_wait
     rank = Rank.counting("last chances", [load.key in chosen for load in instance.loads])
     instance.ranks.insert(len(ranks_before_the_goal(instance.loads, instance.pins)), rank)
     incumbent = Incumbent(instance)
+    if instance.previous:  # The first plan may have taken the places of trips that it did not see.
+        _search_briefly(incumbent, deadline)
     _take_over(incumbent, first)
     return incumbent
+
+
+def _search_briefly(incumbent: Incumbent, deadline: float) -> None:
+    if incumbent.instance.settings.model == "compact":
+        from dax_model.solving.portfolio import search_briefly
+
+        search_briefly(incumbent, _after_share(RANK_SHARE / 2, deadline))
 
 
 def _maximise_rank(incumbent: Incumbent, level: int, deadline: float) -> None:

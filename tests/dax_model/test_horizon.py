@@ -19,6 +19,9 @@ from dax_model import (
     to_minute,
 )
 from dax_model.horizon import carry_over
+from dax_model.mip.formulations.compact import CompactModel
+from dax_model.problem.schedule import objective
+from tests.dax_model.exact import by_model
 from tests.dax_model.random_problems import random_case
 from tests.dax_model.tiny import MEDICAL, NATURAL, REGULAR, drivers, line, load, names, problem, trip
 
@@ -115,6 +118,18 @@ def test_a_load_that_can_wait_still_cleans_the_line_for_one_that_cannot():
     loads = [load("N", kind=NATURAL, gate_close=200), load("R", 30), load("M", 90, MEDICAL, priority=5)]
     plant = problem(loads, [Shift("D1", 0, 90), Shift("D1", DAY, DAY + 90)], [line(last=MEDICAL)])
     assert [one.load.order_id for one in roll(plant, SETTINGS, range(0, 2 * DAY, DAY))] == ["R", "N", "M"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_last_chances_are_sent_first_and_a_replan_leaves_them_be(seed):
+    plant, settings = random_case(seed, loads=14, drivers=2, span=200, pins=False)
+    settings, due = settings.replace(iteration_limit=2_000), plant.loads[::2]
+    case = replace(plant, can_wait=frozenset(one.key for one in plant.loads[1::2]))
+    trips = solve(case, settings).trips
+
+    sent = objective(case, [one for one in trips if one.load in due])
+    assert sent >= objective(case, by_model(replace(plant, loads=due), settings, CompactModel)) - 1e-6 > 0
+    assert solve(case, settings, previous=trips).trips == trips
 
 
 def test_an_urgent_load_that_can_wait_still_comes_first():

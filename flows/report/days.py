@@ -3,12 +3,12 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from dax_model.problem.clock import DAY_MIN, Minute
-from dax_model.problem.plant import Period
-from flows.report.rows import AlertRow, HorizonRow, TripRow, UnassignedRow
+from dax_model.problem.plant import Period, Shift
+from flows.report.rows import AlertRow, HorizonRow, Pause, TripRow, UnassignedRow
 from flows.report.view import PlanView
 from flows.report.wall_clock import WallClock
 
@@ -21,15 +21,31 @@ class Duty:
     """
 
     driver_id: str
-    shifts: list[Period] = field(default_factory=list)
+    shifts: list[Shift] = field(default_factory=list)
     trips: list[TripRow] = field(default_factory=list)
+    breaks: list[Period] = field(default_factory=list)
     alerts: list[AlertRow] = field(default_factory=list)
     paid_min: int = 0
     used_min: int = 0
 
     @property
     def span(self) -> Period:
-        return _hull([*self.shifts, *(Period(trip.load_start, trip.return_time) for trip in self.trips)])
+        shifts = (Period(shift.start, shift.end) for shift in self.shifts)
+        trips = (Period(trip.load_start, trip.return_time) for trip in self.trips)
+        return _hull([*shifts, *trips, *(trip.flush.period for trip in self.trips if trip.flush)])
+
+    @property
+    def pauses(self) -> list[Pause]:
+        cleanouts = (trip.cleanout for trip in self.trips if trip.cleanout and trip.state != "not_started")
+        return [*(Pause("break", "Break", period) for period in self.breaks), *cleanouts]
+
+    @property
+    def agenda(self) -> list[Pause | TripRow]:
+        """The pauses and the trips, in the order of their starts."""
+        entries: list[Pause | TripRow] = [*self.pauses, *self.trips]
+        return sorted(
+            entries, key=lambda each: each.period.start if isinstance(each, Pause) else each.load_start
+        )
 
 
 @dataclass
@@ -112,17 +128,21 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
     def duty_of(driver_id: str, moment: Minute) -> Duty:
         return by_day[view.clock.day(moment)].setdefault(driver_id, Duty(driver_id))
 
-    shifts: dict[str, list[Period]] = defaultdict(list)
+    shifts: dict[str, list[Shift]] = defaultdict(list)
     for shift in view.shifts:
         if shift.end > planned.start and shift.start < planned.end:
-            shifts[shift.driver_id] += _at_most_a_day(Period(shift.start, shift.end), planned, view.clock)
+            shifts[shift.driver_id] += _at_most_a_day(shift, planned, view.clock)
     for driver_id, parts in shifts.items():
         for part in parts:
             duty = duty_of(driver_id, part.start)
             duty.shifts.append(part)
-            duty.paid_min += _minutes_inside(planned, *part)
+            duty.paid_min += _minutes_inside(planned, part.start, part.end)
+    for driver_id, start, end in view.breaks:
+        if own := _shift_at(shifts[driver_id], start):
+            duty_of(driver_id, own.start).breaks.append(Period(start, end))
     for trip in view.trips:
-        own = _shift_of(trip, shifts[trip.driver_id])
+        # A real trip may start outside the shift in which it ends or was planned.
+        own = _shift_at(shifts[trip.driver_id], trip.load_start, trip.return_time - 1, trip.planned_start)
         duty = duty_of(trip.driver_id, own.start if own else trip.load_start)
         duty.trips.append(trip)
         duty.alerts += [alert for alert in view.alerts_about(trip) if alert not in duty.alerts]
@@ -131,17 +151,18 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
     return by_day
 
 
-def _shift_of(trip: TripRow, shifts: list[Period]) -> Period | None:
-    """The shift in which the trip starts, or else the one in which it ends or was planned."""
-    moments = filter(None, (trip.load_start, trip.return_time - 1, trip.planned_start))
-    return next((shift for at in moments for shift in shifts if shift.start <= at < shift.end), None)
+def _shift_at(shifts: list[Shift], *moments: Minute | None) -> Shift | None:
+    """The shift of the first moment that lies in one."""
+    return next(
+        (shift for at in filter(None, moments) for shift in shifts if shift.start <= at < shift.end), None
+    )
 
 
 def _minutes_inside(period: Period, start: Minute, end: Minute) -> int:
     return max(min(end, period.end) - max(start, period.start), 0)
 
 
-def _at_most_a_day(shift: Period, planned: Period, clock: WallClock) -> Iterator[Period]:
+def _at_most_a_day(shift: Shift, planned: Period, clock: WallClock) -> Iterator[Shift]:
     """A shift of more than a day is cut at each midnight."""
     if shift.end - shift.start <= DAY_MIN:
         yield shift
@@ -149,7 +170,7 @@ def _at_most_a_day(shift: Period, planned: Period, clock: WallClock) -> Iterator
     start = max(shift.start, planned.start)
     while start < min(shift.end, planned.end):
         end = min(shift.end, clock.day_end(clock.day(start)))
-        yield Period(start, end)
+        yield replace(shift, start=start, end=end)
         start = end
 
 

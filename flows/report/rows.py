@@ -4,8 +4,17 @@ from datetime import date
 from typing import NamedTuple
 
 from dax_model.problem.clock import Minute
+from dax_model.problem.plant import Period
 
 AT_RISK_BELOW = 0.8
+
+
+class Pause(NamedTuple):
+    """A `break`, a `flush` or a `cleanout`."""
+
+    kind: str
+    title: str
+    period: Period
 
 
 class TripRow(NamedTuple):
@@ -22,6 +31,7 @@ class TripRow(NamedTuple):
     load_type: str
     driver_id: str
     line_id: str
+    truck_id: str | None
     load_start: Minute
     loaded_at: Minute | None
     arrival: Minute
@@ -34,12 +44,17 @@ class TripRow(NamedTuple):
     gate_close: Minute | None
     horizon_id: int | None
     follows: str | None
+    truck_follows: str | None
+    flush_before: bool
+    flush_min: int | None
+    cleanout_before: bool
+    cleanout_min: int | None
     state: str
     late_min: int | None
     on_time_chance: float | None
     overtime_min: float | None
     days_late: int
-    urgency: str | None
+    urgency: str
     in_schedule: bool
     pinned: bool
     withdrawn: bool
@@ -59,6 +74,16 @@ class TripRow(NamedTuple):
     @property
     def unload_end(self) -> Minute:
         return self.unloaded_at or min(self.arrival + self.unloading_min, self.return_time)
+
+    @property
+    def flush(self) -> Pause | None:
+        period = Period(self.load_start - (self.flush_min or 0), self.load_start)
+        return Pause("flush", f"Flush line {self.line_id}", period) if self.flush_before else None
+
+    @property
+    def cleanout(self) -> Pause | None:
+        period = Period(self.load_start - (self.cleanout_min or 0), self.load_start)
+        return Pause("cleanout", f"Clean out truck {self.truck_id}", period) if self.cleanout_before else None
 
     @property
     def is_reported(self) -> bool:
@@ -88,6 +113,12 @@ class UnassignedRow(NamedTuple):
     suggestion: str | None
     still_open: bool
     urgency: str
+
+
+class BreakRow(NamedTuple):
+    driver_id: str
+    break_start: Minute
+    break_end: Minute
 
 
 class AlertRow(NamedTuple):

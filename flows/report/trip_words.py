@@ -46,17 +46,39 @@ def notes_on(trip: TripRow, view: PlanView) -> list[Note]:
     if trip.withdrawn:
         notes.append(Note("no longer ordered", "warn"))
     if trip.load_type == "natural" and trip.in_schedule:
-        notes += _load_before(trip, is_unsafe=any(alert.kind == "contamination" for alert in alerts))
+        is_unsafe = any(alert.kind == "contamination" for alert in alerts)
+        if is_unsafe and not trip.is_reported:
+            notes.append(Note("do not load", "alarm"))
+        notes += (
+            _what_came_before(trip) if is_unsafe or trip.is_reported else _what_must_come_before(trip, view)
+        )
     return notes
 
 
-def _load_before(trip: TripRow, is_unsafe: bool) -> list[Note]:
-    before = f"{trip.follows or 'the last load'} on line {trip.line_id}"
-    if trip.is_reported:
-        return [Note(f"loaded after {before}")] if trip.follows else []
-    if is_unsafe:
-        return [Note(f"do not load after {before}", "alarm")]
-    return [Note(f"load only after {before}" if trip.follows else f"check {before}", "instruction")]
+def _what_came_before(trip: TripRow) -> list[Note]:
+    places = {f"on line {trip.line_id}": trip.follows, f"in truck {trip.truck_id}": trip.truck_follows}
+    return [Note(f"follows {load} {place}") for place, load in places.items() if load]
+
+
+def _what_must_come_before(trip: TripRow, view: PlanView) -> list[Note]:
+    line, truck = f"line {trip.line_id}", f"truck {trip.truck_id}"
+    if trip.flush:
+        times = view.clock.span(*trip.flush.period, view.clock.day(trip.load_start))
+        after = f", which follows {trip.follows}" if trip.follows else ""
+        texts = [f"load only after the flush of {line} ({times}){after}"]
+    else:
+        texts = [
+            f"load only after {trip.follows} on {line}" if trip.follows else f"check the last load on {line}"
+        ]
+    if trip.cleanout:
+        texts.append(f"{truck} must be cleaned out first")
+    elif trip.truck_id:
+        texts.append(
+            f"{truck} must have carried {trip.truck_follows} last"
+            if trip.truck_follows
+            else f"check the last load in {truck}"
+        )
+    return [Note(text, "instruction") for text in texts]
 
 
 def description(trip: TripRow, view: PlanView, day: date) -> str:
@@ -67,7 +89,7 @@ def description(trip: TripRow, view: PlanView, day: date) -> str:
     lines = [
         (f"{trip.name} ({', '.join(marks)})",),
         ("Customer", f"{trip.customer_name or ''} {trip.customer_id}"),
-        ("Driver", trip.driver_id),
+        ("Driver", f"{trip.driver_id}, truck {trip.truck_id}" if trip.truck_id else trip.driver_id),
         ("Loading", f"{clock.span(trip.load_start, trip.load_end, day)}, line {trip.line_id}"),
         ("Unloading", clock.span(trip.arrival, trip.unload_end, day)),
         ("Expected back" if trip.state == "on_the_road" else "Back", back),

@@ -12,7 +12,16 @@ from duckdb import DuckDBPyConnection
 from dax_model.problem.clock import DAY_MIN, Minute, to_minute
 from dax_model.problem.plant import CapacityPeriod, Line, Period, Shift
 from dax_model.problem.settings import Settings
-from flows.report.rows import AlertRow, CarryOverRow, HorizonRow, RunRow, ServiceRow, TripRow, UnassignedRow
+from flows.report.rows import (
+    AlertRow,
+    BreakRow,
+    CarryOverRow,
+    HorizonRow,
+    RunRow,
+    ServiceRow,
+    TripRow,
+    UnassignedRow,
+)
 from flows.report.wall_clock import WallClock
 from flows.warehouse import stored_settings
 from flows.warehouse.frames import minute_of
@@ -22,8 +31,8 @@ _ALL_TIME = Period(0, 2**31)
 _SERVICE_DAYS_BEFORE = 7
 _Row = TypeVar("_Row")
 
+_NIGHT_END = "$end + INTERVAL 24 HOURS"  # A night shift runs on past the end of its day.
 _NAMES = "(SELECT customer_id, nullif(name, '') AS customer_name FROM customers)"
-_URGENCY = "(SELECT order_id, load_no, urgency FROM ordered_loads)"
 _TRIPS = f"""
 SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedule AS pinned FROM (
     SELECT *, true AS in_schedule FROM schedule
@@ -42,9 +51,11 @@ SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedul
         outcome AS state, loading_min + 2 * drive_min + unloading_min AS trip_min
     FROM deliveries WHERE NOT in_schedule)
 LEFT JOIN {_NAMES} USING (customer_id)
-LEFT JOIN {_URGENCY} o USING (order_id, load_no)
+LEFT JOIN (SELECT line_id, flush_min FROM lines) USING (line_id)
+LEFT JOIN (SELECT truck_id, cleanout_min FROM trucks) USING (truck_id)
+LEFT JOIN (SELECT order_id, load_no FROM ordered_loads) o USING (order_id, load_no)
 LEFT JOIN (SELECT order_id, load_no FROM pins) p USING (order_id, load_no)
-WHERE return_time > $start AND load_start < $end + INTERVAL 24 HOURS  -- A night shift runs on past the end.
+WHERE return_time > $start AND load_start < {_NIGHT_END}
 ORDER BY load_start, line_id, driver_id, order_id, load_no"""
 
 # The loads that were due in the time, and also all later ones if the time reaches the end of the plan.
@@ -53,7 +64,7 @@ SELECT * REPLACE (
     coalesce(reason, 'later_horizon') AS reason,
     coalesce(detail, 'It has not been planned yet.') AS detail,
     coalesce(still_open, true) AS still_open)
-FROM unassigned LEFT JOIN {_NAMES} USING (customer_id) JOIN {_URGENCY} USING (order_id, load_no)
+FROM unassigned LEFT JOIN {_NAMES} USING (customer_id)
 WHERE coalesce(gate_close > $start, true)
     AND (coalesce(gate_open < $end, true) OR NOT EXISTS (FROM horizons WHERE horizon_start >= $end))
 ORDER BY gate_close, order_id, load_no"""
@@ -61,6 +72,9 @@ ORDER BY gate_close, order_id, load_no"""
 _HORIZONS = "FROM horizons WHERE horizon_end > $start AND horizon_start < $end ORDER BY horizon_start"
 _CARRY_OVER = f"""
 FROM carry_over SEMI JOIN ({_HORIZONS}) USING (horizon_id) ORDER BY subject_id, available_from, load_no"""
+_BREAKS = (
+    f"FROM breaks WHERE break_end > $start AND break_start < {_NIGHT_END} ORDER BY break_start, driver_id"
+)
 _LAST_RUN = "FROM runs WHERE stored_inputs ORDER BY run_id DESC LIMIT 1"
 
 
@@ -78,6 +92,7 @@ class PlanView:
     last_run: RunRow | None
     trips: tuple[TripRow, ...]
     shifts: tuple[Shift, ...]
+    breaks: tuple[BreakRow, ...]
     lines: tuple[Line, ...]
     left_out: tuple[UnassignedRow, ...]
     horizons: tuple[HorizonRow, ...]
@@ -98,6 +113,10 @@ class PlanView:
     def trips_asked_for(self) -> list[TripRow]:
         start, end = self.asked
         return [trip for trip in self.trips if trip.in_schedule and start <= trip.load_start < end]
+
+    @property
+    def breaks_asked_for(self) -> list[BreakRow]:
+        return [each for each in self.breaks if self.asked.start <= each.break_start < self.asked.end]
 
     def left_out_from(self, start: Minute) -> list[UnassignedRow]:
         return [load for load in self.left_out if load.gate_close is None or load.gate_close >= start]
@@ -130,6 +149,7 @@ def load_view(
         last_run=last_run,
         trips=tables.rows(TripRow, _TRIPS),
         shifts=tables.shifts(),
+        breaks=tables.rows(BreakRow, _BREAKS),
         lines=tables.lines(),
         left_out=tables.rows(UnassignedRow, _UNASSIGNED),
         horizons=tables.rows(HorizonRow, _HORIZONS),
@@ -173,7 +193,8 @@ class _Tables:
 
     def shifts(self) -> tuple[Shift, ...]:
         query = "FROM shifts WHERE shift_end > $start AND shift_start < $end ORDER BY driver_id, shift_start"
-        return tuple(Shift(*row) for row in self.values(query, ("driver_id", "shift_start", "shift_end")))
+        rows = self.values(query, ("driver_id", "shift_start", "shift_end", "weight", "truck_id"))
+        return tuple(Shift(*row) for row in rows)
 
     def lines(self) -> tuple[Line, ...]:
         periods = defaultdict(list)

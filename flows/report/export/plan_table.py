@@ -2,13 +2,14 @@
 
 from typing import Any, NamedTuple
 
-from flows.report.export.plan_files import PLAN_COLUMNS
+from flows.report.export.plan_files import FLEET_COLUMNS, PLAN_COLUMNS
 from flows.report.view import PlanView
 
 FIRST_COLUMNS = (*PLAN_COLUMNS, "customer_name", "horizon_id")
-TRIP_NOTES = ("follows", "state", "late_min", "on_time_chance", "urgency", "days_late", "alert")
-COLUMNS = (*FIRST_COLUMNS, *TRIP_NOTES)
-TIMES = ("load_start", "arrival", "return_time", "gate_open", "gate_close")
+USUAL_NOTES = ("follows", "state", "on_time_chance")
+RARE_NOTES = ("alert", "late_min", "urgency", "days_late", *FLEET_COLUMNS)
+COLUMNS = (*FIRST_COLUMNS, *USUAL_NOTES, *RARE_NOTES)
+TIMES = ("load_start", "arrival", "return_time", "gate_open", "gate_close", "break_start", "break_end")
 
 
 def plan_rows(view: PlanView) -> list[dict[str, Any]]:

@@ -15,6 +15,7 @@ from flows.report.view import PlanView
 
 _TYPES = {
     **dict.fromkeys(("load_no", "trip_min", "horizon_id", "late_min", "days_late"), pyarrow.int32()),
+    **dict.fromkeys(("flush_before", "cleanout_before"), pyarrow.bool_()),
     "on_time_chance": pyarrow.float64(),
 }
 

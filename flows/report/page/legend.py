@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from flows.report.page.timeline import Bar, Timelines
+from flows.report.page.bands import Bar
+from flows.report.page.timeline import Timelines
 from flows.report.rows import AT_RISK_BELOW
 from flows.report.trip_words import STATES, URGENCIES
 
@@ -15,6 +16,7 @@ _ENTRIES = {
     "parts": ("", 200),
     "shift": ("shift", 24),
     "outage": ("outage", 24),
+    **{kind: (kind, 16) for kind in ("break", "flush", "cleanout")},
     "pinned": ("pinned", 10),
     "urgent": ("must go, or rush", 10),
     "as_planned": ("as planned", 24),
@@ -40,6 +42,7 @@ def legend_of(days: Iterable[Timelines]) -> list[Entry]:
     used = set(_ALWAYS)
     for row in (row for timelines in days for row in timelines.rows):
         used.update(mark for bar in row.bars for mark in marks_of(bar))
+        used.update(kind for _, kind in row.pauses)
         used.update(["as_planned"] * bool(row.planned), ("outage" for _, left in row.limits if not left))
     return [Entry(key, *entry) for key, entry in _ENTRIES.items() if key in used]
 
@@ -49,7 +52,7 @@ def marks_of(bar: Bar) -> Iterator[str]:
     yield trip.state
     marks = {
         "pinned": trip.pinned,
-        "urgent": trip.urgency in URGENCIES or trip.days_late,
+        "urgent": trip.urgency in URGENCIES,
         "late": trip.late_min,
         "at_risk": trip.is_at_risk,
         "alert": bar.has_alert,

@@ -12,9 +12,10 @@ from flows import plant_clock
 from flows.report.days import Day, working_days
 from flows.report.outlook import outlook_of
 from flows.report.page import scale
+from flows.report.page.bands import AXIS_HEIGHT
 from flows.report.page.legend import legend_of, marks_of
 from flows.report.page.pages import render, write_html
-from flows.report.page.timeline import AXIS_HEIGHT, Timelines
+from flows.report.page.timeline import Timelines
 from flows.report.rows import UnassignedRow
 from flows.report.trip_words import URGENCIES, notes_on
 from flows.report.view import PlanView

@@ -44,6 +44,9 @@ class Scale:
         self.start = span.start - clock.at(span.start).minute
         self.end = span.end + -clock.at(span.end).minute % 60
 
+    def overlaps(self, start: Minute, end: Minute) -> bool:
+        return start < self.end and end > self.start
+
     def x(self, minute: Minute) -> float:
         return round(100 * min(max((minute - self.start) / (self.end - self.start), 0), 1), 2)
 

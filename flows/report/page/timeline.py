@@ -1,56 +1,21 @@
-"""The rows and bars of one day's timelines. `templates/chart.svg` draws them."""
+"""The rows of one day's timelines. `templates/chart.svg` draws them."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
 from functools import cache, partial
-from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Line, Period
+from dax_model.problem.plant import Line, Period, Shift
 from flows.report.days import Day, Duty, natural_order
+from flows.report.page.bands import Band, Bar, Row, in_bands
 from flows.report.page.scale import Box, Scale
-from flows.report.rows import TripRow
+from flows.report.rows import Pause, TripRow
 from flows.report.trip_words import description
 from flows.report.view import PlanView
 
-AXIS_HEIGHT = 24
-_PLAN_STRIP_HEIGHT = 6
 _LONGEST_NAME = 22
-_ROWS_A_BAND = 25
-"""Many rows are drawn in bands, so that the hours stay in sight and a printed page holds each band whole."""
-
-
-class Bar(NamedTuple):
-    """A trip. On a line, `parts` is its loading alone; elsewhere also out, unloading and back."""
-
-    trip: TripRow
-    parts: tuple[Box, ...]
-    whole: Box
-    has_alert: bool
-    of_another_day: bool
-    lane: int
-
-
-@dataclass
-class Row:
-    """`planned` has the trips that reports have replaced, and `limits` the periods with another capacity."""
-
-    name: str
-    figure: str
-    bars: list[Bar]
-    available: list[Box]
-    planned: list[tuple[Box, TripRow]]
-    limits: list[tuple[Box, int]] = field(default_factory=list)
-    y: int = 0
-    height: int = 0
-
-
-class Band(NamedTuple):
-    rows: list[Row]
-    lane_height: int
-    height: int
+_Item = TypeVar("_Item")
 
 
 class Timeline(NamedTuple):
@@ -62,25 +27,26 @@ class Timeline(NamedTuple):
 
 
 class Timelines:
-    """By driver and by line, on one scale."""
+    """By driver, by line and, if the day has trucks, by truck. All have one scale."""
 
     def __init__(self, view: PlanView, day: Day) -> None:
         self.view, self.day = view, day
         self.scale = scale = Scale(day.span, view.clock)
         self.clock_change = view.clock.change_between(scale.start, scale.end)
         self.ticks = scale.ticks()
+        self.describe = cache(partial(description, view=view, day=day.date))
         start, end = view.planned or (scale.start, scale.end)
         outside = (scale.box(scale.start, start), scale.box(end, scale.end))
         self.unplanned = [box for box in outside if box.width > 0]
 
         self._own = {trip for duty in day.duties for trip in duty.trips}
-        in_sight = [
-            trip for trip in view.trips if trip.load_start < scale.end and trip.return_time > scale.start
-        ]
-        self.describe = cache(partial(description, view=view, day=day.date))
-        self.drivers = _bands(self._driver_rows(in_sight))
-        self.lines = _bands(self._line_rows([trip for trip in in_sight if trip.load_end >= scale.start]))
+        in_sight = [trip for trip in view.trips if scale.overlaps(trip.load_start, trip.return_time)]
+        self.drivers = in_bands(self._driver_rows(in_sight))
+        self.lines = in_bands(self._line_rows([trip for trip in in_sight if trip.load_end >= scale.start]))
+        self.trucks = in_bands(self._truck_rows(in_sight))
         self.all = [Timeline("driver", "busy", self.drivers), Timeline("line", "loads", self.lines)]
+        if self.trucks:
+            self.all.append(Timeline("truck", "loads", self.trucks))
         self.rows = [row for timeline in self.all for band in timeline.bands for row in band.rows]
         self.name_width = round(max(4, *(len(row.name) for row in self.rows)) * 7.6) + 18
 
@@ -93,17 +59,32 @@ class Timelines:
             _short(duty.driver_id),
             figure=f"{duty.used_min / duty.paid_min:.0%}" if duty.paid_min else "",
             bars=self._bars(duty.trips, _whole_trip),
-            available=[self._period(shift, f"Shift of {duty.driver_id}") for shift in duty.shifts],
+            available=list(map(self._shift, duty.shifts)),
+            pauses=self._pauses(duty.pauses),
             planned=self._planned(replaced, lambda trip, _: trip.planned_return),
         )
+
+    def _truck_rows(self, in_sight: list[TripRow]) -> list[Row]:
+        trips = _grouped((trip for trip in in_sight if trip.state != "not_started"), "truck_id")
+        shifts = _grouped(
+            (each for each in self.view.shifts if self.scale.overlaps(each.start, each.end)), "truck_id"
+        )
+        return [
+            Row(
+                _short(truck_id),
+                figure=str(len(self._own.intersection(trips[truck_id]))),
+                bars=self._bars(trips[truck_id], _whole_trip),
+                available=list(map(self._shift, shifts[truck_id])),
+                pauses=self._pauses(trip.cleanout for trip in trips[truck_id]),
+            )
+            for truck_id in sorted({*trips, *shifts}, key=natural_order)
+        ]
 
     def _line_rows(self, trips: list[TripRow]) -> list[Row]:
         """A line that has left the inputs still shows the trips that it has."""
         loadings = _grouped((trip for trip in trips if trip.state != "not_started"), "line_id")
         replaced = _grouped(trips, "planned_line_id")
-        lines = {line_id: Line(line_id) for line_id in loadings} | {
-            one.line_id: one for one in self.view.lines
-        }
+        lines = {name: Line(name) for name in loadings} | {line.line_id: line for line in self.view.lines}
         in_order = sorted(lines, key=natural_order)
         return [self._line_row(lines[name], loadings[name], replaced[name]) for name in in_order]
 
@@ -114,9 +95,10 @@ class Timelines:
             limits.append((self._period(Period(start, end), f"Line {line.line_id} {state}"), capacity))
         return Row(
             _short(line.line_id),
-            figure=str(sum(trip in self._own for trip in trips)),
+            figure=str(len(self._own.intersection(trips))),
             bars=self._bars(trips, _loading_alone),
             available=[Box(0, 100, f"Line {line.line_id}\nCapacity {line.capacity}")],
+            pauses=self._pauses(trip.flush for trip in trips),
             planned=self._planned(replaced, lambda trip, start: start + trip.loading_min),
             limits=[(box, capacity) for box, capacity in limits if box.width > 0],
         )
@@ -129,8 +111,7 @@ class Timelines:
             edges = edges_of(trip)
             lane = next((k for k, free in enumerate(free_from) if free <= edges[0]), len(free_from))
             free_from[lane : lane + 1] = [edges[-1]]
-            parts = tuple(map(self.scale.box, edges, edges[1:]))
-            whole = self.scale.box(edges[0], edges[-1])
+            parts, whole = tuple(map(self.scale.box, edges, edges[1:])), self.scale.box(edges[0], edges[-1])
             bars.append(
                 Bar(trip, parts, whole, bool(self.view.alerts_about(trip)), trip not in self._own, lane)
             )
@@ -141,6 +122,13 @@ class Timelines:
     ) -> list[tuple[Box, TripRow]]:
         starts = ((trip, trip.planned_start) for trip in trips if trip.planned_start is not None)
         return [(self.scale.box(start, end_of(trip, start) or start), trip) for trip, start in starts]
+
+    def _pauses(self, pauses: Iterable[Pause | None]) -> list[tuple[Box, str]]:
+        return [(self._period(pause.period, pause.title), pause.kind) for pause in pauses if pause]
+
+    def _shift(self, shift: Shift) -> Box:
+        truck = f" in truck {shift.truck_id}" if shift.truck_id else ""
+        return self._period(Period(shift.start, shift.end), f"Shift of {shift.driver_id}{truck}")
 
     def _period(self, period: Period, title: str) -> Box:
         return self.scale.box(*period, f"{title}\n{self.view.clock.span(*period, self.day.date)}")
@@ -156,26 +144,13 @@ def _loading_alone(trip: TripRow) -> tuple[Minute, ...]:
     return trip.load_start, max(trip.load_end, trip.load_start + 1)
 
 
-def _grouped(trips: Iterable[TripRow], column: str) -> defaultdict[str, list[TripRow]]:
-    groups, key_of = defaultdict(list), attrgetter(column)
-    for trip in trips:
-        groups[key_of(trip)].append(trip)
+def _grouped(items: Iterable[_Item], field: str) -> defaultdict[str, list[_Item]]:
+    """Without the items whose field is empty."""
+    groups = defaultdict(list)
+    for item in items:
+        if key := getattr(item, field):
+            groups[key].append(item)
     return groups
-
-
-def _bands(rows: list[Row]) -> list[Band]:
-    lane_height = 32 if len(rows) <= 14 else 22
-    strip_height = _PLAN_STRIP_HEIGHT if any(row.planned for row in rows) else 0
-    count = -(-len(rows) // _ROWS_A_BAND)
-    bands = []
-    for k in range(count):
-        part, y = rows[k * len(rows) // count : (k + 1) * len(rows) // count], AXIS_HEIGHT
-        for row in part:
-            lanes = 1 + max((bar.lane for bar in row.bars), default=0)
-            row.y, row.height = y, lanes * lane_height + strip_height
-            y += row.height
-        bands.append(Band(part, lane_height, y + 4))
-    return bands
 
 
 def _short(name: str) -> str:

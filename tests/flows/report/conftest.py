@@ -1,6 +1,5 @@
 """Databases of the plant in `stored_plans`: as it is first planned, and after later runs."""
 
-import duckdb
 import pytest
 
 from tests.flows.stored_plans import FILES, plan, write_plant
@@ -23,20 +22,19 @@ def unsafe_db(db, tmp_path_factory):
 @pytest.fixture(scope="session")
 def reported_db(db, tmp_path_factory):
     """By Sunday 02:00 A1 has arrived 10 minutes late, A2 was refused, =1+1 never left, and N2 is out."""
-    folder = write_plant(tmp_path_factory.mktemp("reported"))
-    rows = """('A1', NULL, '2027-11-05 06:10-05', '2027-11-05 07:10-05', '2027-11-05 08:05-05'),
-        ('A2', 'refused', '2027-11-05 08:15-05', NULL, '2027-11-05 09:50-05'),
-        ('=1+1', 'not_started', NULL, NULL, NULL), ('N2', NULL, '2027-11-07 01:45-06', NULL, NULL)"""
-    sql = f"""INSERT INTO actuals
-        (order_id, outcome, load_start, arrival, return_time, load_no, attempt, run_id)
-        SELECT *, 1, 1, 2 FROM (VALUES {rows})"""
-    return later_run(db, folder, "2027-11-07 02:00", sql)
+    actuals = """order_id,outcome,load_start,arrival,return_time
+A1,,2027-11-05 06:10,2027-11-05 07:10,2027-11-05 08:05
+A2,refused,2027-11-05 08:15,,2027-11-05 09:50
+=1+1,not_started,,,
+N2,,2027-11-07T01:45-06:00,,
+"""
+    return later_run(
+        db, write_plant(tmp_path_factory.mktemp("reported"), actuals=actuals), "2027-11-07 02:00"
+    )
 
 
-def later_run(db, folder, now, sql="SELECT 1"):
+def later_run(db, folder, now):
     (folder / db.name).write_bytes(db.read_bytes())
-    with duckdb.connect(folder / db.name) as connection:
-        connection.execute(sql)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DAX_NOW", now)
         return plan(folder)

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from dax_model.problem.clock import DAY_MIN
-from dax_model.problem.plant import Line, Period, Shift
+from dax_model.problem.plant import Line, Shift
 from flows.cli import main
 from flows.report.days import working_days
 from flows.report.page.plan_page import gantt_svg, write_page
@@ -104,7 +104,7 @@ def test_a_shift_of_several_days_is_cut_at_midnight(view):
     start = view.shifts[-1].start
     days = working_days(replace(view, shifts=(Shift("D1", start, start + 9999 * DAY_MIN),), trips=()))
     assert [day.date.day for day in days] == [5, 6, 7]
-    assert days[1].duties[0].shifts == [Period(start + 18 * 60, start + 42 * 60)]
+    assert days[1].duties[0].shifts == [Shift("D1", start + 18 * 60, start + 42 * 60)]
 
 
 def test_a_hundred_drivers_come_in_bands_and_trucks_that_load_together_in_lanes(view):

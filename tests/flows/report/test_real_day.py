@@ -59,7 +59,7 @@ def test_urgent_loads_say_so_and_lead_those_that_are_left_out(db, tmp_path):
 
 
 def test_an_unsafe_load_is_never_told_to_follow(unsafe_db):
-    assert notes(view_of(unsafe_db))["A2"] == ["Contamination", "Do not load after A1/1 on line L1"]
+    assert notes(view_of(unsafe_db))["A2"] == ["Contamination", "Do not load", "Follows A1/1 on line L1"]
 
 
 def test_an_alert_is_on_the_sheets_that_it_concerns_and_no_others(unsafe_db):

@@ -123,6 +123,8 @@ def test_a_load_that_can_wait_still_cleans_the_line_for_one_that_cannot():
 @pytest.mark.parametrize("seed", range(8))
 def test_last_chances_are_sent_first_and_a_replan_leaves_them_be(seed):
     plant, settings = random_case(seed, loads=14, drivers=2, span=200, pins=False)
+    # The loads are held, not their drivers, so only equal weights keep their value.
+    plant = replace(plant, shifts=[replace(shift, weight=1) for shift in plant.shifts])
     settings, due = settings.replace(iteration_limit=2_000), plant.loads[::2]
     case = replace(plant, can_wait=frozenset(one.key for one in plant.loads[1::2]))
     trips = solve(case, settings).trips

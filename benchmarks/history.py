@@ -1,8 +1,9 @@
 """What a year of history adds to a daily run: `python -m benchmarks.history`.
 
 One day of a synthetic mill is planned for real, and its rows are copied back in time for the rest of the
-year. The same next day is then run, as a whole `dax run` process, on that database and on none. A Prefect
-server is already up and the solver's time is short, since either would hide the difference.
+year. The same next day is then run, as a whole `dax run` process, on no database, on that one, and on that
+one with a file of the year's actuals, of which the last day's are new. A Prefect server is already up and
+the solver's time is short, since either would hide the difference.
 """
 
 import argparse
@@ -18,15 +19,16 @@ from tempfile import TemporaryDirectory
 
 from duckdb import DuckDBPyConnection
 
-from benchmarks.generate import generate, write_plant
-from dax_model import Problem, warm_up
+from benchmarks.generate import FIRST_DAY, generate, write_plant
+from dax_model import Problem, to_datetime, warm_up
 from dax_model.problem.clock import DAY_MIN
 from flows.server.local import LocalServer
+from flows.warehouse import open_published
 from flows.warehouse.workspace import open_workspace
 
 _DAILY_TABLES = (
     *("runs", "raw_files", "raw_rows", "orders", "ordered_loads", "shifts", "shift_rows"),
-    *("horizon_history", "schedule_history", "explanations", "carry_over"),
+    *("horizon_history", "schedule_history", "explanations", "carry_over", "forecasts", "order_listings"),
 )
 
 
@@ -65,6 +67,7 @@ def _repeat_backwards(connection: DuckDBPyConnection, days: int) -> None:
     by_name = {
         "run_id": "run_id + day",
         "horizon_id": f"horizon_id + day * {horizons}",
+        "listed_since": "listed_since + day",
         "order_id": "day || '-' || order_id",
     }
     for table in _DAILY_TABLES:
@@ -85,6 +88,23 @@ def _repeat_backwards(connection: DuckDBPyConnection, days: int) -> None:
         )
 
 
+def _write_actuals(db: Path, path: Path, *, days_left_out: int) -> int:
+    """A row for each stored trip, a few minutes late."""
+    times = ", ".join(
+        f"strftime({name} + INTERVAL 3 MINUTES, '%Y-%m-%dT%H:%MZ') AS {name}"
+        for name in ("load_start", "arrival", "return_time")
+    )
+    with open_published(db) as connection:
+        connection.execute("SET TimeZone = 'UTC'")
+        rows = connection.execute(
+            f"""SELECT order_id, driver_id, line_id, {times} FROM schedule s
+            WHERE s.load_start <= (SELECT max(load_start) FROM schedule) - to_days({days_left_out})
+            ORDER BY s.load_start"""
+        ).df()
+    rows.to_csv(path, index=False)
+    return len(rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=365)
@@ -98,28 +118,40 @@ def main() -> None:
         root = Path(name)
         os.environ["PREFECT_HOME"] = str(root / "prefect")
         with LocalServer() as server:
-            environment = {"PREFECT_API_URL": server.wait_for_url()}
+            now = to_datetime(FIRST_DAY + 2 * DAY_MIN - 60).isoformat()
+            environment = {"PREFECT_API_URL": server.wait_for_url(), "DAX_NOW": now}
             history = write_plant(day, root / "history") / "dax.duckdb"
-            timed_run(history.parent, environment)
+            timed_run(history.parent, environment | {"DAX_NOW": to_datetime(FIRST_DAY).isoformat()})
             with open_workspace(history) as workspace:
                 _repeat_backwards(workspace.connection, args.days)
-                [(trips,)] = workspace.connection.execute("SELECT count(*) FROM schedule").fetchall()
                 workspace.publish()
 
-            today = write_plant(_days_later(day, 2), root / "today")
-            empty, full = [], []
-            for _ in range(args.repeats):
-                (today / "dax.duckdb").unlink(missing_ok=True)
-                empty.append(timed_run(today, environment))
-                shutil.copyfile(history, today / "dax.duckdb")
-                full.append(timed_run(today, environment))
-        size = history.stat().st_size / 1e6
+            reported = root / "reported"
+            reported.mkdir()
+            shutil.copyfile(history, reported / "dax.duckdb")
+            write_plant(replace(day, loads=_days_later(day, 2).loads), reported)
+            _write_actuals(history, reported / "actuals.csv", days_left_out=1)
+            first_import_s = timed_run(reported, environment)
 
-    base, slower = median(empty), median(full)
-    print(f"| database | trips | MB | a day of {args.loads} loads, s (median of {args.repeats}) | ratio |")
-    print("|---|--:|--:|--:|--:|")
-    print(f"| empty | 0 | 0 | {base:.1f} | 1.00 |")
-    print(f"| {args.days} days | {trips:,} | {size:.0f} | {slower:.1f} | {slower / base:.2f} |")
+            cases = {"empty": None, f"{args.days} days": history, "with actuals": reported / "dax.duckdb"}
+            times: dict[str, list[float]] = {case: [] for case in cases}
+            for repeat in range(args.repeats):
+                for number, (case, db) in enumerate(cases.items()):
+                    today = write_plant(_days_later(day, 2), root / f"today-{repeat}-{number}")
+                    if db:
+                        shutil.copyfile(db, today / "dax.duckdb")
+                    if case == "with actuals":
+                        rows = _write_actuals(history, today / "actuals.csv", days_left_out=0)
+                    times[case].append(timed_run(today, environment))
+        sizes = {case: db.stat().st_size / 1e6 if db else 0 for case, db in cases.items()}
+
+    print(f"| database | MB | a day of {args.loads} loads, s (median of {args.repeats}) | ratio |")
+    print("|---|--:|--:|--:|")
+    for case, own in times.items():
+        print(
+            f"| {case} | {sizes[case]:.0f} | {median(own):.1f} | {median(own) / median(times['empty']):.2f} |"
+        )
+    print(f"\nThe actuals have {rows:,} rows. The run that first read them took {first_import_s:.0f} s.")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from dax_model import Load, LoadType, Problem
 
 SPREAD = 0.25
-REFUSED_SHARE = NEVER_STARTED_SHARE = 0.05
+REFUSED_SHARE = NEVER_STARTED_SHARE = WRONG_LINE_SHARE = 0.05
 LONGEST_REPORT_DELAY_MIN = 150
 
 
@@ -76,6 +76,9 @@ class Mill:
             number = self.skipped[row.order_id] = max(number, self.skipped.get(row.order_id, 0) + 1)
             self._report(minute, (row.order_id, number, False), outcome="not_started")
             return
+        if self.draw.random() < WRONG_LINE_SHARE:
+            others = (row._replace(line_id=line.line_id) for line in self.plant.lines)
+            row = next((other for other in others if other != row and self._is_free(other, minute)), row)
         attempt = self._drive(row, minute)
         self.attempts.append(attempt)
         key = (row.order_id, number, True)

@@ -7,7 +7,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import DAY_MIN, Minute, to_datetime
-from dax_model.problem.plant import Load, Problem, Shift
+from dax_model.problem.plant import Load, Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from flows.rolling.attempts import Attempt, Reported
@@ -24,7 +24,8 @@ _PLANNED = {
     "driver_id": "driver_id",
     "line_id": "line_id",
 }
-_NEAR_A_SHIFT_MIN = 4 * 60
+_HOURS_OFF = (0, -1, 1, -2, 2, -4)
+"""A trip that starts a little outside a shift still belongs to it."""
 _FOLLOWED_FOR = "INTERVAL 7 DAYS"
 """A truck that is overdue for longer is no longer taken to be on the road."""
 
@@ -78,14 +79,12 @@ def _delivery(report: dict[str, Any], plant: Problem, now: Minute, timezone: str
     attempt = Attempt(load, plant.customer_of(load), reported, report["planned_start"], now, timezone)
 
     # With no truck reported, it is that of the driver's shift, or else the planned one.
-    shifts = plant.shifts_by_driver.get(report["driver_id"], [])
-    shift = min(shifts, key=lambda each: _minutes_outside(each, attempt.load_start), default=None)
-    is_on_duty = shift is not None and _minutes_outside(shift, attempt.load_start) <= _NEAR_A_SHIFT_MIN
-    truck_id = report["reported_truck_id"] or (shift.truck_id if shift and is_on_duty else None)
-    truck_id = truck_id or report["planned_truck_id"]
+    near = (plant.shift_at(report["driver_id"], attempt.load_start + 60 * hours) for hours in _HOURS_OFF)
+    shift = next(filter(None, near), None) if plant.trucks else None
+    truck_id = report["reported_truck_id"] or (shift and shift.truck_id) or report["planned_truck_id"]
     row |= {
         "truck_id": truck_id,
-        "truck_is_unknown": bool(plant.trucks) and not truck_id and not is_on_duty,
+        "truck_is_unknown": bool(plant.trucks) and not truck_id and not shift,
         "cleanout_before": report["cleanout_before"] and truck_id == report["planned_truck_id"],
         "load_start": attempt.load_start,
         "expected_arrival": attempt.arrival,
@@ -96,10 +95,6 @@ def _delivery(report: dict[str, Any], plant: Problem, now: Minute, timezone: str
     # An order's own durations say nothing about its customer's.
     usual = (name for name in _DURATIONS if not report[f"own_{name}"])
     return row | {f"real_{name}": getattr(attempt, f"real_{name}") for name in usual}
-
-
-def _minutes_outside(shift: Shift, moment: Minute) -> int:
-    return max(shift.start - moment, moment - shift.end + 1, 0)
 
 
 def _follow_trucks(connection: DuckDBPyConnection, now: Minute) -> Minute | None:

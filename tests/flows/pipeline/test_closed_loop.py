@@ -12,6 +12,7 @@ from tests.flows.pipeline.plants import assert_whole
 def test_nothing_is_lost_doubled_or_contaminated_in_silence(tmp_path, monkeypatch):
     monkeypatch.setattr(mill, "REFUSED_SHARE", 0.15)
     monkeypatch.setattr(mill, "NEVER_STARTED_SHARE", 0.15)
+    monkeypatch.setattr(mill, "WRONG_LINE_SHARE", 0.5)
     starts = [FIRST_DAY + day * DAY + 7 * HOUR for day in range(2)]
     shifts = [Shift(f"D{number}", start, start + 9 * HOUR) for number in range(6) for start in starts]
     plant = replace(generate(40, 0, 2, days=2, natural_share=0.3), shifts=tuple(shifts))

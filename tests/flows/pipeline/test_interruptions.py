@@ -48,16 +48,23 @@ def wait_for_horizon(process):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("DAX_TEST_KILLS", 3))))
-def test_a_kill_at_a_random_moment(plant, prefect_server, seed):
-    chance, is_replan = random.Random(seed), seed % 3 == 2
-    if is_replan:
+def test_a_kill_at_a_random_moment(plant, prefect_server, seed, monkeypatch):
+    draw, is_replan = random.Random(seed), seed % 3 == 2
+    if is_replan:  # One fact is stored before the run that is killed, and one by it.
         plant.run()
+        monkeypatch.setenv("DAX_NOW", at("10:00"))
+        plant.write(actuals=[f"O1-7,{at('06:00')},{at('07:00')},{at('08:00')},"])
+        plant.run()
+        plant.write(actuals=[f"O1-9,{at('08:00')},{at('09:00')},{at('10:00')},"])
     with started(plant, *(["--from", at("10:00")] if is_replan else [])) as process:
         # The moment is drawn in horizons, so that it lies inside the run on a machine of any speed.
-        starts = [wait_for_horizon(process) for _ in range(chance.randint(2, len(DAYS) - 2))]
-        time.sleep(chance.random() * min(starts[-1] - starts[-2], 1))
+        starts = [wait_for_horizon(process) for _ in range(draw.randint(2, len(DAYS) - 2))]
+        time.sleep(draw.random() * min(starts[-1] - starts[-2], 1))
         os.killpg(process.pid, signal.SIGKILL)
+    if is_replan:
+        plant.write(actuals=[])
     assert_next_run_completes(plant)
+    assert len(plant.rows("FROM schedule WHERE state = 'delivered'")) == (2 if is_replan else 0)
     assert plant.rows("SELECT status FROM runs ORDER BY run_id")[-2:] == [("crashed",), ("completed",)]
 
 

@@ -25,6 +25,12 @@ _FLAGS: dict[str, tuple[str, type, str, str]] = {
         "MIN",
         "the gain that justifies moving a planned trip",
     ),
+    "unreported": (
+        "--unreported",
+        str,
+        "AS",
+        "as_planned or not_started: a trip whose start passed with no report",
+    ),
     "cores": ("--cores", int, "N", "processor cores to use"),
 }
 

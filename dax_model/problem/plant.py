@@ -1,5 +1,6 @@
 """What there is to plan: loads, shifts, trucks, lines and customers, as plain frozen data."""
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -334,7 +335,8 @@ class Problem:
     def shift_at(self, driver_id: str, minute: Minute) -> Shift | None:
         """The driver's shift that has begun and not ended by that minute."""
         own = self.shifts_by_driver.get(driver_id, ())
-        return next((shift for shift in own if shift.start <= minute < shift.end), None)
+        begun = bisect_right(own, minute, key=lambda shift: shift.start)
+        return own[begun - 1] if begun and minute < own[begun - 1].end else None
 
     @property
     def paid_min(self) -> int:

@@ -15,8 +15,8 @@ from flows.alerts.alert import Alert, first_start_with_an_alert, read_alerts, st
 from flows.alerts.contamination import added_cleanings, contaminated_loads
 from flows.alerts.orders import order_alerts
 from flows.alerts.trucks import truck_alerts
-from flows.rolling.conflicts import broken_since_planning
-from flows.rolling.history import is_planned, read_trips
+from flows.history.conflicts import broken_since_planning
+from flows.history.trips import is_planned, read_trips
 from flows.rolling.missed_loads import as_offered
 from flows.rolling.review import LOOK_BACK_MIN, read_plant, with_current_inputs
 from flows.warehouse import plan

@@ -9,8 +9,8 @@ from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
 from dax_model.problem.schedule import Trip, in_order
 from dax_model.problem.settings import Settings
 from flows.alerts.alert import Alert
-from flows.rolling.history import News, is_planned
-from flows.rolling.last_loads import with_first_last_loads
+from flows.history.last_loads import with_first_last_loads
+from flows.history.trips import News, is_planned
 from flows.warehouse.frames import minute_of
 from flows.warehouse.inputs import read_problem
 

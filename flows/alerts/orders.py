@@ -8,7 +8,7 @@ from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from flows.alerts.alert import STANDS_DAYS, Alert
-from flows.rolling.corrections import REDATED
+from flows.history.corrections import REDATED
 from flows.warehouse.frames import minute_of
 
 _GONE = "(FROM loadings WHERE in_schedule AND (load_start < $now OR outcome IS NOT NULL))"

@@ -16,12 +16,12 @@ from dax_model.problem.schedule import Trip, busy_min
 from dax_model.problem.settings import Settings, suggest
 from dax_model.problem.wording import counted
 from flows.check.stored import Stored, read_stored
+from flows.history.conflicts import violations
+from flows.history.last_loads import with_first_last_loads
+from flows.history.trips import is_planned
 from flows.ingest.config import read_config
 from flows.plant import open_plant
 from flows.plant_clock import midnight_before
-from flows.rolling.conflicts import violations
-from flows.rolling.history import is_planned
-from flows.rolling.last_loads import with_first_last_loads
 from flows.rolling.missed_loads import as_taken
 from flows.validate.schedule_file import is_export, read_schedule
 from flows.warehouse import stored_settings

@@ -10,8 +10,8 @@ from dax_model.problem.clock import to_datetime, to_minute
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
+from flows.history.trips import is_planned, read_trips
 from flows.plant_clock import midnight_before, now
-from flows.rolling.history import is_planned, read_trips
 from flows.rolling.planning_range import Request
 from flows.rolling.update import update_trips
 from flows.warehouse.frames import minute_of

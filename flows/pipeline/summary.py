@@ -16,11 +16,11 @@ from dax_model.problem.wording import counted
 from dax_model.simulation.forecasting import Forecast
 from flows.alerts import Audit
 from flows.flags import flags_for
+from flows.history.trips import is_planned
 from flows.pipeline.job import Job
 from flows.pipeline.run import Run
 from flows.plant_clock import as_argument
 from flows.rolling.changes import Changes
-from flows.rolling.history import is_planned
 from flows.rolling.progress import Progress
 from flows.shell import command_line
 from flows.steady_advice import steady_advice

@@ -8,8 +8,8 @@ from dax_model.problem.clock import DAY_MIN
 from dax_model.problem.plant import LoadType, Pin, Problem, Shift
 from dax_model.problem.schedule import Trip, in_order
 from dax_model.problem.settings import Settings
-from flows.rolling.conflicts import violations
-from flows.rolling.history import is_planned
+from flows.history.conflicts import violations
+from flows.history.trips import is_planned
 from flows.rolling.progress import Horizon, with_loads
 
 _LOOK_FOR_NATURAL_MIN = 7 * DAY_MIN

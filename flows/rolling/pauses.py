@@ -8,8 +8,8 @@ from duckdb import DuckDBPyConnection
 from dax_model.checker import pauses
 from dax_model.problem.clock import Minute, to_datetime
 from dax_model.problem.plant import Problem
+from flows.history.trips import is_planned
 from flows.rolling.first_starts import NEVER
-from flows.rolling.history import is_planned
 from flows.rolling.progress import Progress
 from flows.warehouse.frames import as_incoming, minute_of
 

@@ -11,8 +11,8 @@ from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Load, LoadKey, Period, Problem
 from dax_model.problem.schedule import Result, Trip
 from dax_model.problem.settings import Settings
+from flows.history.trips import is_planned
 from flows.plant_clock import Calendar, midnight_before
-from flows.rolling.history import is_planned
 from flows.rolling.missed_loads import as_offered
 from flows.rolling.planning_range import PlanningRange
 

@@ -11,10 +11,10 @@ from dax_model.problem.plant import Problem
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
+from flows.history.conflicts import without_broken
+from flows.history.last_loads import with_first_last_loads
+from flows.history.trips import is_planned, read_trips
 from flows.plant_clock import midnight_before
-from flows.rolling.conflicts import without_broken
-from flows.rolling.history import is_planned, read_trips
-from flows.rolling.last_loads import with_first_last_loads
 from flows.rolling.missed_loads import as_taken
 from flows.rolling.pauses import with_cleanings_from
 from flows.rolling.planning_range import PlanningRange, Request

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from dax_model import solve
 from dax_model.problem.schedule import Trip, objective, truck_of
-from flows.rolling.conflicts import without_broken
+from flows.history.conflicts import without_broken
+from flows.history.trips import is_planned
 from flows.rolling.fixed_trips import problem_around
-from flows.rolling.history import is_planned
 from flows.rolling.idle_time import add_what_fits, bring_forward
 from flows.rolling.missed_loads import next_offer_from
 from flows.rolling.notice import starting_soon

@@ -12,9 +12,9 @@ from dax_model.problem.plant import LoadKey, Period, Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from dax_model.simulation.forecasting import Forecast, forecast
+from flows.history.conflicts import broken_rules
+from flows.history.trips import News, is_in_schedule, is_planned
 from flows.rolling.carry_over import carry_over_rows
-from flows.rolling.conflicts import broken_rules
-from flows.rolling.history import News, is_in_schedule, is_planned
 from flows.rolling.missed_loads import as_offered, offers
 from flows.rolling.progress import Progress, Solved, with_loads
 from flows.warehouse import plan, results

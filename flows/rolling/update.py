@@ -6,10 +6,10 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.settings import Settings
+from flows.history.corrections import correct_load_types
+from flows.history.facts import apply_actuals
+from flows.history.last_loads import record_last_loads
 from flows.merge import derive_loads
-from flows.rolling.corrections import correct_load_types
-from flows.rolling.facts import apply_actuals
-from flows.rolling.last_loads import record_last_loads
 from flows.rolling.planning_range import Request
 from flows.rolling.review import first_open_minute
 

@@ -6,7 +6,7 @@ from dax_model.checker import Violation, check, natural_follows_regular
 from dax_model.problem.plant import Problem
 from dax_model.problem.schedule import Trip, in_order
 from dax_model.problem.settings import Settings
-from flows.rolling.history import News
+from flows.history.trips import News
 
 
 def violations(plant: Problem, trips: Collection[Trip], settings: Settings) -> list[Violation]:

@@ -22,6 +22,7 @@ from dax_model.problem.plant import (
 )
 from dax_model.problem.schedule import Trip, in_order, truck_of
 from dax_model.problem.settings import Settings
+from dax_model.simulation.reports import uncertain_returns
 
 _CLEANEST_FIRST = (LoadType.REGULAR, LoadType.NATURAL, LoadType.MEDICAL)
 
@@ -71,6 +72,7 @@ def horizon_problem(
     the look-ahead takes part too, so that no earlier trip can get in its way. A load that a shift of
     `plant` could take after the look-ahead gives way to those that have no such chance.
     """
+    trips = tuple(trips)
     rest = carry_over(plant, trips, start, settings)
     until = end + settings.lookahead_min
     reach = until + max((load.trip_min for load in rest.loads), default=0)
@@ -90,6 +92,7 @@ def horizon_problem(
         start_before=until,
         commit_before=end,
         can_wait=frozenset(loads_that_can_wait(rest, loads.values(), until, settings)),
+        returns=uncertain_returns(plant, trips, start, settings) if settings.steady else (),
     )
 
 

@@ -39,15 +39,23 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("settings (each overrides dax.toml)")
     for key, (flag, kind, metavar, meaning) in _FLAGS.items():
         group.add_argument(flag, dest=key, type=kind, metavar=metavar, help=meaning)
+    group.add_argument(
+        "--steady",
+        action=argparse.BooleanOptionalAction,
+        help="plan for the most minutes kept on days with delays, not the most on paper",
+    )
 
 
 def setting_overrides(args: argparse.Namespace) -> dict[str, Any]:
     """The settings that were given as flags, by their key in `dax.toml`."""
-    return {key: value for key in _FLAGS if (value := getattr(args, key, None)) is not None}
+    return {key: value for key in (*_FLAGS, "steady") if (value := getattr(args, key, None)) is not None}
 
 
 def flags_for(overrides: Mapping[str, Any]) -> list[str]:
     """The command-line words that give these settings."""
-    return [
+    words = [
         word for key, value in overrides.items() if key in _FLAGS for word in (_FLAGS[key][0], str(value))
     ]
+    if "steady" in overrides:
+        words.append("--steady" if overrides["steady"] else "--no-steady")
+    return words

@@ -11,7 +11,7 @@ def steady_advice(
     loads: int, busy_min: float, expected_on_time: float, expected_overtime_min: float, settings: Settings
 ) -> str | None:
     """The advice, if late loads and overtime cost the plan more than a tenth of its busy time."""
-    if getattr(settings, "steady", False) or not loads:
+    if settings.steady or not loads:
         return None
     late_share = 1 - expected_on_time / loads
     loss = (1 + settings.late_cost) * late_share * busy_min + settings.overtime_cost * expected_overtime_min

@@ -9,6 +9,7 @@ from dax_model.explain.obstacles import first_obstacle
 from dax_model.explain.pins import pin_conflict
 from dax_model.explain.reasons import Finding
 from dax_model.explain.room import Room
+from dax_model.explain.steadiness import Risk
 from dax_model.explain.suggestions import Suggestion, suggest
 from dax_model.explain.urgency import room_for_urgent_loads, why_urgency_did_not_help
 from dax_model.instance.availability import is_still_open
@@ -67,10 +68,13 @@ def explain(
 def first_fits(
     problem: Problem, trips: Iterable[Trip], loads: Iterable[Load], settings: Settings, since: Minute
 ) -> list[Trip]:
-    """The first trip from `since` on of each of `loads` that fits beside `trips`, with none moved."""
+    """The first trip from `since` on of each of `loads` that fits beside `trips`, with none moved.
+
+    A steady plan takes only the trips that are worth their risk.
+    """
     room = Room(problem, trips, settings, since=since, planned_until=FOREVER)
     each_load = (Chances(room, load, problem.pin_by_key.get(load.key)) for load in loads)
-    return [chances.first_fit() for chances in each_load if chances.fits.any()]
+    return [trip for chances in each_load if chances.fits.any() and (trip := Risk(chances).first_fit())]
 
 
 def _account_for(load: Load, room: Room, urgent_room: Callable[[], Room]) -> LeftOut:
@@ -85,7 +89,9 @@ def _account_for(load: Load, room: Room, urgent_room: Callable[[], Room]) -> Lef
     if still_open and (waiting := _waiting(chances, obstacle)):
         return LeftOut(load, "later_horizon", waiting, still_open)
     if obstacle is None:
-        return LeftOut(load, "fits_now", _fits_now(chances), still_open)
+        risk = Risk(chances)
+        trip = risk.first_fit()
+        return LeftOut(load, *(_fits_now(trip, chances.timezone) if trip else risk.finding()), still_open)
     reason, detail = pin_conflict(chances, obstacle) if pin else obstacle
     if load.is_urgent:
         detail += why_urgency_did_not_help(chances, urgent_room())
@@ -111,9 +117,9 @@ def _waiting(chances: Chances, obstacle: Finding | None) -> str | None:
     return None
 
 
-def _fits_now(chances: Chances) -> str:
-    trip = chances.first_fit()
-    return (
+def _fits_now(trip: Trip, timezone: str) -> Finding:
+    return Finding(
+        "fits_now",
         f"It fits into the plan as it stands, with {trip.driver_id} on line {trip.line_id} at "
-        f"{show(trip.load_start, chances.timezone)}. Plan again from that time to take it in."
+        f"{show(trip.load_start, timezone)}. Plan again from that time to take it in.",
     )

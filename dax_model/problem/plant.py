@@ -261,13 +261,23 @@ class Pin:
         return None not in (self.driver_id, self.line_id, self.load_start)
 
 
+class Return(NamedTuple):
+    """When a driver and a truck are due back at the plant, and the standard deviation of that time."""
+
+    driver_id: str
+    truck_id: str | None
+    back: Minute
+    deviation_min: float
+
+
 @dataclass(frozen=True)
 class Problem:
     """One planning problem. Its parts are sorted, so the order in which they are given never matters.
 
     Trips start before `start_before`, unless a pin says otherwise. Those that start before
     `commit_before` will be committed, so the plan moves what it can in front of that time. The loads in
-    `can_wait` could also go in a later horizon, so they give way to the others.
+    `can_wait` could also go in a later horizon, so they give way to the others. A steady plan allows for
+    the uncertain `returns` of an earlier horizon's trips.
     """
 
     loads: tuple[Load, ...]
@@ -279,6 +289,7 @@ class Problem:
     commit_before: Minute | None = None
     trucks: tuple[Truck, ...] = ()
     can_wait: frozenset[LoadKey] = frozenset()
+    returns: tuple[Return, ...] = ()
 
     def __post_init__(self) -> None:
         ordered: dict[str, Iterable[object]] = {

@@ -55,6 +55,7 @@ class Settings(BaseModel):
     share_work: Literal["evenly", "fewest_drivers"] = "evenly"
     carry_days: int = Field(default=0, ge=0, le=31)
     notice_min: int = Field(default=0, ge=0, le=31 * 24 * 60)
+    steady: bool = False
     spread: float = Field(default=0.25, ge=0, le=MAX_SPREAD)
     late_cost: float = Field(default=1, ge=0, le=1000)
     overtime_cost: float = Field(default=1.5, ge=0, le=1000)

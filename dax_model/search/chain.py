@@ -24,7 +24,7 @@ class Chain:
 
     @property
     def best(self) -> list[Placement]:
-        return _placements(self._best_trips)
+        return placements(self._best_trips)
 
     @property
     def best_totals(self) -> tuple[tuple[int, ...], float]:
@@ -89,7 +89,7 @@ class Chain:
         self._noted = ranks, float(self._best_totals["value"][0])
 
 
-def _placements(trips: Array) -> list[Placement]:
+def placements(trips: Array) -> list[Placement]:
     planned = np.flatnonzero(trips["shift"] != NONE)
     columns = (planned, *(trips[name][planned] for name in Placement._fields[1:]))
     return list(map(Placement, *(column.tolist() for column in columns)))

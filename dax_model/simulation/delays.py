@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -20,6 +20,8 @@ _SCORES = np.linspace(-6, 6, 4801)
 _CDF = np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in _SCORES])
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(24)
 _NEVER_SCORE = 5.0
+_ROUNDING_EXCESS_MIN = 0.05
+"""Rounding four stages to whole minutes adds a little variance, and so a little excess."""
 
 
 def spread_of(problem: Problem, load: Load, settings: Settings) -> float:
@@ -64,6 +66,27 @@ def chance_within(stages_min: Sequence[int], spread: float, allowed_min: np.ndar
     left = np.maximum(allowed_min[at_risk, None] - taken, 1e-9)
     chances[at_risk] = np.interp(np.log(left / longest) / sigma + sigma / 2, _SCORES, _CDF) @ weights
     return chances
+
+
+def mean_excess(stages_min: Sequence[int], spread: float, most_min: int) -> np.ndarray:
+    """Entry m is at most the mean time by which the stages overrun their stated sum plus m minutes."""
+    shares = np.ones(1)
+    for minutes in stages_min:
+        shares = np.convolve(shares, _minute_shares(minutes, spread))
+    longer_than = np.cumsum(shares[:0:-1])[::-1]
+    excess = np.cumsum(longer_than[::-1])[::-1][sum(stages_min) :][:most_min]
+    return np.maximum(np.pad(excess, (0, most_min - len(excess))) - _ROUNDING_EXCESS_MIN, 0)
+
+
+@lru_cache(maxsize=1024)
+def _minute_shares(minutes: int, spread: float) -> np.ndarray:
+    """The chance of each whole number of minutes. Rare long times count as the longest that is listed."""
+    sigma = math.sqrt(math.log1p(spread**2))
+    if not minutes or not spread:
+        return np.append(np.zeros(minutes), 1.0)
+    edges = np.arange(math.ceil(minutes * min(math.exp(4 * sigma), 6))) + 0.5
+    below = np.interp(np.log(edges / minutes) / sigma + sigma / 2, _SCORES, _CDF)
+    return np.diff(below, prepend=0, append=1)
 
 
 @cache

@@ -1,14 +1,21 @@
 """`forecast`: what is left of a plan on days with delays."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
+
+import numpy as np
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import LoadKey, Problem
-from dax_model.problem.schedule import Trip, in_order
+from dax_model.problem.schedule import Trip, in_order, trip_value
 from dax_model.problem.settings import Settings
+
+# Blocks of days. Small plans get more, since the errors of their few trips do not cancel out.
+LEAST_BLOCKS, MOST_BLOCKS, TRIP_BLOCKS = 16, 64, 4000
+
+Number = TypeVar("Number", float, np.ndarray)
 
 
 class TripForecast(NamedTuple):
@@ -53,19 +60,36 @@ def forecast(
     A subclass of `Trip` is taken for a report, with times of its own. Those up to `now` have happened, and
     the later ones vary like any others. Without `now`, all of them have happened.
     """
+    plan = in_order(trips)
+    blocks = min(max(TRIP_BLOCKS // max(len(plan), 1), LEAST_BLOCKS), MOST_BLOCKS)
+    return _play(problem, plan, settings or Settings(), now, blocks)
+
+
+def forecast_addition(
+    problem: Problem, trips: Sequence[Trip], added: Trip, settings: Settings, now: Minute | None
+) -> tuple[float, float]:
+    """A further trip's chance of being on time, and the minutes kept that the plan gains by it."""
+    before, after = (_play(problem, plan, settings, now, LEAST_BLOCKS) for plan in (trips, [*trips, added]))
+    return after.trips[added.load.key].on_time_chance, after.expected_kept_min - before.expected_kept_min
+
+
+def kept_share(chance: Number, settings: Settings) -> Number:
+    """The share of its worth that a trip keeps with this chance of being on time."""
+    return chance - settings.late_cost * (1 - chance)
+
+
+def _play(
+    problem: Problem, trips: Sequence[Trip], settings: Settings, now: Minute | None, blocks: int
+) -> Forecast:
     from dax_model.simulation.played_plan import PlayedPlan
 
-    plan, settings = in_order(trips), settings or Settings()
-    if not plan:
+    if not trips:
         return Forecast({})
+    chances, overtimes = PlayedPlan(problem, trips, settings, now).play(blocks)
     outcomes = {}
-    for trip, chance, overtime_min in zip(
-        plan, *PlayedPlan(problem, plan, settings, now).play(), strict=True
-    ):
+    for trip, chance, overtime_min in zip(trips, chances, overtimes, strict=True):
         shift = problem.shift_at(trip.driver_id, trip.load_start)
-        weight = ((shift.weight if shift else 1) + trip.load.priority) / 2
-        kept_min = weight * trip.load.trip_min * (chance - settings.late_cost * (1 - chance))
-        outcomes[trip.load.key] = TripForecast(
-            chance, overtime_min, kept_min - settings.overtime_cost * overtime_min
-        )
+        worth_min = trip_value(trip.load, shift.weight if shift else 1) / 2
+        kept_min = worth_min * kept_share(chance, settings) - settings.overtime_cost * overtime_min
+        outcomes[trip.load.key] = TripForecast(chance, overtime_min, kept_min)
     return Forecast(outcomes)

@@ -5,23 +5,22 @@ from functools import lru_cache
 import numpy as np
 
 from dax_model.instance.availability import gate_is_open
-from dax_model.problem.clock import DAY_MIN
+from dax_model.problem.clock import DAY_MIN, FOREVER
 from dax_model.problem.plant import Customer, Load, Problem
 from dax_model.problem.settings import Settings
-from dax_model.simulation.delays import UNLOADING, chance_within, spread_of, stage_minutes
-
-ENDLESS_MIN = 1e12
+from dax_model.simulation.delays import DRIVE_BACK, UNLOADING, chance_within, spread_of, stage_minutes
 
 
 def gate_opening(
     problem: Problem, load: Load, arrivals: np.ndarray, timezone: str
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each arrival, in rising order, the first and last minute of the nearest opening of the gate."""
-    first = -ENDLESS_MIN if load.gate_open is None else load.gate_open
-    last = ENDLESS_MIN if load.gate_close is None else load.gate_close
+    """For each arrival, the first and last minute of the nearest opening of the gate."""
+    first = -FOREVER if load.gate_open is None else load.gate_open
+    last = FOREVER if load.gate_close is None else load.gate_close
     customer = problem.customer_of(load)
-    if customer.gate_hours:
-        days = int(arrivals[0]) // DAY_MIN - 1, int(arrivals[-1]) // DAY_MIN + 2
+    if customer.has_gate_hours and len(arrivals):
+        around = 7 if customer.gate_hours_by_weekday else 1
+        days = int(arrivals.min()) // DAY_MIN - around, int(arrivals.max()) // DAY_MIN + 1 + around
         opens, closes = _open_hours(customer, *days, timezone)
         if (inside := (opens <= last) & (closes >= first)).any():
             opens, closes = np.maximum(opens[inside], first), np.minimum(closes[inside], last)
@@ -31,12 +30,12 @@ def gate_opening(
 
 
 def own_chance(problem: Problem, load: Load, starts: np.ndarray, settings: Settings) -> np.ndarray:
-    """For each start, in rising order, the chance of being on time if no other trip holds this one up.
+    """For each start, the chance of being on time if no other trip holds this one up.
 
     Delays that are handed on only make a truck later, so no plan gives the trip a better chance.
     """
     _, closes = gate_opening(problem, load, starts + load.outbound_min, settings.timezone)
-    stages = stage_minutes(load)[:UNLOADING]
+    stages = stage_minutes(load)[: DRIVE_BACK if settings.gate_rule == "unloaded" else UNLOADING]
     return chance_within(stages, spread_of(problem, load, settings), closes - starts)
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dax_model.compiling import inlined
-from dax_model.problem.clock import Minute
+from dax_model.problem.clock import FOREVER, Minute
 from dax_model.problem.plant import CapacityPeriod, Customer, Line
 from dax_model.problem.settings import Settings
 from dax_model.simulation.day_vectors import Days, every_day, greater, lesser, mean, read, write
@@ -19,8 +19,6 @@ from dax_model.simulation.day_vectors import Days, every_day, greater, lesser, m
 NEVER = 1e9
 QUEUE = np.dtype([("first_period", np.int64), ("depth", np.int64)])
 PERIOD = np.dtype([("start", np.float32), ("end", np.float32), ("room", np.int64)])
-
-_FOREVER = 2**40
 
 
 class Queues(NamedTuple):
@@ -32,7 +30,7 @@ class Queues(NamedTuple):
 
 def line_periods(line: Line, settings: Settings) -> list[CapacityPeriod]:
     loading = line.loading_until if settings.line_rule == "loading" else ()
-    return list(_periods(line.capacity, line.periods, [(-_FOREVER, until) for until in loading]))
+    return list(_periods(line.capacity, line.periods, [(-FOREVER, until) for until in loading]))
 
 
 def bay_periods(customer: Customer) -> list[CapacityPeriod]:
@@ -84,8 +82,8 @@ def _periods(
     capacity: int, changes: Sequence[CapacityPeriod], taken: Sequence[tuple[Minute, Minute]]
 ) -> Iterator[CapacityPeriod]:
     """The room over all time. A place that closes for good still serves the trucks that come late."""
-    edges = sorted({-_FOREVER, _FOREVER, *(edge for span in (*changes, *taken) for edge in span[:2])})
+    edges = sorted({-FOREVER, FOREVER, *(edge for span in (*changes, *taken) for edge in span[:2])})
     for start, end in pairwise(edges):
         room = min((one.capacity for one in changes if one.start <= start < one.end), default=capacity)
         room -= sum(first <= start < last for first, last in taken)
-        yield CapacityPeriod(start, end, max(room, end == _FOREVER))
+        yield CapacityPeriod(start, end, max(room, end == FOREVER))

@@ -31,16 +31,22 @@ class Incumbent:
 
     def offer(self, plan: Sequence[Placement], source: str, *, on_tie: bool = False) -> bool:
         """Take the plan if it is better and passes the checker."""
-        score, instance = self.instance.score(plan), self.instance
+        score = self.instance.score(plan)
         if score < self.score or (score == self.score and not on_tie):
             return False
+        plan_from = source if score[:2] > self.score[:2] else self.plan_from
+        if is_taken := self.adopt(plan, source):
+            self.plan_from = plan_from
+        return is_taken
+
+    def adopt(self, plan: Sequence[Placement], source: str) -> bool:
+        """Take the plan if it passes the checker, whatever its score."""
+        instance = self.instance
         plan = instance.numbered_in_order(plan)
         if broken := check(instance.problem, instance.trips(plan), instance.settings):
             self.notes.append(f"A plan from the {source} was thrown away: {broken[0].message}")
             return False
-        if score[:2] > self.score[:2]:
-            self.plan_from = source
-        self.plan, self.score = plan, score
+        self.plan, self.score, self.plan_from = plan, instance.score(plan), source
         return True
 
     def prove(self, bound: Bound) -> None:
@@ -84,18 +90,20 @@ class Incumbent:
 
     @property
     def status(self) -> Status:
-        ranks, objective = self.score.ranks, self.instance.objective(self.plan)
-        if self.is_close(ranks, objective, 0.0):
-            return "optimal"
-        return "within_gap" if self.is_close(ranks, objective, self.instance.settings.gap) else "feasible"
+        return self._status(self.instance.objective(self.plan))
 
-    def result(self, seconds: float) -> Result:
+    def result(self, seconds: float, played: float | None = None) -> Result:
+        """A steady plan's objective is what it keeps when `played`.
+
+        That is a mean over random days, so one above what its trips would keep alone is cut to that.
+        """
         objective = self.instance.objective(self.plan)
+        objective = objective if played is None else min(played, objective)
         bound = self.bound(self.score.ranks, objective)
         reaches_it = bound.value - objective <= self.instance.values.tolerance
         return Result(
             trips=self.instance.trips(self.plan),
-            status=self.status,
+            status=self._status(objective),
             objective=objective,
             bound=objective if reaches_it else bound.value,
             solver=self.solver,
@@ -104,6 +112,12 @@ class Incumbent:
             bound_from=bound.source,
             notes=tuple(dict.fromkeys([*self.notes, *self._notes_on_false_bounds(objective)])),
         )
+
+    def _status(self, objective: float) -> Status:
+        ranks = self.score.ranks
+        if self.is_close(ranks, objective, 0.0):
+            return "optimal"
+        return "within_gap" if self.is_close(ranks, objective, self.instance.settings.gap) else "feasible"
 
     def _notes_on_false_bounds(self, objective: float) -> list[str]:
         ranks = self.score.ranks

@@ -8,9 +8,12 @@ from typing import get_args
 from dax_model.instance import Instance
 from dax_model.instance.general_weights import DriverWeight, TripWeight, general_values
 from dax_model.mip.solvers.choice import for_reference, require_solver
+from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Problem
 from dax_model.problem.schedule import Result, Status, Trip
 from dax_model.problem.settings import Settings
+from dax_model.simulation.forecasting import forecast
+from dax_model.simulation.own_values import own_values
 from dax_model.solving.incumbent import Incumbent
 from dax_model.solving.pinned import is_pinned_whole
 from dax_model.solving.stages import holding_last_chances, optimise, plan_last_chances
@@ -34,25 +37,34 @@ def solve(
     objective (3), in place of the shifts' weights and the loads' priorities. With either, the reference
     model is solved.
 
+    With the setting `steady`, the objective is twice the minutes that `forecast` expects the plan to keep.
+
     Raises `InputError` when the solver is missing or the problem is past the limits.
     """
     settings = settings or Settings()
     require_solver(settings.solver)
+    if settings.steady and (f or g):
+        raise InputError("A steady plan has its own objective. Give f and g, or steady, but not both.")
     started = time.monotonic()
     instance = Instance(problem, settings.replace(model="reference") if f or g else settings, previous)
+    if settings.steady:
+        instance.values = own_values(instance)
     if f or g:
         for_reference(instance)  # Refuses a model that is too large before its table is made.
         instance.values = general_values(instance, f, g)
     if instance.settings.model == "compact" and not is_pinned_whole(instance):
         before = time.monotonic()
-        warm_up()
+        warm_up(settings.steady)
         started += time.monotonic() - before
     deadline = started + settings.time_limit_s
 
     first = None if f or g else plan_last_chances(instance, deadline)
     incumbent = holding_last_chances(instance, first, deadline) if first else Incumbent(instance)
     optimise(incumbent, deadline)
-    result = incumbent.result(time.monotonic() - started)
+    played = None
+    if settings.steady:
+        played = 2 * forecast(problem, instance.trips(incumbent.plan), settings).expected_kept_min
+    result = incumbent.result(time.monotonic() - started, played)
     if first:
         result = replace(result, status=max(result.status, first.status, key=get_args(Status).index))
     return result

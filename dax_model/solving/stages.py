@@ -78,7 +78,7 @@ def _maximise_rank(incumbent: Incumbent, level: int, deadline: float) -> None:
     part = instance.part(
         loads, held, rank.of_loads(loads).as_values(start_slots, len(instance.shifts), minute_worth)
     )
-    part.settings, part.keep_bonus = instance.settings.replace(gap=0), 0.0
+    part.settings, part.keep_bonus = instance.settings.replace(gap=0, steady=False), 0.0
 
     stage = Incumbent(part)
     stage.offer(part.placements(_trips(incumbent)), incumbent.plan_from)
@@ -94,6 +94,10 @@ def _maximise_rank(incumbent: Incumbent, level: int, deadline: float) -> None:
 def _maximise_objective(incumbent: Incumbent, deadline: float, is_last: bool) -> None:
     if incumbent.instance.settings.model == "reference":
         solve_reference(incumbent, deadline, is_last)
+    elif incumbent.instance.settings.steady:
+        from dax_model.solving.steadily import maximise_minutes_kept
+
+        maximise_minutes_kept(incumbent, deadline)
     else:
         from dax_model.solving.portfolio import Portfolio
 

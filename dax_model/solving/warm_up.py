@@ -5,11 +5,15 @@ from functools import cache
 from dax_model.instance import Instance
 from dax_model.problem.plant import Line, Load, LoadType, Problem, Shift
 from dax_model.problem.settings import Settings
+from dax_model.simulation.forecasting import forecast
 
 
 @cache
-def warm_up() -> None:
-    """Compile the search, or load it from its cache. `solve` does this itself, outside its time limit."""
+def warm_up(steady: bool = False) -> None:
+    """Compile the search, or load it from its cache. `solve` does this itself, outside its time limit.
+
+    With `steady`, the same goes for the steady search and the forecast.
+    """
     from dax_model.bounds.lagrangian import Lagrangian
     from dax_model.search.chain import Chain
     from dax_model.search.from_instance import make_data
@@ -22,3 +26,8 @@ def warm_up() -> None:
     chain.advance(1, 1.0)
     chain.polish()
     next(Lagrangian(instance, data, held=()).improve())
+    if steady:
+        from dax_model.steady.chain import SteadyChain
+
+        SteadyChain(instance, data, seed=0).settle(0)
+        forecast(instance.problem, instance.trips(chain.best))

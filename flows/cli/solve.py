@@ -26,6 +26,7 @@ def run(args: argparse.Namespace) -> int:
     from dax_model.explain import explain
     from flows.plant import load_plant
     from flows.report.export import write_plan_files
+    from flows.steady_advice import steady_advice
 
     if args.out.exists() and not args.out.is_dir():
         raise InputError(f"--out must name a folder, but {args.out} is a file.")
@@ -73,5 +74,8 @@ def run(args: argparse.Namespace) -> int:
         f"With delays  {expected.expected_on_time:,.1f} loads on time, {expected.expected_overtime_min:,.0f} "
         f"minutes of overtime, {expected.expected_kept_min:,.0f} minutes kept (simulated)"
     )
+    totals = (len(result.trips), result.busy_min, expected.expected_on_time, expected.expected_overtime_min)
+    if advice := steady_advice(*totals, settings):
+        print(f"             {advice}")
     print(f"Results      {args.out}: {', '.join(files)}, summary.json")
     return 0

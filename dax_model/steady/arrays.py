@@ -1,0 +1,58 @@
+"""The steady search's data, beside that of the plain search. Minutes count from slot 0.
+
+A node is a load, or the head of a sequence: the trips of one driver, truck, line or customer's bays.
+"""
+
+from typing import NamedTuple
+
+from dax_model.search.arrays import Array, record
+from dax_model.simulation.delays import STAGES
+from dax_model.simulation.queues import Queues
+
+# A node's rows in a block: the durations of its stages, its return, and the states of its line and bays.
+BACK = len(STAGES)
+LINE_STATE = BACK + 1
+# A node's links: its neighbours in each kind of sequence, and its place in the order of all trips.
+DRIVER, TRUCK, LINE, BAYS = 0, 2, 4, 6
+BEFORE, AFTER, ORDER = 0, 1, 8
+LAST = 2**62
+
+MOST_ROUTES = 8
+
+RULES = record(
+    whole="n_loads n_nodes rows_a_node bays_state first_line late_until_unloaded has_flushes blocks",
+    real="line_hold_min late_cost overtime_cost look_ahead_cost share_weight line_wait_min",
+)
+LOAD = record(whole="first_opening bays was_line was_slot", real="worth weighted_min late_slope delay_cost")
+SHIFT = record(
+    whole="driver truck route break_min break_first_min break_last_min cleanout_min",
+    real="extra_weight estimate share",
+)
+OPENING = record(whole="last_slot", real="opens closes")
+ROUTE = record(whole="shift length placed")
+STEP = record(real="temperature margin race knock_on noise stay push retime pool second near tails")
+COUNTS = record(whole="routes relinked touched waiting saved")
+RELINK = record(whole="node link old")
+SAVED = record(whole="block load", real="kept")
+
+
+class Steady(NamedTuple):
+    """One search's played days, and what it needs to change them and to take a change back."""
+
+    rules: Array  # one RULES
+    loads: Array
+    shifts: Array
+    openings: Array  # of gates, load by load
+    queues: Queues  # the lines, then the bays
+    flush_min: Array  # by line; 0 where it is never flushed
+    links: Array  # by node
+    days: Array  # rows by block and node, with a column for each day
+    kept: Array  # by block and load: the trip's mean worth, less what its lateness and overtime cost
+    routes: Array  # the shifts that a step changes
+    route_loads: Array  # by route, with a last row to work in
+    counts: Array  # one COUNTS
+    relinked: Array  # the old values of the links that a step has changed
+    touched: Array  # the loads whose own place or neighbours a step has changed
+    waiting: Array  # the places in the order of the trips that are still to be played, last first
+    saved: Array  # the trips that a step has played
+    saved_days: Array  # their old rows, from BACK on

@@ -1,0 +1,148 @@
+"""One run of the steady search, as Python sees it."""
+
+import time
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from dax_model.instance import Instance, Placement
+from dax_model.search.arrays import NONE, Data
+from dax_model.search.chain import PLACEMENT, placements
+from dax_model.search.from_instance import empty_plan
+from dax_model.search.polish import restore
+from dax_model.simulation.delays import DAYS_A_BLOCK, STAGES, draw_block, spread_of, stage_minutes
+from dax_model.steady.anneal import anneal, play_all
+from dax_model.steady.arrays import BACK, STEP
+from dax_model.steady.from_instance import MOST_BLOCKS, make_steady, sequence_heads
+
+P = {
+    "hot": 20,
+    "cold": 1,
+    "margin": 10,
+    "race": 15,
+    "knock_on": 1.0,
+    "noise": 10,
+    "stay": 3,
+    "push": 5,
+    "retime": 0.02,
+    "pool": 0.3,
+    "second": 0.3,
+    "near": 0.6,
+    "tails": 0.15,
+    "wait": 5,
+    "b0": 2,
+    "b1": 8,
+    "draws": 300,
+}
+STEPS_AT_ONCE = 2_000
+RETURN_SPREAD = 0.15
+"""Gives the return of a truck on the road about the skew of a whole trip."""
+
+_NO_LOADS = np.zeros(0, dtype=np.int64)
+
+
+class SteadyChain:
+    """The plan that the search is changing, and the days on which it is judged."""
+
+    def __init__(self, instance: Instance, data: Data, seed: int) -> None:
+        self._instance, self._data = instance, data
+        self._plan, self._steady = empty_plan(instance, seed), make_steady(instance)
+        self._random = np.random.default_rng(seed)
+        problem, settings = instance.problem, instance.settings
+        self._minutes = np.array([stage_minutes(load) for load in instance.loads]).ravel()
+        self._spreads = np.repeat(
+            [spread_of(problem, load, settings) for load in instance.loads], len(STAGES)
+        )
+        self._returns = _returns(instance)
+        self._step = np.zeros(1, dtype=STEP)
+        self._unit = instance.values.minute_worth * data.loads["trip_min"].mean() / 320
+        for name in (STEP.names or ())[1:]:
+            self._step[name] = P[name] * (
+                self._unit if name in ("margin", "race", "noise", "stay", "push") else 1
+            )
+        self._step["knock_on"] *= instance.values.minute_worth / 2
+        self._steady.rules["line_wait_min"] = P["wait"] * data.loads["hold_min"].mean() / 16
+        self.draw_days(1)
+
+    @property
+    def plan(self) -> list[Placement]:
+        return placements(self._plan.trips)
+
+    @property
+    def value(self) -> float:
+        """The mean over the present days, with the bonus of trips that stay and the tie-break."""
+        steady = self._steady
+        return float(
+            steady.kept[: steady.rules["blocks"][0]].sum(axis=1).mean() + steady.shifts["share"].sum()
+        )
+
+    def start_from(self, plan: Sequence[Placement]) -> None:
+        """Go on from what fits of this plan."""
+        in_order = [tuple(at) for at in sorted(plan, key=lambda at: (at.slot, at.load))]
+        restore(self._data, self._plan, np.array(in_order, dtype=PLACEMENT))
+        self._play_all()
+
+    def draw_days(self, blocks: int) -> None:
+        n_loads, rules = len(self._instance.loads), self._steady.rules
+        rules["blocks"] = blocks
+        days = self._steady.days.reshape(MOST_BLOCKS, rules["n_nodes"][0], -1, DAYS_A_BLOCK)
+        heads, backs, varying_min = self._returns
+        for block in days[:blocks]:
+            drawn = draw_block(self._minutes, self._spreads, self._random)
+            block[:n_loads, :BACK] = drawn.reshape(n_loads, BACK, DAYS_A_BLOCK)
+            if len(heads):
+                drawn = draw_block(varying_min, np.full(len(heads), RETURN_SPREAD), self._random)
+                block[heads, BACK] = drawn + (backs - varying_min)[:, None]
+        self._play_all()
+
+    def cool(
+        self, most_steps: int, deadline: float, is_repeatable: bool, is_enough: Callable[[float], bool]
+    ) -> None:
+        """Anneal once, on fresh days again and again, so that the plan is not fitted to any of them.
+
+        The colder it gets, the smaller the gains to tell apart, and the more days are drawn.
+        """
+        started, steps_a_draw = time.monotonic(), P["draws"] * len(self._instance.loads)
+        done, next_draw = 0, 0.0
+        while done < most_steps and (now := time.monotonic()) < deadline:
+            progress = max(done / most_steps, 0 if is_repeatable else (now - started) / (deadline - started))
+            if done >= next_draw:
+                self.draw_days(round(P["b0"] * (P["b1"] / P["b0"]) ** progress))
+                next_draw += steps_a_draw
+                if is_enough(self.value):
+                    return
+            steps = min(STEPS_AT_ONCE, most_steps // 20 + 1)
+            self._anneal(steps, self._unit * P["hot"] * (P["cold"] / P["hot"]) ** progress, _NO_LOADS)
+            done += steps
+
+    def settle(self, steps: int) -> None:
+        """Take steps that lose nothing, and then add each load that gains by it."""
+        self._anneal(steps, 0.0, _NO_LOADS)
+        shifts = self._plan.trips["shift"]
+        if len(unplanned := np.flatnonzero(shifts == NONE)):
+            positions = np.bincount(shifts[shifts != NONE], minlength=1).max() + 2
+            self._anneal(int(len(unplanned) * len(self._instance.shifts) * positions), 0.0, unplanned)
+
+    def _anneal(self, steps: int, temperature: float, adding: np.ndarray) -> None:
+        self._step["temperature"] = temperature
+        anneal(self._data, self._plan, self._steady, self._step, steps, adding)
+
+    def _play_all(self) -> None:
+        trips = self._plan.trips
+        planned = np.flatnonzero(trips["shift"] != NONE)
+        self._steady.kept[:] = 0
+        self._steady.loads["was_line"] = NONE
+        play_all(self._data, self._plan, self._steady, planned[trips["slot"][planned].argsort(kind="stable")])
+
+
+def _returns(instance: Instance) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each driver and truck that is out: its head, its planned return, and a duration that varies as much."""
+    heads = sequence_heads(instance)
+    rows = [
+        (heads[name], one.back - instance.grid.origin, one.deviation_min / RETURN_SPREAD)
+        for one in instance.problem.returns
+        for name in (("driver", one.driver_id), ("truck", one.truck_id))
+        if name in heads
+    ]
+    nodes, backs, varying_min = np.array(rows, dtype=float).reshape(-1, 3).T
+    return nodes.astype(np.int64), backs, varying_min

@@ -24,9 +24,11 @@ from dax_model.solving.incumbent import Incumbent
 
 FIRST_STEPS = 200
 BRIEF_STEPS_A_LOAD = 10
-# Settling goes on in rounds while each moves the preferences by this much.
-SETTLING_STEPS, SETTLING_STEPS_A_LOAD, LEAST_PROGRESS, MAX_SETTLING_ROUNDS = 1_500, 8, 1e-4, 30
+SETTLING_STEPS, SETTLING_STEPS_A_LOAD, MAX_SETTLING_ROUNDS = 1_500, 8, 40
+# Settling ends when this average of the rounds' progress, in which the latest counts most, is small.
+LEAST_PROGRESS, PROGRESS_MEMORY = 4e-4, 0.7
 SETTLING_SHARE = 0.02
+FULL_DAY = 0.93  # When drivers are busy for this share of their paid time, there is little to share out.
 # No bound can end a search that weighs changes to a previous plan, or in which every choice is pinned.
 REPLANNING_STEPS_A_LOAD = 2_000
 ALL_PINNED_STEPS_A_LOAD = 20
@@ -183,10 +185,13 @@ class Portfolio:
 
     def _settle(self, chain: Chain) -> None:
         """A short first round shows whether more would help, and how many steps there is time for."""
-        steps = SETTLING_STEPS
-        for _ in range(MAX_SETTLING_ROUNDS if self._is_last else 1):
+        steps, progress = SETTLING_STEPS, 0.0
+        busy_min = sum(self._instance.loads[at.load].trip_min for at in chain.best)
+        is_full = busy_min >= FULL_DAY * self._instance.problem.paid_min
+        for _ in range(MAX_SETTLING_ROUNDS if self._is_last and not is_full else 1):
             started = time.monotonic()
-            progress, now = chain.settle(steps), time.monotonic()
+            moved = min(chain.settle(steps), 0.01)  # One large gain says little about the next round.
+            progress, now = PROGRESS_MEMORY * progress + (1 - PROGRESS_MEMORY) * moved, time.monotonic()
             time_for = int(steps * (self._end - now) / max(now - started, 1e-6))
             if progress < LEAST_PROGRESS or now >= self._end:
                 return

@@ -14,10 +14,14 @@ _YEARS = range(1971, 9000)
 
 
 def now(timezone: str) -> Minute:
-    """The present: the time in `DAX_NOW`, which `--now` sets, or else the next whole minute."""
+    """The present: as it is stated, or else the next whole minute."""
+    return stated_now(timezone) or to_minute(datetime.now(UTC)) + 1
+
+
+def stated_now(timezone: str) -> Minute | None:
+    """The time in `DAX_NOW`, which `--now` sets."""
     given = os.environ.get("DAX_NOW", "").strip()
-    stated = read_time("--now (DAX_NOW)", given, timezone) if given.lower() != "now" else None
-    return stated or to_minute(datetime.now(UTC)) + 1
+    return read_time("--now (DAX_NOW)", given, timezone) if given.lower() != "now" else None
 
 
 def is_stated() -> bool:

@@ -71,7 +71,7 @@ def plan_plant(
         if context and (tick := context.flow_run) and tick.auto_scheduled and not (start or until):
             if (request := request_of_tick(tick, later_ticks(tick), job.config.settings)) is None:
                 return Completed(name="Skipped", message="A later tick is already due, and plans instead.")
-            job = replace(job, request=request)
+            job = replace(job, request=request, now=request.start or job.now)
 
         try:
             with open_run(job, flow_run.get_id()) as run:

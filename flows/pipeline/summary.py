@@ -1,7 +1,6 @@
 """What a run did, in a few figures and lines, with the alerts first."""
 
 import logging
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +18,7 @@ from flows.flags import flags_for
 from flows.history.trips import is_planned
 from flows.pipeline.job import Job
 from flows.pipeline.run import Run
-from flows.plant_clock import as_argument
+from flows.plant_clock import as_argument, stated_now
 from flows.rolling.changes import Changes
 from flows.rolling.progress import Progress
 from flows.shell import command_line
@@ -105,7 +104,7 @@ def _replan_command(job: Job, start: Minute) -> str:
         *(["--db", str(job.db)] if job.db else []),
         *flags_for(job.overrides),
     ]
-    if os.environ.get("DAX_NOW"):
+    if stated_now(zone):
         words += ["--now", as_argument(job.now, zone)]
     return command_line([*words, "--from", as_argument(start, zone) if start > job.now else "now"])
 

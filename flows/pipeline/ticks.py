@@ -31,7 +31,7 @@ def request_of_tick(tick: FlowRun, later: list[FlowRun], settings: Settings) -> 
     is_late = now - due > ON_TIME
     if any(is_late or each.start_time for each in later):
         return None
-    start = to_minute(due)
+    start = plant_clock.stated_now(settings.timezone) or to_minute(due)
     if is_late:
         log.warning(f"This run was due at {show(start, settings.timezone)}. It plans from now instead.")
         start = plant_clock.now(settings.timezone)

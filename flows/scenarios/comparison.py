@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from flows.scenarios.outcome import Failure, Outcome
-from flows.scenarios.proof import Difference, Work, difference, work_of
+from flows.scenarios.proof import Verdict, Work, difference, have_one_objective, work_of
 from flows.scenarios.study import Scenario
 
 _COMPARED = ("loads_planned", "busy_min", "paid_min", "utilisation")
@@ -17,6 +17,7 @@ COLUMNS = (
     *("work_min", "work_min_bound", "objective", "status", "pins_broken", "changes", "notes"),
     *_EXPECTED,
     *(f"{column}_change" for column in _EXPECTED),
+    "urgent_left",
 )
 
 
@@ -33,7 +34,7 @@ class Row:
 def compare(scenarios: Sequence[Scenario], outcomes: Sequence[Outcome | Failure]) -> list[Row]:
     """The base comes first. If it failed, the others keep their own figures and have no changes."""
     rows: list[Row] = []
-    base_work = None
+    base, base_work = scenarios[0], None
     for scenario, outcome in zip(scenarios, outcomes, strict=True):
         notes = notes_on(scenario, outcome)
         cells: dict[str, Any] = dict.fromkeys(COLUMNS)
@@ -41,13 +42,15 @@ def compare(scenarios: Sequence[Scenario], outcomes: Sequence[Outcome | Failure]
         if isinstance(outcome, Failure):
             rows.append(Row(scenario, None, notes, cells | {"status": "failed"}))
             continue
-        work = work_of(scenario.problem, outcome.result, scenarios[0].problem)
+        work = _work(scenario, outcome, base)
         cells |= _figures(scenario, outcome, work)
-        if not rows:
+        if scenario is base:
             base_work = work
-            cells |= _changes(cells, cells, None)
+            cells |= _changes(cells, cells) | _proven(0, 0, 0, "base")
+        elif base_work and have_one_objective(scenario.settings, base.settings):
+            cells |= _changes(cells, rows[0].cells) | _proven(*difference(work, base_work))
         elif base_work:
-            cells |= _changes(cells, rows[0].cells, difference(work, base_work))
+            cells |= _changes(cells, rows[0].cells) | {"verdict": str(Verdict.OTHER_OBJECTIVE)}
         rows.append(Row(scenario, outcome, notes, cells))
     return rows
 
@@ -57,6 +60,12 @@ def notes_on(scenario: Scenario, outcome: Outcome | Failure) -> tuple[str, ...]:
         return (f"It failed. {outcome.cause}", *scenario.notes)
     pins = (f"Load {left.load.name} is left out. {left.detail}" for left in outcome.broken_pins)
     return (*scenario.notes, *outcome.result.notes, *pins)
+
+
+def _work(scenario: Scenario, outcome: Outcome, base: Scenario) -> Work:
+    chances = {key: trip.on_time_chance for key, trip in outcome.forecast.trips.items()}
+    steady_chances = chances if scenario.settings.steady else None
+    return work_of(scenario.problem, outcome.result, base.problem, steady_chances, base.settings.goal)
 
 
 def _figures(scenario: Scenario, outcome: Outcome, work: Work) -> dict[str, Any]:
@@ -74,13 +83,16 @@ def _figures(scenario: Scenario, outcome: Outcome, work: Work) -> dict[str, Any]
         "objective": _tidy(result.objective),
         "status": result.status,
         "pins_broken": work.pins_broken,
+        "urgent_left": work.urgent_left,
     } | {column: _tidy(round(getattr(outcome.forecast, column), 3)) for column in _EXPECTED}
 
 
-def _changes(own: dict[str, Any], base: dict[str, Any], proven: Difference | None) -> dict[str, Any]:
-    """`proven` is None for the base itself."""
-    found, low, high, verdict = proven or (0, 0, 0, "base")
-    return {f"{column}_change": _tidy(own[column] - base[column]) for column in (*_COMPARED, *_EXPECTED)} | {
+def _changes(own: dict[str, Any], base: dict[str, Any]) -> dict[str, Any]:
+    return {f"{column}_change": _tidy(own[column] - base[column]) for column in (*_COMPARED, *_EXPECTED)}
+
+
+def _proven(found: float, low: float, high: float, verdict: str) -> dict[str, Any]:
+    return {
         "work_min_change": _tidy(found),
         "work_min_change_low": _tidy(low),
         "work_min_change_high": _tidy(high),

@@ -27,7 +27,7 @@ class Axis(NamedTuple):
 
 
 def write_page(path: Path, study: Study, rows: Sequence[Row]) -> None:
-    compared = [row.cells for row in rows if row.cells["verdict"]]
+    compared = [row.cells for row in rows if row.cells["work_min_change"] is not None]
     left = [Counter(each.reason for each in row.outcome.left_out) if row.outcome else None for row in rows]
     write_html(
         path,

@@ -27,6 +27,8 @@ VERDICTS = {
     "proven_equal": "proven equal",
     "within_gap": "within the gap",
     "pins_differ": "pins differ",
+    "ranks_differ": "ranks differ",
+    "other_objective": "other objective",
     None: "no base to compare with",
 }
 
@@ -65,7 +67,7 @@ def brief(row: Row) -> tuple[str, ...]:
     if not row.outcome:
         return (row.scenario.name, *[""] * len(_BRIEF_FIGURES), "failed")
     against = VERDICTS[cells["verdict"]]
-    if cells["verdict"] not in ("base", None):
+    if cells["verdict"] != "base" and cells["work_min_change"] is not None:
         span = proven_range(row)
         against = f"{signed(cells['work_min_change'])} min, {against}" + (span and f" ({span})")
     return (row.scenario.name, *(figure.format_map(cells) for figure in _BRIEF_FIGURES.values()), against)

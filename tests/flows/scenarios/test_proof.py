@@ -29,6 +29,9 @@ from tests.flows.scenarios.studies import scenarios_of
         (Work(80, 80, pins_broken=1), Work(100, 100), (-20, -20, -20, "proven_loss")),
         (Work(80, 80), Work(100, 100, pins_broken=1), (-20, -20, -20, "pins_differ")),
         (Work(120, 120), Work(100, 100, pins_broken=1), (20, 20, 20, "proven_gain")),
+        (Work(120, 120, urgent_left=1), Work(100, 100), (20, 20, 20, "ranks_differ")),
+        (Work(80, 80), Work(100, 100, loads_left=1), (-20, -20, -20, "ranks_differ")),
+        (Work(120, 120, loads_left=5), Work(100, 100, urgent_left=1), (20, 20, 20, "proven_gain")),
     ],
 )
 def test_a_difference_is_proven_only_when_one_plan_beats_the_other_bound(scenario, base, expected):
@@ -88,6 +91,28 @@ def test_expected_service_is_compared(tmp_path):
     )
 
 
+def test_a_steady_plan_is_not_ranked_against_one_on_paper(tmp_path):
+    cells = solved(tmp_path, "steady = true")
+    assert (cells["verdict"], cells["work_min_change"]) == ("other_objective", None)
+    assert cells["expected_kept_min_change"] is not None
+
+
+def test_a_steady_study_compares_kept_minutes_at_the_trip_times_of_the_base(tmp_path):
+    # Nothing is late in a shift of 17 hours, so both loads keep their 120 minutes, also on slower roads.
+    tables = {
+        "shifts": "driver_id,shift_start,shift_end\nAnn,2027-03-01 06:00,2027-03-01 23:00\n",
+        "orders": "order_id,customer_id,load_type,loads\nA,C,regular,2\n",
+    }
+    study = "[slow]\nscale_drive_times = 1.5\n[short]\nlengthen_shifts_min = -780"
+    scenarios = list(scenarios_of(tmp_path, study, {"steady": True}, **tables).values())
+    _, slow, short = (row.cells for row in compare(scenarios, list(map(solve_scenario, scenarios))))
+    assert (slow["expected_kept_min"], slow["work_min"]) == pytest.approx((300, 240), abs=0.5)
+    # Four hours hold both trips on paper, but any delay is overtime.
+    assert short["busy_min"] == 240
+    assert short["work_min"] == pytest.approx(short["expected_kept_min"], abs=2)
+    assert short["work_min_change"] < -10
+
+
 def test_without_a_base_the_others_keep_their_figures_and_claim_nothing(tmp_path):
     base, other = scenarios_of(tmp_path, "[s]").values()
     failed, kept = (row.cells for row in compare([base, other], [Failure("No."), solve_scenario(other)]))
@@ -121,3 +146,16 @@ def test_no_choice_of_trips_under_the_bound_does_more_work_than_claimed(seed):
 
     best = max(work(plan).found for plan in plans if objective(problem, plan) <= bound)
     assert best <= work(()).most + 1e-9
+
+    # The same for steady plans, with any chances and any costs, so also with a bound below zero.
+    def steady_work(trips, chances, kept):
+        return work_of(problem, Result(trips, "feasible", kept, bound, "", 0, "", ""), base, chances)
+
+    bound -= rng.choice((0, 200))
+    for plan in plans:
+        chances = {trip.load.key: rng.choice((1, rng.random())) for trip in plan}
+        on_time = sum(chances[trip.load.key] * objective(problem, [trip]) for trip in plan)
+        assert (
+            steady_work(plan, chances, min(on_time, bound)).found
+            <= steady_work((), {}, bound - 1e6).most + 1e-9
+        )

@@ -2,11 +2,12 @@
 
 import shutil
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 import pytest
 
-from dax_model import compiling
-from dax_model.compiling import entry_point
+from dax_model.compiling import cache, compiled, entry_point, inlined
 
 
 def double(number):
@@ -23,7 +24,7 @@ def compiles():
 @pytest.fixture
 def places(tmp_path, monkeypatch):
     folders = [tmp_path / "first", tmp_path / "second"]
-    monkeypatch.setattr(compiling, "_places", lambda: iter(folders))
+    monkeypatch.setattr(cache, "_places", lambda: iter(folders))
     assert compiles()
     return folders
 
@@ -39,7 +40,7 @@ def test_a_damaged_file_is_compiled_again(places, damage):
 
 
 def test_code_is_read_from_a_place_that_cannot_be_written(places, monkeypatch):
-    monkeypatch.setattr(compiling, "_writable_folder", lambda _: None)
+    monkeypatch.setattr(cache, "_writable_folder", lambda _: None)
     assert not compiles()
     shutil.move(*places)
     assert not compiles()
@@ -56,14 +57,14 @@ def test_a_lock_that_cannot_be_opened_is_done_without(places):
 
 
 def test_an_edit_renames_the_cache_of_the_packages_that_use_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(compiling, "_ROOT", tmp_path)
+    monkeypatch.setattr(cache, "_ROOT", tmp_path)
     header = "from dax_model.compiling import inlined\n"
     for package, source in (("low", header), ("high", header + "from dax_model.low.code import x\n")):
         (tmp_path / package).mkdir()
         (tmp_path / package / "code.py").write_text(source)
 
     def renamed_by_editing(file):
-        name_of = compiling._folder_name.__wrapped__
+        name_of = cache._folder_name.__wrapped__
         before = {package: name_of(tmp_path / package) for package in ("low", "high")}
         with (tmp_path / file).open("a") as source:
             source.write("x = 1\n")
@@ -72,3 +73,37 @@ def test_an_edit_renames_the_cache_of_the_packages_that_use_it(tmp_path, monkeyp
     assert renamed_by_editing("low/code.py") == ["low", "high"]
     assert renamed_by_editing("high/code.py") == ["high"]
     assert renamed_by_editing("low/plain.py") == []
+
+
+class Inner(NamedTuple):
+    factors: np.ndarray
+
+
+class Outer(NamedTuple):
+    numbers: np.ndarray
+    offset: int
+    inner: Inner
+
+
+@inlined
+def factor(inner, index):
+    return inner.factors[index]
+
+
+@compiled
+def scale(outer, index):
+    outer.numbers[index] = outer.numbers[index] * factor(outer.inner, index) + outer.offset
+
+
+def scale_both(outer):
+    scale(outer, 0)
+    scale(outer, 1)
+
+
+def test_named_tuples_reach_inner_functions_whole_also_from_the_cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "_places", lambda: iter([tmp_path]))
+    outer = Outer(np.array([1, 2]), 5, Inner(np.array([10, 100])))
+    for is_cached, numbers in ((False, [15, 205]), (True, [155, 20505])):
+        (function := entry_point(scale_both))(outer)
+        assert (bool(function.stats.cache_hits), outer.numbers.tolist()) == (is_cached, numbers)
+    assert len(scale.signatures) == 1

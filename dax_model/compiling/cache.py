@@ -1,4 +1,4 @@
-"""How functions are compiled with numba, and how their machine code is kept between runs."""
+"""Keeping machine code on disk between runs."""
 
 import getpass
 import hashlib
@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numba
 from filelock import FileLock
@@ -22,30 +22,9 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 from platformdirs import user_cache_path
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
 logger = logging.getLogger("dax.solve")
 
-# Compiled code allocates nothing, so reference counting is off: it would take most of the time.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_ROOT = Path(__file__).parent
-
-
-def compiled(function: Function) -> Function:
-    """Compile a function that other compiled functions call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-def inlined(function: Function) -> Function:
-    """Compile a small function into its callers."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-def entry_point(function: Function) -> Function:
-    """Compile a function that Python calls. It is kept on disk, and lets other threads run."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = MachineCodeCache(function)
-    return cast(Function, dispatcher)
+_ROOT = Path(__file__).parents[1]
 
 
 class MachineCodeCache(NullCache):
@@ -63,7 +42,6 @@ class MachineCodeCache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """The stored code, or None if numba must compile it. Other processes then wait until it is saved."""
-        context.refresh()
         file = self._file(signature, context.codegen())
         if (payload := _read(file)) is None:
             folder = _writable_folder(file)
@@ -95,14 +73,14 @@ class MachineCodeCache(NullCache):
             MachineCodeCache.announced = True
             often = "once" if can_be_kept else "on every run, since no cache folder can be written"
             logger.info(
-                f"Compiling the {self._source.parent.name}. This takes up to a minute and happens {often}."
+                f"Compiling the {self._source.parent.name}. This takes some seconds and happens {often}."
             )
 
 
 @cache
 def _folder_name(package: Path) -> str:
-    """A name that changes with the package's compiled modules, and with the modules that those import."""
-    sources: dict[Path, str] = {}
+    """A name that changes with the compiler, the compiled modules of `package`, and their imports."""
+    sources = {file: file.read_text("utf-8") for file in Path(__file__).parent.glob("*.py")}
     waiting = [file for file in package.glob("*.py") if _is_compiled(file.read_text("utf-8"))]
     while waiting:
         if (file := waiting.pop()) in sources or not file.is_file():

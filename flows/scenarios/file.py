@@ -44,6 +44,11 @@ def read_drafts(path: Path) -> tuple[list[Draft], list[str]]:
     return drafts, mistakes
 
 
+def as_written(value: object) -> str:
+    """A value as the file has it: `true`, not Python's `True`."""
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
 def _require_scenario(name: str, keys: object) -> None:
     if not isinstance(keys, dict):
         raise InputError("This is not a table. Start each scenario with its name in single brackets: [flu].")
@@ -102,4 +107,4 @@ def _label(value: object) -> str:
         return " ".join(map(_label, value.values()))
     if isinstance(value, list):
         return "+".join(map(_label, value)) or "none"
-    return str(value) if str(value).isprintable() else ascii(value)
+    return as_written(value) if str(value).isprintable() else ascii(value)

@@ -103,7 +103,7 @@ def _runner(scenarios: Sequence[Scenario], dask: str | None, jobs: int | None) -
     else:
         jobs = jobs or local.scenarios_at_once((each.settings for each in scenarios), usable_cores())
         log.info(f"{study}, {min(jobs, len(scenarios))} at a time.")
-        warm_up()
+        warm_up(steady=any(each.settings.steady for each in scenarios))
         with ThreadPoolTaskRunner[Any](max_workers=jobs) as threads, local.passing_on_interrupts():
             yield threads
 

@@ -14,7 +14,7 @@ from flows.ingest.config import read_config
 from flows.plant import Plant, read_plant
 from flows.scenarios.changes import read_changes
 from flows.scenarios.editing import apply_changes
-from flows.scenarios.file import Draft, read_drafts
+from flows.scenarios.file import Draft, as_written, read_drafts
 from flows.validate.findings import Findings
 
 _ONLY_FOR_RUNS = (
@@ -27,6 +27,7 @@ _ONLY_FOR_RUNS = (
     "learn_durations",
     "carry_days",
     "notice_min",
+    "run_time_limit_s",
 )
 
 
@@ -98,7 +99,7 @@ def _scenario(
         edit.problem,
         settings,
         description=changes.description,
-        changes="; ".join([*edit.done, *(f"{key} = {value}" for key, value in own.items())]),
+        changes="; ".join([*edit.done, *(f"{key} = {as_written(value)}" for key, value in own.items())]),
         notes=(*edit.notes, *_notes_on_settings(own, flags)),
     )
 
@@ -108,4 +109,4 @@ def _notes_on_settings(own: Mapping[str, Any], flags: Mapping[str, Any]) -> Iter
         if key in _ONLY_FOR_RUNS:
             yield f"{key} has no effect here, because a study plans the whole folder afresh as one horizon."
         elif flags.get(key, value) != value:
-            yield f"Its own {key} = {value} is used, not the flag's {flags[key]}."
+            yield f"Its own {key} = {as_written(value)} is used, not the flag's {as_written(flags[key])}."

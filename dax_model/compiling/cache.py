@@ -10,7 +10,7 @@ import sys
 import tempfile
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,17 @@ from platformdirs import user_cache_path
 logger = logging.getLogger("dax.solve")
 
 _ROOT = Path(__file__).parents[1]
+_waiting_for_a_compile: list[Callable[[], None]] = []
+
+
+@contextmanager
+def before_compiling(action: Callable[[], None]) -> Iterator[None]:
+    """Inside this, call `action` once if this process must compile code that it can then keep."""
+    _waiting_for_a_compile.append(action)
+    try:
+        yield
+    finally:
+        _waiting_for_a_compile.clear()
 
 
 class MachineCodeCache(NullCache):
@@ -51,6 +62,8 @@ class MachineCodeCache(NullCache):
                 with suppress(OSError):  # The lock only saves work, and it may be another user's.
                     self._lock.enter_context(FileLock(folder / f"{file.name}.lock"))
             if (payload := _read(file)) is None:
+                while folder and _waiting_for_a_compile:
+                    _waiting_for_a_compile.pop()()
                 return None
             self._lock.close()
         return CompileResult._rebuild(context, *pickle.loads(payload))

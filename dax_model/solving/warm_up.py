@@ -1,19 +1,37 @@
 """Getting the machine code ready before any clock starts."""
 
+import subprocess
+import sys
+from contextlib import ExitStack, suppress
 from functools import cache
+from pathlib import Path
 
 from dax_model.instance import Instance
 from dax_model.problem.plant import Line, Load, LoadType, Problem, Shift
-from dax_model.problem.settings import Settings
+from dax_model.problem.schedule import Trip
+from dax_model.problem.settings import Settings, usable_cores
 from dax_model.simulation.forecasting import forecast
+
+# -P keeps the working folder off the path, and the last entry finds a checkout that is not installed.
+_HELP = (
+    "import gc, sys; gc.disable(); sys.path.append(sys.argv[1]); "
+    "from dax_model.solving.warm_up import call_each_entry_point; call_each_entry_point({}, backwards=True)"
+)
 
 
 @cache
-def warm_up(steady: bool = False) -> None:
+def warm_up(steady: bool = True) -> None:
     """Compile the search, or load it from its cache. `solve` does this itself, outside its time limit.
 
-    With `steady`, the same goes for the steady search and the forecast.
+    Without `steady`, the steady search is left out.
     """
+    from dax_model.compiling.cache import before_compiling
+
+    with ExitStack() as stack, before_compiling(lambda: _start_helper(steady, stack)):
+        call_each_entry_point(steady)
+
+
+def call_each_entry_point(steady: bool, backwards: bool = False) -> None:
     from dax_model.bounds.lagrangian import Lagrangian
     from dax_model.search.chain import Chain
     from dax_model.search.from_instance import make_data
@@ -22,12 +40,28 @@ def warm_up(steady: bool = False) -> None:
     instance = Instance(Problem((load,), (Shift("driver", 0, 60),), (Line("line"),)), Settings())
     data = make_data(instance)
     chain = Chain(instance, data, seed=0)
-    chain.construct()
-    chain.advance(1, 1.0)
-    chain.polish()
-    next(Lagrangian(instance, data, held=()).improve())
+    calls = [
+        chain.construct,
+        lambda: chain.advance(1, 1.0),
+        chain.polish,
+        lambda: next(Lagrangian(instance, data, held=()).improve()),
+        lambda: forecast(instance.problem, [Trip(load, "driver", "line", 0)]),
+    ]
     if steady:
         from dax_model.steady.chain import SteadyChain
 
-        SteadyChain(instance, data, seed=0).settle(0)
-        forecast(instance.problem, instance.trips(chain.best))
+        calls.append(lambda: SteadyChain(instance, data, seed=0).settle(0))
+    for call in reversed(calls) if backwards else calls:
+        call()
+
+
+def _start_helper(steady: bool, stack: ExitStack) -> None:
+    """A second process compiles from the other end of the list, and the two meet in the cache."""
+    if usable_cores() > 1:
+        command = [sys.executable, "-P", "-c", _HELP.format(bool(steady)), str(Path(__file__).parents[2])]
+        silent = subprocess.DEVNULL
+        with suppress(OSError):
+            helper = stack.enter_context(
+                subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent)
+            )
+            stack.callback(helper.kill)

@@ -56,6 +56,17 @@ def test_a_lock_that_cannot_be_opened_is_done_without(places):
     assert not compiles()
 
 
+def test_a_helper_is_started_only_for_code_that_is_missing_and_can_be_kept(places, monkeypatch):
+    started = []
+    with cache.before_compiling(lambda: started.append("helper")):
+        assert (compiles(), started) == (False, [])
+        shutil.rmtree(places[0])
+        with monkeypatch.context() as patch:
+            patch.setattr(cache, "_writable_folder", lambda _: None)
+            assert (compiles(), started) == (True, [])
+        assert (compiles(), started) == (True, ["helper"])
+
+
 def test_an_edit_renames_the_cache_of_the_packages_that_use_it(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "_ROOT", tmp_path)
     header = "from dax_model.compiling import inlined\n"

@@ -40,7 +40,7 @@ def count_runs(plant: Path) -> int:
 
 
 def measure(plant: Path, saves: int, picture: Path | None) -> None:
-    command = [DAX, "serve", plant, "--watch", "--port", "0", "--cron", "0 5 29 2 *"]
+    command = [str(DAX), "serve", str(plant), "--watch", "--port", "0", "--cron", "0 5 29 2 *"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as serving, sync_playwright() as driver:
         try:
             assert any("Prefect UI" in line for line in serving.stdout or ())

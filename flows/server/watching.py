@@ -26,6 +26,7 @@ from flows.console import set_up_console
 from flows.ingest.config import read_config
 from flows.ingest.quiet_files import StillBeingWritten
 from flows.pipeline.flow import UnsafePlan, plan_plant
+from flows.plant import read_plant
 from flows.server.api import first_line, prefect_api, reporting_to, trouble_reaching
 from flows.server.changes import InputChanges
 from flows.server.child import stop_request
@@ -42,6 +43,7 @@ log = logging.getLogger("dax.watch")
 def main(folder: str, db: str, strict: bool, settings: dict[str, Any]) -> None:
     set_up_console()
     warm_up()
+    _rehearse(Path(folder), settings)
     changes = InputChanges(Path(folder), Path(db))
     gc.freeze()
     print("Ready.", flush=True)
@@ -69,6 +71,12 @@ def replan(url: str, folder: Path, strict: bool, overrides: Mapping[str, Any]) -
         cause = error if isinstance(error, DaxError | OSError) else repr(error)
         log.warning(f"{folder.name} was not planned again: {cause}")
     return True
+
+
+def _rehearse(folder: Path, overrides: Mapping[str, Any]) -> None:
+    """Read the folder once. Pandera and others load much of their code only when it is first used."""
+    with suppress(DaxError, OSError):
+        read_plant(folder, overrides)
 
 
 def _settings(folder: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from dax_model.problem.clock import DAY_MIN, Minute, to_datetime, to_minute
 from dax_model.problem.plant import Customer, Load, Period
+from dax_model.problem.settings import Settings
 
 LONGEST_WAIT_MIN = 4 * 60
 """A truck that is earlier than this is taken to be let in, and not to wait for the gate."""
@@ -31,7 +32,7 @@ class Attempt:
     reported: Reported
     planned_start: Minute | None
     now: Minute
-    timezone: str
+    settings: Settings
 
     @property
     def load_start(self) -> Minute:
@@ -64,13 +65,17 @@ class Attempt:
 
     @property
     def late_min(self) -> int | None:
-        """With no reported arrival it is unknown, unless the truck was done before the gate closed."""
+        """With no reported arrival it is unknown, unless the truck was done before the gate closed.
+
+        Under `gate_rule = "unloaded"`, the end of unloading counts where it is reported.
+        """
         _, _, arrival, unloaded, back, _ = self.reported
-        if (moment := arrival or unloaded or back) is None:
+        counts = unloaded if unloaded and self.settings.gate_rule == "unloaded" else arrival
+        if (moment := counts or unloaded or back) is None:
             return None
         closes = self.load.gate_close
         late = max(0 if closes is None else moment - closes, self._after_gate_hours(moment), 0)
-        return None if late and arrival is None else late
+        return None if late and counts is None else late
 
     @property
     def real_loading_min(self) -> int | None:
@@ -121,11 +126,12 @@ class Attempt:
 
     def _gate_hours(self, near: Minute) -> Iterator[Period]:
         """The customer's opening periods on the days around a time."""
-        zone = ZoneInfo(self.timezone)
-        for opens, closes in self.customer.gate_hours:
-            for days in (-1, 0, 1):
-                day = datetime.combine(
-                    to_datetime(near, self.timezone).date() + timedelta(days), time(), zone
-                )
+        if not self.customer.has_gate_hours:
+            return
+        zone, today = ZoneInfo(self.settings.timezone), to_datetime(near, self.settings.timezone).date()
+        around = 7 if self.customer.gate_hours_by_weekday else 1
+        for days in range(-around, around + 1):
+            day = datetime.combine(today + timedelta(days), time(), zone)
+            for opens, closes in self.customer.hours_on(day.weekday()):
                 ends = (opens, closes if closes >= opens else closes + DAY_MIN)
                 yield Period(*(to_minute(day + timedelta(minutes=end)) for end in ends))

@@ -30,12 +30,14 @@ def apply_actuals(
     connection: DuckDBPyConnection, run_id: int, now: Minute, settings: Settings
 ) -> Minute | None:
     """Store new and changed facts in place of their trips. Gives the first start that this concerns."""
-    starts = [_store_attempts(connection, run_id, now, settings.timezone), _follow_trucks(connection, now)]
+    starts = [_store_attempts(connection, run_id, now, settings), _follow_trucks(connection, now)]
     starts.append(_withdraw_unstarted(connection, run_id, now, settings))
     return min(filter(None, starts), default=None)
 
 
-def _store_attempts(connection: DuckDBPyConnection, run_id: int, now: Minute, timezone: str) -> Minute | None:
+def _store_attempts(
+    connection: DuckDBPyConnection, run_id: int, now: Minute, settings: Settings
+) -> Minute | None:
     touched = "SELECT DISTINCT order_id, load_no FROM actuals WHERE run_id = ?"
     [(count,)] = connection.execute(f"CREATE OR REPLACE TEMP TABLE touched AS {touched}", [run_id]).fetchall()
     if not count:
@@ -49,7 +51,7 @@ def _store_attempts(connection: DuckDBPyConnection, run_id: int, now: Minute, ti
     reports = [dict(zip(names, row, strict=True)) for row in rows]
     first = min(filter(None, (report[name] for report in reports for name in Reported._fields)), default=now)
     plant = read_problem(connection, "(FROM ordered_loads LIMIT 0)", first - DAY_MIN)
-    deliveries = [_delivery(report, plant, now, timezone) for report in reports]
+    deliveries = [_delivery(report, plant, now, settings) for report in reports]
     connection.execute(
         f"""UPDATE schedule_history t SET superseded_by = {run_id:d} FROM reports r
         WHERE t.superseded_by IS NULL AND (t.order_id, t.load_no) = (r.order_id, r.load_no)
@@ -64,13 +66,13 @@ def _store_attempts(connection: DuckDBPyConnection, run_id: int, now: Minute, ti
     )
 
 
-def _delivery(report: dict[str, Any], plant: Problem, now: Minute, timezone: str) -> dict[str, Any]:
+def _delivery(report: dict[str, Any], plant: Problem, now: Minute, settings: Settings) -> dict[str, Any]:
     row: dict[str, Any] = defaultdict(lambda: None, report, truck_is_unknown=False)
     if report["outcome"] == "not_started":
         return row
     load = Load(**{name: report[name] for name in LOAD_COLUMNS})
     reported = Reported(*(report[name] for name in Reported._fields))
-    attempt = Attempt(load, plant.customer_of(load), reported, report["planned_start"], now, timezone)
+    attempt = Attempt(load, plant.customer_of(load), reported, report["planned_start"], now, settings)
 
     # With no truck reported, it is that of the driver's shift, or else the planned one.
     near = (plant.shift_at(report["driver_id"], attempt.load_start + 60 * hours) for hours in _HOURS_OFF)

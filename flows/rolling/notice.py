@@ -23,7 +23,7 @@ def starting_soon(
     keys = {*progress.plant.pin_by_key, *(trip.load.key for trip in (*fixed, *soon))}
     problem = problem_around(with_loads(progress.plant, keys), earlier, fixed, horizon, settings)
     quick = settings.replace(
-        change_penalty_min=_NEVER_WORTH_A_MOVE, time_limit_s=min(settings.time_limit_s, 1)
+        change_penalty_min=_NEVER_WORTH_A_MOVE, time_limit_s=min(settings.time_limit_s, 1), steady=False
     )
     previous = [trip for trip in soon if trip.load.key in problem.load_by_key]
     moved = set(previous).difference(solve(problem, quick, previous=previous).trips)

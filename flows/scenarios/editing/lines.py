@@ -21,6 +21,6 @@ def add_lines(edit: Edit, new_lines: list[NewLine]) -> None:
     for new in new_lines:
         if (line_id := new.line_id or next(unused)) in lines:
             raise InputError(f"There is a line {line_id!r} already. To replace it, remove it as well.")
-        lines[line_id] = Line(**new.model_dump() | {"line_id": line_id})
+        lines[line_id] = Line(line_id, **new.model_dump(exclude={"line_id"}))
         added.append(line_id + (f" (capacity {new.capacity})" if new.capacity > 1 else ""))
     edit.change(f"with {named('line', added)}", lines=lines.values())

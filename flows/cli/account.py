@@ -8,17 +8,14 @@ from zoneinfo import ZoneInfo
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.wording import counted
-from flows.ingest.config import PlantConfig
-from flows.ingest.headers import Headers
-from flows.ingest.raw import RawTable
-from flows.validate.findings import Findings, count_rows, describe, listed, shown
+from flows.validate.findings import FileColumns, Findings, count_rows, describe, listed, shown
 from flows.validate.valid import Valid
 from schemas.tables import TABLES
 
 
 def as_text(connection: DuckDBPyConnection, valid: Valid) -> str:
     findings, timezone = valid.findings, valid.config.settings.timezone
-    lines = ["Read", *(line for raw in valid.files.tables for line in _file(raw, valid.config))]
+    lines = ["Read", *(line for file in findings.files for line in describe_file(file))]
     lines += [f"  {note}" for note in findings.notes]
     lines += ["", f"Understood, with times in {timezone}"]
     lines += [f"  {line}" for line in _totals(connection, timezone)]
@@ -45,6 +42,10 @@ def as_json(findings: Findings, tables: object = None) -> str:
         "rejected": rejected.where(rejected.notna(), None).to_dict("records"),
         "warnings": findings.warnings,
         "notes": findings.notes,
+        "files": [
+            {name: value for name, value in file._asdict().items() if name != "doubts"}
+            for file in findings.files
+        ],
     }
     return json.dumps(document, indent=2)
 
@@ -63,18 +64,13 @@ def current_tables(connection: DuckDBPyConnection, timezone: str) -> dict[str, l
     return tables
 
 
-def _file(raw: RawTable, config: PlantConfig) -> list[str]:
-    written = raw.headers
-    found = Headers(TABLES[raw.table], config.columns).match(written)
-    lines = [f"  {raw.file}: {counted(raw.row_count, 'row')} of {raw.table}"]
-    if renamed := [
-        f"{shown(written[at[0]])} as {name}" for name, at in found.items() if written[at[0]] != name
-    ]:
-        lines.append(f"    columns: {', '.join(renamed)}")
-    used = {place for places in found.values() for place in places}
-    if ignored := [shown(header) for place, header in enumerate(written) if header and place not in used]:
-        lines.append(f"    ignored: {listed(ignored, 30)}")
-    return lines
+def describe_file(file: FileColumns) -> list[str]:
+    read = [name if header == name else f"{shown(header)} as {name}" for name, header in file.read.items()]
+    columns = {"columns": read, "kept": list(map(shown, file.kept)), "ignored": list(map(shown, file.unread))}
+    return [
+        f"  {file.file}: {counted(file.rows, 'row')} of {file.table}",
+        *(f"    {label}: {listed(names, 60)}" for label, names in columns.items() if names),
+    ]
 
 
 def _totals(connection: DuckDBPyConnection, timezone: str) -> list[str]:

@@ -17,6 +17,8 @@ timezone = "UTC"
 # From day to day.
 replan = "on_change"          # plan again from now whenever the inputs have changed
 shift_updates = "by_driver"   # a shifts file changes only the drivers that it names
+carry_days = 2                # offer a load that missed its window again, on this many later days
+steady = true                 # plan for a day with delays, not for the best day on paper
 
 # Planning. These are the defaults: remove the # to change one.
 # slot_min = 5                    # trips start on this grid of minutes
@@ -72,7 +74,7 @@ def _template(table: Table) -> str:
     """The table's examples, under a header with every column that is stored."""
     examples = list(csv.DictReader(map(str.strip, table.examples.splitlines())))
     names = [
-        column.name for column in table.columns if column.stored or column.name in table.examples.split(",")
+        column.name for column in table.in_files if column.stored or column.name in table.examples.split(",")
     ]
     text = io.StringIO()
     writer = csv.DictWriter(text, names, lineterminator="\n")

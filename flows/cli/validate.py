@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+from itertools import chain
 from pathlib import Path
 
 log = logging.getLogger("dax.intake")
@@ -22,8 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dax_model.problem.errors import DaxError, InputError
-    from flows.cli.account import as_json, problems_as_text
+    from dax_model.problem.errors import InputError
+    from flows.cli.account import as_json, describe_file, problems_as_text
     from flows.validate.findings import Findings, InvalidInput
 
     try:
@@ -31,10 +32,10 @@ def run(args: argparse.Namespace) -> int:
     except InvalidInput as error:
         if args.json:
             print(as_json(error.findings))
-        for note in error.findings.notes:
-            log.info("%s", note)
+        for line in chain(*map(describe_file, error.findings.files), error.findings.notes):
+            log.info("%s", line)
         raise InputError("\n".join([*error.findings.stops, *problems_as_text(error.findings)])) from None
-    except (DaxError, OSError, MemoryError) as error:
+    except Exception as error:
         if args.json:
             print(as_json(Findings(stops=str(error).splitlines() or [type(error).__name__])))
         raise

@@ -16,8 +16,8 @@ __all__ = ["Files", "ingest"]
 def ingest(connection: DuckDBPyConnection, run_id: int, folder: Path, config: PlantConfig) -> Files:
     """Store the rows of the folder's tables in `raw_rows`. `validate` reports the unreadable files."""
     files = Files()
-    for raw, cells in read_tables(folder, config, files):
-        store_cells(connection, run_id, raw.table, raw.file, raw.digest, cells)
+    for raw, rows in read_tables(folder, config, files):
+        store_cells(connection, run_id, raw.table, raw.file, raw.digest, raw.distinct_headers, rows)
         files.tables.append(raw)
     files.tables.sort(key=lambda raw: (list(TABLES).index(raw.table), raw.edition, raw.file))
     return files

@@ -9,12 +9,16 @@ from typing import Any
 
 from dax_model.problem.errors import InputError
 from dax_model.problem.settings import Settings, suggest
+from flows.cells import BadCell
+from flows.cells.shifts import read_shift
+from flows.cells.words import read_word, word_key
 from flows.ingest.readers import Unreadable, read_content
 from flows.ingest.readers.encoding import decode
-from schemas.tables import SCHEDULE, TABLES, squeeze
+from schemas.tables import LOAD_TYPES, SCHEDULE, TABLES, squeeze
 
 CONFIG_FILE = "dax.toml"
 IGNORE = "ignore"
+KEEP = "keep"
 
 _VOCABULARIES = {
     column.words.section: list(column.words.spellings)
@@ -37,6 +41,11 @@ class PlantConfig:
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     words: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """By section, such as `load_types`."""
+    keep: Mapping[str, list[str]] = field(default_factory=dict)
+    """By table, the headers of the columns that are carried along as text."""
+    shift_codes: Mapping[str, str] = field(default_factory=dict)
+    default_load_type: str | None = None
+    truck_capacity: float | None = None
 
 
 def read_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> PlantConfig:
@@ -61,7 +70,8 @@ def read_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> Pla
     if mistakes:
         raise InputError("\n".join(mistakes))
     words = {section: understood.pop(section) for section in _VOCABULARIES if section in understood}
-    return PlantConfig(**understood, words=words)
+    columns, keep = understood.pop("columns", ({}, {}))
+    return PlantConfig(**understood, columns=columns, keep=keep, words=words)
 
 
 def require_folder(folder: Path) -> Path:
@@ -141,20 +151,53 @@ def _words(section: object, ours: Collection[str], key_of: Callable[[str], str])
     return words
 
 
-def word_key(word: str) -> str:
-    """How a word such as a load type is looked up. Signs count, since `med+` and `med-` may be opposites."""
-    return " ".join(word.casefold().split())
-
-
-def _columns(sections: object) -> dict[str, dict[str, str]]:
+def _columns(sections: object) -> tuple[dict[str, dict[str, str]], dict[str, list[str]]]:
+    """The mappings, and the lists of `keep`."""
     tables = TABLES | {SCHEDULE.name: SCHEDULE}
     if not isinstance(sections, dict):
         raise ValueError("use a section for each table, such as [columns.orders].")
     for name in sections.keys() - tables.keys():
         raise ValueError(f"[columns.{name}] names no table.{suggest(name, tables)}")
-    return {
-        name: _words(section, [*tables[name].names, IGNORE], squeeze) for name, section in sections.items()
-    }
+    mappings, kept = {}, {}
+    for name, section in sections.items():
+        if isinstance(section, dict) and KEEP in section:
+            if "details" not in tables[name].names:
+                raise ValueError(f"{KEEP} is for [columns.orders] and [columns.customers] only.")
+            headers, section = section[KEEP], {key: value for key, value in section.items() if key != KEEP}
+            kept[name] = [str(header) for header in (headers if isinstance(headers, list) else [headers])]
+        mappings[name] = _words(
+            section, [*(column.name for column in tables[name].in_files), IGNORE], squeeze
+        )
+    return mappings, kept
+
+
+def _shift_codes(section: object) -> dict[str, str]:
+    if not isinstance(section, dict):
+        raise ValueError('it must be a section of its own, with lines such as E = "06:00-14:00".')
+    codes: dict[str, str] = {}
+    for code, meaning in section.items():
+        try:
+            read_shift(str(meaning), {})
+        except BadCell:
+            raise ValueError(
+                f'{code} = {meaning!r} is neither hours such as "06:00-14:00" nor "off".'
+            ) from None
+        if codes.setdefault(word_key(code), str(meaning)) != str(meaning):
+            raise ValueError(f"{code!r} is given two meanings. Codes match in any case.")
+    return codes
+
+
+def _load_type(value: object) -> str:
+    try:
+        return read_word(f"{value} ", LOAD_TYPES, {})
+    except BadCell:
+        raise ValueError(f"{value!r} is not one of {', '.join(LOAD_TYPES.spellings)}.") from None
+
+
+def _truck_capacity(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < float("inf"):
+        raise ValueError(f"{value!r} is not a number above 0. Give it in the unit of the column quantity.")
+    return float(value)
 
 
 _READING_KEYS: dict[str, Callable[[object], Any]] = {
@@ -163,5 +206,8 @@ _READING_KEYS: dict[str, Callable[[object], Any]] = {
     "encoding": _encoding,
     "cron": _cron,
     "columns": _columns,
+    "shift_codes": _shift_codes,
+    "default_load_type": _load_type,
+    "truck_capacity": _truck_capacity,
     **{name: partial(_words, ours=ours, key_of=word_key) for name, ours in _VOCABULARIES.items()},
 }

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from hashlib import sha256
 from pathlib import Path
 
-import pandas as pd
+import pyarrow
 
 from flows.ingest.config import PlantConfig, require_folder
 from flows.ingest.headers import Headers
 from flows.ingest.names import edition_of, is_spare_copy, table_named, table_nearly_named
-from flows.ingest.raw import Files, RawTable, header_of, raw_table
+from flows.ingest.raw import Files, RawTable, grid_of, header_of, raw_table
 from flows.ingest.readers import SUFFIXES, WORKBOOK_SUFFIXES, Sheet, Unreadable, read_content, read_sheets
-from schemas.tables import TABLES
+from schemas.tables import TABLES, squeeze
 
 # Headers that mark what DAX itself writes: trips, the sheet by line, loads left out, and a study's table.
 _ONLY_IN_RESULTS = (
@@ -23,7 +23,7 @@ _ONLY_IN_RESULTS = (
 _MAY_BE_LIKE_A_PLAN = {"pins": (), "actuals": _ONLY_IN_RESULTS[2:]}
 
 
-def read_tables(folder: Path, config: PlantConfig, files: Files) -> Iterator[tuple[RawTable, pd.DataFrame]]:
+def read_tables(folder: Path, config: PlantConfig, files: Files) -> Iterator[tuple[RawTable, pyarrow.Table]]:
     """Each table of the folder with its cells. What is passed over or cannot be read is noted in `files`."""
     paths, spares = _candidates(folder)
     for path in filter(_holds_tables, spares):
@@ -87,7 +87,7 @@ def _holds_tables(path: Path) -> bool:
 
 def _tables_in(
     path: Path, table: str | None, config: PlantConfig, files: Files
-) -> Iterator[tuple[RawTable, pd.DataFrame]]:
+) -> Iterator[tuple[RawTable, pyarrow.Table]]:
     """`table` is the one that the file is named for, if any."""
 
     def choose(names: list[str]) -> list[str]:
@@ -96,46 +96,94 @@ def _tables_in(
         return [name for name in names if table or table_named(name)]
 
     content = read_content(path)
-    headers = {name: Headers(spec, config.columns) for name, spec in TABLES.items()}
+    headers = {name: Headers(spec, config) for name, spec in TABLES.items()}
     is_header = headers[table].knows if table else bool
     sheets = read_sheets(content, choose=choose, is_header=is_header, code_page=config.encoding)
-    tables = _table_of_each(sheets, headers[table] if table else None)
+    place = {
+        sheet.name: _name(path) if table and len(sheets) == 1 else f"{_name(path)}[{sheet.name}]"
+        for sheet in sheets
+    }
+    tables = _table_of_each(sheets, headers, table)
+    for sheet, why in _misleading_sheets(sheets, tables, headers):
+        files.warnings.append(f"{place[sheet.name]} is not read, because {why}")
+        sheets = [other for other in sheets if other is not sheet]
+        tables.pop(sheet.name, None)
     digest = sha256(content)
     digest.update((config.encoding or "").encode())
     for sheet in sheets:
-        file = _name(path) if table and len(sheets) == 1 else f"{_name(path)}[{sheet.name}]"
-        name = tables.get(sheet.name)
+        file, name = place[sheet.name], tables.get(sheet.name)
         if name is None or _is_something_else(sheet, headers[name], path):
-            files.notes.extend([f"{file} is not read as a table."] if sheet.rows else [])
-        elif not sheet.rows and not TABLES[name].required:
+            files.notes.extend([f"{file} is not read as a table."] if sheet.head else [])
+        elif not sheet.head and not TABLES[name].required:
             if not sheet.name:  # A blank sheet is a template; a blank file may be a failed export.
                 files.warnings.append(f"{file} is empty, and not read. To list nothing, keep the header row.")
         else:
             label = f"{path.stem} {sheet.name}" if len(tables) > 1 or not table else path.stem
             digest.update(sheet.name.encode())
+            files.warnings.extend(f"{file}, {warning}" for warning in sheet.warnings)
+            files.notes.extend([f"{file} is a hidden sheet, and is read."] if sheet.is_hidden else [])
             yield raw_table(
                 sheet, headers[name], file=file, digest=digest.hexdigest(), edition=edition_of(label, name)
             )
 
 
-def _table_of_each(sheets: list[Sheet], own: Headers | None) -> dict[str, str]:
+def _table_of_each(sheets: list[Sheet], headers: dict[str, Headers], table: str | None) -> dict[str, str]:
     """Sheets go by their names. In a file that is named for a table, failing that, by their headers."""
     sheets = [sheet for sheet in sheets if not is_spare_copy(sheet.name)] or sheets
-    tables = {sheet.name: table for sheet in sheets if (table := table_named(sheet.name))}
+    tables = {sheet.name: named for sheet in sheets if (named := table_named(sheet.name))}
+    for sheet in filter(lambda sheet: _holds_order_lines(sheet, tables, headers), sheets):
+        if "orders" not in tables.values() and headers["orders"].is_complete(
+            header_of(sheet, headers["orders"])
+        ):
+            tables[sheet.name] = "orders"
+    own = headers[table] if table else None
     if own and own.table.name not in tables.values():
         others = [sheet for sheet in sheets if sheet.name not in tables]
-        fitting = [sheet for sheet in others if own.is_complete(header_of(sheet, own))]
+        fitting = [sheet for sheet in others if own.is_complete(header_of(sheet, own)) or grid_of(sheet, own)]
         if own.table.name == "pins":  # Every sheet of an exported plan would fit.
             fitting = fitting[:1]
-        filled = [sheet for sheet in others if sheet.rows]
+        filled = [sheet for sheet in others if sheet.head]
         tables |= {sheet.name: own.table.name for sheet in fitting or filled[:1] or others[:1]}
     return tables
+
+
+def _holds_order_lines(sheet: Sheet, tables: dict[str, str], headers: dict[str, Headers]) -> bool:
+    """To an ERP system, "Lines" are the items of orders."""
+    orders = headers["orders"]
+    if tables.get(sheet.name) != "lines":
+        return False
+    cells = (cell for cell in header_of(sheet, orders) if squeeze(cell) != "id")
+    return "order_id" in orders.match(list(cells))
+
+
+def _misleading_sheets(
+    sheets: list[Sheet], tables: dict[str, str], headers: dict[str, Headers]
+) -> list[tuple[Sheet, str]]:
+    """The sheets that would be taken for a table but should not be, each with the reason and the remedy."""
+    shown = {tables.get(sheet.name) for sheet in sheets if not sheet.is_hidden}
+    return [
+        *(
+            (sheet, "it is hidden. Show the sheet if it counts, and otherwise delete it.")
+            for sheet in sheets
+            if sheet.is_hidden and sheet.name in tables and tables[sheet.name] in shown
+        ),
+        *(
+            (
+                sheet,
+                "it holds the lines of orders, and not loading lines. If each is a delivery, export "
+                "the orders "
+                "with a row for each line and its number as `item`. Otherwise rename the sheet.",
+            )
+            for sheet in sheets
+            if _holds_order_lines(sheet, tables, headers)
+        ),
+    ]
 
 
 def _is_something_else(sheet: Sheet, headers: Headers, path: Path) -> bool:
     """Prose in orders_notes.txt, or a plan that was exported as orders_today.csv."""
     header = header_of(sheet, headers)
-    if path.suffix.lower() == ".txt" and header and not headers.match(header):
+    if path.suffix.lower() == ".txt" and header and not headers.match(header) and not grid_of(sheet, headers):
         return True
     return any(
         marks.issubset(header) for marks in _MAY_BE_LIKE_A_PLAN.get(headers.table.name, _ONLY_IN_RESULTS)

@@ -1,36 +1,41 @@
 """Which header of a file stands for which column of its table."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, lru_cache
 
-from flows.ingest.config import IGNORE
+from flows.ingest.config import IGNORE, PlantConfig
 from schemas.tables import Table, squeeze
 
-_UNIT = re.compile(r"(?:in)?(?:minutes|mins|min|hmm|hhmm|hours|hrs|hr|h)$")
+_UNITS = {
+    "duration": re.compile(r"(?:in)?(?:minutes|mins|min|hmm|hhmm|hours|hrs|hr|h)$"),
+    "number": re.compile(r"(?<=qty|ity)(?:in)?(?:t|to|mt|tons?|tonnes?|kg|lbs?|m3|l)$"),
+}
 _REMARK = re.compile(r"\((?:optional|required|one.?way|local(?: time)?|[ymdh:./ -]{5,})\)", re.IGNORECASE)
 
 
 class Headers:
     """Knows the names of one table's columns: its own, common ones, and those of `[columns.TABLE]`."""
 
-    def __init__(self, table: Table, mappings: Mapping[str, Mapping[str, str]]) -> None:
-        self.table = table
-        self._mapped = mappings.get(table.name, {})
+    def __init__(self, table: Table, config: PlantConfig) -> None:
+        self.table, self.config = table, config
+        self._mapped = config.columns.get(table.name, {})
 
     def meaning(self, header: str) -> tuple[int, str] | None:
         """How weakly the header names a column (0 is surest), and that column."""
-        if header and (mapped := self._mapped.get(squeeze(header))):
+        if not 0 < len(header) < 200:
+            return None
+        if self._mapped and (mapped := self._mapped.get(squeeze(header))):
             return None if mapped == IGNORE else (0, mapped)
-        known, word = _known_names(self.table), squeeze(_REMARK.sub("", header))
-        if word in known:
-            return known[word]
-        bare = known.get(_UNIT.sub("", word))
-        return (2, bare[1]) if bare and bare[1].endswith("_min") else None
+        return _usual_meaning(self.table, header)
 
     def knows(self, header: str) -> bool:
-        return len(header) < 200 and self.meaning(header) is not None
+        return self.meaning(header) is not None
+
+    def is_settled(self, header: str) -> bool:
+        """Whether dax.toml maps or ignores the header."""
+        return squeeze(header) in self._mapped
 
     def match(self, headers: Sequence[str]) -> dict[str, list[int]]:
         """For each column that is there, the positions of the headers that name it best."""
@@ -42,14 +47,23 @@ class Headers:
                 found.setdefault(column, []).append(at)
         return found
 
+    def missing(self, found: Collection[str]) -> list[str]:
+        """The required columns that are not `found`, and for which no other column or setting stands in."""
+        settings = ["default_load_type"] if self.config.default_load_type else []
+        return [
+            column.name
+            for column in self.table.columns
+            if column.required and column.name not in found and column.unless not in (*found, *settings)
+        ]
+
     def is_complete(self, headers: Sequence[str]) -> bool:
-        found = self.match(headers)
-        return all(column.name in found for column in self.table.columns if column.required)
+        return not self.missing(self.match(headers))
 
     def suspects(self, headers: Sequence[str]) -> dict[str, str]:
         """The unknown headers that look meant for a column that is not there, each with that column."""
         found = self.match(headers)
-        absent = [column for column in self.table.columns if column.name not in found]
+        absent = [column for column in self.table.in_files if column.name not in found]
+        absent = [column for column in absent if column.name != "quantity" or "loads" not in found]
         names = {squeeze(column.name): column.name for column in absent}
         has_times = not found.keys().isdisjoint(("gate_open", "gate_close", "delivery_date"))
         hints = {
@@ -60,10 +74,10 @@ class Headers:
         }
         suspects = {}
         for header in headers:
-            if self.meaning(header) is None and squeeze(header) not in self._mapped:
+            if self.meaning(header) is None and not self.is_settled(header):
                 word = squeeze(header)
                 near = get_close_matches(word, names, n=1, cutoff=0.85)
-                near += [name for name in names if sorted(name) == sorted(word)]
+                near += [name for name in names if len(name) > 4 and sorted(name) == sorted(word)]
                 near += [name for name in names if len(name) > 6 and name in word]
                 if column := hints.get(word) or (near and names[near[0]]):
                     suspects[header] = column
@@ -72,15 +86,27 @@ class Headers:
 
 def counts_hours(header: str) -> bool:
     """Whether the header of a duration says that it is in hours, as `Drive (h)` does."""
-    return bool(
-        re.search(r"(?:^|[\W_])(?:hours|hrs|hr|h)[\s)\]]*$|[a-z](?-i:Hours|Hrs)$", header, re.IGNORECASE)
+    in_hours = re.search(
+        r"(?:^|[\W_])(?:hours?|hrs?|h|std|stunden)(?:[\W_]|$)|[a-z](?-i:Hours|Hrs)", header, re.I
     )
+    return bool(in_hours) and not re.search(r"(?:^|[\W_])(?:minutes|minuten|mins?)(?:[\W_]|$)", header, re.I)
+
+
+@lru_cache(maxsize=4096)
+def _usual_meaning(table: Table, header: str) -> tuple[int, str] | None:
+    known, word = _known_names(table), squeeze(_REMARK.sub("", header))
+    if word in known:
+        return known[word]
+    for kind, unit in _UNITS.items():
+        if (bare := known.get(unit.sub("", word))) and table[bare[1]].kind == kind:
+            return 2, bare[1]
+    return None
 
 
 @cache
 def _known_names(table: Table) -> dict[str, tuple[int, str]]:
     known: dict[str, tuple[int, str]] = {}
-    for column in table.columns:
+    for column in table.in_files:
         known |= {word: (4 if word.endswith("name") else 3, column.name) for word in column.loosely.split()}
         known |= dict.fromkeys(column.synonyms.split(), (2, column.name))
         known[squeeze(column.name)] = (1, column.name)

@@ -38,6 +38,10 @@ def table_nearly_named(name: str) -> str | None:
     """The table that a name such as `line_capcity` or `March orders` may be meant for."""
     names = {squeeze(table): table for table in TABLES}
     word = squeeze(name)
+    if word.endswith(("orderlines", "orderitems")):
+        return "orders"
+    if "roster" in word or word.startswith("rota"):
+        return "shifts"
     near = get_close_matches(word, names, n=1, cutoff=0.82) or [name for name in names if word.endswith(name)]
     return names[near[0]] if near else None
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 
 import numpy as np
-import pandas as pd
+import pyarrow
+import pyarrow.compute
 
 from flows.ingest.headers import Headers
 from flows.ingest.names import Edition
 from flows.ingest.readers import Dialect, Sheet, Unreadable
-
-_HEADER_WITHIN_ROWS = 100
+from flows.ingest.rosters import Direction, direction_of_dates
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class RawTable:
     """What is known of one file or sheet beside its cells, which are in `raw_rows`.
 
     `headers` are the file's own. `lengths` has the number of cells that each row had in the file.
+    A roster grid has `dates_run`, and is stored whole, with its first row as `headers`.
     """
 
     table: str
@@ -28,6 +29,18 @@ class RawTable:
     lengths: np.ndarray
     dialect: Dialect
     edition: Edition
+    dates_run: Direction | None = None
+
+    @property
+    def distinct_headers(self) -> list[str]:
+        """A name for each column, also where the header is empty or repeated."""
+        labels: dict[str, None] = {}
+        for number, header in enumerate(self.headers + [""] * (self.width - len(self.headers)), 1):
+            label = header or f"(column {number})"
+            while label in labels:
+                label += f" (column {number})"
+            labels[label] = None
+        return list(labels)
 
     @property
     def row_count(self) -> int:
@@ -50,48 +63,37 @@ class Files:
 
 def raw_table(
     sheet: Sheet, headers: Headers, *, file: str, digest: str, edition: Edition
-) -> tuple[RawTable, pd.DataFrame]:
-    """The part of a sheet from its header row down. The index of the cells is the row number."""
-    if not sheet.rows:
+) -> tuple[RawTable, pyarrow.Table]:
+    """The part of a sheet from its header row down, with a row_number and the cells of each row."""
+    if not sheet.head:
         raise Unreadable("It is empty. If it is still being written, wait; a table needs its header row.")
     top = _header_row(sheet, headers)
-    written = [" ".join(header.split()) for header in sheet.rows[top]]
+    if dates_run := grid_of(sheet, headers):
+        top = 0
+    written = [" ".join(header.split()) for header in sheet.head[top]]
     rows = sheet.rows[top + 1 :]
-    lengths = np.fromiter(map(len, rows), dtype=np.int64, count=len(rows))
+    lengths = pyarrow.compute.list_value_length(rows).to_numpy()
     # The settings can make other cells of the same bytes, so the digest covers what they decide.
     digest = sha256(repr((digest, top, written, sheet.dialect.delimiter)).encode()).hexdigest()
-    raw = RawTable(headers.table.name, file, digest, written, lengths, sheet.dialect, edition)
-    width = raw.width
-    if (lengths < width).any():
-        rows = [row + [""] * (width - len(row)) for row in rows]
-    cells = pd.DataFrame(
-        np.array(rows, dtype=object).reshape(len(rows), width),
-        index=np.array(sheet.row_numbers[top + 1 :], dtype=np.int64),
-        columns=_unique(written + [""] * (width - len(written))),
-        dtype="str",
-    )
-    return raw, cells
+    raw = RawTable(headers.table.name, file, digest, written, lengths, sheet.dialect, edition, dates_run)
+    return raw, pyarrow.table({"row_number": np.array(sheet.row_numbers[top + 1 :], np.int32), "cells": rows})
 
 
 def header_of(sheet: Sheet, headers: Headers) -> list[str]:
-    return sheet.rows[_header_row(sheet, headers)] if sheet.rows else []
+    return sheet.head[_header_row(sheet, headers)] if sheet.head else []
+
+
+def grid_of(sheet: Sheet, headers: Headers) -> Direction | None:
+    """The direction in which the dates run, if the sheet is a roster grid."""
+    if headers.table.name != "shifts" or not sheet.head:
+        return None
+    return direction_of_dates(sheet.head, _header_row(sheet, headers), headers)
 
 
 def _header_row(sheet: Sheet, headers: Headers) -> int:
     """The row that names the most columns."""
-    head = sheet.rows[:_HEADER_WITHIN_ROWS]
-    named = [len(headers.match([cell for cell in row if headers.knows(cell)])) for row in head]
+    named = [len({meaning[1] for meaning in map(headers.meaning, row) if meaning}) for row in sheet.head]
     if max(named):
         return named.index(max(named))
-    filled = [sum(bool(re.search(r"\w", cell)) for cell in row) for row in head[:10]]
+    filled = [sum(bool(re.search(r"\w", cell)) for cell in row) for row in sheet.head[:10]]
     return filled.index(max(filled))
-
-
-def _unique(headers: list[str]) -> list[str]:
-    labels: dict[str, None] = {}
-    for number, header in enumerate(headers, 1):
-        label = header or f"(column {number})"
-        while label in labels:
-            label += f" (column {number})"
-        labels[label] = None
-    return list(labels)

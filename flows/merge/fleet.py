@@ -9,7 +9,7 @@ from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
 from dax_model.problem.plant import Problem, Shift
 from dax_model.problem.settings import Settings, suggest
 from dax_model.problem.tags import as_tags
-from flows.validate.cells.words import likeness
+from flows.cells.words import likeness
 from flows.validate.findings import listed
 from flows.validate.references import Known
 from flows.validate.valid import Valid

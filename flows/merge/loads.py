@@ -6,12 +6,14 @@ from dax_model.problem.settings import Settings
 from flows.merge.sql import upsert
 from schemas.tables import DURATIONS
 
+_DETAILS = "coalesce(json_merge_patch(c.details, o.details), o.details, c.details)"
+
 
 def derive_loads(connection: DuckDBPyConnection, settings: Settings) -> bool:
     """Bring `ordered_loads` up to date, and say whether it changed.
 
     A duration is the order's own, or else the learned one under `learn_durations`, or else the customer's.
-    Any other column is that of the order.
+    The order's details are laid over the customer's. Any other column is that of the order.
     """
     sources = ["o", "l", "c"] if settings.learn_durations else ["o", "c"]
     learned = "LEFT JOIN learned_durations l USING (customer_id)" if settings.learn_durations else ""
@@ -22,7 +24,8 @@ def derive_loads(connection: DuckDBPyConnection, settings: Settings) -> bool:
     loads = f"""
         SELECT *, loading_min + 2 * drive_min + unloading_min AS trip_min,
             CAST(unnest(generate_series(1, loads)) AS INTEGER) AS load_no
-        FROM (SELECT o.* REPLACE ({durations}) FROM orders o JOIN customers c USING (customer_id) {learned})
+        FROM (SELECT o.* REPLACE ({durations}, {_DETAILS} AS details)
+             FROM orders o JOIN customers c USING (customer_id) {learned})
         WHERE status = 'open'"""
     [(withdrawn,)] = connection.execute(
         """DELETE FROM ordered_loads l USING orders o

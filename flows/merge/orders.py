@@ -10,14 +10,10 @@ from schemas.tables import DURATIONS
 
 MAX_LOADS = 5_000_000
 
-_FORGET_EXPLANATIONS = "DELETE FROM explanations WHERE order_id IN (SELECT order_id FROM upserted)"
-
 
 def merge_orders(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> bool:
-    """The loads of a changed order lose their explanations, and so are explained again."""
     more = valid.tables["orders"].more
-    if changed := merge_table(connection, valid, "orders").any:
-        connection.execute(_FORGET_EXPLANATIONS)
+    changed = merge_table(connection, valid, "orders").any
     with as_tables(connection, **more):
         if len(more["cancelled"]):
             changed |= _cancel(connection, valid)
@@ -31,8 +27,7 @@ def merge_orders(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> b
 def _cancel(connection: DuckDBPyConnection, valid: Valid) -> bool:
     """A cancellation may give just the id. The rest is then that of the order that it withdraws."""
     withdrawn = "SELECT * REPLACE ('cancelled' AS status) FROM orders SEMI JOIN cancelled USING (order_id)"
-    if changed := upsert(connection, "orders", ["order_id"], withdrawn):
-        connection.execute(_FORGET_EXPLANATIONS)
+    changed = upsert(connection, "orders", ["order_id"], withdrawn)
     if unknown := connection.execute(
         "FROM cancelled ANTI JOIN orders USING (order_id) ORDER BY 1"
     ).fetchall():

@@ -2,8 +2,8 @@
 
 from duckdb import DuckDBPyConnection
 
+from flows.cells.dates import to_date
 from flows.merge.sql import as_tables, delete_others, upsert
-from flows.validate.cells.dates import to_date
 from flows.validate.findings import listed
 from flows.validate.valid import Valid
 from schemas.tables import TABLES

@@ -19,23 +19,28 @@ def as_tables(connection: DuckDBPyConnection, **frames: pd.DataFrame) -> Iterato
         connection.unregister(name)
 
 
-def upsert(connection: DuckDBPyConnection, table: str, key: Sequence[str], rows: str, *values: object) -> int:
+def upsert(connection: DuckDBPyConnection, table: str, key: Sequence[str], rows: str) -> int:
     """Add the rows of a query, or put them in place of those with the same key. Gives how many differed.
 
-    Those stay in the temporary table `upserted`. The query has all the columns of the table.
+    The query has all the columns of the table. The loads of a changed order lose their explanations.
     """
-    columns = connection.table(table).columns
-    differs = " OR ".join(f'new."{name}" IS DISTINCT FROM old."{name}"' for name in columns)
+    is_empty = not connection.execute(f"FROM {table} LIMIT 1").fetchall()
+    columns = [f'"{name}"' for name, *_ in connection.description]
+    new = f"SELECT {', '.join(f'new.{name}' for name in columns)} FROM ({rows}) new"
+    if is_empty:
+        return int(connection.execute(f"INSERT INTO {table} {new}").fetchall()[0][0])
+    differs = " OR ".join(f"new.{name} IS DISTINCT FROM old.{name}" for name in columns)
     [(count,)] = connection.execute(
-        f"""CREATE OR REPLACE TEMP TABLE upserted AS SELECT {", ".join(f'new."{name}"' for name in columns)}
-        FROM ({rows}) new LEFT JOIN {table} old ON {same(key, "old", "new")} WHERE {differs}""",
-        values,
+        f"""CREATE OR REPLACE TEMP TABLE upserted AS
+        {new} LEFT JOIN {table} old ON {same(key, "old", "new")} WHERE {differs}"""
     ).fetchall()
     if count:
         connection.execute(
             f"""DELETE FROM {table} old USING upserted new WHERE {same(key, "old", "new")};
             INSERT INTO {table} FROM upserted"""
         )
+    if count and table == "orders":
+        connection.execute("DELETE FROM explanations WHERE order_id IN (SELECT order_id FROM upserted)")
     return int(count)
 
 

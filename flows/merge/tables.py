@@ -35,10 +35,8 @@ def merge_rows(connection: DuckDBPyConnection, name: str, good: str, ids: Sequen
     """
     table = TABLES[name]
     key = ", ".join(f'"{column}"' for column in table.key)
-    is_stored = f"EXISTS (FROM {name} old WHERE {same(table.key, 'old', 'new')})"
-    upserted = upsert(
-        connection, name, table.key, f"FROM {good} new WHERE NOT is_fallback OR NOT {is_stored}"
-    )
+    stored = f"{name} old ON is_fallback AND {same(table.key, 'old', 'new')}"
+    upserted = upsert(connection, name, table.key, f"FROM {good} new ANTI JOIN {stored}")
     if table.merging != "whole_list":
         return Changes(upserted, [])
     fits = " AND ".join(f'coalesce(r."{column}" = old."{column}", true)' for column in ids or table.key)

@@ -25,6 +25,7 @@ _ONLY_FOR_RUNS = (
     "shift_updates",
     "unreported",
     "learn_durations",
+    "max_input_age_hours",
     "carry_days",
     "notice_min",
     "run_time_limit_s",

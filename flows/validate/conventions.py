@@ -9,16 +9,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from flows.cells import BadCell
+from flows.cells.dates import numeric_date, read_stamp, readings, to_date
+from flows.cells.numbers import decimal_mark_shown
 from flows.ingest.config import PlantConfig
 from flows.ingest.headers import counts_hours
-from flows.validate.cells import BadCell
-from flows.validate.cells.dates import numeric_date, read_stamp, readings, to_date
-from flows.validate.cells.numbers import decimal_mark_shown
 from flows.validate.findings import Findings, shown
 from flows.validate.sources import Source
 
 _SERIAL_WITH_TIME = re.compile(r" *\d{5}[.,]\d*[1-9]\d* *")
-_TIME_OF_DAY = r",?[ T]\d\d?:\d\d.*"
+_TIME_OF_DAY = re.compile(r",?[ T]\d\d?:\d\d.*")
+_BEGINS_WITH_DATE = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{2,4})(?:[ T].*)?")
 _NEAR_DAYS = 31
 _IN_WORDS = {"dmy": "day first", "mdy": "month first"}
 
@@ -50,21 +51,34 @@ def styles_of(sources: Sequence[Source], config: PlantConfig, findings: Findings
         Style(
             order,
             _decimal_marks(source, config),
-            frozenset(column for column, header in source.headers.items() if counts_hours(header)),
+            frozenset(
+                column
+                for column, header in source.headers.items()
+                if source.table[column].kind == "duration" and counts_hours(header)
+            ),
             any(map(_SERIAL_WITH_TIME.fullmatch, own)),
         )
         for source, order, own in zip(sources, orders, dates, strict=True)
     ]
 
 
-def _distinct(source: Source, *kinds: str) -> pd.Series:
-    cells = [cells for name, cells in source.cells.items() if source.table[str(name)].kind in kinds]
-    return pd.concat(cells).drop_duplicates() if cells else pd.Series([], dtype="str")
+def _columns(source: Source, *kinds: str) -> list[pd.Series]:
+    return [source.cells[name] for name in source.headers if source.table[name].kind in kinds]
 
 
 def _distinct_dates(source: Source) -> list[str]:
     """The cells with dates, less their times of day, which leaves few even of a large file."""
-    return _distinct(source, "time", "date").str.replace(_TIME_OF_DAY, "", regex=True).unique().tolist()
+    dates: list[str] = []
+    for cells in _columns(source, "time", "date"):
+        beginnings = cells.str.slice(0, 10)
+        found = {
+            text: match[1]
+            for text in beginnings.unique().tolist()
+            if (match := _BEGINS_WITH_DATE.fullmatch(text))
+        }
+        others = cells[~beginnings.isin(list(found))].unique().tolist()
+        dates += [*found.values(), *(_TIME_OF_DAY.sub("", cell) for cell in others)]
+    return list(dict.fromkeys(dates))
 
 
 def _decimal_marks(source: Source, config: PlantConfig) -> str:
@@ -72,11 +86,8 @@ def _decimal_marks(source: Source, config: PlantConfig) -> str:
     if config.decimal:
         marks = {config.decimal}
     else:
-        marks = {
-            mark
-            for cell in _distinct(source, "count", "number", "duration").tolist()
-            if (mark := decimal_mark_shown(cell.strip()))
-        }
+        cells = chain(*(cells.unique().tolist() for cells in _columns(source, "count", "number", "duration")))
+        marks = {mark for cell in cells if (mark := decimal_mark_shown(cell.strip()))}
     if dialect.typed:
         return "".join(sorted(marks | {"."}))
     if not marks:  # Semicolons part the columns where the comma is the decimal mark.

@@ -1,5 +1,6 @@
 """Everything that reading a plant finds to say, gathered so that it can be said at once."""
 
+import json
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -25,6 +26,39 @@ class Rejection(NamedTuple):
     problem: str
 
 
+class Doubt(NamedTuple):
+    """An unread column that may change the plan. `column` is the one that it may stand for."""
+
+    header: str
+    column: str | None
+    evidence: str = ""
+    advice: str = ""
+
+    def describe(self, file: str, table: str) -> str:
+        section, header = f"under [columns.{table}] in dax.toml", as_toml(self.header)
+        evidence = f", but {self.evidence}" if self.evidence else ""
+        found = f"{file}: the column {shown(self.header)} is not read{evidence}."
+        if self.column is None:
+            return f"{found} {self.advice}. If it does not matter, write ignore = [{header}] {section}."
+        capacity = ", and set truck_capacity in the same unit" * (self.column == "quantity")
+        return (
+            f"{found} Is it {self.column}? Then write {self.column} = {header} {section}{capacity}; "
+            f"if not, ignore = [{header}]."
+        )
+
+
+class FileColumns(NamedTuple):
+    """How a file's headers were taken. `read` has the header of each column that is there."""
+
+    file: str
+    table: str
+    rows: int
+    read: dict[str, str]
+    kept: list[str]
+    unread: list[str]
+    doubts: list[Doubt]
+
+
 @dataclass
 class Findings:
     """`stops` end the run. `warnings` end it only under --strict. `notes` say how the files were taken."""
@@ -33,6 +67,7 @@ class Findings:
     stops: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    files: list[FileColumns] = field(default_factory=list)
     broken_tables: set[str] = field(default_factory=set)
 
     def refuse_file(self, table: str, file: str, problem: str, column: str | None = None) -> None:
@@ -67,7 +102,8 @@ class Findings:
     def rejected(self) -> pd.DataFrame:
         """The problems by file and row, those of whole files first."""
         ordered = sorted(
-            self.rejections, key=lambda one: (bool(one.row_number), one.file, one.row_number or 0)
+            dict.fromkeys(self.rejections),
+            key=lambda one: (bool(one.row_number), one.file, one.row_number or 0),
         )
         types = dict.fromkeys(Rejection._fields, "str") | {"row_number": "Int64"}
         return pd.DataFrame(ordered, columns=list(types)).astype(types)
@@ -107,6 +143,10 @@ def count_rows(rejected: pd.DataFrame) -> int:
 
 def shown(value: str) -> str:
     return repr(value if len(value) <= 80 else f"{value[:77]}...")
+
+
+def as_toml(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
 
 
 def listed(things: Iterable[object], most: int = 8) -> str:

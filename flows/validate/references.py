@@ -6,7 +6,8 @@ from functools import cached_property
 
 import pandas as pd
 
-from flows.validate.cells.words import likeness
+from flows.cells.words import likeness
+from flows.validate.findings import listed
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Known:
                 f"The {self.noun} {identifier} is rejected ({self.rejected[identifier]}). Correct that row."
             )
         unknown = f"{identifier} matches no {self.noun}"
+        if items := self._items.get(identifier):
+            return f"{unknown}, but it has the items {listed(sorted(set(items)))}. Name one of them."
         if (twin := self.lookalike(identifier)) is None:
             return f"{unknown}. Add the {self.noun} to {self.table}, or correct the id."
         if twin.lstrip("0") == identifier.lstrip("0"):
@@ -43,6 +46,14 @@ class Known:
                 f"{unknown}, but {twin} exists. Spreadsheets drop leading zeros: format both columns as text."
             )
         return f"{unknown}, but {twin} exists. Ids must match exactly."
+
+    @cached_property
+    def _items(self) -> dict[str, list[str]]:
+        items: dict[str, list[str]] = {}
+        for identifier in self.all_ids() if self.table == "orders" else ():
+            if "/" in identifier:
+                items.setdefault(identifier.rpartition("/")[0], []).append(identifier)
+        return items
 
     @cached_property
     def _by_likeness(self) -> dict[str, str]:

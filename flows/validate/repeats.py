@@ -80,6 +80,8 @@ def _reject_conflict(rows: Rows, key: list[str], members: list[int], version_of:
     for at in (at for at in members if version_of[at] >= 0):
         other = next(example for version, example in examples.items() if version != version_of[at])
         remedy = "Keep the right one"
+        if rows.table.name == "orders" and rows.source_of[at] == rows.source_of[other]:
+            remedy += ", or number the order's lines in a column item"
         if rows.source_of[at] != rows.source_of[other]:
             remedy += f", or number the files so that the later one wins, as in {rows.table.name}_2.csv"
         rows.reject_conflict(

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from flows.cells import BadCell, words
 from flows.ingest.config import PlantConfig
-from flows.validate.cells import BadCell, words
 from flows.validate.conventions import Style
 from flows.validate.findings import Findings, Rejection, listed
 from flows.validate.references import Known
@@ -35,14 +35,16 @@ class Rows:
         self._starts = np.cumsum([0, *sizes])
         self._garbled = self.bad.copy()
         self._faulty = {name: self.bad.copy() for name in table.names}
-        self._styles: dict[Style, np.ndarray] = {}
+        self.styles: dict[Style, np.ndarray] = {}
         for number, (source, style) in enumerate(sources):
             own = slice(*self._starts[number : number + 2])
-            self._styles.setdefault(style, np.zeros(len(self), dtype=bool))[own] = True
+            self.styles.setdefault(style, np.zeros(len(self), dtype=bool))[own] = True
             for column in source.missing:  # Said once for the file, and not again for each row.
                 self.bad[own] = self._faulty[column][own] = True
             for row_number, (text, problem) in source.garbled.items():
                 findings.rejections.append(Rejection(source.raw.file, row_number, None, text, problem))
+            for column in ("shift_start", "shift_end") if source.refused is not False else ():
+                self.bad[own] = self._faulty[column][own] = source.refused
             self._garbled[own] = source.cells.index.isin(list(source.garbled))
         self.bad |= self._garbled
 
@@ -54,7 +56,10 @@ class Rows:
         return f"{source.raw.file}, row {source.cells.index[position]}"
 
     def places(self, where: np.ndarray) -> str:
-        return listed(map(self.place, np.flatnonzero(where).tolist()), 3)
+        numbers: dict[str, list[int]] = {}
+        for source, position in map(self._locate, np.flatnonzero(where).tolist()):
+            numbers.setdefault(source.raw.file, []).append(source.cells.index[position])
+        return listed((f"{file}, row {listed(own, 5)}" for file, own in numbers.items()), 3)
 
     def reject(self, where: Where, column: str, problem: str | Callable[[int], str]) -> None:
         """Reject the rows of a mask, or at some positions. A cell is blamed only for its first problem."""
@@ -89,7 +94,7 @@ class Rows:
             return values, codes
         cells = self.cells(column).array
         problems: dict[int, str] = {}
-        for style, in_style in self._styles.items():
+        for style, in_style in self.styles.items():
             chosen = in_style & where
             own_codes, distinct = pd.factorize(cells[chosen])
             codes[chosen] = own_codes + len(values)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+import pyarrow
 
 from flows.ingest.config import PlantConfig
 from flows.ingest.headers import Headers
@@ -21,10 +22,10 @@ from schemas.tables import SCHEDULE, squeeze
 def read_schedule(path: Path, config: PlantConfig) -> pd.DataFrame:
     """A row for each trip, with its row number. Any unreadable row raises `InvalidInput`."""
     path, findings = Path(path), Findings()
-    raw, cells = _raw_schedule(path, config)
-    source = match_source(
-        raw, cells.set_axis(range(raw.width), axis=1), Headers(SCHEDULE, config.columns), findings
-    )
+    raw, lists = _raw_schedule(path, config)
+    cells = pd.DataFrame(lists["cells"].to_pylist(), lists["row_number"].to_numpy(), dtype="str")
+    cells = cells.reindex(columns=range(raw.width)).fillna("").astype("str")
+    source = match_source(raw, cells, Headers(SCHEDULE, config), findings)
     rows = Rows(SCHEDULE, [(source, styles_of([source], config, findings)[0])], config, findings)
     rows.check(read_columns(rows, load_start=read_load_start(rows)))
     if findings.rejections or findings.stops:
@@ -40,8 +41,8 @@ def is_export(path: Path, config: PlantConfig) -> bool:
     return "horizon_id" in _raw_schedule(path, config)[0].headers
 
 
-def _raw_schedule(path: Path, config: PlantConfig) -> tuple[RawTable, pd.DataFrame]:
-    headers = Headers(SCHEDULE, config.columns)
+def _raw_schedule(path: Path, config: PlantConfig) -> tuple[RawTable, pyarrow.Table]:
+    headers = Headers(SCHEDULE, config)
     try:
         sheets = read_sheets(
             read_content(path), choose=_plan_sheet, is_header=headers.knows, code_page=config.encoding

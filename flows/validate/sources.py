@@ -1,7 +1,5 @@
 """A raw table matched to its columns: what is there, what is missing, and which rows are out of shape."""
 
-import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 
@@ -11,16 +9,20 @@ import pandas as pd
 from dax_model.problem.settings import suggest
 from flows.ingest.headers import Headers
 from flows.ingest.raw import RawTable
-from flows.validate.cells.words import tidy
-from flows.validate.findings import Findings, listed, shown
-from schemas.tables import Table
+from flows.validate.findings import FileColumns, Findings, listed, shown
+from flows.validate.layouts.totals import data_rows
+from flows.validate.unread import doubts_about
+from schemas.tables import Table, squeeze
 
-_RULE = "-=_`"
-_FOOTER = re.compile(
-    r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|count)\b:?.*|end of (?:report|file|data).*|page \d+.*"
-    r"|\(?\d+ (?:rows?|records?)\b.*|(?:printed|generated|exported)\b.*",
-    re.IGNORECASE,
-)
+HEADING = "(heading)"
+"""The column of a grid's cells that has the heading under which each stood."""
+KEPT = "(kept) "
+"""What the name of a column that `keep` carries along begins with."""
+
+_INSTEAD = {
+    "load_type": " If all orders have one type, set default_load_type.",
+    "shift_start": ' For a whole shift in one cell, write shift = "its header".',
+}
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Source:
     """The data rows of one file or sheet. `headers` and `cells` go by the names of the table's columns.
 
     The index of `cells` is the row number. `garbled` has, by row number, the text of each row whose cells
-    cannot be trusted to be in their columns, and why.
+    cannot be trusted to be in their columns, and why. `refused` marks the rows that a layout has rejected.
     """
 
     table: Table
@@ -37,12 +39,13 @@ class Source:
     cells: pd.DataFrame
     garbled: dict[int, tuple[str, str]]
     missing: list[str]
+    refused: np.ndarray | bool = False
 
 
 def match_source(raw: RawTable, grid: pd.DataFrame, headers: Headers, findings: Findings) -> Source:
     """`grid` has the raw cells, as `read_cells` gives them."""
     written = raw.headers
-    found = headers.match(written)
+    found = _match(written, grid, headers)
     for column, places in found.items():
         if any((grid[place] != grid[places[0]]).any() for place in places[1:]):
             rivals = " and ".join(shown(written[place]) for place in places)
@@ -51,74 +54,80 @@ def match_source(raw: RawTable, grid: pd.DataFrame, headers: Headers, findings: 
                 raw.table, raw.file, f"The headers {rivals} both stand for {column}. {remedy}", column
             )
     place_of = {column: places[0] for column, places in found.items()}
-    missing = [
-        column.name for column in headers.table.columns if column.required and column.name not in found
-    ]
-    _report_headers(raw, headers, missing, findings)
-    data = _data_rows(raw, grid, [place_of.get(column.name) for column in headers.table.columns], findings)
+    missing = headers.missing(found)
+    _report_missing(raw, headers, missing, findings)
+    data = data_rows(raw, grid, headers.table, place_of, findings)
     grid = grid if data.all() else grid[data]
     if raw.dialect.guessed_encoding:
         _note_encoding(raw, grid, findings)
-    return Source(
+    names = {squeeze(name): name for name in headers.config.keep.get(raw.table, ())}
+    kept = {KEPT + names[word]: at for at, header in enumerate(written) if (word := squeeze(header)) in names}
+    source = Source(
         headers.table,
         raw,
         headers={column: written[place] for column, place in place_of.items()},
-        cells=grid[list(place_of.values())].set_axis(list(place_of), axis=1),
+        cells=pd.DataFrame({name: grid[place] for name, place in (place_of | kept).items()}, grid.index),
         garbled=_garbled(raw, grid, data, max(place_of.values(), default=0) + 1, findings),
         missing=missing,
     )
+    _report_unread(source, grid, set(chain(*found.values())), set(kept.values()), headers, findings)
+    return source
 
 
-def _report_headers(raw: RawTable, headers: Headers, missing: list[str], findings: Findings) -> None:
-    section = f"[columns.{raw.table}] in dax.toml"
+def _match(written: list[str], grid: pd.DataFrame, headers: Headers) -> dict[str, list[int]]:
+    """An `Item` that holds products is not the column item, unless dax.toml says so."""
+
+    def fits(place: int) -> bool:
+        rank, name = headers.meaning(written[place]) or (0, "")
+        if not rank or not (pattern := headers.table[name].only_if):
+            return True
+        cells = grid[place][grid[place].str.strip() != ""]
+        return cells.empty or cells.str.fullmatch(pattern).mean() >= 0.5
+
+    return headers.match([header if fits(place) else "" for place, header in enumerate(written)])
+
+
+def _report_missing(raw: RawTable, headers: Headers, missing: list[str], findings: Findings) -> None:
     unknown = [header for header in raw.headers if header and not headers.knows(header)]
     for column in missing:
         there = listed(map(shown, filter(None, raw.headers)), 20)
-        problem = f"The column {column} is missing; the headers are {there}.{suggest(column, unknown)}"
         findings.refuse_file(
             raw.table,
             raw.file,
-            f'{problem} Add it, or write {column} = "its header" under {section}.',
+            f"The column {column} is missing; the headers are {there}.{suggest(column, unknown)} "
+            f'Add it, or write {column} = "its header" under [columns.{raw.table}] in dax.toml.'
+            + _INSTEAD.get(column, ""),
             column,
         )
-    for header, column in headers.suspects(raw.headers).items():
-        if column not in missing:
-            findings.warnings.append(
-                f"{raw.file}: the column {shown(header)} is not read. Is it {column}? "
-                f'Then write {column} = "{header}" under {section}; if not, ignore = ["{header}"].'
-            )
 
 
-def _data_rows(raw: RawTable, grid: pd.DataFrame, places: list[int | None], findings: Findings) -> np.ndarray:
-    """Which rows are data, and not the header again, a rule of dashes, a comment, or a report's footer."""
-    data = np.ones(len(grid), dtype=bool)
-    used = [place for place in places if place is not None]
-    if telling := used[:2]:
-        data &= ~np.logical_and.reduce([grid[place] == raw.headers[place] for place in telling])
-        codes, cells = pd.factorize(grid[telling[-1]])
-        blank = np.array([_is_blank([cell]) for cell in cells.tolist()], dtype=bool)
-        for at in np.flatnonzero(blank[codes]):
-            data[at] &= not _is_blank(grid.iloc[at])
-    for at in np.flatnonzero(data)[::-1]:
-        filled = [cell.strip() for cell in grid.iloc[at] if cell.strip()]
-        if not _FOOTER.fullmatch(filled[0]) or not _is_footer(filled, len(used)):
-            break
-        data[at] = False
-        findings.notes.append(f"{raw.file}, row {grid.index[at]}: {shown(filled[0])} is taken as a footer.")
-    return data
-
-
-def _is_blank(cells: Iterable[str]) -> bool:
-    filled = [text for cell in cells if (text := tidy(cell, is_text=True).strip(_RULE))]
-    return not filled or (len(filled) == 1 and filled[0].startswith("# "))
-
-
-def _is_footer(filled: list[str], columns: int) -> bool:
-    """A customer may be called Total Feeds, so a row with more than a label must be a bare total."""
-    if len(filled) == 1:
-        return columns > 1
-    is_total = re.fullmatch(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt):?", filled[0], re.IGNORECASE)
-    return bool(is_total) and all(re.fullmatch(r"[\d., ]+", cell) for cell in filled[1:])
+def _report_unread(
+    source: Source, grid: pd.DataFrame, read: set[int], kept: set[int], headers: Headers, findings: Findings
+) -> None:
+    """A kept column is judged too, since no plan depends on it."""
+    raw, names = source.raw, source.raw.distinct_headers
+    unread = [
+        at for at in range(len(raw.headers)) if at not in read and (raw.headers[at] or (grid[at] != "").any())
+    ]
+    whole = grid.drop(list(source.garbled)) if source.garbled else grid
+    open_columns = {names[at]: whole[at] for at in unread if not headers.is_settled(names[at])}
+    doubts = doubts_about(
+        open_columns, source.cells.loc[whole.index] if source.garbled else source.cells, headers, raw.headers
+    )
+    doubted = [doubt for doubt in doubts if doubt.column not in source.missing]
+    findings.warnings += [doubt.describe(raw.file, raw.table) for doubt in doubted]
+    others = [names[at] for at in unread if at not in kept]
+    findings.files.append(
+        FileColumns(
+            raw.file,
+            raw.table,
+            len(grid),
+            source.headers,
+            [names[at] for at in sorted(kept)],
+            others,
+            doubted,
+        )
+    )
 
 
 def _garbled(

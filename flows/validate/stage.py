@@ -10,8 +10,12 @@ from flows.ingest import Files
 from flows.ingest.config import PlantConfig
 from flows.ingest.headers import Headers
 from flows.validate.columns import read_columns
-from flows.validate.conventions import styles_of
+from flows.validate.conventions import Style, styles_of
 from flows.validate.findings import Findings
+from flows.validate.layouts.customer_rows import with_gate_hours_in_one_column
+from flows.validate.layouts.grid import unfold_grid
+from flows.validate.layouts.order_rows import complete_item_rows
+from flows.validate.layouts.shift_rows import plain_shift_rows
 from flows.validate.repeats import sort_out
 from flows.validate.rows import Rows
 from flows.validate.sources import Source, match_source
@@ -41,8 +45,12 @@ def validate(
     """Check the rows that `ingest` stored. Raises `InvalidInput` when the run must stop."""
     findings = Findings(warnings=list(files.warnings), notes=list(files.notes))
     valid = Valid(files, config, now, strict, _stored_timezone(connection, config, findings), findings)
-    sources = _sources(connection, files, config, findings)
-    styled = list(zip(sources, styles_of(sources, config, findings), strict=True))
+    sources = _sources(connection, files, config, now, findings)
+    styles = styles_of(sources, config, findings)
+    styled = [
+        (_as_plain_rows(source, style, config, findings), style)
+        for source, style in zip(sources, styles, strict=True)
+    ]
     for name, table in TABLES.items():
         if not (own := [pair for pair in styled if pair[0].table is table]):
             continue
@@ -59,6 +67,14 @@ def validate(
             )
     findings.raise_stops(strict=strict)
     return valid
+
+
+def _as_plain_rows(source: Source, style: Style, config: PlantConfig, findings: Findings) -> Source:
+    if source.table.name == "shifts":
+        return plain_shift_rows(source, style, config, findings)
+    if source.table.name == "customers":
+        return with_gate_hours_in_one_column(source)
+    return complete_item_rows(source) if source.table.name == "orders" else source
 
 
 def _check_by_description(_: DuckDBPyConnection, rows: Rows, __: Valid) -> ValidRows:
@@ -80,7 +96,7 @@ def _stored_timezone(connection: DuckDBPyConnection, config: PlantConfig, findin
 
 
 def _sources(
-    connection: DuckDBPyConnection, files: Files, config: PlantConfig, findings: Findings
+    connection: DuckDBPyConnection, files: Files, config: PlantConfig, now: Minute, findings: Findings
 ) -> list[Source]:
     for name, file, problem in files.unreadable:
         findings.refuse_file(name, file, problem)
@@ -93,12 +109,14 @@ def _sources(
                 f"The table {name} is missing. Add {name}.csv, or a workbook with a sheet named {name}, "
                 f"with the columns {needed}."
             )
-    return [
-        match_source(
-            raw,
+    sources = []
+    for raw in files.tables:
+        cells, headers = (
             read_cells(connection, raw.table, raw.file, raw.width),
-            Headers(TABLES[raw.table], config.columns),
-            findings,
+            Headers(TABLES[raw.table], config),
         )
-        for raw in files.tables
-    ]
+        if raw.dates_run:
+            sources.append(unfold_grid(raw, cells, headers, now, findings))
+        else:
+            sources.append(match_source(raw, cells, headers, findings))
+    return sources

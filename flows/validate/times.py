@@ -1,22 +1,29 @@
 """Columns of dates and times to moments in UTC, by the plant's clock."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
+import pyarrow
+from pyarrow import compute
 
 from dax_model.problem.clock import to_datetime
-from flows.validate.cells import BadCell
-from flows.validate.cells.clock_times import DAY_S
-from flows.validate.cells.dates import Stamp, read_offset, read_stamp
+from flows.cells import BadCell
+from flows.cells.clock_times import DAY_S
+from flows.cells.dates import Stamp, read_offset, read_stamp
 from flows.validate.conventions import Style
 from flows.validate.rows import Rows, Where
 
 _EPOCH = datetime(1970, 1, 1)
 _NOON_S = DAY_S // 2
+_MANY_ROWS = 300
+_PLAIN_DATE = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}")
+_PLAIN_CLOCK = re.compile(r"[0-9]{1,2}:[0-9:.]+(?: ?[AP]M)?(?:Z|[+-][0-9:]+)?")
 _NO_ZONE = "Some times have an offset, but dax.toml sets no timezone. All others, and gate hours, are in UTC."
 
 
@@ -47,13 +54,48 @@ def read_stamps(rows: Rows, column: str, where: Where | bool = True) -> Stamps:
     def read(text: str, style: Style) -> Stamp:
         return read_stamp(text, style.date_order, timezone, serials_have_times=style.serials_have_times)
 
-    values, codes = rows.read(column, read, where=where)
-    parts = np.array([stamp or Stamp(None) for stamp in values], dtype=float)
-    return Stamps(column, *parts[codes].T)
+    parts = (
+        _read_in_halves(rows, column, read)
+        if len(rows) > _MANY_ROWS and rows.has(column)
+        else np.full((len(rows), 3), np.nan)
+    )
+    is_read = ~np.isnan(parts[:, :2]).any(axis=1) & where
+    values, codes = rows.read(column, read, where=~is_read & where)
+    one_by_one = np.array([stamp or Stamp(None) for stamp in values], dtype=float)[codes]
+    return Stamps(column, *np.where(is_read[:, None], parts, one_by_one).T)
+
+
+def _read_in_halves(rows: Rows, column: str, read: Callable[[str, Style], Stamp]) -> np.ndarray:
+    """Nearly all cells of a large column differ, but few of their dates and few of their times of day do.
+
+    A row has both a day and seconds only if its cell is a plain date and a plain time.
+    """
+    cells = compute.replace_substring(pyarrow.array(rows.cells(column)), "T", " ", max_replacements=1)
+    halves = compute.list_slice(
+        compute.split_pattern(cells, " ", max_splits=1), 0, 2, return_fixed_size_list=True
+    )
+    dates, clocks = (
+        pd.factorize(pd.array(compute.list_element(halves, half), dtype="str")) for half in (0, 1)
+    )
+
+    def read_each(texts: list[str], pattern: re.Pattern[str], prefix: str, style: Style) -> np.ndarray:
+        stamps = np.full((len(texts) + 1, 3), np.nan)
+        for at, text in enumerate(texts):
+            with suppress(BadCell):
+                stamps[at] = np.array(read(prefix + text, style) if pattern.fullmatch(text) else None, float)
+        return stamps
+
+    parts = np.full((len(rows), 3), np.nan)
+    for style, in_style in rows.styles.items():
+        own = read_each(clocks[1].tolist(), _PLAIN_CLOCK, "2000-01-01 ", style)[clocks[0]]
+        own[:, 0] = read_each(dates[1].tolist(), _PLAIN_DATE, "", style)[dates[0], 0]
+        parts[in_style] = own[in_style]
+    return parts
 
 
 def read_days(rows: Rows, column: str, where: Where | bool = True) -> np.ndarray:
     """A column of plain dates, as days since 1970. Midnight is how some programs write a date."""
+    remedy = " A time of arrival belongs in gate_open or gate_close." * (column == "delivery_date")
     timezone = rows.config.settings.timezone
 
     def read(text: str, style: Style) -> int:
@@ -62,7 +104,7 @@ def read_days(rows: Rows, column: str, where: Where | bool = True) -> np.ndarray
             local = to_datetime(int(day * DAY_S + seconds) // 60 - offset, timezone).replace(tzinfo=None)
             day, seconds = (local - _EPOCH).days, (local - _EPOCH).seconds
         if day is None or seconds:
-            raise BadCell("This must be a date with no time of day, such as 2027-03-01.")
+            raise BadCell(f"This must be a date with no time of day, such as 2027-03-01.{remedy}")
         return day
 
     values, codes = rows.read(column, read, where=where)

@@ -1,6 +1,5 @@
 """From the current inputs to the model's `Problem`. A column fills the field that has its name."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
@@ -14,12 +13,12 @@ from dax_model.problem.plant import (
     Line,
     Load,
     LoadType,
-    Period,
     Pin,
     Problem,
     Shift,
     Truck,
 )
+from flows.cells.gate_hours import gate_week
 from flows.warehouse.frames import minute_of
 
 _FIELD_NAMES = {"shift_start": "start", "shift_end": "end"}
@@ -39,7 +38,7 @@ def read_problem(connection: DuckDBPyConnection, loads: str = "ordered_loads", s
             Line(**row, periods=tuple(periods.get(row["line_id"], ())))
             for row in _rows(connection, "lines", Line)
         ),
-        customers=_read(connection, Customer, "customers"),
+        customers=tuple(_customer(**row) for row in _rows(connection, "customers", Customer)),
         pins=tuple(pin for pin in _read(connection, Pin, "pins") if pin.key in keys),
         trucks=_read(connection, Truck, "trucks"),
     )
@@ -61,15 +60,16 @@ def _rows(connection: DuckDBPyConnection, relation: str, part: Any = None) -> It
     }
     for row in shape.project(", ".join(columns.values())).fetchall():
         yield {
-            name: _FROM_TEXT[name](cell) if name in _FROM_TEXT else cell
+            name: LoadType(cell) if name == "last_load_type" else cell
             for name, cell in zip(columns, row, strict=True)
             if cell is not None
         }
 
 
-def _gate_hours(text: str) -> tuple[Period, ...]:
-    minutes = [int(hour) * 60 + int(minute) for hour, minute in re.findall(r"(\d\d):(\d\d)", text)]
-    return tuple(map(Period, minutes[::2], minutes[1::2]))
-
-
-_FROM_TEXT: dict[str, Any] = {"gate_hours": _gate_hours, "last_load_type": LoadType}
+def _customer(gate_hours: str = "", **row: Any) -> Customer:
+    week = gate_week(gate_hours)
+    return (
+        Customer(**row, gate_hours=week[0])
+        if len(set(week)) == 1
+        else Customer(**row, gate_hours_by_weekday=week)
+    )

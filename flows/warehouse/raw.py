@@ -1,45 +1,81 @@
 """The input files as they came, and the rows of them that were rejected."""
 
-import numpy as np
 import pandas as pd
 import pyarrow
 from duckdb import DuckDBPyConnection
 
-from flows.warehouse.frames import as_incoming
+from dax_model.problem.clock import Minute
+from flows.warehouse.frames import as_incoming, minute_of
 
 _PROBLEM = "file, row_number, column_name, value, problem"
 _CURRENT_ROWS = "table_name = $table AND file = $file AND superseded_by IS NULL"
 
 
 def store_cells(
-    connection: DuckDBPyConnection, run_id: int, table: str, file: str, digest: str, cells: pd.DataFrame
+    connection: DuckDBPyConnection,
+    run_id: int,
+    table: str,
+    file: str,
+    digest: str,
+    headers: list[str],
+    rows: pyarrow.Table,
 ) -> None:
-    """Keep the rows of a file that are new. `cells` goes by header and row number."""
+    """Keep the rows of a file that are new. `rows` has a row_number and a list of cells for each."""
     place = {"table": table, "file": file}
-    [(last_digest,)] = connection.execute(
-        "SELECT max_by(digest, run_id) FROM raw_files WHERE table_name = $table AND file = $file", place
+    [(last_digest, stored)] = connection.execute(
+        f"""SELECT max_by(digest, run_id), (SELECT count(*) FROM raw_rows WHERE {_CURRENT_ROWS})
+        FROM raw_files WHERE table_name = $table AND file = $file""",
+        place,
     ).fetchall()
-    if digest == last_digest:
+    if (digest, len(rows)) == (last_digest, stored):  # The count differs if somebody has pruned raw_rows.
         return
     connection.execute(
-        "INSERT INTO raw_files VALUES (?, ?, ?, ?, ?)", [run_id, table, file, digest, len(cells)]
+        "INSERT INTO raw_files VALUES (?, ?, ?, ?, ?)", [run_id, table, file, digest, len(rows)]
     )
-    values = place | {"run": run_id, "headers": list(cells.columns)}
-    texts = {f"c{number}": pyarrow.array(cells[header]) for number, header in enumerate(cells)}
-    rows = f"(SELECT row_number, [{', '.join(texts)}] AS cells FROM incoming) new"
-    with as_incoming(connection, pyarrow.table({"row_number": cells.index.to_numpy(np.int64)} | texts)):
-        if last_digest:
-            connection.execute(
-                f"""UPDATE raw_rows old SET superseded_by = $run
-                WHERE {_CURRENT_ROWS} AND (headers <> $headers OR NOT EXISTS (
-                    FROM {rows} WHERE new.row_number = old.row_number AND new.cells = old.cells))""",
-                values,
-            )
-            rows += f" WHERE row_number NOT IN (SELECT row_number FROM raw_rows WHERE {_CURRENT_ROWS})"
+    values = place | {"run": run_id, "headers": headers}
+    new = f"(SELECT row_number, list_resize(cells, {len(headers)}, '') AS cells FROM incoming)"
+    with as_incoming(connection, rows):
+        if stored:
+            _match_stored_rows(connection, values, new)
+            new = f"(FROM {new} SEMI JOIN (FROM moves WHERE old_number IS NULL) USING (row_number))"
         connection.execute(
-            f"INSERT INTO raw_rows SELECT $run, NULL, $table, $file, row_number, $headers, cells FROM {rows}",
+            f"INSERT INTO raw_rows SELECT $run, NULL, $table, $file, row_number, $headers, cells FROM {new}",
             values,
         )
+
+
+def _match_stored_rows(connection: DuckDBPyConnection, values: dict[str, object], new: str) -> None:
+    """Supersede the stored rows that the file no longer has, and list in `moves` those that differ.
+
+    A row of actuals that has only moved is renumbered, or a file with its newest row first would be stored
+    whole in every run.
+    """
+    place = {name: values[name] for name in ("table", "file")}
+    [(headers,)] = connection.execute(
+        f"SELECT headers FROM raw_rows WHERE {_CURRENT_ROWS} LIMIT 1", place
+    ).fetchall()
+    rank = (
+        "row_number() OVER (PARTITION BY text ORDER BY row_number)"
+        if place["table"] == "actuals"
+        else "row_number"
+    )
+    ranked = (
+        f"SELECT row_number, text, {rank} AS rank FROM (SELECT row_number, hash(cells, {{}}) AS text FROM "
+        f"{{}})"
+    )
+    connection.execute(
+        f"""CREATE OR REPLACE TEMP TABLE moves AS SELECT old.row_number AS old_number, new.row_number
+        FROM ({ranked.format(headers == values["headers"], f"raw_rows WHERE {_CURRENT_ROWS}")}) old
+        FULL JOIN ({ranked.format(True, new)}) new USING (text, rank)
+        WHERE old.row_number IS DISTINCT FROM new.row_number""",
+        place,
+    )
+    connection.execute(
+        f"""UPDATE raw_rows r SET row_number = coalesce(m.row_number, old_number),
+            superseded_by = if(m.row_number IS NULL, $run, NULL)
+        FROM moves m WHERE {_CURRENT_ROWS} AND r.row_number = old_number""",
+        place | {"run": values["run"]},
+    )
 
 
 def read_cells(connection: DuckDBPyConnection, table: str, file: str, width: int) -> pd.DataFrame:
@@ -52,6 +88,15 @@ def read_cells(connection: DuckDBPyConnection, table: str, file: str, width: int
     ).to_arrow_table()
     cells = pd.DataFrame({place: pd.array(rows[str(place)], dtype="str") for place in range(width)})
     return cells.set_axis(rows["row_number"].to_numpy()).sort_index()
+
+
+def orders_changed_at(connection: DuckDBPyConnection) -> Minute | None:
+    """The present of the last run that found an orders file new or changed."""
+    [(minute,)] = connection.execute(
+        f"SELECT {minute_of('max(as_of)')} FROM runs WHERE run_id IN "
+        "(SELECT max(run_id) FROM raw_files WHERE table_name = 'orders')"
+    ).fetchall()
+    return minute
 
 
 def store_rejected(connection: DuckDBPyConnection, run_id: int, rejected: pd.DataFrame) -> None:

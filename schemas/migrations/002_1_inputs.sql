@@ -31,6 +31,13 @@ ALTER TABLE lines ADD COLUMN
 ALTER TABLE lines ADD COLUMN
     flush_min INTEGER;  -- The idle minutes in which the line is flushed for a natural load. Empty is never.
 
+ALTER TABLE orders ADD COLUMN
+    item VARCHAR;  -- The order's line number, if its file gives one.
+ALTER TABLE customers ADD COLUMN
+    details JSON;  -- The columns that `keep` names in dax.toml, as text.
+ALTER TABLE orders ADD COLUMN details JSON;
+ALTER TABLE ordered_loads ADD COLUMN details JSON;
+
 -- A truck, as the current inputs have it.
 CREATE TABLE trucks (
     truck_id VARCHAR NOT NULL,

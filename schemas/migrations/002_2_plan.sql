@@ -141,19 +141,22 @@ CREATE OR REPLACE VIEW schedule AS SELECT
     coalesce(outcome, if(load_start < (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs),
         'assumed', 'planned')) AS state,  -- planned, assumed (its start has passed with no report), on_the_road or delivered.
     days_late, on_time_chance, urgency, truck_id, flush_before, cleanout_before,
-    if(load_type = 'natural' AND truck_id IS NOT NULL, load_before_in_truck, NULL) AS truck_follows  -- For a natural load, the one before it in its truck.
+    if(load_type = 'natural' AND truck_id IS NOT NULL, load_before_in_truck, NULL) AS truck_follows,  -- For a natural load, the one before it in its truck.
+    details
 FROM (
     SELECT *,
         lag(name) OVER (PARTITION BY line_id ORDER BY load_start, load_type <> 'natural', name) AS load_before,
         lag(name) OVER (PARTITION BY truck_id ORDER BY load_start, name) AS load_before_in_truck
     FROM (SELECT *, order_id || '/' || load_no AS name FROM loadings UNION ALL BY NAME
           SELECT line_id, truck_id, to_timestamp(epoch(reported_at) - 1) AS load_start FROM last_load_news)
-) t LEFT JOIN forecasts USING (order_id, load_no) WHERE in_schedule;
+) t LEFT JOIN forecasts USING (order_id, load_no)
+LEFT JOIN (SELECT order_id, load_no, details FROM ordered_loads WHERE details IS NOT NULL) d USING (order_id, load_no)
+WHERE in_schedule;
 
 -- A valid truckload. Each is in exactly one of schedule and unassigned.
 CREATE OR REPLACE VIEW loads AS SELECT
     order_id, load_no, customer_id, load_type, loading_min, drive_min, unloading_min, trip_min, gate_open,
-    gate_close, ready_at, priority, false AS withdrawn, urgency
+    gate_close, ready_at, priority, false AS withdrawn, urgency, details
 FROM ordered_loads
 UNION ALL BY NAME
 SELECT order_id, load_no, customer_id, load_type, loading_min, drive_min, unloading_min, trip_min, gate_open,
@@ -163,7 +166,7 @@ FROM (FROM loadings WHERE in_schedule) ANTI JOIN ordered_loads USING (order_id, 
 -- A load that is not in the current plan.
 CREATE OR REPLACE VIEW unassigned AS SELECT
     l.order_id, l.load_no, e.reason, e.detail, e.still_open, e.suggestion, l.customer_id, l.load_type, l.trip_min,
-    l.gate_open, l.gate_close, if(e.urgent AND l.urgency = 'normal', 'must', l.urgency) AS urgency
+    l.gate_open, l.gate_close, if(e.urgent AND l.urgency = 'normal', 'must', l.urgency) AS urgency, l.details
 FROM ordered_loads l
 LEFT JOIN explanations e USING (order_id, load_no)
 ANTI JOIN (FROM loadings WHERE in_schedule) t USING (order_id, load_no);

@@ -1,6 +1,7 @@
 """The table `customers`."""
 
 from schemas.tables.description import (
+    DETAILS,
     MAX_TRUCKS_AT_ONCE,
     Column,
     Table,
@@ -16,11 +17,20 @@ _COLUMNS = (
     Column(
         "gate_hours",
         "gate_hours",
-        "the daily hours for arrivals, as `06:00-12:00, 13:00-17:00`; they may pass midnight",
+        "the hours for arrivals, as `06:00-12:00, 13:00-17:00` or "
+        "`Mon-Fri 06:00-17:00; Sat 07:00-12:00`; they may pass midnight",
         when_empty="always open",
         synonyms="openinghours openhours receivinghours deliveryhours gatetimes",
-        maybe="hours businesshours gateopen gateclose opens closes",
+        maybe="hours businesshours",
     ),
+    Column(
+        "opens_at",
+        "label",
+        "the start of daily gate hours that are given in two columns",
+        stored=False,
+        maybe="gateopen opens open openfrom",
+    ),
+    Column("closes_at", "label", "their end", stored=False, maybe="gateclose closes close openuntil"),
     Column(
         "unload_bays",
         "count",
@@ -43,8 +53,9 @@ _COLUMNS = (
         "drivers and trucks that may not come",
         when_empty="none",
         synonyms="banneddrivers bannedtrucks barred",
-        maybe="ban bans excluded blocked",
+        maybe="ban bans excludeddrivers",
     ),
+    DETAILS,
 )
 
 CUSTOMERS = Table(

@@ -8,7 +8,19 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 Kind = Literal[
-    "id", "label", "word", "count", "number", "duration", "time", "date", "gate_hours", "tags", "ids", "words"
+    "id",
+    "label",
+    "word",
+    "count",
+    "number",
+    "duration",
+    "time",
+    "date",
+    "gate_hours",
+    "tags",
+    "ids",
+    "words",
+    "json",
 ]
 
 MAX_DURATION_MIN = 7 * 24 * 60
@@ -48,6 +60,12 @@ class Column:
     """The column that gives a time of day its date."""
     stored: bool = True
     """False for a column that only helps to read others."""
+    in_files: bool = True
+    """False for a column that is made of others."""
+    unless: str | None = None
+    """The column or setting that makes a required column needless."""
+    only_if: str | None = None
+    """A pattern that most cells must match, or else the header means something else."""
     synonyms: str = ""
     loosely: str = ""
     """Names that mean this column when the file has no better header."""
@@ -81,6 +99,10 @@ class Table:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    @property
+    def in_files(self) -> list[Column]:
+        return [column for column in self.columns if column.in_files]
 
     @property
     def stored(self) -> list[Column]:
@@ -178,4 +200,5 @@ LAST_LOAD_TYPE = Column(
     words=LOAD_TYPES,
     synonyms="lastload lasttype previousload previousloadtype",
 )
+DETAILS = Column("details", "json", "the columns that `keep` names", in_files=False)
 DURATIONS = [column.name for column in duration_columns()]

@@ -5,7 +5,7 @@ from schemas.tables import TABLES, Column, Table
 
 def column_table(table: Table) -> str:
     rows = []
-    for column in table.columns:
+    for column in table.in_files:
         name = f"**{column.name}**" if column.required else column.name
         when_empty = column.when_empty if column.default is None else f"`{column.default}`"
         rows.append(f"| {name} | {column.meaning} | {_values(column)} | {when_empty} |")

@@ -1,6 +1,7 @@
 """The table `orders`."""
 
 from schemas.tables.description import (
+    DETAILS,
     LOAD_TYPES,
     MAX_LOADS_AN_ORDER,
     MAX_WEIGHT,
@@ -28,6 +29,10 @@ URGENCIES = Words(
     {"normal": "standard, routine", "must": "must go, must-go", "rush": "urgent, asap"},
 )
 
+FLAGS = Words(
+    "flag", "flags", {"yes": "y, x, true, 1, ja, cancelled, canceled, deleted", "no": "n, false, 0, nein"}
+)
+
 _COLUMNS = (
     id_column("order_id", "the order", loosely="id"),
     id_column("customer_id", "its customer"),
@@ -36,6 +41,8 @@ _COLUMNS = (
         "word",
         "the kind of feed",
         required=True,
+        unless="default_load_type",
+        when_empty="the setting `default_load_type`",
         words=LOAD_TYPES,
         synonyms="feedtype producttype",
         loosely="type",
@@ -102,6 +109,15 @@ _COLUMNS = (
         default="open",
         words=STATUSES,
         synonyms="orderstatus",
+    ),
+    Column(
+        "is_cancelled",
+        "word",
+        "for exports that mark a cancelled order with a flag",
+        default="no",
+        words=FLAGS,
+        stored=False,
+        synonyms="iscanceled",
         maybe="cancelled canceled cancel",
     ),
     *duration_columns(when_empty="the customer's"),
@@ -114,6 +130,23 @@ _COLUMNS = (
         maybe="urgent rush rushorder mustgo",
     ),
     needs_column("tags that are needed besides the customer's"),
+    Column(
+        "item",
+        "id",
+        "the order's line number, not a product; see [order items](files.md#order-items)",
+        only_if=r"\s*(?:=.)?\d[\d.,/-]*[a-zA-Z]?.?\s*",
+        synonyms="itemno itemnr itemnumber lineno linenr linenumber lineitem "
+        "orderline orderitem position pos",
+        loosely="line itm",
+    ),
+    Column(
+        "quantity",
+        "number",
+        "gives `loads` where that is empty: the quantity over the setting `truck_capacity`, rounded up",
+        stored=False,
+        synonyms="qty orderqty orderedqty orderquantity orderedquantity",
+    ),
+    DETAILS,
 )
 
 ORDERS = Table(

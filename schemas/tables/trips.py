@@ -52,7 +52,11 @@ PINS = Table(
 # A load may be in a schedule twice: that is for the checker to find.
 SCHEDULE = Table(
     "schedule",
-    (*(replace(column, required=True) for column in (_ORDER, _LOAD_NO, *_CHOICES)), _UTC_OFFSET),
+    (
+        *(replace(column, required=True) for column in (_ORDER, _LOAD_NO, *_CHOICES)),
+        _UTC_OFFSET,
+        id_column("truck_id", "the truck", when_empty="that of the shift"),
+    ),
     key=(),
 )
 

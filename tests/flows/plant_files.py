@@ -62,6 +62,20 @@ class Tables:
         frame = self.arrow[name].to_pandas()
         return frame.astype(column_types(TABLES[name])) if name in TABLES else frame
 
+    def add_trips(self, order_id, count, start):
+        """Plan the first loads of an order."""
+        with database(self) as connection:
+            connection.execute(
+                """INSERT INTO schedule_history BY NAME
+                SELECT order_id, load_no, customer_id, load_type, loading_min, drive_min, unloading_min,
+                    trip_min, priority, 'D1' AS driver_id, 'L1' AS line_id, 1 AS horizon_id, 1 AS run_id,
+                    CAST($start AS TIMESTAMPTZ) AS load_start,
+                    load_start AS arrival, load_start AS return_time
+                FROM ordered_loads WHERE order_id = $order_id AND load_no <= $count""",
+                {"order_id": order_id, "count": count, "start": start},
+            )
+            self.arrow = Tables(connection).arrow
+
     def __eq__(self, other):
         return all(self.arrow[name].equals(other.arrow[name]) for name in self.CURRENT)
 

@@ -40,6 +40,7 @@ def test_the_migrations_have_the_described_columns(table):
         "count": "INTEGER",
         "duration": "INTEGER",
         "number": "DOUBLE",
+        "json": "JSON",
         "time": "TIMESTAMP WITH TIME ZONE",
     }
     with database() as connection:

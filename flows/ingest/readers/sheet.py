@@ -1,8 +1,12 @@
 """What every reader gives: rows of text, numbered as a spreadsheet shows them, within stated limits."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from itertools import islice
+
+import pyarrow
 
 from dax_model.problem.errors import InputError
 
@@ -10,6 +14,10 @@ MAX_FILE_MB = 250
 MAX_UNPACKED_MB = 500
 MAX_ROWS = 2_000_000
 MAX_CELLS = 50_000_000
+
+_HEAD_ROWS = 100
+_BATCH_ROWS = 2_000
+_ROW = pyarrow.list_(pyarrow.string())
 
 
 class Unreadable(InputError):
@@ -29,24 +37,49 @@ class Dialect:
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that hold anything. Those of a text file may differ in length."""
+    """The rows that hold anything, each as a list of texts. Those of a text file may differ in length.
+
+    `warnings` follow the file's name in a message.
+    """
 
     name: str
     row_numbers: list[int]
-    rows: list[list[str]]
+    rows: pyarrow.ChunkedArray
     dialect: Dialect
+    is_hidden: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def head(self) -> list[list[str]]:
+        """The rows among which the header is looked for."""
+        return self.rows[:_HEAD_ROWS].to_pylist()
 
 
 def make_sheet(name: str, rows: Iterable[list[str]], dialect: Dialect) -> Sheet:
-    sheet = Sheet(name, [], [], dialect)
-    for number, row in enumerate(rows, 1):
-        if "".join(row).strip():
-            sheet.row_numbers.append(number)
-            sheet.rows.append(row)
-        if number > MAX_ROWS:
-            require_size(number, 1)
-    require_size(len(sheet.rows), max(map(len, sheet.rows), default=0))
-    return sheet
+    """The rows are packed batch by batch, since a Python string takes several times the room of its text."""
+    numbers: list[int] = []
+    batches, rows, read, width = [], iter(rows), 0, 0
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        filled = [at for at, row in enumerate(batch) if "".join(row).strip()]
+        numbers += [read + at + 1 for at in filled]
+        read, batch = read + len(batch), [batch[at] for at in filled]
+        width = max(width, max(map(len, batch), default=0))
+        require_size(read, 1)
+        require_size(len(numbers), width)
+        batches.append(pyarrow.array(batch, _ROW))
+    return Sheet(name, numbers, pyarrow.chunked_array(batches, _ROW), dialect)
+
+
+def with_visibility(sheet: Sheet, is_hidden: bool, hidden_rows: Collection[int]) -> Sheet:
+    """A filter may be a choice or only a view, so hidden rows are read, with a warning."""
+    warnings = []
+    if hidden := sorted(set(hidden_rows).intersection(sheet.row_numbers)):
+        rows = ", ".join(map(str, hidden[:8])) + (f" and {len(hidden) - 8:,} more" if hidden[8:] else "")
+        warnings.append(
+            f"row {rows}: hidden, or left out by a filter, and read all the same. "
+            "Show the rows that count, and delete or cancel the others."
+        )
+    return replace(sheet, is_hidden=is_hidden, warnings=tuple(warnings))
 
 
 def require_size(rows: int, columns: int) -> None:

@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Callable
 from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from flows.ingest.readers.sheet import (
     Dialect,
@@ -15,8 +15,9 @@ from flows.ingest.readers.sheet import (
     make_sheet,
     require_size,
     require_unpacked_size,
+    with_visibility,
 )
-from flows.ingest.readers.workbook_xml import lay_bare
+from flows.ingest.readers.workbook_xml import hidden_rows, ods_repeats, reveal_values
 
 
 def read_workbook(content: bytes, choose: Callable[[list[str]], list[str]]) -> list[Sheet]:
@@ -31,8 +32,13 @@ def read_workbook(content: bytes, choose: Callable[[list[str]], list[str]]) -> l
     for name, part in parts.items():
         if name.startswith("xl/worksheets/"):
             _require_modest_xlsx(part)
-    book = CalamineWorkbook.from_filelike(_packed(lay_bare(parts)))
-    return [_sheet(book.get_sheet_by_name(name)) for name in names]
+    book = CalamineWorkbook.from_filelike(_packed(reveal_values(parts)))
+    hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
+    rows = hidden_rows(parts)
+    return [
+        with_visibility(_sheet(book.get_sheet_by_name(name)), name in hidden, rows.get(name, ()))
+        for name in names
+    ]
 
 
 def sheet_of_cells(name: str, cells: list[list[Any]], merged: list[tuple[int, int, int]]) -> Sheet:
@@ -76,13 +82,8 @@ def _require_modest_ods(xml: bytes) -> None:
     for table in re.split(rb"<table:table[ >]", xml)[1:]:
         rows = height = width = 0
         for row in table.split(b"<table:table-row")[1:]:
-            rows += _repeats(row[: row.find(b">")])
+            rows += ods_repeats(row[: row.find(b">")])
             if (last := row.rfind(b"office:value")) >= 0:
                 cells = re.findall(rb"<table:(?:covered-)?table-cell([^>]*)", row[: row.find(b">", last)])
-                height, width = rows, max(width, sum(map(_repeats, cells)))
+                height, width = rows, max(width, sum(map(ods_repeats, cells)))
         require_size(height, width)
-
-
-def _repeats(attributes: bytes) -> int:
-    found = re.search(rb'-repeated="(\d+)"', attributes) if b"-repeated" in attributes else None
-    return int(found[1]) if found else 1

@@ -7,7 +7,7 @@ from typing import Any
 
 import xlrd
 
-from flows.ingest.readers.sheet import Sheet
+from flows.ingest.readers.sheet import Sheet, with_visibility
 from flows.ingest.readers.workbook import sheet_of_cells
 from flows.ingest.readers.workbook_xml import shows_date_and_time
 
@@ -23,7 +23,8 @@ def read_xls(content: bytes, choose: Callable[[list[str]], list[str]]) -> list[S
         sheet = book.sheet_by_name(name)
         cells = [[_value(cell, book) for cell in row] for row in sheet.get_rows()]
         merged = [(top, below - 1, left) for top, below, left, _ in sheet.merged_cells]
-        sheets.append(sheet_of_cells(name, cells, merged))
+        hidden = [number + 1 for number, row in sheet.rowinfo_map.items() if row.hidden]
+        sheets.append(with_visibility(sheet_of_cells(name, cells, merged), bool(sheet.visibility), hidden))
     return sheets
 
 

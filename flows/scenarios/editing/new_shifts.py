@@ -8,10 +8,10 @@ from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Period, Problem, Shift
 from dax_model.problem.wording import counted, moment, time_of_day
+from flows.cells import BadCell
+from flows.cells.clock_times import read_clock
 from flows.plant_clock import read_time
 from flows.scenarios.changes import NewShift
-from flows.validate.cells import BadCell
-from flows.validate.cells.clock_times import read_clock
 
 _DATE_AND_TIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d")
 _NEAR_MIN = 31 * DAY_MIN

@@ -9,9 +9,9 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import show, to_datetime
+from flows.cells.clock_times import DAY_S
 from flows.ingest.config import PlantConfig
 from flows.validate import times
-from flows.validate.cells.clock_times import DAY_S
 from flows.validate.columns import read_columns
 from flows.validate.conventions import Style
 from flows.validate.findings import listed

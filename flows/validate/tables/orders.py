@@ -5,9 +5,11 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from flows.validate import times
-from flows.validate.columns import read_columns
+from flows.validate.columns import read_column, read_columns
 from flows.validate.repeats import Versions, sort_out
 from flows.validate.rows import Rows
+from flows.validate.tables.items import Items
+from flows.validate.tables.quantities import read_loads
 from flows.validate.valid import Valid, ValidRows, known, rows_after_merge
 from flows.warehouse.frames import as_incoming
 from schemas.tables import DURATIONS
@@ -17,7 +19,19 @@ _NEEDED = ["customer_id", "load_type"]
 
 def check_orders(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> ValidRows:
     """`more` has the ids that are `cancelled` by a bare id, and the last file in which each is `listed`."""
-    columns = read_columns(rows, **_gate_window(rows))
+    status = read_column(rows, "status").mask(read_column(rows, "is_cancelled") == "yes", "cancelled")
+    load_type = read_column(rows, "load_type")
+    if default := rows.config.default_load_type:
+        load_type = load_type.mask(load_type.isna() & (status == "open"), default)
+    columns = read_columns(
+        rows,
+        status=status,
+        load_type=load_type,
+        loads=read_loads(rows, status == "open"),
+        **_gate_window(rows),
+    )
+    items = Items(connection, rows, columns, valid.now)
+    columns = items.name_rows(columns)
     customers = rows_after_merge(connection, valid, "customers", columns["customer_id"])
     rows.check(
         columns,
@@ -26,13 +40,19 @@ def check_orders(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> Va
     )
     _reject_trips_of_no_time(rows, customers)
     _reject_lost_zeros(connection, rows)
-    current, earlier, rejected = sort_out(rows)
+    current, earlier, rejected = versions = sort_out(rows)
     is_bare = current[_NEEDED].isna().any(axis=1)
     earlier = earlier.assign(status=earlier.groupby("order_id")["status"].transform("last"))
     good = Versions(current[~is_bare], earlier.dropna(subset=_NEEDED), rejected).good(rows.table.key)
+    cancelled = current["order_id"][is_bare].tolist()
+    if covered := list(items.cancelled_with_their_order(versions)):
+        good = good.assign(status=good["status"].mask(good["order_id"].isin(covered), "cancelled"))
+        numbers = {order_id.rpartition("/")[0] for order_id in covered}.difference(covered)
+        good = good[~good["order_id"].isin(list(numbers))]
+        cancelled = [*(order_id for order_id in cancelled if order_id not in numbers), *covered]
     listed = pd.DataFrame({"order_id": rows.values["order_id"], "file": rows.files()}).dropna()
     more = {
-        "cancelled": current.loc[is_bare, ["order_id"]],
+        "cancelled": pd.DataFrame({"order_id": pd.array(cancelled, dtype="str")}),
         "listed": listed.drop_duplicates("order_id", keep="last"),
     }
     return ValidRows(good, rejected, rows.rejected_ids(), more)

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from flows.cells.dates import to_date
 from flows.validate import times
-from flows.validate.cells.dates import to_date
 from flows.validate.columns import read_columns
 from flows.validate.findings import listed
+from flows.validate.layouts.shift_rows import OFF
 from flows.validate.references import lookalikes
 from flows.validate.repeats import sort_out
 from flows.validate.rows import Rows
@@ -16,7 +17,6 @@ from flows.validate.valid import Valid, ValidRows
 MAX_SHIFT_DAYS = 31
 
 _DRIVER_DAY = ["driver_id", "day"]
-_OFF = ("off", "day off", "sick", "leave", "holiday", "vacation")
 _YEARS_APART = 10
 
 
@@ -45,6 +45,12 @@ def _read(rows: Rows) -> pd.Series:
         "shift_start",
         "The shift has dates but no times of day. Write both, as in 2027-03-01 06:00.",
     )
+    if (long := (end.day - start.day > 1) & _has_end_date(rows)).any():
+        rows.findings.warnings.append(
+            f"{rows.places(long)}: one shift is read that runs without a stop from date to end_date. "
+            "If it is "
+            "to repeat day after day, add a column weekdays, such as Mon-Fri."
+        )
     starts, ends = times.to_moments(rows, start, np.ceil), times.to_moments(rows, end, np.floor)
     rows.check(read_columns(rows, shift_start=starts, shift_end=ends), may_lack=days_off.notna())
     rows.reject(
@@ -62,9 +68,13 @@ def _read(rows: Rows) -> pd.Series:
     return days
 
 
+def _has_end_date(rows: Rows) -> np.ndarray | bool:
+    return rows.has("end_date") and (rows.cells("end_date").str.strip() != "").to_numpy()
+
+
 def _days_off(rows: Rows) -> pd.Series:
     """The date of each row that says OFF in place of its start. It covers that date, and is no shift."""
-    is_off, codes = rows.read("shift_start", lambda text, _: text.lower() in _OFF)
+    is_off, codes = rows.read("shift_start", lambda text, _: text == OFF)
     return pd.Series(times.read_days(rows, "date", np.array(is_off, dtype=bool)[codes]))
 
 

@@ -16,7 +16,8 @@ def test_the_plant_is_valid_as_written_and_with_every_comment_taken_up(tmp_path)
     toml.write_text(re.sub(r"(?m)^# (?=\w+ = |\[)", "", toml.read_text()))
     config = read_config(folder)
     assert (
-        config.settings.model_dump() == Settings(replan="on_change", shift_updates="by_driver").model_dump()
+        config.settings.model_dump()
+        == Settings(replan="on_change", shift_updates="by_driver", carry_days=2, steady=True).model_dump()
     )
     assert (config.date_order, config.words["statuses"]) == ("dmy", {"on hold": "cancelled"})
 

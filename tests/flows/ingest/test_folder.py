@@ -1,3 +1,6 @@
+import io
+
+import openpyxl
 import pytest
 
 from flows.ingest import ingest
@@ -94,3 +97,30 @@ def test_raw_tables_are_the_text_as_it_came(tmp_path):
 def test_which_file_is_later(first, second, in_order):
     first, second = edition_of(first, "orders"), edition_of(second, "orders")
     assert (first.is_before(second), second.is_before(first)) == (in_order, False)
+
+
+def test_hidden_sheets_and_lines_of_orders_are_not_taken_for_tables(tmp_path):
+    lines = [["Order", "Line", "Price"], ["A", 10, 5]]
+    book = openpyxl.load_workbook(
+        io.BytesIO(xlsx({"New": grid("orders"), "Scratch": grid("orders"), "Lines": lines}))
+    )
+    book["Scratch"].sheet_state = "hidden"
+    book.save(tmp_path / "orders.xlsx")
+    (tmp_path / "erp.xlsx").write_bytes(xlsx({"Lines": grid("orders")}))
+    assert found(tmp_path) == [("orders", "orders.xlsx[New]"), ("orders", "erp.xlsx[Lines]")]
+    hidden, items = ingested(tmp_path).warnings
+    assert "[Scratch] is not read, because it is hidden" in hidden
+    assert "[Lines] is not read, because it holds the lines of orders" in items
+
+
+def test_actuals_that_only_move_are_not_stored_again(tmp_path):
+    with database() as connection:
+        for run_id, rows in enumerate(["A\nA\nB\n", "C\nA\nA\n"], 1):
+            ingest(connection, run_id, write(tmp_path, actuals=f"order_id\n{rows}"), PlantConfig())
+        query = "SELECT cells[1], row_number, run_id, superseded_by FROM raw_rows WHERE file = 'actuals.csv'"
+        assert sorted(connection.execute(query).fetchall()) == [
+            ("A", 3, 1, None),
+            ("A", 4, 1, None),
+            ("B", 4, 1, 2),
+            ("C", 2, 2, None),
+        ]

@@ -115,7 +115,7 @@ D1,2027-03-02 06:00,2027-03-02 14:00
 D1,2027-03-03 06:00,2027-03-03 14:00
 """
     first = take(tmp_path, shifts=SHIFTS + monday).tables
-    assert ("N1", "01 22:00", "02 10:00", 1) in rows_of(first.shifts)
+    assert ("N1", "01 22:00", "02 10:00", 1) in rows_of(first.shifts, *SHIFT)
     intake = day_after(tmp_path, first, shifts=SHIFTS + "N2,2027-03-02 22:00,2027-03-03 06:00\n")
     assert rows_of(intake.tables.shifts, "driver_id", "shift_start", "shift_end") == [
         ("D1", "03 06:00", "03 14:00"),

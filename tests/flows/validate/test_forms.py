@@ -44,7 +44,7 @@ def test_a_misspelt_optional_column_is_pointed_out_until_it_is_settled(tmp_path)
     orders += "A,C2,regular,2027-03-01 12:00,no,24\n"
     first, second = take(tmp_path, orders=orders).warnings
     assert "'gate_clsoe' is not read. Is it gate_close?" in first
-    assert "'Cancelled' is not read. Is it status?" in second
+    assert "'Cancelled' is not read. Is it is_cancelled?" in second
     settled = take(
         tmp_path, orders=orders, toml='[columns.orders]\ngate_close = "gate_clsoe"\nignore = ["Cancelled"]'
     )

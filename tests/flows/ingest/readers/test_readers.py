@@ -39,7 +39,7 @@ def rezipped(content, old, new):
 )
 def test_encodings(encoding):
     result = read(TEXT.encode(encoding))
-    assert result.rows == ROWS
+    assert result.head == ROWS
     assert result.dialect.guessed_encoding == ("cp1252" if encoding == "cp1252" else None)
 
 
@@ -48,37 +48,37 @@ def test_encodings(encoding):
     [("cp1251", "Птицефабрика Северная"), ("cp1250", "Gospodarstwo Łąka, Świętokrzyska")],
 )
 def test_other_code_pages_are_detected(encoding, name):
-    assert read(f"id;name\n1;{name}\n".encode(encoding)).rows[1][1] == name
+    assert read(f"id;name\n1;{name}\n".encode(encoding)).head[1][1] == name
 
 
 def test_a_named_code_page_is_used_only_for_what_is_not_unicode():
     for encoding in ("cp1250", "utf-8"):
-        assert read("id,name\n1,Ilić\n".encode(encoding), code_page="cp1250").rows[1][1] == "Ilić"
+        assert read("id,name\n1,Ilić\n".encode(encoding), code_page="cp1250").head[1][1] == "Ilić"
 
 
 def test_a_stray_byte_does_not_garble_the_rest_of_a_utf8_file():
-    assert read(TEXT.encode() + "2,Café\n".encode("cp1252")).rows == [*ROWS, ["2", "Café"]]
+    assert read(TEXT.encode() + "2,Café\n".encode("cp1252")).head == [*ROWS, ["2", "Café"]]
 
 
 @pytest.mark.parametrize("delimiter", ",;\t|")
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
 def test_delimiters_and_line_ends(delimiter, line_end):
     result = read(TEXT.replace(",", delimiter).replace("\n", line_end).encode())
-    assert (result.row_numbers, result.rows) == ([1, 2], ROWS)
+    assert (result.row_numbers, result.head) == ([1, 2], ROWS)
 
 
 def test_the_delimiter_is_the_headers_and_not_the_commonest():
-    assert read(b"Farms, mills, and more\nid;name\n1;a,b,c,d\n").rows[2] == ["1", "a,b,c,d"]
+    assert read(b"Farms, mills, and more\nid;name\n1;a,b,c,d\n").head[2] == ["1", "a,b,c,d"]
 
 
 def test_rows_are_numbered_as_a_spreadsheet_shows_them():
     result = read(b'sep=:\nid:name\n\n1:"two\nlines"\n:\n2:b\n')
     assert result.row_numbers == [1, 3, 5]
-    assert result.rows[1:] == [["1", "two\nlines"], ["2", "b"]]
+    assert result.head[1:] == [["1", "two\nlines"], ["2", "b"]]
 
 
 def test_sloppy_quotes_are_borne_but_an_open_one_swallows_no_rows():
-    assert read(b'id,name\n1,"Big" Farm\n2,b\n').rows[1:] == [["1", "Big Farm"], ["2", "b"]]
+    assert read(b'id,name\n1,"Big" Farm\n2,b\n').head[1:] == [["1", "Big Farm"], ["2", "b"]]
     with pytest.raises(Unreadable, match="From row 2 on, a quotation mark"):
         read(b'id,name\n1,"Big Farm\n2,b\n3,"c"\n')
 
@@ -97,7 +97,7 @@ def test_workbook_cells(form):
         "#REF!": "#REF!",
     }
     result = read(WRITERS[form]({"a": [[], [], [None, *cells]]}))
-    assert (result.row_numbers, result.rows) == ([3], [["", *cells.values()]])
+    assert (result.row_numbers, result.head) == ([3], [["", *cells.values()]])
 
 
 def test_merged_cells_drifted_times_and_formulas_without_a_value():
@@ -105,7 +105,7 @@ def test_merged_cells_drifted_times_and_formulas_without_a_value():
     book.active.append(["D1", datetime(2027, 3, 1, 7, 59, 59, 997_000)])
     book.active.append([None, "=B1+1"])
     book.active.merge_cells("A1:A2")
-    assert read(saved(book)).rows == [["D1", "2027-03-01 08:00:00"], ["D1", "#UNCALCULATED!"]]
+    assert read(saved(book)).head == [["D1", "2027-03-01 08:00:00"], ["D1", "#UNCALCULATED!"]]
 
 
 def test_parquet_cells():
@@ -118,7 +118,7 @@ def test_parquet_cells():
         f=[Decimal("2.50"), None],
         g=[None, None],
     )
-    assert read(content).rows[1:] == [
+    assert read(content).head[1:] == [
         ["58", "1.1", "2027-03-01 14:00:00+00:00", "01:30:00", "x", "2.50", ""],
         ["", "", "", "", "y", "", ""],
     ]
@@ -169,3 +169,33 @@ def test_a_damaged_file_is_read_or_refused(form):
         except Unreadable:
             refused += 1
     assert 20 < refused < 100
+
+
+def test_a_stray_quote_swallows_no_rows_but_a_cell_may_have_lines():
+    stray = read(b'id,name,note\n1,a,"Bin 2\n2,b,\n3,c,Auger 6"\n4,d,"Bin 2,\nback gate"\n')
+    assert stray.head[1:] == [
+        ["1", "a", "Bin 2"],
+        ["2", "b", ""],
+        ["3", "c", "Auger 6"],
+        ["4", "d", "Bin 2,\nback gate"],
+    ]
+    assert [warning[:6] for warning in stray.warnings] == ["row 2:"]
+
+
+def test_text_without_quotes_is_split_as_text_with_them_is():
+    rng = random.Random(0)
+    for _ in range(200):
+        text = "id,name\n" + "".join(
+            rng.choices(["a", "é", ",", " ", "\xa0", "\t", "\n", "\r", "\r\n", ";"], k=30)
+        )
+        plain, quoted = read(text.encode()), read(text.replace("id", '"id"').encode())
+        assert (plain.row_numbers, plain.head) == (quoted.row_numbers, quoted.head)
+
+
+@pytest.mark.parametrize("form", WRITERS)
+def test_hidden_rows_are_read_and_named(form):
+    result = read(WRITERS[form]({"a & b": [[1], [2], [3]]}, hidden_row=2))
+    assert (result.head, [warning[:13] for warning in result.warnings]) == (
+        [["1"], ["2"], ["3"]],
+        ["row 2: hidden"],
+    )

@@ -8,23 +8,26 @@ import xlwt
 from odf import opendocument, table, text
 
 
-def xlsx(sheets):
+def xlsx(sheets, hidden_row=None):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+        if hidden_row:
+            sheet.row_dimensions[hidden_row].hidden = True
     return saved(book)
 
 
-def xls(sheets):
+def xls(sheets, hidden_row=None):
     formats = {datetime: "yyyy-mm-dd hh:mm", date: "yyyy-mm-dd", time: "hh:mm", timedelta: "[h]:mm"}
     styles = {kind: xlwt.easyxf(num_format_str=code) for kind, code in formats.items()}
     book = xlwt.Workbook()
     for name, rows in sheets.items():
         sheet = book.add_sheet(name)
         for number, row in enumerate(rows):
+            sheet.row(number).hidden = number + 1 == hidden_row
             for column, value in enumerate(row):
                 style = styles.get(type(value), xlwt.Style.default_style)
                 if value == "#REF!":
@@ -36,12 +39,12 @@ def xls(sheets):
     return saved(book)
 
 
-def ods(sheets):
+def ods(sheets, hidden_row=None):
     book = opendocument.OpenDocumentSpreadsheet()
     for name, rows in sheets.items():
         sheet = table.Table(name=name)
-        for row in rows:
-            line = table.TableRow()
+        for number, row in enumerate(rows, 1):
+            line = table.TableRow(**({"visibility": "filter"} if number == hidden_row else {}))
             for value in row or [None]:
                 line.addElement(_ods_cell(value))
             sheet.addElement(line)

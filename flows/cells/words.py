@@ -4,11 +4,12 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from flows.ingest.config import word_key
-from flows.validate.cells import BadCell
+from flows.cells import BadCell
 from schemas.tables import Words
 
 MAX_ID_LENGTH = 200
+PLAIN_ID = r"[A-MO-Za-mo-z0-9][A-Za-z0-9_/-]{0,99}"
+"""Ids that `read_id` would leave as they are. Those with N may be NULL or N/A."""
 
 _EMPTY_TEXT = frozenset(("", "null", "n/a", "\\n", "(null)"))
 _EMPTY_VALUE = _EMPTY_TEXT | {"na", "n.a.", "<na>", "nan", "nat", "none", "-", "--", "\u2013", "\u2014"}
@@ -59,6 +60,11 @@ def read_label(cell: str) -> str | None:
 def likeness(identifier: str) -> str:
     """The same for ids that differ only in case, spacing or leading zeros."""
     return re.sub(r"(?<!\d)0+(?=\d)|[\s']", "", identifier).casefold()
+
+
+def word_key(word: str) -> str:
+    """How a word such as a load type is looked up. Signs count, since `med+` and `med-` may be opposites."""
+    return " ".join(word.casefold().split())
 
 
 def read_word(cell: str, words: Words, own_words: Mapping[str, str]) -> str:

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flows.validate.cells import BadCell
-from flows.validate.cells.dates import read_stamp
-from flows.validate.cells.gate_hours import read_gate_hours
-from flows.validate.cells.numbers import read_count, read_duration, read_number
-from flows.validate.cells.words import read_id, read_word, tidy
+from flows.cells import BadCell
+from flows.cells.dates import read_stamp
+from flows.cells.gate_hours import read_gate_hours
+from flows.cells.numbers import read_count, read_duration, read_number
+from flows.cells.words import read_id, read_word, tidy
 from schemas.tables import LOAD_TYPES
 from schemas.tables.orders import STATUSES
 
@@ -151,7 +151,7 @@ def test_gate_hours(text, hours):
 
 
 @pytest.mark.parametrize(
-    "text", ["8-5", "8:00-5:00", "1:00-5:00 pm", "00:00-00:00", "Mon-Fri 6-14", "closed", ","]
+    "text", ["8-5", "8:00-5:00", "1:00-5:00 pm", "00:00-00:00", "Mon-Fri 8-5", "closed", ","]
 )
 def test_gate_hours_that_are_not_guessed(text):
     with pytest.raises(BadCell):

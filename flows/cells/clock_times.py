@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from flows.validate.cells import BadCell
+from flows.cells import BadCell
 
 DAY_S = 24 * 3600
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from flows.validate.cells import BadCell
-from flows.validate.cells.clock_times import DAY_S, read_clock
+from flows.cells import BadCell
+from flows.cells.clock_times import DAY_S, read_clock
 from schemas.tables import squeeze
 
 FIRST_YEAR, LAST_YEAR = 1990, 2099

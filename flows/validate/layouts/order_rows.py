@@ -1,0 +1,35 @@
+"""Orders whose items follow on rows of their own, which leave out what the first row has said."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from flows.validate.sources import KEPT, Source
+
+_OWN = ("item", "loads", "quantity")
+_OWN_IF_EVER_GIVEN = ("load_type", "status", "is_cancelled")
+
+
+def complete_item_rows(source: Source) -> Source:
+    """A row with an item but no customer continues the order above, and takes its empty cells from there.
+
+    A row with no item that items follow is only their heading.
+    """
+    if "item" not in source.cells or source.missing:
+        return source
+    cells = source.cells.apply(lambda column: column.mask(column.str.strip() == ""))
+    is_garbled = cells.index.isin(list(source.garbled))
+    ids, has_item = cells["order_id"].str.strip(), cells["item"].notna()
+    continues = (
+        has_item & cells["customer_id"].isna() & (ids.isna() | (ids == ids.ffill().shift())) & ~is_garbled
+    )
+    if not continues.any():
+        return source
+    order = pd.Series(~continues.to_numpy(), cells.index).cumsum()
+    continues &= ~order.isin(order[is_garbled])
+    optional = [name for name in cells if name in _OWN_IF_EVER_GIVEN or str(name).startswith(KEPT)]
+    own = [*_OWN, *(name for name in optional if cells[name][continues].notna().any())]
+    shared = [name for name in cells if name not in own]
+    cells.loc[continues, shared] = cells[shared].groupby(order).ffill()[continues]
+    is_heading = ~has_item & continues.shift(-1, fill_value=False)
+    return replace(source, cells=cells[~is_heading].fillna(""))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -23,9 +23,12 @@ from flows.warehouse.memory import open_in_memory
 
 @dataclass(frozen=True)
 class Plant:
+    """`details` has the kept columns of each order that has any, as JSON."""
+
     config: PlantConfig
     findings: Findings
     problem: Problem
+    details: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def settings(self) -> Settings:
@@ -54,7 +57,10 @@ def read_plant(folder: Path, overrides: Mapping[str, Any] | None = None, *, stri
             valid.findings.notes.append(
                 "The folder is planned afresh, without its actuals. `dax run` uses them."
             )
-        return Plant(config, valid.findings, read_problem(connection))
+        details = connection.execute(
+            "SELECT order_id, details FROM ordered_loads WHERE details IS NOT NULL"
+        ).fetchall()
+        return Plant(config, valid.findings, read_problem(connection), dict(details))
 
 
 def load_plant(folder: Path, overrides: Mapping[str, Any] | None = None, *, strict: bool = False) -> Plant:

@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
         "expected_kept_min": round(expected.expected_kept_min, 3),
     }
     args.out.mkdir(parents=True, exist_ok=True)
-    files = write_plan_files(args.out, problem, result.trips, left_out, settings, expected)
+    files = write_plan_files(args.out, problem, result.trips, left_out, settings, expected, plant.details)
     (args.out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
 
     proof = "proven optimal" if result.status == "optimal" else f"proven within {result.gap:.2%} of the best"

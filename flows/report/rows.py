@@ -62,6 +62,7 @@ class TripRow(NamedTuple):
     planned_line_id: str | None
     planned_start: Minute | None
     planned_return: Minute | None
+    details: str | None
 
     @property
     def name(self) -> str:
@@ -113,6 +114,7 @@ class UnassignedRow(NamedTuple):
     suggestion: str | None
     still_open: bool
     urgency: str
+    details: str | None
 
 
 class BreakRow(NamedTuple):

@@ -4,6 +4,7 @@ from datetime import date
 from typing import NamedTuple
 
 from dax_model.problem.wording import counted
+from flows.report.details import details_of
 from flows.report.rows import TripRow
 from flows.report.view import PlanView
 
@@ -89,6 +90,7 @@ def description(trip: TripRow, view: PlanView, day: date) -> str:
     lines = [
         (f"{trip.name} ({', '.join(marks)})",),
         ("Customer", f"{trip.customer_name or ''} {trip.customer_id}"),
+        *details_of(trip.details).items(),
         ("Driver", f"{trip.driver_id}, truck {trip.truck_id}" if trip.truck_id else trip.driver_id),
         ("Loading", f"{clock.span(trip.load_start, trip.load_end, day)}, line {trip.line_id}"),
         ("Unloading", clock.span(trip.arrival, trip.unload_end, day)),

@@ -35,7 +35,7 @@ _NIGHT_END = "$end + INTERVAL 24 HOURS"  # A night shift runs on past the end of
 _NAMES = "(SELECT customer_id, nullif(name, '') AS customer_name FROM customers)"
 _TRIPS = f"""
 SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedule AS pinned FROM (
-    SELECT *, true AS in_schedule FROM schedule
+    SELECT * EXCLUDE (details), true AS in_schedule FROM schedule
     LEFT JOIN (SELECT order_id, load_no, overtime_min FROM forecasts) USING (order_id, load_no)
     LEFT JOIN (
         SELECT order_id, load_no, loaded_at, unloaded_at, late_min,
@@ -53,7 +53,7 @@ SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedul
 LEFT JOIN {_NAMES} USING (customer_id)
 LEFT JOIN (SELECT line_id, flush_min FROM lines) USING (line_id)
 LEFT JOIN (SELECT truck_id, cleanout_min FROM trucks) USING (truck_id)
-LEFT JOIN (SELECT order_id, load_no FROM ordered_loads) o USING (order_id, load_no)
+LEFT JOIN (SELECT order_id, load_no, details FROM ordered_loads) o USING (order_id, load_no)
 LEFT JOIN (SELECT order_id, load_no FROM pins) p USING (order_id, load_no)
 WHERE return_time > $start AND load_start < {_NIGHT_END}
 ORDER BY load_start, line_id, driver_id, order_id, load_no"""

@@ -1,6 +1,6 @@
 """`schedule.csv`, `unassigned.csv` and `breaks.csv`, written straight from a plan with no database."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from dax_model.checker.idle_time import pauses
@@ -10,6 +10,7 @@ from dax_model.problem.plant import LoadType, Problem
 from dax_model.problem.schedule import Trip, in_order, truck_of
 from dax_model.problem.settings import Settings
 from dax_model.simulation.forecasting import Forecast
+from flows.report.details import detail_columns
 from flows.report.export.safe_csv import write_csv_file
 
 _LOAD = ("order_id", "load_no", "customer_id", "load_type")
@@ -19,6 +20,8 @@ SCHEDULE_COLUMNS = (*PLAN_COLUMNS, "on_time_chance", "follows", *FLEET_COLUMNS)
 LEFT_OUT_COLUMNS = (*_LOAD, "trip_min", "reason", "detail", "suggestion", "still_open")
 BREAK_COLUMNS = ("driver_id", "break_start", "break_end")
 
+_Table = tuple[Sequence[str], Iterable[Sequence[object]]]
+
 
 def write_plan_files(
     out: Path,
@@ -27,11 +30,16 @@ def write_plan_files(
     left_out: Iterable[LeftOut],
     settings: Settings,
     forecast: Forecast,
+    details: Mapping[str, str] | None = None,
 ) -> list[str]:
-    """Write the files into the folder `out`, with times on the plant's clock. Gives their names."""
-    tables: dict[str, tuple[Sequence[str], Iterable[Iterable[object]]]] = {
-        "schedule.csv": (SCHEDULE_COLUMNS, schedule_rows(problem, trips, settings, forecast)),
-        "unassigned.csv": (LEFT_OUT_COLUMNS, map(_left_out_row, left_out)),
+    """Write the files into the folder `out`, with times on the plant's clock. Gives their names.
+
+    `details` has the kept columns of each order that has any.
+    """
+    schedule = SCHEDULE_COLUMNS, schedule_rows(problem, trips, settings, forecast)
+    tables = {
+        "schedule.csv": _with_details(schedule, details or {}),
+        "unassigned.csv": _with_details((LEFT_OUT_COLUMNS, map(_left_out_row, left_out)), details or {}),
     }
     # The breaks of an earlier plan must not stay beside the new schedule.
     if any(shift.break_min for shift in problem.shifts) or (out / "breaks.csv").exists():
@@ -69,6 +77,13 @@ def schedule_rows(
             load.key in ordered.cleanouts,
         )
         last_on_line[trip.line_id] = last_in_truck[truck_id] = load.name
+
+
+def _with_details(table: _Table, details: Mapping[str, str]) -> _Table:
+    """The first cell of a row is its order."""
+    columns, rows = table[0], list(table[1])
+    headers, kept = detail_columns((details.get(str(row[0])) for row in rows), beside=columns)
+    return (*columns, *headers), ((*row, *cells.values()) for row, cells in zip(rows, kept, strict=True))
 
 
 def _break_rows(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[tuple[object, ...]]:

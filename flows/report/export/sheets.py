@@ -45,8 +45,8 @@ class Sheets:
         if grouped_by:
             rows = sorted(rows, key=lambda row: (natural_order(row[grouped_by]), row[grouped_by]))
         sheet = self.book.add_worksheet(name)
-        sheet.write_row(0, 0, columns, self.header)
         for place, column in enumerate(columns):
+            _write(sheet, 0, place, column, self.header)
             widest = max([len(column) + 2, *(_width(row[column]) for row in rows)])
             sheet.set_column(place, place, min(widest, _WIDEST_COLUMN) * 1.1 + 2)
         for at, row in enumerate(rows):

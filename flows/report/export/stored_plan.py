@@ -29,12 +29,15 @@ def writer_for(path: Path) -> Callable[[PlanView, Path], None]:
 
 
 def _write_csv(view: PlanView, path: Path) -> None:
-    write_csv_file(path, COLUMNS, ([row[name] for name in COLUMNS] for row in plan_rows(view)))
+    rows, kept = plan_rows(view)
+    columns = (*COLUMNS, *kept)
+    write_csv_file(path, columns, ([row[name] for name in columns] for row in rows))
 
 
 def _write_parquet(view: PlanView, path: Path) -> None:
-    rows = plan_rows(view)
-    table = pyarrow.table({name: _column(name, [row[name] for row in rows], view) for name in COLUMNS})
+    rows, kept = plan_rows(view)
+    columns = {name: _column(name, [row[name] for row in rows], view) for name in COLUMNS}
+    table = pyarrow.table(columns | {name: pyarrow.array([row[name] for row in rows]) for name in kept})
     with path.open("wb") as file:
         pyarrow.parquet.write_table(table, file)
 

@@ -6,7 +6,14 @@ from pathlib import Path
 from xlsxwriter import Workbook
 
 from flows.report.export.plan_files import LEFT_OUT_COLUMNS
-from flows.report.export.plan_table import FIRST_COLUMNS, RARE_NOTES, USUAL_NOTES, cells_of, plan_rows
+from flows.report.export.plan_table import (
+    FIRST_COLUMNS,
+    RARE_NOTES,
+    USUAL_NOTES,
+    cells_of,
+    plan_rows,
+    with_details,
+)
 from flows.report.export.sheets import Sheets
 from flows.report.rows import AlertRow, BreakRow
 from flows.report.view import PlanView
@@ -27,13 +34,16 @@ _LEFT_OUT = (
 
 def write_workbook(view: PlanView, path: Path) -> None:
     """Date cells have no zone, so they show the plant's clock, and `utc_offset` is that of `load_start`."""
-    plan = [row | {"utc_offset": row["load_start"].isoformat()[-6:]} for row in plan_rows(view)]
-    left_out = [cells_of(load, view) for load in view.left_out_from(view.asked.start)]
+    trips, kept = plan_rows(view)
+    plan = [row | {"utc_offset": row["load_start"].isoformat()[-6:]} for row in trips]
+    left_out, kept_left_out = with_details(
+        [cells_of(each, view) for each in view.left_out_from(view.asked.start)]
+    )
     alerts = [cells_of(alert, view) | {"alert": alert.kind} for alert in view.alerts]
     breaks = [cells_of(each, view) for each in view.breaks_asked_for]
     in_trucks = [row for row in plan if row["truck_id"]]
     in_use = (name for name in RARE_NOTES if any(row[name] and row[name] != "normal" for row in plan))
-    notes = ("utc_offset", *USUAL_NOTES, *in_use)
+    notes = ("utc_offset", *USUAL_NOTES, *in_use, *kept)
     content = BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         sheets = Sheets(book, len(alerts))
@@ -48,5 +58,5 @@ def write_workbook(view: PlanView, path: Path) -> None:
             )
         if breaks:
             sheets.add("breaks", BreakRow._fields, breaks)
-        sheets.add("left out", _LEFT_OUT, left_out)
+        sheets.add("left out", (*_LEFT_OUT, *kept_left_out), left_out)
     path.write_bytes(content.getvalue())

@@ -10,6 +10,7 @@ from dax_model.explain import REASONS
 from dax_model.problem.clock import Minute
 from flows import plant_clock
 from flows.report.days import Day, working_days
+from flows.report.details import details_of
 from flows.report.outlook import outlook_of
 from flows.report.page import scale
 from flows.report.page.bands import AXIS_HEIGHT
@@ -46,6 +47,7 @@ def write_page(view: PlanView, path: Path) -> None:
         urgencies=URGENCIES,
         alike=_alike,
         notes_on=notes_on,
+        details_of=details_of,
         outlook_of=partial(outlook_of, settings=view.settings),
         **values,
     )

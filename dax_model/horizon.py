@@ -49,7 +49,11 @@ def carry_over(
     in_truck = by_truck(plant, done)
 
     delivered = {trip.load.key for trip in done}
-    loads = {load.key: load for load in plant.loads if load.key not in delivered and is_still_open(load, at)}
+    loads = {
+        load.key: load
+        for load in plant.loads
+        if load.key not in delivered and is_still_open(load, at, settings)
+    }
     return Problem(
         loads=tuple(loads.values()),
         shifts=tuple(_rest_of_shifts(plant, done, back, at, settings or Settings())),

@@ -3,6 +3,7 @@
 Put a price on each load and on each slot of line time, and let every shift pick its best trips alone.
 What the shifts earn, plus the price of all loads and all line time, is at least the objective of any
 valid plan, whatever the prices. A rank that the plan must reach has a price too, which the shifts earn.
+Each shift keeps its break. What trucks ask, beyond skills, is left out.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,7 +22,7 @@ from dax_model.bounds.subgradient import (
 )
 from dax_model.instance import Instance
 from dax_model.instance.crews import Crews
-from dax_model.search.arrays import Data
+from dax_model.search.arrays import NONE, Data
 
 # Each pass has its first prices, its rounds, and its first step as a share of a load's value. When loads
 # are plenty their prices end near zero, and when they are scarce near their value; the long passes find
@@ -70,6 +71,8 @@ def _relax(instance: Instance, data: Data, held: Sequence[float]) -> Relaxation:
     for name in ("end_min", "end_slot", "paid_until_min"):
         table[name] = data.shifts[name][examples]
     table["first_slot"] = [data.shifts["first_slot"][members].min() for members in crews.members]
+    breaks = [instance.break_slots(shift) or (NONE, NONE, 0) for shift in examples]
+    table["break_first"], table["break_last"], table["break_slots"] = np.array(breaks).T
     table["end_shift"] = np.cumsum([len(members) for members in crews.members])
     table["first_shift"][1:] = table["end_shift"][:-1]
 
@@ -82,7 +85,7 @@ def _relax(instance: Instance, data: Data, held: Sequence[float]) -> Relaxation:
         crew_value=crews.shift_value[examples],
         multipliers=_multipliers(instance, data, held),
         offers=np.zeros((instance.n_slots, len(kinds)), dtype=OFFER),
-        stages=np.zeros(instance.n_slots + 1, dtype=STAGE),
+        stages=np.zeros((2, instance.n_slots + 1), dtype=STAGE),
         line_cost=np.zeros(instance.n_slots + 1),
         clean_cost=np.zeros(instance.n_slots + 1),
     )
@@ -101,7 +104,7 @@ def _multipliers(instance: Instance, data: Data, held: Sequence[float]) -> np.nd
     line_time["supply"] = instance.line_rooms[:, :: instance.grid.slot_min].sum(axis=0)
     line_time["unit"] = unit / data.loads["hold_slots"].mean()
     # Under the strict rule each natural load uses up a regular load before it, or a line that starts clean.
-    strict = instance.sequencing.naturals_need_a_regular_each
+    strict = instance.sequencing.naturals_need_a_regular_each and not instance.may_flush
     clean_lines["supply"] = sum(map(instance.starts_clean, instance.lines)) if strict else n_loads
     clean_lines["unit"] = 0.1 * line_time["unit"]
 

@@ -14,9 +14,15 @@ from dax_model.search.editing import end_cost
 
 ROUNDS_AT_ONCE = 5
 DRIFT_MEMORY, SPREAD_MEMORY = 0.85, 0.95
+# The parts of a shift. One with no break has only the part after it.
+AFTER_BREAK, BEFORE_BREAK = 0, 1
+BREAK = -2  # in place of a kind of trip
 
 MULTIPLIER = record(real="supply slack price best_price floor unit drift spread")
-CREW = record(whole="first_slot end_min end_slot paid_until_min first_shift end_shift")
+CREW = record(
+    whole="first_slot end_min end_slot paid_until_min first_shift end_shift "
+    "break_first break_last break_slots"
+)
 KIND = record(whole="trip_min trip_slots end_curve")
 OFFER = record(whole="load", real="value")
 STAGE = record(whole="kind drivers", real="value")
@@ -32,7 +38,7 @@ class Relaxation(NamedTuple):
     crew_value: Array  # by crew and kind
     multipliers: Array  # the loads, then line time by slot, then clean lines by slot, then the ranks
     offers: Array  # by slot and kind: the load that is worth most at these prices
-    stages: Array  # by slot: one crew's best way on from there
+    stages: Array  # by part of the shift and slot: one crew's best way on from there
     line_cost: Array
     clean_cost: Array
 
@@ -63,8 +69,12 @@ def _earnings(data: Data, relaxed: Relaxation) -> float:
         multipliers[index].slack = 0.0
     _make_offers(data, relaxed)
     for crew in range(len(relaxed.crews)):
-        _plan_crew(data, relaxed, crew)
-        total += _send_crew(data, relaxed, crew)
+        first_part = AFTER_BREAK if relaxed.crews[crew].break_last == NONE else BEFORE_BREAK
+        for part in range(first_part + 1):
+            _plan_crew(data, relaxed, crew, part)
+        total += _start_crew(relaxed, crew, first_part)
+        for part in range(first_part, -1, -1):
+            _send_crew(data, relaxed, crew, part)
     for index in range(len(data.loads) + data.rules[0].n_slots + 1, len(multipliers) - len(data.ranks)):
         multipliers[index].slack += multipliers[index - 1].slack  # A clean line that is used up stays so.
     for index in range(len(multipliers)):
@@ -110,16 +120,22 @@ def _make_offers(data: Data, relaxed: Relaxation) -> None:
 
 
 @inlined
-def _plan_crew(data: Data, relaxed: Relaxation, index: int) -> None:
-    """From the end of the shift backwards, what a driver can still earn."""
-    crew, stages = relaxed.crews[index], relaxed.stages
-    stages[crew.end_slot].value, crew_value = 0.0, relaxed.crew_value[index]
-    for slot in range(crew.end_slot - 1, crew.first_slot - 1, -1):
-        best, choice = stages[slot + 1].value, NONE
-        start_min, offers, later = slot * data.rules[0].slot_min, relaxed.offers[slot], stages[slot:]
+def _plan_crew(data: Data, relaxed: Relaxation, index: int, part: int) -> None:
+    """What a driver can still earn, backwards from the end of the shift or from the latest break."""
+    crew, stages = relaxed.crews[index], relaxed.stages[part]
+    first, end = _slots_of(relaxed, index, part)
+    end_min = min(crew.end_min, end * data.rules[0].slot_min)
+    for slot in range(end, first - 1, -1):
+        best, choice = stages[slot + 1].value if slot < end else -np.inf, NONE
+        if part == BEFORE_BREAK and slot >= crew.break_first:
+            rested = relaxed.stages[AFTER_BREAK, min(slot + crew.break_slots, crew.end_slot)].value
+            if rested > best:
+                best, choice = rested, BREAK
+        best, start_min = max(best, 0.0), slot * data.rules[0].slot_min
+        offers, crew_value, later = relaxed.offers[slot], relaxed.crew_value[index], stages[slot:]
         for kind in range(len(relaxed.kinds)):
             trip = relaxed.kinds[kind]
-            if start_min + trip.trip_min > crew.end_min:
+            if start_min + trip.trip_min > end_min:
                 break
             value = offers[kind].value + crew_value[kind] + later[np.uint64(trip.trip_slots)].value
             if value > best:
@@ -130,17 +146,37 @@ def _plan_crew(data: Data, relaxed: Relaxation, index: int) -> None:
 
 
 @inlined
-def _send_crew(data: Data, relaxed: Relaxation, index: int) -> float:
-    """Send each of the crew's drivers the best way, count what they use, and give what they earn."""
-    crew, stages, multipliers, earned = relaxed.crews[index], relaxed.stages, relaxed.multipliers, 0.0
-    n_loads, n_slots = len(data.loads), data.rules[0].n_slots
+def _slots_of(relaxed: Relaxation, index: int, part: int) -> tuple[int, int]:
+    """The first slot of a part of the crew's shifts, and the slot by which its trips are back."""
+    crew = relaxed.crews[index]
+    if part == BEFORE_BREAK:
+        return crew.first_slot, crew.break_last
+    return min(max(crew.first_slot, crew.break_first + crew.break_slots), crew.end_slot), crew.end_slot
+
+
+@inlined
+def _start_crew(relaxed: Relaxation, index: int, part: int) -> float:
+    """Put each of the crew's drivers at the start of the shift, and give what they will earn."""
+    crew, earned = relaxed.crews[index], 0.0
     for shift in range(crew.first_shift, crew.end_shift):
-        slot = relaxed.first_slots[shift]
-        if slot < crew.end_slot:
-            earned += stages[slot].value
-            stages[slot].drivers += 1
-    for slot in range(crew.first_slot, crew.end_slot):
+        if relaxed.first_slots[shift] < crew.end_slot:
+            stage = relaxed.stages[part, relaxed.first_slots[shift]]
+            earned += stage.value
+            stage.drivers += 1
+    return earned
+
+
+@inlined
+def _send_crew(data: Data, relaxed: Relaxation, index: int, part: int) -> None:
+    """Send the crew's drivers the best way, and count what they use."""
+    crew, stages, multipliers = relaxed.crews[index], relaxed.stages[part], relaxed.multipliers
+    n_loads, n_slots = len(data.loads), data.rules[0].n_slots
+    first, end = _slots_of(relaxed, index, part)
+    for slot in range(first, end + 1):
         drivers, kind = stages[slot].drivers, stages[slot].kind
+        if kind == BREAK:
+            relaxed.stages[AFTER_BREAK, min(slot + crew.break_slots, crew.end_slot)].drivers += drivers
+            continue
         if drivers == 0 or kind == NONE:
             stages[slot + 1].drivers += drivers
             continue
@@ -158,4 +194,3 @@ def _send_crew(data: Data, relaxed: Relaxation, index: int) -> float:
             rank = data.ranks[level, load]
             gain = rank.gain - rank.delay_cost * (slot - facts.first_slot)
             multipliers[n_loads + 2 * n_slots + level].slack += drivers * gain
-    return earned

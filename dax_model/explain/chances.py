@@ -1,22 +1,29 @@
 """The starts that are worth a look for one load, and which of them each rule allows."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from dax_model.explain.line_room import Loading
 from dax_model.explain.openings import Openings
 from dax_model.explain.room import Room
+from dax_model.explain.shift_room import Asks
 from dax_model.instance.availability import (
     arrival_is_allowed,
     earliest_start,
     gate_cycle,
+    gate_stay_min,
     latest_start,
     line_hold_min,
 )
+from dax_model.instance.eligibility import ShiftNeeds
 from dax_model.instance.grid import Grid
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
 from dax_model.problem.plant import Load, Pin
-from dax_model.problem.schedule import Trip
+from dax_model.problem.schedule import Trip, truck_of
+from dax_model.problem.wording import stretch
 
 SMALL_CHANGE_MIN = 4 * 60
 """The most that a suggestion moves a gate or an outage."""
@@ -33,16 +40,22 @@ class Chances:
         self.customer = room.problem.customer_of(load)
         self.timezone = room.settings.timezone
         self.hold_min = line_hold_min(load, room.settings)
-        self.driver_room = room.drivers(room.eligibility.shifts(load, pin))
+        self.loading = Loading(load.load_type, max(load.loading_min, 1))
+        self.needs = ShiftNeeds.of(room.problem, load, pin)
+        self.shift_set = room.eligibility.shifts_meeting(self.needs)
         self.line_ids = room.line_ids(room.eligibility.lines(load, pin))
-        self.shifts = self.driver_room.shifts
+        self.shifts = self.openings(Asks.ON_SHIFT)
         self.earliest = earliest_start(load, room.since)
-        self.latest = latest_start(load)
+        self.latest = latest_start(load, room.settings)
+        self.stay_min = gate_stay_min(load, room.settings)
         self.starts = self._starts()
 
-    @cached_property
-    def drivers(self) -> Openings:
-        return self.driver_room.free
+    def openings(self, asks: Asks) -> Openings:
+        return self.room.drivers.openings(self.shift_set, asks, self.load.load_type)
+
+    def admitted(self, asks: Asks) -> np.ndarray:
+        """The starts at which some shift meets this much of what is asked."""
+        return self.openings(asks).admits(self.starts, self.load.trip_min)
 
     @cached_property
     def lines(self) -> Openings:
@@ -50,11 +63,11 @@ class Chances:
 
     @cached_property
     def clean_lines(self) -> Openings:
-        return self.room.free_lines(self.load.load_type).only(self.line_ids)
+        return self.room.free_lines(self.loading).only(self.line_ids)
 
     @cached_property
     def gate(self) -> np.ndarray:
-        return arrival_is_allowed(self.room.problem, self.load, self.starts, self.timezone)
+        return arrival_is_allowed(self.room.problem, self.load, self.starts, self.room.settings)
 
     @cached_property
     def on_shift(self) -> np.ndarray:
@@ -65,8 +78,19 @@ class Chances:
         return self.room.open_lines.only(self.line_ids).admits(self.starts, self.hold_min)
 
     @cached_property
+    def truck_idle(self) -> np.ndarray:
+        return self.admitted(Asks.TRUCK_FREE)
+
+    @cached_property
     def driver_free(self) -> np.ndarray:
-        return self.drivers.admits(self.starts, self.load.trip_min)
+        """A driver is free, has a truck that is free and clean, and still has time for the break."""
+        return self.admitted(Asks.BREAK_FITS)
+
+    @cached_property
+    def fits_if_regular(self) -> np.ndarray:
+        """The natural rule aside, on lines and in trucks."""
+        drivers = self.room.drivers.openings(self.shift_set, Asks.BREAK_FITS)
+        return self.gate & drivers.admits(self.starts, self.load.trip_min) & self.line_free & self.bay_free
 
     @cached_property
     def line_free(self) -> np.ndarray:
@@ -88,13 +112,19 @@ class Chances:
     @property
     def whose(self) -> str:
         """The words after "shift" that say which shifts the load may use."""
-        return "" if self.pin.driver_id is None else f" of {self.pin.driver_id}"
+        return self.qualified if self.pin.driver_id is None else f" of {self.pin.driver_id}"
+
+    @property
+    def qualified(self) -> str:
+        """The words after "driver" or "shift" for the skills and bans that count."""
+        words = f" with {' and '.join(sorted(self.needs.tags))}" if self.needs.tags else ""
+        return words + (" that is not banned" if self.needs.banned else "")
 
     @property
     def gate_ever_open(self) -> bool:
         """Whether any start suits the gate, with or without a shift."""
         starts = self.starts if self.pin.load_start is not None else self._grid(*self._days_of_the_window())
-        return bool(arrival_is_allowed(self.room.problem, self.load, starts, self.timezone).any())
+        return bool(arrival_is_allowed(self.room.problem, self.load, starts, self.room.settings).any())
 
     def bay_free_with(self, bays: int | None) -> np.ndarray:
         if bays is None or not self.load.unloading_min:
@@ -104,15 +134,34 @@ class Chances:
 
     def trip_at(self, start: Minute, driver_id: str | None = None, line_id: str | None = None) -> Trip:
         """The trip at a start that fits, with a free driver and a clean line unless they are given."""
-        return Trip(
-            self.load,
-            driver_id or self.drivers.owner_at(start, self.load.trip_min),
-            line_id or self.clean_lines.owner_at(start, self.hold_min),
-            start,
-        )
+        driver_id = driver_id or self.openings(Asks.BREAK_FITS).owner_at(start, self.load.trip_min)
+        trip = Trip(self.load, driver_id, line_id or self.clean_lines.owner_at(start, self.hold_min), start)
+        return replace(trip, truck_id=truck_of(self.room.problem, trip))
 
     def first_fit(self) -> Trip:
         return self.trip_at(int(self.starts[self.fits.argmax()]))
+
+    def first_with(self, drivers: Openings) -> tuple[Minute, str] | None:
+        """The first start and the driver, if these were the shifts' openings."""
+        return self._first(self.line_clean, drivers, self.load.trip_min)
+
+    def first_on(self, lines: Openings) -> tuple[Minute, str] | None:
+        """The first start and the line, if these were the lines' openings."""
+        return self._first(self.driver_free, lines, self.hold_min)
+
+    def when(self, minutes: np.ndarray) -> str:
+        return stretch(int(minutes[0]), int(minutes[-1]), self.timezone)
+
+    def names(self, trips: Iterable[Trip]) -> str:
+        pins = self.room.problem.pin_by_key
+        names = [trip.load.name + (" (pinned)" if trip.load.key in pins else "") for trip in trips]
+        return (
+            ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "") or "other trucks"
+        )
+
+    def _first(self, allowed: np.ndarray, openings: Openings, minutes: int) -> tuple[Minute, str] | None:
+        starts = self.starts[self.gate & allowed & self.bay_free & openings.admits(self.starts, minutes)]
+        return (int(starts[0]), openings.owner_at(int(starts[0]), minutes)) if len(starts) else None
 
     def _starts(self) -> np.ndarray:
         """The grid over the load's window, as far as there are shifts, with a margin for suggestions."""

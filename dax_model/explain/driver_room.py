@@ -1,22 +1,21 @@
-"""What a plan leaves free of some shifts."""
+"""What a plan leaves free of all the shifts, as tables from which each load picks those that it may use."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from dax_model.explain.openings import Openings
-from dax_model.problem.clock import FOREVER, Minute
-from dax_model.problem.plant import Shift
-from dax_model.problem.schedule import Trip
+from dax_model.explain.shift_room import Asks, ShiftRoom
+from dax_model.problem.clock import Minute
+from dax_model.problem.plant import LoadType, Shift, Truck
 
 
-class IdleTimes(NamedTuple):
-    """Times in which a driver has no trip, each with a shift that it touches."""
+class ShiftEnds(NamedTuple):
+    """Times in which a driver and the truck have no trip, and that reach past an end of the shift."""
 
-    driver_ids: np.ndarray
+    shift: np.ndarray
     free_from: np.ndarray
     free_until: np.ndarray
     shift_start: np.ndarray
@@ -24,54 +23,62 @@ class IdleTimes(NamedTuple):
 
 
 class DriverRoom:
-    def __init__(self, shifts: Sequence[Shift], of_driver: Mapping[str, list[Trip]], since: Minute) -> None:
-        self._shifts, self.of_driver, self.since = shifts, of_driver, since
-        self.longest_shift_min = max((shift.end - shift.start for shift in shifts), default=0)
+    """`truck_as` changes each truck first, to find out whether that would help."""
+
+    def __init__(
+        self,
+        shifts: Sequence[Shift],
+        room: ShiftRoom,
+        since: Minute,
+        truck_as: Callable[[Truck], Truck] = lambda truck: truck,
+    ) -> None:
+        self._shifts, self._room, self._since = shifts, room, since
+        self._trucks = [truck and truck_as(truck) for truck in map(room.truck_of, shifts)]
+        self._driver_ids = np.array([shift.driver_id for shift in shifts], dtype=object)
+        self._lengths = np.array([shift.end - shift.start for shift in shifts], dtype=np.int64)
+        self._has_trucks, self._has_breaks = any(self._trucks), any(shift.break_min for shift in shifts)
+        self._mask, self._table = cache(self._find_mask), cache(self._find_table)
+        self._openings = cache(self._find_openings)
+
+    def openings(self, shifts: frozenset[int], asks: Asks, new: LoadType = LoadType.REGULAR) -> Openings:
+        """Where these shifts could take a load of the `new` type."""
+        if not self._has_trucks and not (self._has_breaks and asks == Asks.BREAK_FITS):
+            asks = min(asks, Asks.DRIVER_FREE)
+        counts = self._has_trucks and asks >= Asks.TRUCK_CLEAN
+        return self._openings(shifts, asks, new if counts else LoadType.REGULAR)
+
+    def longest_shift_min(self, shifts: frozenset[int]) -> int:
+        return int(self._lengths[self._mask(shifts)].max(initial=0))
+
+    def shift_ends(self, shifts: frozenset[int]) -> ShiftEnds:
+        """Where a longer shift would make room."""
+        return ShiftEnds(*self._ends[self._mask(shifts)[self._ends[:, 0]]].T)
 
     @cached_property
-    def shifts(self) -> Openings:
-        """The shifts as they would be with no trip in them."""
-        spans = [(max(shift.start, self.since), shift.end, shift.driver_id) for shift in self._shifts]
-        return Openings.spanning([span for span in spans if span[0] < span[1]])
+    def _ends(self) -> np.ndarray:
+        rows = [
+            (index, free_from, both.end, shift.start, shift.end)
+            for index, (shift, truck) in enumerate(zip(self._shifts, self._trucks, strict=True))
+            if shift.end >= self._since
+            for both, _, _ in self._room.idle_times(shift, truck)
+            if (free_from := max(both.start, self._since)) < shift.start or both.end > shift.end
+        ]
+        return np.array(rows, dtype=np.int64).reshape(-1, 5)
 
-    @cached_property
-    def free(self) -> Openings:
-        """The parts of shifts in which the driver is at the plant."""
-        return Openings.spanning(
-            [
-                (max(free_from, start), min(free_until, end), driver_id)
-                for driver_id, free_from, free_until, start, end in self._idle_times
-            ]
-        )
+    def _find_mask(self, shifts: frozenset[int]) -> np.ndarray:
+        mask = np.zeros(len(self._shifts), dtype=bool)
+        mask[list(shifts)] = True
+        return mask
 
-    @cached_property
-    def shift_ends(self) -> IdleTimes:
-        """The idle times that reach past an end of their shift, where a longer shift would make room."""
-        rows = [row for row in self._idle_times if row[1] < row[3] or row[2] > row[4]]
-        times = np.array([row[1:] for row in rows], dtype=np.int64).reshape(-1, 4)
-        return IdleTimes(np.array([row[0] for row in rows], dtype=object), *times.T)
+    def _find_table(self, asks: Asks, new: LoadType) -> np.ndarray:
+        rows = [
+            (index, *opening)
+            for index, (shift, truck) in enumerate(zip(self._shifts, self._trucks, strict=True))
+            for opening in self._room.openings(shift, truck, asks, new)
+        ]
+        return np.array(rows, dtype=np.int64).reshape(-1, 4)
 
-    @cached_property
-    def _idle_times(self) -> list[tuple[str, Minute, Minute, Minute, Minute]]:
-        """A row for each time between two trips of a driver, and each shift that it touches."""
-        rows, by_driver = [], defaultdict(list)
-        for shift in self._shifts:
-            by_driver[shift.driver_id].append(shift)
-        for driver_id, shifts in by_driver.items():
-            passed = 0
-            for free_from, free_until in self._between_trips(driver_id):
-                while passed < len(shifts) and shifts[passed].end < free_from:
-                    passed += 1
-                for shift in shifts[passed:]:
-                    if shift.start > free_until:
-                        break
-                    rows.append((driver_id, free_from, free_until, shift.start, shift.end))
-        return rows
-
-    def _between_trips(self, driver_id: str) -> Iterator[tuple[Minute, Minute]]:
-        back = self.since
-        for trip in self.of_driver[driver_id]:
-            if trip.load_start > back:
-                yield back, trip.load_start
-            back = max(back, trip.return_time)
-        yield back, FOREVER
+    def _find_openings(self, shifts: frozenset[int], asks: Asks, new: LoadType) -> Openings:
+        table = self._table(asks, new)
+        index, first, last, until = table[self._mask(shifts)[table[:, 0]]].T
+        return Openings(first, last, until, self._driver_ids[index])

@@ -19,7 +19,7 @@ def impossible_alone(chances: Chances) -> Finding | None:
 
 
 def _no_shift_long_enough(chances: Chances) -> Finding | None:
-    longest = chances.driver_room.longest_shift_min
+    longest = chances.room.drivers.longest_shift_min(chances.shift_set)
     if longest >= chances.load.trip_min or chances.latest < chances.room.since:
         return None
     whose = chances.whose
@@ -32,6 +32,7 @@ def _never_open(chances: Chances) -> Finding | None:
         return None
     if chances.pin.load_start is not None:
         arrival = show(chances.pin.load_start + chances.load.outbound_min, chances.timezone)
+        arrival += f" and unload for {counted(chances.stay_min, 'minute')}" if chances.stay_min else ""
         return Finding("gate_never_open", f"It would arrive at {arrival}, but {window_in_words(chances)}.")
     grid = f"{chances.room.settings.slot_min}-minute grid"
     return Finding(

@@ -82,7 +82,7 @@ def _account_for(load: Load, room: Room, urgent_room: Callable[[], Room]) -> Lef
     chances = Chances(room, load, pin)
     still_open = (
         room.planned_until < FOREVER
-        and is_still_open(load, room.planned_until)
+        and is_still_open(load, room.planned_until, room.settings)
         and (chances.pin.load_start is None or chances.pin.load_start >= room.planned_until)
     )
     obstacle = first_obstacle(chances)
@@ -105,8 +105,7 @@ def _waiting(chances: Chances, obstacle: Finding | None) -> str | None:
     room, zone = chances.room, chances.timezone
     planned = f"The plan runs until {show(room.planned_until, zone)}"
     # The natural rule is left aside: a later horizon can put a regular load in front.
-    later = chances.gate & chances.driver_free & chances.line_free & chances.bay_free
-    later &= chances.starts >= room.planned_until
+    later = chances.fits_if_regular & (chances.starts >= room.planned_until)
     if later.any():
         soonest = show(int(chances.starts[later.argmax()]), zone)
         return f"{planned}. A later horizon can start it from {soonest} on."

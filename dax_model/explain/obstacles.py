@@ -1,28 +1,33 @@
 """The first rule that leaves a load no start, in a sentence with the numbers."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 
 from dax_model.explain.chances import Chances
+from dax_model.explain.eligibility import not_allowed
+from dax_model.explain.fleet_obstacles import no_clean_truck, no_free_truck, no_time_for_break
 from dax_model.explain.impossible import impossible_alone
 from dax_model.explain.reasons import Finding
+from dax_model.explain.shift_room import Asks
 from dax_model.instance.sequencing import Sequencing
 from dax_model.problem.clock import FOREVER
 from dax_model.problem.plant import LoadType
-from dax_model.problem.schedule import Trip
-from dax_model.problem.wording import counted, stretch
+from dax_model.problem.wording import counted
 
 
 def first_obstacle(chances: Chances) -> Finding | None:
     """The first rule that leaves the load no start, or None if it fits."""
-    if finding := impossible_alone(chances):
+    if finding := not_allowed(chances) or impossible_alone(chances):
         return finding
     left = chances.gate & chances.on_shift
     if not (left & chances.line_open).any():
         return _no_line_open(chances, chances.starts[left])
     obstacles: tuple[tuple[np.ndarray, Callable[[Chances, np.ndarray], Finding]], ...] = (
-        (chances.driver_free, _no_free_driver),
+        (chances.admitted(Asks.DRIVER_FREE), _no_free_driver),
+        (chances.truck_idle, no_free_truck),
+        (chances.admitted(Asks.TRUCK_CLEAN), no_clean_truck),
+        (chances.driver_free, no_time_for_break),
         (chances.line_free, _no_free_line),
         (chances.line_clean, _no_clean_line),
         (chances.bay_free, _no_free_bay),
@@ -39,24 +44,25 @@ def _no_line_open(chances: Chances, starts: np.ndarray) -> Finding:
     loading = counted(chances.load.loading_min, "minute")
     return Finding(
         "no_line_open",
-        f"It must start {_when(chances, starts)}, but {which} open for its {loading} of loading then.",
+        f"It must start {chances.when(starts)}, but {which} open for its {loading} of loading then.",
     )
 
 
 def _no_free_driver(chances: Chances, starts: np.ndarray) -> Finding:
     load, driver_id = chances.load, chances.pin.driver_id
     if driver_id is not None:
-        own = chances.room.of_driver[driver_id]
+        own = chances.room.shift_room.of_driver[driver_id]
         away = (t for t in own if t.load_start < starts[-1] + load.trip_min and t.return_time > starts[0])
-        why = f"{driver_id} is out with {_names(chances, away)}"
-    elif longest := chances.drivers.longest(starts):
-        why = f"no driver is free for more than {counted(longest.minutes, 'minute')} then ({longest.owner})"
+        why = f"{driver_id} is out with {chances.names(away)}"
+    elif longest := chances.openings(Asks.DRIVER_FREE).longest(starts):
+        minutes = counted(longest.minutes, "minute")
+        why = f"no driver{chances.qualified} is free for more than {minutes} then ({longest.owner})"
     else:
-        why = "every driver on shift is out then"
+        why = f"every driver{chances.qualified or ' on shift'} is out then"
     takes = counted(load.trip_min, "minute")
     can = "could" if chances.pin.load_start is None else "would"
     return Finding(
-        "no_free_driver", f"The trip takes {takes} and {can} start {_when(chances, starts)}, but {why}."
+        "no_free_driver", f"The trip takes {takes} and {can} start {chances.when(starts)}, but {why}."
     )
 
 
@@ -65,7 +71,7 @@ def _no_free_line(chances: Chances, starts: np.ndarray) -> Finding:
     if line_id is not None:
         own = chances.room.on_line[line_id]
         there = (t for t in own if t.load_start < starts[-1] + chances.hold_min and t.line_free > starts[0])
-        why = f"line {line_id} is taken by {_names(chances, there)}"
+        why = f"line {line_id} is taken by {chances.names(there)}"
     elif longest := chances.lines.longest(starts):
         loading = counted(chances.hold_min, "minute")
         why = (
@@ -73,11 +79,11 @@ def _no_free_line(chances: Chances, starts: np.ndarray) -> Finding:
         )
     else:
         why = "every line is taken or closed then"
-    return Finding("no_free_line", f"A driver could start it {_when(chances, starts)}, but {why}.")
+    return Finding("no_free_line", f"A driver could start it {chances.when(starts)}, but {why}.")
 
 
 def _no_clean_line(chances: Chances, starts: np.ndarray) -> Finding:
-    free = f"A driver and a line are free {_when(chances, starts)}"
+    free = f"A driver and a line are free {chances.when(starts)}"
     start = int(starts[0])
     line_id = chances.lines.owner_at(start, chances.hold_min)
     own = chances.room.on_line[line_id]
@@ -97,6 +103,8 @@ def _no_clean_line(chances: Chances, starts: np.ndarray) -> Finding:
         after = f"a {history} load" if history else "a load of unknown type"
     else:
         return Finding("would_contaminate", f"{free}, but {ahead}.")
+    if (flush_min := chances.room.line_by_id[line_id].flush_min) is not None:
+        after += f", with no time for a flush of {counted(flush_min, 'minute')}"
     return Finding(
         "no_regular_before",
         f"{free}, but no regular load goes first: on line {line_id} it would come after {after}.",
@@ -110,17 +118,7 @@ def _no_free_bay(chances: Chances, starts: np.ndarray) -> Finding:
     there = (t for t in own if t.arrival < arrivals[-1] + load.unloading_min and t.unload_end > arrivals[0])
     return Finding(
         "no_free_bay",
-        f"It could arrive {_when(chances, arrivals)} and unloads for {unloading}, "
+        f"It could arrive {chances.when(arrivals)} and unloads for {unloading}, "
         f"but customer {customer.customer_id} has {counted(customer.unload_bays or 0, 'bay')}, "
-        f"taken by {_names(chances, there)}.",
+        f"taken by {chances.names(there)}.",
     )
-
-
-def _when(chances: Chances, minutes: np.ndarray) -> str:
-    return stretch(int(minutes[0]), int(minutes[-1]), chances.timezone)
-
-
-def _names(chances: Chances, trips: Iterable[Trip]) -> str:
-    pins = chances.room.problem.pin_by_key
-    names = [trip.load.name + (" (pinned)" if trip.load.key in pins else "") for trip in trips]
-    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "") or "other trucks"

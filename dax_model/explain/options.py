@@ -1,16 +1,27 @@
 """A change that might be suggested, and its size."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from dax_model.explain.chances import SMALL_CHANGE_MIN
 from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Customer, Line, Load, Pin, Shift
+from dax_model.problem.plant import Customer, Line, Load, Pin, Shift, Truck
 
-Change: TypeAlias = Load | Customer | Line | Shift | Pin
-"""A load, customer, line or pin takes the place of the one with its id. A shift is one more row of shifts."""
+LAST_RESORT = SMALL_CHANGE_MIN + 1
+"""The size of a change that cannot be measured in minutes."""
+
+
+class Skill(NamedTuple):
+    """One more tag for each shift of a driver."""
+
+    driver_id: str
+    tag: str
+
+
+Change: TypeAlias = Load | Customer | Line | Truck | Shift | Pin | Skill
+"""A shift is one more row of shifts. A load, customer, line, truck or pin replaces the one with its id."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -20,6 +20,12 @@ _RULES = {
     "no_regular_before": _NATURAL,
     "would_contaminate": _NATURAL,
     "no_free_bay": "rule 6 (no more trucks unload than there are bays)",
+    "no_skills": "rule 7 (the driver and the truck have what the load needs)",
+    "banned": "rule 7 (neither the driver nor the truck is banned)",
+    "no_line_for_type": "rule 8 (a line loads only its load_types)",
+    "no_free_truck": "rule 9 (a truck makes one trip at a time)",
+    "no_clean_truck": "rule 9 (the natural rule holds in a truck)",
+    "no_time_for_break": "rule 11 (a shift has its break)",
 }
 
 

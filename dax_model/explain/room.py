@@ -1,19 +1,23 @@
-"""What a plan leaves free of the drivers, the lines and the bays. Each is worked out on first use."""
+"""What a plan leaves free of the shifts, the lines and the bays. Each is worked out on first use."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, cached_property
 from itertools import chain
+from typing import TypeVar
 
 from dax_model.explain.driver_room import DriverRoom
-from dax_model.explain.line_room import line_openings
+from dax_model.explain.line_room import Loading, line_openings
 from dax_model.explain.openings import Openings, Timeline
+from dax_model.explain.shift_room import ShiftRoom
 from dax_model.instance.eligibility import Eligibility
 from dax_model.problem.clock import FOREVER, Minute
-from dax_model.problem.plant import CapacityPeriod, Customer, Line, LoadType, Problem
+from dax_model.problem.plant import CapacityPeriod, Customer, Line, LoadType, Problem, Truck
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
+
+Place = TypeVar("Place", Line, Truck)
 
 
 class Room:
@@ -28,17 +32,22 @@ class Room:
         planned_until: Minute,
     ) -> None:
         self.problem, self.settings, self.since, self.planned_until = problem, settings, since, planned_until
+        self.has_trucks = any(shift.truck_id is not None for shift in problem.shifts)
         self.roster_end = max((shift.end for shift in problem.shifts), default=-FOREVER)
-        self.of_driver: dict[str, list[Trip]] = defaultdict(list)
         self.on_line: dict[str, list[Trip]] = defaultdict(list)
         self.to_customer: dict[str, list[Trip]] = defaultdict(list)
-        for trip in sorted(trips, key=lambda trip: trip.load_start):
-            self.of_driver[trip.driver_id].append(trip)
+        in_time = sorted(trips, key=lambda trip: trip.load_start)
+        for trip in in_time:
             self.on_line[trip.line_id].append(trip)
             self.to_customer[trip.load.customer_id].append(trip)
         self.line_by_id = {line.line_id: line for line in problem.lines}
         self.eligibility = Eligibility(problem, problem.shifts)
-        self.drivers, self.line_ids = cache(self._drivers), cache(self._line_ids)
+        self.shift_room = ShiftRoom(problem, in_time, settings, since)
+        self.drivers = DriverRoom(problem.shifts, self.shift_room, since)
+        self.drivers_if_cleaned_out = cache(self._drivers_if_cleaned_out)
+        self.lines_if_confirmed_clean = cache(self._lines_if_confirmed_clean)
+        self.lines_if_flushed = cache(self._lines_if_flushed)
+        self.line_ids = cache(self._line_ids)
         self.line = cache(self._line)
         self.free_lines = cache(self._free_lines)
         self.free_bays = cache(self._free_bays)
@@ -53,29 +62,35 @@ class Room:
         return [(line, one) for line in self.problem.lines for one in line.periods if not one.capacity]
 
     @cached_property
-    def lines_if_confirmed_clean(self) -> Openings:
-        """Where a natural load could go if the lines with an unknown last load had a regular one."""
-        return Openings.joined(
-            self.line(replace(line, last_load_type=LoadType.REGULAR), LoadType.NATURAL)
-            for line in self.problem.lines
-            if line.last_load_type is None
-        )
+    def drivers_if_confirmed_clean(self) -> DriverRoom:
+        return DriverRoom(self.problem.shifts, self.shift_room, self.since, confirmed_clean)
 
-    def _drivers(self, shifts: frozenset[int]) -> DriverRoom:
-        return DriverRoom(
-            [self.problem.shifts[index] for index in sorted(shifts)], self.of_driver, self.since
-        )
+    def _drivers_if_cleaned_out(self, minutes: int) -> DriverRoom:
+        def with_cleanout(truck: Truck) -> Truck:
+            return truck if truck.cleanout_min is not None else replace(truck, cleanout_min=minutes)
+
+        return DriverRoom(self.problem.shifts, self.shift_room, self.since, with_cleanout)
+
+    def _lines_if_confirmed_clean(self, new: Loading) -> Openings:
+        unknown = (line for line in self.problem.lines if line.last_load_type is None)
+        return Openings.joined(self.line(confirmed_clean(line), new) for line in unknown)
+
+    def _lines_if_flushed(self, new: Loading, minutes: int) -> Openings:
+        unflushed = (line for line in self.problem.lines if line.flush_min is None)
+        return Openings.joined(self.line(replace(line, flush_min=minutes), new) for line in unflushed)
 
     def _line_ids(self, lines: frozenset[int]) -> frozenset[str]:
         return frozenset(self.problem.lines[index].line_id for index in lines)
 
-    def _line(self, line: Line, load_type: LoadType | None) -> Openings:
-        return line_openings(line, self.on_line[line.line_id], self.settings, load_type)
+    def _line(self, line: Line, new: Loading | None) -> Openings:
+        if new and line.flush_min is None and new.minutes:  # Its minutes matter only to a flush.
+            return self.line(line, None if new.load_type == LoadType.REGULAR else new._replace(minutes=0))
+        return line_openings(line, self.on_line[line.line_id], self.settings, new)
 
-    def _free_lines(self, load_type: LoadType | None) -> Openings:
-        if load_type == LoadType.REGULAR:  # It harms nothing, and nothing harms it.
-            return self.free_lines(None)
-        return Openings.joined(self.line(line, load_type) for line in self.problem.lines)
+    def _free_lines(self, new: Loading | None) -> Openings:
+        if new and new.minutes and all(line.flush_min is None for line in self.problem.lines):
+            return self.free_lines(None if new.load_type == LoadType.REGULAR else new._replace(minutes=0))
+        return Openings.joined(self.line(line, new) for line in self.problem.lines)
 
     def _free_bays(self, customer: Customer, bays: int) -> Openings:
         own = self.to_customer[customer.customer_id]
@@ -83,3 +98,8 @@ class Room:
         timeline = Timeline(customer.customer_id, bays, chain(*taken))
         timeline.room -= timeline.covering(taken)
         return timeline.openings()
+
+
+def confirmed_clean(place: Place) -> Place:
+    """The line or truck with a regular last load, if its last load is unknown."""
+    return replace(place, last_load_type=place.last_load_type or LoadType.REGULAR)

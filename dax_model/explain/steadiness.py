@@ -8,6 +8,7 @@ import numpy as np
 
 from dax_model.explain.chances import Chances
 from dax_model.explain.reasons import Finding
+from dax_model.explain.shift_room import Asks
 from dax_model.problem.clock import DAY_MIN, FOREVER, show
 from dax_model.problem.schedule import Trip, in_order, trip_value, truck_of
 from dax_model.simulation.forecasting import forecast_addition
@@ -67,7 +68,7 @@ class Risk:
 
     def _promising_trips(self) -> Iterator[Trip]:
         """The first fit, and those other first starts in drivers' idle times that have most to spare."""
-        chances, load, idle = self._chances, self._chances.load, self._chances.drivers
+        chances, load, idle = self._chances, self._chances.load, self._chances.openings(Asks.BREAK_FITS)
         yield (first := chances.first_fit())
         fitting = chances.starts[chances.fits]
         starts = np.append(fitting, FOREVER)[fitting.searchsorted(idle.first)]
@@ -89,6 +90,8 @@ class Risk:
         if (truck_id := truck_of(problem, added)) is not None:
             drivers |= {shift.driver_id for shift in problem.shifts if shift.truck_id == truck_id}
         own = (
-            trip for driver_id in drivers | {added.driver_id} for trip in room.of_driver.get(driver_id, ())
+            trip
+            for driver_id in drivers | {added.driver_id}
+            for trip in room.shift_room.of_driver.get(driver_id, ())
         )
         return in_order(trip for trip in own if abs(trip.load_start - added.load_start) < DAY_MIN / 2)

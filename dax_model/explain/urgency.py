@@ -27,11 +27,10 @@ def why_urgency_did_not_help(chances: Chances, urgent_room: Room) -> str:
             f" It is urgent, and would fit at {start} if loads that are not urgent gave way. "
             "A replan from before then may take it in."
         )
-    if (alone.gate & alone.driver_free & alone.line_free & alone.bay_free).any():
-        needs = (
-            "a clean line"
-            if chances.load.load_type == LoadType.NATURAL
-            else "a line with no natural load next"
-        )
+    if alone.fits_if_regular.any():
+        place = "line" if (alone.fits_if_regular & alone.driver_free).any() else "truck"
+        needs = f"a {place} with no natural load next"
+        if chances.load.load_type == LoadType.NATURAL:
+            needs = f"a clean {place}"
         return f" It is urgent, but even if other loads give way it needs {needs}."
     return " It is urgent, but the trips in its way are urgent too, are pinned, or have started."

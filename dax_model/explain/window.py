@@ -11,7 +11,7 @@ from dax_model.explain.options import Option, smallest
 from dax_model.explain.reasons import Finding
 from dax_model.instance.availability import clock_minutes, gate_cycle, gate_is_open
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute, show
-from dax_model.problem.plant import Customer, Load, Period
+from dax_model.problem.plant import Customer, Period
 from dax_model.problem.wording import counted, moment, stretch, time_of_day
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -30,6 +30,10 @@ def window_in_words(chances: Chances) -> str:
         limits.append(f"the customer's gate hours are {_hours_in_words(chances.customer)}")
     if load.ready_at is not None:
         limits.append(f"the load is ready at {show(load.ready_at, zone)}")
+    if limits and chances.stay_min:
+        limits.append(
+            f"its {counted(chances.stay_min, 'minute')} of unloading must end before the gate closes"
+        )
     return " and ".join(limits) or "it is always open"
 
 
@@ -45,13 +49,16 @@ def closes_too_early(chances: Chances) -> Finding | None:
     events[chances.room.since] = "planning began"
     if chances.latest >= (soonest := max(events)):
         return None
-    closes = chances.latest + load.outbound_min
+    needs_min = load.outbound_min + chances.stay_min
+    closes = chances.latest + needs_min
+    state, steps = (
+        ("unloaded", "load, get there and unload") if chances.stay_min else ("there", "load and get there")
+    )
     return Finding(
         "gate_closes_too_early",
-        f"The gate closes at {show(closes, zone)}, but no truck can be there before "
-        f"{moment(soonest + load.outbound_min, zone, near=closes)}: {events[soonest]} at "
-        f"{moment(soonest, zone, near=closes)}, and it takes {counted(load.outbound_min, 'minute')} "
-        "to load and get there.",
+        f"The gate closes at {show(closes, zone)}, but no truck can be {state} before "
+        f"{moment(soonest + needs_min, zone, near=closes)}: {events[soonest]} at "
+        f"{moment(soonest, zone, near=closes)}, and it takes {counted(needs_min, 'minute')} to {steps}.",
     )
 
 
@@ -65,14 +72,14 @@ def wider_window(chances: Chances) -> Iterator[Option]:
     """Move the one limit of the order that stands in the way."""
     load, zone = chances.load, chances.timezone
     starts = chances.starts[chances.driver_free & chances.line_clean & chances.bay_free]
-    starts = starts[gate_is_open(chances.customer, starts + load.outbound_min, zone)]
+    starts = starts[gate_is_open(chances.customer, starts + load.outbound_min, zone, chances.stay_min)]
     if not len(starts):
         return
-    late, early, unready = _misses(load, starts)
+    late, early, unready = _misses(chances, starts)
     if (k := smallest(late * (early + unready == 0))) is not None:
-        arrival = int(starts[k]) + load.outbound_min
-        text = f"the gate stays open until {moment(arrival, zone, near=load.gate_close)}"
-        yield Option(int(late[k]), text, replace(load, gate_close=arrival), int(starts[k]))
+        closes = int(starts[k]) + load.outbound_min + chances.stay_min
+        text = f"the gate stays open until {moment(closes, zone, near=load.gate_close)}"
+        yield Option(int(late[k]), text, replace(load, gate_close=closes), int(starts[k]))
     if (k := smallest(early * (late + unready == 0))) is not None:
         arrival = int(starts[k]) + load.outbound_min
         text = f"the gate opens at {moment(arrival, zone, near=load.gate_open)}"
@@ -88,19 +95,22 @@ def longer_gate_hours(chances: Chances) -> Iterator[Option]:
     if not customer.has_gate_hours:
         return
     starts = chances.starts[chances.driver_free & chances.line_clean & chances.bay_free]
-    starts = starts[sum(_misses(load, starts)) == 0]
+    starts = starts[sum(_misses(chances, starts)) == 0]
     if not len(starts):
         return
-    clocks = clock_minutes(starts + load.outbound_min, chances.timezone)
+    arrivals = starts + load.outbound_min
+    come, go = (clock_minutes(arrivals + stay_min, chances.timezone) for stay_min in (0, chances.stay_min))
     cycle_min, periods = gate_cycle(customer)
     for opens, closes in periods:
-        for stays_open, more in (
-            (True, (clocks - closes) % cycle_min),
-            (False, (opens - clocks) % cycle_min),
+        for stays_open, clocks, more in (
+            (True, go, (go - closes) % cycle_min),
+            (False, come, (opens - come) % cycle_min),
         ):
             if (k := smallest(more)) is not None:
                 clock = int(clocks[k])
                 longer = _also_open(customer, *((closes, clock) if stays_open else (clock, opens)))
+                if not gate_is_open(longer, arrivals[k : k + 1], chances.timezone, chances.stay_min)[0]:
+                    continue
                 verb = "stays open until" if stays_open else "opens at"
                 text = f"the gate {verb} {time_of_day(clock % DAY_MIN)}"
                 if customer.gate_hours_by_weekday:
@@ -131,11 +141,11 @@ def _hours_in_words(customer: Customer) -> str:
     return "; ".join(parts) or "none"
 
 
-def _misses(load: Load, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _misses(chances: Chances, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The minutes by which each start is late for the gate, early for it, and ahead of `ready_at`."""
-    arrivals = starts + load.outbound_min
+    load, arrivals = chances.load, starts + chances.load.outbound_min
     return (
-        np.maximum(arrivals - (FOREVER if load.gate_close is None else load.gate_close), 0),
+        np.maximum(starts - chances.latest, 0),
         np.maximum((-FOREVER if load.gate_open is None else load.gate_open) - arrivals, 0),
         np.maximum((-FOREVER if load.ready_at is None else load.ready_at) - starts, 0),
     )

@@ -12,14 +12,21 @@ from dax_model.problem.plant import Customer, Line, Load, Period, Problem
 from dax_model.problem.settings import Settings
 
 
-def is_still_open(load: Load, at: Minute) -> bool:
+def gate_stay_min(load: Load, settings: Settings | None) -> int:
+    """How long after its arrival a load needs the gate open."""
+    return load.unloading_min if settings and settings.gate_rule == "unloaded" else 0
+
+
+def is_still_open(load: Load, at: Minute, settings: Settings | None = None) -> bool:
     """Whether a trip that starts at `at` would reach the load's gate before it closes for good."""
-    return at <= latest_start(load)
+    return at <= latest_start(load, settings)
 
 
-def latest_start(load: Load) -> Minute:
-    """The last minute in which a trip can start and arrive before the order's gate closes."""
-    return FOREVER if load.gate_close is None else load.gate_close - load.outbound_min
+def latest_start(load: Load, settings: Settings | None = None) -> Minute:
+    """The last minute in which a trip can start and be in time before the order's gate closes."""
+    if load.gate_close is None:
+        return FOREVER
+    return load.gate_close - load.outbound_min - gate_stay_min(load, settings)
 
 
 def earliest_start(load: Load, at: Minute) -> Minute:
@@ -38,10 +45,14 @@ def gate_cycle(customer: Customer) -> tuple[int, list[Period]]:
     ]
 
 
-def gate_is_open(customer: Customer, arrivals: np.ndarray, timezone: str) -> np.ndarray:
-    """For each arrival, in rising order, whether it lies in the customer's gate hours."""
+def gate_is_open(customer: Customer, arrivals: np.ndarray, timezone: str, stay_min: int = 0) -> np.ndarray:
+    """For each arrival, in rising order, whether it and the stay after it lie in the gate hours."""
     if not customer.has_gate_hours or not len(arrivals):
         return np.ones(len(arrivals), dtype=bool)
+    if stay_min:
+        closed = ~gate_is_open(customer, np.arange(arrivals[0], arrivals[-1] + stay_min + 1), timezone)
+        closed_before, offsets = np.append(0, closed.cumsum()), arrivals - arrivals[0]
+        return closed_before[offsets + stay_min + 1] == closed_before[offsets]
     clock, (cycle_min, periods) = clock_minutes(arrivals, timezone), gate_cycle(customer)
     is_open = np.zeros(len(arrivals), dtype=bool)
     for opens, closes in periods:
@@ -49,10 +60,11 @@ def gate_is_open(customer: Customer, arrivals: np.ndarray, timezone: str) -> np.
     return is_open
 
 
-def arrival_is_allowed(problem: Problem, load: Load, starts: np.ndarray, timezone: str) -> np.ndarray:
+def arrival_is_allowed(problem: Problem, load: Load, starts: np.ndarray, settings: Settings) -> np.ndarray:
     """For each start, in rising order, whether the load is ready and arrives at an open gate."""
-    in_window = (earliest_start(load, -FOREVER) <= starts) & (starts <= latest_start(load))
-    return in_window & gate_is_open(problem.customer_of(load), starts + load.outbound_min, timezone)
+    in_window = (earliest_start(load, -FOREVER) <= starts) & (starts <= latest_start(load, settings))
+    arrivals, stay_min = starts + load.outbound_min, gate_stay_min(load, settings)
+    return in_window & gate_is_open(problem.customer_of(load), arrivals, settings.timezone, stay_min)
 
 
 def line_room(line: Line, start: Minute, end: Minute, settings: Settings) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dax_model.instance.prepared import Instance
+from dax_model.problem.plant import LoadType
 
 
 class TripKind(NamedTuple):
@@ -16,6 +17,7 @@ class TripKind(NamedTuple):
     weighted_min: int
     end_curve: int
     shifts: frozenset[int]
+    load_type: LoadType | None
 
 
 class Crews:
@@ -24,18 +26,26 @@ class Crews:
     `kinds` has the shortest first, and `kind_of` gives each load's. `shift_value[shift, kind]` is what the
     shift adds to such a trip's value, or minus infinity if it may not make it. With `any_shift`, every
     shift may make every trip, which is a relaxation with fewer crews and kinds.
+
+    Unless `exact`, trucks count only for their skills, and breaks are rounded to the grid, which is also a
+    relaxation. With it, a shift that a truck or a break restricts is a crew by itself.
     """
 
-    def __init__(self, instance: Instance, any_shift: bool = False) -> None:
+    def __init__(self, instance: Instance, any_shift: bool = False, exact: bool = False) -> None:
         values, everybody = instance.values, frozenset(range(len(instance.shifts)))
         weights_differ = bool(values.extra_weight.any())
+        fleet, loads = instance.fleet, instance.loads
+        is_rounded = not values.end_cost.size and not (exact and fleet.restricts_any)
         of_load = [
-            TripKind(trip_min, weighted_min * weights_differ, curve, everybody if any_shift else shifts)
-            for trip_min, weighted_min, curve, shifts in zip(
-                _rounded_trip_min(instance),
+            TripKind(
+                trip_min, weighted_min * weights_differ, curve, everybody if any_shift else shifts, load_type
+            )
+            for trip_min, weighted_min, curve, shifts, load_type in zip(
+                _rounded_trip_min(instance) if is_rounded else [load.trip_min for load in loads],
                 values.weighted_min.tolist(),
                 values.end_curve.tolist(),
                 instance.shifts_of,
+                [load.load_type if exact and fleet.trucks else None for load in loads],
                 strict=True,
             )
         ]
@@ -51,14 +61,13 @@ class Crews:
         alike: dict[Hashable, list[int]] = defaultdict(list)
         last_end_that_matters = instance.end + values.end_cost.shape[1]
         for index, shift in enumerate(instance.shifts):
-            alike[min(shift.end, last_end_that_matters), self.shift_value[index].tobytes()].append(index)
+            own = index if exact and fleet.restricts(index) else instance.break_slots(index)
+            alike[min(shift.end, last_end_that_matters), self.shift_value[index].tobytes(), own].append(index)
         self.members = list(alike.values())
 
 
 def _rounded_trip_min(instance: Instance) -> list[int]:
     """Each load's trip time, raised as far as it takes as many slots and fits before the same shift ends."""
-    if instance.values.end_cost.size:
-        return [load.trip_min for load in instance.loads]
     slot_min = instance.grid.slot_min
     ends = {0} | {
         (instance.last_return(shift) - instance.grid.origin) % slot_min for shift in instance.shifts

@@ -1,46 +1,74 @@
-"""Which shifts and which lines a load may use, at any time."""
+"""Which shifts and which lines a load may use, at any time (rules 7 and 8, and pins)."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dax_model.problem.plant import Line, Load, Pin, Problem, Shift
+from dax_model.problem.plant import Line, Load, LoadType, Pin, Problem, Shift
 
 
 class ShiftNeeds(NamedTuple):
     """All that decides which shifts may take a load."""
 
     driver_id: str | None
+    tags: frozenset[str]
+    banned: tuple[str, ...]
 
-    def met_by(self, shift: Shift) -> bool:
-        return self.driver_id in (None, shift.driver_id)
+    @classmethod
+    def of(cls, problem: Problem, load: Load, pin: Pin | None) -> "ShiftNeeds":
+        return cls(pin.driver_id if pin else None, problem.needs_of(load), problem.customer_of(load).banned)
 
 
 class LineNeeds(NamedTuple):
     """All that decides which lines may take a load."""
 
     line_id: str | None
+    load_type: LoadType
 
     def met_by(self, line: Line) -> bool:
-        return self.line_id in (None, line.line_id)
+        loads_it = not line.load_types or self.load_type in line.load_types
+        return loads_it and self.line_id in (None, line.line_id)
 
 
 class Eligibility:
     """Gives positions in `shifts` and in the problem's lines. Loads with equal needs share one answer."""
 
     def __init__(self, problem: Problem, shifts: Sequence[Shift]) -> None:
-        self._problem, self._shifts = problem, shifts
+        self._problem, self._everybody = problem, frozenset(range(len(shifts)))
         self._shifts_by_needs: dict[ShiftNeeds, frozenset[int]] = {}
         self._lines_by_needs: dict[LineNeeds, frozenset[int]] = {}
+        self._of_driver: dict[str, set[int]] = defaultdict(set)
+        self._with_tag: dict[str, set[int]] = defaultdict(set)
+        self._with_name: dict[str, set[int]] = defaultdict(set)
+        for index, shift in enumerate(shifts):
+            self._of_driver[shift.driver_id].add(index)
+            self._with_name[shift.driver_id.casefold()].add(index)
+            tags = shift.skills
+            if shift.truck_id is not None:
+                self._with_name[shift.truck_id.casefold()].add(index)
+                tags += problem.truck(shift.truck_id).skills
+            for tag in tags:
+                self._with_tag[tag].add(index)
+
+    @property
+    def tags(self) -> list[str]:
+        """Every tag that some shift has, by its driver or its truck."""
+        return list(self._with_tag)
 
     def shifts(self, load: Load, pin: Pin | None) -> frozenset[int]:
-        needs = ShiftNeeds(pin.driver_id if pin else None)
+        return self.shifts_meeting(ShiftNeeds.of(self._problem, load, pin))
+
+    def shifts_meeting(self, needs: ShiftNeeds) -> frozenset[int]:
         if needs not in self._shifts_by_needs:
-            allowed = (index for index, shift in enumerate(self._shifts) if needs.met_by(shift))
-            self._shifts_by_needs[needs] = frozenset(allowed)
+            wanted = [self._with_tag.get(tag, ()) for tag in needs.tags]
+            if needs.driver_id is not None:
+                wanted.append(self._of_driver[needs.driver_id])
+            banned = (self._with_name[name.casefold()] for name in needs.banned)
+            self._shifts_by_needs[needs] = self._everybody.intersection(*wanted).difference(*banned)
         return self._shifts_by_needs[needs]
 
     def lines(self, load: Load, pin: Pin | None) -> frozenset[int]:
-        needs = LineNeeds(pin.line_id if pin else None)
+        needs = LineNeeds(pin.line_id if pin else None, load.load_type)
         if needs not in self._lines_by_needs:
             allowed = (index for index, line in enumerate(self._problem.lines) if needs.met_by(line))
             self._lines_by_needs[needs] = frozenset(allowed)

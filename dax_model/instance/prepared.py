@@ -13,12 +13,13 @@ import numpy as np
 
 from dax_model.instance.availability import line_hold_min, line_room
 from dax_model.instance.eligibility import Eligibility
+from dax_model.instance.fleet import BreakSlots, Fleet, ready_from
 from dax_model.instance.ranks import Rank, ranks_before_the_goal, ranks_of_the_goal
 from dax_model.instance.sequencing import Sequencing
 from dax_model.instance.starts import Starts
 from dax_model.instance.values import Values, stated_values
 from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Line, Load, LoadType, Problem, Shift
+from dax_model.problem.plant import Line, Load, LoadType, Problem, Shift, Truck
 from dax_model.problem.schedule import Trip, in_order
 from dax_model.problem.settings import Settings
 
@@ -45,7 +46,7 @@ class Instance:
 
     Slots count from the first possible start, and `end` is the last possible return. For each load,
     `start_slots`, `shifts_of` and `lines_of` say what it may use. `sequencing` says what may follow what,
-    and `ranks` and `values` say what a plan is worth.
+    `fleet` what trucks and breaks ask, and `ranks` and `values` say what a plan is worth.
     """
 
     def __init__(self, problem: Problem, settings: Settings, previous: Iterable[Trip] = ()) -> None:
@@ -53,11 +54,16 @@ class Instance:
         starts = Starts(problem, settings)
         self.grid, self.end, self.n_slots = starts.grid, starts.end, starts.n_slots
         self.lines = problem.lines
-        self.shifts = [one for one in problem.shifts if one.start < self.end and one.end > self.grid.origin]
+        self.shifts = [
+            one
+            for one in problem.shifts
+            if ready_from(problem, one) < min(one.end, self.end) and one.end > self.grid.origin
+        ]
         self.loads = [problem.load_by_key[key] for key in starts.slots]
         self.start_slots = list(starts.slots.values())
         self.pins = [problem.pin_by_key.get(load.key) for load in self.loads]
         self.sequencing = Sequencing.of(settings)
+        self.fleet = Fleet(problem, self.shifts, self.loads, settings)
         eligibility = Eligibility(problem, self.shifts)
         self.shifts_of = list(map(eligibility.shifts, self.loads, self.pins))
         self.lines_of = list(map(eligibility.lines, self.loads, self.pins))
@@ -84,17 +90,43 @@ class Instance:
         return part
 
     def with_cleaning_loads(self, wanted: np.ndarray) -> list[int]:
-        """The wanted loads and, if one of them is natural, the regular loads that could go before it."""
+        """The wanted loads and, if one of them is natural, the loads that could go before it to clean.
+
+        Where a natural load leaves a truck clean, it hands on a cleanout that the next has no time for.
+        """
         types = np.array([load.load_type for load in self.loads])
         if (wanted & (types == LoadType.NATURAL)).any():
             wanted = wanted | (types == LoadType.REGULAR)
+            if self.may_clean_when_idle and self.sequencing.is_clean_after(LoadType.NATURAL):
+                wanted |= types == LoadType.NATURAL
         return np.flatnonzero(wanted).tolist()
 
+    @property
+    def may_flush(self) -> bool:
+        return any(line.flush_min is not None for line in self.lines)
+
+    @property
+    def may_clean_when_idle(self) -> bool:
+        """Whether some line can be flushed or some truck cleaned out."""
+        return self.may_flush or any(truck.cleanout_min is not None for truck in self.fleet.trucks)
+
     def first_slot(self, shift: Shift) -> int:
-        return max(self.grid.slot_from(shift.start), 0)
+        return max(self.grid.slot_from(ready_from(self.problem, shift)), 0)
 
     def last_return(self, shift: Shift) -> Minute:
         return min(shift.end, self.end)
+
+    def break_slots(self, shift: int) -> BreakSlots | None:
+        """The shift's break, unless it could begin before the first slot or after the last return."""
+        if (window := self.fleet.break_windows[shift]) is None:
+            return None
+        own, first, last = (
+            self.shifts[shift],
+            self.grid.slot_from(window.start),
+            self.grid.slot_from(window.end),
+        )
+        is_inside = self.first_slot(own) <= first and last < self.grid.slot_from(self.last_return(own))
+        return BreakSlots(first, last, own.break_min // self.grid.slot_min) if is_inside else None
 
     def hold_min(self, load: Load) -> int:
         return line_hold_min(load, self.settings)
@@ -111,9 +143,9 @@ class Instance:
         changes = 1 + np.flatnonzero(np.diff(self.line_rooms).any(axis=0))
         return np.union1d(np.arange(self.n_slots) * self.grid.slot_min, changes)
 
-    def starts_clean(self, line: Line) -> bool:
-        """Whether a natural load may be the line's first; under the `adjacent` rule, in slot 0."""
-        return self.sequencing.starts_clean(line, self.grid.origin)
+    def starts_clean(self, place: Line | Truck) -> bool:
+        """Whether a natural load may be the line's or truck's first; under the `adjacent` rule, in slot 0."""
+        return not self.sequencing.soils(place.last_load_type, place.last_start, self.grid.origin)
 
     def value(self, at: Placement) -> float:
         """What a trip adds to the objective."""
@@ -165,6 +197,7 @@ class Instance:
                 self.shifts[shift].driver_id,
                 self.lines[line].line_id,
                 int(self.grid.minute(slot)),
+                truck_id=self.shifts[shift].truck_id,
             )
             for load, shift, line, slot in plan
         )
@@ -187,7 +220,7 @@ class Instance:
             found += [
                 Placement(load, shift_at[shift], line, self.grid.slot_from(trip.load_start))
                 for shift in self.problem.shifts_by_driver.get(trip.driver_id, ())
-                if shift.start <= trip.load_start and back <= shift.end
+                if shift.start <= trip.load_start and back <= shift.end and shift in shift_at
             ]
         return found
 

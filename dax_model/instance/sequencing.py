@@ -1,10 +1,10 @@
-"""Which type of load may follow which (rule 5)."""
+"""Which type of load may follow which (rule 5, and rule 9 for trucks)."""
 
 from dataclasses import dataclass
 from typing import Self
 
 from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Line, LoadType
+from dax_model.problem.plant import LoadType
 from dax_model.problem.settings import Settings
 
 
@@ -33,8 +33,8 @@ class Sequencing:
         """An unknown type is never taken for clean."""
         return load_type is not None and load_type not in self.unclean
 
-    def starts_clean(self, line: Line, start: Minute) -> bool:
-        """Whether a natural load that starts then may be the line's first."""
+    def soils(self, last_type: LoadType | None, last_start: Minute | None, start: Minute) -> bool:
+        """Whether a natural load that starts then needs a flush or a cleanout after this last load."""
         if self.adjacent_only:
-            return line.last_load_type not in self.unclean or line.last_start != start - self.slot_min
-        return self.is_clean_after(line.last_load_type)
+            return last_type in self.unclean and last_start == start - self.slot_min
+        return not self.is_clean_after(last_type)

@@ -5,10 +5,11 @@ import math
 from dax_model.compiling import compiled, entry_point, inlined
 from dax_model.search.arrays import NONE, Array, Data, Plan, Scratch
 from dax_model.search.editing import keep, rank_change, undo
-from dax_model.search.fitting import exposed_natural
+from dax_model.search.line_choice import choose_lines
 from dax_model.search.preferences import preferences
 from dax_model.search.random import below, uniform
-from dax_model.search.refill import StepWeights, choose_lines, refill
+from dax_model.search.refill import StepWeights, refill
+from dax_model.search.repair import broken_trip
 from dax_model.search.ruin import hand_over, open_up, ruin, take_out
 
 SAME_VALUE = 1e-6
@@ -118,7 +119,8 @@ def _recreate(data: Data, plan: Plan, scratch: Scratch, weights: StepWeights) ->
     """Refill the openings in random order.
 
     A natural load that lost the regular load before it stays in place meanwhile, since another may take
-    that spot. If none does, it is taken out, and its shift is refilled too.
+    that spot. If none does, it is taken out, and its shift is refilled too. So is any other trip that the
+    changes have left in breach of a rule.
     """
     choose_lines(plan, scratch)
     counts = plan.counts[0]
@@ -130,12 +132,11 @@ def _recreate(data: Data, plan: Plan, scratch: Scratch, weights: StepWeights) ->
             shift, slot = chosen.shift, chosen.slot
             chosen.shift, chosen.slot = last.shift, last.slot
             refill(data, plan, scratch, shift, slot, weights)
-        while data.rules[0].has_naturals and checked < counts.changes:
-            change = plan.journal[checked]
-            natural = NONE if change.placed else exposed_natural(data, plan, change.line, change.slot)
-            if natural == NONE:
+        while data.rules[0].needs_repairs and checked < counts.changes:
+            broken = broken_trip(data, plan, checked)
+            if broken == NONE:
                 checked += 1
             else:
-                take_out(data, plan, scratch, natural)
+                take_out(data, plan, scratch, broken)
         if not counts.opened:
             return

@@ -9,7 +9,6 @@ Array: TypeAlias = np.ndarray[Any, Any]
 NONE = -1
 # Load types are bits, so that one number holds the types that start in a slot.
 REGULAR, MEDICAL, NATURAL = 1, 2, 4
-ANY_LINE = 0  # The set of lines of a load that may use them all.
 MAX_CANDIDATES = 32
 MAX_LINES_TRIED = 6
 
@@ -23,23 +22,29 @@ def record(whole: str = "", real: str = "") -> np.dtype:
 
 LOAD = record(
     whole="first_slot last_slot starts_at trip_min trip_slots hold_min hold_slots type kind end_curve "
-    "line_set has_bays bays_at outbound_min unloading_min old_shift old_line old_slot tie",
+    "line_set has_bays bays_at outbound_min unloading_min old_shift old_line old_slot tie "
+    "has_own_lines loading_min",
     real="best_value rank_bonus delay_penalty",
 )
-SHIFT = record(whole="driver first_slot end_slot end_min paid_until_min paid_min")
+SHIFT = record(
+    whole="driver first_slot end_slot end_min paid_until_min paid_min is_restricted truck starts_soiled "
+    "cleanout_min cleanout_from_min break_min break_first_min break_last_min"
+)
+LINE = record(whole="types types_before flush_min idle_from_min")
 RULES = record(
     whole="slot_min n_slots unclean adjacent_only has_naturals commit_slot typical_trip_slots "
-    "prefers_clean_lines prefers_few_drivers",
+    "prefers_clean_lines prefers_few_drivers needs_repairs longest_loading_min",
     real="keep_bonus",
 )
 RANK = record(whole="gain delay_cost")
-TRIP = record(whole="shift line slot next_in_shift next_in_slot pool_at")
+TRIP = record(whole="shift line slot next_in_shift next_in_slot pool_at before_in_truck next_in_truck")
 TOTALS = record(whole="tie", real="value")
 COUNTS = record(whole="unplanned changes opened lines_tried")
 CHANGE = record(whole="load placed shift line slot")
 OPENING = record(whole="shift slot")
-CANDIDATE = record(whole="load first_slot last_slot trip_slots hold_slots old_slot", real="value")
-NODE = record(whole="came_from candidate taken regular_min medical_min natural_min", real="value bonus")
+CANDIDATE = record(whole="load first_slot last_slot labels_on hold_slots old_slot", real="value")
+START = record(whole="regular_min medical_min natural_min", real="bonus")
+LABEL = record(whole="came_from candidate taken free_min", real="value")
 
 
 class Data(NamedTuple):
@@ -48,12 +53,12 @@ class Data(NamedTuple):
     rules: Array  # one RULES
     loads: Array
     shifts: Array
+    lines: Array
     start_value: Array  # by a load's starts_at + slot; minus infinity where it may not start
     shift_value: Array  # by shift and a load's kind; minus infinity where the shift may not take it
     end_cost: Array  # by a load's end_curve and the minutes left in the shift
     may_load: Array  # by a load's line_set and line
     ranks: Array  # by level and load
-    types_before: Array  # by line: the types loaded before slot 0
     checkpoint_min: Array  # the minutes when a line's room is looked at, and one past the last
     checkpoint_from: Array  # by minute: the first checkpoint at or after it
     load_price: Array
@@ -65,6 +70,7 @@ class Plan(NamedTuple):
 
     trips: Array  # by load; the shift is NONE while it is unplanned
     first_in_shift: Array
+    first_in_truck: Array
     first_in_slot: Array  # by line and slot
     types_in_slot: Array  # by line and slot
     line_room: Array  # by line and checkpoint
@@ -82,5 +88,6 @@ class Scratch(NamedTuple):
     openings: Array  # where a step has made room in shifts
     lines_tried: Array
     candidates: Array
-    nodes: Array
+    starts: Array  # by slot: what the lines offer to a trip that starts then
+    labels: Array  # by slot and state
     moving: Array  # trips that are lifted out to be put back elsewhere

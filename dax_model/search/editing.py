@@ -3,6 +3,7 @@
 from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import NONE, Data, Plan
 from dax_model.search.fitting import bay_minutes, held_checkpoints
+from dax_model.search.fleet import truck_neighbours
 
 
 @inlined
@@ -60,6 +61,12 @@ def place(data: Data, plan: Plan, load: int, shift: int, line: int, slot: int) -
     else:
         plan.trips[before].next_in_shift = load
 
+    truck = data.shifts[shift].truck
+    if truck != NONE:
+        before, after = truck_neighbours(plan, truck, slot)
+        _join_in_truck(plan, truck, before, load)
+        _join_in_truck(plan, truck, load, after)
+
     trip.next_in_slot = plan.first_in_slot[line, slot]
     plan.first_in_slot[line, slot] = load
     plan.types_in_slot[line, slot] |= data.loads[load].type
@@ -72,7 +79,7 @@ def place(data: Data, plan: Plan, load: int, shift: int, line: int, slot: int) -
 
 @compiled
 def remove(data: Data, plan: Plan, load: int) -> None:
-    """Unplan a load. This may expose a natural load behind it, which the caller must see to."""
+    """Unplan a load. This may expose a natural load behind it, which `broken_trip` finds."""
     trip = plan.trips[load]
     _book(data, plan, load, -1)
 
@@ -83,6 +90,11 @@ def remove(data: Data, plan: Plan, load: int) -> None:
         while plan.trips[other].next_in_shift != load:
             other = plan.trips[other].next_in_shift
         plan.trips[other].next_in_shift = trip.next_in_shift
+
+    truck = data.shifts[trip.shift].truck
+    if truck != NONE:
+        _join_in_truck(plan, truck, trip.before_in_truck, trip.next_in_truck)
+        trip.before_in_truck = NONE
 
     if plan.first_in_slot[trip.line, trip.slot] == load:
         plan.first_in_slot[trip.line, trip.slot] = trip.next_in_slot
@@ -116,6 +128,16 @@ def undo(data: Data, plan: Plan) -> None:
         else:
             place(data, plan, change.load, change.shift, change.line, change.slot)
     keep(plan)
+
+
+@inlined
+def _join_in_truck(plan: Plan, truck: int, before: int, after: int) -> None:
+    if before == NONE:
+        plan.first_in_truck[truck] = after
+    else:
+        plan.trips[before].next_in_truck = after
+    if after != NONE:
+        plan.trips[after].before_in_truck = before
 
 
 @inlined

@@ -1,9 +1,10 @@
-"""Whether a load fits into the plan as it stands: in a shift, on a line, at a bay."""
+"""Whether a load fits into the plan as it stands: in a shift and its truck, on a line, at a bay."""
 
 import math
 
 from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import MEDICAL, NATURAL, NONE, REGULAR, Data, Plan
+from dax_model.search.fleet import fleet_takes
 
 
 @inlined
@@ -77,7 +78,34 @@ def types_before(data: Data, plan: Plan, line: int, slot: int) -> int:
     slot -= 1
     while slot >= 0 and plan.types_in_slot[line, slot] == 0 and not data.rules[0].adjacent_only:
         slot -= 1
-    return plan.types_in_slot[line, slot] if slot >= 0 else data.types_before[line]
+    return plan.types_in_slot[line, slot] if slot >= 0 else data.lines[line].types_before
+
+
+@inlined
+def after_flush(data: Data, plan: Plan, line: int, slot: int, before: int) -> int:
+    """The types `before` a slot, or the regular one if the line can be flushed of them by then."""
+    may_flush = data.lines[line].flush_min != NONE and before & data.rules[0].unclean != 0
+    return REGULAR if may_flush and _is_idle_for_a_flush(data, plan, line, slot) else before
+
+
+@compiled
+def _is_idle_for_a_flush(data: Data, plan: Plan, line: int, slot: int) -> bool:
+    rules = data.rules[0]
+    begin_min = slot * rules.slot_min - data.lines[line].flush_min
+    for earlier in range(slot - 1, max((begin_min - rules.longest_loading_min) // rules.slot_min, -1), -1):
+        load = int(plan.first_in_slot[line, earlier])
+        while load != NONE:
+            if earlier * rules.slot_min + data.loads[load].loading_min > begin_min:
+                return False
+            load = plan.trips[load].next_in_slot
+    return data.lines[line].idle_from_min <= begin_min
+
+
+@inlined
+def minutes_before_flush(data: Data, line: int, slot: int, later: int) -> int:
+    """How long a load may hold the line from the slot, if the line is to be flushed for a later slot."""
+    flush_min = data.lines[line].flush_min
+    return 0 if flush_min == NONE else (later - slot) * data.rules[0].slot_min - flush_min
 
 
 @inlined
@@ -120,30 +148,20 @@ def line_takes(data: Data, plan: Plan, load: int, line: int, slot: int) -> bool:
     load_type = data.loads[load].type
     if load_type == REGULAR or not data.rules[0].has_naturals:
         return True
-    before = types_before(data, plan, line, slot)
-    after = plan.types_in_slot[line, slot_after(data, plan, line, slot)]
+    before = after_flush(data, plan, line, slot, types_before(data, plan, line, slot))
+    later = slot_after(data, plan, line, slot)
+    leaves_a_flush = data.loads[load].loading_min <= minutes_before_flush(data, line, slot, later)
+    after = 0 if leaves_a_flush else plan.types_in_slot[line, later]
     return allowed_types(data, before, plan.types_in_slot[line, slot], after) & load_type != 0
 
 
 @compiled
 def fits(data: Data, plan: Plan, load: int, shift: int, line: int, slot: int) -> bool:
+    """Whether the trip itself keeps the rules. Once it is placed, `broken_trip` tells if it harms another."""
     return (
         may_start(data, load, slot)
         and driver_is_free(data, plan, load, shift, slot)
         and bay_is_free(data, plan, load, slot)
         and line_takes(data, plan, load, line, slot)
+        and fleet_takes(data, plan, load, shift, slot)
     )
-
-
-@inlined
-def exposed_natural(data: Data, plan: Plan, line: int, slot: int) -> int:
-    """A natural load that breaks its rule now that a load has left this slot, or NONE."""
-    slot = slot_after(data, plan, line, slot)
-    if not plan.types_in_slot[line, slot] & NATURAL:
-        return NONE
-    if not types_before(data, plan, line, slot) & data.rules[0].unclean:
-        return NONE
-    load = int(plan.first_in_slot[line, slot])
-    while data.loads[load].type != NATURAL:
-        load = plan.trips[load].next_in_slot
-    return load

@@ -5,23 +5,27 @@ import numpy as np
 from dax_model.instance import Instance
 from dax_model.instance.availability import bay_room
 from dax_model.instance.crews import Crews
+from dax_model.instance.fleet import cleanout_from
+from dax_model.problem.clock import FOREVER
 from dax_model.problem.plant import LoadType
 from dax_model.search.arrays import (
     CANDIDATE,
     CHANGE,
     COUNTS,
+    LABEL,
+    LINE,
     LOAD,
     MAX_CANDIDATES,
     MAX_LINES_TRIED,
     MEDICAL,
     NATURAL,
-    NODE,
     NONE,
     OPENING,
     RANK,
     REGULAR,
     RULES,
     SHIFT,
+    START,
     TOTALS,
     TRIP,
     Array,
@@ -37,7 +41,7 @@ def make_data(instance: Instance) -> Data:
     crews = Crews(instance)
     checkpoints = np.append(instance.line_checkpoints, instance.n_slots * instance.grid.slot_min)
     lines = range(len(instance.lines))
-    line_sets = list(dict.fromkeys([frozenset(lines), *instance.lines_of]))
+    line_sets = list(dict.fromkeys(instance.lines_of))
     loads = _loads(instance, crews, line_sets)
     ranks = np.zeros((len(instance.ranks), len(loads)), dtype=RANK)
     for row, rank in zip(ranks, instance.ranks, strict=True):
@@ -46,14 +50,12 @@ def make_data(instance: Instance) -> Data:
         rules=_rules(instance, loads),
         loads=loads,
         shifts=_shifts(instance),
+        lines=_lines(instance),
         start_value=_start_values(instance, loads),
         shift_value=crews.shift_value,
         end_cost=np.ascontiguousarray(instance.values.end_cost, dtype=float),
         may_load=np.array([[line in allowed for line in lines] for allowed in line_sets]),
         ranks=ranks,
-        types_before=np.array(
-            [REGULAR if instance.starts_clean(line) else MEDICAL for line in instance.lines]
-        ),
         checkpoint_min=checkpoints.astype(np.int64),
         checkpoint_from=np.searchsorted(checkpoints, np.arange(checkpoints[-1] + 1)).astype(np.int64),
         load_price=np.zeros(len(loads)),
@@ -70,6 +72,7 @@ def empty_plan(instance: Instance, seed: int) -> Plan:
     return Plan(
         trips=trips,
         first_in_shift=np.full(len(instance.shifts), NONE, dtype=np.int64),
+        first_in_truck=np.full(len(instance.fleet.trucks), NONE, dtype=np.int64),
         first_in_slot=np.full(by_slot, NONE, dtype=np.int32),
         types_in_slot=np.zeros(by_slot, dtype=np.int8),
         line_room=np.ascontiguousarray(instance.line_rooms[:, instance.line_checkpoints]),
@@ -87,7 +90,8 @@ def make_scratch(instance: Instance) -> Scratch:
         openings=np.zeros(_most_changes(instance), dtype=OPENING),
         lines_tried=np.zeros(MAX_LINES_TRIED, dtype=np.int64),
         candidates=np.zeros(MAX_CANDIDATES, dtype=CANDIDATE),
-        nodes=np.zeros(instance.n_slots + 1, dtype=NODE),
+        starts=np.zeros(instance.n_slots + 1, dtype=START),
+        labels=np.zeros(4 * (instance.n_slots + 1), dtype=LABEL),
         moving=np.zeros(len(instance.loads), dtype=CHANGE),
     )
 
@@ -110,6 +114,8 @@ def _rules(instance: Instance, loads: Array) -> Array:
     rules["typical_trip_slots"] = np.ceil(loads["trip_slots"].mean())
     rules["prefers_clean_lines"] = commit_before is not None and not sequencing.adjacent_only
     rules["prefers_few_drivers"] = instance.settings.share_work == "fewest_drivers"
+    rules["needs_repairs"] = rules["has_naturals"] | instance.fleet.restricts_any
+    rules["longest_loading_min"] = loads["loading_min"].max()
     rules["keep_bonus"] = instance.keep_bonus
     return rules
 
@@ -124,6 +130,8 @@ def _loads(instance: Instance, crews: Crews, line_sets: list[frozenset[int]]) ->
     table["type"] = [TYPE_BITS[load.load_type] for load in instance.loads]
     table["kind"], table["end_curve"] = crews.kind_of, instance.values.end_curve
     table["line_set"] = [line_sets.index(lines) for lines in instance.lines_of]
+    table["has_own_lines"] = [_has_own_lines(instance, load) for load in range(len(table))]
+    table["loading_min"] = [max(load.loading_min, 1) for load in instance.loads]
     table["has_bays"] = [load.customer_id in bays_at for load in instance.loads]
     table["bays_at"] = [bays_at.get(load.customer_id, 0) for load in instance.loads]
     table["tie"], table["best_value"] = instance.tie_breaks, instance.values.best
@@ -137,6 +145,14 @@ def _loads(instance: Instance, crews: Crews, line_sets: list[frozenset[int]]) ->
     table["starts_at"] = np.cumsum(table["last_slot"] - table["first_slot"] + 1) - 1 - table["last_slot"]
     _add_rank_bonuses(instance, table)
     return table
+
+
+def _has_own_lines(instance: Instance, load: int) -> bool:
+    """Whether a load may use so few lines that those which a step picks would often miss them."""
+    pin, n_own, n_lines = instance.pins[load], len(instance.lines_of[load]), len(instance.lines)
+    return n_own < n_lines and (
+        (pin is not None and pin.line_id is not None) or n_own * MAX_LINES_TRIED < n_lines
+    )
 
 
 def _add_rank_bonuses(instance: Instance, loads: Array) -> None:
@@ -168,6 +184,32 @@ def _shifts(instance: Instance) -> Array:
     table["end_slot"] = instance.grid.slots_for(table["end_min"])
     table["paid_until_min"] = [shift.end - origin for shift in instance.shifts]
     table["paid_min"] = [shift.end - shift.start for shift in instance.shifts]
+    _add_trucks_and_breaks(instance, table)
+    return table
+
+
+def _add_trucks_and_breaks(instance: Instance, shifts: Array) -> None:
+    fleet, origin = instance.fleet, instance.grid.origin
+    shifts["truck"], shifts["cleanout_min"] = NONE, FOREVER
+    for index in filter(fleet.restricts, range(len(shifts))):
+        row, shift = shifts[index], instance.shifts[index]
+        row["is_restricted"], row["cleanout_from_min"] = True, cleanout_from(instance.problem, shift) - origin
+        if (position := fleet.truck_of[index]) is not None:
+            truck = fleet.trucks[position]
+            row["truck"], row["starts_soiled"] = position, not instance.starts_clean(truck)
+            row["cleanout_min"] = FOREVER if truck.cleanout_min is None else truck.cleanout_min
+        if window := fleet.break_windows[index]:
+            row["break_min"] = shift.break_min
+            row["break_first_min"], row["break_last_min"] = window.start - origin, window.end - origin
+
+
+def _lines(instance: Instance) -> Array:
+    table = np.zeros(len(instance.lines), dtype=LINE)
+    for row, line in zip(table, instance.lines, strict=True):
+        row["types"] = sum(TYPE_BITS[load_type] for load_type in line.load_types or LoadType)
+        row["types_before"] = REGULAR if instance.starts_clean(line) else MEDICAL
+        row["flush_min"] = NONE if line.flush_min is None else line.flush_min
+        row["idle_from_min"] = -FOREVER if line.idle_from is None else line.idle_from - instance.grid.origin
     return table
 
 

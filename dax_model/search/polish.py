@@ -8,14 +8,15 @@ from dax_model.search.editing import keep, place, rank_change, remove, trip_valu
 from dax_model.search.fitting import (
     back_slot,
     bay_is_free,
-    exposed_natural,
     fits,
     gap_from,
     line_takes,
     may_drive,
     may_start,
 )
+from dax_model.search.fleet import fleet_takes
 from dax_model.search.preferences import clean_lines
+from dax_model.search.repair import broken_trip
 
 
 @entry_point
@@ -30,6 +31,8 @@ def restore(data: Data, plan: Plan, placements: Array) -> None:
         at = placements[index]
         if plan.trips[at.load].shift == NONE and fits(data, plan, at.load, at.shift, at.line, at.slot):
             place(data, plan, at.load, at.shift, at.line, at.slot)
+            if _breaks_a_rule(data, plan):
+                remove(data, plan, at.load)
             keep(plan)
 
 
@@ -107,6 +110,8 @@ def _place_earliest(
         ):
             if not may_start(data, load, slot) or not bay_is_free(data, plan, load, slot):
                 continue
+            if not fleet_takes(data, plan, load, shift, slot):
+                continue
             for line in range(plan.line_room.shape[0]):
                 worth_it = trip_value(data, load, shift, line, slot) >= least_value
                 if worth_it and line_takes(data, plan, load, line, slot):
@@ -121,12 +126,19 @@ def _place_earliest(
 
 @compiled
 def _keep_if_harmless(data: Data, plan: Plan, least_clean: int) -> bool:
-    """Keep the last placing, unless it costs a rank or a clean line, or exposes a natural load."""
-    first, changes = plan.journal[0], plan.counts[0].changes
-    exposes = not first.placed and exposed_natural(data, plan, first.line, first.slot) != NONE
-    if exposes or rank_change(data, plan) < 0 or clean_lines(data, plan) < least_clean:
+    """Keep the last placing, unless it costs a rank or a clean line, or harms another trip."""
+    changes = plan.counts[0].changes
+    if _breaks_a_rule(data, plan) or rank_change(data, plan) < 0 or clean_lines(data, plan) < least_clean:
         remove(data, plan, plan.journal[changes - 1].load)
         plan.counts[0].changes = changes - 1
         return False
     keep(plan)
     return True
+
+
+@compiled
+def _breaks_a_rule(data: Data, plan: Plan) -> bool:
+    index = 0
+    while index < plan.counts[0].changes and broken_trip(data, plan, index) == NONE:
+        index += 1
+    return index < plan.counts[0].changes

@@ -39,6 +39,6 @@ def clean_lines(data: Data, plan: Plan) -> int:
     """How many lines could begin the next horizon with a natural load."""
     rules, clean = data.rules[0], 0
     if rules.prefers_clean_lines:
-        for line in range(len(data.types_before)):
+        for line in range(len(data.lines)):
             clean += types_before(data, plan, line, rules.commit_slot) & rules.unclean == 0
     return clean

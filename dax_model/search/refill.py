@@ -1,31 +1,38 @@
 """Recreate: fill an idle stretch of a shift by a longest path over time through the unplanned loads."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from dax_model.compiling import compiled, inlined
+from dax_model.problem.clock import FOREVER
 from dax_model.search.arrays import (
-    ANY_LINE,
-    MAX_LINES_TRIED,
-    MEDICAL,
     NATURAL,
     NONE,
-    REGULAR,
     Data,
     Plan,
     Scratch,
 )
 from dax_model.search.editing import place, timing_value
 from dax_model.search.fitting import (
-    allowed_types,
+    back_slot,
     bay_is_free,
     gap_from,
-    line_takes,
     may_drive,
-    slot_after,
-    types_before,
 )
+from dax_model.search.fleet import Gap, gap_around, is_soiled, start_min
+from dax_model.search.labels import (
+    DUE,
+    SOILED,
+    UNREACHED,
+    WAITING,
+    cost_of_ending,
+    extend,
+    is_dominated,
+    pause,
+)
+from dax_model.search.line_choice import best_fitting_line, can_stay, has_line, survey_lines
 from dax_model.search.random import below, uniform
 
 JUST_REMOVED = 16
@@ -42,56 +49,58 @@ class StepWeights(NamedTuple):
     line_fit_bonus: float  # the reward for a start just as a line comes free
 
 
+class Path(NamedTuple):
+    """The slots and the states of one longest path."""
+
+    first: int  # the first start
+    last: int  # the last start
+    end: int  # the last return
+    states: int
+    first_state: int
+    soiling: int  # the types that leave the truck in the soiled state
+
+
 @compiled
 def refill(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int, weights: StepWeights) -> None:
-    """Fill the shift's idle stretch around the slot."""
+    """Fill the time around the slot in which the shift and its truck are idle."""
     first, end_min, _ = gap_from(data, plan, shift, slot)
+    gap = Gap(NONE, NONE, 0, 0, 0, False)
+    if data.shifts[shift].is_restricted:
+        gap = gap_around(data, plan, shift, slot)
+        first = first if gap.before == NONE else max(first, back_slot(data, plan, gap.before))
+        end_min = end_min if gap.after == NONE else min(end_min, start_min(data, plan, gap.after))
     count = _gather_candidates(data, plan, scratch, shift, first, end_min, weights)
     if count == 0:
         return
     slot_min = data.rules[0].slot_min
     end = (end_min + slot_min - 1) // slot_min
-    first, last = end, first
+    first, last, types = end, first, 0 if gap.after == NONE else data.loads[gap.after].type
     for index in range(count):
         first = min(first, scratch.candidates[index].first_slot)
         last = max(last, scratch.candidates[index].last_slot)
-    _survey_lines(data, plan, scratch, first, last, end_min, weights)
-    _find_longest_path(data, plan, scratch, shift, count, first, last, end, weights)
+        types |= data.loads[scratch.candidates[index].load].type
+    survey_lines(data, plan, scratch, first, last, end_min, weights.noise, weights.line_fit_bonus)
+    path = _path(data, plan, shift, gap, first, last, end, types)
+    label = _find_longest_path(data, plan, scratch, shift, gap, path, count, weights)
 
-    node = end
-    while node > first:
-        start, index = scratch.nodes[node].came_from, scratch.nodes[node].candidate
+    while scratch.labels[label].came_from != NONE:
+        came_from, index = scratch.labels[label].came_from, scratch.labels[label].candidate
         if index != NONE:
-            load = scratch.candidates[index].load
-            line = _best_fitting_line(data, plan, scratch, load, shift, start)
+            load, start = scratch.candidates[index].load, came_from // path.states
+            line = best_fitting_line(data, plan, scratch, load, shift, start)
             # The path does not see what its own loads do to each other's lines and bays.
             if line != NONE and bay_is_free(data, plan, load, start):
                 place(data, plan, load, shift, line, start)
-        node = start
-
-
-@compiled
-def choose_lines(plan: Plan, scratch: Scratch) -> None:
-    """Pick the lines that this step may use: those where it made room, then others."""
-    n_lines = plan.line_room.shape[0]
-    plan.counts[0].lines_tried = 0
-    for index in range(plan.counts[0].changes):
-        if not plan.journal[index].placed and plan.counts[0].lines_tried < MAX_LINES_TRIED - 1:
-            _try_line(plan, scratch, plan.journal[index].line)
-    line = below(plan, n_lines)
-    while plan.counts[0].lines_tried < min(n_lines, MAX_LINES_TRIED):
-        _try_line(plan, scratch, line)
-        line = line + 1 if line + 1 < n_lines else 0
+        label = came_from
 
 
 @inlined
-def _try_line(plan: Plan, scratch: Scratch, line: int) -> None:
-    count = plan.counts[0].lines_tried
-    for index in range(count):
-        if scratch.lines_tried[index] == line:
-            return
-    scratch.lines_tried[count] = line
-    plan.counts[0].lines_tried += 1
+def _path(data: Data, plan: Plan, shift: int, gap: Gap, first: int, last: int, end: int, types: int) -> Path:
+    """The truck's state counts only if one of the `types` that are at stake is natural."""
+    rules = data.rules[0]
+    counts = data.shifts[shift].truck != NONE and types & NATURAL != 0 and not rules.adjacent_only
+    state = DUE * gap.break_is_due + SOILED * (counts and is_soiled(data, plan, shift, gap.before, first))
+    return Path(first, last, end, 4 if gap.break_is_due else 1 + counts, state, rules.unclean * counts)
 
 
 @inlined
@@ -118,8 +127,7 @@ def _gather_candidates(
         candidate = scratch.candidates[count]
         candidate.load, candidate.first_slot = load, first_slot
         candidate.last_slot = min(facts.last_slot, (end_min - facts.trip_min) // rules.slot_min)
-        candidate.trip_slots, candidate.hold_slots = facts.trip_slots, facts.hold_slots
-        candidate.old_slot = facts.old_slot
+        candidate.hold_slots, candidate.old_slot = facts.hold_slots, facts.old_slot
         candidate.value = (
             facts.best_value
             + data.shift_value[shift, facts.kind]
@@ -135,155 +143,87 @@ def _gather_candidates(
 
 
 @inlined
-def _survey_lines(
-    data: Data, plan: Plan, scratch: Scratch, first: int, last: int, end_min: int, weights: StepWeights
-) -> None:
-    """For each start, how long a load of each type could hold one of the step's lines."""
-    rules = data.rules[0]
-    for slot in range(first, last + 1):
-        node = scratch.nodes[slot]
-        node.regular_min = node.medical_min = node.natural_min = 0
-        node.bonus = 0.27 * weights.noise * uniform(plan)
-    for tried in range(plan.counts[0].lines_tried):
-        line = scratch.lines_tried[tried]
-        before = types_before(data, plan, line, first) if rules.has_naturals else REGULAR
-        checkpoint, next_start, free_min = 0, NONE, 1
-        for slot in range(first, last + 1):
-            start_min, here, was_full = slot * rules.slot_min, plan.types_in_slot[line, slot], free_min == 0
-            checkpoint = max(checkpoint, data.checkpoint_from[start_min])
-            while data.checkpoint_min[checkpoint] < end_min and plan.line_room[line, checkpoint] > 0:
-                checkpoint += 1
-            free_min = data.checkpoint_min[checkpoint] - start_min
-            if free_min > 0:
-                allowed = REGULAR | MEDICAL
-                if rules.has_naturals:
-                    if next_start <= slot:
-                        next_start = slot_after(data, plan, line, slot)
-                    allowed = allowed_types(data, before, here, plan.types_in_slot[line, next_start])
-                node = scratch.nodes[slot]
-                node.regular_min = max(node.regular_min, free_min)
-                node.medical_min = max(node.medical_min, free_min if allowed & MEDICAL else 0)
-                node.natural_min = max(node.natural_min, free_min if allowed & NATURAL else 0)
-                if was_full:
-                    node.bonus += weights.line_fit_bonus
-            if here or rules.adjacent_only:
-                before = here
-
-
-@inlined
 def _find_longest_path(
     data: Data,
     plan: Plan,
     scratch: Scratch,
     shift: int,
+    gap: Gap,
+    path: Path,
     count: int,
-    first: int,
-    last: int,
-    end: int,
     weights: StepWeights,
-) -> None:
-    """Label each slot with the best trips that are back by then. No load is taken twice."""
-    nodes = scratch.nodes
-    for slot in range(first, end + 1):
-        nodes[slot].value = -1.0
-    nodes[first].value, nodes[first].taken = 0.0, 0
-    for slot in range(first, end):
-        node = nodes[slot]
-        if node.value > nodes[slot + 1].value:
-            idle = nodes[slot + 1]
-            idle.value, idle.came_from, idle.candidate, idle.taken = node.value, slot, NONE, node.taken
-        if slot > last:
-            continue
-        so_far = (
-            node.value
-            + node.bonus
-            + weights.late_start_bonus * (slot - (first if weights.late_start_bonus > 0 else last))
+) -> int:
+    """Label each slot and state with the best trips that are back by then, and give the label to end on."""
+    labels, states = scratch.labels, path.states
+    for at in range(path.first * states, (path.end + 1) * states):
+        labels[at].value = UNREACHED
+    origin = labels[path.first * states + path.first_state]
+    origin.value, origin.taken, origin.came_from, origin.candidate = 0.0, 0, NONE, NONE
+    origin.free_min = min(gap.break_from_min, gap.truck_from_min)
+    for index in range(count):
+        facts = data.loads[scratch.candidates[index].load]
+        scratch.candidates[index].labels_on = facts.trip_slots * states + SOILED * (
+            facts.type & path.soiling != 0
         )
-        # An unsigned index into these spares numba's test for a negative one.
-        nodes_on, prices_on = nodes[slot:], data.line_price_until[slot:]
-        for index in range(count):
-            candidate = scratch.candidates[index]
-            if slot < candidate.first_slot or slot > candidate.last_slot:
-                continue
-            value = so_far + candidate.value
-            value -= weights.prices * (prices_on[np.uint64(candidate.hold_slots)] - prices_on[0])
-            if candidate.old_slot == slot and _can_stay(data, plan, candidate.load, shift, slot):
-                value += data.rules[0].keep_bonus
-            back = nodes_on[np.uint64(candidate.trip_slots)]
-            if value <= back.value or node.taken >> index & 1:
-                continue
-            load = candidate.load
-            if not _has_line(data, plan, scratch, load, shift, slot):
-                continue
-            # So far the load has counted at its best start, which is quicker and rules out most.
-            facts = data.loads[load]
-            value += timing_value(data, load, shift, slot) - facts.best_value
-            value -= facts.delay_penalty * (slot - facts.first_slot)
-            if value > back.value and bay_is_free(data, plan, load, slot):
-                back.value, back.came_from, back.candidate = value, slot, index
-                back.taken = node.taken | 1 << index
 
-
-@inlined
-def _can_stay(data: Data, plan: Plan, load: int, shift: int, slot: int) -> bool:
-    """Whether this is the load's place in the previous plan, and its line of then takes it."""
-    facts = data.loads[load]
-    return (
-        facts.old_slot == slot
-        and facts.old_shift == shift
-        and line_takes(data, plan, load, facts.old_line, slot)
-    )
-
-
-@inlined
-def _has_line(data: Data, plan: Plan, scratch: Scratch, load: int, shift: int, slot: int) -> bool:
-    facts, node = data.loads[load], scratch.nodes[slot]
-    if facts.line_set != ANY_LINE:
-        return _first_line(data, plan, load, slot) != NONE
-    free_min = node.regular_min
-    if facts.type != REGULAR:
-        free_min = node.medical_min if facts.type == MEDICAL else node.natural_min
-    return facts.hold_min <= free_min or _can_stay(data, plan, load, shift, slot)
-
-
-@compiled
-def _first_line(data: Data, plan: Plan, load: int, slot: int) -> int:
-    """For a load that may use only some lines: the first that takes it, or NONE."""
-    for line in range(data.may_load.shape[1]):
-        if data.may_load[data.loads[load].line_set, line] and line_takes(data, plan, load, line, slot):
-            return line
-    return NONE
-
-
-@inlined
-def _best_fitting_line(data: Data, plan: Plan, scratch: Scratch, load: int, shift: int, slot: int) -> int:
-    """The line that takes the load and is left with the least idle time next to it, or NONE."""
-    facts = data.loads[load]
-    if _can_stay(data, plan, load, shift, slot):
-        return facts.old_line
-    if facts.line_set != ANY_LINE:
-        return _first_line(data, plan, load, slot)
-    best, least = NONE, 1e9
-    for tried in range(plan.counts[0].lines_tried):
-        line = scratch.lines_tried[tried]
-        if not line_takes(data, plan, load, line, slot):
-            continue
-        idle = min(
-            _idle_slots(data, plan, line, slot - 1, -1),
-            _idle_slots(data, plan, line, slot + facts.hold_slots, 1),
-        )
-        waste = idle + 2 * uniform(plan)
-        if waste < least:
-            best, least = line, waste
+    best, most = path.end, -math.inf
+    for slot in range(path.first, path.end + 1):
+        for state in range(states - 1 if states > 1 else -1, -1, -1):
+            label = labels[slot * states + state]
+            if label.value > UNREACHED and label.free_min != WAITING:
+                pause(data, labels, shift, gap, slot, state, states, path.end)
+                if label.value > most and (label.candidate != NONE or label.came_from == NONE):
+                    value = label.value - cost_of_ending(data, plan, shift, gap, state, label.free_min)
+                    if value > most:
+                        best, most = slot * states + state, value
+        for state in range(states if slot < path.end else 0):
+            at = slot * states + state
+            if labels[at].value > UNREACHED and not (state and is_dominated(labels, at, state)):
+                extend(labels, at, at + states, WAITING)
+                if slot <= path.last:
+                    _add_trips(data, plan, scratch, shift, path, count, slot, state, weights)
     return best
 
 
 @inlined
-def _idle_slots(data: Data, plan: Plan, line: int, slot: int, step: int) -> int:
-    """For how many slots, up to 6, the line has room from this slot on in the given direction."""
-    rules, idle = data.rules[0], 0
-    while idle < 6 and 0 <= slot < rules.n_slots:
-        if plan.line_room[line, data.checkpoint_from[slot * rules.slot_min]] == 0:
-            break
-        idle, slot = idle + 1, slot + step
-    return idle
+def _add_trips(
+    data: Data,
+    plan: Plan,
+    scratch: Scratch,
+    shift: int,
+    path: Path,
+    count: int,
+    slot: int,
+    state: int,
+    weights: StepWeights,
+) -> None:
+    """Extend a label by each candidate that can start in its slot. No load is taken twice."""
+    source = slot * path.states + state
+    now_min, label = slot * data.rules[0].slot_min, scratch.labels[source]
+    longest_min = data.shifts[shift].break_last_min - now_min if state & DUE else FOREVER
+    barred = NATURAL if state & SOILED else 0
+    so_far = label.value + scratch.starts[slot].bonus
+    so_far += weights.late_start_bonus * (slot - (path.first if weights.late_start_bonus > 0 else path.last))
+    # An unsigned index into these spares numba's test for a negative one.
+    labels_on, prices_on = scratch.labels[source - (state & SOILED) :], data.line_price_until[slot:]
+    for index in range(count if longest_min > 0 else 0):
+        candidate = scratch.candidates[index]
+        if slot < candidate.first_slot or slot > candidate.last_slot:
+            continue
+        value = so_far + candidate.value
+        value -= weights.prices * (prices_on[np.uint64(candidate.hold_slots)] - prices_on[0])
+        if candidate.old_slot == slot and can_stay(data, plan, candidate.load, shift, slot):
+            value += data.rules[0].keep_bonus
+        back = labels_on[np.uint64(candidate.labels_on)]
+        if value <= back.value or label.taken >> index & 1:
+            continue
+        load = candidate.load
+        facts = data.loads[load]
+        if not has_line(data, plan, scratch, load, shift, slot) or facts.type & barred:
+            continue
+        # So far the load has counted at its best start, which is quicker and rules out most.
+        value += timing_value(data, load, shift, slot) - facts.best_value
+        value -= facts.delay_penalty * (slot - facts.first_slot)
+        if value > back.value and facts.trip_min <= longest_min and bay_is_free(data, plan, load, slot):
+            back.value, back.came_from, back.candidate = value, source, index
+            back.taken, back.free_min = label.taken | 1 << index, now_min + facts.trip_min

@@ -4,6 +4,7 @@ from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import NONE, Data, Plan, Scratch
 from dax_model.search.editing import place, remove
 from dax_model.search.fitting import back_slot, driver_is_free, fits, gap_from, may_drive, may_start
+from dax_model.search.fleet import fleet_takes, truck_neighbours
 from dax_model.search.random import below, between, uniform
 
 TRIES = 40
@@ -114,6 +115,8 @@ def force_in(data: Data, plan: Plan, scratch: Scratch) -> None:
         return
     _clear(data, plan, scratch, shift, slot, slot + facts.trip_slots)
     open_up(plan, scratch, shift, slot - 1)
+    if data.shifts[shift].is_restricted:
+        _make_room_in_fleet(data, plan, scratch, load, shift, slot)
     _put_on_a_line(data, plan, scratch, load, shift, slot, _first_choice(data, plan, load))
 
 
@@ -182,6 +185,22 @@ def _put_on_a_line(
             take_out(data, plan, scratch, other)
     if fits(data, plan, load, shift, line, slot):
         place(data, plan, load, shift, line, slot)
+
+
+@inlined
+def _make_room_in_fleet(data: Data, plan: Plan, scratch: Scratch, load: int, shift: int, slot: int) -> None:
+    """Take out a few trips next to a new one, until its truck is free and clean and the break fits."""
+    for _ in range(3):
+        if fleet_takes(data, plan, load, shift, slot):
+            return
+        before, after = truck_neighbours(plan, data.shifts[shift].truck, slot)
+        if data.shifts[shift].truck == NONE:
+            after = plan.first_in_shift[shift]
+            while after != NONE and plan.trips[after].slot <= slot:
+                before, after = after, plan.trips[after].next_in_shift
+        other = before if after == NONE or (before != NONE and uniform(plan) < 0.6) else after
+        if other != NONE:
+            take_out(data, plan, scratch, other)
 
 
 @inlined

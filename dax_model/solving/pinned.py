@@ -38,9 +38,12 @@ def _pinned_plan(instance: Instance) -> list[Placement]:
 
 
 def _leaves_no_room(instance: Instance, plan: list[Placement]) -> bool:
-    """Whether no other load fits. The search can tell only if it would add any load that does."""
+    """Whether no other load fits. The search can tell only if it would add any load that does.
+
+    With flushes or cleanouts, two loads may fit together where neither fits alone.
+    """
     values = instance.values
-    if instance.settings.model == "reference" or values.end_cost.size:
+    if instance.settings.model == "reference" or values.end_cost.size or instance.may_clean_when_idle:
         return False
     if any(at_start.min() < 0 for at_start in values.at_start):
         return False

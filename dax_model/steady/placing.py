@@ -3,7 +3,8 @@
 from dax_model.compiling import inlined
 from dax_model.search.arrays import NONE, Array, Data, Plan
 from dax_model.search.editing import place, remove
-from dax_model.search.fitting import back_slot, exposed_natural
+from dax_model.search.fitting import back_slot
+from dax_model.search.repair import broken_trip
 from dax_model.steady.arrays import Steady
 from dax_model.steady.choosing import best_place
 from dax_model.steady.moves import may_reopen, reopen_from
@@ -41,10 +42,9 @@ def place_routes(data: Data, plan: Plan, steady: Steady, step: Array, moving: in
                 own.placed += 1
                 continue
         while in_the_way == NONE:
-            if checked == plan.counts[0].changes or not data.rules[0].has_naturals:
+            if checked == plan.counts[0].changes or not data.rules[0].needs_repairs:
                 return True
-            change = plan.journal[checked]
-            in_the_way = NONE if change.placed else exposed_natural(data, plan, change.line, change.slot)
+            in_the_way = broken_trip(data, plan, checked)
             checked += in_the_way == NONE
         if not may_reopen(plan, steady, in_the_way):
             return False

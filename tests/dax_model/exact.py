@@ -1,6 +1,7 @@
 """Exact answers: by brute force through the checker alone, and by a Pyomo model in this process."""
 
 import os
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -67,7 +68,10 @@ def _first_start(problem, settings, load):
     return min(
         trip.load_start
         for trip in _every_trip(problem, settings, load)
-        if all(broken.rule in ("line", "natural", "bays") for broken in check(problem, [trip], settings))
+        if all(
+            broken.rule in ("line", "natural", "bays")
+            for broken in check(_without_cleanouts(problem), [trip], settings)
+        )
     )
 
 
@@ -112,5 +116,13 @@ def brute_force(problem, settings):
 
 
 def _may_become_valid(problem, trips, settings):
-    """Only the natural rule can be mended by adding a trip."""
-    return all(violation.rule == "natural" for violation in check(problem, trips, settings))
+    """Adding a trip can mend only the natural rule, and a break that a cleanout has pushed out."""
+    broken = {violation.rule for violation in check(problem, trips, settings)} - {"natural"}
+    if broken == {"break"} and any(truck.cleanout_min for truck in problem.trucks):
+        return _may_become_valid(_without_cleanouts(problem), trips, settings)
+    return not broken
+
+
+@cache
+def _without_cleanouts(problem):
+    return replace(problem, trucks=[replace(truck, cleanout_min=None) for truck in problem.trucks])

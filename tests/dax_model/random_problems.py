@@ -3,7 +3,19 @@
 import random
 from dataclasses import replace
 
-from dax_model import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Problem, Settings, Shift
+from dax_model import (
+    CapacityPeriod,
+    Customer,
+    Line,
+    Load,
+    LoadType,
+    Period,
+    Pin,
+    Problem,
+    Settings,
+    Shift,
+    Truck,
+)
 
 
 def random_case(seed, loads=5, drivers=2, span=110, pins=True):
@@ -43,6 +55,83 @@ def with_ranks(problem, settings):
         replace(load, urgency=rng.choice(("normal", "normal", "must", "rush"))) for load in problem.loads
     ]
     return replace(problem, loads=loads), settings.replace(goal=rng.choice(("busy_time", "loads")))
+
+
+def fleet_case(seed, **sizes):
+    """A case for all eleven rules. Most loads lose their window, or the new rules would leave few trips."""
+    problem, settings = random_case(seed, **sizes)
+    rng = random.Random(seed)
+    loads = [
+        load if rng.random() < 0.3 else replace(load, gate_open=None, gate_close=None)
+        for load in problem.loads
+    ]
+    customers = [one if rng.random() < 0.3 else Customer(one.customer_id) for one in problem.customers]
+    return with_fleet(replace(problem, loads=loads, customers=customers), settings)
+
+
+def with_fleet(problem, settings):
+    """The case with trucks, skills, bans, limited lines, flushes, cleanouts, breaks and either gate rule.
+
+    Trucks are shared by shifts that follow each other, and by some that overlap.
+    """
+    rng = random.Random(f"fleet {settings.seed}")
+    origin = min(shift.start for shift in problem.shifts)
+
+    def tags(chance):
+        return [tag for tag in ("auger", "blower") if rng.random() < chance]
+
+    def some_shifts(shift):
+        shift = replace(
+            shift,
+            truck_id=rng.choice((None, "T0", "T0", "T1", "T1", "T2")),
+            skills=tags(0.5),
+            break_min=rng.choice((0, 0, 7, 15, 20, 30)),
+            idle_since=_maybe(rng, 0.15, shift.start - rng.randrange(25)),
+        )
+        if rng.random() < 0.7 or shift.end - shift.start < 80:
+            return [shift]
+        middle = (shift.start + shift.end) // 2
+        night = replace(
+            shift, driver_id=f"{shift.driver_id}n", start=middle + rng.choice((-9, 0, 4)), idle_since=None
+        )
+        return [replace(shift, end=middle), night]
+
+    def some_truck(truck_id):
+        return Truck(
+            truck_id,
+            rng.choice((None, *LoadType, LoadType.REGULAR)),
+            tags(0.5),
+            _maybe(rng, 0.7, rng.choice((0, 8, 15, 20))),
+            last_start=_maybe(rng, 0.3, origin // 60 * 60 - settings.slot_min),
+            idle_since=_maybe(rng, 0.2, origin + rng.randint(-10, 25)),
+        )
+
+    def some_line(line):
+        types = rng.sample(list(LoadType), rng.choice((0, 0, 0, 0, 0, 1, 2, 2)))
+        flush_min = _maybe(rng, 0.6, rng.choice((0, 6, 15, 25)))
+        return replace(line, load_types=types, flush_min=flush_min, idle_since=_maybe(rng, 0.3, origin - 3))
+
+    def some_load(load):
+        return replace(
+            load, needs=tags(0.1), load_type=rng.choice((load.load_type, load.load_type, LoadType.NATURAL))
+        )
+
+    names = ["T0", "t1", *problem.shifts_by_driver]
+    earliest = rng.choice((0, 0.25, 0.4, 0.5))
+    return replace(
+        problem,
+        loads=list(map(some_load, problem.loads)),
+        shifts=[part for shift in problem.shifts for part in some_shifts(shift)],
+        lines=list(map(some_line, problem.lines)),
+        trucks=[some_truck("T0"), some_truck("T1")],
+        customers=[
+            replace(one, needs=tags(0.08), banned=rng.sample(names, rng.random() < 0.25))
+            for one in problem.customers
+        ],
+    ), settings.replace(
+        gate_rule=rng.choice(("arrival", "arrival", "arrival", "unloaded")),
+        break_window_hours=(earliest, earliest + rng.choice((0, 0.3, 0.5, 1))),
+    )
 
 
 def with_extreme_weights(problem, settings):

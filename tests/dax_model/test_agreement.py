@@ -20,7 +20,7 @@ from dax_model.search.chain import Chain
 from dax_model.search.from_instance import make_data
 from dax_model.solving.incumbent import Incumbent
 from tests.dax_model.exact import MODELS, brute_force, by_model, lone_trips, maximise, rank
-from tests.dax_model.random_problems import random_case, with_extreme_weights, with_ranks
+from tests.dax_model.random_problems import fleet_case, random_case, with_extreme_weights, with_ranks
 
 
 def cheap_bounds(instance, held):
@@ -45,9 +45,11 @@ def least_bound(problem, settings, best_trips):
     return min(cheap_bounds(instance, instance.ranks_reached(instance.placements(best_trips))))
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(230))
 def test_brute_force_both_models_and_the_search_agree(seed):
-    problem, settings = random_case(seed) if seed % 3 else with_ranks(*random_case(seed))
+    """The later seeds mix all eleven rules."""
+    case = random_case(seed) if seed < 150 else fleet_case(seed, span=100)
+    problem, settings = case if seed % 3 else with_ranks(*case)
     best = brute_force(problem, settings)
 
     backend = ("highs", "glpk_swig")[seed % 2]
@@ -60,7 +62,7 @@ def test_brute_force_both_models_and_the_search_agree(seed):
     assert min(result.bound, least_bound(problem, settings, result.trips)) >= best[-1] - 1e-4
 
 
-@pytest.mark.parametrize("seed", range(1_000, 1_030))
+@pytest.mark.parametrize("seed", range(1_000, 1_040))
 def test_larger_problems_agree_and_no_bound_is_below_the_optimum(seed):
     problem, settings = random_case(seed, loads=14, drivers=3, span=200)
     if seed % 3 == 0:

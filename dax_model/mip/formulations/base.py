@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from dax_model.instance import Instance, Placement
 from dax_model.instance.availability import bay_room
 from dax_model.instance.ranks import Rank
-from dax_model.problem.plant import Load, LoadType
+from dax_model.problem.plant import Load
 
 Variable: TypeAlias = Any
 Expression: TypeAlias = Any
@@ -22,6 +22,14 @@ class Start(NamedTuple):
 
     load: Load
     slot: int
+    variable: Variable
+
+
+class Stay(NamedTuple):
+    """A variable that counts what is present from `start` up to `end`."""
+
+    start: int
+    end: int
     variable: Variable
 
 
@@ -65,7 +73,7 @@ def define_line_capacity(model: pyo.Block, instance: Instance, line: int, starts
     stays = []
     for start in starts:
         minute = start.slot * instance.grid.slot_min
-        stays.append((minute, minute + instance.hold_min(start.load), start.variable))
+        stays.append(Stay(minute, minute + instance.hold_min(start.load), start.variable))
     _limit(rows(model, "line_capacity"), stays, checkpoints, instance.line_rooms[line, checkpoints])
 
 
@@ -76,48 +84,19 @@ def define_bays(model: pyo.Block, instance: Instance, starts: Iterable[Start]) -
         customer = instance.problem.customer_of(load)
         if customer.unload_bays is not None and load.unloading_min:
             arrival = instance.grid.minute(slot) + load.outbound_min
-            by_customer[customer].append((arrival, arrival + load.unloading_min, variable))
+            by_customer[customer].append(Stay(arrival, arrival + load.unloading_min, variable))
     for customer, stays in by_customer.items():
-        checkpoints = np.union1d([stay[0] for stay in stays], [taken.start for taken in customer.bays_taken])
+        checkpoints = np.union1d(
+            [stay.start for stay in stays], [taken.start for taken in customer.bays_taken]
+        )
         checkpoints = checkpoints.astype(int)
         room = bay_room(customer, checkpoints[0], checkpoints[-1] + 1)[checkpoints - checkpoints[0]]
         _limit(rows(model, "bays"), stays, checkpoints, room)
 
 
-def define_natural_rule(model: pyo.Block, instance: Instance, line: int, starts: Iterable[Start]) -> None:
-    """Section 3.9, exactly, with one binary a slot: clean[t] says that a natural load may start in t."""
-    starting: Mapping[tuple[LoadType, int], list[Variable]] = defaultdict(list)
-    for load, slot, variable in starts:
-        starting[load.load_type, slot].append(variable)
-    if not any(load_type == LoadType.NATURAL for load_type, _ in starting):
-        return
-    sequencing = instance.sequencing
-    unclean, strict = sequencing.unclean, sequencing.naturals_need_a_regular_each
-    clean = pyo.Var(range(instance.n_slots + 1), domain=pyo.Binary)
-    model.add_component(f"clean_{line}", clean)
-    clean[0].setub(int(instance.starts_clean(instance.lines[line])))
-    add = rows(model, "natural_rule").add
-
-    for t in range(instance.n_slots):
-        room = max(int(instance.line_rooms[line, t * instance.grid.slot_min]), 1)
-        natural, medical = (starting[kind, t] for kind in (LoadType.NATURAL, LoadType.MEDICAL))
-        soiling = [x for kind in LoadType if kind in unclean for x in starting[kind, t]]
-        cleaning = [x for kind in LoadType if kind not in unclean for x in starting[kind, t]]
-        if soiling:
-            add(sum(soiling) <= room * (1 - clean[t + 1]))
-        if not sequencing.adjacent_only:  # Inequality (1) forgets after one slot; the full rule never does.
-            add(clean[t + 1] <= clean[t] + sum(cleaning))
-        if natural:
-            add(sum(natural) <= (1 if strict else room) * clean[t])
-        if natural and medical and strict:
-            add(sum(medical) <= room * (1 - sum(natural)))
-        elif natural and medical and not sequencing.adjacent_only:
-            add(sum(natural) <= room * clean[t + 1])
-
-
 def _limit(
     constraints: pyo.ConstraintList,
-    stays: list[tuple[int, int, Variable]],
+    stays: list[Stay],
     checkpoints: np.ndarray,
     room: np.ndarray,
 ) -> None:

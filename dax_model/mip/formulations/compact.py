@@ -22,7 +22,7 @@ class CompactModel(Formulation):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         model, loads = self.model, instance.loads
-        crews = Crews(instance)
+        crews = Crews(instance, exact=True)
         self._lots = _equal_loads(instance, crews)
         model.x = pyo.Var(
             [(i, t) for i in self._lots for t in instance.start_slots[i].tolist()],

@@ -6,7 +6,8 @@ import pyomo.core as pyo
 
 from dax_model.instance import Instance
 from dax_model.instance.crews import Crews
-from dax_model.mip.formulations.base import Expression, Variable, count, rows
+from dax_model.mip.formulations.base import Expression, Start, Variable, count, rows
+from dax_model.mip.formulations.fleet import define_fleet
 
 
 class DriverFlow:
@@ -28,6 +29,7 @@ class DriverFlow:
         extra = [term for crew in range(len(crews.members)) for term in self._define_crew(model, crew)]
         for key, loads in starts.items():
             rows(model, "start_has_driver").add(pyo.quicksum(loads) == pyo.quicksum(self._arcs[key].values()))
+        define_fleet(model, instance, self._restricted_starts())
         self.extra_value = pyo.quicksum(extra)
 
     def assign(self, starts: list[tuple[int, int]]) -> dict[int, int]:
@@ -44,6 +46,16 @@ class DriverFlow:
             shift_of[load] = shift = min(members, key=lambda member: free_from[member])
             free_from[shift] = slot + instance.grid.slots_for(instance.loads[load].trip_min)
         return shift_of
+
+    def _restricted_starts(self) -> dict[int, list[Start]]:
+        """The arcs of each shift that has a truck or a break, and so is a crew by itself."""
+        instance, crews, starts = self._instance, self._crews, defaultdict(list)
+        example = dict(zip(crews.kind_of, instance.loads, strict=True))
+        for (kind, t), arcs in self._arcs.items():
+            for crew, arc in arcs.items():
+                if instance.fleet.restricts(shift := crews.members[crew][0]):
+                    starts[shift].append(Start(example[kind], t, arc))
+        return starts
 
     def _define_crew(self, model: pyo.Block, crew: int) -> list[Expression]:
         """In each slot, the drivers who set out or wait are those who came on duty, came back or waited.

@@ -1,4 +1,4 @@
-"""Lines in the compact model: equal lines of capacity 1 are one flow, and the others stand alone."""
+"""Lines in the compact model: equal lines of capacity 1 with no flush are one flow; others stand alone."""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -12,9 +12,9 @@ from dax_model.mip.formulations.base import (
     Variable,
     count,
     define_line_capacity,
-    define_natural_rule,
     rows,
 )
+from dax_model.mip.formulations.natural_rule import define_clean_line
 from dax_model.problem.plant import Load, LoadType
 
 
@@ -22,6 +22,7 @@ class Loading(NamedTuple):
     """All that a line needs to know of a load."""
 
     hold_min: int
+    flush_after_min: int
     load_type: LoadType
     lines: frozenset[int]
 
@@ -50,7 +51,7 @@ class LineFlow:
                 self._define_pool(model, lines, own)
             else:
                 define_line_capacity(model, instance, lines[0], own)
-                define_natural_rule(model, instance, lines[0], own)
+                define_clean_line(model, instance, lines[0], own)
         for key, loads in starts.items():
             rows(model, "start_has_line").add(pyo.quicksum(loads) == pyo.quicksum(self._arcs[key].values()))
 
@@ -76,7 +77,10 @@ class LineFlow:
 
     def _loading(self, index: int) -> Loading:
         load = self._instance.loads[index]
-        return Loading(self._instance.hold_min(load), load.load_type, self._instance.lines_of[index])
+        flush_after_min = load.loading_min if self._instance.may_flush else 0
+        return Loading(
+            self._instance.hold_min(load), flush_after_min, load.load_type, self._instance.lines_of[index]
+        )
 
     def _is_open(self, line: int, loading: Loading, slot: int) -> bool:
         instance, minute = self._instance, slot * self._instance.grid.slot_min
@@ -108,7 +112,8 @@ class LineFlow:
 
 
 def _flows(instance: Instance, line: int) -> bool:
-    return instance.line_rooms[line].max() <= 1 and not instance.sequencing.adjacent_only
+    is_plain = instance.line_rooms[line].max() <= 1 and instance.lines[line].flush_min is None
+    return is_plain and not instance.sequencing.adjacent_only
 
 
 def _pools(instance: Instance) -> list[list[int]]:

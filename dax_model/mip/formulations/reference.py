@@ -2,7 +2,7 @@
 
 x[i, j, t, l] is 1 when load i starts with shift j in slot t on line l, and w[j, t] is 1 when shift j is
 busy in slot t. Sections 3.1, 3.2, 3.3 and 3.8 and the variable y follow from `define_busy_time`.
-Sections 3.4 and 3.9 are `define_line_capacity` and `define_natural_rule` in `base`.
+Section 3.4 is `define_line_capacity` in `base`, and section 3.9 is in `natural_rule`.
 """
 
 from collections import defaultdict
@@ -19,9 +19,10 @@ from dax_model.mip.formulations.base import (
     count,
     define_bays,
     define_line_capacity,
-    define_natural_rule,
     rows,
 )
+from dax_model.mip.formulations.fleet import define_fleet
+from dax_model.mip.formulations.natural_rule import define_clean_line
 
 
 class ReferenceModel(Formulation):
@@ -31,13 +32,16 @@ class ReferenceModel(Formulation):
         define_starts(model, instance)
         define_at_most_once(model)
         define_busy_time(model, instance)
-        on_line = defaultdict(list)
-        for (i, _, t, l), x in model.x.items():
-            on_line[l].append(Start(instance.loads[i], t, x))
+        on_line, in_shift = defaultdict(list), defaultdict(list)
+        for (i, j, t, l), x in model.x.items():
+            on_line[l].append(start := Start(instance.loads[i], t, x))
+            if instance.fleet.restricts(j):
+                in_shift[j].append(start)
         for l, starts in on_line.items():
             define_line_capacity(model, instance, l, starts)
-            define_natural_rule(model, instance, l, starts)
+            define_clean_line(model, instance, l, starts)
         define_bays(model, instance, (start for starts in on_line.values() for start in starts))
+        define_fleet(model, instance, in_shift)
         self.value = define_objective(model, instance)
 
     def starts(self) -> Iterable[tuple[int, int, Variable]]:
@@ -58,7 +62,10 @@ class ReferenceModel(Formulation):
 
 
 def define_starts(model: pyo.Block, instance: Instance) -> None:
-    """Sections 3.5 and 3.7: x exists only where the gate is open and the whole trip lies in the shift."""
+    """Sections 3.5 and 3.7: x exists only where the gate is open and the whole trip lies in the shift.
+
+    Nor does it exist for a shift or a line that the load may not use (rules 7 and 8).
+    """
     model.x = pyo.Var([(at.load, at.shift, at.slot, at.line) for at in instance.options()], domain=pyo.Binary)
 
 

@@ -61,7 +61,7 @@ def for_compact(instance: Instance) -> str | None:
 
 def compact_variables(instance: Instance) -> int:
     """About how many variables the compact model has: its starts and the arcs of its drivers."""
-    crews, arcs = Crews(instance), 0
+    crews, arcs = Crews(instance, exact=True), 0
     in_use = np.zeros((len(crews.kinds), instance.n_slots), dtype=bool)
     for index, slots in zip(crews.kind_of, instance.start_slots, strict=True):
         in_use[index, slots] = True

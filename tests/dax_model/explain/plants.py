@@ -6,6 +6,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from dax_model.checker import check
+from dax_model.explain.options import Skill
 from dax_model.problem.clock import to_minute
 from dax_model.problem.plant import (
     CapacityPeriod,
@@ -17,9 +18,11 @@ from dax_model.problem.plant import (
     Pin,
     Problem,
     Shift,
+    Truck,
 )
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
+from tests.dax_model.random_problems import with_fleet
 
 ZONE = "America/Chicago"
 SETTINGS = Settings(timezone=ZONE)
@@ -42,10 +45,17 @@ def shift(driver_id, start="06:00", end="14:00"):
 def changed(problem, change):
     if isinstance(change, Shift):
         return replace(problem, shifts=(*problem.shifts, change))
+    if isinstance(change, Skill):
+        shifts = [
+            replace(one, skills=(*one.skills, change.tag)) if one.driver_id == change.driver_id else one
+            for one in problem.shifts
+        ]
+        return replace(problem, shifts=shifts)
     parts, key = {
         Load: ("loads", "key"),
         Pin: ("pins", "key"),
         Line: ("lines", "line_id"),
+        Truck: ("trucks", "truck_id"),
         Customer: ("customers", "customer_id"),
     }[type(change)]
     others = [part for part in getattr(problem, parts) if getattr(part, key) != getattr(change, key)]
@@ -68,7 +78,7 @@ def every_trip(problem, one, settings):
             yield from (Trip(one, own.driver_id, line.line_id, start) for line in problem.lines)
 
 
-def random_plan(seed):
+def random_plan(seed, fleet=False):
     """A tiny plant with every feature, in the night of a clock change or not, and a valid part of a plan."""
     rng = random.Random(seed)
     settings = SETTINGS.replace(
@@ -120,8 +130,10 @@ def random_plan(seed):
         customers=[some_customer(number) for number in range(2)],
         pins=[some_pin(one) for one in loads if rng.random() < 0.2],
     )
+    if fleet:
+        problem, settings = with_fleet(problem, settings.replace(seed=seed))
     trips = []
-    for one in rng.sample(loads, 6):
+    for one in rng.sample(problem.loads, 6):
         options = list(every_trip(problem, one, settings))
         rng.shuffle(options)
         trips += next(([trip] for trip in options if not check(problem, [*trips, trip], settings)), [])

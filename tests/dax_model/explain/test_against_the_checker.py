@@ -7,18 +7,28 @@ from dax_model.explain import REASONS, explain
 from dax_model.problem.schedule import Trip
 from tests.dax_model.explain.plants import assert_suggestion_works, every_trip, random_plan
 
+CREW = {"gate", "ready", "driver", "truck", "natural in a truck", "break"}
+NOT_ALLOWED = {"no_skills": {"skills"}, "banned": {"skills", "banned"}, "no_line_for_type": {"load_type"}}
 # For each reason: the rules that some trip keeps, and the rule that all of those trips then break.
 LOST_TO = {
     "no_free_driver": ({"gate", "ready"}, "driver"),
-    "no_free_line": ({"gate", "ready", "driver"}, "line"),
-    "no_regular_before": ({"gate", "ready", "driver", "line"}, "natural"),
-    "would_contaminate": ({"gate", "ready", "driver", "line"}, "natural"),
-    "no_free_bay": ({"gate", "ready", "driver", "line", "natural"}, "bays"),
+    "no_free_truck": ({"gate", "ready", "driver"}, "truck"),
+    "no_clean_truck": ({"gate", "ready", "driver", "truck"}, "natural in a truck"),
+    "no_time_for_break": ({"gate", "ready", "driver", "truck", "natural in a truck"}, "break"),
+    "no_free_line": (CREW, "line"),
+    "no_regular_before": (CREW | {"line"}, "natural"),
+    "would_contaminate": (CREW | {"line"}, "natural"),
+    "no_free_bay": (CREW | {"line", "natural"}, "bays"),
 }
 
 
 def broken_rules(problem, plan, options, settings):
-    return [{violation.rule for violation in check(problem, [*plan, trip], settings)} for trip in options]
+    return [set(map(rule_of, check(problem, [*plan, trip], settings))) for trip in options]
+
+
+def rule_of(violation):
+    in_a_truck = violation.rule == "natural" and " in truck " in violation.message
+    return "natural in a truck" if in_a_truck else violation.rule
 
 
 def gate_is_ever_open(problem, load, settings):
@@ -30,8 +40,8 @@ def gate_is_ever_open(problem, load, settings):
 
 def test_reasons_are_true_and_suggestions_work():
     reasons, changes = Counter(), Counter()
-    for seed in range(150):
-        problem, trips, settings = random_plan(seed)
+    for seed in range(270):
+        problem, trips, settings = random_plan(seed, fleet=seed >= 120)
         left_out = explain(problem, trips, settings)
         assert len(left_out) + len(trips) == len(problem.loads)
         for left in left_out:
@@ -39,15 +49,19 @@ def test_reasons_are_true_and_suggestions_work():
             options = list(every_trip(problem, left.load, settings))
             broken = broken_rules(problem, trips, options, settings)
             assert (left.reason == "fits_now") == (set() in broken), (seed, left)
-            if left.reason in LOST_TO:
+            if left.reason in NOT_ALLOWED:
+                assert all(rules & NOT_ALLOWED[left.reason] for rules in broken), (seed, left)
+            elif left.reason in LOST_TO:
                 kept, culprit = LOST_TO[left.reason]
-                near = [rules for rules in broken if not rules & kept]
+                near = [rules for rules in broken if not rules & {*kept, "skills", "banned", "load_type"}]
                 assert near and all(culprit in rules for rules in near), (seed, left)
             elif left.reason not in ("fits_now", "pin_conflict"):
                 alone = broken_rules(problem, [], options, settings)
-                assert all(rules & {"gate", "ready", "line"} for rules in alone), (seed, left)
+                assert all(
+                    rules & {"gate", "ready", "line", "skills", "banned", "load_type"} for rules in alone
+                ), (seed, left)
             if left.reason == "no_shift_long_enough":
-                assert all(shift.end - shift.start < left.load.trip_min for shift in problem.shifts)
+                assert all(rules & {"skills", "banned"} for rules in broken), (seed, left)
             if left.reason in ("gate_never_open", "no_shift_at_gate_time"):
                 is_open = gate_is_ever_open(problem, left.load, settings)
                 assert is_open == (left.reason == "no_shift_at_gate_time"), (seed, left)
@@ -56,8 +70,8 @@ def test_reasons_are_true_and_suggestions_work():
             if left.remedy:
                 changes[type(left.remedy.change).__name__] += 1
                 assert_suggestion_works(problem, trips, left, settings)
-    assert set(reasons) == set(REASONS) - {"later_horizon", "not_needed"}
-    assert set(changes) == {"Load", "Customer", "Line", "Shift", "Pin"}
+    assert set(reasons) == set(REASONS) - {"later_horizon", "not_needed", "too_risky"}
+    assert set(changes) == {"Load", "Customer", "Line", "Shift", "Pin", "Truck"}
 
 
 def test_nothing_is_suggested_in_time_that_was_not_open_to_planning():

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date, time
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator
 
@@ -10,6 +10,7 @@ from dax_model.problem.clock import DAY_MIN
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import LoadType
 from dax_model.problem.settings import Settings, suggest
+from dax_model.problem.tags import as_tags
 
 MOST_ADDED = 1_000
 
@@ -28,6 +29,22 @@ def _as_time_text(value: object) -> object:
     return value.isoformat() if isinstance(value, date | time) else value
 
 
+def _as_tags(value: object) -> object:
+    words = value if isinstance(value, list) else [value]
+    if not all(isinstance(word, str) for word in words) or not (tags := as_tags(",".join(words))):
+        raise ValueError('write a word or a list of words, such as ["blower"].')
+    return tags
+
+
+def _as_minutes_or_never(value: object) -> object:
+    if value != "never" and not (type(value) is int and 0 <= value <= DAY_MIN):
+        raise ValueError(f'give whole minutes from 0 to {DAY_MIN}, or "never".')
+    return value
+
+
+Tags = Annotated[tuple[str, ...], BeforeValidator(_as_tags)]
+Minutes = Annotated[int, Field(ge=0, le=DAY_MIN)]
+MinutesOrNever = Annotated[int | Literal["never"], BeforeValidator(_as_minutes_or_never)]
 Id = Annotated[str, Field(min_length=1), BeforeValidator(_as_id)]
 Ids = Annotated[list[Id], BeforeValidator(_as_list)]
 TimeText = Annotated[str, BeforeValidator(_as_time_text)]
@@ -41,6 +58,21 @@ class NewLine(_Table):
     line_id: Id | None = None
     capacity: int = Field(default=1, ge=1, le=MOST_ADDED)
     last_load_type: LoadType | None = Field(default=None, strict=False)
+    load_types: Tags = ()
+    flush_min: Minutes | None = None
+
+
+class NewTruck(_Table):
+    truck_id: Id
+    last_load_type: LoadType | None = Field(default=None, strict=False)
+    skills: Tags = ()
+    cleanout_min: Minutes | None = None
+
+
+class NewSkills(_Table):
+    skills: Tags
+    driver_id: Id | None = None
+    truck_id: Id | None = None
 
 
 class NewShift(_Table):
@@ -49,6 +81,9 @@ class NewShift(_Table):
     driver_id: Id | None = None
     count: int = Field(default=1, ge=0, le=MOST_ADDED)
     weight: float = Field(default=1, ge=0, le=1_000)
+    truck_id: Id | None = None
+    skills: Tags = ()
+    break_min: Minutes = 0
 
 
 class Changes(_Table):
@@ -60,6 +95,12 @@ class Changes(_Table):
     lengthen_shifts_min: int = Field(default=0, ge=-DAY_MIN, le=DAY_MIN)
     widen_gates_min: int = Field(default=0, ge=0, le=31 * DAY_MIN)
     scale_drive_times: float = Field(default=1, gt=0, le=10)
+    remove_trucks: Ids = []
+    add_trucks: Annotated[list[NewTruck], BeforeValidator(_as_list)] = []
+    add_skills: Annotated[list[NewSkills], BeforeValidator(_as_list)] = []
+    flush_min: MinutesOrNever | None = None
+    cleanout_min: MinutesOrNever | None = None
+    break_min: Minutes | None = None
 
     @field_validator("add_lines", mode="before")
     @classmethod
@@ -73,7 +114,12 @@ class Changes(_Table):
 
 
 KEYS = (*Changes.model_fields, *Settings.model_fields, "sweep")
-_KEYS_INSIDE = {"add_lines": NewLine.model_fields, "add_shifts": NewShift.model_fields}
+_TABLES: dict[str, tuple[type[_Table], str]] = {
+    "add_lines": (NewLine, '{ line_id = "L5", capacity = 2 }'),
+    "add_shifts": (NewShift, '{ shift_start = "06:00", shift_end = "15:00" }'),
+    "add_trucks": (NewTruck, '{ truck_id = "T9", last_load_type = "regular" }'),
+    "add_skills": (NewSkills, '{ driver_id = "D01", skills = "blower" }'),
+}
 
 
 def read_changes(table: Mapping[str, Any]) -> Changes:
@@ -88,14 +134,15 @@ def _mistakes(error: ValidationError) -> Iterator[str]:
     for mistake in error.errors():
         key, *inner = (part for part in mistake["loc"] if isinstance(part, str))
         if mistake["type"] == "extra_forbidden" and inner:
-            yield f"{key} has the unknown key {inner[0]!r}. It takes {', '.join(_KEYS_INSIDE[key])}."
+            known = ", ".join(_TABLES[key][0].model_fields)
+            yield f"{key} has the unknown key {inner[0]!r}. It takes {known}."
         elif mistake["type"] == "extra_forbidden":
             hint = suggest(key, KEYS) or f" Use a setting, sweep, {', '.join(Changes.model_fields)}."
             yield f"Unknown key {key!r}.{hint}"
         elif mistake["type"] == "missing":
             yield f"{key} needs {inner[0]}."
         elif mistake["type"] == "model_type":
-            yield f'{key} takes tables, such as {{ shift_start = "06:00", shift_end = "15:00" }}.'
+            yield f"{key} takes tables, such as {_TABLES[key][1]}."
         else:
             text = mistake["msg"].removeprefix("Value error, ").rstrip(".")
             is_series = not inner and isinstance(mistake["input"], list)

@@ -7,15 +7,21 @@ from typing import Any
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Problem
 from flows.scenarios.changes import Changes
-from flows.scenarios.editing import customers, lines, shifts
-from flows.scenarios.editing.edit import Edit
+from flows.scenarios.editing import customers, lines, shifts, trucks
+from flows.scenarios.editing.edit import Edit, named
 
 _STEPS: tuple[Callable[[Edit, Any], None], ...] = (
     lines.remove_lines,
     shifts.remove_drivers,
+    trucks.remove_trucks,
     lines.add_lines,
+    trucks.add_trucks,
     shifts.lengthen_shifts_min,
     shifts.add_shifts,
+    trucks.add_skills,
+    lines.flush_min,
+    trucks.cleanout_min,
+    shifts.break_min,
     customers.widen_gates_min,
     customers.scale_drive_times,
 )
@@ -34,7 +40,14 @@ def apply_changes(plant: Problem, changes: Changes, timezone: str) -> Edit:
     if mistakes:
         raise InputError("\n".join(mistakes))
     _release_pins(edit)
+    _note_idle_trucks(edit, changes)
     return edit
+
+
+def _note_idle_trucks(edit: Edit, changes: Changes) -> None:
+    driven = {shift.truck_id for shift in edit.problem.shifts}
+    if idle := [new.truck_id for new in changes.add_trucks if new.truck_id not in driven]:
+        edit.notes.append(f"No shift has {named('truck', idle)}. Give one in add_shifts its truck_id.")
 
 
 def _release_pins(edit: Edit) -> None:

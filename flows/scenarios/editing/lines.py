@@ -1,5 +1,8 @@
 """Changes to the loading lines."""
 
+from dataclasses import replace
+from typing import Literal
+
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Line
 from flows.scenarios.changes import NewLine
@@ -24,3 +27,12 @@ def add_lines(edit: Edit, new_lines: list[NewLine]) -> None:
         lines[line_id] = Line(line_id, **new.model_dump(exclude={"line_id"}))
         added.append(line_id + (f" (capacity {new.capacity})" if new.capacity > 1 else ""))
     edit.change(f"with {named('line', added)}", lines=lines.values())
+
+
+def flush_min(edit: Edit, minutes: int | Literal["never"]) -> None:
+    edit.change(
+        "no line is flushed" if minutes == "never" else f"a line is flushed in {minutes} min",
+        lines=(
+            replace(line, flush_min=None if minutes == "never" else minutes) for line in edit.problem.lines
+        ),
+    )

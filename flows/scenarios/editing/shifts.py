@@ -7,6 +7,7 @@ from dax_model.problem.wording import counted
 from flows.scenarios.changes import NewShift
 from flows.scenarios.editing.edit import Edit, named, require_known, unused_ids
 from flows.scenarios.editing.new_shifts import shifts_for
+from flows.scenarios.editing.trucks import trucks_of
 
 
 def remove_drivers(edit: Edit, ids: list[str]) -> None:
@@ -31,10 +32,34 @@ def add_shifts(edit: Edit, new_shifts: list[NewShift]) -> None:
     for new in new_shifts:
         if new.driver_id and new.count > 1:
             raise InputError(f"Driver {new.driver_id!r} is one person. Leave out either driver_id or count.")
+        _check_truck(edit, new)
         drivers = [new.driver_id or next(unused) for _ in range(new.count)]
         shifts, when = shifts_for(drivers, new, edit.plant, edit.timezone)
         who = counted(len(drivers), "extra driver")
         if new.driver_id and drivers:
             who = f"{'' if new.driver_id in known else 'new '}driver {new.driver_id}"
-        weight = f" at weight {new.weight:g}" if new.weight != 1 else ""
-        edit.change(f"{who} {when}{weight}", shifts=(*edit.problem.shifts, *shifts))
+        edit.change(f"{who} {when}{_particulars(new)}", shifts=(*edit.problem.shifts, *shifts))
+
+
+def break_min(edit: Edit, minutes: int) -> None:
+    shifts = (replace(shift, break_min=minutes) for shift in edit.problem.shifts)
+    edit.change(
+        f"each shift has a break of {minutes} min" if minutes else "no shift has a break", shifts=shifts
+    )
+
+
+def _check_truck(edit: Edit, new: NewShift) -> None:
+    if new.truck_id:
+        require_known("truck", [new.truck_id], trucks_of(edit.problem))
+    elif new.count and any(shift.truck_id for shift in edit.plant.shifts):
+        edit.notes.append("An added shift has no truck_id, so it counts as if its truck were always clean.")
+
+
+def _particulars(new: NewShift) -> str:
+    words = {
+        f" in truck {new.truck_id}": new.truck_id,
+        f" with {', '.join(new.skills)}": new.skills,
+        f" with a break of {new.break_min} min": new.break_min,
+        f" at weight {new.weight:g}": new.weight != 1,
+    }
+    return "".join(text for text, is_given in words.items() if is_given)

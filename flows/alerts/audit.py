@@ -13,6 +13,7 @@ from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
 from flows.alerts.alert import Alert, first_start_with_an_alert, read_alerts, store_alerts
 from flows.alerts.contamination import added_cleanings, contaminated_loads
+from flows.alerts.inputs import stale_inputs
 from flows.alerts.orders import order_alerts
 from flows.alerts.trucks import truck_alerts
 from flows.history.conflicts import broken_since_planning
@@ -71,6 +72,7 @@ def audit(
             *added_cleanings(connection, now),
             *truck_alerts(connection, since, now, settings.timezone),
             *order_alerts(connection, now, settings),
+            *stale_inputs(connection, now, settings),
         ],
     )
 

@@ -93,8 +93,10 @@ def read_cells(connection: DuckDBPyConnection, table: str, file: str, width: int
 def orders_changed_at(connection: DuckDBPyConnection) -> Minute | None:
     """The present of the last run that found an orders file new or changed."""
     [(minute,)] = connection.execute(
-        f"SELECT {minute_of('max(as_of)')} FROM runs WHERE run_id IN "
-        "(SELECT max(run_id) FROM raw_files WHERE table_name = 'orders')"
+        f"""SELECT {minute_of("coalesce(max(as_of), max(started_at))")} FROM runs WHERE run_id = (
+            SELECT max(run_id) FROM (
+                FROM raw_files WHERE table_name = 'orders'
+                QUALIFY digest IS DISTINCT FROM lag(digest) OVER (PARTITION BY file ORDER BY run_id)))"""
     ).fetchall()
     return minute
 

@@ -82,3 +82,15 @@ def test_news_that_a_line_is_regular_counts_only_if_no_truck_has_loaded_since_th
     plant.write(lines=["L1,1,regular"])
     plant.run("now", now=at("10:00"))
     assert ("N" in plant.trips()) == goes
+
+
+def test_orders_that_have_not_changed_for_too_long_are_stale_until_they_do(plant):
+    plant.write(orders=DAY, shifts=[shift("Ann"), shift("Bob")])  # Saved again, with the same orders.
+    plant.run(now=at("05:59"), max_input_age_hours=2)
+    assert plant.alerts() == []
+    plant.run(now=at("06:00"), max_input_age_hours=2)
+    [(kind, detail)] = plant.rows("SELECT kind, detail FROM alerts")
+    assert (kind, "since the run of 2037-03-01 04:00" in detail) == ("stale_inputs", True)
+    plant.write(orders=[*DAY, order("R2", "15:00")])
+    plant.run(now=at("06:10"), max_input_age_hours=2)
+    assert plant.alerts() == []

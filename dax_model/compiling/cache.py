@@ -11,6 +11,7 @@ import tempfile
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,22 @@ logger = logging.getLogger("dax.solve")
 
 _ROOT = Path(__file__).parents[1]
 _waiting_for_a_compile: list[Callable[[], None]] = []
+_may_compile = ContextVar("may_compile", default=True)
+
+
+class _NotCached(Exception):
+    pass
+
+
+@contextmanager
+def until_a_compile() -> Iterator[None]:
+    """Leave this block, in silence, at the first call of code that is not in the cache."""
+    token = _may_compile.set(False)
+    try:
+        with suppress(_NotCached):
+            yield
+    finally:
+        _may_compile.reset(token)
 
 
 @contextmanager
@@ -55,6 +72,8 @@ class MachineCodeCache(NullCache):
         """The stored code, or None if numba must compile it. Other processes then wait until it is saved."""
         file = self._file(signature, context.codegen())
         if (payload := _read(file)) is None:
+            if not _may_compile.get():
+                raise _NotCached
             folder = _writable_folder(file)
             self._announce(can_be_kept=folder is not None)
             self._lock.close()

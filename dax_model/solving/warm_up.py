@@ -31,6 +31,14 @@ def warm_up(steady: bool = True) -> None:
         call_each_entry_point(steady)
 
 
+def load_cached_code() -> None:
+    """The part of `warm_up` that takes no compiling, for a process that does not yet know what it needs."""
+    from dax_model.compiling.cache import until_a_compile
+
+    with until_a_compile():
+        call_each_entry_point(steady=True)
+
+
 def call_each_entry_point(steady: bool, backwards: bool = False) -> None:
     from dax_model.bounds.lagrangian import Lagrangian
     from dax_model.search.chain import Chain

@@ -4,8 +4,12 @@ import argparse
 import json
 import logging
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from flows.flags import add_setting_flags, setting_overrides
+
+if TYPE_CHECKING:
+    from dax_model import Problem, Settings
 
 logger = logging.getLogger("dax.solve")
 
@@ -24,14 +28,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dax_model import InputError, forecast, solve
     from dax_model.explain import explain
-    from flows.plant import load_plant
+    from dax_model.solving.warm_up import load_cached_code
+    from flows.cli.forked import call_forked
     from flows.report.export import write_plan_files
     from flows.steady_advice import steady_advice
 
     if args.out.exists() and not args.out.is_dir():
         raise InputError(f"--out must name a folder, but {args.out} is a file.")
-    plant = load_plant(args.folder, setting_overrides(args), strict=args.strict)
-    problem, settings = plant.problem, plant.settings
+    problem, settings = call_forked(lambda: _read(args), meanwhile=load_cached_code)
     logger.info(f"Planning {len(problem.loads):,} loads, for at most {settings.time_limit_s:g} s.")
     result = solve(problem, settings)
     left_out = explain(problem, result.trips, settings)
@@ -79,3 +83,10 @@ def run(args: argparse.Namespace) -> int:
         print(f"             {advice}")
     print(f"Results      {args.out}: {', '.join(files)}, summary.json")
     return 0
+
+
+def _read(args: argparse.Namespace) -> "tuple[Problem, Settings]":
+    from flows.plant import load_plant
+
+    plant = load_plant(args.folder, setting_overrides(args), strict=args.strict)
+    return plant.problem, plant.settings

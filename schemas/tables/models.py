@@ -15,18 +15,20 @@ from schemas.tables.description import Column, Sequence, Table
 _PANDAS_TYPES = {"count": "Int64", "duration": "Int64", "number": "float64", "time": "datetime64[us, UTC]"}
 
 
-def _keep_dask_from_pandera() -> None:
-    """Where Dask is installed, Pandera spends a second on importing its frames, which no table here is."""
-    if "dask.dataframe" in sys.modules:
+def _import_without(module: str, optional: str) -> None:
+    """Import a module as if its optional dependency were not installed, unless that is already in use."""
+    if optional in sys.modules:
         return
-    sys.modules["dask.dataframe"] = None  # type: ignore[assignment]
+    sys.modules[optional] = None  # type: ignore[assignment]
     try:
-        import_module("pandera.typing.dask")
+        import_module(module)
     finally:
-        del sys.modules["dask.dataframe"]
+        del sys.modules[optional]
 
 
-_keep_dask_from_pandera()
+# Where these are installed, Pandera spends over a second on importing them, and no check here needs them.
+_import_without("pandera.typing.dask", "dask.dataframe")
+_import_without("pandera.strategies.base_strategies", "hypothesis")
 
 
 class Fault(NamedTuple):

@@ -67,6 +67,16 @@ def test_a_helper_is_started_only_for_code_that_is_missing_and_can_be_kept(place
         assert (compiles(), started) == (True, ["helper"])
 
 
+def test_loading_stops_at_code_that_is_missing(places):
+    loaded = []
+    with cache.until_a_compile():
+        loaded.append(not compiles())
+        shutil.rmtree(places[0])
+        loaded.append(not compiles())
+    assert loaded == [True]
+    assert compiles()
+
+
 def test_an_edit_renames_the_cache_of_the_packages_that_use_it(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "_ROOT", tmp_path)
     header = "from dax_model.compiling import inlined\n"

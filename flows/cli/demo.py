@@ -27,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
     folder: Path = args.folder
     write_sample(folder)
     logging.getLogger("dax").info(f"The sample plant, a synthetic feed mill over three days, is in {folder}.")
-    run_pipeline(folder=str(folder), settings=setting_overrides(args))
+    run_pipeline(will_solve=True, folder=str(folder), settings=setting_overrides(args))
 
     plant, db, page, study = (
         command_line([folder / name]) for name in ("", "dax.duckdb", "dax.html", "scenarios.toml")

@@ -36,8 +36,9 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def run_pipeline(**parameters: Any) -> None:
-    """Call the flow and print its summary."""
+def run_pipeline(*, will_solve: bool = False, **parameters: Any) -> None:
+    """Call the flow and print its summary. With `will_solve`, compiling need not wait for the inputs."""
+    from dax_model.solving.warm_up import load_cached_code, warm_up
     from flows.server.api import prefect_api
 
     def prepare() -> None:
@@ -45,7 +46,8 @@ def run_pipeline(**parameters: Any) -> None:
 
         read_job(**parameters)  # A slip in the command is refused without waiting for Prefect.
 
-    with prefect_api(first=prepare, preload=["flows.pipeline.flow"]):
+    meanwhile = warm_up if will_solve else load_cached_code
+    with prefect_api(first=prepare, preload=["flows.pipeline.flow"], meanwhile=meanwhile):
         from flows.pipeline.flow import UnsafePlan, plan_plant
 
         try:

@@ -17,11 +17,16 @@ log = logging.getLogger("dax.prefect")
 
 
 @contextmanager
-def prefect_api(*, first: Callable[[], object] = lambda: None, preload: Iterable[str] = ()) -> Iterator[str]:
+def prefect_api(
+    *,
+    first: Callable[[], object] = lambda: None,
+    preload: Iterable[str] = (),
+    meanwhile: Callable[[], object] = lambda: None,
+) -> Iterator[str]:
     """Inside this, flows can be called. It gives the address of the API.
 
-    A temporary server starts on another core while this process calls `first`, and imports Prefect and
-    the modules in `preload`. The UI of a later `dax serve` shows its runs.
+    A temporary server starts on another core while this process calls `first`, imports Prefect and the
+    modules in `preload`, and calls `meanwhile`. The UI of a later `dax serve` shows its runs.
     """
     with ExitStack() as stack:
         url = os.environ.get("PREFECT_API_URL") or announced_url()
@@ -40,7 +45,9 @@ def prefect_api(*, first: Callable[[], object] = lambda: None, preload: Iterable
             stack.close()
             log.info(f"Reporting to the Prefect server at {url}.")
         else:
-            url = (temporary or stack.enter_context(_start_temporary())).wait_for_url()
+            temporary = temporary or stack.enter_context(_start_temporary())
+            meanwhile()
+            url = temporary.wait_for_url()
         stack.enter_context(reporting_to(url))
         from httpx import HTTPError
 

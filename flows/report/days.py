@@ -146,6 +146,7 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
         duty = duty_of(trip.driver_id, own.start if own else trip.load_start)
         duty.trips.append(trip)
         duty.alerts += [alert for alert in view.alerts_about(trip) if alert not in duty.alerts]
+        duty.alerts.sort(key=lambda alert: alert.kind != "contamination")
         if own and trip.state != "not_started":
             duty.used_min += _minutes_inside(planned, trip.load_start, trip.return_time)
     return by_day

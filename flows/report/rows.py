@@ -132,11 +132,11 @@ class AlertRow(NamedTuple):
     detail: str
 
     def concerns(self, trip: TripRow) -> bool:
-        """An alert that names only an order concerns all the order's trips."""
+        """An alert that names no start concerns all the trips that its order or load has in `schedule`."""
         return (
             self.order_id == trip.order_id
             and self.load_no in (None, trip.load_no)
-            and self.load_start in (None, trip.load_start)
+            and (trip.in_schedule if self.load_start is None else self.load_start == trip.load_start)
         )
 
 

@@ -1,5 +1,6 @@
 """Tables as sheets of a workbook, with every cell in sight and a user's text kept as text."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from datetime import datetime
@@ -11,6 +12,8 @@ from dax_model.problem.wording import counted
 from flows.report.days import natural_order
 
 _WIDEST_COLUMN = 60
+_WIDEST_PAGE = 240  # Letters. More would be printed too small to read.
+_KEY_COLUMNS = 2
 _LINE_POINTS = 15
 _TALLEST_ROW_POINTS = 409
 _KINDS: dict[str, dict[str, object]] = {
@@ -45,10 +48,10 @@ class Sheets:
         if grouped_by:
             rows = sorted(rows, key=lambda row: (natural_order(row[grouped_by]), row[grouped_by]))
         sheet = self.book.add_worksheet(name)
+        widths = [_column_width(column, rows) for column in columns]
         for place, column in enumerate(columns):
             _write(sheet, 0, place, column, self.header)
-            widest = max([len(column) + 2, *(_width(row[column]) for row in rows)])
-            sheet.set_column(place, place, min(widest, _WIDEST_COLUMN) * 1.1 + 2)
+            sheet.set_column(place, place, widths[place])
         for at, row in enumerate(rows):
             is_ruled = bool(grouped_by and at and row[grouped_by] != rows[at - 1][grouped_by])
             for place, column in enumerate(columns):
@@ -57,11 +60,13 @@ class Sheets:
             # Not every spreadsheet program fits a row to its wrapped cells when it opens a file.
             if (lines := max(_line_count(row[column]) for column in columns)) > 1:
                 sheet.set_row(at + 1, min(lines * _LINE_POINTS + 2, _TALLEST_ROW_POINTS))
-        sheet.freeze_panes(1, 0)
+        sheet.freeze_panes(1, _KEY_COLUMNS)
         sheet.autofilter(0, 0, len(rows), len(columns) - 1)
         sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(left=0.4, right=0.4)
+        sheet.fit_to_pages(math.ceil(sum(widths) / _WIDEST_PAGE), 0)
         sheet.repeat_rows(0)
+        sheet.repeat_columns(0, _KEY_COLUMNS - 1)
         sheet.set_header(self.page_header)
 
 
@@ -87,6 +92,11 @@ def _line_count(value: object) -> int:
     if not isinstance(value, str) or (len(value) <= _WIDEST_COLUMN and "\n" not in value):
         return 1
     return sum(len(textwrap.wrap(line, _WIDEST_COLUMN)) or 1 for line in value.splitlines())
+
+
+def _column_width(column: str, rows: list[dict[str, Any]]) -> float:
+    widest = max([len(column) + 2, *(_width(row[column]) for row in rows)])
+    return min(widest, _WIDEST_COLUMN) * 1.1 + 2
 
 
 def _width(value: object) -> int:

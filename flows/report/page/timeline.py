@@ -69,13 +69,21 @@ class Timelines:
         shifts = _grouped(
             (each for each in self.view.shifts if self.scale.overlaps(each.start, each.end)), "truck_id"
         )
+        breaks = defaultdict(list)
+        for duty in self.day.duties:
+            for shift in duty.shifts:
+                breaks[shift.truck_id] += (
+                    Pause("break", f"Break of {duty.driver_id}", period)
+                    for period in duty.breaks
+                    if shift.start <= period.start < shift.end
+                )
         return [
             Row(
                 _short(truck_id),
                 figure=str(len(self._own.intersection(trips[truck_id]))),
                 bars=self._bars(trips[truck_id], _whole_trip),
                 available=list(map(self._shift, shifts[truck_id])),
-                pauses=self._pauses(trip.cleanout for trip in trips[truck_id]),
+                pauses=self._pauses([*breaks[truck_id], *(trip.cleanout for trip in trips[truck_id])]),
             )
             for truck_id in sorted({*trips, *shifts}, key=natural_order)
         ]

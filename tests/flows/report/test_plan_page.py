@@ -148,4 +148,5 @@ def test_a_plan_that_is_out_of_step_with_the_inputs_says_so(db, tmp_path):
     changed = later_run(db, write_plant(tmp_path, orders=orders), "2027-11-04 19:00")
     page = page_of(view_of(changed), tmp_path)
     assert "The inputs have changed since this plan was made" in page
+    assert re.findall("--from ([^<]*)", page) == ["now"]
     assert "A2/1 (natural, no longer ordered)" in page

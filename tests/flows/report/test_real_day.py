@@ -71,6 +71,14 @@ def test_an_alert_is_on_the_sheets_that_it_concerns_and_no_others(unsafe_db):
     assert kinds == {"D1": ["contamination"], "@night": ["order_missing"]}
 
 
+def test_an_alert_about_a_load_that_is_left_out_is_not_put_on_its_refused_attempt(reported_db):
+    view = replace(
+        view_of(reported_db), alerts=(AlertRow("must_go_left_out", "A2", 1, None, None, "It must go."),)
+    )
+    assert "A2" in [trip.order_id for trip in view.trips]
+    assert not [alert for day in working_days(view) for duty in day.duties for alert in duty.alerts]
+
+
 def test_alerts_lead_the_page_whichever_days_it_shows(unsafe_db, tmp_path):
     for start in (5, 7, 20):
         page = page_of(view_of(unsafe_db, start=start), tmp_path)

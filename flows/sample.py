@@ -9,7 +9,12 @@ def write_sample(folder: Path) -> None:
     """Copy the sample plant into `folder`. If a file there would be changed, nothing is written."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a new or empty folder for the sample plant.")
-    files = {folder / file.name: file.read_bytes() for file in sorted(_source().iterdir()) if file.is_file()}
+    source = _source()
+    files = {
+        folder / file.relative_to(source): file.read_bytes()
+        for file in sorted(source.rglob("*"))
+        if file.is_file()
+    }
     differing = [
         path.name
         for path, content in files.items()
@@ -20,9 +25,9 @@ def write_sample(folder: Path) -> None:
             f"{folder} has its own {', '.join(differing)}, which the sample plant would overwrite. "
             f"Name a new or empty folder, or plan this one with `dax run {folder}`."
         )
-    folder.mkdir(parents=True, exist_ok=True)
     for path, content in files.items():
         if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
 
 

@@ -2,11 +2,14 @@
 
 import argparse
 import logging
+import os
 from pathlib import Path
 
 from flows.cli.run import run_pipeline
 from flows.flags import add_setting_flags, setting_overrides
 from flows.shell import command_line
+
+_EVENING_BEFORE = "2027-02-28 18:00"  # So the demo is the same on whichever day it runs.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="where to write the plant (default: dax-demo)",
     )
     add_setting_flags(parser)
+    parser.set_defaults(now=os.environ.get("DAX_NOW") or _EVENING_BEFORE)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -111,6 +111,9 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
     log.info(f"Planning {start} to {end}{', with no planned trip moved' * horizon.adds_only} ...")
     solved = solving.solve_horizon(progress, horizon)
     result = solved.result
+    if solved.horizon.end < horizon.end:
+        end = show(solved.horizon.end, progress.settings.timezone)
+        log.info(f"  The horizon ends at {end}, when a missed load is offered again.")
     log.info(
         f"  {counted(len(solved.added), 'trip')}, {result.status.replace('_', ' ')}, "
         f"gap {max(result.gap, 0):.2%}, {result.solver}, {result.seconds:.1f} s"

@@ -6,6 +6,7 @@ from typing import Self
 
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.schedule import Trip, in_order
+from dax_model.problem.wording import counted
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ class Changes:
         """What happened, to which load, and its place before and after."""
 
         def where(trip: Trip) -> str:
-            return f"{trip.driver_id} on {trip.line_id} at {show(trip.load_start, timezone)}"
+            late = f" ({counted(days, 'day')} late)" if (days := trip.load.days_late) else ""
+            return f"{trip.driver_id} on {trip.line_id} at {show(trip.load_start, timezone)}{late}"
 
         return [
             *(("dropped", trip.load.name, where(trip), "") for trip in self.dropped),

@@ -15,6 +15,7 @@ from dax_model.simulation.forecasting import Forecast, forecast
 from flows.history.conflicts import broken_rules
 from flows.history.trips import News, is_in_schedule, is_planned
 from flows.rolling.carry_over import carry_over_rows
+from flows.rolling.first_starts import latest_start
 from flows.rolling.missed_loads import as_offered, offers
 from flows.rolling.progress import Progress, Solved, with_loads
 from flows.warehouse import plan, results
@@ -67,7 +68,8 @@ def store_explanations(
     trips, settings, since = progress.trips, progress.settings, progress.since
     extent = plan.read_extent(connection)
     planned_until = extent.end if extent else progress.range.start
-    plant = as_offered(ordered, since, settings, last_before=max(planned_until, progress.cursor))
+    tried_until = max(planned_until, progress.cursor)
+    plant = as_offered(ordered, since, settings, last_before=tried_until)
     found = explain(plant, trips, settings, planned_until=planned_until, since=since)
     if progress.cursor > planned_until:  # A load that skipped horizons could not take does not merely wait.
         waiting = with_loads(plant, {each.load.key for each in found if each.reason == "later_horizon"})
@@ -77,17 +79,24 @@ def store_explanations(
             if each.reason != "later_horizon"
         }
         found = tuple(stuck.get(each.load.key, each) for each in found)
-    found = (*(_with_its_offers(each, ordered, settings) for each in found), *progress.not_needed)
+    found = (
+        *(_with_its_offers(each, ordered, tried_until, settings) for each in found),
+        *progress.not_needed,
+    )
     results.store_explanations(connection, found, progress.offered)
     return found
 
 
-def _with_its_offers(left_out: LeftOut, ordered: Problem, settings: Settings) -> LeftOut:
-    """Say that the load has missed its own window, and whether it will be offered again."""
+def _with_its_offers(left_out: LeftOut, ordered: Problem, until: Minute, settings: Settings) -> LeftOut:
+    """Say that the load has missed its own window, and what its later offers hold."""
     load, detail = left_out.load, left_out.detail
     if load.days_late:
         detail = f"It missed its window, and is offered {counted(load.days_late, 'day')} late. {detail}"
     later = offers(ordered.load_by_key[load.key], settings)[load.days_late + 1 :]
-    if later and not left_out.still_open:
-        detail += f" It is offered again from {show(later[0].gate_open or 0, settings.timezone)}."
-    return replace(left_out, detail=detail, still_open=left_out.still_open or bool(later))
+    coming = [offer for offer in later if latest_start(offer) >= until]
+    if passed := len(later) - len(coming):
+        detail += f" No shift can take it on the next {'day' if passed == 1 else f'{passed} days'} either."
+        load = replace(load, urgency=later[0].urgency)
+    if coming and not left_out.still_open:
+        detail += f" It is offered again from {show(coming[0].gate_open or 0, settings.timezone)}."
+    return replace(left_out, load=load, detail=detail, still_open=left_out.still_open or bool(coming))

@@ -151,7 +151,7 @@ def test_the_demo_needs_no_server_and_ignores_a_flows_folder_where_it_runs(tmp_p
     db = tmp_path / "dax-demo" / "dax.duckdb"
     assert_valid(db)
     assert len(rows(db, "SELECT DISTINCT load_type FROM schedule")) == 3
-    assert len(rows(db, "SELECT DISTINCT kind FROM carry_over")) == 4
+    assert len(rows(db, "SELECT DISTINCT kind FROM carry_over")) == 5
     with closing(sqlite3.connect(tmp_path / "home" / "dax" / "server.db")) as records:
         steps = dict(records.execute("SELECT name, state_type FROM task_run"))
     assert (steps["Ingest the files"], steps["Report"]) == ("COMPLETED", "COMPLETED")

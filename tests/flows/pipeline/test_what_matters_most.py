@@ -53,6 +53,16 @@ def test_a_missed_load_that_stays_behind_again_raises_an_alert(tmp_path):
     assert "offered 1 day late" in detail
 
 
+def test_a_load_that_no_shift_takes_on_any_of_its_days_is_lost_and_raises_an_alert(tmp_path):
+    plant = Plant(
+        tmp_path, orders=[order("Early", "05:00")], shifts=[shift("Ann", day=day) for day in (1, 2, 3)]
+    )
+    plant.run(now=at("00:00"), carry_days=2)
+    [(still_open, detail)] = plant.rows("SELECT still_open, detail FROM unassigned")
+    assert (still_open, plant.alerts()) == (False, [("must_go_left_out", "Early")])
+    assert detail.endswith("No shift can take it on the next 2 days either.")
+
+
 @pytest.mark.parametrize(
     ("opens", "closes", "again"),
     [

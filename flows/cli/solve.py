@@ -3,6 +3,7 @@
 import argparse
 import json
 import logging
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
 
     if args.out.exists() and not args.out.is_dir():
         raise InputError(f"--out must name a folder, but {args.out} is a file.")
-    problem, settings = call_forked(lambda: _read(args), meanwhile=load_cached_code)
+    problem, settings, details = call_forked(lambda: _read(args), meanwhile=load_cached_code)
     logger.info(f"Planning {len(problem.loads):,} loads, for at most {settings.time_limit_s:g} s.")
     result = solve(problem, settings)
     left_out = explain(problem, result.trips, settings)
@@ -67,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
         "expected_kept_min": round(expected.expected_kept_min, 3),
     }
     args.out.mkdir(parents=True, exist_ok=True)
-    files = write_plan_files(args.out, problem, result.trips, left_out, settings, expected, plant.details)
+    files = write_plan_files(args.out, problem, result.trips, left_out, settings, expected, details)
     (args.out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
 
     proof = "proven optimal" if result.status == "optimal" else f"proven within {result.gap:.2%} of the best"
@@ -85,8 +86,8 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _read(args: argparse.Namespace) -> "tuple[Problem, Settings]":
+def _read(args: argparse.Namespace) -> "tuple[Problem, Settings, Mapping[str, str]]":
     from flows.plant import load_plant
 
     plant = load_plant(args.folder, setting_overrides(args), strict=args.strict)
-    return plant.problem, plant.settings
+    return plant.problem, plant.settings, plant.details

@@ -15,7 +15,7 @@ from dax_model.simulation.forecasting import Forecast, forecast
 from flows.history.conflicts import broken_rules
 from flows.history.trips import News, is_in_schedule, is_planned
 from flows.rolling.carry_over import carry_over_rows
-from flows.rolling.first_starts import latest_start
+from flows.rolling.first_starts import NEVER, first_starts, latest_start
 from flows.rolling.missed_loads import as_offered, offers
 from flows.rolling.progress import Progress, Solved, with_loads
 from flows.warehouse import plan, results
@@ -93,7 +93,12 @@ def _with_its_offers(left_out: LeftOut, ordered: Problem, until: Minute, setting
     if load.days_late:
         detail = f"It missed its window, and is offered {counted(load.days_late, 'day')} late. {detail}"
     later = offers(ordered.load_by_key[load.key], settings)[load.days_late + 1 :]
-    coming = [offer for offer in later if latest_start(offer) >= until]
+    roster_end = max([until, *(shift.end for shift in ordered.shifts)]) if later else until
+    coming = [
+        offer
+        for offer, start in zip(later, first_starts(ordered, later, until), strict=True)
+        if start < NEVER or latest_start(offer) >= roster_end
+    ]
     if passed := len(later) - len(coming):
         detail += f" No shift can take it on the next {'day' if passed == 1 else f'{passed} days'} either."
         load = replace(load, urgency=later[0].urgency)

@@ -37,7 +37,7 @@ def test_any_sequence_of_runs_keeps_the_plan_valid_and_the_past_fixed(tmp_path, 
             draw.sample([at(f"{hour:02}:00", day) for day in (1, 2) for hour in (0, 7, 12, 19)], 2)
         )
         start, until = draw.choice([(start, until), (start, None), (None, until), (None, None)])
-        trips = "SELECT * EXCLUDE (horizon_id, follows) FROM schedule"
+        trips = "SELECT * EXCLUDE (horizon_id, follows, on_time_chance) FROM schedule"
         past = f"{trips} WHERE load_start < '{start or '2038-01-01'}'"
         before = set(plant.rows(past))
         plant.run(

@@ -70,18 +70,16 @@ def test_the_file_has_nothing_that_duckdb_1_0_cannot_read(db):
 
 def test_an_older_file_is_backed_up_and_then_migrated(db, monkeypatch):
     before = db.read_bytes()
-    add_migration(monkeypatch, "-- A truck.\nCREATE TABLE trucks (\n    plate VARCHAR  -- Its plate.\n);")
+    add_migration(monkeypatch, "-- A van.\nCREATE TABLE vans (\n    plate VARCHAR  -- Its plate.\n);")
     with open_published(db) as connection:
-        assert connection.execute("FROM trucks").fetchall() == []
+        assert connection.execute("FROM vans").fetchall() == []
     assert db.read_bytes() == before
 
     with open_workspace(db) as workspace:
         workspace.publish()
     assert db.with_name("plant's.format-1.duckdb").read_bytes() == before
     with duckdb.connect(db, read_only=True) as connection:
-        assert connection.execute("SELECT count(*) FROM schedule ANTI JOIN trucks ON true").fetchall() == [
-            (1,)
-        ]
+        assert connection.execute("SELECT count(*) FROM schedule ANTI JOIN vans ON true").fetchall() == [(1,)]
         assert connection.execute("SELECT max(version) FROM dax_format").fetchall() == [
             (versions.current_format(),)
         ]

@@ -38,7 +38,7 @@ def analyst(db, *, read_only):
 
 def add_line(db, line_id):
     with open_workspace(db) as opened:
-        opened.connection.execute("INSERT INTO lines VALUES (?, 1, NULL)", [line_id])
+        opened.connection.execute("INSERT INTO lines (line_id, capacity) VALUES (?, 1)", [line_id])
         opened.publish()
 
 
@@ -69,7 +69,7 @@ def test_a_clients_unsaved_changes_never_reach_a_later_state(db):
 
 def test_during_a_run_a_client_opens_the_last_published_state(db):
     with open_workspace(db) as opened:
-        opened.connection.execute("INSERT INTO lines VALUES ('L2', 1, NULL)")
+        opened.connection.execute("INSERT INTO lines (line_id, capacity) VALUES ('L2', 1)")
         opened.publish()
         opened.connection.execute("DELETE FROM lines")
         with analyst(db, read_only=True) as ask:
@@ -84,7 +84,7 @@ def test_a_second_run_waits_for_the_first_or_refuses(db, monkeypatch):
             patch.setattr(lock, "LOCK_WAIT_S", 0.1)
             add_line(db, "L4")
         second.start()
-        first.connection.execute("INSERT INTO lines VALUES ('L2', 1, NULL)")
+        first.connection.execute("INSERT INTO lines (line_id, capacity) VALUES ('L2', 1)")
         first.publish()
     second.join()
     assert lines(db) == ["L1", "L2", "L3"]

@@ -20,19 +20,21 @@ LAST = 2**62
 MOST_ROUTES = 8
 
 RULES = record(
-    whole="n_loads n_nodes rows_a_node bays_state first_line late_until_unloaded has_flushes blocks",
-    real="line_hold_min late_cost overtime_cost look_ahead_cost share_weight line_wait_min",
+    whole="n_loads n_nodes rows_a_node bays_state first_line late_until_unloaded blocks",
+    real="line_hold_min late_cost overtime_cost look_ahead_cost share_weight",
 )
-LOAD = record(whole="first_opening bays was_line was_slot", real="worth weighted_min late_slope delay_cost")
-SHIFT = record(
-    whole="driver truck route break_min break_first_min break_last_min cleanout_min",
-    real="extra_weight estimate share",
+LOAD = record(
+    whole="first_opening bays was_line was_slot first_start",
+    real="worth weighted_min late_slope delay_cost hold_cost",
 )
+SHIFT = record(whole="driver truck route", real="extra_weight estimate share")
 OPENING = record(whole="last_slot", real="opens closes")
 ROUTE = record(whole="shift length placed")
-STEP = record(real="temperature margin race knock_on noise stay push retime pool second near tails")
+CONGESTION = record(real="wait_min hold_cost trips")
 COUNTS = record(whole="routes relinked touched waiting saved")
 RELINK = record(whole="node link old")
+CANDIDATE = record(whole="load", real="bonus")
+NODE = record(whole="came_from candidate taken", real="value")
 SAVED = record(whole="block load", real="kept")
 
 
@@ -40,16 +42,19 @@ class Steady(NamedTuple):
     """One search's played days, and what it needs to change them and to take a change back."""
 
     rules: Array  # one RULES
+    tuning: Array  # one record with the fields of `Tuning`, on the scale of the objective
     loads: Array
     shifts: Array
     openings: Array  # of gates, load by load
     queues: Queues  # the lines, then the bays
-    flush_min: Array  # by line; 0 where it is never flushed
+    congestion: Array  # by slot: the usual wait for a line, and the cost of holding one for a minute
     links: Array  # by node
     days: Array  # rows by block and node, with a column for each day
     kept: Array  # by block and load: the trip's mean worth, less what its lateness and overtime cost
     routes: Array  # the shifts that a step changes
     route_loads: Array  # by route, with a last row to work in
+    candidates: Array  # the loads with which a step may fill its routes
+    nodes: Array  # by slot: the best way to be back by then
     counts: Array  # one COUNTS
     relinked: Array  # the old values of the links that a step has changed
     touched: Array  # the loads whose own place or neighbours a step has changed

@@ -12,28 +12,9 @@ from dax_model.search.from_instance import empty_plan
 from dax_model.search.polish import restore
 from dax_model.simulation.delays import DAYS_A_BLOCK, STAGES, draw_block, spread_of, stage_minutes
 from dax_model.steady.anneal import anneal, play_all
-from dax_model.steady.arrays import BACK, STEP
+from dax_model.steady.arrays import BACK
 from dax_model.steady.from_instance import MOST_BLOCKS, make_steady, sequence_heads
 
-P = {
-    "hot": 20,
-    "cold": 1,
-    "margin": 10,
-    "race": 15,
-    "knock_on": 1.0,
-    "noise": 10,
-    "stay": 3,
-    "push": 5,
-    "retime": 0.02,
-    "pool": 0.3,
-    "second": 0.3,
-    "near": 0.6,
-    "tails": 0.15,
-    "wait": 5,
-    "b0": 2,
-    "b1": 8,
-    "draws": 300,
-}
 STEPS_AT_ONCE = 2_000
 RETURN_SPREAD = 0.15
 """Gives the return of a truck on the road about the skew of a whole trip."""
@@ -54,14 +35,6 @@ class SteadyChain:
             [spread_of(problem, load, settings) for load in instance.loads], len(STAGES)
         )
         self._returns = _returns(instance)
-        self._step = np.zeros(1, dtype=STEP)
-        self._unit = instance.values.minute_worth * data.loads["trip_min"].mean() / 320
-        for name in (STEP.names or ())[1:]:
-            self._step[name] = P[name] * (
-                self._unit if name in ("margin", "race", "noise", "stay", "push") else 1
-            )
-        self._step["knock_on"] *= instance.values.minute_worth / 2
-        self._steady.rules["line_wait_min"] = P["wait"] * data.loads["hold_min"].mean() / 16
         self.draw_days(1)
 
     @property
@@ -98,21 +71,21 @@ class SteadyChain:
     def cool(
         self, most_steps: int, deadline: float, is_repeatable: bool, is_enough: Callable[[float], bool]
     ) -> None:
-        """Anneal once, on fresh days again and again, so that the plan is not fitted to any of them.
-
-        The colder it gets, the smaller the gains to tell apart, and the more days are drawn.
-        """
-        started, steps_a_draw = time.monotonic(), P["draws"] * len(self._instance.loads)
+        """Anneal once, on fresh days again and again, so that the plan is not fitted to any of them."""
+        started, tuning = time.monotonic(), self._steady.tuning[0]
+        steps_a_draw = tuning["steps_a_load_and_draw"] * len(self._instance.loads)
+        hot, cold = tuning["first_temperature_worth"], tuning["last_temperature_worth"]
+        few, many = tuning["first_blocks"], tuning["last_blocks"]
         done, next_draw = 0, 0.0
         while done < most_steps and (now := time.monotonic()) < deadline:
             progress = max(done / most_steps, 0 if is_repeatable else (now - started) / (deadline - started))
             if done >= next_draw:
-                self.draw_days(round(P["b0"] * (P["b1"] / P["b0"]) ** progress))
+                self.draw_days(min(round(few * (many / few) ** progress), MOST_BLOCKS))
                 next_draw += steps_a_draw
                 if is_enough(self.value):
                     return
             steps = min(STEPS_AT_ONCE, most_steps // 20 + 1)
-            self._anneal(steps, self._unit * P["hot"] * (P["cold"] / P["hot"]) ** progress, _NO_LOADS)
+            self._anneal(steps, hot * (cold / hot) ** progress, _NO_LOADS)
             done += steps
 
     def settle(self, steps: int) -> None:
@@ -124,8 +97,7 @@ class SteadyChain:
             self._anneal(int(len(unplanned) * len(self._instance.shifts) * positions), 0.0, unplanned)
 
     def _anneal(self, steps: int, temperature: float, adding: np.ndarray) -> None:
-        self._step["temperature"] = temperature
-        anneal(self._data, self._plan, self._steady, self._step, steps, adding)
+        anneal(self._data, self._plan, self._steady, temperature, steps, adding)
 
     def _play_all(self) -> None:
         trips = self._plan.trips

@@ -7,15 +7,16 @@ import math
 from typing import NamedTuple
 
 from dax_model.compiling import inlined
-from dax_model.search.arrays import NONE, Array, Data, Plan
+from dax_model.search.arrays import NONE, Data, Plan
 from dax_model.search.fitting import fits, may_start
 from dax_model.search.random import below, uniform
 from dax_model.simulation.day_vectors import Days, greater, lesser, mean, read
 from dax_model.simulation.delays import LOADING
-from dax_model.steady.arrays import AFTER, BACK, LINE, LINE_STATE, Steady
+from dax_model.steady.arrays import AFTER, LINE, LINE_STATE, Steady
+from dax_model.steady.estimates import back_before, delay_cost
 from dax_model.steady.moves import may_reopen
 from dax_model.steady.replay import driver_ready, first_row
-from dax_model.steady.routes import delay_cost, latest_start
+from dax_model.steady.timetable import latest_start, pause_min, placed_progress
 
 LINES_TRIED = 6
 
@@ -46,7 +47,6 @@ def best_place(
     data: Data,
     plan: Plan,
     steady: Steady,
-    step: Array,
     route: int,
     first: int,
     must_move: bool,
@@ -55,13 +55,16 @@ def best_place(
     """The place of the route's next load. It tries its own line and a few others, or all if none takes it."""
     own, loads = steady.routes[route], steady.route_loads
     load = loads[route, own.placed]
-    driver = loads[route, own.placed - 1] if own.placed else steady.shifts[own.shift].driver
-    ready = greater(read(steady.days, first_row(steady, 0, driver) + BACK), first * data.rules[0].slot_min)
-    cost = step[0].knock_on + delay_cost(data, steady, route, own.placed, first, ready)
+    at = placed_progress(data, plan, steady, route)
+    ready = back_before(data, steady, route, own.placed) + pause_min(data, own.shift, at, load, first)
+    ready = greater(ready, first * data.rules[0].slot_min)
+    cost = steady.tuning[0].knock_on_worth + delay_cost(
+        data, plan, steady, route, own.placed, at, first, ready
+    )
     last = latest_start(data, steady, route, own.placed)
     request = Request(load, own.shift, first, last, mean(ready), cost, must_move, may_push)
 
-    facts, n_lines = data.loads[load], len(steady.flush_min)
+    facts, n_lines = data.loads[load], len(data.lines)
     own_line = facts.old_line if facts.old_shift == own.shift else steady.loads[load].was_line
     best, other_line = Place(math.inf, NONE, NONE, NONE, NONE), below(plan, n_lines)
     for tried in range(n_lines + 1):
@@ -70,13 +73,13 @@ def best_place(
         other_line = other_line + 1 if other_line + 1 < n_lines else 0
         line = other_line if tried else own_line
         if line != NONE and (line != own_line or not tried) and data.may_load[facts.line_set, line]:
-            best = _best_on_line(data, plan, steady, step, request, ready, line, best)
+            best = _best_on_line(data, plan, steady, request, ready, line, best)
     return best
 
 
 @inlined
 def _best_on_line(
-    data: Data, plan: Plan, steady: Steady, step: Array, request: Request, ready: Days, line: int, best: Place
+    data: Data, plan: Plan, steady: Steady, request: Request, ready: Days, line: int, best: Place
 ) -> Place:
     load, n_loads, slot_min = request.load, len(data.loads), data.rules[0].slot_min
     facts, was, one_at_a_time = data.loads[load], steady.loads[load], steady.queues.queues[line].depth == 1
@@ -87,7 +90,9 @@ def _best_on_line(
         while after < n_loads and plan.trips[after].slot < slot:
             before, after = after, steady.links[after, LINE + AFTER]
         if slot != old_slot:
-            if (slot * slot_min - request.ready_min) * request.delay_cost > best.cost + step[0].stay:
+            if (slot * slot_min - request.ready_min) * request.delay_cost > best.cost + steady.tuning[
+                0
+            ].staying_worth:
                 if slot > old_slot:
                     break
                 continue
@@ -98,11 +103,11 @@ def _best_on_line(
         as_it_was = line == was.was_line and slot == was.was_slot
         pushes = one_at_a_time and after < n_loads and plan.trips[after].slot < slot + facts.hold_slots
         cost = (
-            _waiting_cost(data, plan, steady, step, request, greater(ready, slot * slot_min), line, before)
+            _waiting_cost(data, plan, steady, request, greater(ready, slot * slot_min), line, before)
             + facts.delay_penalty * (slot - request.first_slot)
-            + step[0].push * pushes
-            + step[0].noise * (3 if request.must_move else 1) * uniform(plan)
-            - step[0].stay * as_it_was
+            + steady.tuning[0].pushing_worth * pushes
+            + steady.tuning[0].place_noise_worth * (3 if request.must_move else 1) * uniform(plan)
+            - steady.tuning[0].staying_worth * as_it_was
             - data.rules[0].keep_bonus * (slot == old_slot)
         )
         if cost < best.cost and not (as_it_was and request.must_move):
@@ -119,7 +124,7 @@ def _best_on_line(
 
 @inlined
 def _waiting_cost(
-    data: Data, plan: Plan, steady: Steady, step: Array, request: Request, ready: Days, line: int, before: int
+    data: Data, plan: Plan, steady: Steady, request: Request, ready: Days, line: int, before: int
 ) -> float:
     """What the trip loses by waiting behind the node `before`, and what the next trip on the line loses."""
     last_row = first_row(steady, 0, before) + LINE_STATE + steady.queues.queues[line].depth - 1
@@ -134,7 +139,12 @@ def _waiting_cost(
     if steady.queues.queues[line].depth > 1:
         free_again = lesser(free_again, read(steady.days, last_row - 1))
     held_up = greater(free_again - greater(driver_ready(data, plan, steady, 0, after), line_free), 0.0)
-    return cost + (step[0].knock_on + steady.loads[after].delay_cost) * mean(held_up)
+    notes = steady.loads[after]
+    return cost + (
+        steady.tuning[0].knock_on_worth
+        + notes.delay_cost
+        + steady.tuning[0].handed_on_share * notes.hold_cost
+    ) * mean(held_up)
 
 
 @inlined

@@ -7,16 +7,19 @@ import numpy as np
 
 from dax_model.instance import Instance
 from dax_model.problem.schedule import trip_value
-from dax_model.search.arrays import NONE, Array
+from dax_model.search.arrays import NONE, Array, record
 from dax_model.simulation.delays import DAYS_A_BLOCK, spread_of
 from dax_model.simulation.gates import gate_opening
 from dax_model.simulation.queues import NEVER, bay_periods, line_periods, make_queues
 from dax_model.steady.arrays import (
     BACK,
+    CANDIDATE,
+    CONGESTION,
     COUNTS,
     LINE_STATE,
     LOAD,
     MOST_ROUTES,
+    NODE,
     OPENING,
     ORDER,
     RELINK,
@@ -26,8 +29,10 @@ from dax_model.steady.arrays import (
     SHIFT,
     Steady,
 )
+from dax_model.steady.tuning import TUNING
 
 MOST_BLOCKS = 16
+MOST_CANDIDATES = 48
 MOST_DEPTH = 8
 """The search takes a line or a customer with room for more trucks than this to have no queue."""
 LOOK_AHEAD_COST = 0.02
@@ -64,16 +69,19 @@ def make_steady(instance: Instance) -> Steady:
     most_saved = (MOST_BLOCKS + 1) * n_loads
     return Steady(
         rules=rules,
+        tuning=_tuning(instance),
         loads=loads,
         shifts=_shifts(instance, heads),
         openings=openings,
         queues=queues,
-        flush_min=np.array([line.flush_min or 0 for line in instance.lines], dtype=np.int64),
+        congestion=np.zeros(instance.n_slots + 1, dtype=CONGESTION),
         links=np.zeros((n_nodes, ORDER + 1), dtype=np.int64),
         days=days,
         kept=np.zeros((MOST_BLOCKS, n_loads)),
         routes=np.zeros(MOST_ROUTES, dtype=ROUTE),
         route_loads=np.zeros((MOST_ROUTES + 1, n_loads + 1), dtype=np.int64),
+        candidates=np.zeros(MOST_CANDIDATES, dtype=CANDIDATE),
+        nodes=np.zeros(instance.n_slots + 1, dtype=NODE),
         counts=np.zeros(1, dtype=COUNTS),
         relinked=np.zeros(32 * n_loads, dtype=RELINK),
         touched=np.zeros(16 * n_loads, dtype=np.int64),
@@ -90,13 +98,20 @@ def _rules(instance: Instance, heads: Heads, depths: Array) -> Array:
     rules["bays_state"] = LINE_STATE + depths[: len(instance.lines)].max()
     rules["rows_a_node"] = rules["bays_state"] + depths[len(instance.lines) :].max(initial=0)
     rules["late_until_unloaded"] = settings.gate_rule == "unloaded"
-    rules["has_flushes"] = any(line.flush_min for line in instance.lines)
     rules["line_hold_min"] = settings.slot_min if settings.line_rule == "starts" else 0
     rules["late_cost"], rules["overtime_cost"] = settings.late_cost, 2 * settings.overtime_cost
     rules["look_ahead_cost"] = LOOK_AHEAD_COST
     sign = 1 if settings.share_work == "evenly" else -1
     rules["share_weight"] = sign * SHARE_WEIGHT * instance.values.minute_worth / 2
     return rules
+
+
+def _tuning(instance: Instance) -> Array:
+    worth = instance.values.minute_worth * np.mean([load.trip_min for load in instance.loads]) / 1000
+    numbers = (
+        number * (worth if name.endswith("_worth") else 1) for name, number in TUNING._asdict().items()
+    )
+    return np.array([tuple(numbers)], dtype=record(real=" ".join(TUNING._fields)))
 
 
 def _loads(instance: Instance, heads: Heads) -> tuple[Array, Array]:
@@ -124,16 +139,8 @@ def _loads(instance: Instance, heads: Heads) -> tuple[Array, Array]:
 def _shifts(instance: Instance, heads: Heads) -> Array:
     table = np.zeros(len(instance.shifts), dtype=SHIFT)
     table["route"], table["extra_weight"] = NONE, instance.values.extra_weight
-    for row, shift in zip(table, instance.shifts, strict=True):
-        row["driver"], row["truck"] = (
-            heads["driver", shift.driver_id],
-            heads.get(("truck", shift.truck_id), NONE),
-        )
-        if shift.truck_id is not None:
-            row["cleanout_min"] = instance.problem.truck(shift.truck_id).cleanout_min or 0
-        if window := shift.break_window(instance.settings):
-            row["break_min"] = shift.break_min
-            row["break_first_min"], row["break_last_min"] = (end - instance.grid.origin for end in window)
+    table["driver"] = [heads["driver", shift.driver_id] for shift in instance.shifts]
+    table["truck"] = [heads.get(("truck", shift.truck_id), NONE) for shift in instance.shifts]
     return table
 
 

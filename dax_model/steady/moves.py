@@ -4,29 +4,34 @@ from dax_model.compiling import inlined
 from dax_model.search.arrays import NONE, Array, Data, Plan
 from dax_model.search.random import below, uniform
 from dax_model.steady.arrays import MOST_ROUTES, Steady
-from dax_model.steady.routes import SPARE, open_route, splice
+from dax_model.steady.refilling import refill_routes
+from dax_model.steady.routes import SPARE, open_route, shift_near, splice
+from dax_model.steady.timetable import earliest_progress
 
 TRIES = 8
 
 
 @inlined
-def propose(data: Data, plan: Plan, steady: Steady, step: Array) -> int:
+def propose(data: Data, plan: Plan, steady: Steady) -> int:
     """Edit some routes at random. Gives a load that must leave its place, or NONE."""
     route = open_route(plan, steady, below(plan, len(data.shifts)))
-    if uniform(plan) < step[0].retime:
+    if uniform(plan) < steady.tuning[0].retime:
         return _place_anew(data, plan, steady, route)
+    if uniform(plan) < steady.tuning[0].refill:
+        refill_routes(data, plan, steady, route)
+        return NONE
     has_traded = False
     for _ in range(3):
         choice = uniform(plan)
-        if choice < step[0].pool and not has_traded:
+        if choice < steady.tuning[0].trade and not has_traded:
             has_traded = True
             _trade_with_pool(plan, steady, route)
-        elif choice < step[0].pool + 0.1:
+        elif choice < steady.tuning[0].trade + steady.tuning[0].reorder:
             _reorder(plan, steady, route)
         else:
-            other = _exchange(data, plan, steady, route, step)
+            other = _exchange(data, plan, steady, route)
             route = other if uniform(plan) < 0.5 else route
-        if uniform(plan) > step[0].second:
+        if uniform(plan) > steady.tuning[0].further_move:
             break
     return NONE
 
@@ -103,29 +108,18 @@ def _reorder(plan: Plan, steady: Steady, route: int) -> None:
 
 
 @inlined
-def _exchange(data: Data, plan: Plan, steady: Steady, route: int, step: Array) -> int:
+def _exchange(data: Data, plan: Plan, steady: Steady, route: int) -> int:
     """Exchange up to two loads in a row, or the rest of the route, with another shift. Gives its route."""
     own, loads = steady.routes[route], steady.route_loads
-    tails, given = uniform(plan) < step[0].tails, min(_few(plan), own.length)
+    tails, given = uniform(plan) < steady.tuning[0].exchange_tails, min(_few(plan), own.length)
     at = below(plan, own.length - given + 1)
-    slot = data.shifts[own.shift].first_slot
-    for index in range(at):
-        facts = data.loads[loads[route, index]]
-        slot = max(slot, facts.first_slot) + facts.trip_slots
-    if at < own.length and uniform(plan) > step[0].near:
+    slot = earliest_progress(data, plan, steady, route, at).free_slot
+    if at < own.length and uniform(plan) < steady.tuning[0].exchange_far:
         facts = data.loads[loads[route, at]]
         slot = facts.first_slot + below(plan, facts.last_slot - facts.first_slot + 1)
     slot += below(plan, data.rules[0].typical_trip_slots + 1) - data.rules[0].typical_trip_slots // 2
 
-    shift = own.shift
-    for _ in range(TRIES):
-        shift = below(plan, len(data.shifts))
-        if (
-            data.shifts[shift].first_slot - data.rules[0].typical_trip_slots
-            <= slot
-            < data.shifts[shift].end_slot
-        ):
-            break
+    shift = shift_near(data, plan, slot)
     if shift == own.shift:
         return route
     other = open_route(plan, steady, shift)

@@ -16,13 +16,13 @@ def follows_unclean(data: Data, steady: Steady, load: int, kind: int) -> bool:
 
 @inlined
 def cleanout_before_min(data: Data, plan: Plan, steady: Steady, load: int) -> int:
-    return steady.shifts[plan.trips[load].shift].cleanout_min * follows_unclean(data, steady, load, TRUCK)
+    return data.shifts[plan.trips[load].shift].cleanout_min * follows_unclean(data, steady, load, TRUCK)
 
 
 @inlined
 def break_before_min(data: Data, plan: Plan, steady: Steady, load: int) -> int:
     """The length of the shift's break if its earliest place is just before this trip, or else 0."""
-    duty = steady.shifts[plan.trips[load].shift]
+    duty = data.shifts[plan.trips[load].shift]
     idle_from, other = duty.break_first_min, plan.first_in_shift[plan.trips[load].shift]
     while other != NONE:
         start = plan.trips[other].slot * data.rules[0].slot_min

@@ -1,20 +1,19 @@
 """Giving the loads of a step's routes their starts and lines, earliest first."""
 
 from dax_model.compiling import inlined
-from dax_model.search.arrays import NONE, Array, Data, Plan
+from dax_model.search.arrays import NONE, Data, Plan
 from dax_model.search.editing import place, remove
-from dax_model.search.fitting import back_slot
 from dax_model.search.repair import broken_trip
 from dax_model.steady.arrays import Steady
 from dax_model.steady.choosing import best_place
 from dax_model.steady.moves import may_reopen, reopen_from
 from dax_model.steady.replay import play_ahead
-from dax_model.steady.routes import next_start
 from dax_model.steady.sequences import link, unlink
+from dax_model.steady.timetable import first_start, placed_progress
 
 
 @inlined
-def place_routes(data: Data, plan: Plan, steady: Steady, step: Array, moving: int) -> bool:
+def place_routes(data: Data, plan: Plan, steady: Steady, moving: int) -> bool:
     """Put the routes into the plan, with the load `moving` in a new place. Tells whether they all fit.
 
     A trip may take the line time of a later one, and a natural load may lose the regular load before it.
@@ -30,7 +29,7 @@ def place_routes(data: Data, plan: Plan, steady: Steady, step: Array, moving: in
         if route != NONE:
             own = steady.routes[route]
             load = steady.route_loads[route, own.placed]
-            best = best_place(data, plan, steady, step, route, slot, load == moving, may_push)
+            best = best_place(data, plan, steady, route, slot, load == moving, may_push)
             if best.line == NONE:
                 return False
             in_the_way = best.in_the_way
@@ -71,10 +70,8 @@ def _next_route(data: Data, plan: Plan, steady: Steady) -> tuple[int, int]:
     for route in range(steady.counts[0].routes):
         own = steady.routes[route]
         if own.placed < own.length:
-            slot = data.shifts[own.shift].first_slot
-            if own.placed:
-                slot = back_slot(data, plan, steady.route_loads[route, own.placed - 1])
-            slot = next_start(data, steady.route_loads[route, own.placed], slot)
+            at = placed_progress(data, plan, steady, route)
+            slot = first_start(data, own.shift, at, steady.route_loads[route, own.placed])
             if chosen == NONE or slot < first:
                 chosen, first = route, slot
     return chosen, first

@@ -53,14 +53,21 @@ def overtime_cost(data: Data, steady: Steady, shift: int, back: Days) -> float:
 @inlined
 def driver_ready(data: Data, plan: Plan, steady: Steady, block: int, load: int) -> Days:
     """When a planned load's driver and truck are there for it, and its time has come."""
+    start_min = plan.trips[load].slot * data.rules[0].slot_min
+    return greater(driver_back(data, plan, steady, block, load), start_min)
+
+
+@inlined
+def driver_back(data: Data, plan: Plan, steady: Steady, block: int, load: int) -> Days:
+    """When they are back from their trips before it, and any break and cleanout are over."""
     back = read(steady.days, first_row(steady, block, steady.links[load, DRIVER + BEFORE]) + BACK)
-    if steady.shifts[plan.trips[load].shift].break_min:
+    if data.shifts[plan.trips[load].shift].break_min:
         back += break_before_min(data, plan, steady, load)
     before = steady.links[load, TRUCK + BEFORE]
     if before != NONE:
         back = greater(back, read(steady.days, first_row(steady, block, before) + BACK))
         back += cleanout_before_min(data, plan, steady, load)
-    return greater(back, plan.trips[load].slot * data.rules[0].slot_min)
+    return back
 
 
 @inlined
@@ -124,8 +131,8 @@ def play(data: Data, plan: Plan, steady: Steady, block: int, load: int) -> float
 
     before = first_row(steady, block, steady.links[load, LINE + BEFORE]) + LINE_STATE
     ready = driver_ready(data, plan, steady, block, load)
-    if rules.has_flushes and follows_unclean(data, steady, load, LINE) and steady.flush_min[trip.line]:
-        ready = greater(ready, read(days, before) + steady.flush_min[trip.line])
+    if data.lines[trip.line].flush_min > 0 and follows_unclean(data, steady, load, LINE):
+        ready = greater(ready, read(days, before) + data.lines[trip.line].flush_min)
     begin = wait_for_room(steady.queues, trip.line, start, ready, days, before)
     loaded = begin + read(days, row + LOADING)
     line_free = begin + rules.line_hold_min if rules.line_hold_min else loaded

@@ -6,16 +6,29 @@ spread, and that trip only one stage, so that a single factor decides the day.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from dax_model import CapacityPeriod, Customer, InputError, Load, Period, Settings, Shift, Trip, forecast
+from dax_model import (
+    CapacityPeriod,
+    Customer,
+    InputError,
+    Load,
+    Period,
+    Settings,
+    Shift,
+    Trip,
+    Truck,
+    check,
+    forecast,
+)
+from dax_model.simulation.delays import mean_excess
 from dax_model.simulation.gates import own_chance
-from tests.dax_model.tiny import REGULAR, drivers, line, problem, trip
+from tests.dax_model.tiny import MEDICAL, NATURAL, REGULAR, drivers, line, problem, trip
 
 S = math.sqrt(math.log(1 + 0.25**2))
 EXACT = Settings(spread=0)
@@ -161,6 +174,48 @@ def test_bays_keep_the_order_of_the_planned_arrivals_and_not_of_the_starts():
     far, near = job("far", 10, 100, 30, "farm"), job("near", 10, 10, 30, "farm")
     trips, shifts = [trip(far, 0), trip(near, 10, "D2")], [Shift("D1", 0, 240), Shift("D2", 0, 70)]
     assert play(trips, shifts, customers=[Customer("farm", unload_bays=1)]).expected_overtime_min == 0
+
+
+def test_under_the_unloaded_rule_a_truck_is_late_until_it_is_unloaded():
+    trips = [trip(job("varies", unloading=100, gate_close=110), 0)]
+    assert chance(play(trips), "varies") == 1
+    played = play(trips, settings=EXACT.replace(gate_rule="unloaded"))
+    assert chance(played, "varies") == approx(at_most(1.1), abs=0.005)
+
+
+def test_a_night_driver_waits_for_the_truck():
+    trips = [trip(job("varies", unloading=100), 0), trip(job("night", 10, gate_close=130), 100, "D2", "L2")]
+    shifts = [Shift("D1", 0, 100, truck_id="T"), Shift("D2", 100, 300, truck_id="T")]
+    assert chance(play(trips, shifts, [line(), line("L2")]), "night") == approx(at_most(1.2), abs=0.005)
+
+
+def test_a_late_driver_still_takes_the_whole_break():
+    trips = [trip(job("varies", unloading=200), 0), trip(job("next", 10, gate_close=260), 230)]
+    played = play(trips, [Shift("D1", 0, 500, break_min=30)])
+    assert chance(played, "next") == approx(at_most(1.1), abs=0.005)
+
+
+@pytest.mark.parametrize("cleaned", ["line", "truck"])
+def test_a_flush_or_a_cleanout_takes_its_whole_time_after_a_late_load(cleaned):
+    medicated = replace(job("varies", 100), load_type=MEDICAL)
+    natural = replace(job("natural", 10, gate_close=140), load_type=NATURAL)
+    trips = [trip(medicated, 0), trip(natural, 120, "D2", "L1" if cleaned == "line" else "L2")]
+    plant = problem(
+        [medicated, natural],
+        [Shift(name, 0, 500, truck_id="T" if cleaned == "truck" else None) for name in ("D1", "D2")],
+        [line(flush_min=20), line("L2")],
+        customers=(VARIES,),
+        trucks=(Truck("T", cleanout_min=20),),
+    )
+    assert check(plant, trips, EXACT) == []
+    assert chance(forecast(plant, trips, EXACT), "natural") == approx(at_most(1.1), abs=0.005)
+
+
+def test_the_overtime_that_bounds_count_is_just_below_the_true_one():
+    counted = mean_excess((0, 0, 100, 0), 0.25, 31)[[0, 10, 30]]
+    true = 100 * np.array([excess(1), excess(1.1), excess(1.3)])
+    assert (true - 0.1 < counted).all()
+    assert (counted < true).all()
 
 
 @dataclass(frozen=True, slots=True)

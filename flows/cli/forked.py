@@ -23,8 +23,8 @@ def call_forked(function: Callable[[], Value], *, meanwhile: Callable[[], object
     if not _can_fork():
         return function()
     reading, writing = os.pipe()
-    with open(reading, "rb") as answers:
-        with open(writing, "wb"), warnings.catch_warnings():
+    with os.fdopen(reading, "rb") as answers:
+        with os.fdopen(writing, "wb"), warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)  # About the threads of BLAS, which allows it.
             try:
                 child = os.fork()
@@ -54,7 +54,7 @@ def _can_fork() -> bool:
 
 def _answer(function: Callable[[], object], pipe: int) -> NoReturn:
     try:
-        with open(pipe, "wb") as answers:
+        with os.fdopen(pipe, "wb") as answers:
             try:
                 pickle.dump((function(), None), answers)
             except DaxError as error:

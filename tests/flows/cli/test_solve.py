@@ -36,7 +36,7 @@ def test_the_files_agree_with_each_other_and_pass_the_check(plant, tmp_path, cap
     assert summary["gap"] == pytest.approx(1 - summary["objective"] / summary["bound"])
     chances = sum(float(row["on_time_chance"]) for row in trips)
     assert summary["expected_on_time"] == pytest.approx(chances, abs=0.02)
-    assert 0 < summary["expected_kept_min"] < summary["busy_min"]
+    assert 0 < summary["expected_kept_min"] < summary["objective"] / 2
     assert f"{len(trips)} planned, {len(left)} left" in capsys.readouterr().out
     assert main(["check", str(plant), str(out / "schedule.csv")]) == 0
 

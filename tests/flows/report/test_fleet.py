@@ -22,7 +22,9 @@ M,00042,medical,2027-11-05 07:00,2027-11-05 07:00
 N,00042,natural,2027-11-05 10:00,2027-11-05 10:00
 L,00042,regular,2027-11-05 12:30,2027-11-05 12:30
 """,
-    "shifts": "driver_id,shift_start,shift_end,truck_id,break_min\nD1,2027-11-05 06:00,2027-11-05 14:00,T1,30\n",
+    "shifts": """driver_id,shift_start,shift_end,truck_id,break_min
+D1,2027-11-05 06:00,2027-11-05 14:00,T1,30
+""",
     "trucks": "truck_id,last_load_type,cleanout_min\nT1,regular,30\n",
     "lines": "line_id,last_load_type,flush_min\nL1,regular,15\n",
 }

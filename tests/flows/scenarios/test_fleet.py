@@ -42,7 +42,8 @@ def changed(keys, plant=PLANT):
         ("flush_min = 15", {"plain"}),  # No truck is known to be clean.
         ("flush_min = 15\ncleanout_min = 30", {"plain", "natural"}),
         (
-            f'flush_min = 15\nadd_trucks = {{ truck_id = "T3", last_load_type = "regular" }}\n{EXTRA}, truck_id = "T3" }}',
+            'flush_min = 15\nadd_trucks = { truck_id = "T3", last_load_type = "regular" }\n'
+            f'{EXTRA}, truck_id = "T3" }}',
             {"plain", "natural"},
         ),
         ("break_min = 120", set()),  # Ann's break starts at 09:00, and Bo's at 10:00.

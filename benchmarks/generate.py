@@ -105,9 +105,18 @@ def write_plant(problem: Problem, folder: Path, **settings: str | float) -> Path
     ]
     _write(
         folder / "customers.csv",
-        "customer_id loading_min drive_min unloading_min gate_hours unload_bays",
+        "customer_id loading_min drive_min unloading_min gate_hours unload_bays needs banned",
         (
-            (c.customer_id, a.loading_min, a.drive_min, a.unloading_min, _hours(c), c.unload_bays)
+            (
+                c.customer_id,
+                a.loading_min,
+                a.drive_min,
+                a.unloading_min,
+                _hours(c),
+                c.unload_bays,
+                c.needs,
+                c.banned,
+            )
             for a, c in sites
         ),
     )
@@ -127,14 +136,19 @@ def write_plant(problem: Problem, folder: Path, **settings: str | float) -> Path
     )
     _write(
         folder / "shifts.csv",
-        "driver_id weight shift_start shift_end",
-        ((shift.driver_id, shift.weight, *_times(shift.start, shift.end)) for shift in problem.shifts),
+        "driver_id weight shift_start shift_end truck_id skills break_min",
+        (
+            (a.driver_id, a.weight, *_times(a.start, a.end), a.truck_id, a.skills, a.break_min or None)
+            for a in problem.shifts
+        ),
     )
     _write(
         folder / "lines.csv",
-        "line_id capacity last_load_type",
-        ((line.line_id, line.capacity, line.last_load_type) for line in problem.lines),
+        "line_id capacity last_load_type load_types flush_min",
+        ((a.line_id, a.capacity, a.last_load_type, a.load_types, a.flush_min) for a in problem.lines),
     )
+    if trucks := [(a.truck_id, a.last_load_type, a.skills, a.cleanout_min) for a in problem.trucks]:
+        _write(folder / "trucks.csv", "truck_id last_load_type skills cleanout_min", trucks)
     if periods := [
         (a.line_id, p.capacity, *_times(p.start, p.end)) for a in problem.lines for p in a.periods
     ]:
@@ -143,8 +157,9 @@ def write_plant(problem: Problem, folder: Path, **settings: str | float) -> Path
 
 
 def _write(path: Path, headers: str, rows: Iterable[Sequence[object]]) -> None:
+    cells = ([";".join(cell) if isinstance(cell, tuple) else cell for cell in row] for row in rows)
     with path.open("w", newline="") as file:
-        csv.writer(file).writerows([headers.split(), *rows])
+        csv.writer(file).writerows([headers.split(), *cells])
 
 
 def _times(*minutes: int | None) -> list[str]:

@@ -5,6 +5,7 @@ import pytest
 from benchmarks.cp_sat import plans_by_cp_sat
 from benchmarks.dispatch_rule import plan_by_rule
 from benchmarks.generate import TIMEZONE, generate, write_plant
+from benchmarks.generate_fleet import generate_fleet, plant_fleet
 from dax_model import Settings, check
 from dax_model.mip.formulations.compact import CompactModel
 from dax_model.problem.schedule import objective
@@ -24,8 +25,12 @@ def test_cp_sat_reaches_the_optimum_and_the_rule_is_valid(seed, natural_rule):
     assert 0 < objective(problem, by_rule) <= objective(problem, best) == optimum
 
 
-def test_a_generated_plant_reads_back_as_it_was(tmp_path):
-    problem = generate(60, 10, 4, days=2, everything=True)
+@pytest.mark.parametrize(
+    "problem",
+    [generate(60, 10, 4, days=2, everything=True), generate_fleet(30, 4, 2), plant_fleet(3, 2).problem],
+)
+def test_a_generated_plant_reads_back_as_it_was(tmp_path, problem):
     read = load_plant(write_plant(problem, tmp_path)).problem
     assert (read.loads, read.shifts, read.lines) == (problem.loads, problem.shifts, problem.lines)
+    assert read.trucks == problem.trucks
     assert all(read.customer_of(load) == problem.customer_of(load) for load in problem.loads)

@@ -136,9 +136,9 @@ def test_every_method_reads_the_values_of_the_instance(seed):
     assert min(cheap_bounds(instance, ())) >= optima[0] - 1e-6
 
 
-@pytest.mark.parametrize("seed", range(2_000, 2_040))
+@pytest.mark.parametrize("seed", range(2_000, 2_055))
 def test_no_load_is_left_out_while_it_fits(seed):
-    problem, settings = random_case(seed, loads=30, drivers=5, span=300)
+    problem, settings = (random_case if seed < 2_040 else fleet_case)(seed, loads=30, drivers=5, span=300)
     result = solve(problem, settings.replace(iteration_limit=1))
 
     assert result.notes == ()

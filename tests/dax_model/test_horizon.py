@@ -22,7 +22,7 @@ from dax_model.horizon import carry_over
 from dax_model.mip.formulations.compact import CompactModel
 from dax_model.problem.schedule import objective
 from tests.dax_model.exact import by_model
-from tests.dax_model.random_problems import random_case
+from tests.dax_model.random_problems import fleet_case, random_case
 from tests.dax_model.tiny import MEDICAL, NATURAL, REGULAR, drivers, line, load, names, problem, trip
 
 SETTINGS = Settings(iteration_limit=2_000, lookahead_hours=0)
@@ -174,9 +174,9 @@ def test_a_night_shift_over_a_clock_change_has_its_true_length(day, hours):
     ]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(70))
 def test_random_plants_are_valid_across_horizons(seed):
-    plant, settings = random_case(seed, loads=30, drivers=5, span=300)
+    plant, settings = (random_case if seed < 40 else fleet_case)(seed, loads=30, drivers=5, span=300)
     settings = settings.replace(iteration_limit=200, lookahead_hours=seed % 2)
     assert roll(plant, settings, range(0, 300, (30, 47, 60)[seed % 3]))
 

@@ -26,7 +26,8 @@ def generate_fleet(
 ) -> Problem:
     """The mill of `generate` with a fleet. Half of its lines can be flushed."""
     mill, rng = generate(loads, 0, lines, seed=seed, natural_share=natural_share), random.Random(seed)
-    fleet, shifts = _trucks(rng, trucks), []
+    fleet = _trucks(rng, trucks)
+    shifts: list[Shift] = []
     for truck in fleet:
         start = FIRST_DAY + rng.randrange(4 * HOUR, 7 * HOUR, 30)
         for _ in range(2):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from dax_model.checker.breaks import earliest_breaks
+from dax_model.checker.breaks import earliest_breaks, overdue_breaks
 from dax_model.checker.violation import by_truck
 from dax_model.instance.availability import earliest_start, is_still_open
 from dax_model.instance.last_chances import loads_that_can_wait
@@ -100,6 +100,22 @@ def horizon_problem(
     )
 
 
+def with_overdue_breaks(plant: Problem, gone: Iterable[Trip], settings: Settings) -> Problem:
+    """The plant in which each driver whom these trips keep out past the break window rests on returning.
+
+    Such a break ends with the shift at the latest.
+    """
+    overdue = overdue_breaks(plant, in_order(gone), settings)
+
+    def put_off(shift: Shift) -> Shift:
+        if (start := overdue.get(shift)) is None:
+            return shift
+        minutes = max(min(shift.break_min, shift.end - start), 0)
+        return replace(shift, break_min=minutes, break_starts=Period(start, start))
+
+    return replace(plant, shifts=tuple(map(put_off, plant.shifts))) if overdue else plant
+
+
 def without_the_time_of(trips: Sequence[Trip], problem: Problem, settings: Settings) -> Problem:
     """The problem in which the drivers, trucks, lines and bays of these trips are taken while they last.
 
@@ -142,7 +158,8 @@ def _around(trip: Trip, truck_id: str | None, shift: Shift, settings: Settings) 
 def _rest_of_shifts(
     plant: Problem, done: Sequence[Trip], back: dict[str, Minute], at: Minute, settings: Settings
 ) -> Iterator[Shift]:
-    """A break is still due, unless it fitted before the driver's last trip or can no longer start in time."""
+    """A break is still due, unless it fitted before the driver's last trip."""
+    plant = with_overdue_breaks(plant, done, settings)
     breaks = earliest_breaks(plant, done, settings)
     for shift in plant.shifts:
         idle_since = max(shift.idle_from, back.get(shift.driver_id, shift.idle_from))

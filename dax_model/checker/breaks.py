@@ -19,13 +19,15 @@ class Break(NamedTuple):
 
 def has_its_break(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:
     """Rule 11. The last trip of the violation is the first that is back too late for the break."""
-    for shift, window, start, in_the_way in _search(problem, trips, settings):
+    for shift, window, start, before in _search(problem, trips, settings):
         if start > window.end:
+            in_the_way = before[: 1 + sum(trip.return_time <= window.end for trip in before)]
             first, last = (show(at, settings.timezone) for at in window)
+            when = f"at {first}" if first == last else f"between {first} and {last}"
             yield Violation(
                 "break",
-                f"Driver {shift.driver_id} has no break of {shift.break_min} minutes that starts between "
-                f"{first} and {last}, because of {names(in_the_way)}.",
+                f"Driver {shift.driver_id} has no break of {shift.break_min} minutes that starts {when}, "
+                f"because of {names(in_the_way)}.",
                 tuple(in_the_way),
             )
 
@@ -39,6 +41,13 @@ def earliest_breaks(problem: Problem, trips: Sequence[Trip], settings: Settings)
     }
 
 
+def overdue_breaks(problem: Problem, trips: Sequence[Trip], settings: Settings) -> dict[Shift, Minute]:
+    """Each shift whose trips leave no break in its window, and when its driver can first rest after it."""
+    return {
+        shift: start for shift, window, start, _ in _search(problem, trips, settings) if start > window.end
+    }
+
+
 def _search(
     problem: Problem, trips: Sequence[Trip], settings: Settings
 ) -> Iterator[tuple[Shift, Period, Minute, list[Trip]]]:
@@ -49,12 +58,12 @@ def _search(
     by_driver = grouped(trips, lambda trip: trip.driver_id)
     cleanouts = {each.trip: each.cleaning for each in in_trucks(problem, trips, settings)}
     for shift, window in windows:
-        start, in_the_way = window.start, []
+        start, before = window.start, []
         for trip in by_driver.get(shift.driver_id, ()):
             busy_from = cleanout.start if (cleanout := cleanouts.get(trip)) else trip.load_start
-            if start + shift.break_min <= busy_from or start > window.end:
+            if min(start + shift.break_min, shift.end) <= busy_from:
                 break
             if trip.return_time > start:
                 start = trip.return_time
-                in_the_way.append(trip)
-        yield shift, window, start, in_the_way
+                before.append(trip)
+        yield shift, window, start, before

@@ -100,8 +100,8 @@ class Shift:
     """A driver's time on duty, all of it in one truck if it has a `truck_id`.
 
     The last two fields are for what is left of a shift that has begun. Its break starts within
-    `break_starts`. The driver has been at the plant since `idle_since`, so a break or a cleanout may
-    begin then, though no trip may start before `start`.
+    `break_starts`, in place of the window of the settings. The driver has been at the plant since
+    `idle_since`, so a break or a cleanout may begin then, though no trip may start before `start`.
     """
 
     driver_id: str

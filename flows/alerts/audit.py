@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from dax_model.checker import Violation
-from dax_model.horizon import earliest_start, is_still_open
+from dax_model.horizon import earliest_start, is_still_open, with_overdue_breaks
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Load, Problem
 from dax_model.problem.schedule import Trip
@@ -17,7 +17,7 @@ from flows.alerts.inputs import stale_inputs
 from flows.alerts.orders import order_alerts
 from flows.alerts.trucks import truck_alerts
 from flows.history.conflicts import broken_since_planning
-from flows.history.trips import is_planned, read_trips
+from flows.history.trips import has_gone, read_trips
 from flows.rolling.missed_loads import as_offered
 from flows.rolling.review import LOOK_BACK_MIN, read_plant, with_current_inputs
 from flows.warehouse import plan
@@ -42,9 +42,9 @@ def audit(
     since = first_start_with_an_alert(connection, min(changed_from or now, now - LOOK_BACK_MIN))
     ordered, not_needed = read_plant(connection, now, now, settings)
     trips = with_current_inputs(read_trips(connection, since), ordered, now, settings)
-    plant = as_offered(ordered, now, settings)
-    unstarted = [trip for trip in trips if is_planned(trip) and trip.load_start >= now]
+    unstarted = [trip for trip in trips if not has_gone(trip, now)]
     others = list(set(trips).difference(unstarted))
+    plant = with_overdue_breaks(as_offered(ordered, now, settings), others, settings)
 
     surplus = {each.load.key for each in not_needed}
     broken = [
@@ -86,7 +86,7 @@ def audit(
 def _at_fault(violation: Violation, now: Minute) -> Trip | None:
     """The last trip of the violation that can still be changed. Contamination is that of the natural load."""
     trips = violation.trips[-1:] if violation.rule == "natural" else violation.trips
-    return next((trip for trip in reversed(trips) if is_planned(trip) and trip.load_start >= now), None)
+    return next((trip for trip in reversed(trips) if not has_gone(trip, now)), None)
 
 
 def _sentence(violation: Violation, trip: Trip, is_surplus: bool) -> str:

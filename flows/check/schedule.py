@@ -10,6 +10,7 @@ import pandas as pd
 
 from dax_model.checker import Violation
 from dax_model.explain import explain
+from dax_model.horizon import with_overdue_breaks
 from dax_model.problem.clock import DAY_MIN, Minute, to_minute
 from dax_model.problem.plant import LoadKey, Problem
 from dax_model.problem.schedule import Trip, busy_min
@@ -101,6 +102,10 @@ def check_schedule(
             why = _why_unknown(key[0], orders, with_hint=len(faults) < _MOST_HINTS)
             faults.append(Fault((number,), f"There is no load {key[0]}/{key[1]}: {why}"))
 
+    # Reported trips may have put off a break, alone or with those of that driver that count as gone.
+    reporting, assumed = {trip.driver_id for trip in gone}, set(map(_place, stored.assumed))
+    as_planned = [trip for trip in trips if trip.driver_id in reporting and _place(trip) in assumed]
+    problem = with_overdue_breaks(problem, [*history, *as_planned], settings)
     for violation in violations(problem, [*history, *trips], settings):
         first = violation.trips[0]
         if violation.rule == "grid" and (first.load.key, first.load_start) in on_their_grid:

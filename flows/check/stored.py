@@ -19,11 +19,15 @@ from flows.warehouse.frames import minute_of
 
 @dataclass(frozen=True)
 class Stored:
-    """`history` has all facts and news, and the planned trips before the schedule. `planned` has the rest."""
+    """`history` has all facts and news, and the planned trips before the schedule.
+
+    `planned` has the rest, and `assumed` those of them whose start has passed.
+    """
 
     history: Sequence[Trip] = ()
     planned: Sequence[Trip] = ()
     warnings: Sequence[str] = ()
+    assumed: Sequence[Trip] = ()
 
 
 def read_stored(
@@ -31,7 +35,8 @@ def read_stored(
 ) -> Stored:
     """Unless the user named the database, planned trips just before the first row count as deleted rows."""
     [(run_id,)] = connection.execute("SELECT coalesce(max(run_id), 0) + 1 FROM runs").fetchall()
-    update_trips(connection, run_id, Request(), now(settings.timezone), settings)
+    present = now(settings.timezone)
+    update_trips(connection, run_id, Request(), present, settings)
     if rows.empty:
         return Stored()
     first = to_minute(rows["load_start"].min())
@@ -57,4 +62,5 @@ def read_stored(
         f"The stored plan has {counted(deleted, 'trip')} earlier on the schedule's first day, taken here "
         "as deleted. If the schedule is only the rest of that day, add --db and the database's path."
     )
-    return Stored(history, planned, [warning] if deleted else [])
+    assumed = [trip for trip in planned if trip.load_start < present]
+    return Stored(history, planned, [warning] if deleted else [], assumed)

@@ -68,6 +68,11 @@ def is_planned(trip: Trip) -> bool:
     return type(trip) is Trip
 
 
+def has_gone(trip: Trip, at: Minute) -> bool:
+    """Whether a plan that is made at that time must take the trip as it is."""
+    return trip.load_start < at or not is_planned(trip)
+
+
 def is_in_schedule(trip: Trip) -> bool:
     return not isinstance(trip.load, UndeliveredLoad)
 

@@ -1,17 +1,25 @@
 """Flushes, cleanouts and breaks in the stored plan. A cleaning happens only if the plan orders it in time."""
 
+import logging
+from collections.abc import Iterable
 from dataclasses import replace
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from dax_model.checker import pauses
-from dax_model.problem.clock import Minute, to_datetime
+from dax_model.checker.breaks import overdue_breaks
+from dax_model.horizon import with_overdue_breaks
+from dax_model.problem.clock import Minute, show, to_datetime
 from dax_model.problem.plant import Problem
+from dax_model.problem.schedule import Trip, in_order
+from dax_model.problem.settings import Settings
 from flows.history.trips import is_planned
 from flows.rolling.first_starts import NEVER
 from flows.rolling.progress import Progress
 from flows.warehouse.frames import as_incoming, minute_of
+
+log = logging.getLogger("dax.run")
 
 
 def with_cleanings_from(connection: DuckDBPyConnection, plant: Problem, at: Minute) -> Problem:
@@ -35,9 +43,27 @@ def with_cleanings_from(connection: DuckDBPyConnection, plant: Problem, at: Minu
     return replace(plant, lines=tuple(lines), trucks=tuple(trucks))
 
 
+def say_which_breaks_are_overdue(
+    plant: Problem, gone: Iterable[Trip], at: Minute, settings: Settings
+) -> None:
+    """Warn of each break that these trips have put off, unless it would be over by now."""
+    for shift, start in overdue_breaks(plant, in_order(gone), settings).items():
+        if at < start + shift.break_min:
+            fault, left_min = f"Driver {shift.driver_id} is kept out past the break window", shift.end - start
+            when = show(start, settings.timezone)
+            if left_min >= shift.break_min:
+                log.warning(f"{fault}, and takes the break on returning at {when}.")
+            else:
+                log.warning(f"{fault}, and returns at {when}, too late for the whole break in this shift.")
+
+
 def store_pauses(connection: DuckDBPyConnection, run_id: int, progress: Progress) -> None:
-    """Order the cleanings that the open trips need, and the break of each planned shift that is not over."""
-    found, since = pauses(progress.ordered, progress.trips, progress.settings), progress.since
+    """Order the cleanings that the open trips need, and the break of each planned shift that is not over.
+
+    A planned trip that is in a break's way has an alert. While it stands, the break comes after it.
+    """
+    plant = with_overdue_breaks(progress.ordered, progress.trips, progress.settings)
+    found, since = pauses(plant, progress.trips, progress.settings), progress.since
     keys = [trip.load.key for trip in progress.trips if is_planned(trip) and trip.load_start >= since]
     flags = pd.DataFrame(
         [(*key, key in found.flushes, key in found.cleanouts) for key in keys],

@@ -6,6 +6,7 @@ from dataclasses import replace
 from duckdb import DuckDBPyConnection
 
 from dax_model.explain import LeftOut
+from dax_model.horizon import with_overdue_breaks
 from dax_model.problem.clock import DAY_MIN, Minute, show
 from dax_model.problem.plant import Problem
 from dax_model.problem.schedule import Trip
@@ -13,10 +14,10 @@ from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from flows.history.conflicts import without_broken
 from flows.history.last_loads import with_first_last_loads
-from flows.history.trips import is_planned, read_trips
+from flows.history.trips import has_gone, is_planned, read_trips
 from flows.plant_clock import midnight_before
 from flows.rolling.missed_loads import as_taken
-from flows.rolling.pauses import with_cleanings_from
+from flows.rolling.pauses import say_which_breaks_are_overdue, with_cleanings_from
 from flows.rolling.planning_range import PlanningRange, Request
 from flows.rolling.progress import Progress, with_loads
 from flows.warehouse import plan, results
@@ -52,6 +53,9 @@ def review(
     plant, not_needed = read_plant(connection, since, start, settings)
     stored = read_trips(connection, since - LOOK_BACK_MIN)
     trips = with_current_inputs(stored, plant, since, settings)
+    gone = [trip for trip in trips if has_gone(trip, since)]
+    say_which_breaks_are_overdue(plant, gone, since, settings)
+    plant = with_overdue_breaks(plant, gone, settings)
     restated = [new for old, new in zip(stored, trips, strict=True) if _differ(old, new)]
     results.restate_trips(connection, run_id, [trip for trip in restated if trip.load_start >= now])
     planning_range = PlanningRange.of(request, start, extent and extent.end, plant, settings)

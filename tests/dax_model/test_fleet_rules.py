@@ -193,12 +193,16 @@ def test_news_of_a_truck_and_a_trip_in_another_truck_soil_it():
         ([trip(A, 200)], (260, 360)),
         ([trip(A, 210)], None),  # Taken from 180 to 210.
         ([trip(M, 100), natural(210)], (270, 360)),  # A cleanout was in that time.
-        ([trip(C, 161)], None),  # Back too late.
+        ([trip(C, 161)], (361, 361)),  # Back too late, so it starts at once.
+        ([trip(load("far", 419), 161)], (580, 580)),  # It takes the 20 minutes that are left.
     ],
 )
 def test_a_break_carries_over_while_it_is_due(trips, window):
     (rest,) = carry_over(RESTED, trips, 220, SETTINGS).shifts
-    assert (rest.break_window(SETTINGS), rest.break_min) == (window, 30 if window else 0)
+    assert (rest.break_window(SETTINGS), rest.break_min) == (
+        window,
+        min(30, 600 - window[0]) if window else 0,
+    )
 
 
 def test_idle_time_carries_over_towards_a_flush_and_a_cleanout():

@@ -80,3 +80,53 @@ def test_a_break_moves_with_a_late_truck_and_an_export_with_facts_passes_the_che
     export.write_text(export.read_text().replace("T13:30", "T11:00"))
     assert main(["check", str(tmp_path), str(export), *now]) == 1
     assert "not back from A/1 until 2037-03-01 11:40" in capsys.readouterr().out
+
+
+def late_driver(folder, back):
+    """Ann's break of an hour must start from 09:00 to 12:00. A leaves at 08:00, and B is planned at 13:00."""
+    orders = [order("A", "09:00"), order("B", "14:00", "17:00")]
+    plant = Plant(folder, orders=orders, shifts=[SHIFTS, shift("Ann") + ",,60"])
+    plant.run(now=at("00:00"))
+    assert plant.trips() == {"A": "Ann 01 08:00", "B": "Ann 01 13:00"}
+    plant.write(actuals=["order_id,load_start,expected_back", f"A,{at('08:00')},{at(back)}"])
+    return plant
+
+
+def breaks(plant):
+    return plant.rows("SELECT strftime(break_start, '%H:%M-') || strftime(break_end, '%H:%M') FROM breaks")
+
+
+def test_a_driver_who_is_kept_out_past_the_break_window_rests_on_returning(tmp_path, capsys, caplog):
+    plant, export = late_driver(tmp_path, back="12:40"), tmp_path / "plan.csv"
+    plant.run(now=at("11:00"))
+    assert plant.alerts() == [("broken_rule", "B")]
+    assert breaks(plant) == [("15:00-16:00",)]
+    assert "takes the break on returning at 2037-03-01 12:40" in caplog.text
+
+    plant.run("now", now=at("11:10"))
+    assert (plant.alerts(), breaks(plant), plant.trips()["B"]) == ([], [("12:40-13:40",)], "Ann 01 14:00")
+    assert main(["export", "--db", str(plant.db), "--out", str(export)]) == 0
+    assert main(["check", str(tmp_path), str(export), "--now", at("11:20")]) == 0
+    export.write_text(export.read_text().replace("T14:00", "T13:30"))
+    assert main(["check", str(tmp_path), str(export), "--now", at("11:20")]) == 1
+    assert "no break of 60 minutes that starts at 2037-03-01 12:40" in capsys.readouterr().out
+
+
+def test_an_overdue_break_waits_for_a_trip_that_has_gone_and_keeps_new_loads_out(tmp_path):
+    plant, export = late_driver(tmp_path, back="12:40"), tmp_path / "plan.csv"
+    plant.write(
+        actuals=["order_id,load_start,return_time", f"A,{at('08:00')},{at('12:40')}"],
+        orders=[order("X", "16:00", "16:30"), order("Y", "16:00", "17:00")],
+    )
+    plant.run(now=at("13:30"))
+    assert (plant.alerts(), breaks(plant), plant.trips()["Y"]) == ([], [("15:00-16:00",)], "Ann 01 16:00")
+    assert main(["export", "--db", str(plant.db), "--out", str(export)]) == 0
+    assert main(["check", str(tmp_path), str(export), "--now", at("13:40")]) == 0
+
+
+@pytest.mark.parametrize(("back", "rest"), [("17:20", [("17:20-18:00",)]), ("18:30", [])])
+def test_an_overdue_break_ends_with_the_shift(tmp_path, caplog, back, rest):
+    plant = late_driver(tmp_path, back)
+    plant.run("now", now=at("11:00"))
+    assert (breaks(plant), set(plant.trips())) == (rest, {"A"})
+    assert "too late for the whole break" in caplog.text

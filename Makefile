@@ -21,7 +21,7 @@ demo: .venv/run.done
 
 test: .venv/dev.done
 	$(MAKE) --no-print-directory -j 2 lint compile .venv/glpk.done
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/dev.done
 	$(BIN)/ruff check .

@@ -24,7 +24,7 @@ from flows.report.rows import (
 )
 from flows.report.wall_clock import WallClock
 from flows.warehouse import stored_settings
-from flows.warehouse.frames import minute_of
+from flows.warehouse.frames import read_columns
 from flows.warehouse.plan import read_extent
 
 _ALL_TIME = Period(0, 2**31)
@@ -183,10 +183,9 @@ class _Tables:
         """The given columns of the query, or all, with times as `Minute`s."""
         for name, minute in self.period._asdict().items():
             query = query.replace(f"${name}", f"to_timestamp({minute * 60:d})")
-        described = self.connection.execute(f"DESCRIBE {query}").fetchall()
-        is_time = {name: kind.startswith("TIMESTAMP") for name, kind, *_ in described}
-        chosen = (minute_of(f'"{name}"') if is_time[name] else f'"{name}"' for name in columns or is_time)
-        return self.connection.execute(f"SELECT {', '.join(chosen)} FROM ({query})").fetchall()
+        chosen = ", ".join(f'"{name}"' for name in columns) or "*"
+        found = read_columns(self.connection, f"SELECT {chosen} FROM ({query})")
+        return list(zip(*found.values(), strict=True))
 
     def rows(self, row_type: type[_Row], query: str) -> tuple[_Row, ...]:
         return tuple(row_type(*row) for row in self.values(query, tuple(row_type.__annotations__)))

@@ -11,10 +11,25 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.errors import DaxError
 
+_MINUTE_US = 60_000_000
+
 
 def minute_of(column: str) -> str:
     """SQL that reads a time as the model's `Minute`."""
     return f"CAST(floor(epoch({column}) / 60) AS BIGINT)"
+
+
+def read_columns(connection: DuckDBPyConnection, query: str) -> dict[str, list[Any]]:
+    """The result of a query, column by column, with times as `Minute`s."""
+    connection.complete()
+    table = connection.sql(query).to_arrow_table()
+    return {name: _values(column) for name, column in zip(table.column_names, table.columns, strict=True)}
+
+
+def _values(column: pyarrow.ChunkedArray) -> list[Any]:
+    if not pyarrow.types.is_timestamp(column.type):
+        return column.to_pylist()
+    return [each and each // _MINUTE_US for each in column.cast(pyarrow.int64()).to_pylist()]
 
 
 @contextmanager
@@ -51,6 +66,6 @@ def checked_frame(model: type[pa.DataFrameModel], rows: Iterable[Mapping[str, An
 
 def _column(values: list[Any], dtype: str) -> pd.Series:
     if dtype.startswith("datetime"):
-        microseconds = [None if minute is None else int(minute) * 60_000_000 for minute in values]
+        microseconds = [None if minute is None else int(minute) * _MINUTE_US for minute in values]
         return pyarrow.array(microseconds, pyarrow.timestamp("us", "UTC")).to_pandas().astype(dtype)
     return pd.Series(values, dtype=dtype)

@@ -19,7 +19,7 @@ from dax_model.problem.plant import (
     Truck,
 )
 from flows.cells.gate_hours import gate_week
-from flows.warehouse.frames import minute_of
+from flows.warehouse.frames import minute_of, read_columns
 
 _FIELD_NAMES = {"shift_start": "start", "shift_end": "end"}
 
@@ -51,14 +51,12 @@ def _read(connection: DuckDBPyConnection, part: Any, relation: str) -> tuple[Any
 def _rows(connection: DuckDBPyConnection, relation: str, part: Any = None) -> Iterator[dict[str, Any]]:
     """The cells that are fields of `part`, with times as minutes. An empty cell leaves the default."""
     wanted = part and {field.name for field in fields(part)}
-    connection.complete()
-    shape = connection.sql(f"FROM {relation}")
     columns = {
-        name: minute_of(f'"{column}"') if str(kind).startswith("TIMESTAMP") else f'"{column}"'
-        for column, kind in zip(shape.columns, shape.types, strict=True)
+        name: cells
+        for column, cells in read_columns(connection, f"FROM {relation}").items()
         if (name := _FIELD_NAMES.get(column, column)) in (wanted or [name])
     }
-    for row in shape.project(", ".join(columns.values())).fetchall():
+    for row in zip(*columns.values(), strict=True):
         yield {
             name: LoadType(cell) if name == "last_load_type" else cell
             for name, cell in zip(columns, row, strict=True)

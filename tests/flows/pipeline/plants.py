@@ -3,7 +3,9 @@
 import os
 import sys
 import time
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 from dax_model.checker import check
@@ -14,6 +16,7 @@ from flows.pipeline.run import open_run
 from flows.warehouse import open_published, stored_settings
 from flows.warehouse.inputs import read_problem
 from flows.warehouse.query import run_query
+from flows.warehouse.workspace import open_workspace
 
 DAX = [Path(sys.executable).with_name("dax")]
 HEADERS = {
@@ -60,7 +63,12 @@ class Plant:
             path = self.folder / f"{name}.csv"
             header = [] if rows and rows[0].startswith(HEADERS[name].split(",")[0]) else [HEADERS[name]]
             path.write_text("\n".join([*header, *rows, ""]))
-            os.utime(path, (time.time() - 600,) * 2)
+        self._age_files()
+
+    def _age_files(self):
+        """A run waits for files that are new."""
+        for path in self.folder.glob("*.csv"):
+            os.utime(path, (min(path.stat().st_mtime, time.time() - 600),) * 2)
 
     def run(self, start=None, until=None, *, now=None, strict=False, after_horizon=lambda: None, **settings):
         """The stages of the flow, with no Prefect. Gives the summary, and keeps the whole `report`."""
@@ -71,6 +79,9 @@ class Plant:
                 after_horizon()
             return output
 
+        self._age_files()
+        if not self.db.exists():
+            self.db.write_bytes(_empty_database())
         with (
             patch.dict(os.environ, {"DAX_NOW": now} if now else {}),
             open_run(read_job(self.folder, None, start, until, strict, settings)) as run,
@@ -95,7 +106,16 @@ class Plant:
         return self.rows(f"SELECT {ends} FROM horizons ORDER BY horizon_start")
 
     def contents(self, tables=INPUTS + RESULTS):
-        return {table: self.rows(f"FROM {table} ORDER BY ALL") for table in tables}
+        with open_published(self.db) as connection:
+            return {table: connection.execute(f"FROM {table} ORDER BY ALL").fetchall() for table in tables}
+
+
+@cache
+def _empty_database():
+    """Making one takes as long as a small run."""
+    with TemporaryDirectory() as folder, open_workspace(Path(folder) / "dax.duckdb") as workspace:
+        workspace.publish()
+        return workspace.db.read_bytes()
 
 
 def rows(db, query):

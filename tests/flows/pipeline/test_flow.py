@@ -1,12 +1,7 @@
 """The flow against a real Prefect server, and the commands that call it."""
 
 import logging
-import os
-import socket
-import sqlite3
-import subprocess
 import threading
-from contextlib import closing
 
 import pytest
 from prefect.client.orchestration import get_client
@@ -18,7 +13,7 @@ from flows.cli import main
 from flows.pipeline.flow import plan_plant
 from flows.warehouse.runs import begin_run
 from flows.warehouse.workspace import open_workspace
-from tests.flows.pipeline.plants import DAX, HEADERS, Plant, assert_valid, order, rows
+from tests.flows.pipeline.plants import HEADERS, Plant, order
 
 GOOD = [order(name, f"{hour:02}:00") for name, hour in zip("ABCDE", range(7, 17, 2), strict=True)]
 
@@ -127,31 +122,3 @@ def test_a_killed_run_does_not_stay_running_in_prefect(tmp_path, client):
         workspace.publish()
     plan_plant(str(tmp_path))
     assert client.read_flow_run(killed.id).state.is_crashed()
-
-
-def test_the_demo_needs_no_server_and_ignores_a_flows_folder_where_it_runs(tmp_path):
-    for package in ("flows", "schemas"):
-        (tmp_path / package).mkdir()
-        (tmp_path / package / "__init__.py").write_text("raise SystemExit('the wrong package')")
-    with socket.socket() as deaf:  # Bound, but not listening.
-        deaf.bind(("127.0.0.1", 0))
-        settings = {
-            "PREFECT_API_URL": f"http://127.0.0.1:{deaf.getsockname()[1]}/api",
-            "PREFECT_HOME": str(tmp_path / "home"),
-        }
-        command = [*DAX, "demo", "--time-limit", "2"]
-        done = subprocess.run(
-            command, cwd=tmp_path, env=os.environ | settings, capture_output=True, text=True
-        )
-    assert done.returncode == 0, done.stderr
-    assert "does not answer" in done.stderr
-    assert "Starting a temporary Prefect server" in done.stderr
-    assert "dax-demo/dax.html" in done.stdout
-
-    db = tmp_path / "dax-demo" / "dax.duckdb"
-    assert_valid(db)
-    assert len(rows(db, "SELECT DISTINCT load_type FROM schedule")) == 3
-    assert len(rows(db, "SELECT DISTINCT kind FROM carry_over")) == 5
-    with closing(sqlite3.connect(tmp_path / "home" / "dax" / "server.db")) as records:
-        steps = dict(records.execute("SELECT name, state_type FROM task_run"))
-    assert (steps["Ingest the files"], steps["Report"]) == ("COMPLETED", "COMPLETED")

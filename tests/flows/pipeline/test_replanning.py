@@ -1,6 +1,7 @@
 """`--from` over planned time, and what a plain run says when it is needed."""
 
 import shlex
+import shutil
 
 import pytest
 
@@ -12,11 +13,18 @@ PLANNED = {"A": "Ann 01 06:00", "B": "Ann 01 11:00", "C": "Ann 01 14:00"}
 RUSH = order("Rush", "11:00")  # It would start at 10:00, and Ann would not be back in time for B.
 
 
-@pytest.fixture
-def plant(tmp_path):
-    plant = Plant(tmp_path / "my plant", orders=DAY)
+@pytest.fixture(scope="module")
+def planned_day(tmp_path_factory):
+    plant = Plant(tmp_path_factory.mktemp("day"), orders=DAY)
     plant.run()
     assert plant.trips() == PLANNED
+    return plant.db
+
+
+@pytest.fixture
+def plant(tmp_path, planned_day):
+    plant = Plant(tmp_path / "my plant", orders=DAY)
+    shutil.copy(planned_day, plant.db)
     return plant
 
 

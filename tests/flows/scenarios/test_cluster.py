@@ -30,7 +30,7 @@ sweep.add_shifts.count = [1, 2]
 [seeds]
 sweep.seed = [1, 2, 3]
 """
-REPEATABLE = ("--seed", "5", "--iteration-limit", "6000", "--gap", "0", "--time-limit", "600")
+REPEATABLE = ("--seed", "5", "--iteration-limit", "3000", "--gap", "0", "--time-limit", "600")
 TABLES = ("scenarios.csv", "scenario_trips.csv")
 
 

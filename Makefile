@@ -33,7 +33,7 @@ compile: .venv/run.done
 	$(BIN)/python -c "import dax_model; dax_model.warm_up()"
 
 benchmark: .venv/dev.done
-	for name in compare scale fleet solver_choice ingest startup watch history scenarios; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+	for name in compare steady scale fleet solver_choice ingest startup watch history scenarios; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 # Run it after changing the dependencies in pyproject.toml.
 lock: | $(UV)

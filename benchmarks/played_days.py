@@ -39,6 +39,6 @@ class PlayedDays:
             self.is_late[index] = arrival > load.gate_close
             overtime[shift] = np.maximum(self.back[index] - shift.end, 0)
         self.overtime_min = np.sum(list(overtime.values()), axis=0)
-        shares = np.where(self.is_late, -settings.late_cost, 1)
+        shares = np.where(self.is_late, -settings.late_cost, 1.0)
         self.kept_min = [trip.load.trip_min for trip in self.trips] @ shares
         self.kept_min -= settings.overtime_cost * self.overtime_min

@@ -7,12 +7,10 @@ the plain simulation in `played_days`, which shares no code with DAX's own.
 import argparse
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from benchmarks.generate import TIMEZONE, generate
 from benchmarks.played_days import PlayedDays
-from benchmarks.steady_picture import draw
 from dax_model import Problem, Settings, Trip, forecast, solve, warm_up
 
 DAYS: dict[str, dict[str, Any]] = {
@@ -23,7 +21,6 @@ DAYS: dict[str, dict[str, Any]] = {
     "400 loads": {"loads": 400, "drivers": 100, "lines": 12},
     "1,200 loads": {"loads": 1200, "drivers": 300, "lines": 36},
 }
-PICTURED_DAY: dict[str, Any] = {"loads": 80, "drivers": 20, "lines": 3, "gate_hours": (1, 4)}
 SEED = 300
 # The share by which each duration is longer, and the minutes by which gates close and shifts end earlier.
 PADDINGS = ((0.0, 25), (0.05, 20), (0.1, 25))
@@ -33,15 +30,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", nargs="+", choices=DAYS, default=DAYS, metavar="NAME")
     parser.add_argument("--time-limit", type=float, default=10, metavar="S")
-    parser.add_argument("--picture", type=Path, metavar="SVG", help="only draw one day, planned both ways")
     args = parser.parse_args()
     settings = Settings(timezone=TIMEZONE, time_limit_s=args.time_limit)
     warm_up(steady=True)
-    if args.picture:
-        problem = generate(**PICTURED_DAY, seed=SEED)
-        plans = (solve(problem, settings.replace(steady=steady)).trips for steady in (False, True))
-        args.picture.write_text(draw(*(PlayedDays(problem, plan) for plan in plans)), encoding="utf-8")
-        return
     print("| day | on paper | padded | steady | forecast's error | proven gap |\n|---" + "|--:" * 5 + "|")
     for name in args.days:
         print(f"| {name} | {' | '.join(compare(generate(**DAYS[name], seed=SEED), settings))} |", flush=True)

@@ -1,14 +1,28 @@
-"""One day, planned on paper and steadily, as each plan turns out with the same delays."""
+"""A day planned both ways, and played with delays: `python -m benchmarks.steady_picture PNG`."""
 
+import argparse
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
+from vl_convert import svg_to_png
 
-from benchmarks.generate import FIRST_DAY, HOUR
+from benchmarks.generate import FIRST_DAY, HOUR, TIMEZONE, generate
 from benchmarks.played_days import DAYS, PlayedDays
+from dax_model import Settings, solve
 
-INK, SOFT, SHIFT, ON_TIME, LATE, OVERTIME = "#1c2733", "#566474", "#e9edf2", "#7fa6cc", "#b3261e", "#f0a030"
-PANEL_WIDTH, MARGIN, TOP, ROW = 560, 24, 92, 17
+INK, SOFT, SHIFT, ON_TIME, LATE, OVERTIME = "#1c2733", "#566474", "#e9edf2", "#8fb2d4", "#b3261e", "#f0a030"
+PANEL_WIDTH, MARGIN, TOP, ROW = 480, 28, 178, 15
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("picture", type=Path, metavar="PNG")
+    picture = parser.parse_args().picture
+    problem = generate(loads=80, drivers=20, lines=3, gate_hours=(1, 4), seed=300)
+    settings = Settings(timezone=TIMEZONE, time_limit_s=10)
+    plans = (solve(problem, settings.replace(steady=steady)).trips for steady in (False, True))
+    picture.write_bytes(svg_to_png(draw(*(PlayedDays(problem, plan) for plan in plans)), scale=2))
 
 
 def draw(on_paper: PlayedDays, steady: PlayedDays) -> str:
@@ -22,12 +36,13 @@ def draw(on_paper: PlayedDays, steady: PlayedDays) -> str:
     shifts = steady.problem.shifts
     first = min(shift.start for shift in shifts) // HOUR * HOUR
     last = max(*(shift.end for shift in shifts), *(plan.back[:, day].max() for plan in (on_paper, steady)))
-    width, height = 2 * PANEL_WIDTH + 3 * MARGIN, TOP + ROW * len(shifts) + 66
-    parts = [_bar(0, width, 0, height, "white")]
-    for side, (title, plan) in enumerate((("Best on paper", on_paper), ("Steady", steady))):
+    width, height = 2 * PANEL_WIDTH + 3 * MARGIN, TOP + ROW * len(shifts) + 84
+    title = "The same orders, planned two ways and played with the same simulated delays"
+    parts = [_bar(0, width, 0, height, "white"), _text(MARGIN, 38, title, 21, INK, "bold")]
+    for side, (title, plan) in enumerate((("Best plan on paper", on_paper), ("Steady plan", steady))):
         parts.append(f'<g transform="translate({MARGIN + side * (PANEL_WIDTH + MARGIN)})">')
         parts += [*_heading(title, plan), *_chart(plan, day, first, last), "</g>"]
-    parts += _legend(height - 18)
+    parts += _legend(height - 40)
     size = f'width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
     return "\n".join(
         [f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif">', *parts, "</svg>\n"]
@@ -36,14 +51,17 @@ def draw(on_paper: PlayedDays, steady: PlayedDays) -> str:
 
 def _heading(title: str, plan: PlayedDays) -> Iterator[str]:
     busy_min = sum(trip.load.trip_min for trip in plan.trips)
-    yield _text(0, 34, f"{title}: {plan.kept_min.mean():,.0f} minutes kept", 20, INK, "bold")
-    yield _text(0, 56, f"Planned: {len(plan.trips)} loads, {busy_min:,} busy minutes")
-    late, overtime_min = plan.is_late.sum(axis=0).mean(), plan.overtime_min.mean()
-    yield _text(
-        0,
-        75,
-        f"Mean of {DAYS:,} simulated days: {late:.1f} loads late, {overtime_min:,.0f} minutes of overtime",
+    yield _bar(0, PANEL_WIDTH, 60, 1.5, INK)
+    yield _text(0, 88, title, 19, INK, "bold")
+    yield _text(260, 88, f"{len(plan.trips)} loads, {busy_min:,} minutes planned", 15)
+    figures = (
+        (plan.is_late.sum(axis=0).mean(), "loads miss their gate", LATE),
+        (plan.overtime_min.mean(), "minutes of overtime", "#c47400"),
+        (plan.kept_min.mean(), "minutes kept", "#2c5f91"),
     )
+    for place, (figure, meaning, colour) in enumerate(figures):
+        yield _text(170 * place, 134, f"{figure:,.{int(place == 0)}f}", 34, colour, "bold")
+        yield _text(170 * place, 156, meaning, 15)
 
 
 def _chart(plan: PlayedDays, day: int, first: int, last: float) -> Iterator[str]:
@@ -77,11 +95,11 @@ def _legend(y: float) -> Iterator[str]:
         x = MARGIN + 146 * place
         yield _bar(x, x + 22, y - 11, 12, colour)
         yield _text(x + 28, y, meaning)
+    days = f"Figures are means of {DAYS:,} simulated days; the bars show a typical one."
     yield _text(
-        2 * MARGIN + PANEL_WIDTH,
-        y,
-        "A synthetic mill on one typical day. Both plans meet the same simulated delays.",
+        MARGIN, y + 24, f"A synthetic mill whose customers' gates are open for 1 to 4 hours. {days}", 13
     )
+    yield _text(2 * MARGIN + PANEL_WIDTH + 120, y, "kept = on-time trips - late trips - 1.5 x overtime")
 
 
 def _bar(left: float, right: float, y: float, height: float, colour: str) -> str:
@@ -92,3 +110,7 @@ def _text(x: float, y: float, words: str, size: int = 14, colour: str = SOFT, we
     return (
         f'<text x="{x:.0f}" y="{y}" font-size="{size}" fill="{colour}" font-weight="{weight}">{words}</text>'
     )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,45 @@
+"""The commands of docs/day.md, in their order, give what the page says."""
+
+import re
+import shlex
+import subprocess
+from pathlib import Path
+
+from flows.cli import main
+from flows.ingest import quiet_files
+from tests.flows.pipeline.plants import assert_whole, rows
+
+ROOT = Path(__file__).parents[2]
+QUICKLY = ["--time-limit", "0.5"]
+
+
+def commands(page):
+    blocks = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL))
+    return re.findall(r"^.*<<END\n(?:.*\n)*?END\n|^.+\n", blocks, re.MULTILINE)
+
+
+def test_the_day_goes_as_the_page_says(tmp_path, monkeypatch, prefect_server):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(quiet_files, "QUIET_S", 0)
+    for command in commands("docs/day.md"):
+        if command.startswith("dax "):
+            words = shlex.split(command)[1:]
+            assert main(words + QUICKLY * (words[0] in ("demo", "run"))) == 0, command
+        else:
+            subprocess.run(command, shell=True, check=True)
+
+    db = tmp_path / "mill" / "dax.duckdb"
+    assert_whole(db)
+    assert (tmp_path / "monday.xlsx").exists()
+    service = "SELECT delivered, on_time, refused, unreported > 0 FROM service_by_day WHERE day(day) = 1"
+    assert rows(db, service) == [(7, 7, 1, True)]
+    days = "SELECT order_id, day(load_start) FROM schedule WHERE order_id IN ('SO-1011', 'SO-2001')"
+    assert dict(rows(db, days)) == {"SO-1011": 2, "SO-2001": 1}
+    assert (
+        rows(
+            db,
+            "FROM schedule WHERE driver_id = 'D02' AND day(load_start) = 1 AND hour(load_start) IN (8, 9, 10, 11)",
+        )
+        == []
+    )
+    assert rows(db, "FROM alerts WHERE kind <> 'must_go_left_out'") == []

@@ -117,7 +117,7 @@ class ShiftRoom:
             cuts |= {cut for start in near for cut in (start, start + 1) if whole.first < cut <= whole.last}
         for first, end in pairwise(sorted(cuts) if whole.first <= whole.last else ()):
             own = new == LoadType.NATURAL and rule.soils(last_type, last_start, first)
-            part, next_busy = Opening(first, end - 1, whole.until), after and after.load_start
+            part, next_busy = Opening(first, end - 1, whole.until), after.load_start if after else None
             if own:
                 if truck.cleanout_min is None:
                     continue

@@ -71,8 +71,8 @@ def define_one_at_a_time(model: pyo.Block, stays: Sequence[Stay]) -> None:
     coming, going = defaultdict(list), defaultdict(list)
     for start, end, variable in stays:
         if start < end:
-            coming[begins.searchsorted(start)].append(variable)
-            going[begins.searchsorted(end)].append(variable)
+            coming[int(begins.searchsorted(start))].append(variable)
+            going[int(begins.searchsorted(end))].append(variable)
     held = 0
     for index in range(len(begins)):
         before, held = held, model.held.add()

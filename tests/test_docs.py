@@ -1,9 +1,12 @@
-"""Every link between the pages of the manual leads somewhere."""
+"""The manual is complete, and its links lead somewhere."""
 
 import re
 from pathlib import Path
 
 import pytest
+
+from dax_model import Settings
+from dax_model.explain.reasons import REASONS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -30,3 +33,8 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_names_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in prose(PAGES[0])] == []
+
+
+def test_every_reason_and_setting_is_described():
+    manual = "".join(map(prose, PAGES))
+    assert [name for name in (*REASONS, *Settings.model_fields) if f"`{name}`" not in manual] == []

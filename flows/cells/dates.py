@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from flows.cells import BadCell
 from flows.cells.clock_times import DAY_S, read_clock
+from flows.cells.weekdays import WEEKDAY, weekday_of
 from schemas.tables import squeeze
 
 FIRST_YEAR, LAST_YEAR = 1990, 2099
@@ -29,15 +30,16 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
-_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
-_WEEKDAY = rf"(?:(?P<weekday>{'|'.join(_WEEKDAYS)})[a-z]*\.?,? )?"
+# `Mar 1, 2027` is no Tuesday, so a weekday is the second choice.
+_WEEKDAY = rf"(?:(?P<weekday>{WEEKDAY})\.?,? )??"
 _NAME, _DAY, _GAP = r"[^\W\d_]{3,10}", r"\d\d?(?:st|nd|rd|th|er)?", r"[ ./,-]{0,2}(?:of |de )?"
 _DATE = re.compile(
     _WEEKDAY + r"(?P<date>\d{1,4}(?P<mark>[-/.]) ?\d\d?(?P=mark) ?(?:\d{4}|\d\d?)\.?|(?:19|2\d)\d{6}"
     rf"|(?:{_DAY}{_GAP}{_NAME}{_GAP}|{_NAME}{_GAP}{_DAY}[ ./,-]{{1,2}})(?:\d{{4}}|\d\d)"
     rf"|\d{{4}}{_GAP}{_NAME}{_GAP}\d\d?)(?:(?:t|_|(?<=\d{{4}}):|,? (?:at |um |- )?|,)(?P<rest>.+))?"
 )
+_WEEKDAY_LAST = re.compile(rf"^([\d./-]{{8,10}}),? \(?({WEEKDAY})\.?\)?$")
 _ZONE = re.compile(
     r"(?P<clock>.+?) ?(?:(?:utc|gmt)?(?P<sign>[+-])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?"
     r"|(?P<name>z|utc|[a-z]{2,4}t))"
@@ -72,7 +74,7 @@ def read_stamp(
             raise BadCell(_NOT_A_TIME)
         return Stamp(None, seconds)
     day = read_day(found["date"], date_order)
-    if found["weekday"] and found["weekday"] != _WEEKDAYS[to_date(day).weekday()]:
+    if found["weekday"] and weekday_of(found["weekday"]) != to_date(day).weekday():
         raise BadCell(f"{to_date(day)} is a {to_date(day):%A}. Correct the date or the weekday.")
     if not found["rest"]:
         return Stamp(day)
@@ -132,6 +134,8 @@ def read_offset(cell: str) -> int:
 
 def _plain(cell: str) -> str:
     text = " ".join(cell.lower().split())
+    if text[-1:] > "9" or text[-1:] in ").":
+        text = _WEEKDAY_LAST.sub(r"\2 \1", text)
     return " ".join(compact.groups()) if (compact := _COMPACT.fullmatch(text)) else text
 
 

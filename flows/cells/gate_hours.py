@@ -14,11 +14,11 @@ from flows.cells.clock_times import read_clock
 from flows.cells.weekdays import DAYS, read_weekdays, show_weekdays
 
 _ALWAYS = re.compile(r"24 ?(?:h|hrs|hours|/7|x7)|always(?: open)?|any ?time|all day")
-_BETWEEN_PERIODS = re.compile(r"[,;/&+|\n]| and | und |(?<=:\d\d) +(?=\d)")
-_UNTIL = re.compile(r"[-\u2010-\u2015\u2212]| to | bis ")
+_BETWEEN_PERIODS = re.compile(r"[,;/&+|\n]| and | und | et | y | en |(?<=:\d\d) +(?=\d)")
+_UNTIL = re.compile(r"[-\u2010-\u2015\u2212]| to | bis | à | a | tot | till | until ")
 _NOON_MIN = DAY_MIN // 2
 _REMEDY = "Write hours such as 06:00-12:00, 13:00-17:00, or Mon-Fri 06:00-17:00; Sat 07:00-12:00."
-_CLOSED = ("closed", "shut", "none", "geschlossen", "no deliveries")
+_CLOSED = ("closed", "shut", "none", "geschlossen", "fermé", "cerrado", "chiuso", "gesloten", "no deliveries")
 _AROUND_HOURS = " :,;/|&()\n"
 
 Week: TypeAlias = tuple[tuple[Period, ...], ...]

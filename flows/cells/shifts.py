@@ -8,47 +8,23 @@ from dax_model.problem.plant import Period
 from flows.cells import BadCell
 from flows.cells.dates import read_stamp
 from flows.cells.gate_hours import read_periods
+from flows.cells.weekdays import WEEKDAY
 from flows.cells.words import word_key
 
-_OFF_CODES = {
-    "x",
-    "al",
-    "a/l",
-    "sl",
-    "s/l",
-    "bh",
-    "ph",
-    "pto",
-    "rdo",
-    "rd",
-    "hol",
-    "vac",
-    "toil",
-    "not working",
-}
-_OFF_WORDS = {
-    *(
-        "off",
-        "rest",
-        "sick",
-        "sickness",
-        "ill",
-        "leave",
-        "holiday",
-        "holidays",
-        "vacation",
-        "absent",
-        "absence",
-    ),
-    *("unavailable", "frei", "urlaub", "krank", "feiertag", "repos", "congé", "libre", "vacaciones"),
-}
+_OFF_CODES = re.compile("x|a/?l|s/?l|bh|ph|pto|rdo|rd|hol|vac|toil|not working|rtt|cp")
+_OFF_WORDS = re.compile(
+    "off|rest|sick(?:ness)?|ill|leave|holidays?|vacation|absen(?:t|ce)|unavailable|frei|urlaub|krank|feiertag"
+    "|repos|cong[eé]s?|malad(?:e|ie)|f[eé]ri[eé]|libre|vacaciones|descanso|baja|festivo|riposo|malattia"
+    "|vrij|verlof|ziek|vakantie|urlop|wolne|ledig|sjuk|folga|f[eé]rias"
+)
 _KINDS_OF_OFF = {
     *("day", "on", "annual", "paid", "unpaid", "public", "bank", "parental", "maternity", "paternity"),
-    *("personal", "medical", "rostered", "time", "duty"),
+    *("personal", "medical", "rostered", "time", "duty", "payé", "payés"),
 }
+_MONTH = r"[^\W\d_]{3,10}\.?"
 _NO_YEAR = re.compile(
-    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
-    r"(?:\d\d?(?:st|nd|rd|th)?[ .-]{0,2}[a-z]{3,9}\.?|[a-z]{3,9}\.? \d\d?(?:st|nd|rd|th)?|\d\d?/\d\d?"
+    rf"(?:(?P<weekday>{WEEKDAY})\.?,? )??"
+    rf"(?:\d\d?(?:st|nd|rd|th|er)?[ .-]{{0,2}}{_MONTH}|{_MONTH} \d\d?(?:st|nd|rd|th)?|\d\d?/\d\d?"
     r"|\d\d?\.\d\d?\.)"
 )
 
@@ -56,8 +32,8 @@ _NO_YEAR = re.compile(
 def is_day_off(text: str) -> bool:
     """`Annual leave` is one, but `Holiday cover` and `Half day off` are not."""
     word = word_key(text).removesuffix(".")
-    words = set(re.split("[ _-]+", word))
-    return word in _OFF_CODES or (bool(words & _OFF_WORDS) and words <= _OFF_WORDS | _KINDS_OF_OFF)
+    words = set(re.split("[ _-]+", word)) - _KINDS_OF_OFF
+    return bool(_OFF_CODES.fullmatch(word) or (words and all(map(_OFF_WORDS.fullmatch, words))))
 
 
 def read_shift(text: str, codes: Mapping[str, str]) -> list[Period]:
@@ -92,6 +68,11 @@ def is_date_heading(cell: str) -> bool:
 
 def lacks_year(text: str) -> bool:
     return bool(_NO_YEAR.fullmatch(text.lower()))
+
+
+def begins_with_weekday(date_with_no_year: str) -> bool:
+    found = _NO_YEAR.fullmatch(date_with_no_year.lower())
+    return bool(found and found["weekday"])
 
 
 def with_year(text: str, year: int) -> str:

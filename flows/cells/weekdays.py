@@ -2,27 +2,32 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import groupby
 
 from flows.cells import BadCell
 
 NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
+# English, German, French, Spanish, Italian and Dutch. In French, `Ma-Sa` begins on Tuesday.
 _SPELLINGS = (
-    "mondays?|montag|mon|mo|m",
-    "tuesdays?|dienstag|tues|tue|tu|di",
-    "wednesdays?|mittwoch|weds|wed|we|mi|w",
-    "thursdays?|donnerstag|thurs|thur|thu|th|do",
-    "fridays?|freitag|fri|fr|f",
-    "saturdays?|samstag|sat|sa",
-    "sundays?|sonntag|sun|su|so",
+    "mondays?|montag|lundi|lunes|luned[iì]|maandag|mon|lun|mo|ma(?![ -]*(?:sa|di))|m",
+    "tuesdays?|dienstag|mardi|martes|marted[iì]|dinsdag|tues|tue|mar|tu|di",
+    "wednesdays?|mittwoch|mercredi|mi[eé]rcoles|mercoled[iì]|woensdag|weds|wed|mer|mi[eé]|we|mi|wo|w",
+    "thursdays?|donnerstag|jeudi|jueves|gioved[iì]|donderdag|thurs|thur|thu|jeu|jue|gio|th|do",
+    "fridays?|freitag|vendredi|viernes|venerd[iì]|vrijdag|fri|ven|vie|fr|vr|f",
+    "saturdays?|samstag|samedi|s[aá]bado|sabato|zaterdag|sat|sam|s[aá]b|sa|za",
+    "sundays?|sonntag|dimanche|domingo|domenica|zondag|sun|dim|dom|su|so|zo",
 )
+_INITIALS = ("mtwtfss", "mdmdfss", "lmmjvsd", "lmxjvsd", "lmmgvsd", "mdwdvzz")
 _GROUPS = {"weekdays?|workdays?": range(5), "weekends?": range(5, 7), "daily|every ?day": range(7)}
 _DAY = rf"(?<![a-z])(?<![ap]\.)(?<![ap] )(?:{'|'.join(_SPELLINGS)})(?![a-z])\.?"
-_UNTIL = r" ?(?:[-\u2010-\u2015]|to|thru|through|bis) ?"
+_UNTIL = r" ?(?:[-\u2010-\u2015]|to|thru|through|bis|au|a|t/m) ?"
 _RANGE = rf"(?:{_DAY}(?:{_UNTIL}{_DAY})?|{'|'.join(_GROUPS)})"
 
-DAYS = rf"{_RANGE}(?:(?: ?(?:[,;/&+]|and|und) ?| ){_RANGE})*"
+WEEKDAY = rf"(?:{'|'.join(_SPELLINGS)})(?![^\W\d_])"
+"""A pattern for the name of one day, in lower case."""
+DAYS = rf"{_RANGE}(?:(?: ?(?:[,;/&+]|and|und|et|y) ?| ){_RANGE})*"
 """A pattern for all that `read_weekdays` reads, in lower case."""
 
 
@@ -39,10 +44,18 @@ def read_weekdays(cell: str) -> set[int]:
     return days
 
 
+@lru_cache(maxsize=4096)
 def weekday_of(cell: str) -> int | None:
     """The day that a cell names, if that is all it holds."""
     word = cell.strip(" .").lower()
     return next((day for day, names in enumerate(_SPELLINGS) if re.fullmatch(names, word)), None)
+
+
+def are_initials(cells: Sequence[str]) -> bool:
+    """Whether the cells are five or more days in a row, as in `M T W T F`."""
+    letters = "".join(cell[0].lower() if 0 < len(cell) < 3 else "?" for cell in cells)
+    weeks = (week[:days] * (len(cells) // 5 + 2) for week in _INITIALS for days in (5, 6, 7))
+    return len(cells) >= 5 and any(letters in week for week in weeks)
 
 
 def show_weekdays(days: Sequence[int]) -> str:

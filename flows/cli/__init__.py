@@ -17,7 +17,7 @@ from flows.console import set_up_console
 
 COMMANDS = {
     "demo": "write the sample plant, plan it, and say what to look at next",
-    "init": "write a small plant folder to fill in",
+    "init": "start a plant folder, to fill in or from your own exports",
     "validate": "read and check the inputs, without planning",
     "run": "the pipeline: ingest, validate, plan horizon by horizon, store",
     "solve": "plan a folder as one horizon, with no Prefect and no database",

@@ -1,8 +1,10 @@
-"""`dax init`: write a small plant that runs as it is, to be filled in."""
+"""`dax init`: write a small plant that runs as it is, to be filled in, or start one from exports."""
 
 import argparse
 import csv
 import io
+import shutil
+from collections import Counter
 from collections.abc import Collection
 from datetime import date, timedelta
 from pathlib import Path
@@ -10,10 +12,11 @@ from pathlib import Path
 from flows.shell import command_line
 from schemas.tables import TABLES, Table
 
-_SETTINGS = """\
+_TIME_ZONE = """\
 # The plant's time zone, such as "America/Chicago". Times without an offset are on this clock.
 timezone = "UTC"
-
+"""
+_PLANNING = """
 # From day to day.
 replan = "on_change"          # plan again from now whenever the inputs have changed
 shift_updates = "by_driver"   # a shifts file changes only the drivers that it names
@@ -29,7 +32,8 @@ steady = true                 # plan for a day with delays, not for the best day
 # solver = "auto"                 # or "glpk", "highs", or any other name that Pyomo knows
 # natural_rule = "after_regular"  # "not_after_medical" also lets natural follow natural
 # change_penalty_min = 30         # when replanning, the gain that justifies moving a trip
-
+"""
+_READING = """
 # Reading. `dax validate` says when one of these is needed.
 # date_order = "dmy"              # 01/02/2027 is 1 February; with "mdy" it is 2 January
 # decimal = ","                   # 1,234 is a little over one; with "." it is over a thousand
@@ -49,11 +53,56 @@ steady = true                 # plan for a day with delays, not for the best day
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="a folder that holds no plant yet")
+    parser.add_argument(
+        "--from",
+        dest="exports",
+        type=Path,
+        nargs="+",
+        action="extend",
+        metavar="FILE",
+        help="copy these exports, write the mapping that they show, and mark what is left to decide",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    folder: Path = args.folder
-    files = {f"{name}.csv": _template(table) for name, table in TABLES.items()} | {"dax.toml": _SETTINGS}
+    if args.exports:
+        _start_from(args.folder, list({path.resolve(): path for path in args.exports}.values()))
+    else:
+        _write_examples(args.folder)
+    return 0
+
+
+def _start_from(folder: Path, paths: list[Path]) -> None:
+    from dax_model.problem.errors import InputError
+    from flows.draft.exports import exports_in
+    from flows.draft.lines import TO_DECIDE
+    from flows.draft.plant import draft_plant
+
+    [(name, count)] = Counter(path.name.casefold() for path in paths).most_common(1)
+    if count > 1:
+        raise InputError(f"{count} of the files are named {name}. Nothing is written: rename one.")
+    exports = [export for path in paths for export in exports_in(path)]
+    there = [path.name for path in paths if path.parent.resolve() == folder.resolve()]
+    _require_no_plant(folder, ["dax.toml", *(path.name.lower() for path in paths)], but=there)
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in (path for path in paths if path.name not in there):
+        shutil.copyfile(path, folder / path.name)
+    draft = draft_plant(folder, exports)
+    (folder / "dax.toml").write_text(draft.text(_PLANNING), encoding="utf-8", errors="replace")
+    lines = [
+        f"Started a plant in {folder} from",
+        *(f"  {export.place}: {export.table or 'not read'}" for export in exports),
+        f"Left to decide, and marked {TO_DECIDE} in {folder / 'dax.toml'}:",
+        *(f"  {question}" for question in draft.questions),
+        "Then:",
+        *(f"  dax {command} {command_line([folder])}" for command in ("validate", "run")),
+    ]
+    print("\n".join(lines))
+
+
+def _write_examples(folder: Path) -> None:
+    files = {f"{name}.csv": _template(table) for name, table in TABLES.items()}
+    files["dax.toml"] = _TIME_ZONE + _PLANNING + _READING
     _require_no_plant(folder, files)
     folder.mkdir(parents=True, exist_ok=True)
     tomorrow = date.today() + timedelta(days=1)
@@ -67,7 +116,6 @@ def run(args: argparse.Namespace) -> int:
         f"  dax validate {where}\n"
         f"  dax run {where}"
     )
-    return 0
 
 
 def _template(table: Table) -> str:
@@ -83,7 +131,7 @@ def _template(table: Table) -> str:
     return text.getvalue()
 
 
-def _require_no_plant(folder: Path, names_to_write: Collection[str]) -> None:
+def _require_no_plant(folder: Path, names_to_write: Collection[str], but: Collection[str] = ()) -> None:
     """Example orders must not be mixed into real ones either, so any table at all is a reason to refuse."""
     from dax_model.problem.errors import InputError
     from flows.ingest.folder import input_files
@@ -93,7 +141,7 @@ def _require_no_plant(folder: Path, names_to_write: Collection[str]) -> None:
     if not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a new or empty folder.")
     own = [path for path in folder.iterdir() if path.name.lower() in (*names_to_write, "dax.duckdb")]
-    if names := sorted({path.name for path in (*own, *input_files(folder))}):
+    if names := sorted({path.name for path in (*own, *input_files(folder))}.difference(but)):
         raise InputError(
             f"{folder} already has {', '.join(names)}. Nothing is written: name a new or empty folder."
         )

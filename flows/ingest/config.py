@@ -1,6 +1,7 @@
 """dax.toml: the settings for planning, and beside them the keys that say how to read the plant's files."""
 
 import tomllib
+import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -20,7 +21,7 @@ CONFIG_FILE = "dax.toml"
 IGNORE = "ignore"
 KEEP = "keep"
 
-_VOCABULARIES = {
+VOCABULARIES = {
     column.words.section: list(column.words.spellings)
     for table in TABLES.values()
     for column in table.columns
@@ -46,6 +47,8 @@ class PlantConfig:
     shift_codes: Mapping[str, str] = field(default_factory=dict)
     default_load_type: str | None = None
     truck_capacity: float | None = None
+    files: Mapping[str, str] = field(default_factory=dict)
+    """The table of each pattern for the name of a file, or of a sheet as in `plant.xlsx[Kunden]`."""
 
 
 def read_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> PlantConfig:
@@ -69,9 +72,17 @@ def read_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> Pla
         mistakes.append(str(error))
     if mistakes:
         raise InputError("\n".join(mistakes))
-    words = {section: understood.pop(section) for section in _VOCABULARIES if section in understood}
+    words = {section: understood.pop(section) for section in VOCABULARIES if section in understood}
     columns, keep = understood.pop("columns", ({}, {}))
     return PlantConfig(**understood, columns=columns, keep=keep, words=words)
+
+
+def own_file_names(folder: Path) -> Mapping[str, str]:
+    """The section [files] alone. A mistake in it is left for `read_config` to report."""
+    try:
+        return _files(_config_values(require_folder(folder)).get("files", {}))
+    except (InputError, ValueError):
+        return {}
 
 
 def require_folder(folder: Path) -> Path:
@@ -171,6 +182,14 @@ def _columns(sections: object) -> tuple[dict[str, dict[str, str]], dict[str, lis
     return mappings, kept
 
 
+def _files(section: object) -> dict[str, str]:
+    if not isinstance(section, dict):
+        raise ValueError('it must be a section of its own, with lines such as orders = "VA05*.txt".')
+    for name in section.keys() - TABLES.keys():
+        raise ValueError(f"{name!r} names no table.{suggest(name, TABLES)}")
+    return _words(section, TABLES, lambda pattern: unicodedata.normalize("NFC", pattern).casefold())
+
+
 def _shift_codes(section: object) -> dict[str, str]:
     if not isinstance(section, dict):
         raise ValueError('it must be a section of its own, with lines such as E = "06:00-14:00".')
@@ -205,9 +224,10 @@ _READING_KEYS: dict[str, Callable[[object], Any]] = {
     "decimal": _decimal,
     "encoding": _encoding,
     "cron": _cron,
+    "files": _files,
     "columns": _columns,
     "shift_codes": _shift_codes,
     "default_load_type": _load_type,
     "truck_capacity": _truck_capacity,
-    **{name: partial(_words, ours=ours, key_of=word_key) for name, ours in _VOCABULARIES.items()},
+    **{name: partial(_words, ours=ours, key_of=word_key) for name, ours in VOCABULARIES.items()},
 }

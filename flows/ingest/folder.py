@@ -1,14 +1,16 @@
 """Find a plant's tables among the files and sheets of its folder."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 
 import pyarrow
 
-from flows.ingest.config import PlantConfig, require_folder
+from flows.ingest.config import PlantConfig, own_file_names, require_folder
 from flows.ingest.headers import Headers
-from flows.ingest.names import edition_of, is_spare_copy, table_named, table_nearly_named
+from flows.ingest.names import edition_of, is_spare_copy, table_nearly_named, table_of
 from flows.ingest.raw import Files, RawTable, grid_of, header_of, raw_table
 from flows.ingest.readers import SUFFIXES, WORKBOOK_SUFFIXES, Sheet, Unreadable, read_content, read_sheets
 from schemas.tables import TABLES, squeeze
@@ -25,11 +27,11 @@ _MAY_BE_LIKE_A_PLAN = {"pins": (), "actuals": _ONLY_IN_RESULTS[2:]}
 
 def read_tables(folder: Path, config: PlantConfig, files: Files) -> Iterator[tuple[RawTable, pyarrow.Table]]:
     """Each table of the folder with its cells. What is passed over or cannot be read is noted in `files`."""
-    paths, spares = _candidates(folder)
-    for path in filter(_holds_tables, spares):
+    paths, spares = _candidates(folder, config.files)
+    for path in (path for path in spares if _holds_tables(path, config.files)):
         files.notes.append(f"{path.name} is not read, because its name marks it as a spare copy.")
     for path in paths:
-        table = table_named(path.stem)
+        table = table_of(path.name, None, config.files)
         try:
             if table or _is_workbook(path):
                 yield from list(_tables_in(path, table, config, files))
@@ -44,10 +46,11 @@ def read_tables(folder: Path, config: PlantConfig, files: Files) -> Iterator[tup
 
 def input_files(folder: Path) -> list[Path]:
     """The files that hold tables, or that may but cannot be opened yet."""
-    return list(filter(_holds_tables, _candidates(folder)[0]))
+    own_names = own_file_names(folder)
+    return [path for path in _candidates(folder, own_names)[0] if _holds_tables(path, own_names)]
 
 
-def _candidates(folder: Path) -> tuple[list[Path], list[Path]]:
+def _candidates(folder: Path, own_names: Mapping[str, str]) -> tuple[list[Path], list[Path]]:
     """The files to look into, and the spare copies. `Copy of plant.xlsx` is none if it is all there is."""
     paths = [
         path
@@ -56,9 +59,12 @@ def _candidates(folder: Path) -> tuple[list[Path], list[Path]]:
         and not path.name.startswith(("~", "."))
         and (path.is_file() or not path.exists())  # A broken link is a table that cannot be opened.
     ]
-    spares = [path for path in paths if is_spare_copy(path.stem)]
+    named = {pattern.partition("[")[0] for pattern in own_names}
+    spares = [path for path in paths if is_spare_copy(path.stem) and path.name.casefold() not in named]
     ordinary = [path for path in paths if path not in spares]
-    return (ordinary, spares) if not spares or any(map(_holds_tables, ordinary)) else (paths, [])
+    if spares and not any(_holds_tables(path, own_names) for path in ordinary):
+        return paths, []
+    return ordinary, spares
 
 
 def _name(path: Path) -> str:
@@ -70,30 +76,31 @@ def _is_workbook(path: Path) -> bool:
     return path.suffix.lower() in WORKBOOK_SUFFIXES
 
 
-def _holds_tables(path: Path) -> bool:
-    names = [path.stem]
+def _holds_tables(path: Path, own_names: Mapping[str, str]) -> bool:
+    names: list[str | None] = [None]
 
     def choose_none(sheet_names: list[str]) -> list[str]:
         names.extend(sheet_names)
         return []
 
     try:
-        if _is_workbook(path) and not table_named(path.stem):
+        if _is_workbook(path) and not table_of(path.name, None, own_names):
             read_sheets(read_content(path), choose=choose_none, is_header=bool)
     except Unreadable:
         return True
-    return any(map(table_named, names))
+    return any(table_of(path.name, name, own_names) for name in names)
 
 
 def _tables_in(
     path: Path, table: str | None, config: PlantConfig, files: Files
 ) -> Iterator[tuple[RawTable, pyarrow.Table]]:
     """`table` is the one that the file is named for, if any."""
+    named = partial(table_of, path.name, own_names=config.files)
 
     def choose(names: list[str]) -> list[str]:
-        for name in names if not table else ():
+        for name in (name for name in names if not table and not named(name)):
             files.warnings.extend(_near_miss(name, f"{_name(path)}[{name}]"))
-        return [name for name in names if table or table_named(name)]
+        return [name for name in names if table or named(name)]
 
     content = read_content(path)
     headers = {name: Headers(spec, config) for name, spec in TABLES.items()}
@@ -103,7 +110,7 @@ def _tables_in(
         sheet.name: _name(path) if table and len(sheets) == 1 else f"{_name(path)}[{sheet.name}]"
         for sheet in sheets
     }
-    tables = _table_of_each(sheets, headers, table)
+    tables = _table_of_each(sheets, headers, table, named)
     for sheet, why in _misleading_sheets(sheets, tables, headers):
         files.warnings.append(f"{place[sheet.name]} is not read, because {why}")
         sheets = [other for other in sheets if other is not sheet]
@@ -127,10 +134,12 @@ def _tables_in(
             )
 
 
-def _table_of_each(sheets: list[Sheet], headers: dict[str, Headers], table: str | None) -> dict[str, str]:
+def _table_of_each(
+    sheets: list[Sheet], headers: dict[str, Headers], table: str | None, named: Callable[[str], str | None]
+) -> dict[str, str]:
     """Sheets go by their names. In a file that is named for a table, failing that, by their headers."""
     sheets = [sheet for sheet in sheets if not is_spare_copy(sheet.name)] or sheets
-    tables = {sheet.name: named for sheet in sheets if (named := table_named(sheet.name))}
+    tables = {sheet.name: name for sheet in sheets if (name := named(sheet.name))}
     for sheet in filter(lambda sheet: _holds_order_lines(sheet, tables, headers), sheets):
         if "orders" not in tables.values() and headers["orders"].is_complete(
             header_of(sheet, headers["orders"])
@@ -170,9 +179,8 @@ def _misleading_sheets(
         *(
             (
                 sheet,
-                "it holds the lines of orders, and not loading lines. If each is a delivery, export "
-                "the orders "
-                "with a row for each line and its number as `item`. Otherwise rename the sheet.",
+                "it holds the lines of orders, and not loading lines. If each is a delivery, export the "
+                "orders with a row for each line and its number as `item`. Otherwise rename the sheet.",
             )
             for sheet in sheets
             if _holds_order_lines(sheet, tables, headers)
@@ -191,6 +199,9 @@ def _is_something_else(sheet: Sheet, headers: Headers, path: Path) -> bool:
 
 
 def _near_miss(name: str, place: str) -> list[str]:
-    if not table_named(name) and (table := table_nearly_named(name)):
-        return [f"{place} is not read. If it holds the table {table}, let its name begin with {table}."]
+    if table := table_nearly_named(name):
+        return [
+            f"{place} is not read. If it holds the table {table}, let its name begin with {table}, "
+            f"or write {table} = {json.dumps(place, ensure_ascii=False)} under [files] in dax.toml."
+        ]
     return []

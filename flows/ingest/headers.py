@@ -1,16 +1,19 @@
 """Which header of a file stands for which column of its table."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cache, lru_cache
 
 from flows.ingest.config import IGNORE, PlantConfig
 from schemas.tables import Table, squeeze
+from schemas.tables.vocabulary import LIKELY, READ
 
 _UNITS = {
-    "duration": re.compile(r"(?:in)?(?:minutes|mins|min|hmm|hhmm|hours|hrs|hr|h)$"),
-    "number": re.compile(r"(?<=qty|ity)(?:in)?(?:t|to|mt|tons?|tonnes?|kg|lbs?|m3|l)$"),
+    "duration": re.compile(r"(?:in)?(?:minutes|mins|min|hmm|hhmm|hours|hrs|hr|h|minuten|minutos|std)$"),
+    "number": re.compile(
+        r"(?<=qty|ity|nge|ite|dad|ita|eid|osc)(?:in|en)?(?:t|to|mt|tons?|tonnes?|kg|lbs?|m3|l)$"
+    ),
 }
 _REMARK = re.compile(r"\((?:optional|required|one.?way|local(?: time)?|[ymdh:./ -]{5,})\)", re.IGNORECASE)
 
@@ -59,6 +62,18 @@ class Headers:
     def is_complete(self, headers: Sequence[str]) -> bool:
         return not self.missing(self.match(headers))
 
+    def likely(self, headers: Sequence[str]) -> dict[str, str]:
+        """For the columns that are not there, the unread header whose name speaks most for each."""
+        found = self.match(headers)
+        read = {at for places in found.values() for at in places}
+        candidates = [
+            (*meaning, at)
+            for at, header in enumerate(headers)
+            if at not in read and not self.is_settled(header) and len(header) < 200
+            if (meaning := _look_up(LIKELY, self.table, squeeze(header))) and meaning[1] not in found
+        ]
+        return {column: headers[at] for _, column, at in sorted(candidates, reverse=True)}
+
     def suspects(self, headers: Sequence[str]) -> dict[str, str]:
         """The unknown headers that look meant for a column that is not there, each with that column."""
         found = self.match(headers)
@@ -87,7 +102,9 @@ class Headers:
 def counts_hours(header: str) -> bool:
     """Whether the header of a duration says that it is in hours, as `Drive (h)` does."""
     in_hours = re.search(
-        r"(?:^|[\W_])(?:hours?|hrs?|h|std|stunden)(?:[\W_]|$)|[a-z](?-i:Hours|Hrs)", header, re.I
+        r"(?:^|[\W_])(?:hours?|hrs?|h|std|stunden|heures|horas|uur)(?:[\W_]|$)|[a-z](?-i:Hours|Hrs)",
+        header,
+        re.I,
     )
     return bool(in_hours) and not re.search(r"(?:^|[\W_])(?:minutes|minuten|mins?)(?:[\W_]|$)", header, re.I)
 
@@ -98,9 +115,28 @@ def _usual_meaning(table: Table, header: str) -> tuple[int, str] | None:
     if word in known:
         return known[word]
     for kind, unit in _UNITS.items():
-        if (bare := known.get(unit.sub("", word))) and table[bare[1]].kind == kind:
-            return 2, bare[1]
-    return None
+        bare = unit.sub("", word)
+        if (found := known.get(bare) or _look_up(READ, table, bare)) and table[found[1]].kind == kind:
+            return (2, found[1]) if bare in known else found
+    return _look_up(READ, table, word)
+
+
+def _look_up(vocabulary: Mapping[str, Mapping[str, str]], table: Table, word: str) -> tuple[int, str] | None:
+    """These names rank below all of a column's own."""
+    entries = vocabulary.get(table.name, {}).items()
+    return min(
+        (
+            (rank, column)
+            for column, patterns in entries
+            if (found := _compiled(patterns).fullmatch(word)) and (rank := 4 + (found.lastindex or 1))
+        ),
+        default=None,
+    )
+
+
+@cache
+def _compiled(patterns: str) -> re.Pattern[str]:
+    return re.compile("|".join(f"({pattern})" for pattern in patterns.split()))
 
 
 @cache

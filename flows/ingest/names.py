@@ -1,7 +1,11 @@
 """What the name of a file or sheet says: which table it holds, and whether it is later than another."""
 
 import re
+import unicodedata
+from collections.abc import Mapping
 from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from pathlib import PurePath
 from typing import NamedTuple
 
 from schemas.tables import TABLES, squeeze
@@ -32,6 +36,20 @@ def table_named(name: str) -> str | None:
     word = squeeze(name)
     begun = (table for beginning, table in _BEGINNINGS.items() if word.startswith(beginning))
     return _WHOLE_NAMES.get(word) or next(begun, None)
+
+
+def table_of(file: str, sheet: str | None, own_names: Mapping[str, str]) -> str | None:
+    """The table of a file, or of one of its sheets. In [files], the longest pattern that fits wins."""
+    name = unicodedata.normalize("NFC", file if sheet is None else f"{file}[{sheet}]").casefold()
+    fitting = [
+        pattern
+        for pattern in own_names
+        if pattern.endswith("]") == (sheet is not None)
+        and fnmatchcase(name, re.sub(r"[\[?]", r"[\g<0>]", pattern))
+    ]
+    if fitting:
+        return own_names[max(fitting, key=len)]
+    return table_named(PurePath(file).stem if sheet is None else sheet)
 
 
 def table_nearly_named(name: str) -> str | None:

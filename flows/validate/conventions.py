@@ -1,7 +1,7 @@
 """What a file's cells cannot say one by one: its decimal mark, and whether day or month comes first."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
@@ -47,6 +47,8 @@ def styles_of(sources: Sequence[Source], config: PlantConfig, findings: Findings
     dates = [_distinct_dates(source) for source in sources]
     given = [config.date_order] * len(sources)
     orders = given if config.date_order else _date_orders(sources, dates, findings)
+    for source in sources:
+        findings.warnings += _hours_taken_for_minutes(source)
     return [
         Style(
             order,
@@ -60,6 +62,19 @@ def styles_of(sources: Sequence[Source], config: PlantConfig, findings: Findings
         )
         for source, order, own in zip(sources, orders, dates, strict=True)
     ]
+
+
+def _hours_taken_for_minutes(source: Source) -> Iterator[str]:
+    """Nobody gives minutes as 0.5 and 1.25, so a header with no unit may mean hours."""
+    for name, header in source.headers.items():
+        if source.table[name].kind == "duration" and not counts_hours(header) and "min" not in header.lower():
+            cells = [text for cell in source.cells[name].unique().tolist() if (text := cell.strip())]
+            fractions = [cell for cell in cells if re.search(r"[.,]\d*[1-9]", cell)]
+            if fractions and all(re.fullmatch(r"[0-5]?(?:[.,]\d+)?", cell) for cell in cells):
+                yield (
+                    f"{source.raw.file}: the column {shown(header)} is read as minutes, but it has values "
+                    f"such as {shown(fractions[0])}. End its header with (h) for hours, or else (min)."
+                )
 
 
 def _columns(source: Source, *kinds: str) -> list[pd.Series]:

@@ -146,7 +146,7 @@ def shown(value: str) -> str:
 
 
 def as_toml(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def listed(things: Iterable[object], most: int = 8) -> str:

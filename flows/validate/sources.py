@@ -9,13 +9,11 @@ import pandas as pd
 from dax_model.problem.settings import suggest
 from flows.ingest.headers import Headers
 from flows.ingest.raw import RawTable
-from flows.validate.findings import FileColumns, Findings, listed, shown
+from flows.validate.findings import FileColumns, Findings, as_toml, listed, shown
 from flows.validate.layouts.totals import data_rows
 from flows.validate.unread import doubts_about
 from schemas.tables import Table, squeeze
 
-HEADING = "(heading)"
-"""The column of a grid's cells that has the heading under which each stood."""
 KEPT = "(kept) "
 """What the name of a column that `keep` carries along begins with."""
 
@@ -89,13 +87,15 @@ def _match(written: list[str], grid: pd.DataFrame, headers: Headers) -> dict[str
 
 def _report_missing(raw: RawTable, headers: Headers, missing: list[str], findings: Findings) -> None:
     unknown = [header for header in raw.headers if header and not headers.knows(header)]
+    likely = headers.likely(raw.headers) if missing else {}
     for column in missing:
         there = listed(map(shown, filter(None, raw.headers)), 20)
+        header = as_toml(likely.get(column, "its header"))
         findings.refuse_file(
             raw.table,
             raw.file,
             f"The column {column} is missing; the headers are {there}.{suggest(column, unknown)} "
-            f'Add it, or write {column} = "its header" under [columns.{raw.table}] in dax.toml.'
+            f"Add it, or write {column} = {header} under [columns.{raw.table}] in dax.toml."
             + _INSTEAD.get(column, ""),
             column,
         )

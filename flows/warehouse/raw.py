@@ -59,10 +59,8 @@ def _match_stored_rows(connection: DuckDBPyConnection, values: dict[str, object]
         if place["table"] == "actuals"
         else "row_number"
     )
-    ranked = (
-        f"SELECT row_number, text, {rank} AS rank FROM (SELECT row_number, hash(cells, {{}}) AS text FROM "
-        f"{{}})"
-    )
+    ranked = f"""SELECT row_number, text, {rank} AS rank
+        FROM (SELECT row_number, hash(cells, {{}}) AS text FROM {{}})"""
     connection.execute(
         f"""CREATE OR REPLACE TEMP TABLE moves AS SELECT old.row_number AS old_number, new.row_number
         FROM ({ranked.format(headers == values["headers"], f"raw_rows WHERE {_CURRENT_ROWS}")}) old

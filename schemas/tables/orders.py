@@ -18,8 +18,11 @@ STATUSES = Words(
     "status",
     "statuses",
     {
-        "open": "new, active, ok, confirmed, approved, released, pending, planned, scheduled",
-        "cancelled": "canceled, cancel, void, voided, withdrawn",
+        "open": "new, active, ok, confirmed, approved, released, pending, planned, scheduled, "
+        "offen, freigegeben, bestätigt, ouvert, ouverte, confirmée, validée, abierto, confirmado, aperto, "
+        "pendiente, nowe",
+        "cancelled": "canceled, cancel, void, voided, withdrawn, deleted, storniert, abgesagt, "
+        "annulé, annulée, anulado, anulada, cancelado, cancelada, annullato, geannuleerd, anulowane",
     },
 )
 
@@ -30,7 +33,12 @@ URGENCIES = Words(
 )
 
 FLAGS = Words(
-    "flag", "flags", {"yes": "y, x, true, 1, ja, cancelled, canceled, deleted", "no": "n, false, 0, nein"}
+    "flag",
+    "flags",
+    {
+        "yes": "y, x, true, 1, ja, j, oui, sí, si, wahr, cancelled, canceled, deleted",
+        "no": "n, false, 0, nein, non, nee, falsch",
+    },
 )
 
 _COLUMNS = (

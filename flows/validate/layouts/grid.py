@@ -12,14 +12,16 @@ import pandas as pd
 
 from dax_model.problem.clock import Minute
 from flows.cells import BadCell
-from flows.cells.weekdays import weekday_of
+from flows.cells.weekdays import are_initials, weekday_of
 from flows.cells.words import tidy, word_key
 from flows.ingest.headers import Headers
 from flows.ingest.raw import RawTable
 from flows.ingest.rosters import date_rows
 from flows.validate.findings import FileColumns, Findings, listed, shown
-from flows.validate.layouts.grid_days import Days, day_headings
-from flows.validate.sources import HEADING, Source
+from flows.validate.layouts.grid_days import Days, day_headings, week_start
+from flows.validate.sources import Source
+from flows.validate.unread import doubts_about
+from flows.validate.unread.signs import HEADING
 
 Row = list[str]
 Record = dict[str, str]
@@ -29,9 +31,11 @@ _NO_DRIVER = re.compile(
     r"(?:grand |sub|daily |weekly )?(?:totals?|sum|summe|hours|hrs|count|headcount)\b.*|.* (?:total"
     r"|hours|count)"
     r"|(?:drivers|staff)(?: on.*| working| needed| required)?|on duty|notes?|comments?|remarks?"
-    r"|(?:week)?day|week(?: no\.?)?|wk|kw|month"
+    r"|(?:week)?day|week(?: no\.?)?|wk|kw|month|(?:open|unassigned|vacant)(?: shifts?)?|cover(?:age)?"
+    r"|besetzung|anzahl.*|gesamt.*|stunden|(?:wochen)?tag|bemerkung(?:en)?|effectif|jour|totaal|totale|d[ií]a"
 )
-_LEGEND = re.compile(r"(?:legend|key|legende|shift codes?|codes):?")
+_UNREAD = "(unread) "
+_LEGEND = re.compile(r"(?:legend|key|l[eé]gende|leyenda|legenda|shift codes?|codes):?")
 
 
 @dataclass(frozen=True)
@@ -39,12 +43,14 @@ class _Columns:
     """What each position holds. A day's `cells` have the position at which their shift begins, and a part.
 
     `labels` are the headers of the other columns, and `shared` those of them that hold for a whole row.
+    `week` is the first date of a week whose days are headed by their names alone.
     """
 
     days: Days
     cells: dict[int, tuple[int, str]]
     labels: dict[int, str]
     shared: dict[str, int]
+    week: str
 
 
 def unfold_grid(
@@ -76,8 +82,17 @@ def unfold_grid(
     )
     cells = cells.fillna("")
     cells[HEADING] = cells["driver_id"] if is_turned else cells.get("weekdays", cells["date"])
-    findings.files.append(FileColumns(raw.file, raw.table, len(cells), written, [], [], []))
-    return Source(headers.table, raw, {name: written.get(name, name) for name in names}, cells, {}, [])
+    unread = {name.removeprefix(_UNREAD): cells.pop(name) for name in names if name.startswith(_UNREAD)}
+    open_columns = {
+        label: own.reset_index(drop=True) for label, own in unread.items() if not headers.is_settled(label)
+    }
+    doubts = list(
+        doubts_about(open_columns, cells.reset_index(drop=True), headers, [*written.values(), *unread])
+    )
+    findings.warnings += [doubt.describe(raw.file, raw.table) for doubt in doubts]
+    findings.files.append(FileColumns(raw.file, raw.table, len(cells), written, [], list(unread), doubts))
+    read = {name: written.get(name, name) for name in names if name in cells}
+    return Source(headers.table, raw, read, cells, {}, [])
 
 
 def _turned(raw: RawTable, grid: pd.DataFrame, headers: Headers) -> tuple[list[Row], list[int]]:
@@ -105,22 +120,27 @@ def _columns(rows: list[Row], top: int, days: Days, headers: Headers) -> tuple[_
     for row in rows[top + 1 : top + 3]:
         named = {at: _part(cell, headers) for at, cell in enumerate(row) if at >= min(days)}
         weekdays = [weekday_of(row[at]) for at in days]
+        are_weekdays = None not in weekdays and len(set(weekdays)) >= min(len(set(days.values())), 4)
         if {"shift_start", "shift_end"} <= set(named.values()):
             parts = named
-        elif None in weekdays or len(set(weekdays)) < min(len(set(days.values())), 4):
+        elif not are_weekdays and not are_initials([row[at] for at in days]):
             break
         labels |= {at: cell for at, cell in enumerate(row) if cell and at < min(days)}
         first += 1
+    if top and all(weekday_of(rows[top - 1][at]) is not None for at in days):
+        labels |= {at: cell for at, cell in enumerate(rows[top - 1][: min(days)]) if not labels[at]}
     cells = _cells_of_days(rows[top], days, parts)
     labels = {at: label for at, label in labels.items() if at not in cells and at not in days}
     found = headers.match(list(labels.values()))
     shared = {name: list(labels)[at[0]] for name, at in found.items() if not name.startswith("shift")}
-    if "date" not in shared and weekday_of(days[min(days)]) is not None:
+    needs_week = "date" not in shared and weekday_of(days[min(days)]) is not None
+    week = week_start(rows[max(top - 3, 0) : top + 1]) if needs_week else ""
+    if needs_week and not week:
         raise BadCell(
             "Its days are weekdays with no dates. Head them with dates such as 2027-03-01, or add a column "
             "date for the first day of the week, and end_date if the week repeats."
         )
-    return _Columns(days, cells, labels, shared), first
+    return _Columns(days, cells, labels, shared, week), first
 
 
 def _cells_of_days(heading: Row, days: Days, parts: dict[int, str | None]) -> dict[int, tuple[int, str]]:
@@ -162,12 +182,18 @@ def _records(
         if others := [label for label in labels if _is_no_driver(label, headers)]:
             skipped += others
             continue
+        unread = {
+            _UNREAD + (label or f"(column {at + 1})"): row[at]
+            for at, label in columns.labels.items()
+            if row[at] not in ("", name) and at not in columns.shared.values() and not _part(row[at], headers)
+        }
         if row_part in (None, "shift", "shift_start") or name not in ("", driver):
             shifts, driver = {}, name or (driver if row_part else "")
         for at, (begins, part) in columns.cells.items():
             if begins not in shifts and (driver or row[at]):
                 day = columns.days[begins]
-                shifts[begins] = {column: row[place] for column, place in columns.shared.items()}
+                shifts[begins] = {column: row[place] for column, place in columns.shared.items()} | unread
+                shifts[begins] |= {"date": columns.week} if columns.week else {}
                 shifts[begins] |= {
                     "driver_id": driver,
                     "date" if weekday_of(day) is None else "weekdays": day,

@@ -19,7 +19,8 @@ from flows.cells.words import tidy, without_error
 from flows.ingest.config import PlantConfig
 from flows.validate.conventions import Style
 from flows.validate.findings import Findings, Rejection, listed
-from flows.validate.sources import HEADING, Source
+from flows.validate.sources import Source
+from flows.validate.unread.signs import HEADING
 
 OFF = "off"
 MAX_REPEAT_DAYS = 731
@@ -42,7 +43,8 @@ def plain_shift_rows(source: Source, style: Style, config: PlantConfig, findings
         return source
     unfolder = _Unfolder(source, style, config)
     cells = cells.reindex(columns=list(dict.fromkeys([*cells, *_TIMES, "shift", "weekdays"])), fill_value="")
-    rows, numbers = [], []
+    rows: list[dict] = []
+    numbers: list[int] = []
     for number, row in zip(cells.index.tolist(), cells.to_dict("records"), strict=True):
         try:
             plain = [row] if number in source.garbled else list(unfolder.rows_of(number, row))

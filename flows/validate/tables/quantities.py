@@ -16,6 +16,7 @@ from flows.validate.rows import Rows
 _UNIT = re.compile(r"(?<=\d) ?([a-z][a-z3³]*)\.?$", re.IGNORECASE)
 _TONS = ("to", "mt", "ton", "tons", "tonne", "tonnes")
 _USUAL_LOADS = 50
+_LEAST_SHARE = 0.01
 
 
 def read_loads(rows: Rows, is_open: pd.Series) -> pd.Series:
@@ -31,13 +32,12 @@ def read_loads(rows: Rows, is_open: pd.Series) -> pd.Series:
             )
             rows.findings.warnings.append(
                 f"{rows.places(needed)}: the column {header!r} gives a quantity, but the order is "
-                "taken for one "
-                "load. Set truck_capacity in dax.toml, in the same unit, or give the loads. If each "
-                "order is one "
-                f"load, write ignore = [{as_toml(header)}] under [columns.orders]."
+                "taken for one load. Set truck_capacity in dax.toml, in the same unit, or give the loads. "
+                f"If each order is one load, write ignore = [{as_toml(header)}] under [columns.orders]."
             )
         return loads
-    counts = np.ceil(np.round(_quantities(rows, needed) / capacity, 9))
+    shares = _quantities(rows, needed) / capacity
+    counts = np.ceil(np.round(shares, 9))
     rows.reject(
         counts <= 0, "quantity", "This is no quantity to deliver. Give one above 0, or cancel the order."
     )
@@ -48,6 +48,11 @@ def read_loads(rows: Rows, is_open: pd.Series) -> pd.Series:
         rows.findings.warnings.append(
             f"{rows.places(many)}: the quantity comes to more than {_USUAL_LOADS} loads. {unit} If "
             "so, give the loads."
+        )
+    if needed.any() and 0 < np.nan_to_num(shares).max() < _LEAST_SHARE:
+        rows.findings.warnings.append(
+            f"{rows.places(needed)}: no quantity fills a hundredth of a truck. {unit} "
+            'If 24.000 means 24000, set decimal = "," in dax.toml.'
         )
     return loads.mask((counts > 0) & (counts <= most), counts)
 

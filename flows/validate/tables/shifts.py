@@ -48,8 +48,7 @@ def _read(rows: Rows) -> pd.Series:
     if (long := (end.day - start.day > 1) & _has_end_date(rows)).any():
         rows.findings.warnings.append(
             f"{rows.places(long)}: one shift is read that runs without a stop from date to end_date. "
-            "If it is "
-            "to repeat day after day, add a column weekdays, such as Mon-Fri."
+            "If it is to repeat day after day, add a column weekdays, such as Mon-Fri."
         )
     starts, ends = times.to_moments(rows, start, np.ceil), times.to_moments(rows, end, np.floor)
     rows.check(read_columns(rows, shift_start=starts, shift_end=ends), may_lack=days_off.notna())

@@ -15,6 +15,7 @@ def doubts_about(
 ) -> Iterator[Doubt]:
     """At most one doubt for each column. `written` are all the headers of the file."""
     suspects, table = headers.suspects(written), headers.table.name
+    likely = {header: column for column, header in headers.likely(written).items()}
     repeats = _repeated_orders(read) if table == "orders" and unread else None
     counts = ~read["status"].str.contains("(?i)cancel|void") if "status" in read and unread else None
     for header, cells in unread.items():
@@ -26,9 +27,8 @@ def doubts_about(
         if header in suspects:
             yield Doubt(header, suspects[header])
         elif sign:
-            yield Doubt(
-                header, sign.column, f"it has values such as {shown(sign.example or '')}", sign.advice
-            )
+            evidence = f"it has values such as {shown(sign.example or '')}"
+            yield Doubt(header, sign.column and likely.get(header, sign.column), evidence, sign.advice)
         elif repeats is not None and (rows := _rows_that_differ(cells, repeats)):
             is_number = cells.loc[rows].str.fullmatch(r" *\d{1,6} *").all()
             yield Doubt(

@@ -1,6 +1,7 @@
 """What the header and the values of a column look like."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
@@ -12,34 +13,12 @@ from flows.cells.dates import Stamp, read_stamp
 from flows.cells.gate_hours import gate_week
 from flows.cells.shifts import is_date_heading
 from flows.cells.words import tidy
+from flows.validate.unread import words
 
 _SAMPLE = 60
 _MOST_WORDS = 200
-
-# Each pattern for headers matches the beginning of a word.
-_MONEY = (
-    r"pric|preis|cost|valu|vat\b|tax|discount|margin|rate\b|pay|wage|currency|usd|eur|gbp|credit|terms|per\b"
-)
-_RECORDS = (
-    r"creat|enter|entry|modif|chang|updat|export|print|invoic|bill|post|booked|order(?:ed)? ?(?:date"
-    r"|on|at|time)"
-    r"|placed|received|doc|erfass|beleg|since|last\b|birth|hire|expir|licen|service date|inspect"
-    r"|approv|sync|timestamp"
-)
-_OTHER_FACTS = (
-    r"year|week|month|period|address|street|zip|phone|tel|fax|mobile|mail|lat(?:itude)?\b|lon(?:g|gitude)?\b|lng"
-    r"|dist|km|mile|contact|sales ?(?:p|r|m)|age\b|protein|moisture|duration|minutes|min\b|days\b"
-    r"|head\b|herd|flock"
-)
-_AN_ID = r"(?:id|no|nr|num|number|code|ref|po|sku|plant|site|bin|silo|route|zone|material|product|article)\b"
-_QUANTITY = (
-    r"qty|quant|menge|tons?\b|tonn|t\b|mt\b|kgs?\b|kilo(?!m)|lbs?\b|pounds|weight|wt\b|gewicht|vol|m3|m³|bushel"
-    r"|bu\b|cwt|pallets|bags|lit(?:re|er)s|gallons|cubic|yards|cantidad|poids|units\b"
-)
-_NO = r"n|no|false|0|nein|inactive"
-_TIME_IN_WORDS = (
-    r"[ap]\.?m\.?|morning|afternoon|evening|(?:before|after|by|until|from) \d\d?(?::\d\d| ?[ap]m).*"
-)
+_MOST_STATES = 12
+_ACCENTS = "[\u0300-\u036f]"
 
 
 class Unread:
@@ -47,7 +26,7 @@ class Unread:
 
     def __init__(self, header: str, cells: pd.Series, read: pd.DataFrame) -> None:
         self.header, self.cells, self.read = header, cells, read
-        self._words_of_header = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).lower()
+        self._words_of_header = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header))
 
     def is_named(self, pattern: str) -> bool:
         return bool(re.search(rf"(?<![^\W\d])(?:{pattern})", self._words_of_header))
@@ -59,29 +38,39 @@ class Unread:
             lacking &= self.read[name].str.strip() == ""
         return bool(lacking.any())
 
-    def word(self, pattern: str, where: pd.Series | None = None) -> str | None:
+    def word(self, pattern: str, where: pd.Series | None = None, *, unless: str = "") -> str | None:
         """A cell that is nothing but this."""
-        texts = self._distinct if where is None else self.cells[where].drop_duplicates()
-        found = texts[texts.str.fullmatch(rf"(?s)\s*(?:{pattern})[.!]?\s*", case=False)]
-        return next(map(str.strip, found), None)
+        return self._first(rf"^\s*(?:{pattern})[.!]?\s*$", where, unless)
 
-    def phrase(self, pattern: str, where: pd.Series | None = None) -> str | None:
+    def phrase(self, pattern: str, where: pd.Series | None = None, *, unless: str = "") -> str | None:
         """A cell that has this among its words."""
-        return self.word(rf"(?:.*[^a-z])?(?:{pattern})(?:[^a-z].*)?", where)
+        return self._first(rf"(?:^|[^a-z])(?:{pattern})(?:[^a-z]|$)", where, unless)
 
-    def mark(self, header: str) -> str | None:
+    def mark(self, header: str, where: pd.Series | None = None) -> str | None:
         """Anything but a no, under such a header."""
-        marks = (text for text in self.values if not re.fullmatch(rf"{_NO}|0[0.:]*", text, re.IGNORECASE))
-        return next(marks, None) if self.is_named(header) else None
+        if not self.is_named(header):
+            return None
+        return self.word(r"\S.*", where, unless=rf"^\s*(?:{words.NO}|none|n/?a|null|-+|0[0.,:]*)\s*$")
 
     def inactive(self) -> str | None:
-        return self.word(_NO) if self.is_named(r"active|valid\b|avail|in service|in use|enabled") else None
+        return self.word(words.NO) if self.is_named(words.ACTIVE) else None
+
+    def odd_state(self, usual: str) -> str | None:
+        """Under a header such as `Status`, rows that differ are not all alike, whatever their language."""
+        if not self.is_named(words.STATE) or self.is_named(words.OTHER_STATE):
+            return None
+        states = self.cells.str.strip().value_counts().index.tolist()
+        odd = [state for state in reversed(states) if not re.fullmatch(usual, plain(state))]
+        # A state may be Iowa and a stage Finisher, unless the header or a usual word says otherwise.
+        is_vague = self.is_named("state$|estado$|stage") and not self.is_named("order|doc|line|pedido")
+        if not 1 < len(states) <= _MOST_STATES or (is_vague and all(len(s) < 3 or s in odd for s in states)):
+            return None
+        return next(filter(None, odd), None)
 
     def mostly(self, test: Callable[[str], object]) -> str | None:
         """A cell that passes, if half of them do and the header is not that of a harmless column."""
-        if self.is_named(f"{_MONEY}|{_RECORDS}|{_OTHER_FACTS}") and not self.is_named(
-            "deliver|arriv|ship|requ"
-        ):
+        is_harmless = self.is_named(f"{words.MONEY}|{words.RECORDS}|{words.OTHER_FACTS}")
+        if is_harmless and not self.is_named(words.DELIVERY):
             return None
         sample = self.values[:_SAMPLE]
         fitting = [text for text in sample if passes(test, text)]
@@ -89,53 +78,55 @@ class Unread:
 
     def date(self) -> str | None:
         """A bare number is a date only under a header that says so."""
-        allows_numbers = self.is_named(r"date|due|day|req|deliv|datum|termin") and not self.is_named(_AN_ID)
-        return self.mostly(
-            lambda text: (
-                is_date_heading(text)
-                or (
-                    (allows_numbers or not text.replace(".", "", 1).isdigit()) and stamp(text).day is not None
-                )
-            )
-        )
+        allows_numbers = self.is_named(words.DATE) and not self.is_named(words.AN_ID)
+
+        def is_date(text: str) -> bool:
+            if is_date_heading(text) or re.fullmatch(r"20\d\d-?W\d\d", text):
+                return True
+            return (allows_numbers or not text.replace(".", "", 1).isdigit()) and stamp(text).day is not None
+
+        return None if self.is_named(words.EARLIER) else self.mostly(is_date)
 
     def clock_time(self) -> str | None:
         """A time of day, or hours such as `6-14`."""
-        allows_numbers = self.is_named(r"time|eta\b|zeit|open|clos|hours|slot|window")
+        allows_numbers = self.is_named(words.TIME)
 
         def is_time(text: str) -> bool:
-            if re.fullmatch(_TIME_IN_WORDS, text, re.IGNORECASE):
+            if re.fullmatch(rf"{words.PART_OF_DAY}|{words.TIME_LIMIT}.*", plain(text)):
                 return True
-            has_form = allows_numbers or re.search(r"\d:\d\d|\d ?[ap]\.?m", text, re.IGNORECASE)
-            is_range = re.fullmatch(r"\d\d?(?:[:.]\d\d)? ?(?:-|to) ?\d\d?(?:[:.]\d\d)?", text)
-            return bool(
-                has_form
-                and (is_range or passes(lambda cell: stamp(cell).seconds, text) or any(gate_week(text)))
+            if not (
+                allows_numbers or re.search(r"\d:\d\d|\d ?(?:[ap]\.?m|uhr)|\dh.*\d", text, re.IGNORECASE)
+            ):
+                return False
+            is_loose = re.fullmatch(
+                r"\d\d?(?:[:.]\d\d)? ?(?:-|to) ?\d\d?(?:[:.]\d\d)?|\d\d?\.[0-5][05]", text
             )
+            return bool(is_loose or passes(lambda cell: stamp(cell).seconds, text) or any(gate_week(text)))
 
         return self.mostly(is_time)
 
+    def time_limit(self) -> str | None:
+        """A remark such as `Not after 3pm`."""
+        return self.phrase(words.TIME_LIMIT, unless="call|phone|ring|text|anruf|appel")
+
     def quantity(self) -> str | None:
         """Under an unknown header, numbers count if they could be the tonnes or kilograms of truckloads."""
-        if self.is_named(_MONEY) or re.search("[%$€£]|/ ?t", self.header):
+        if self.is_named(words.MONEY) or re.search("[%$€£]|/ ?t", self.header):
             return None
-        unit = r" ?(?:t|mt|tons?|tonnes?|kg|lbs?|m3|bu|pallets?|loads?)"
-        if example := self.word(rf"\d[\d., ]*{unit}"):
+        if example := self.word(rf"\d[\d., ]* ?(?:{words.UNIT})"):
             return example
         numbers = [text for text in self.values if re.fullmatch(r"\d[\d., ]{0,12}", text)]
-        if len(numbers) < len(self.values) / 2 or self.is_named(_QUANTITY):
+        if len(numbers) < len(self.values) / 2 or self.is_named(words.QUANTITY):
             return numbers[0] if len(numbers) >= len(self.values) / 2 else None
-        if "#" in self.header or self.is_named(f"{_AN_ID}|{_RECORDS}|{_OTHER_FACTS}"):
+        if "#" in self.header or self.is_named(f"{words.AN_ID}|{words.RECORDS}|{words.OTHER_FACTS}"):
             return None
-        sizes = [
-            float(text)
-            for each in numbers
-            if re.fullmatch(r"[1-9]\d*(?:\.\d)?", text := each.replace(",", ""))
-        ]
+        bare = (re.sub(r"[., ](?=\d{3}$)", "", text).replace(",", ".") for text in numbers)
+        sizes = [float(text) for text in bare if re.fullmatch(r"[1-9]\d*(?:\.\d0?)?", text)]
         if len(sizes) < max(len(numbers), 2):
             return None
         are_tonnes = 20 <= max(sizes) <= 200 and any(size % 10 for size in sizes)
-        return numbers[0] if are_tonnes or all(size >= 5_000 and size % 250 == 0 for size in sizes) else None
+        are_kilograms = all(size >= 5_000 and size % 250 == 0 for size in sizes)
+        return numbers[0] if are_tonnes or (are_kilograms and not self.is_named("total|amount")) else None
 
     @cached_property
     def values(self) -> list[str]:
@@ -146,6 +137,31 @@ class Unread:
     @cached_property
     def _distinct(self) -> pd.Series:
         return self.cells.drop_duplicates()
+
+    @cached_property
+    def _plain_texts(self) -> pd.Series:
+        """The distinct cells as the patterns need them. Of a great many, only those with a word."""
+        texts = self._distinct
+        if len(texts) > _MOST_WORDS:
+            later = texts.iloc[_MOST_WORDS:]
+            texts = pd.concat([texts.iloc[:_MOST_WORDS], later[later.str.contains(r"[^\d\s.,:/-]{3}")]])
+        lower = texts.str.lower()
+        if not lower.str.isascii().all():
+            lower = lower.str.normalize("NFKD").str.replace(_ACCENTS, "", regex=True)
+        return lower.set_axis(pd.Index(texts))
+
+    def _first(self, pattern: str, where: pd.Series | None, unless: str) -> str | None:
+        found = self._plain_texts[self._plain_texts.str.contains(pattern)]
+        if len(found) and unless:
+            found = found[~found.str.contains(unless)]
+        if len(found) and where is not None:
+            found = found[found.index.isin(self.cells[where].unique())]
+        return str(found.index[0]).strip() if len(found) else None
+
+
+def plain(text: str) -> str:
+    """In lower case and without accents."""
+    return re.sub(_ACCENTS, "", unicodedata.normalize("NFKD", text.lower()))
 
 
 def passes(test: Callable[[str], object], text: str) -> bool:

@@ -6,6 +6,8 @@ from dax_model.problem.settings import Settings
 from flows.cli import main
 from flows.ingest.config import read_config
 from flows.plant import load_plant
+from tests.flows.ingest.readers.workbooks import WRITERS
+from tests.flows.plant_files import FILES, read, rows_of
 
 
 def test_the_plant_is_valid_as_written_and_with_every_comment_taken_up(tmp_path):
@@ -28,3 +30,70 @@ def test_it_never_writes_over_or_beside_a_plant(tmp_path, capsys, name):
     assert main(["init", str(tmp_path)]) == 2
     assert name in capsys.readouterr().err
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "mine")]
+
+
+EXPORTS = {
+    "VA05_20270301.txt": "Beleg\tPos\tDebitor\tArt\tWunschtermin\tTonnen\tProdukt\tSilo\tPhase\tPreis\n"
+    "4711\t10\tK1\tregular\t15/03/2027\t48\tMilch\t2\tOpen\t310\n"
+    "4711\t20\tK1\tmedicated\t15/03/2027\t24\tKalb\t1\tOpen\t410\n"
+    "4712\t10\tK2\tBio\t16/03/2027\t24\tLege\t1\tCancelled\t390\n",
+    "export (3).csv": "Konto;Name;Ladezeit;Fahrzeit;Entladezeit\nK1;Meier;20;30;25\nK2;Schulz;20;45;25\n",
+    "week 11.xlsx": WRITERS["xlsx"](
+        {"Crew": [["Driver", "2027-03-15", "2027-03-16"], ["Ann", "F", "OFF"]], "Notes": [["Oil", "change"]]}
+    ),
+}
+
+
+def init_from(tmp_path, exports):
+    for name, content in exports.items():
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return main(["init", str(tmp_path / "plant"), "--from", *(str(tmp_path / name) for name in exports)])
+
+
+def test_exports_are_copied_and_mapped_and_the_marked_lines_settle_the_rest(tmp_path, capsys):
+    assert init_from(tmp_path, EXPORTS) == 0
+    folder, said = tmp_path / "plant", capsys.readouterr().out
+    assert {path.name for path in folder.iterdir()} == {*EXPORTS, "dax.toml", "lines.csv"}
+    assert all((folder / name).read_bytes() == (tmp_path / name).read_bytes() for name in EXPORTS)
+    for question in ("time zone", "truck take", "'Phase'", "shift codes", "week 11.xlsx[Notes]", "a guess"):
+        assert question in said
+    config = read_config(folder)
+    assert (config.settings.steady, config.settings.carry_days, config.date_order) == (True, 2, "dmy")
+    assert (config.settings.replan, config.settings.shift_updates) == ("on_change", "by_driver")
+
+    text = (folder / "dax.toml").read_text("utf-8").replace('"UTC"', '"America/Chicago"')
+    text = re.sub(r'# (?=truck_capacity|"Phase" = "status")', "", text)
+    text = text.replace('# "F" = "?"', 'F = "6-14"').replace('# "Bio" = "?"', 'Bio = "natural"')
+    (folder / "dax.toml").write_text(text, "utf-8")
+    (folder / "VA05_20270301.txt").rename(folder / "VA05_20270302.txt")
+    tables = read(folder, strict=True).tables
+    assert rows_of(tables.orders, "order_id", "customer_id", "load_type", "gate_open", "loads", "status") == [
+        ("4711/10", "K1", "regular", "15 00:00", 2, "open"),
+        ("4711/20", "K1", "medical", "15 00:00", 1, "open"),
+        ("4712/10", "K2", "natural", "16 00:00", 1, "cancelled"),
+    ]
+    assert tables.orders["details"][0] == '{"Produkt":"Milch","Silo":"2"}'
+    assert rows_of(tables.shifts, "driver_id", "shift_start") == [("Ann", "15 06:00")]
+
+
+def test_tables_that_no_export_holds_are_written_to_be_filled_in(tmp_path, capsys):
+    assert init_from(tmp_path, {"open.csv": "Order,Customer,Due\nA,=C1,2027-03-01\nB,C2,2027-03-01\n"}) == 0
+    assert "no load type" in capsys.readouterr().out
+    assert (tmp_path / "plant" / "customers.csv").read_text().splitlines()[1:] == ["'=C1,,,", "C2,,,"]
+    assert read_config(tmp_path / "plant").default_load_type is None
+
+
+def test_clean_tables_need_no_mapping_and_may_lie_in_the_folder(tmp_path):
+    tables = {name: text for name, text in FILES.items() if name != "dax.toml"}
+    for name, text in tables.items():
+        (tmp_path / name).write_text(text)
+    assert main(["init", str(tmp_path), "--from", *(str(tmp_path / name) for name in tables)]) == 0
+    assert (tmp_path / "dax.toml").read_text().count("TO DECIDE") == 1
+    assert len(load_plant(tmp_path, strict=True).problem.loads) == 3
+
+
+@pytest.mark.parametrize(("name", "content"), [("a.xlsx", b"PK\x03\x04"), ("a.pdf", "x"), ("a.csv", "")])
+def test_an_export_that_cannot_be_read_writes_nothing(tmp_path, capsys, name, content):
+    assert init_from(tmp_path, EXPORTS | {name: content}) == 2
+    assert name in capsys.readouterr().err
+    assert not (tmp_path / "plant").exists()

@@ -83,6 +83,28 @@ def test_quantities_flags_and_a_default_type(tmp_path):
     assert "no quantity" in problems(outcome)[7, "Qty (t)"]
     [warning] = take(tmp_path, orders="order_id,customer_id,load_type,qty\nA,C2,regular,72\n").warnings
     assert "Set truck_capacity" in warning
+    [warning] = read(tmp_path, truck_capacity=24_000).warnings
+    assert "no quantity fills a hundredth of a truck" in warning
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "Verkaufsbeleg;Warenempfänger;Lieferdatum;Auftragsmenge;Angelegt am",
+        "N° de commande;Code client;Date de livraison;Quantité (t);Date commande",
+        "Nº Pedido;Cód. Cliente;F. Entrega;Cantidad;Fecha pedido",
+        "Ordernr;Debiteurnr;Leverdatum;Hoeveelheid;Orderdatum",
+        "Nr zamówienia;Kod klienta;Termin dostawy;Ilość [t];Data utworzenia",
+    ],
+)
+def test_headers_in_other_languages(tmp_path, headers):
+    toml = 'truck_capacity = 24\ndefault_load_type = "regular"'
+    outcome = read(
+        write(tmp_path, orders=f"{headers}\n7;C2;02.03.2027;24,5;22.02.2027\n", toml=toml), strict=True
+    )
+    assert rows_of(outcome.tables.orders, "order_id", "customer_id", "gate_open", "loads") == [
+        ("7", "C2", "02 00:00", 2)
+    ]
 
 
 def test_kept_columns_are_text_and_the_orders_win(tmp_path):

@@ -25,6 +25,18 @@ LAYOUTS = {
     "weekdays and a week": """Driver,Week starting,Mon,Tue,Wed,Thu,Fri
         Ann,2027-03-01,E,E,,,
         Bob,2027-03-01,,,N,,""",
+    "weekdays under a title": "Week of: 1 March 2027\nName,Mon,Tue,Wed,Thu,Fri\nAnn,E,E,,,\nBob,,,N,,",
+    "French": """Planning 2027
+        Chauffeur;lun. 01/03;mar. 02/03;mer. 03/03
+        Ann;6h-14h;6h00 à 14h00;Congés payés
+        Bob;Repos;RTT;22h-06h""",
+    "German": """Dienstplan 2027
+        Name;Pers.-Nr.;Mo;Di;Mi;Std.
+        ;;01.03.;02.03.;03.03.;
+        Ann;101;6-14 Uhr;06.00-14.00;Urlaub;16
+        Bob;102;frei;krank;N;8
+        Besetzung;;1;1;1;""",
+    "Spanish": "Marzo 2027\nConductor;1;2;3;4;5;6;7\n;L;M;X;J;V;S;D\nAnn;E;E;Libre;;;;\nBob;;;N;Baja;;;",
     "three columns a day": """,2027-03-01,,,2027-03-02,,,2027-03-03,,
         Driver,In,Out,Hours,In,Out,Hours,In,Out,Hours
         Ann,6:00,14:00,8,6:00,14:00,8,Sick,,0
@@ -95,6 +107,7 @@ def test_a_cell_that_is_no_shift_is_named_and_keeps_the_stored_shift(tmp_path):
     ("roster", "cause"),
     [
         ("Driver,1 Mar,2 Mar\nAnn,E,E", "has no year"),
+        ("December 2026\nDriver,31 Dec,1 Jan\nAnn,E,E", "another year"),
         ("Driver,Mon,Tue,Wed,Thu,Fri\nAnn,E,E,E,E,E", "weekdays with no dates"),
         ("Driver,01/03/2027,02/03/2027\nAnn,E,E", "date_order"),
         ("Driver,2027-03-01,2027-03-02\nAnn,X,X", "[shift_codes]"),  # The crosses mark work here.
@@ -104,3 +117,17 @@ def test_a_cell_that_is_no_shift_is_named_and_keeps_the_stored_shift(tmp_path):
 )
 def test_what_a_roster_leaves_open_is_asked_for(tmp_path, roster, cause):
     assert cause in str(refusal(tmp_path, shifts=roster + "\n", toml=CODES))
+
+
+@pytest.mark.parametrize(
+    ("roster", "warning"),
+    [
+        ("Name,Surname,Date,Shift\nAnn,Lee,2027-03-01,E\nAnn,Ray,2027-03-02,E", 'driver_id = "Surname"'),
+        ("Depot,Who,2027-03-01,2027-03-02\nNorth,Ann,E,\nNorth,Bob,N,E", 'driver_id = "Who"'),
+        ("Driver,Note,2027-03-01,2027-03-02\nAnn,,E,\nBob,Long-term sick,N,E", "'Note' is not read"),
+        ("Driver,Date,Shift,Break\nAnn,2027-03-01,E,0.5", "(h) for hours"),
+    ],
+)
+def test_what_a_roster_may_mean_otherwise_gets_a_warning(tmp_path, roster, warning):
+    [said] = take(tmp_path, shifts=roster + "\n", toml=CODES).warnings
+    assert warning in said

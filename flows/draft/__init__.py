@@ -1,0 +1,1 @@
+"""A first dax.toml, inferred from a plant's own exports."""

@@ -138,10 +138,9 @@ def _plan_crew(data: Data, relaxed: Relaxation, index: int, part: int) -> None:
             if start_min + trip.trip_min > end_min:
                 break
             value = offers[kind].value + crew_value[kind] + later[np.uint64(trip.trip_slots)].value
+            value -= end_cost(data, trip.end_curve, crew.paid_until_min - start_min - trip.trip_min)
             if value > best:
-                value -= end_cost(data, trip.end_curve, crew.paid_until_min - start_min - trip.trip_min)
-                if value > best:
-                    best, choice = value, kind
+                best, choice = value, kind
         stages[slot].value, stages[slot].kind, stages[slot].drivers = best, choice, 0
 
 

@@ -43,7 +43,8 @@ COUNTS = record(whole="unplanned changes opened lines_tried")
 CHANGE = record(whole="load placed shift line slot")
 OPENING = record(whole="shift slot")
 CANDIDATE = record(whole="load first_slot last_slot labels_on hold_slots old_slot", real="value")
-START = record(whole="regular_min medical_min natural_min", real="bonus")
+# `toggled` has a bit for each candidate that can first start in the slot, or first no longer can.
+START = record(whole="regular_min medical_min natural_min toggled", real="bonus")
 LABEL = record(whole="came_from candidate taken free_min", real="value")
 
 

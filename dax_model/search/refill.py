@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from dax_model.compiling import compiled, inlined
 from dax_model.problem.clock import FOREVER
@@ -161,13 +162,16 @@ def _find_longest_path(
     origin.value, origin.taken, origin.came_from, origin.candidate = 0.0, 0, NONE, NONE
     origin.free_min = min(gap.break_from_min, gap.truck_from_min)
     for index in range(count):
-        facts = data.loads[scratch.candidates[index].load]
-        scratch.candidates[index].labels_on = facts.trip_slots * states + SOILED * (
-            facts.type & path.soiling != 0
-        )
+        candidate = scratch.candidates[index]
+        facts = data.loads[candidate.load]
+        candidate.labels_on = facts.trip_slots * states + SOILED * (facts.type & path.soiling != 0)
+        scratch.starts[candidate.first_slot].toggled ^= 1 << index
+        scratch.starts[candidate.last_slot + 1].toggled ^= 1 << index
 
-    best, most = path.end, -math.inf
+    best, most, may_start = path.end, -math.inf, 0
     for slot in range(path.first, path.end + 1):
+        may_start ^= scratch.starts[slot].toggled
+        scratch.starts[slot].toggled = 0
         for state in range(states - 1 if states > 1 else -1, -1, -1):
             label = labels[slot * states + state]
             if label.value > UNREACHED and label.free_min != WAITING:
@@ -180,8 +184,9 @@ def _find_longest_path(
             at = slot * states + state
             if labels[at].value > UNREACHED and not (state and is_dominated(labels, at, state)):
                 extend(labels, at, at + states, WAITING)
-                if slot <= path.last:
-                    _add_trips(data, plan, scratch, shift, path, count, slot, state, weights)
+                offered = may_start & ~labels[at].taken
+                if offered:
+                    _add_trips(data, plan, scratch, shift, path, offered, slot, state, weights)
     return best
 
 
@@ -192,12 +197,12 @@ def _add_trips(
     scratch: Scratch,
     shift: int,
     path: Path,
-    count: int,
+    offered: int,
     slot: int,
     state: int,
     weights: StepWeights,
 ) -> None:
-    """Extend a label by each candidate that can start in its slot. No load is taken twice."""
+    """Extend a label by each of the `offered` candidates, which are a set of bits."""
     source = slot * path.states + state
     now_min, label = slot * data.rules[0].slot_min, scratch.labels[source]
     longest_min = data.shifts[shift].break_last_min - now_min if state & DUE else FOREVER
@@ -206,16 +211,15 @@ def _add_trips(
     so_far += weights.late_start_bonus * (slot - (path.first if weights.late_start_bonus > 0 else path.last))
     # An unsigned index into these spares numba's test for a negative one.
     labels_on, prices_on = scratch.labels[source - (state & SOILED) :], data.line_price_until[slot:]
-    for index in range(count if longest_min > 0 else 0):
-        candidate = scratch.candidates[index]
-        if slot < candidate.first_slot or slot > candidate.last_slot:
-            continue
+    while offered and longest_min > 0:
+        index, offered = trailing_zeros(offered), offered & (offered - 1)
+        candidate = scratch.candidates[np.uint64(index)]
         value = so_far + candidate.value
         value -= weights.prices * (prices_on[np.uint64(candidate.hold_slots)] - prices_on[0])
         if candidate.old_slot == slot and can_stay(data, plan, candidate.load, shift, slot):
             value += data.rules[0].keep_bonus
         back = labels_on[np.uint64(candidate.labels_on)]
-        if value <= back.value or label.taken >> index & 1:
+        if value <= back.value:
             continue
         load = candidate.load
         facts = data.loads[load]

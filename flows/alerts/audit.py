@@ -16,7 +16,7 @@ from flows.alerts.contamination import added_cleanings, contaminated_loads
 from flows.alerts.inputs import stale_inputs
 from flows.alerts.orders import order_alerts
 from flows.alerts.trucks import truck_alerts
-from flows.history.conflicts import broken_since_planning
+from flows.history.conflicts import broken_since_planning, left_uncleaned
 from flows.history.trips import has_gone, read_trips
 from flows.rolling.missed_loads import as_offered
 from flows.rolling.review import LOOK_BACK_MIN, read_plant, with_current_inputs
@@ -50,6 +50,11 @@ def audit(
     broken = [
         (trip, violation.rule, _sentence(violation, trip, trip.load.key in surplus))
         for violation in broken_since_planning(plant, others, unstarted, settings)
+        if (trip := _at_fault(violation, now))
+    ]
+    broken += [
+        (trip, violation.rule, f"{violation.message} The trip that was planned before it cannot go.")
+        for violation in left_uncleaned(plant, others, unstarted, settings)
         if (trip := _at_fault(violation, now))
     ]
     unsafe = [

@@ -37,6 +37,31 @@ def broken_since_planning(
     return [each for each in broken_rules(plant, others, stored, settings) if each.rule != "grid"]
 
 
+def cannot_go(plant: Problem, trip: Trip) -> bool:
+    """Whether the trip has lost its order or its driver, or its line is closed."""
+    periods = (period for line in plant.lines if line.line_id == trip.line_id for period in line.periods)
+    return (
+        trip.load.key not in plant.load_by_key
+        or plant.shift_at(trip.driver_id, trip.load_start) is None
+        or any(each.start <= trip.load_start < each.end and not each.capacity for each in periods)
+    )
+
+
+def left_uncleaned(
+    plant: Problem, others: Collection[Trip], stored: Collection[Trip], settings: Settings
+) -> list[Violation]:
+    """The natural loads that are safe only because of a stored trip that cannot go."""
+
+    def exposed(trips: Collection[Trip]) -> list[Violation]:
+        return [each for each in broken_rules(plant, others, trips, settings) if each.rule == "natural"]
+
+    going = [trip for trip in stored if not cannot_go(plant, trip)]
+    if len(going) == len(stored):
+        return []
+    unsafe_anyway = {each.trips[-1] for each in exposed(stored)}
+    return [each for each in exposed(going) if each.trips[-1] not in unsafe_anyway]
+
+
 def without_broken(
     plant: Problem,
     others: Collection[Trip],

@@ -152,6 +152,7 @@ def report(run: Run, rejected: pd.DataFrame, merged: Merged, progress: Progress)
             or progress.offered
             or progress.range.is_replan
             or plan.lacks_a_forecast(connection, progress.since)
+            or plan.has_missed_loads(connection, progress.since, run.settings.carry_days)
         )
         if has_changed:
             store_pauses(connection, run.run_id, progress)

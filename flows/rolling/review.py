@@ -12,7 +12,7 @@ from dax_model.problem.plant import Problem
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
-from flows.history.conflicts import without_broken
+from flows.history.conflicts import cannot_go, left_uncleaned, without_broken
 from flows.history.last_loads import with_first_last_loads
 from flows.history.trips import has_gone, is_planned, read_trips
 from flows.plant_clock import midnight_before
@@ -139,6 +139,8 @@ def _broken(
     before = [trip for trip in open_trips if trip.load_start < start]
     after = [trip for trip in open_trips if trip.load_start >= start]
     facts = list(set(trips).difference(open_trips))
+    if left_uncleaned(plant, facts, open_trips, settings):
+        before = [trip for trip in before if not cannot_go(plant, trip)]
     safe = without_broken(plant, facts, before, settings, rule="natural")
     return set(open_trips).difference(safe, without_broken(plant, [*facts, *safe], after, settings))
 

@@ -79,6 +79,9 @@ def store_explanations(
             if each.reason != "later_horizon"
         }
         found = tuple(stuck.get(each.load.key, each) for each in found)
+    found = tuple(
+        each if latest_start(each.load) >= since else replace(each, still_open=False) for each in found
+    )
     found = (
         *(_with_its_offers(each, ordered, tried_until, settings) for each in found),
         *progress.not_needed,

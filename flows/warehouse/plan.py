@@ -71,12 +71,23 @@ def read_horizons(
 def open_loads(since: Minute, carry_days: int) -> str:
     """SQL for the loads that have not gone at `since`, and can still go or await an explanation."""
     moment = f"to_timestamp({since * 60:d})"
-    last_close = f"l.gate_close + to_hours({25 * carry_days:d})"  # A day has at most 25 hours.
     return f"""(SELECT l.* FROM ordered_loads l
         LEFT JOIN explanations e USING (order_id, load_no)
         ANTI JOIN ({_gone_before(moment)}) gone USING (order_id, load_no)
         WHERE coalesce(e.still_open, true)
-           OR coalesce({last_close} - to_minutes(l.loading_min + l.drive_min) >= {moment}, true))"""
+           OR coalesce({_last_start(carry_days)} >= {moment}, true))"""
+
+
+def has_missed_loads(connection: DuckDBPyConnection, now: Minute, carry_days: int) -> bool:
+    """Whether the clock has passed the last start of a load that is still called open."""
+    query = f"""FROM explanations JOIN ordered_loads l USING (order_id, load_no)
+        WHERE still_open AND {_last_start(carry_days)} < ? LIMIT 1"""
+    return bool(connection.execute(query, [to_datetime(now)]).fetchall())
+
+
+def _last_start(carry_days: int) -> str:
+    """A day has at most 25 hours."""
+    return f"l.gate_close + to_hours({25 * carry_days:d}) - to_minutes(l.loading_min + l.drive_min)"
 
 
 def surplus_loads(connection: DuckDBPyConnection, start: Minute) -> dict[LoadKey, str]:

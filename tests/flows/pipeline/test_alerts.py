@@ -94,3 +94,23 @@ def test_orders_that_have_not_changed_for_too_long_are_stale_until_they_do(plant
     plant.write(orders=[*DAY, order("R2", "15:00")])
     plant.run(now=at("06:10"), max_input_age_hours=2)
     assert plant.alerts() == []
+
+
+@pytest.mark.parametrize(
+    ("change", "last_load_type"),
+    [
+        ({"orders": [order("R", "09:00", status="cancelled")]}, "medical"),
+        ({"shifts": [shift("Ann", "10:00")]}, "medical"),
+        ({"line_capacity": [f"L1,{at('08:00')},{at('09:00')},0"]}, "medical"),
+        ({"orders": [order("R", "09:00", status="cancelled")]}, "regular"),
+    ],
+)
+def test_a_regular_load_that_cannot_go_cleans_nothing(tmp_path, change, last_load_type):
+    plant = Plant(tmp_path, orders=DAY[1:], lines=[f"L1,1,{last_load_type}"])
+    plant.run(now=at("04:00"))
+    plant.write(**change)
+    plant.run(now=at("05:00"))
+    is_unsafe = last_load_type == "medical"
+    assert (("contamination", "N2") in plant.alerts(), bool(plant.report.failure)) == (is_unsafe, is_unsafe)
+    plant.run(at("09:30"), now=at("05:10"))
+    assert (set(plant.trips()), plant.report.failure) == (set() if is_unsafe else {"R", "N2"}, None)

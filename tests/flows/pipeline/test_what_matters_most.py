@@ -110,3 +110,12 @@ def test_every_trip_and_horizon_has_a_forecast_and_a_fragile_plan_gets_advice(tm
     assert on_time == pytest.approx(sum(chances.values()), abs=0.01)
     assert kept_min == pytest.approx(120 * (2 * on_time - 2), abs=1)
     assert "--steady" in summary["Advice"]
+
+
+def test_a_load_whose_later_days_pass_with_no_roster_is_lost_and_raises_an_alert(tmp_path):
+    plant = Plant(tmp_path, orders=[order("Early", "05:00")])
+    plant.run(now=at("00:00"), carry_days=2)
+    assert (plant.rows("SELECT still_open FROM unassigned"), plant.alerts()) == ([(True,)], [])
+    plant.run(now=at("12:00", day=3), carry_days=2)
+    assert plant.rows("SELECT still_open FROM unassigned") == [(False,)]
+    assert plant.alerts() == [("must_go_left_out", "Early")]

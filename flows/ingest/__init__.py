@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 from flows.ingest.config import PlantConfig
 from flows.ingest.folder import read_tables
 from flows.ingest.raw import Files
-from flows.warehouse.raw import store_cells
+from flows.warehouse.raw import accepted_actual_files, store_cells
 from schemas.tables import TABLES
 
 __all__ = ["Files", "ingest"]
@@ -16,7 +16,7 @@ __all__ = ["Files", "ingest"]
 def ingest(connection: DuckDBPyConnection, run_id: int, folder: Path, config: PlantConfig) -> Files:
     """Store the rows of the folder's tables in `raw_rows`. `validate` reports the unreadable files."""
     files = Files()
-    for raw, rows in read_tables(folder, config, files):
+    for raw, rows in read_tables(folder, config, files, accepted_actual_files(connection)):
         store_cells(connection, run_id, raw.table, raw.file, raw.digest, raw.distinct_headers, rows)
         files.tables.append(raw)
     files.tables.sort(key=lambda raw: (list(TABLES).index(raw.table), raw.edition, raw.file))

@@ -25,18 +25,29 @@ _ONLY_IN_RESULTS = (
 _MAY_BE_LIKE_A_PLAN = {"pins": (), "actuals": _ONLY_IN_RESULTS[2:]}
 
 
-def read_tables(folder: Path, config: PlantConfig, files: Files) -> Iterator[tuple[RawTable, pyarrow.Table]]:
-    """Each table of the folder with its cells. What is passed over or cannot be read is noted in `files`."""
+def read_tables(
+    folder: Path, config: PlantConfig, files: Files, accepted: Mapping[str, str]
+) -> Iterator[tuple[RawTable, pyarrow.Table]]:
+    """Each table of the folder with its cells. What is passed over or cannot be read is noted in `files`.
+
+    `accepted` has the version of each file of actuals that needs no reading.
+    """
     paths, spares = _candidates(folder, config.files)
     for path in (path for path in spares if _holds_tables(path, config.files)):
         files.notes.append(f"{path.name} is not read, because its name marks it as a spare copy.")
     for path in paths:
         table = table_of(path.name, None, config.files)
         try:
-            if table or _is_workbook(path):
-                yield from list(_tables_in(path, table, config, files))
-            else:
+            if not table and not _is_workbook(path):
                 files.warnings.extend(_near_miss(path.stem, _name(path)))
+                continue
+            content = read_content(path)
+            if table == "actuals":
+                files.versions[_name(path)] = version = _version(content, config)
+                if accepted.get(_name(path)) == version:
+                    files.unchanged.append(_name(path))
+                    continue
+            yield from list(_tables_in(path, content, table, config, files))
         except Unreadable as error:
             if table:
                 files.unreadable.append((table, _name(path), str(error)))
@@ -48,6 +59,19 @@ def input_files(folder: Path) -> list[Path]:
     """The files that hold tables, or that may but cannot be opened yet."""
     own_names = own_file_names(folder)
     return [path for path in _candidates(folder, own_names)[0] if _holds_tables(path, own_names)]
+
+
+def _version(content: bytes, config: PlantConfig) -> str:
+    reading = (
+        config.date_order,
+        config.decimal,
+        config.encoding,
+        config.columns.get("actuals"),
+        config.words,
+    )
+    digest = sha256(content)
+    digest.update(repr((config.settings.timezone, reading)).encode())
+    return digest.hexdigest()
 
 
 def _candidates(folder: Path, own_names: Mapping[str, str]) -> tuple[list[Path], list[Path]]:
@@ -92,7 +116,7 @@ def _holds_tables(path: Path, own_names: Mapping[str, str]) -> bool:
 
 
 def _tables_in(
-    path: Path, table: str | None, config: PlantConfig, files: Files
+    path: Path, content: bytes, table: str | None, config: PlantConfig, files: Files
 ) -> Iterator[tuple[RawTable, pyarrow.Table]]:
     """`table` is the one that the file is named for, if any."""
     named = partial(table_of, path.name, own_names=config.files)
@@ -102,7 +126,6 @@ def _tables_in(
             files.warnings.extend(_near_miss(name, f"{_name(path)}[{name}]"))
         return [name for name in names if table or named(name)]
 
-    content = read_content(path)
     headers = {name: Headers(spec, config) for name, spec in TABLES.items()}
     is_header = headers[table].knows if table else bool
     sheets = read_sheets(content, choose=choose, is_header=is_header, code_page=config.encoding)

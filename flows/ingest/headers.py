@@ -15,6 +15,8 @@ _UNITS = {
         r"(?<=qty|ity|nge|ite|dad|ita|eid|osc)(?:in|en)?(?:t|to|mt|tons?|tonnes?|kg|lbs?|m3|l)$"
     ),
 }
+_DATA = re.compile(r"\d\d")
+"""No usual name has two digits in a row, but most of the cells among which a header is looked for do."""
 _REMARK = re.compile(r"\((?:optional|required|one.?way|local(?: time)?|[ymdh:./ -]{5,})\)", re.IGNORECASE)
 
 
@@ -31,7 +33,7 @@ class Headers:
             return None
         if self._mapped and (mapped := self._mapped.get(squeeze(header))):
             return None if mapped == IGNORE else (0, mapped)
-        return _usual_meaning(self.table, header)
+        return None if _DATA.search(header) else _usual_meaning(self.table, header)
 
     def knows(self, header: str) -> bool:
         return self.meaning(header) is not None

@@ -53,12 +53,17 @@ class RawTable:
 
 @dataclass(frozen=True)
 class Files:
-    """The tables, earlier files first. `unreadable` has (table, file, cause) for those that failed."""
+    """The tables, earlier files first. `unreadable` has (table, file, cause) for those that failed.
+
+    `versions` has a hash for each file that is named for actuals. Those that are `unchanged` are not read.
+    """
 
     tables: list[RawTable] = field(default_factory=list)
     unreadable: list[tuple[str, str, str]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    versions: dict[str, str] = field(default_factory=dict)
+    unchanged: list[str] = field(default_factory=list)
 
 
 def raw_table(

@@ -31,10 +31,17 @@ def merge_actuals(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> 
     if (rows := valid.tables.get("actuals")) is None:
         return False
     changed = 0
-    with as_tables(connection, listing=rows.more["listing"]):
+    with as_tables(connection, listing=rows.more["listing"], clean_files=rows.more["clean_files"]):
         connection.execute(
             """UPDATE actual_rows SET read_with = NULL
             WHERE read_with IS NOT NULL AND fingerprint NOT IN (SELECT fingerprint FROM listing)"""
+        )
+        connection.execute(
+            "DELETE FROM actual_files WHERE file NOT IN (SELECT unnest(?))", [valid.files.unchanged]
+        )
+        connection.execute(
+            """INSERT INTO actual_files SELECT file, version, date_order, list(fingerprint)
+            FROM clean_files JOIN listing USING (file) GROUP BY ALL"""
         )
     if len(rows.good):
         with as_tables(connection, good=rows.good, assigned=rows.more["assigned"]):

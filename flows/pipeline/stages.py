@@ -71,7 +71,8 @@ def ingest(run: Run) -> ingesting.Files:
         files = ingesting.ingest(connection, run.run_id, run.job.folder, run.job.config)
     run.workspace.publish()
     names = (f"{each.file} ({counted(each.row_count, 'row')})" for each in files.tables)
-    log.info(f"Read {', '.join(names)}.")
+    unchanged = f" No change in {counted(len(files.unchanged), 'file')} of actuals." * bool(files.unchanged)
+    log.info(f"Read {', '.join(names)}.{unchanged}")
     return files
 
 

@@ -1,7 +1,7 @@
 """What a file's cells cannot say one by one: its decimal mark, and whether day or month comes first."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
@@ -28,12 +28,14 @@ class Style(NamedTuple):
     """How one file is read. With no `date_order`, only the dates that have a single reading are.
 
     Among day numbers such as 46447.25, a whole one is midnight and not just a date.
+    `proven_order` is the one that the file's own dates prove.
     """
 
     date_order: str | None
     decimal_marks: str
     columns_in_hours: frozenset[str]
     serials_have_times: bool
+    proven_order: str | None
 
 
 class _Dates(NamedTuple):
@@ -43,10 +45,19 @@ class _Dates(NamedTuple):
     open: dict[str, dict[str, int]]
 
 
-def styles_of(sources: Sequence[Source], config: PlantConfig, findings: Findings) -> list[Style]:
+def styles_of(
+    sources: Sequence[Source],
+    config: PlantConfig,
+    findings: Findings,
+    earlier_proofs: Mapping[str, str] | None = None,
+) -> list[Style]:
+    """`earlier_proofs` are for the orders of day and month in the files that are not read again."""
     dates = [_distinct_dates(source) for source in sources]
+    numeric = list(map(_numeric_dates, sources, dates))
     given = [config.date_order] * len(sources)
-    orders = given if config.date_order else _date_orders(sources, dates, findings)
+    orders = (
+        given if config.date_order else _date_orders(sources, dates, numeric, earlier_proofs or {}, findings)
+    )
     for source in sources:
         findings.warnings += _hours_taken_for_minutes(source)
     return [
@@ -59,8 +70,9 @@ def styles_of(sources: Sequence[Source], config: PlantConfig, findings: Findings
                 if source.table[column].kind == "duration" and counts_hours(header)
             ),
             any(map(_SERIAL_WITH_TIME.fullmatch, own)),
+            next(iter(proofs)) if len(proofs) == 1 else None,
         )
-        for source, order, own in zip(sources, orders, dates, strict=True)
+        for source, order, own, (proofs, _) in zip(sources, orders, dates, numeric, strict=True)
     ]
 
 
@@ -110,12 +122,17 @@ def _decimal_marks(source: Source, config: PlantConfig) -> str:
     return marks.pop() if len(marks) == 1 else ""
 
 
-def _date_orders(sources: Sequence[Source], cells: list[list[str]], findings: Findings) -> list[str | None]:
+def _date_orders(
+    sources: Sequence[Source],
+    cells: list[list[str]],
+    dates: list[_Dates],
+    earlier_proofs: Mapping[str, str],
+    findings: Findings,
+) -> list[str | None]:
     """A file's own dates settle its order. Failing that the other files do, if they agree."""
-    dates = list(map(_numeric_dates, sources, cells))
     if not any(own.open for own in dates):
         return [None] * len(sources)
-    everywhere = {order: proof for own in dates for order, proof in own.proofs.items()}
+    everywhere = dict(earlier_proofs) | {order: proof for own in dates for order, proof in own.proofs.items()}
     sure_days = _sure_days(chain.from_iterable(cells))
     orders = []
     for source, own in zip(sources, dates, strict=True):

@@ -19,10 +19,11 @@ from flows.validate.layouts.shift_rows import plain_shift_rows
 from flows.validate.repeats import sort_out
 from flows.validate.rows import Rows
 from flows.validate.sources import Source, match_source
-from flows.validate.tables.actuals import check_actuals, unseen_rows
+from flows.validate.tables.actuals import check_actuals
 from flows.validate.tables.line_capacity import check_line_capacity
 from flows.validate.tables.orders import check_orders
 from flows.validate.tables.pins import check_pins
+from flows.validate.tables.seen_actuals import date_orders_proven
 from flows.validate.tables.shifts import check_shifts
 from flows.validate.valid import Valid, ValidRows
 from flows.warehouse import stored_settings
@@ -46,17 +47,16 @@ def validate(
     findings = Findings(warnings=list(files.warnings), notes=list(files.notes))
     valid = Valid(files, config, now, strict, _stored_timezone(connection, config, findings), findings)
     sources = _sources(connection, files, config, now, findings)
-    styles = styles_of(sources, config, findings)
+    styles = styles_of(sources, config, findings, date_orders_proven(connection, files))
     styled = [
         (_as_plain_rows(source, style, config, findings), style)
         for source, style in zip(sources, styles, strict=True)
     ]
     for name, table in TABLES.items():
-        if not (own := [pair for pair in styled if pair[0].table is table]):
-            continue
-        if name == "actuals":  # The file grows for years, and its bad rows must never stop a run.
-            own, listing = unseen_rows(connection, own, config)
-            valid.tables[name] = check_actuals(connection, Rows(table, own, config, findings), valid, listing)
+        own = [pair for pair in styled if pair[0].table is table]
+        if name == "actuals" and (own or files.unchanged):  # Its bad rows must never stop a run.
+            valid.tables[name] = check_actuals(connection, own, valid)
+        if name == "actuals" or not own:
             continue
         rows = Rows(table, own, config, findings)
         valid.tables[name] = _OWN_RULES.get(name, _check_by_description)(connection, rows, valid)

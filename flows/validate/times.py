@@ -74,9 +74,7 @@ def _read_in_halves(rows: Rows, column: str, read: Callable[[str, Style], Stamp]
     halves = compute.list_slice(
         compute.split_pattern(cells, " ", max_splits=1), 0, 2, return_fixed_size_list=True
     )
-    dates, clocks = (
-        pd.factorize(pd.array(compute.list_element(halves, half), dtype="str")) for half in (0, 1)
-    )
+    dates, clocks = (pd.array(compute.list_element(halves, half), dtype="str").factorize() for half in (0, 1))
 
     def read_each(texts: list[str], pattern: re.Pattern[str], prefix: str, style: Style) -> np.ndarray:
         stamps = np.full((len(texts) + 1, 3), np.nan)

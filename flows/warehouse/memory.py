@@ -9,7 +9,7 @@ from flows.warehouse.frames import as_incoming
 from flows.warehouse.published import open_published
 from schemas.migrations import migrations
 
-_ARCHIVES = ("dax_format", "raw_files", "raw_rows", "rejected_rows")
+_ARCHIVES = ("dax_format", "raw_files", "raw_rows", "rejected_rows", "actual_files")
 
 
 def open_in_memory(like: Path | None = None) -> DuckDBPyConnection:

@@ -88,6 +88,11 @@ def read_cells(connection: DuckDBPyConnection, table: str, file: str, width: int
     return cells.set_axis(rows["row_number"].to_numpy()).sort_index()
 
 
+def accepted_actual_files(connection: DuckDBPyConnection) -> dict[str, str]:
+    """The version of each file of actuals that has nothing left to read."""
+    return dict(connection.execute("SELECT file, version FROM actual_files").fetchall())
+
+
 def orders_changed_at(connection: DuckDBPyConnection) -> Minute | None:
     """The present of the last run that found an orders file new or changed."""
     [(minute,)] = connection.execute(

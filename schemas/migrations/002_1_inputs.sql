@@ -82,3 +82,11 @@ CREATE TABLE actual_rows (
     attempt INTEGER NOT NULL,
     is_not_started BOOLEAN NOT NULL  -- Whether it reports that the planned trip did not happen.
 );
+
+-- A file of actuals whose rows are all in actual_rows. It is not read again until it changes.
+CREATE TABLE actual_files (
+    file VARCHAR NOT NULL,
+    version VARCHAR NOT NULL,  -- A hash of its content and of the settings that it was read with.
+    date_order VARCHAR,  -- The order of day and month that its dates prove, for files whose dates prove none.
+    fingerprints UBIGINT[] NOT NULL  -- Those of its rows.
+);

@@ -51,7 +51,7 @@ class Tables:
     """What a database holds after a merge. Each table is an attribute, as a sorted frame."""
 
     CURRENT = (*TABLES, "shift_rows", "ordered_loads", "order_listings")
-    ALL = (*CURRENT, "actual_rows", "runs", "schedule_history")
+    ALL = (*CURRENT, "actual_rows", "actual_files", "runs", "schedule_history")
 
     def __init__(self, connection):
         self.arrow = {name: connection.sql(f"FROM {name} ORDER BY ALL").to_arrow_table() for name in self.ALL}

@@ -63,7 +63,8 @@ def ods_repeats(attributes: bytes) -> int:
 
 def _hidden_ods_rows(xml: bytes) -> Iterator[tuple[str, list[int]]]:
     for table in re.split(rb"<table:table(?=[ >])", xml)[1:] if b"table:visibility" in xml else ():
-        hidden, number = [], 1
+        hidden: list[int] = []
+        number = 1
         for attributes in re.findall(rb"<table:table-row(?=[ >/])([^>]*)", table):
             repeats = ods_repeats(attributes)
             if re.search(rb'table:visibility="(?:collapse|filter)"', attributes):

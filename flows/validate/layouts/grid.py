@@ -150,7 +150,8 @@ def _cells_of_days(heading: Row, days: Days, parts: dict[int, str | None]) -> di
         parts = {at + step: part for at in starts for step, part in enumerate(("shift_start", "shift_end"))}
     if not parts:
         return {at: (at, "shift") for at in days}
-    cells, day, begins, seen = {}, None, 0, set()
+    seen: set[str] = set()
+    cells, day, begins = {}, None, 0
     for at in range(min(days), len(heading)):
         part, day = parts.get(at), days.get(at) or (None if heading[at] else day)
         if at in starts or part in seen:  # A second start is the second half of a split shift.

@@ -36,7 +36,7 @@ def data_rows(
     unusual = ~ids.str.fullmatch(r" *[A-Za-z0-9][A-Za-z0-9_/.-]* *") | ids.str.fullmatch(
         f" *(?:{_TOTAL}|null|n/a) *", case=False
     )
-    doubtful = np.flatnonzero(unusual.to_numpy() & data)
+    doubtful = np.flatnonzero(unusual.to_numpy() & data).tolist()
     needed = [place_of[c.name] for c in table.columns[1:] if c.required and c.name in place_of]
     totals = []
     for at, row in zip(doubtful, grid.iloc[doubtful].to_numpy().tolist(), strict=True):

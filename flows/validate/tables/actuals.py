@@ -1,8 +1,7 @@
-"""Actuals: only the rows that the last run did not accept are read, since the file grows for years."""
+"""Actuals: real times, which cannot lie in the future, and ids that may be misspelt."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from hashlib import sha256
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,6 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import show, to_datetime
 from flows.cells.clock_times import DAY_S
-from flows.ingest.config import PlantConfig
 from flows.validate import times
 from flows.validate.columns import read_columns
 from flows.validate.conventions import Style
@@ -18,52 +16,34 @@ from flows.validate.findings import listed
 from flows.validate.rows import Rows
 from flows.validate.sources import Source
 from flows.validate.tables.attempts import assign_to_attempts
+from flows.validate.tables.seen_actuals import clean_files, unseen_rows
 from flows.validate.valid import Valid, ValidRows, known, rows_after_merge
-from flows.warehouse.frames import as_incoming
-from schemas.tables.trips import REAL_TIMES
-
-
-def unseen_rows(
-    connection: DuckDBPyConnection, sources: Sequence[tuple[Source, Style]], config: PlantConfig
-) -> tuple[list[tuple[Source, Style]], pd.DataFrame]:
-    """The sources without the rows that are in `actual_rows`, and a fingerprint of every row.
-
-    A row's fingerprint is that of its filled cells, so it is the same wherever the row moves.
-    """
-    settings = (config.settings.timezone, config.date_order, config.words)
-    read_with = sha256(repr(settings).encode()).hexdigest()[:8]
-    unseen, listings = [], []
-    for source, style in sources:
-        cells = ", ".join(f"'{name}=' || nullif(trim({name}), '')" for name in sorted(source.headers))
-        with as_incoming(connection, source.cells.assign(position=np.arange(len(source.cells)))):
-            listing = connection.execute(
-                f"""SELECT fingerprint, coalesce(read_with = ?, false) AS is_seen FROM (
-                    SELECT position, xor(text, CAST(row_number() OVER (PARTITION BY text ORDER BY position)
-                        AS UBIGINT)) AS fingerprint
-                    FROM (SELECT position, md5_number_lower(concat_ws(chr(31), '', {cells})) AS text
-                          FROM incoming))
-                LEFT JOIN actual_rows USING (fingerprint) ORDER BY position""",
-                [read_with],
-            ).df()
-        listing["is_seen"] &= ~source.cells.index.isin(list(source.garbled))
-        unseen.append((replace(source, cells=source.cells[~listing["is_seen"].to_numpy()]), style))
-        listings.append(listing.assign(file=source.raw.file, read_with=read_with))
-    return unseen, pd.concat(listings, ignore_index=True)
+from schemas.tables.trips import ACTUALS, REAL_TIMES
 
 
 def check_actuals(
-    connection: DuckDBPyConnection, rows: Rows, valid: Valid, listing: pd.DataFrame
+    connection: DuckDBPyConnection, sources: Sequence[tuple[Source, Style]], valid: Valid
 ) -> ValidRows:
-    """`more` has the `listing` of all rows, and the attempt to which each new one is `assigned`."""
-    if not len(rows):
-        return ValidRows(pd.DataFrame(), pd.DataFrame(), {}, {"listing": listing})
+    """`more` has the `listing` of all rows, the attempt to which each new one is `assigned`, and the
+    `clean_files`.
+    """
+    unseen, listing = unseen_rows(connection, sources, valid)
+    checked = ValidRows(pd.DataFrame(), pd.DataFrame(), {})
+    if unseen:
+        checked = _check(connection, Rows(ACTUALS, unseen, valid.config, valid.findings), valid, listing)
+    return replace(
+        checked, more=checked.more | {"listing": listing, "clean_files": clean_files(sources, valid)}
+    )
+
+
+def _check(connection: DuckDBPyConnection, rows: Rows, valid: Valid, listing: pd.DataFrame) -> ValidRows:
     columns = read_columns(rows, **_read_times(rows))
     orders = rows_after_merge(connection, valid, "orders", columns["order_id"])
     rows.check(columns, {"order_id": known(connection, valid, "orders", orders.index)})
     _reject_impossible_times(rows, valid)
     good, assigned = assign_to_attempts(connection, rows, listing, orders["loads"].to_dict(), valid.now)
     _warn_of_unknown_ids(connection, rows, valid)
-    return ValidRows(good, rows.readable(rows.bad), {}, {"listing": listing, "assigned": assigned})
+    return ValidRows(good, rows.readable(rows.bad), {}, {"assigned": assigned})
 
 
 def _read_times(rows: Rows) -> dict[str, pd.Series]:

@@ -121,3 +121,20 @@ def test_only_new_rows_are_read(tmp_path, monkeypatch):
     monkeypatch.setattr(reading, "_read_times", lambda rows: sizes.append(len(rows)) or read_times(rows))
     report(tmp_path, first, "B,,,09:00,,,", "A,1,,06:00,,,")
     assert sizes == [1]
+
+
+def test_a_clean_file_is_not_read_again_but_still_counts(tmp_path):
+    head = "order_id,driver_id,load_start\n"
+    write(tmp_path, actuals_1=head + "A,D1,28/02/2027 06:00\n", actuals_2=head + "Z,D1,28/02/2027 09:00\n")
+    first = read(tmp_path)
+    # The first file still proves that the day comes first, and its trip is no longer taken for this one.
+    (tmp_path / "actuals_3.csv").write_text(head + "A,D2,01/03/2027 06:00\n")
+    second = read(tmp_path, first.tables)
+    assert [file.file for file in second.files if file.table == "actuals"] == [
+        "actuals_2.csv",
+        "actuals_3.csv",
+    ]
+    assert [row[:4] for row in trips(second)] == [("A", 1, 1, "28 06:00"), ("A", 2, 1, "01 06:00")]
+    assert second.tables.actual_rows["read_with"].notna().all()
+    for change in ({"timezone": "America/New_York"}, {"columns": {"actuals": {"ignore": ["driver_id"]}}}):
+        assert "actuals_1.csv" in [file.file for file in read(tmp_path, second.tables, **change).files]

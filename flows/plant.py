@@ -42,8 +42,9 @@ def open_plant(
     """The inputs after the folder's files are applied, to nothing or to a copy of what `db` has stored."""
     with open_in_memory(db) as connection:
         [(run_id,)] = connection.execute("SELECT coalesce(max(run_id), 0) + 1 FROM runs").fetchall()
-        files = ingest(connection, run_id, folder, config)
+        files = ingest(connection, run_id, folder, config, is_archive=False)
         valid = validate(connection, files, config, now=now(config.settings.timezone))
+        connection.execute("DROP TABLE raw_rows")  # They take more room than all else.
         merge(connection, run_id, valid)
         valid.findings.raise_stops(strict=strict)
         yield connection, valid

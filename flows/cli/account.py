@@ -1,7 +1,10 @@
 """What `dax validate` prints: the inputs as they were understood, for people and for programs."""
 
 import json
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
+from functools import lru_cache
+from itertools import chain
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -10,7 +13,7 @@ from duckdb import DuckDBPyConnection
 from dax_model.problem.wording import counted
 from flows.validate.findings import FileColumns, Findings, count_rows, describe, listed, shown
 from flows.validate.valid import Valid
-from schemas.tables import TABLES
+from schemas.tables import TABLES, Table
 
 
 def as_text(connection: DuckDBPyConnection, valid: Valid) -> str:
@@ -34,10 +37,10 @@ def problems_as_text(findings: Findings) -> list[str]:
     return [f"  {line}" for line in (*describe(findings.rejected), *findings.warnings)]
 
 
-def as_json(findings: Findings, tables: object = None) -> str:
+def json_lines(findings: Findings, tables: Mapping[str, Iterable[object]] | None = None) -> Iterator[str]:
+    """One object, with a line for each row, so that a large table is never held whole."""
     rejected = findings.rejected.astype(object)
-    document = {
-        "tables": tables,
+    lists = {
         "errors": findings.stops,
         "rejected": rejected.where(rejected.notna(), None).to_dict("records"),
         "warnings": findings.warnings,
@@ -47,21 +50,40 @@ def as_json(findings: Findings, tables: object = None) -> str:
             for file in findings.files
         ],
     }
-    return json.dumps(document, indent=2)
+    if tables is None:
+        yield '{\n  "tables": null,\n'
+    else:
+        yield from chain(['{\n  "tables": {\n'], _json_lists(tables, "    "), ["  },\n"])
+    yield from chain(_json_lists(lists, "  "), ["}\n"])
 
 
-def current_tables(connection: DuckDBPyConnection, timezone: str) -> dict[str, list[dict[str, Any]]]:
-    """The rows of each table, with times in ISO 8601 on the plant's clock."""
-    tables, zone = {}, ZoneInfo(timezone)
-    for name, table in TABLES.items():
-        names = table.stored_names
-        columns = (f'epoch("{c.name}")' if c.kind == "time" else f'"{c.name}"' for c in table.stored)
-        rows = connection.execute(f"SELECT {', '.join(columns)} FROM {name} ORDER BY ALL").fetchall()
-        tables[name] = [dict(zip(names, row, strict=True)) for row in rows]
-        for column in (column.name for column in table.stored if column.kind == "time"):
-            for row in tables[name]:
-                row[column] = row[column] and datetime.fromtimestamp(row[column], zone).isoformat()
-    return tables
+def _json_lists(lists: Mapping[str, Iterable[object]], indent: str) -> Iterator[str]:
+    for number, (name, items) in enumerate(lists.items(), 1):
+        yield f'{indent}"{name}": ['
+        comma = ""
+        for item in items:
+            yield f"{comma}\n{indent}  {json.dumps(item)}"
+            comma = ","
+        yield f"\n{indent}" * bool(comma) + "]" + "," * (number < len(lists)) + "\n"
+
+
+def current_tables(connection: DuckDBPyConnection, timezone: str) -> dict[str, Iterator[dict[str, Any]]]:
+    """The rows of each table, with times in ISO 8601 on the plant's clock. Read one table after another."""
+    zone = ZoneInfo(timezone)
+
+    @lru_cache(maxsize=1 << 17)
+    def iso(seconds: float | None) -> str | None:
+        return None if seconds is None else datetime.fromtimestamp(seconds, zone).isoformat()
+
+    def rows_of(table: Table) -> Iterator[dict[str, Any]]:
+        names, times = table.stored_names, [column.name for column in table.stored if column.kind == "time"]
+        columns = (f'epoch("{name}")' if name in times else f'"{name}"' for name in names)
+        connection.execute(f"SELECT {', '.join(columns)} FROM {table.name} ORDER BY ALL")
+        while batch := connection.fetchmany(10_000):
+            for row in (dict(zip(names, cells, strict=True)) for cells in batch):
+                yield row | {name: iso(row[name]) for name in times}
+
+    return {name: rows_of(table) for name, table in TABLES.items()}
 
 
 def describe_file(file: FileColumns) -> list[str]:

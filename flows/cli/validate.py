@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import sys
 from itertools import chain
 from pathlib import Path
 
@@ -24,27 +25,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from dax_model.problem.errors import InputError
-    from flows.cli.account import as_json, describe_file, problems_as_text
+    from flows.cli.account import describe_file, json_lines, problems_as_text
     from flows.validate.findings import Findings, InvalidInput
 
     try:
         _show(args)
     except InvalidInput as error:
         if args.json:
-            print(as_json(error.findings))
+            sys.stdout.writelines(json_lines(error.findings))
         for line in chain(*map(describe_file, error.findings.files), error.findings.notes):
             log.info("%s", line)
         raise InputError("\n".join([*error.findings.stops, *problems_as_text(error.findings)])) from None
     except Exception as error:
         if args.json:
-            print(as_json(Findings(stops=str(error).splitlines() or [type(error).__name__])))
+            sys.stdout.writelines(
+                json_lines(Findings(stops=str(error).splitlines() or [type(error).__name__]))
+            )
         raise
     return 0
 
 
 def _show(args: argparse.Namespace) -> None:
     from dax_model.problem.errors import InputError
-    from flows.cli.account import as_json, as_text, current_tables
+    from flows.cli.account import as_text, current_tables, json_lines
     from flows.ingest.config import read_config
     from flows.plant import open_plant
 
@@ -56,7 +59,9 @@ def _show(args: argparse.Namespace) -> None:
     with open_plant(args.folder, config, db=db if db.exists() else None, strict=args.strict) as plant:
         connection, valid = plant
         if args.json:
-            print(as_json(valid.findings, current_tables(connection, config.settings.timezone)))
+            sys.stdout.writelines(
+                json_lines(valid.findings, current_tables(connection, config.settings.timezone))
+            )
             valid.findings.log()
         else:
             print(as_text(connection, valid))

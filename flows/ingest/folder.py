@@ -38,16 +38,10 @@ def read_tables(
     for path in paths:
         table = table_of(path.name, None, config.files)
         try:
-            if not table and not _is_workbook(path):
+            if table or _is_workbook(path):
+                yield from _new_tables_in(path, table, config, files, accepted)
+            else:
                 files.warnings.extend(_near_miss(path.stem, _name(path)))
-                continue
-            content = read_content(path)
-            if table == "actuals":
-                files.versions[_name(path)] = version = _version(content, config)
-                if accepted.get(_name(path)) == version:
-                    files.unchanged.append(_name(path))
-                    continue
-            yield from list(_tables_in(path, content, table, config, files))
         except Unreadable as error:
             if table:
                 files.unreadable.append((table, _name(path), str(error)))
@@ -59,6 +53,18 @@ def input_files(folder: Path) -> list[Path]:
     """The files that hold tables, or that may but cannot be opened yet."""
     own_names = own_file_names(folder)
     return [path for path in _candidates(folder, own_names)[0] if _holds_tables(path, own_names)]
+
+
+def _new_tables_in(
+    path: Path, table: str | None, config: PlantConfig, files: Files, accepted: Mapping[str, str]
+) -> list[tuple[RawTable, pyarrow.Table]]:
+    content = read_content(path)
+    if table == "actuals":
+        files.versions[_name(path)] = version = _version(content, config)
+        if accepted.get(_name(path)) == version:
+            files.unchanged.append(_name(path))
+            return []
+    return list(_tables_in(path, content, table, config, files))
 
 
 def _version(content: bytes, config: PlantConfig) -> str:

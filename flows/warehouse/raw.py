@@ -19,6 +19,7 @@ def store_cells(
     digest: str,
     headers: list[str],
     rows: pyarrow.Table,
+    width: int,
 ) -> None:
     """Keep the rows of a file that are new. `rows` has a row_number and a list of cells for each."""
     place = {"table": table, "file": file}
@@ -33,7 +34,7 @@ def store_cells(
         "INSERT INTO raw_files VALUES (?, ?, ?, ?, ?)", [run_id, table, file, digest, len(rows)]
     )
     values = place | {"run": run_id, "headers": headers}
-    new = f"(SELECT row_number, list_resize(cells, {len(headers)}, '') AS cells FROM incoming)"
+    new = f"(SELECT row_number, list_resize(cells, {width}, '') AS cells FROM incoming)"
     with as_incoming(connection, rows):
         if stored:
             _match_stored_rows(connection, values, new)

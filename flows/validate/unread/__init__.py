@@ -6,7 +6,7 @@ import pandas as pd
 
 from flows.ingest.headers import Headers
 from flows.validate.findings import Doubt, listed, shown
-from flows.validate.unread.column import Unread
+from flows.validate.unread.column import Read, Unread
 from flows.validate.unread.signs import SIGNS
 
 
@@ -18,10 +18,9 @@ def doubts_about(
     likely = {header: column for column, header in headers.likely(written).items()}
     repeats = _repeated_orders(read) if table == "orders" and unread else None
     counts = ~read["status"].str.contains("(?i)cancel|void") if "status" in read and unread else None
+    beside = Read(read if counts is None else read[counts])
     for header, cells in unread.items():
-        column = (
-            Unread(header, cells, read) if counts is None else Unread(header, cells[counts], read[counts])
-        )
+        column = Unread(header, cells if counts is None else cells[counts], beside)
         signs = SIGNS[table](column) if table in SIGNS and column.values else ()
         sign = next((sign for sign in signs if sign.example), None)
         if header in suspects:

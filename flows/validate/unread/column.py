@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 
+import numpy as np
 import pandas as pd
 
 from flows.cells import BadCell
@@ -21,11 +22,24 @@ _MOST_STATES = 12
 _ACCENTS = "[\u0300-\u036f]"
 
 
+class Read:
+    """The columns that are read. What is asked of them is worked out once for all unread ones."""
+
+    def __init__(self, cells: pd.DataFrame) -> None:
+        self.cells = cells
+        self.rows_where = cache(self._rows_where)
+
+    def _rows_where(self, name: str, pattern: str) -> np.ndarray:
+        codes, texts = self.cells[name].factorize()
+        return np.asarray(texts.str.fullmatch(rf"\s*(?:{pattern})\s*", case=False))[codes]
+
+
 class Unread:
     """An unread column beside the `read` ones. Each test gives a cell that shows it, or None."""
 
-    def __init__(self, header: str, cells: pd.Series, read: pd.DataFrame) -> None:
-        self.header, self.cells, self.read = header, cells, read
+    def __init__(self, header: str, cells: pd.Series, read: Read) -> None:
+        self.header, self.cells = header, cells
+        self.read, self.rows_where = read.cells, read.rows_where
         self._words_of_header = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header))
 
     def is_named(self, pattern: str) -> bool:
@@ -33,20 +47,18 @@ class Unread:
 
     def lacks(self, *columns: str) -> bool:
         """Whether some row that fills this column fills none of those."""
-        lacking = self.cells != ""
-        for name in filter(self.read.__contains__, columns):
-            lacking &= self.read[name].str.strip() == ""
-        return bool(lacking.any())
+        empty = [self.rows_where(name, "") for name in columns if name in self.read]
+        return bool(np.logical_and.reduce([self._is_filled, *empty]).any())
 
-    def word(self, pattern: str, where: pd.Series | None = None, *, unless: str = "") -> str | None:
+    def word(self, pattern: str, where: np.ndarray | None = None, *, unless: str = "") -> str | None:
         """A cell that is nothing but this."""
         return self._first(rf"^\s*(?:{pattern})[.!]?\s*$", where, unless)
 
-    def phrase(self, pattern: str, where: pd.Series | None = None, *, unless: str = "") -> str | None:
+    def phrase(self, pattern: str, where: np.ndarray | None = None, *, unless: str = "") -> str | None:
         """A cell that has this among its words."""
         return self._first(rf"(?:^|[^a-z])(?:{pattern})(?:[^a-z]|$)", where, unless)
 
-    def mark(self, header: str, where: pd.Series | None = None) -> str | None:
+    def mark(self, header: str, where: np.ndarray | None = None) -> str | None:
         """Anything but a no, under such a header."""
         if not self.is_named(header):
             return None
@@ -135,8 +147,12 @@ class Unread:
         return [text for text in texts if text]
 
     @cached_property
+    def _is_filled(self) -> np.ndarray:
+        return (self.cells != "").to_numpy()
+
+    @cached_property
     def _distinct(self) -> pd.Series:
-        return self.cells.drop_duplicates()
+        return pd.Series(self.cells.unique())
 
     @cached_property
     def _plain_texts(self) -> pd.Series:
@@ -150,7 +166,7 @@ class Unread:
             lower = lower.str.normalize("NFKD").str.replace(_ACCENTS, "", regex=True)
         return lower.set_axis(pd.Index(texts))
 
-    def _first(self, pattern: str, where: pd.Series | None, unless: str) -> str | None:
+    def _first(self, pattern: str, where: np.ndarray | None, unless: str) -> str | None:
         found = self._plain_texts[self._plain_texts.str.contains(pattern)]
         if len(found) and unless:
             found = found[~found.str.contains(unless)]

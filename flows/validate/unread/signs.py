@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import pandas as pd
+import numpy as np
 
 from flows.cells.gate_hours import gate_week
 from flows.cells.shifts import is_day_off
@@ -63,7 +63,7 @@ def _of_orders(column: Unread) -> Iterator[Sign]:
 def _of_load_types(column: Unread) -> Iterator[Sign]:
     unmedicated = None
     if "load_type" in column.read:
-        unmedicated = column.read["load_type"].str.fullmatch(r"\s*(?:regular|natural|)\s*", case=False)
+        unmedicated = column.rows_where("load_type", "regular|natural|")
     else:
         yield Sign(column.word(f"{words.MEDICATED}|{words.NATURAL}", unless="^med$"), "load_type")
     is_grade = column.is_named("prio|urgen|size|risk")  # There, Med is short for medium.
@@ -97,9 +97,13 @@ def _of_times(column: Unread) -> Iterator[Sign]:
 
 def _of_shifts(column: Unread) -> Iterator[Sign]:
     read, write_off = column.read, "Write OFF as the start of a driver who is away"
-    works = pd.Series(False, read.index)
+    works = np.zeros(len(read), dtype=bool)
     for name in filter(read.__contains__, ("shift_start", "shift")):
-        works |= read[name].isin([cell for cell in read[name].unique() if cell and not is_day_off(cell)])
+        works |= (
+            read[name]
+            .isin([cell for cell in read[name].unique() if cell and not is_day_off(cell)])
+            .to_numpy()
+        )
     texts = column.cells[works].drop_duplicates().tolist()
     shortest = 2 if column.is_named("type|code|status|absen|leave|reason") else 3  # AL is also a state.
     absence = next((text for text in texts[:200] if len(text.strip()) >= shortest and is_day_off(text)), None)

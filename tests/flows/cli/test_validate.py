@@ -1,6 +1,8 @@
 import json
 import os
 
+import pytest
+
 from flows.cli import main
 from tests.flows.plant_files import FILES, ORDERS, padding, write
 from tests.flows.stored_plans import plan
@@ -59,3 +61,21 @@ def test_it_applies_the_files_to_a_stored_plant(tmp_path, capsys):
     status, out, _ = validate(capsys, write(tmp_path, orders=ORDERS + "A,,,,,,cancelled\n"))
     assert status == 0
     assert "1 order and 1 cancelled" in out
+
+
+@pytest.mark.parametrize(
+    ("toml", "words", "cause"),
+    [
+        ("slot_min = ", ["."], "not valid TOML"),
+        ("slot_min = 0", ["."], "slot_min"),
+        ("", ["nowhere"], "not a folder"),
+        ("", [".", "--db", "orders.csv"], "not a DuckDB database"),
+        ("", [".", "--now", "soon"], "soon"),
+    ],
+)
+def test_json_is_an_object_whatever_fails(tmp_path, capsys, monkeypatch, toml, words, cause):
+    monkeypatch.chdir(write(tmp_path, toml=toml))
+    status, out, _ = validate(capsys, *words, "--json")
+    document = json.loads(out)
+    assert (status, document["tables"]) == (2, None)
+    assert cause in document["errors"][0]

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from dax_model.checker import Violation, check, natural_follows_regular
+from dax_model.horizon import earliest_start
 from dax_model.problem.plant import Problem
 from dax_model.problem.schedule import Trip, in_order
 from dax_model.problem.settings import Settings
@@ -38,10 +39,11 @@ def broken_since_planning(
 
 
 def cannot_go(plant: Problem, trip: Trip) -> bool:
-    """Whether the trip has lost its order or its driver, or its line is closed."""
+    """Whether the trip has lost its order or its driver, its order is put off, or its line is closed."""
     periods = (period for line in plant.lines if line.line_id == trip.line_id for period in line.periods)
     return (
         trip.load.key not in plant.load_by_key
+        or earliest_start(trip.load, trip.load_start) >= trip.return_time
         or plant.shift_at(trip.driver_id, trip.load_start) is None
         or any(each.start <= trip.load_start < each.end and not each.capacity for each in periods)
     )

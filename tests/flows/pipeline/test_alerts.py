@@ -100,6 +100,7 @@ def test_orders_that_have_not_changed_for_too_long_are_stale_until_they_do(plant
     ("change", "last_load_type"),
     [
         ({"orders": [order("R", "09:00", status="cancelled")]}, "medical"),
+        ({"orders": [order("R", "09:00", day=2)]}, "medical"),
         ({"shifts": [shift("Ann", "10:00")]}, "medical"),
         ({"line_capacity": [f"L1,{at('08:00')},{at('09:00')},0"]}, "medical"),
         ({"orders": [order("R", "09:00", status="cancelled")]}, "regular"),

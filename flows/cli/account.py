@@ -40,7 +40,7 @@ def problems_as_text(findings: Findings) -> list[str]:
 def json_lines(findings: Findings, tables: Mapping[str, Iterable[object]] | None = None) -> Iterator[str]:
     """One object, with a line for each row, so that a large table is never held whole."""
     rejected = findings.rejected.astype(object)
-    lists = {
+    lists: dict[str, Iterable[object]] = {
         "errors": findings.stops,
         "rejected": rejected.where(rejected.notna(), None).to_dict("records"),
         "warnings": findings.warnings,

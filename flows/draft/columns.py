@@ -41,7 +41,7 @@ class Sample:
 
 def sample_tables(folder: Path, config: PlantConfig) -> list[Sample]:
     samples = []
-    for raw, rows in read_tables(folder, config, Files(), {}):
+    for raw, rows in read_tables(folder, config, Files()):
         columns = zip_longest(raw.headers, *rows["cells"][:_SAMPLE_ROWS].to_pylist(), fillvalue="")
         cells = {
             header: [

@@ -26,7 +26,7 @@ _MAY_BE_LIKE_A_PLAN = {"pins": (), "actuals": _ONLY_IN_RESULTS[2:]}
 
 
 def read_tables(
-    folder: Path, config: PlantConfig, files: Files, accepted: Mapping[str, str]
+    folder: Path, config: PlantConfig, files: Files, accepted: Mapping[str, str] | None = None
 ) -> Iterator[tuple[RawTable, pyarrow.Table]]:
     """Each table of the folder with its cells. What is passed over or cannot be read is noted in `files`.
 
@@ -39,7 +39,7 @@ def read_tables(
         table = table_of(path.name, None, config.files)
         try:
             if table or _is_workbook(path):
-                yield from _new_tables_in(path, table, config, files, accepted)
+                yield from _new_tables_in(path, table, config, files, accepted or {})
             else:
                 files.warnings.extend(_near_miss(path.stem, _name(path)))
         except Unreadable as error:

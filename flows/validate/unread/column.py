@@ -31,7 +31,7 @@ class Read:
 
     def _rows_where(self, name: str, pattern: str) -> np.ndarray:
         codes, texts = self.cells[name].factorize()
-        return np.asarray(texts.str.fullmatch(rf"\s*(?:{pattern})\s*", case=False))[codes]
+        return np.asarray(pd.Series(texts).str.fullmatch(rf"\s*(?:{pattern})\s*", case=False))[codes]
 
 
 class Unread:

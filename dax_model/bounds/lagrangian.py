@@ -83,7 +83,7 @@ def _relax(instance: Instance, data: Data, held: Sequence[float]) -> Relaxation:
         kinds=np.array(kinds, dtype=KIND),
         kind_of=np.array(crews.kind_of, dtype=np.int64),
         crew_value=crews.shift_value[examples],
-        multipliers=_multipliers(instance, data, held),
+        multipliers=make_multipliers(instance, data, held),
         offers=np.zeros((instance.n_slots, len(kinds)), dtype=OFFER),
         stages=np.zeros((2, instance.n_slots + 1), dtype=STAGE),
         line_cost=np.zeros(instance.n_slots + 1),
@@ -91,7 +91,7 @@ def _relax(instance: Instance, data: Data, held: Sequence[float]) -> Relaxation:
     )
 
 
-def _multipliers(instance: Instance, data: Data, held: Sequence[float]) -> np.ndarray:
+def make_multipliers(instance: Instance, data: Data, held: Sequence[float]) -> np.ndarray:
     n_loads, n_slots = len(data.loads), instance.n_slots
     multipliers = np.zeros(n_loads + 2 * n_slots + len(held), dtype=MULTIPLIER)
     loads, line_time, clean_lines, ranks = np.split(multipliers, np.cumsum([n_loads, n_slots, n_slots]))

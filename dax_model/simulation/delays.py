@@ -64,28 +64,38 @@ def chance_within(stages_min: Sequence[int], spread: float, allowed_min: np.ndar
     chances = np.ones(len(allowed_min))
     at_risk = allowed_min < sum(stages_min) * math.exp(_NEVER_SCORE * sigma)
     left = np.maximum(allowed_min[at_risk, None] - taken, 1e-9)
-    chances[at_risk] = np.interp(np.log(left / longest) / sigma + sigma / 2, _SCORES, _CDF) @ weights
+    chances[at_risk] = normal_chance_below(np.log(left / longest) / sigma + sigma / 2) @ weights
     return chances
 
 
 def mean_excess(stages_min: Sequence[int], spread: float, most_min: int) -> np.ndarray:
     """Entry m is at most the mean time by which the stages overrun their stated sum plus m minutes."""
-    shares = np.ones(1)
-    for minutes in stages_min:
-        shares = np.convolve(shares, _minute_shares(minutes, spread))
+    shares = minute_shares(stages_min, spread)
     longer_than = np.cumsum(shares[:0:-1])[::-1]
     excess = np.cumsum(longer_than[::-1])[::-1][sum(stages_min) :][:most_min]
     return np.maximum(np.pad(excess, (0, most_min - len(excess))) - _ROUNDING_EXCESS_MIN, 0)
 
 
+def minute_shares(stages_min: Sequence[int], spread: float) -> np.ndarray:
+    """The chance that the stages, each rounded to whole minutes, take each number of minutes together."""
+    stages = [_stage_shares(minutes, spread) for minutes in stages_min]
+    length = sum(len(shares) - 1 for shares in stages) + 1
+    spectra = [np.fft.rfft(shares, 2 ** length.bit_length()) for shares in stages]
+    return np.fft.irfft(np.prod(spectra, axis=0))[:length].clip(0)
+
+
+def normal_chance_below(scores: np.ndarray) -> np.ndarray:
+    return np.interp(scores, _SCORES, _CDF)
+
+
 @lru_cache(maxsize=1024)
-def _minute_shares(minutes: int, spread: float) -> np.ndarray:
-    """The chance of each whole number of minutes. Rare long times count as the longest that is listed."""
+def _stage_shares(minutes: int, spread: float) -> np.ndarray:
+    """Rare long times count as the longest that is listed."""
     sigma = math.sqrt(math.log1p(spread**2))
     if not minutes or not spread:
         return np.append(np.zeros(minutes), 1.0)
     edges = np.arange(math.ceil(minutes * min(math.exp(4 * sigma), 6))) + 0.5
-    below = np.interp(np.log(edges / minutes) / sigma + sigma / 2, _SCORES, _CDF)
+    below = normal_chance_below(np.log(edges / minutes) / sigma + sigma / 2)
     return np.diff(below, prepend=0, append=1)
 
 

@@ -73,9 +73,21 @@ def forecast_addition(
     return after.trips[added.load.key].on_time_chance, after.expected_kept_min - before.expected_kept_min
 
 
+def sampling_error_min(problem: Problem, trips: Iterable[Trip], settings: Settings) -> float:
+    """A generous limit of the error that `expected_kept_min` has from being a mean over random days."""
+    costs = 1 + settings.late_cost + settings.overtime_cost * settings.spread
+    return 0.02 * costs * math.hypot(*(_worth_min(problem, trip) for trip in trips))
+
+
 def kept_share(chance: Number, settings: Settings) -> Number:
     """The share of its worth that a trip keeps with this chance of being on time."""
     return chance - settings.late_cost * (1 - chance)
+
+
+def _worth_min(problem: Problem, trip: Trip) -> float:
+    """A reported trip may lie outside every shift."""
+    shift = problem.shift_at(trip.driver_id, trip.load_start)
+    return trip_value(trip.load, shift.weight if shift else 1) / 2
 
 
 def _play(
@@ -88,8 +100,8 @@ def _play(
     chances, overtimes = PlayedPlan(problem, trips, settings, now).play(blocks)
     outcomes = {}
     for trip, chance, overtime_min in zip(trips, chances, overtimes, strict=True):
-        shift = problem.shift_at(trip.driver_id, trip.load_start)
-        worth_min = trip_value(trip.load, shift.weight if shift else 1) / 2
-        kept_min = worth_min * kept_share(chance, settings) - settings.overtime_cost * overtime_min
+        kept_min = (
+            _worth_min(problem, trip) * kept_share(chance, settings) - settings.overtime_cost * overtime_min
+        )
         outcomes[trip.load.key] = TripForecast(chance, overtime_min, kept_min)
     return Forecast(outcomes)

@@ -34,9 +34,18 @@ def own_chance(problem: Problem, load: Load, starts: np.ndarray, settings: Setti
 
     Delays that are handed on only make a truck later, so no plan gives the trip a better chance.
     """
-    _, closes = gate_opening(problem, load, starts + load.outbound_min, settings.timezone)
+    return chance_on_time(problem, load, allowed_min(problem, load, starts, settings), settings)
+
+
+def allowed_min(problem: Problem, load: Load, starts: np.ndarray, settings: Settings) -> np.ndarray:
+    """For each start, the time until the gate closes."""
+    return gate_opening(problem, load, starts + load.outbound_min, settings.timezone)[1] - starts
+
+
+def chance_on_time(problem: Problem, load: Load, allowed: np.ndarray, settings: Settings) -> np.ndarray:
+    """The chance of being on time, for each number of minutes from the real start until the gate closes."""
     stages = stage_minutes(load)[: DRIVE_BACK if settings.gate_rule == "unloaded" else UNLOADING]
-    return chance_within(stages, spread_of(problem, load, settings), closes - starts)
+    return chance_within(stages, spread_of(problem, load, settings), allowed)
 
 
 @lru_cache(maxsize=1024)

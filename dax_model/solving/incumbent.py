@@ -92,13 +92,15 @@ class Incumbent:
     def status(self) -> Status:
         return self._status(self.instance.objective(self.plan))
 
-    def result(self, seconds: float, played: float | None = None) -> Result:
+    def result(self, seconds: float, played: float | None = None, sampling_error: float = 0.0) -> Result:
         """A steady plan's objective is what it keeps when `played`.
 
-        That is a mean over random days, so one above what its trips would keep alone is cut to that.
+        That is a mean over random days, so it is cut to what its trips would keep alone, and to a bound
+        that it passes by no more than its `sampling_error`.
         """
         objective = self.instance.objective(self.plan)
-        objective = objective if played is None else min(played, objective)
+        if played is not None:
+            objective = min(objective, played, self.bound(self.score.ranks, played - sampling_error).value)
         bound = self.bound(self.score.ranks, objective)
         reaches_it = bound.value - objective <= self.instance.values.tolerance
         return Result(

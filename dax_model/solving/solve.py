@@ -12,7 +12,7 @@ from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Problem
 from dax_model.problem.schedule import Result, Status, Trip
 from dax_model.problem.settings import Settings
-from dax_model.simulation.forecasting import forecast
+from dax_model.simulation.forecasting import forecast, sampling_error_min
 from dax_model.simulation.own_values import own_values
 from dax_model.solving.incumbent import Incumbent
 from dax_model.solving.pinned import is_pinned_whole
@@ -61,10 +61,12 @@ def solve(
     first = None if f or g else plan_last_chances(instance, deadline)
     incumbent = holding_last_chances(instance, first, deadline) if first else Incumbent(instance)
     optimise(incumbent, deadline)
-    played = None
+    played, error = None, 0.0
     if settings.steady:
-        played = 2 * forecast(problem, instance.trips(incumbent.plan), settings).expected_kept_min
-    result = incumbent.result(time.monotonic() - started, played)
+        trips = instance.trips(incumbent.plan)
+        played = 2 * forecast(problem, trips, settings).expected_kept_min
+        error = 2 * sampling_error_min(problem, trips, settings)
+    result = incumbent.result(time.monotonic() - started, played, error)
     if first:
         result = replace(result, status=max(result.status, first.status, key=get_args(Status).index))
     return result

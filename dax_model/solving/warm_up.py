@@ -1,5 +1,6 @@
 """Getting the machine code ready before any clock starts."""
 
+import math
 import subprocess
 import sys
 from contextlib import ExitStack, suppress
@@ -56,8 +57,10 @@ def call_each_entry_point(steady: bool, backwards: bool = False) -> None:
         lambda: forecast(instance.problem, [Trip(load, "driver", "line", 0)]),
     ]
     if steady:
+        from dax_model.bounds.delayed_routes.bound import DelayedRoutes
         from dax_model.steady.chain import SteadyChain
 
+        calls.append(lambda: next(DelayedRoutes(instance, data, held=()).improve(math.inf, 1, True)))
         calls.append(lambda: SteadyChain(instance, data, seed=0).settle(0))
     for call in reversed(calls) if backwards else calls:
         call()

@@ -1,7 +1,7 @@
 """One run of the steady search, as Python sees it."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -69,23 +69,25 @@ class SteadyChain:
         self._play_all()
 
     def cool(
-        self, most_steps: int, deadline: float, is_repeatable: bool, is_enough: Callable[[float], bool]
+        self, progress: tuple[float, float], most_steps: int, deadline: float, is_repeatable: bool
     ) -> None:
-        """Anneal once, on fresh days again and again, so that the plan is not fitted to any of them."""
+        """Anneal through a part of the cooling, which runs from 0 to 1.
+
+        It draws fresh days again and again, so that the plan is not fitted to any of them.
+        """
         started, tuning = time.monotonic(), self._steady.tuning[0]
         steps_a_draw = tuning["steps_a_load_and_draw"] * len(self._instance.loads)
         hot, cold = tuning["first_temperature_worth"], tuning["last_temperature_worth"]
         few, many = tuning["first_blocks"], tuning["last_blocks"]
         done, next_draw = 0, 0.0
         while done < most_steps and (now := time.monotonic()) < deadline:
-            progress = max(done / most_steps, 0 if is_repeatable else (now - started) / (deadline - started))
+            share = max(done / most_steps, 0 if is_repeatable else (now - started) / (deadline - started))
+            reached = progress[0] + share * (progress[1] - progress[0])
             if done >= next_draw:
-                self.draw_days(min(round(few * (many / few) ** progress), MOST_BLOCKS))
+                self.draw_days(min(round(few * (many / few) ** reached), MOST_BLOCKS))
                 next_draw += steps_a_draw
-                if is_enough(self.value):
-                    return
-            steps = min(STEPS_AT_ONCE, most_steps // 20 + 1)
-            self._anneal(steps, hot * (cold / hot) ** progress, _NO_LOADS)
+            steps = min(STEPS_AT_ONCE, most_steps - done)
+            self._anneal(steps, hot * (cold / hot) ** reached, _NO_LOADS)
             done += steps
 
     def settle(self, steps: int) -> None:

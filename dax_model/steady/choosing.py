@@ -55,18 +55,20 @@ def best_place(
     """The place of the route's next load. It tries its own line and a few others, or all if none takes it."""
     own, loads = steady.routes[route], steady.route_loads
     load = loads[route, own.placed]
+    last, best = latest_start(data, steady, route, own.placed), Place(math.inf, NONE, NONE, NONE, NONE)
+    if first > last:
+        return best
     at = placed_progress(data, plan, steady, route)
     ready = back_before(data, steady, route, own.placed) + pause_min(data, own.shift, at, load, first)
     ready = greater(ready, first * data.rules[0].slot_min)
     cost = steady.tuning[0].knock_on_worth + delay_cost(
         data, plan, steady, route, own.placed, at, first, ready
     )
-    last = latest_start(data, steady, route, own.placed)
     request = Request(load, own.shift, first, last, mean(ready), cost, must_move, may_push)
 
     facts, n_lines = data.loads[load], len(data.lines)
     own_line = facts.old_line if facts.old_shift == own.shift else steady.loads[load].was_line
-    best, other_line = Place(math.inf, NONE, NONE, NONE, NONE), below(plan, n_lines)
+    other_line = below(plan, n_lines)
     for tried in range(n_lines + 1):
         if tried > LINES_TRIED and best.line != NONE:
             break

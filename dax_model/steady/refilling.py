@@ -82,6 +82,8 @@ def _fill(data: Data, plan: Plan, steady: Steady, route: int, count: int) -> Non
         end_min -= duty.break_min
     end_min -= int(steady.tuning[0].refill_spare_min * uniform(plan))
     end = (end_min + slot_min - 1) // slot_min
+    if first >= end:  # Also where the loads before this stretch no longer fit the shift.
+        return
     for slot in range(first, end + 1):
         nodes[slot].value = -math.inf
     nodes[first].value, nodes[first].taken, last = 0.0, 0, first
@@ -109,7 +111,7 @@ def _fill(data: Data, plan: Plan, steady: Steady, route: int, count: int) -> Non
             if value > back.value:
                 back.value, back.came_from, back.candidate = value, slot, index
                 back.taken = node.taken | 1 << index
-    if end > first and nodes[end].value > nodes[last].value:
+    if nodes[end].value > nodes[last].value:
         last = end
 
     while last > first:

@@ -33,7 +33,7 @@ def test_the_value_after_many_steps_is_that_of_a_full_replay_and_near_the_foreca
     settings = Settings(timezone=TIMEZONE, steady=True, **changed_settings)
     instance = Instance(plant, settings)
     chain = SteadyChain(instance, make_data(instance), seed=0)
-    chain.cool(30_000, math.inf, is_repeatable=True, is_enough=lambda _: False)
+    chain.cool((0, 1), 30_000, math.inf, is_repeatable=True)
     chain.draw_days(16)
     chain.settle(10_000)
 

@@ -19,7 +19,7 @@ from dax_model import (
 )
 from dax_model.explain import first_fits
 from tests.dax_model.exact import brute_force, lone_trips, rank
-from tests.dax_model.random_problems import random_case, with_ranks
+from tests.dax_model.random_problems import fleet_case, random_case, with_ranks
 from tests.dax_model.tiny import drivers, line, load, names, problem, trip
 
 STEADY = Settings(steady=True, iteration_limit=200)
@@ -106,6 +106,16 @@ def test_the_ranks_are_those_of_brute_force(seed):
     result = solve(plant, settings)
     assert not result.notes
     assert rank(plant, result.trips, settings)[:-1] == brute_force(plant, settings)[:-1]
+
+
+@pytest.mark.parametrize("seed", range(30, 42))
+def test_trucks_and_breaks_keep_their_rules_in_a_steady_plan(seed):
+    """In seed 36 a step puts a natural load into a soiled truck that cannot be cleaned out."""
+    plant, settings = with_ranks(*fleet_case(seed, loads=5, span=240))
+    result = solve(plant, settings.replace(steady=True, iteration_limit=600))
+    assert (check(plant, result.trips, settings), result.notes) == ([], ())
+    on_paper = solve(plant, settings.replace(iteration_limit=600))
+    assert rank(plant, result.trips, settings)[:-1] == rank(plant, on_paper.trips, settings)[:-1]
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -5,6 +5,7 @@ from itertools import groupby, pairwise
 
 from duckdb import DuckDBPyConnection
 
+from dax_model.checker.violation import grouped
 from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
 from dax_model.problem.plant import Problem, Shift
 from dax_model.problem.settings import Settings, suggest
@@ -67,6 +68,12 @@ def _unlisted_trucks(plant: Problem, valid: Valid) -> Iterator[str]:
         yield from (f"{known.explain(truck_id)} Until then it {effect}." for truck_id in unlisted[:20])
     elif unlisted:
         valid.findings.notes.append(f"No trucks are listed, so each of {listed(unlisted)} {effect}.")
+        for twins in grouped(unlisted, likeness).values():
+            if len(twins) > 1:
+                yield (
+                    f"Shifts name the trucks {' and '.join(twins)}. Ids must match exactly, so a medicated "
+                    "load in one does not keep a natural load out of the other. Correct the truck_id."
+                )
 
 
 def _breaks_that_cannot_fit(plant: Problem, settings: Settings) -> Iterator[str]:

@@ -10,6 +10,7 @@ from dax_model.mip.solvers import require_solver
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.wording import counted
 from flows.ingest.config import read_config
 from flows.plant import Plant, read_plant
 from flows.scenarios.changes import read_changes
@@ -82,7 +83,7 @@ def _scenario(
     draft: Draft, settings: Settings, flags: Mapping[str, Any], plant_in: Callable[[str], Problem]
 ) -> Scenario:
     own = {key: value for key, value in draft.keys.items() if key in Settings.model_fields}
-    mistakes = []
+    mistakes, plants_settings = [], settings
     try:
         settings = settings.replace(**own)
         require_solver(settings.solver)
@@ -95,6 +96,8 @@ def _scenario(
         mistakes.append(str(error))
     if mistakes:
         raise InputError("\n".join(mistakes))
+    if (unfit := _unfit_breaks(edit.problem, settings)) > _unfit_breaks(edit.plant, plants_settings):
+        edit.notes.append(f"The break cannot fit into {counted(unfit, 'shift')}, and is not planned there.")
     return Scenario(
         draft.name,
         edit.problem,
@@ -103,6 +106,10 @@ def _scenario(
         changes="; ".join([*edit.done, *(f"{key} = {as_written(value)}" for key, value in own.items())]),
         notes=(*edit.notes, *_notes_on_settings(own, flags)),
     )
+
+
+def _unfit_breaks(problem: Problem, settings: Settings) -> int:
+    return sum(1 for shift in problem.shifts if shift.break_min and not shift.break_window(settings))
 
 
 def _notes_on_settings(own: Mapping[str, Any], flags: Mapping[str, Any]) -> Iterator[str]:

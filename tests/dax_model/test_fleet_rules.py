@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from dax_model import Customer, InputError, Period, Settings, Shift, Truck, check, pauses
-from dax_model.horizon import carry_over, without_the_time_of
+from dax_model.horizon import carry_over, with_overdue_breaks, without_the_time_of
 from tests.dax_model.tiny import MEDICAL, NATURAL, REGULAR, line, load, problem, trip
 
 SETTINGS = Settings(slot_min=1)
@@ -203,6 +203,11 @@ def test_a_break_carries_over_while_it_is_due(trips, window):
         window,
         min(30, 600 - window[0]) if window else 0,
     )
+
+
+def test_a_driver_who_is_back_after_the_shift_has_no_break_to_take():
+    far = [trip(load("far", 450), 161)]
+    assert pauses(with_overdue_breaks(RESTED, far, SETTINGS), far, SETTINGS).breaks == ()
 
 
 def test_idle_time_carries_over_towards_a_flush_and_a_cleanout():

@@ -52,6 +52,12 @@ def test_what_cannot_work_as_written_gets_a_warning(tmp_path):
     assert len(warnings) == 5
 
 
+def test_a_truck_that_is_spelt_in_two_ways_gets_a_warning_with_no_list_of_trucks(tmp_path):
+    roster = "D1,2027-03-01,06:00,14:00,T1,,\nD2,2027-03-01,14:00,22:00,t01,,\n"
+    [warning] = take(tmp_path, shifts=ROSTER + roster).warnings
+    assert "the trucks T1 and t01" in warning
+
+
 def test_long_shifts_short_rests_and_unprotected_trucks_get_notes(tmp_path):
     roster = """D1,2027-03-01,06:00,21:00,,,
 D2,2027-03-01,14:00,22:00,,,

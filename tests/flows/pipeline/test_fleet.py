@@ -124,9 +124,8 @@ def test_an_overdue_break_waits_for_a_trip_that_has_gone_and_keeps_new_loads_out
     assert main(["check", str(tmp_path), str(export), "--now", at("13:40")]) == 0
 
 
-@pytest.mark.parametrize(("back", "rest"), [("17:20", [("17:20-18:00",)]), ("18:30", [])])
-def test_an_overdue_break_ends_with_the_shift(tmp_path, caplog, back, rest):
-    plant = late_driver(tmp_path, back)
+def test_an_overdue_break_ends_with_the_shift(tmp_path, caplog):
+    plant = late_driver(tmp_path, back="17:20")
     plant.run("now", now=at("11:00"))
-    assert (breaks(plant), set(plant.trips())) == (rest, {"A"})
+    assert (breaks(plant), set(plant.trips())) == ([("17:20-18:00",)], {"A"})
     assert "too late for the whole break" in caplog.text

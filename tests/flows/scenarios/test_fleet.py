@@ -8,7 +8,7 @@ import pytest
 from dax_model import Customer, InputError, Line, Load, Problem, Settings, Shift, Truck, solve
 from flows.scenarios.changes import read_changes
 from flows.scenarios.editing import apply_changes
-from tests.flows.scenarios.studies import at
+from tests.flows.scenarios.studies import at, scenarios_of
 
 SETTINGS = Settings(timezone="America/Chicago", slot_min=15, iteration_limit=300)
 PLANT = Problem(
@@ -99,3 +99,10 @@ def test_a_mistake_is_named(keys, message):
     with pytest.raises(InputError) as error:
         changed(keys)
     assert message in str(error.value)
+
+
+def test_a_break_that_cannot_fit_gets_a_note(tmp_path):
+    """Both shifts last four hours, and a break starts after three at the earliest."""
+    found = scenarios_of(tmp_path, "[fits]\nbreak_min = 60\n[long]\nbreak_min = 61\n")
+    assert found["fits"].notes == ()
+    assert found["long"].notes == ("The break cannot fit into 2 shifts, and is not planned there.",)

@@ -5,12 +5,15 @@ rows, and merging with the loads. One row in a thousand is bad. Importing the li
 """
 
 import argparse
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 
 from flows.ingest import ingest
 from flows.ingest.config import read_config
@@ -80,6 +83,32 @@ def measure(rows: int, form: str) -> str:
     return f"| {form} | {rows:,} | {len(valid.rejected):,} | {' | '.join(f'{s:.1f}' for s in seconds)} |"
 
 
+def measure_memory(rows: int) -> str:
+    """A whole `dax validate` on orders with 30 columns, of which 7 are read."""
+    with tempfile.TemporaryDirectory() as name:
+        path, rng = Path(name) / "orders.csv", np.random.default_rng(0)
+        write_plant(path.parent, rows, "CSV")
+        orders = pd.read_csv(path, dtype=str)
+        for number in range(30 - len(orders.columns)):
+            words = ["North", "Müller, €", "Net 30"]
+            orders[f"Field {number}"] = (
+                rng.integers(10**5, 10**6, rows) if number % 3 else rng.choice(words, rows, p=[0.6, 0.1, 0.3])
+            )
+        orders.to_csv(path, index=False)
+        del orders
+        began = time.perf_counter()
+        command = [Path(sys.executable).with_name("dax"), "validate", name]
+        process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL), 0
+        while process.poll() is None:
+            peak = max(peak, process.memory_info().rss)
+            time.sleep(0.02)
+        if process.returncode:
+            raise AssertionError("The plant must be read.")
+        seconds = time.perf_counter() - began
+        size = f"{rows:,} rows and 30 columns ({path.stat().st_size / 1e6:.0f} MB)"
+    return f"`dax validate` on {size} takes {seconds:.0f} s and {peak / 1e9:.1f} GB."
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -93,6 +122,7 @@ def main() -> None:
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for rows, form in [*((args.rows, form) for form in args.forms), (10 * args.rows, args.forms[0])]:
         print(measure(rows, form), flush=True)
+    print(f"\n{measure_memory(10 * args.rows)}")
 
 
 if __name__ == "__main__":

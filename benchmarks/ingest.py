@@ -97,7 +97,7 @@ def measure_memory(rows: int) -> str:
         orders.to_csv(path, index=False)
         del orders
         began = time.perf_counter()
-        command = [Path(sys.executable).with_name("dax"), "validate", name]
+        command = [str(Path(sys.executable).with_name("dax")), "validate", name]
         process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL), 0
         while process.poll() is None:
             peak = max(peak, process.memory_info().rss)

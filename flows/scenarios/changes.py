@@ -30,7 +30,7 @@ def _as_time_text(value: object) -> object:
 
 
 def _as_tags(value: object) -> object:
-    words = value if isinstance(value, list) else [value]
+    words: list[Any] = value if isinstance(value, list) else [value]
     if not all(isinstance(word, str) for word in words) or not (tags := as_tags(",".join(words))):
         raise ValueError('write a word or a list of words, such as ["blower"].')
     return tags

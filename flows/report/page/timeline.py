@@ -69,7 +69,7 @@ class Timelines:
         shifts = _grouped(
             (each for each in self.view.shifts if self.scale.overlaps(each.start, each.end)), "truck_id"
         )
-        breaks = defaultdict(list)
+        breaks: dict[str | None, list[Pause]] = defaultdict(list)
         for duty in self.day.duties:
             for shift in duty.shifts:
                 breaks[shift.truck_id] += (

@@ -9,8 +9,8 @@ from benchmarks.generate import TIMEZONE, generate
 from dax_model import Settings, solve
 from dax_model.instance import Instance
 from dax_model.mip.solvers.choice import compact_variables
-from dax_model.mip.solvers.messages import Bound, Ended, Job, Question
-from dax_model.mip.solvers.process import SolverProcess
+from dax_model.mip.solvers.messages import Bound, Job, Question
+from dax_model.mip.solvers.process import solver_process
 
 # Loads, drivers, lines and slot_min.
 SIZES = ((15, 4, 1, 15), (30, 8, 2, 15), (30, 8, 2, 5), (60, 15, 2, 15), (60, 15, 2, 5), (120, 30, 4, 5))
@@ -20,10 +20,9 @@ LIMIT_S = 10
 def seconds_to_bounds(instance: Instance, solver: str, incumbent: float) -> list[str]:
     """From starting the process, when the relaxation is solved and when the optimum is proven."""
     started, reached = time.monotonic(), {}
-    with SolverProcess(Job(instance, solver, time.time() + 2 * LIMIT_S)) as process:
-        while (report := process.receive(started + LIMIT_S - time.monotonic())) and not isinstance(
-            report, Ended
-        ):
+    with solver_process() as process:
+        process.start(Job(instance, solver, time.time() + 2 * LIMIT_S))
+        while process.job and (report := process.receive(started + LIMIT_S - time.monotonic())):
             if isinstance(report, Question):
                 process.answer(incumbent)
             elif isinstance(report, Bound):

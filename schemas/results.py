@@ -100,6 +100,7 @@ class Horizons(_Result):
     seconds: Series[float] = pa.Field(ge=0)
     plan_from: Series[str]
     bound_from: Series[str]
+    models_solved: Series[int] = pa.Field(ge=0)
     notes: Series[str] = pa.Field(nullable=True)
 
     @pa.dataframe_check

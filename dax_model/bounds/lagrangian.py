@@ -15,7 +15,6 @@ from dax_model.bounds.subgradient import (
     KIND,
     MULTIPLIER,
     OFFER,
-    ROUNDS_AT_ONCE,
     STAGE,
     Relaxation,
     adjust_prices,
@@ -29,6 +28,7 @@ from dax_model.search.arrays import NONE, Data
 # what lies between.
 PASSES = (("zero", 120, 0.04), ("value", 40, 0.04), ("best", 500, 0.4), ("best", 1500, 1.0))
 LAST_STEP = 1e-4
+ROUNDS_AT_ONCE = 5
 # Above this many slots x kinds x crews a round is slow, so every shift is allowed every load.
 MAX_WORK_A_ROUND = 2_500_000
 
@@ -37,7 +37,10 @@ class Lagrangian:
     """The search for prices. At all times, `bound` is valid for the plans that reach each rank in `held`."""
 
     def __init__(self, instance: Instance, data: Data, held: Sequence[float]) -> None:
-        self._data, self._relaxation = data, _relax(instance, data, held)
+        crews = Crews(instance)
+        if instance.n_slots * len(crews.kinds) * len(crews.members) > MAX_WORK_A_ROUND:
+            crews = Crews(instance, any_shift=True)
+        self._data, self._relaxation = data, relax(instance, data, crews, held)
         self.bound = self._least_earnings = np.inf
 
     def improve(self) -> Iterator[None]:
@@ -51,7 +54,9 @@ class Lagrangian:
             multipliers["drift"] = multipliers["spread"] = 0.0
             for done in range(0, rounds, ROUNDS_AT_ONCE):
                 step = first_step * (LAST_STEP / first_step) ** (done / rounds)
-                self._least_earnings = adjust_prices(data, self._relaxation, self._least_earnings, step, done)
+                self._least_earnings = adjust_prices(
+                    data, self._relaxation, self._least_earnings, step, done, ROUNDS_AT_ONCE
+                )
                 prices = multipliers["best_price"]
                 rounding_error = 1e-12 * (
                     np.abs(prices * multipliers["supply"]).sum() + abs(self._least_earnings)
@@ -62,10 +67,7 @@ class Lagrangian:
                 yield
 
 
-def _relax(instance: Instance, data: Data, held: Sequence[float]) -> Relaxation:
-    crews = Crews(instance)
-    if instance.n_slots * len(crews.kinds) * len(crews.members) > MAX_WORK_A_ROUND:
-        crews = Crews(instance, any_shift=True)
+def relax(instance: Instance, data: Data, crews: Crews, held: Sequence[float]) -> Relaxation:
     examples = [members[0] for members in crews.members]
     table = np.zeros(len(examples), dtype=CREW)
     for name in ("end_min", "end_slot", "paid_until_min"):
@@ -88,6 +90,7 @@ def _relax(instance: Instance, data: Data, held: Sequence[float]) -> Relaxation:
         stages=np.zeros((2, instance.n_slots + 1), dtype=STAGE),
         line_cost=np.zeros(instance.n_slots + 1),
         clean_cost=np.zeros(instance.n_slots + 1),
+        sent=np.full((len(examples), instance.n_slots + 1), NONE, dtype=np.int64),
     )
 
 

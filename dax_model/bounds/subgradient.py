@@ -12,7 +12,6 @@ from dax_model.compiling import entry_point, inlined
 from dax_model.search.arrays import NATURAL, NONE, REGULAR, Array, Data, record
 from dax_model.search.editing import end_cost
 
-ROUNDS_AT_ONCE = 5
 DRIFT_MEMORY, SPREAD_MEMORY = 0.85, 0.95
 # The parts of a shift. One with no break has only the part after it.
 AFTER_BREAK, BEFORE_BREAK = 0, 1
@@ -41,12 +40,15 @@ class Relaxation(NamedTuple):
     stages: Array  # by part of the shift and slot: one crew's best way on from there
     line_cost: Array
     clean_cost: Array
+    sent: Array  # by crew and slot: the load that one of its drivers was last sent out with
 
 
 @entry_point
-def adjust_prices(data: Data, relaxed: Relaxation, bound: float, step: float, rounds_done: int) -> float:
+def adjust_prices(
+    data: Data, relaxed: Relaxation, bound: float, step: float, rounds_done: int, n_rounds: int
+) -> float:
     """Take a few steps, and give the least bound so far."""
-    for rounds in range(rounds_done + 1, rounds_done + 1 + ROUNDS_AT_ONCE):
+    for rounds in range(rounds_done + 1, rounds_done + 1 + n_rounds):
         earnings, remembered = _earnings(data, relaxed), 1 - SPREAD_MEMORY**rounds
         for index in range(len(relaxed.multipliers)):
             one = relaxed.multipliers[index]
@@ -183,6 +185,7 @@ def _send_crew(data: Data, relaxed: Relaxation, index: int, part: int) -> None:
         facts = data.loads[load]
         stages[slot + facts.trip_slots].drivers += drivers
         multipliers[load].slack -= drivers
+        relaxed.sent[index, slot] = load
         for held in range(slot, slot + facts.hold_slots):
             multipliers[n_loads + held].slack -= drivers
         if facts.type == NATURAL:

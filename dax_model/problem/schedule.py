@@ -51,9 +51,9 @@ class Result:
     status is `optimal` when no plan ranks higher and this one reaches the bound, `within_gap` when it is as
     close to the bound as the `gap` setting asks, and `feasible` otherwise.
 
-    `solver` names the solver that was given the Pyomo model, or is `search` when none was. `plan_from` and
-    `bound_from` name the method that won. `notes` tell of anything that went wrong on the way, such as a
-    solver that crashed.
+    `solver` names the solver of the Pyomo models, or is `search` when none was to be solved, and
+    `models_solved` counts the models that a solver finished. `plan_from` and `bound_from` name the method
+    that won. `notes` tell of anything that went wrong on the way, such as a solver that crashed.
     """
 
     trips: tuple[Trip, ...]
@@ -65,6 +65,7 @@ class Result:
     plan_from: str
     bound_from: str
     notes: tuple[str, ...] = ()
+    models_solved: int = 0
 
     @property
     def gap(self) -> float:

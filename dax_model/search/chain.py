@@ -24,7 +24,8 @@ class Chain:
 
     @property
     def best(self) -> list[Placement]:
-        return placements(self._best_trips)
+        """Another thread may ask, as for `best_totals`."""
+        return placements(self._noted_trips)
 
     @property
     def best_totals(self) -> tuple[tuple[int, ...], float]:
@@ -86,6 +87,7 @@ class Chain:
             int((rank["gain"] - rank["delay_cost"] * (slots - self._data.loads["first_slot"])) @ planned)
             for rank in self._data.ranks
         )
+        self._noted_trips = self._best_trips.copy()
         self._noted = ranks, float(self._best_totals["value"][0])
 
 

@@ -1,26 +1,31 @@
 """The best checked plan and the best proven bounds, whichever method brings them."""
 
 import math
+import threading
 from collections.abc import Sequence
 
 from dax_model.bounds.simple import simple_bound
 from dax_model.checker import check
 from dax_model.instance import Instance, Placement
-from dax_model.mip.solvers.messages import Bound, Ended, Found, Report
+from dax_model.mip.solvers.messages import Bound, Ended, Found, Report, Solved
 from dax_model.problem.schedule import Result, Status
 
 Ranks = tuple[int, ...]
 
 
 class Incumbent:
-    """It begins with the empty plan, so there is a valid answer whatever happens next."""
+    """It begins with the empty plan, so there is a valid answer whatever happens next.
+
+    Any thread may offer a plan or prove a bound.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.plan: Sequence[Placement] = []
         self.score, self.plan_from = instance.score([]), "none"
-        self.solver = "search"
+        self.solver, self.models_solved = "search", 0
         self.notes: list[str] = []
+        self._lock = threading.Lock()
         self._bounds: dict[tuple[tuple[float, ...], str], Bound] = {}
         for level, most in enumerate([*(rank.most for rank in instance.ranks), simple_bound(instance)]):
             self.prove(Bound(most, (-math.inf,) * level, "all loads or shifts"))
@@ -32,12 +37,13 @@ class Incumbent:
     def offer(self, plan: Sequence[Placement], source: str, *, on_tie: bool = False) -> bool:
         """Take the plan if it is better and passes the checker."""
         score = self.instance.score(plan)
-        if score < self.score or (score == self.score and not on_tie):
-            return False
-        plan_from = source if score[:2] > self.score[:2] else self.plan_from
-        if is_taken := self.adopt(plan, source):
-            self.plan_from = plan_from
-        return is_taken
+        with self._lock:
+            if score < self.score or (score == self.score and not on_tie):
+                return False
+            plan_from = source if score[:2] > self.score[:2] else self.plan_from
+            if is_taken := self.adopt(plan, source):
+                self.plan_from = plan_from
+            return is_taken
 
     def adopt(self, plan: Sequence[Placement], source: str) -> bool:
         """Take the plan if it passes the checker, whatever its score."""
@@ -53,22 +59,24 @@ class Incumbent:
         """Note a bound, which must already allow for its source's rounding errors."""
         if len(bound.held) == len(self.instance.ranks):
             bound = bound._replace(value=self.instance.values.round_down(bound.value))
-        known = self._bounds.get((bound.held, bound.source))
-        if known is None or bound.value < known.value:
-            self._bounds = self._bounds | {(bound.held, bound.source): bound}  # Other threads read it.
+        with self._lock:
+            known = self._bounds.get((bound.held, bound.source))
+            if known is None or bound.value < known.value:
+                self._bounds = self._bounds | {(bound.held, bound.source): bound}  # Readers take no lock.
 
-    def record(self, report: Report) -> bool:
-        """Note what the solver's process reports. Tells whether that was a better plan."""
+    def record(self, report: Report) -> None:
+        """Note what the solver's process reports."""
         match report:
             case Bound():
                 self.prove(report)
-            case Found(plan):
-                return self.offer(plan, "integer model")
-            case Ended(failure) if failure:
+            case Found(plan, source):
+                self.offer(plan, source)
+            case Solved():
+                self.models_solved += 1
+            case Ended(failure):
                 self.notes.append(
                     f"The solver {self.solver} failed ({failure}). The plan is valid without it."
                 )
-        return False
 
     def bound(self, ranks: Ranks, reached: float) -> Bound:
         """The lowest bound on what follows these ranks. One below what a plan has `reached` is false."""
@@ -113,6 +121,7 @@ class Incumbent:
             plan_from=self.plan_from,
             bound_from=bound.source,
             notes=tuple(dict.fromkeys([*self.notes, *self._notes_on_false_bounds(objective)])),
+            models_solved=self.models_solved,
         )
 
     def _status(self, objective: float) -> Status:

@@ -1,26 +1,27 @@
-"""The default method: the search, the Lagrangian bound and the compact model work side by side.
+"""The default method: the search, the Lagrangian bound and the Pyomo models work side by side.
 
-The search has the first core. The second goes to the Lagrangian bound, and then to the compact model in its
-own process, or to a second search when that model is too large to help.
+The search has the first core. The second goes to the Lagrangian bound, and on a small day to branch and
+price. Then it goes to the compact model in the solver's process, or to a second search if that is too large.
 """
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
+from dax_model.bounds.branch_and_price import BranchAndPrice, is_worth_branching
 from dax_model.bounds.lagrangian import Lagrangian
 from dax_model.instance import Placement
-from dax_model.mip.solvers.choice import for_compact
-from dax_model.mip.solvers.messages import Bound, Ended, Job, Question
-from dax_model.mip.solvers.process import SolverProcess
+from dax_model.instance.line_assignment import with_lines
+from dax_model.mip.solvers.messages import Bound
 from dax_model.problem.settings import usable_cores
 from dax_model.search.arrays import Data
 from dax_model.search.chain import Chain
 from dax_model.search.cooling import cooling
 from dax_model.search.from_instance import make_data
 from dax_model.solving.incumbent import Incumbent
+from dax_model.solving.models import Models
 
 FIRST_STEPS = 200
 BRIEF_STEPS_A_LOAD = 10
@@ -72,33 +73,43 @@ class Portfolio:
         self._data = make_data(self._instance)
         self._chains = [_first_chain(incumbent, self._data)]
         self._earlier_plans = [self._chains[0].best]
-        self._process: SolverProcess | None = None
         self._over = threading.Event()
+        self._is_branching = self._cores > 1 and is_worth_branching(self._instance)
 
     def run(self) -> None:
-        chain = self._chains[0]
         with ExitStack() as stack:
-            if solver := None if self._repeatable else for_compact(self._instance):
-                self._incumbent.solver = solver
-                until = time.time() + self._deadline - time.monotonic()
-                self._process = stack.enter_context(
-                    SolverProcess(Job(self._instance, solver, until, held=chain.best_totals[0]))
-                )
-            threads = stack.enter_context(ThreadPoolExecutor(self._cores))
+            models = None
+            if not self._repeatable:
+                models = Models(self._incumbent, stack, self._deadline)
+                self._deadline = models.search_deadline
+            self._search_and_bound(models)
+            if models and not self._is_close():
+                self._await_proof(models)
+                if (better := models.exchange(plan := self._best_plan())) != plan:
+                    self._incumbent.offer(better, "exchange model")
+        chain = self._leader()
+        if self._incumbent.score[:2] > self._instance.score(chain.best)[:2]:
+            chain.start_from(self._incumbent.plan)
+        self._finish(chain)
+
+    def _search_and_bound(self, models: Models | None) -> None:
+        chain = self._chains[0]
+        with ThreadPoolExecutor(self._cores) as threads, ExitStack() as stack:
             stack.callback(self._over.set)
             if self._cores == 1:
                 self._find_prices(share_of_time=0.3)
-            spare = self._cores - 1 - (self._process is not None)
+            spare = self._cores - 1 - bool(models and models.is_proving)
             others = [self._new_chain(chain.best) for _ in range(spare)]
             work = [threads.submit(self._search, other) for other in others[1:]]
             if self._cores > 1:
                 work.append(threads.submit(self._price_then_search, others[:1]))
-            self._search(chain, between_steps=self._hear_solver)
-            self._await_solver()
-            self._over.set()
-            for task in work:
-                task.result()
-        self._finish(self._leader())
+            self._search(chain, between_steps=lambda: self._attend(models))
+        for task in work:
+            task.result()
+
+    def _attend(self, models: Models | None) -> None:
+        if models:
+            models.attend(self._best_plan, has_a_core=not self._is_branching)
 
     def _new_chain(self, plan: list[Placement]) -> Chain:
         chain = Chain(self._instance, self._data, self._settings.seed + 2**63 * len(self._chains))
@@ -110,7 +121,10 @@ class Portfolio:
         return max(self._chains, key=lambda chain: chain.best_totals)
 
     def _price_then_search(self, chains: list[Chain]) -> None:
-        self._find_prices(share_of_time=0.7)
+        self._find_prices(share_of_time=1.0)
+        if self._is_branching and not self._is_over():
+            self._branch_and_price()
+        self._is_branching = False
         for chain in chains:
             self._search(chain)
 
@@ -125,7 +139,24 @@ class Portfolio:
             if self._is_over() or time.monotonic() >= until:
                 return
 
-    def _search(self, chain: Chain, between_steps: Callable[[], None] = lambda: None) -> None:
+    def _branch_and_price(self) -> None:
+        held, _ = self._leader().best_totals
+        fitter = Chain(self._instance, self._data, self._settings.seed)
+
+        def to_beat() -> float:
+            return max(self._leader().best_totals, self._incumbent.score[:2])[1]
+
+        def offer_what_fits(trips: list[Placement]) -> None:
+            fitter.start_from(with_lines(self._instance, trips))
+            self._incumbent.offer(fitter.best, "branch and price")
+
+        tree = BranchAndPrice(self._instance, self._data, held, to_beat, offer_what_fits)
+        for _ in tree.improve(self._incumbent.bound(held, to_beat()).value):
+            self._incumbent.prove(Bound(tree.bound, held, "branch and price"))
+            if self._is_over() or time.monotonic() >= self._deadline:
+                return
+
+    def _search(self, chain: Chain, between_steps: Callable[[], object] = lambda: None) -> None:
         schedule = cooling(len(self._instance.loads), self._deadline, self._step_limit(), self._repeatable)
         for count, step in enumerate(schedule, 1):
             between_steps()
@@ -151,26 +182,21 @@ class Portfolio:
         return len(self._instance.previous) * self._instance.keep_bonus
 
     def _is_over(self) -> bool:
-        ranks, value = self._leader().best_totals
-        return self._over.is_set() or self._incumbent.is_close(
-            ranks, value, self._settings.gap, self._most_bonus
-        )
+        return self._over.is_set() or self._is_close()
 
-    def _hear_solver(self, wait_s: float = 0.0) -> None:
-        chain, incumbent = self._chains[0], self._incumbent
-        while self._process and (report := self._process.receive(wait_s)):
-            if isinstance(report, Question):
-                self._process.answer(self._instance.objective(chain.best))
-            elif incumbent.record(report) and incumbent.score > self._instance.score(chain.best):
-                chain.start_from(incumbent.plan)
-            elif isinstance(report, Ended):
-                self._process = None
+    def _is_close(self) -> bool:
+        ranks, value = max(self._leader().best_totals, self._incumbent.score[:2])
+        return self._incumbent.is_close(ranks, value, self._settings.gap, self._most_bonus)
 
-    def _await_solver(self) -> None:
+    def _best_plan(self) -> Sequence[Placement]:
+        leader = self._leader()
+        return self._incumbent.plan if self._incumbent.score[:2] > leader.best_totals else leader.best
+
+    def _await_proof(self, models: Models) -> None:
         """When the search ran out of steps early, give the solver a moment to finish its proof."""
         until = min(self._deadline, time.monotonic() + WAIT_FOR_PROOF_S)
-        while self._process and not self._is_over() and time.monotonic() < until:
-            self._hear_solver(wait_s=0.01)
+        while models.is_proving and not self._is_close() and time.monotonic() < until:
+            models.attend(self._best_plan, wait_s=0.01)
 
     def _finish(self, chain: Chain) -> None:
         """Settle ties, add and advance what can be, and hand the plan in.

@@ -4,8 +4,8 @@ import time
 
 from dax_model.checker import check
 from dax_model.mip.solvers.choice import for_reference
-from dax_model.mip.solvers.messages import Ended, Job
-from dax_model.mip.solvers.process import SolverProcess
+from dax_model.mip.solvers.messages import Job
+from dax_model.mip.solvers.process import solver_process
 from dax_model.solving.incumbent import Incumbent
 
 
@@ -16,9 +16,9 @@ def solve_reference(incumbent: Incumbent, deadline: float, break_ties: bool) -> 
     previous = list(instance.previous.values())
     if not check(instance.problem, instance.trips(previous), instance.settings):
         incumbent.offer(previous, "previous plan")
-    with SolverProcess(job) as process:
-        while report := process.receive(wait_s=deadline - time.monotonic()):
+    with solver_process() as process:
+        process.start(job)
+        while process.job and (report := process.receive(wait_s=deadline - time.monotonic())):
             incumbent.record(report)
-            is_done = not break_ties and not previous and incumbent.status == "optimal"
-            if is_done or isinstance(report, Ended):
+            if not break_ties and not previous and incumbent.status == "optimal":
                 return

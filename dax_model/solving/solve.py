@@ -8,6 +8,7 @@ from typing import get_args
 from dax_model.instance import Instance
 from dax_model.instance.general_weights import DriverWeight, TripWeight, general_values
 from dax_model.mip.solvers.choice import for_reference, require_solver
+from dax_model.mip.solvers.process import sharing_a_solver_process, start_solver_early
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Problem
 from dax_model.problem.schedule import Result, Status, Trip
@@ -52,15 +53,18 @@ def solve(
     if f or g:
         for_reference(instance)  # Refuses a model that is too large before its table is made.
         instance.values = general_values(instance, f, g)
-    if instance.settings.model == "compact" and not is_pinned_whole(instance):
-        before = time.monotonic()
-        warm_up(settings.steady)
-        started += time.monotonic() - before
-    deadline = started + settings.time_limit_s
-
-    first = None if f or g else plan_last_chances(instance, deadline)
-    incumbent = holding_last_chances(instance, first, deadline) if first else Incumbent(instance)
-    optimise(incumbent, deadline)
+    with sharing_a_solver_process():
+        if instance.settings.model == "compact" and not is_pinned_whole(instance):
+            before = time.monotonic()
+            if settings.iteration_limit is None:
+                # The models of a steady plan have only its first moments.
+                start_solver_early(0 if settings.steady else settings.time_limit_s)
+            warm_up(settings.steady)
+            started += time.monotonic() - before
+        deadline = started + settings.time_limit_s
+        first = None if f or g else plan_last_chances(instance, deadline)
+        incumbent = holding_last_chances(instance, first, deadline) if first else Incumbent(instance)
+        optimise(incumbent, deadline)
     played, error = None, 0.0
     if settings.steady:
         trips = instance.trips(incumbent.plan)

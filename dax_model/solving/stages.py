@@ -107,6 +107,9 @@ def _maximise_objective(incumbent: Incumbent, deadline: float, is_last: bool) ->
 def _take_over(incumbent: Incumbent, stage: Incumbent) -> None:
     incumbent.offer(incumbent.instance.placements(_trips(stage)), stage.plan_from)
     incumbent.notes += stage.notes
+    if stage.models_solved:
+        incumbent.solver = stage.solver
+        incumbent.models_solved += stage.models_solved
 
 
 def _trips(incumbent: Incumbent) -> tuple[Trip, ...]:

@@ -24,6 +24,7 @@ from dax_model.steady.chain import SteadyChain
 from dax_model.steady.from_instance import MOST_BLOCKS
 
 OWN_VALUES_SHARE, OWN_VALUES_S_A_LOAD = 0.1, 0.03
+A_MODEL_S, MOST_FOR_A_MODEL = 0.3, 0.3  # Under a short limit, the own values get enough time for one model.
 # The shares of the time left for the bound, with and without a core to spare.
 BOUND_SHARE, LONE_BOUND_SHARE, LAGRANGIAN_SHARE = 0.6, 0.1, 0.2
 STRETCHES = 20
@@ -41,7 +42,8 @@ def maximise_minutes_kept(incumbent: Incumbent, deadline: float) -> None:
     instance, left_s = incumbent.instance, max(deadline - time.monotonic(), 0)
     plans = [[*instance.previous.values(), *incumbent.plan], incumbent.plan]
     if instance.settings.iteration_limit is None:
-        own_values_s = min(OWN_VALUES_SHARE * left_s, OWN_VALUES_S_A_LOAD * len(instance.loads))
+        share_s = max(OWN_VALUES_SHARE * left_s, min(A_MODEL_S, MOST_FOR_A_MODEL * left_s))
+        own_values_s = min(share_s, OWN_VALUES_S_A_LOAD * len(instance.loads))
         Portfolio(incumbent, deadline - left_s + own_values_s, is_last=False).run()
     else:
         Portfolio(incumbent, deadline, is_last=False).run()

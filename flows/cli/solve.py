@@ -3,6 +3,7 @@
 import argparse
 import json
 import logging
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dax_model import InputError, forecast, solve
     from dax_model.explain import explain
+    from dax_model.mip.solvers import sharing_a_solver_process, start_solver_early
     from dax_model.solving.warm_up import load_cached_code
     from flows.cli.forked import call_forked
     from flows.report.export import write_plan_files
@@ -36,9 +38,15 @@ def run(args: argparse.Namespace) -> int:
 
     if args.out.exists() and not args.out.is_dir():
         raise InputError(f"--out must name a folder, but {args.out} is a file.")
-    problem, settings, details = call_forked(lambda: _read(args), meanwhile=load_cached_code)
-    logger.info(f"Planning {len(problem.loads):,} loads, for at most {settings.time_limit_s:g} s.")
-    result = solve(problem, settings)
+
+    def get_ready() -> None:
+        load_cached_code()
+        start_solver_early(setting_overrides(args).get("time_limit_s", math.inf))
+
+    with sharing_a_solver_process():
+        problem, settings, details = call_forked(lambda: _read(args), meanwhile=get_ready)
+        logger.info(f"Planning {len(problem.loads):,} loads, for at most {settings.time_limit_s:g} s.")
+        result = solve(problem, settings)
     left_out = explain(problem, result.trips, settings)
     expected = forecast(problem, result.trips, settings)
 
@@ -56,6 +64,7 @@ def run(args: argparse.Namespace) -> int:
         "gap": result.gap,
         "busy_min": result.busy_min,
         "solver": result.solver,
+        "models_solved": result.models_solved,
         "seconds": round(result.seconds, 3),
         "plan_from": result.plan_from,
         "bound_from": result.bound_from,

@@ -1,6 +1,7 @@
 """The stages of a run, in order. Each hands data to the next, and none needs Prefect."""
 
 import logging
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeVar
@@ -8,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 import pandas as pd
 
 from dax_model.explain import LeftOut
+from dax_model.mip.solvers import sharing_a_solver_process, start_solver_early
 from dax_model.problem.clock import DAY_MIN, Minute, show
 from dax_model.problem.errors import InputError
 from dax_model.problem.wording import counted
@@ -54,14 +56,17 @@ def call(name: str, stage: Callable[..., Output], *data: Any) -> Output:
 
 
 def run_stages(run: Run, step: Step = call) -> Report:
-    files = step("Ingest the files", ingest, run)
-    valid = step("Validate the inputs", validate, run, files)
-    merged = step("Merge the inputs and trip times", merge, run, valid)
-    progress = step("Review the stored plan", review_plan, run, merged)
-    while horizon := progress.next_horizon:
-        when = show(horizon.start, run.settings.timezone)
-        solved = step(f"Solve from {when}", solve_horizon, progress, horizon)
-        progress = step(f"Check and store from {when}", store_horizon, run, merged, progress, solved)
+    with sharing_a_solver_process():
+        if run.settings.iteration_limit is None:
+            start_solver_early(min(run.settings.time_limit_s, run.settings.run_time_limit_s or math.inf))
+        files = step("Ingest the files", ingest, run)
+        valid = step("Validate the inputs", validate, run, files)
+        merged = step("Merge the inputs and trip times", merge, run, valid)
+        progress = step("Review the stored plan", review_plan, run, merged)
+        while horizon := progress.next_horizon:
+            when = show(horizon.start, run.settings.timezone)
+            solved = step(f"Solve from {when}", solve_horizon, progress, horizon)
+            progress = step(f"Check and store from {when}", store_horizon, run, merged, progress, solved)
     return step("Report", report, run, valid.rejected, merged, progress)
 
 

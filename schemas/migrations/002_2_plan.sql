@@ -30,6 +30,8 @@ ALTER TABLE horizon_history ADD COLUMN
     expected_overtime_min DOUBLE;  -- The minutes by which its drivers are back after their shifts, on such days.
 ALTER TABLE horizon_history ADD COLUMN
     expected_kept_min DOUBLE;  -- The minutes of its on-time trips on such days, less the costs of lateness and overtime.
+ALTER TABLE horizon_history ADD COLUMN
+    models_solved INTEGER;  -- How many Pyomo models a solver finished for it.
 
 -- A solved horizon of the current plan.
 CREATE OR REPLACE VIEW horizons AS SELECT * EXCLUDE (superseded_by) FROM horizon_history WHERE superseded_by IS NULL;

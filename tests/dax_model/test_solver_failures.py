@@ -117,8 +117,8 @@ def test_a_solver_at_its_time_limit_proves_nothing(monkeypatch, ending):
 @pytest.mark.skipif(not shutil.which("cbc"), reason="CBC is not installed")
 def test_cbc_is_believed_when_it_has_time():
     model = half_or_nothing()
-    assert by_name.optimise(model, "cbc", Task(True, seconds=30)) == (False, pytest.approx(0.5))
-    assert by_name.optimise(model, "cbc", Task(False, seconds=30)) == (True, pytest.approx(0))
+    assert by_name.optimise(model, "cbc", Task(True, seconds=30)) == (False, pytest.approx(0.5), True)
+    assert by_name.optimise(model, "cbc", Task(False, seconds=30)) == (True, pytest.approx(0), True)
     model.some = pyo.Constraint(expr=4 * model.x >= 1)
     assert by_name.optimise(model, "cbc", Task(False, seconds=30)) == Outcome.infeasible()
 

@@ -47,5 +47,7 @@ def optimise(model: pyo.Block, name: str, task: Task) -> Outcome:
         return Outcome(solved=not task.relaxed)
     value, reported = pyo.value(model.goal), results.problem.upper_bound
     if isinstance(reported, float) and math.isfinite(reported):
-        return Outcome(not task.relaxed, max(value, reported))
-    return Outcome(not task.relaxed, value if task.relaxed else value + _USUAL_GAP * abs(value))
+        return Outcome(not task.relaxed, max(value, reported), is_finished=True)
+    return Outcome(
+        not task.relaxed, value if task.relaxed else value + _USUAL_GAP * abs(value), is_finished=True
+    )

@@ -15,6 +15,11 @@ MAX_REFERENCE_VARIABLES = 1_000_000
 MAX_COMPACT_VARIABLES = 150_000
 # GLPK is the quicker of the two up to this many variables; see docs/benchmarks.md.
 GLPK_VARIABLES = 4_000
+COMPACT_SHARE = 0.6  # of the time left, in which the compact model's relaxation must be solved
+EXCHANGE_SHARE = 0.03  # of the time left, for one exchange model
+FEWEST_FREED, FREED_TRIP_S = 50, 6e-4
+EXCHANGE_START_S, FIXED_TRIP_S = 0.025, 2e-5
+VARIABLES_A_FREED_TRIP = 10
 
 
 @cache
@@ -49,14 +54,25 @@ def for_reference(instance: Instance) -> str:
     return _by_size(instance.settings.solver, variables)
 
 
-def for_compact(instance: Instance) -> str | None:
+def for_compact(instance: Instance, left_s: float) -> str | None:
     """The solver for the compact model, or None when the second core is better spent on the search.
 
     `auto` passes over a model whose relaxation would not be solved in time; a named solver always tries.
     """
     settings, variables = instance.settings, compact_variables(instance)
-    too_slow = settings.solver == "auto" and _seconds_to_relax(variables) > settings.time_limit_s
+    too_slow = settings.solver == "auto" and _seconds_to_relax(variables) > COMPACT_SHARE * left_s
     return None if too_slow or variables > MAX_COMPACT_VARIABLES else _by_size(settings.solver, variables)
+
+
+def for_exchange(instance: Instance, freed_trips: int) -> str:
+    return _by_size(instance.settings.solver, VARIABLES_A_FREED_TRIP * freed_trips)
+
+
+def exchange_size(instance: Instance, left_s: float) -> tuple[int, float]:
+    """How many trips an exchange model may free, and about how long it then takes."""
+    n_loads = len(instance.loads)
+    freed = min(max(int(EXCHANGE_SHARE * left_s / FREED_TRIP_S), FEWEST_FREED), n_loads)
+    return freed, EXCHANGE_START_S + FREED_TRIP_S * freed + FIXED_TRIP_S * n_loads
 
 
 def compact_variables(instance: Instance) -> int:
@@ -84,5 +100,5 @@ def _by_size(name: str, variables: int) -> str:
 
 
 def _seconds_to_relax(variables: int) -> float:
-    """Starting the child, building the model and solving its relaxation."""
-    return 0.6 + variables / 7_000 + (variables / 40_000) ** 2
+    """Building the model and solving its relaxation."""
+    return variables / 7_000 + (variables / 40_000) ** 2

@@ -20,7 +20,7 @@ def optimise(matrix: Matrix, task: Task) -> Outcome:
         return Outcome()
     watch = _Watch(problem.obj.value, task.gap, deadline)
     if task.relaxed:
-        return Outcome(bound=watch.bound)
+        return Outcome(bound=watch.bound, is_finished=True)
 
     problem.integer(callback=watch)
     if problem.status_m == "nofeas":
@@ -29,7 +29,9 @@ def optimise(matrix: Matrix, task: Task) -> Outcome:
         return Outcome(bound=watch.bound)
     matrix.store(column.value_m for column in problem.cols)
     value = problem.obj.value_m
-    return Outcome(True, glpk_bound(value if problem.status_m == "opt" else max(watch.bound, value)))
+    is_optimal = problem.status_m == "opt"
+    bound = glpk_bound(value if is_optimal else max(watch.bound, value))
+    return Outcome(True, bound, is_optimal or time.monotonic() <= deadline)
 
 
 class _Watch:

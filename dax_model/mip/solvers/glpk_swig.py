@@ -32,7 +32,7 @@ def _relax(problem: Any, deadline: float) -> Outcome:
     if code == glp.GLP_ENOPFS or (code == 0 and glp.glp_get_status(problem) == glp.GLP_NOFEAS):
         return Outcome.infeasible()
     if code == 0 and glp.glp_get_status(problem) == glp.GLP_OPT:
-        return Outcome(bound=glp.glp_get_obj_val(problem))
+        return Outcome(bound=glp.glp_get_obj_val(problem), is_finished=True)
     return Outcome()
 
 
@@ -49,7 +49,7 @@ def _branch(problem: Any, matrix: Matrix, task: Task, bound: float, deadline: fl
     matrix.store(glp.glp_mip_col_val(problem, column + 1) for column in range(len(matrix.cost)))
     if code == glp.GLP_EMIPGAP:
         bound = min(bound, value + task.gap * abs(value))
-    return Outcome(True, glpk_bound(value if status == glp.GLP_OPT else bound))
+    return Outcome(True, glpk_bound(value if status == glp.GLP_OPT else bound), code in (0, glp.GLP_EMIPGAP))
 
 
 def _load(problem: Any, matrix: Matrix) -> None:

@@ -22,13 +22,12 @@ def optimise(matrix: Matrix, task: Task) -> Outcome:
         return Outcome.infeasible()
     if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit):
         raise RuntimeError(f"HiGHS ended with {highs.modelStatusToString(status)}")
+    is_finished = status == highspy.HighsModelStatus.kOptimal
     if task.relaxed:
-        return Outcome(
-            bound=-info.objective_function_value if status == highspy.HighsModelStatus.kOptimal else np.inf
-        )
+        return Outcome(False, -info.objective_function_value if is_finished else np.inf, is_finished)
     if solved := info.primal_solution_status == highspy.kSolutionStatusFeasible:
         matrix.store(highs.getSolution().col_value)
-    return Outcome(solved, -info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else np.inf)
+    return Outcome(solved, -info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else np.inf, is_finished)
 
 
 def _linear_program(matrix: Matrix, task: Task) -> highspy.HighsLp:

@@ -1,18 +1,28 @@
 """What passes between the parent and the solver's process."""
 
 import operator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from dax_model.instance import Instance, Placement
 
 
-@dataclass(frozen=True)
-class Job:
+class Exchange(NamedTuple):
+    """The plan for an exchange model, and those of its trips whose loads may change."""
+
+    plan: Sequence[Placement]
+    freed: frozenset[Placement]
+
+
+class Job(NamedTuple):
+    """Solve the exchange model if there is an `exchange`, and otherwise the model that the settings name."""
+
     instance: Instance
     solver: str
     deadline: float  # as `time.time()`, which both processes share
     held: tuple[int, ...] = ()  # what the plan must reach in each of the instance's ranks
+    exchange: Exchange | None = None
 
 
 class Bound(NamedTuple):
@@ -29,6 +39,12 @@ class Bound(NamedTuple):
 @dataclass(frozen=True)
 class Found:
     plan: list[Placement]
+    source: str
+
+
+@dataclass(frozen=True)
+class Solved:
+    """The solver has finished a model, and was not stopped by the clock."""
 
 
 @dataclass(frozen=True)
@@ -37,10 +53,17 @@ class Question:
 
 
 @dataclass(frozen=True)
+class Done:
+    """The job is over, after these seconds."""
+
+    seconds: float
+
+
+@dataclass(frozen=True)
 class Ended:
-    """The child is gone. `failure` says why, unless it finished its work."""
+    """The child is gone, and `failure` says why."""
 
-    failure: str | None
+    failure: str
 
 
-Report: TypeAlias = Bound | Found | Question | Ended
+Report: TypeAlias = Bound | Found | Solved | Question | Done | Ended

@@ -15,14 +15,16 @@ class Outcome(NamedTuple):
     """`solved` means that the model's variables hold a solution.
 
     `bound` is proven: it is minus infinity when there is no solution, and infinity when nothing is known.
+    `is_finished` means that the solver did all that it was asked before its time was up.
     """
 
     solved: bool = False
     bound: float = float("inf")
+    is_finished: bool = False
 
     @classmethod
     def infeasible(cls) -> "Outcome":
-        return cls(bound=-float("inf"))
+        return cls(bound=-float("inf"), is_finished=True)
 
 
 def glpk_bound(optimum: float) -> float:

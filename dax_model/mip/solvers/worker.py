@@ -1,6 +1,7 @@
-"""The child process: builds a Pyomo model, solves it, and reports what it finds."""
+"""The child process: builds the Pyomo model of each job, solves it, and reports what it finds."""
 
 import ctypes
+import gc
 import math
 import os
 import pickle
@@ -10,7 +11,7 @@ import sys
 import threading
 import time
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyomo.core as pyo
@@ -18,10 +19,13 @@ import pyomo.core as pyo
 from dax_model.instance import Instance
 from dax_model.mip.formulations.base import Expression, Formulation, rows
 from dax_model.mip.formulations.compact import CompactModel
+from dax_model.mip.formulations.exchange import ExchangeModel
 from dax_model.mip.formulations.reference import ReferenceModel
 from dax_model.mip.solvers.matrix import Matrix
-from dax_model.mip.solvers.messages import Bound, Found, Job, Question, Report
+from dax_model.mip.solvers.messages import Bound, Done, Found, Job, Question, Report, Solved
 from dax_model.mip.solvers.task import Outcome, Task
+
+Form = TypeVar("Form", bound=Formulation)
 
 
 def optimise(model: pyo.Block, solver: str, task: Task) -> Outcome:
@@ -47,17 +51,24 @@ class Solves:
 
     def __init__(self, job: Job, parent: "Parent") -> None:
         self._job, self._parent, self._instance = job, parent, job.instance
-        self._error = rounding_error(job.instance)
+        self._error = 0.0 if job.exchange else rounding_error(job.instance)
 
     def run(self) -> None:
-        is_reference = self._instance.settings.model == "reference"
-        form = ReferenceModel(self._instance) if is_reference else CompactModel(self._instance)
+        instance, exchange = self._instance, self._job.exchange
+        if time.time() >= self._job.deadline:
+            return
+        if exchange:
+            form = self._holding_ranks(ExchangeModel(instance, *exchange))
+            self._maximise(form, form.value)
+        elif instance.settings.model == "reference":
+            self._solve_alone(self._holding_ranks(ReferenceModel(instance)))
+        else:
+            self._solve_beside_search(self._holding_ranks(CompactModel(instance)))
+
+    def _holding_ranks(self, form: Form) -> Form:
         for rank, least in zip(self._instance.ranks, self._job.held, strict=True):
             _require(form, form.rank(rank), least)
-        if isinstance(form, ReferenceModel):
-            self._solve_alone(form)
-        else:
-            self._solve_beside_search(form)
+        return form
 
     def _solve_alone(self, form: ReferenceModel) -> None:
         """Maximise the objective, then keep the previous trips that are worth it, then break ties."""
@@ -100,13 +111,21 @@ class Solves:
         form.model.del_component("goal")
         form.model.goal = pyo.Objective(expr=goal, sense=pyo.maximize)
         # Stop a little early, to leave time for reporting the best plan so far.
-        seconds = 0.95 * (self._job.deadline - time.time()) - 0.05
+        seconds = 0.95 * (self._job.deadline - time.time()) - 0.05 * (not self._job.exchange)
         if seconds <= 0:
             return Outcome()
         outcome = optimise(form.model, self._job.solver, Task(relaxed, seconds, gap))
         if outcome.solved:
-            self._parent.tell(Found(form.read_plan()))
+            self._report(form)
+        if outcome.is_finished:
+            self._parent.tell(Solved())
         return outcome
+
+    def _report(self, form: Formulation) -> None:
+        if not self._job.exchange:
+            self._parent.tell(Found(form.read_plan(), "integer model"))
+        elif pyo.value(form.value) > self._instance.values.tolerance:
+            self._parent.tell(Found(form.read_plan(), "exchange model"))
 
 
 def rounding_error(instance: Instance) -> float:
@@ -152,14 +171,22 @@ class Parent:
 
 def main() -> None:
     parent = Parent()
-    job: Job = parent.inbox.get()
-    if sys.platform == "linux" and job.solver == "glpk":
+    if sys.platform == "linux":
         # GLPK lets no other thread run, so the kernel must see to it that we end with the parent.
         pr_set_pdeathsig = 1
         ctypes.CDLL(None).prctl(pr_set_pdeathsig, signal.SIGKILL)
+    gc.freeze()  # The collector is off while a model is built, and then has only that to look at.
     try:
-        Solves(job, parent).run()
+        while True:
+            message = parent.inbox.get()
+            if isinstance(message, Instance):
+                instance = message
+                continue
+            job = Job(instance, *message)
+            started = time.monotonic()
+            Solves(job, parent).run()
+            parent.tell(Done(time.monotonic() - started))
+            gc.collect()
     except Exception as error:
         print(f"{type(error).__name__}: {error}", file=sys.stderr, flush=True)
         os._exit(1)
-    os._exit(0)

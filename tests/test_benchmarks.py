@@ -6,7 +6,9 @@ from benchmarks.cp_sat import plans_by_cp_sat
 from benchmarks.dispatch_rule import plan_by_rule
 from benchmarks.generate import TIMEZONE, generate, write_plant
 from benchmarks.generate_fleet import generate_fleet, plant_fleet
+from benchmarks.routers import checked_trips, day_for_routers, routes_by_pyvrp, routes_by_vroom
 from dax_model import Settings, check
+from dax_model.instance import Instance
 from dax_model.mip.formulations.compact import CompactModel
 from dax_model.problem.schedule import objective
 from flows.plant import load_plant
@@ -23,6 +25,14 @@ def test_cp_sat_reaches_the_optimum_and_the_rule_is_valid(seed, natural_rule):
     assert check(problem, best, settings) == check(problem, by_rule, settings) == []
     optimum = objective(problem, by_model(problem, settings, CompactModel))
     assert 0 < objective(problem, by_rule) <= objective(problem, best) == optimum
+
+
+@pytest.mark.parametrize("router", [routes_by_pyvrp, routes_by_vroom])
+def test_a_router_comes_close_to_the_optimum_of_a_tiny_day(router):
+    problem, settings = day_for_routers(9, 2, seed=1), Settings(timezone=TIMEZONE, slot_min=30)
+    instance = Instance(problem, settings)
+    optimum = objective(problem, by_model(problem, settings, CompactModel))
+    assert 0.9 * optimum <= objective(problem, checked_trips(instance, router(instance, 0.3))) <= optimum
 
 
 @pytest.mark.parametrize(

@@ -14,14 +14,17 @@ install = $(UV) pip install --quiet --python $(BIN)/python $(addprefix --default
 # uv leaves it to Python to write the bytecode of each module that is used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint compile benchmark lock test-lowest
+.PHONY: demo test test-all lint compile benchmark lock test-lowest
 
 demo: .venv/run.done
 	$(BIN)/dax demo
 
 test: .venv/dev.done
 	$(MAKE) --no-print-directory -j 2 lint compile .venv/glpk.done
-	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder $(CASES)
+
+test-all:
+	$(MAKE) --no-print-directory test CASES=--all-cases
 
 lint: .venv/dev.done
 	$(BIN)/ruff check .
@@ -33,7 +36,7 @@ compile: .venv/run.done
 	$(BIN)/python -c "import dax_model; dax_model.warm_up()"
 
 benchmark: .venv/dev.done
-	for name in compare steady scale fleet solver_choice ingest startup watch history scenarios; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+	for name in compare routers methods steady fleet scale solver_choice week ingest startup watch history scenarios; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 # Run it after changing the dependencies in pyproject.toml.
 lock: | $(UV)

@@ -46,6 +46,7 @@ def least_bound(problem, settings, best_trips):
 
 
 @pytest.mark.parametrize("seed", range(230))
+@pytest.mark.sample(130)
 def test_brute_force_both_models_and_the_search_agree(seed):
     """The later seeds mix all eleven rules."""
     case = random_case(seed) if seed < 150 else fleet_case(seed, span=100)
@@ -63,6 +64,7 @@ def test_brute_force_both_models_and_the_search_agree(seed):
 
 
 @pytest.mark.parametrize("seed", range(1_000, 1_040))
+@pytest.mark.sample(20)
 def test_larger_problems_agree_and_no_bound_is_below_the_optimum(seed):
     problem, settings = random_case(seed, loads=14, drivers=3, span=200)
     if seed % 3 == 0:
@@ -137,6 +139,7 @@ def test_every_method_reads_the_values_of_the_instance(seed):
 
 
 @pytest.mark.parametrize("seed", range(2_000, 2_055))
+@pytest.mark.sample(11)
 def test_no_load_is_left_out_while_it_fits(seed):
     problem, settings = (random_case if seed < 2_040 else fleet_case)(seed, loads=30, drivers=5, span=300)
     result = solve(problem, settings.replace(iteration_limit=1))

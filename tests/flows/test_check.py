@@ -35,6 +35,7 @@ def check(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".parquet"])
+@pytest.mark.sample(2)
 def test_our_own_export_passes(db, tmp_path, capsys, suffix):
     out = str(tmp_path / f"plan{suffix}")
     assert main(["export", "--db", str(db), "--out", out]) == 0
@@ -141,6 +142,7 @@ def test_a_first_row_deleted_from_an_export_does_not_come_back(db, tmp_path, cap
 
 
 @pytest.mark.parametrize("last_grid", [15, 20])
+@pytest.mark.sample(1)
 def test_the_stored_grid_counts_unless_a_flag_gives_one(running, tmp_path, capsys, last_grid):
     db, path = running / "dax.duckdb", tmp_path / "plan.csv"
     (running / "dax.toml").write_text('timezone = "America/Chicago"\nslot_min = 60\n')
@@ -157,6 +159,7 @@ def test_the_stored_grid_counts_unless_a_flag_gives_one(running, tmp_path, capsy
 
 
 @pytest.mark.parametrize("table", ["orders", "lines", "shifts", "customers"])
+@pytest.mark.sample(2)
 def test_what_dax_writes_is_not_read_as_a_table(running, table):
     before = load_plant(running).problem
     for suffix in ("csv", "xlsx", "parquet"):

@@ -79,6 +79,7 @@ def test_a_command_imports_only_what_it_needs(plant, words, unwanted):
 
 @pytest.mark.parametrize("solver", ["glpk", "highs"])
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.sample(2)
 def test_ending_the_command_leaves_no_child(tmp_path, solver, ending):
     plant = write_plant(generate(120, 32, 2), tmp_path)
     command = [

@@ -7,13 +7,22 @@ from pathlib import Path
 import pytest
 
 from flows.cli import main
+from flows.warehouse.workspace import open_workspace
 from tests.flows.warehouse.format_1 import build_format_1
 
 
+@pytest.fixture(scope="module")
+def database(tmp_path_factory):
+    db = build_format_1(tmp_path_factory.mktemp("sql") / "dax.duckdb")
+    with open_workspace(db) as workspace:
+        workspace.publish()
+    return db.read_bytes()
+
+
 @pytest.fixture
-def sql(tmp_path, capsys, monkeypatch):
+def sql(tmp_path, capsys, monkeypatch, database):
     monkeypatch.chdir(tmp_path)
-    build_format_1(tmp_path / "dax.duckdb")
+    (tmp_path / "dax.duckdb").write_bytes(database)
 
     def run(query, *flags):
         return main(["sql", query, "--db", "dax.duckdb", *flags]), *capsys.readouterr()

@@ -82,6 +82,7 @@ def test_a_row_that_contradicts_the_stored_times_leaves_them(tmp_path):
         (["A,,,,,08:00,"], ["A,,,06:00,,,"], [("06:00", "08:00")]),
     ],
 )
+@pytest.mark.sample(3)
 def test_a_row_with_no_load_no_finds_its_trip(tmp_path, before, after, expected):
     outcome = report(tmp_path, report(tmp_path, None, *before), *after)
     assert [(row[3][3:], row[4] and row[4][3:]) for row in trips(outcome)] == expected

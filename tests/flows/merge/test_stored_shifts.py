@@ -10,6 +10,7 @@ def shifts_on(*days):
 @pytest.mark.parametrize(
     ("days", "named"), [((1, 3), 2), ((1, 2), 3), ((), 3), ((2, 3, 4), None), ((4,), None), ((1, 2, 3), None)]
 )
+@pytest.mark.sample(3)
 def test_a_date_that_looks_deleted_gets_a_note(tmp_path, days, named):
     stored = take(tmp_path, shifts=shifts_on(1, 2, 3)).tables
     intake = read(write(tmp_path, shifts=shifts_on(*days)), stored, strict=True)

@@ -3,19 +3,22 @@
 import os
 import sys
 import time
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
+
+import duckdb
 
 from dax_model.checker import check
 from dax_model.problem.schedule import Trip
 from flows.pipeline import stages
 from flows.pipeline.job import read_job
 from flows.pipeline.run import open_run
-from flows.warehouse import open_published, stored_settings
+from flows.warehouse import stored_settings
 from flows.warehouse.inputs import read_problem
-from flows.warehouse.query import run_query
+from flows.warehouse.published import attach_sql
 from flows.warehouse.workspace import open_workspace
 
 DAX = [Path(sys.executable).with_name("dax")]
@@ -106,7 +109,7 @@ class Plant:
         return self.rows(f"SELECT {ends} FROM horizons ORDER BY horizon_start")
 
     def contents(self, tables=INPUTS + RESULTS):
-        with open_published(self.db) as connection:
+        with reading(self.db) as connection:
             return {table: connection.execute(f"FROM {table} ORDER BY ALL").fetchall() for table in tables}
 
 
@@ -118,9 +121,24 @@ def _empty_database():
         return workspace.db.read_bytes()
 
 
+_client = cache(duckdb.connect)
+
+
+@contextmanager
+def reading(db):
+    """The file as any SQL client sees it, on the plant's clock. One client serves all tests, to save time."""
+    client = _client()
+    client.execute(attach_sql(db, read_only=True))
+    try:
+        client.execute("SET TimeZone = ?", [stored_settings(client).timezone])
+        yield client
+    finally:
+        client.execute("USE memory; DETACH dax")
+
+
 def rows(db, query):
-    with run_query(db, query) as (_, found):
-        return list(found)
+    with reading(db) as client:
+        return client.execute(query).fetchall()
 
 
 FAULTS = {
@@ -148,14 +166,14 @@ FAULTS = {
 
 
 def assert_whole(db):
-    with open_published(db) as connection:
+    with reading(db) as connection:
         assert [fault for fault, query in FAULTS.items() if connection.execute(query).fetchall()] == []
 
 
 def assert_valid(db):
     """The database is whole, and its plan keeps every rule under the current inputs."""
     assert_whole(db)
-    with open_published(db) as connection:
+    with reading(db) as connection:
         problem, settings = read_problem(connection), stored_settings(connection)
         stored = connection.execute(
             "SELECT order_id, load_no, driver_id, line_id, epoch(load_start)::BIGINT // 60 FROM schedule"

@@ -24,6 +24,7 @@ def plant(tmp_path):
 
 
 @pytest.mark.parametrize("last_load_type", ["medical", ""])
+@pytest.mark.sample(1)
 def test_a_corrected_line_makes_each_run_red_until_a_replan(plant, last_load_type):
     plant.write(lines=[f"L1,1,{last_load_type}"])
     for now in ("05:00", "05:10"):
@@ -71,6 +72,7 @@ def test_news_of_a_line_counts_once(plant):
 
 
 @pytest.mark.parametrize(("run_after_the_load", "goes"), [(False, False), (True, True)])
+@pytest.mark.sample(1)
 def test_news_that_a_line_is_regular_counts_only_if_no_truck_has_loaded_since_the_run_before(
     tmp_path, run_after_the_load, goes
 ):
@@ -106,6 +108,7 @@ def test_orders_that_have_not_changed_for_too_long_are_stale_until_they_do(plant
         ({"orders": [order("R", "09:00", status="cancelled")]}, "regular"),
     ],
 )
+@pytest.mark.sample(2)
 def test_a_regular_load_that_cannot_go_cleans_nothing(tmp_path, change, last_load_type):
     plant = Plant(tmp_path, orders=DAY[1:], lines=[f"L1,1,{last_load_type}"])
     plant.run(now=at("04:00"))

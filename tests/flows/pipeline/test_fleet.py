@@ -19,6 +19,7 @@ def fleet(folder, *orders, cleanout_min=""):
 
 
 @pytest.mark.parametrize(("cleanout_min", "night"), [("", []), (45, [("N", "19:00", True, "M/1")])])
+@pytest.mark.sample(1)
 def test_a_trucks_last_load_carries_to_the_night_driver_of_a_later_run(tmp_path, cleanout_min, night):
     plant = fleet(tmp_path, order("M", "09:00", load_type="medical"), cleanout_min=cleanout_min)
     plant.run(until=at("12:00"), now=at("00:00"))
@@ -39,6 +40,7 @@ def test_a_trucks_last_load_carries_to_the_night_driver_of_a_later_run(tmp_path,
         {"shifts": [*DAY_AND_NIGHT[:2], DAY_AND_NIGHT[2].replace("T1", "T9")]},
     ],
 )
+@pytest.mark.sample(2)
 def test_a_correction_to_the_truck_raises_the_same_alert_as_one_to_a_line(tmp_path, correction):
     plant = fleet(tmp_path, order("R", "09:00"), NIGHT_NATURAL)
     plant.run(now=at("00:00"))
@@ -50,6 +52,7 @@ def test_a_correction_to_the_truck_raises_the_same_alert_as_one_to_a_line(tmp_pa
 
 
 @pytest.mark.parametrize(("now", "kind"), [("07:00", "cleaning_added"), ("11:50", "contamination")])
+@pytest.mark.sample(1)
 def test_a_correction_orders_a_flush_only_while_there_is_time_for_it(tmp_path, now, kind):
     lines = ["line_id,last_load_type,flush_min", "L1,regular,30"]
     plant = Plant(

@@ -64,6 +64,7 @@ def test_a_night_shift_carries_a_trip_over_midnight(tmp_path):
 @pytest.mark.parametrize(
     ("eve", "day", "after", "hours"), [("03-07", "03-08", "03-09", 23), ("10-31", "11-01", "11-02", 25)]
 )
+@pytest.mark.sample(1)
 def test_horizons_keep_to_midnight_across_a_clock_change(tmp_path, eve, day, after, hours):
     shifts = [f"Ann,2037-{eve} 22:00,2037-{day} 06:00", f"Ann,2037-{day} 22:00,2037-{after} 06:00"]
     plant = Plant(tmp_path, orders=[f"O{k},C,regular,,," for k in range(9)], shifts=shifts)
@@ -124,6 +125,7 @@ def test_a_run_does_not_follow_a_mistyped_year(tmp_path, said):
         (order("X", "09:00", day=3, load_type="natural"), "no_regular_before"),
     ],
 )
+@pytest.mark.sample(1)
 def test_a_load_that_can_never_go_leaves_the_roster_open(tmp_path, said, stuck, reason):
     orders = [order("A", "07:00", load_type="medical"), stuck]
     shifts = [shift("Ann", end="14:00", day=day) for day in (1, 2, 3)]

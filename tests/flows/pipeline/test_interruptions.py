@@ -1,6 +1,6 @@
 """A kill or a failed write leaves whole horizons, and the next run completes the plan.
 
-DAX_TEST_KILLS=30 runs the long form.
+DAX_TEST_KILLS=30 with --all-cases runs the long form.
 """
 
 import os
@@ -48,6 +48,7 @@ def wait_for_horizon(process):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("DAX_TEST_KILLS", 3))))
+@pytest.mark.sample(1)
 def test_a_kill_at_a_random_moment(plant, prefect_server, seed, monkeypatch):
     draw, is_replan = random.Random(seed), seed % 3 == 2
     if is_replan:  # One fact is stored before the run that is killed, and one by it.

@@ -64,6 +64,7 @@ class Desk:
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.sample(1)
 def test_an_unstarted_natural_trip_is_safe_or_has_an_alert_and_a_red_run(tmp_path, seed):
     draw, seen = random.Random(seed), set()
     desk = Desk(tmp_path, draw)

@@ -24,6 +24,7 @@ def random_orders(draw, prefix, count):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.sample(1)
 def test_any_sequence_of_runs_keeps_the_plan_valid_and_the_past_fixed(tmp_path, seed):
     draw = random.Random(seed)
     shifts = [shift("Ann"), shift("Bob", "16:00", "04:00", end_day=2), shift("Ann", day=2)]

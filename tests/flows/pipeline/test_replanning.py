@@ -132,6 +132,7 @@ def test_a_range_long_before_the_plan_leaves_it_alone(plant):
         ({"pins": [f"C,1,,,{at('13:00')}"]}, "Load C/1 is pinned to start at", "13:00"),
     ],
 )
+@pytest.mark.sample(2)
 def test_a_plain_run_prints_the_command_that_takes_a_change_in(plant, said, tables, cause, start):
     plant.write(**tables)
     command = dict(plant.run(seed=3).lines)["To plan again"]
@@ -157,6 +158,7 @@ def test_a_plain_run_prints_the_command_that_takes_a_change_in(plant, said, tabl
         ),
     ],
 )
+@pytest.mark.sample(1)
 def test_a_plain_run_adds_a_load_that_fits_and_moves_nothing(plant, tables, trip):
     plant.write(**tables)
     summary = dict(plant.run().lines)
@@ -182,6 +184,7 @@ def test_during_the_planned_day_the_command_never_reaches_into_the_past(plant, s
 
 
 @pytest.mark.parametrize("warned_before", [True, False])
+@pytest.mark.sample(1)
 def test_planning_from_a_later_time_leaves_the_warning_standing(plant, warned_before):
     plant.write(orders=[RUSH])
     if warned_before:
@@ -197,6 +200,7 @@ def test_a_replan_from_the_past_says_what_it_rewrites(plant, said):
 
 
 @pytest.mark.parametrize(("loads", "not_needed"), [(1, 1), (2, 2), (3, 1)])
+@pytest.mark.sample(1)
 def test_started_trips_count_against_a_reduced_order(tmp_path, said, loads, not_needed):
     def ask_for(count):
         (tmp_path / "orders.csv").write_text(f"order_id,customer_id,load_type,loads\nA,C,regular,{count}\n")

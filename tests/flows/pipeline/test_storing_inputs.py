@@ -61,6 +61,7 @@ def test_the_next_days_files_add_to_what_is_stored(plant):
 @pytest.mark.parametrize(
     ("orders", "strict"), [([order("F", "07:00", day=2), BAD], False), ([*GOOD, BAD], True)]
 )
+@pytest.mark.sample(1)
 def test_a_stopped_run_changes_no_input_and_no_plan(plant, orders, strict):
     before = plant.contents(STORED)
     plant.write(orders=orders, shifts=[shift("Bob", day=2)])

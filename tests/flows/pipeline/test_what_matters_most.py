@@ -16,6 +16,7 @@ def important(*arguments, **options):
 
 
 @pytest.mark.parametrize("horizon_hours", [24, 96])
+@pytest.mark.sample(1)
 def test_a_missed_load_goes_on_the_next_day_with_a_shift_and_beats_a_better_one(tmp_path, horizon_hours):
     orders = [PRIORITY, important("A", "07:00"), order("B", "07:00"), important("C", "07:00", day=3)]
     plant = Plant(tmp_path, orders=orders, shifts=[ONE_SLOT[1], ONE_SLOT[3]])
@@ -91,6 +92,7 @@ def test_a_window_is_offered_again_at_the_same_clock_times(opens, closes, again)
         ([f"New,1,,,{at('08:00')}"], {"A": "Ann 01 06:00", "New": "Ann 01 08:00"}),
     ],
 )
+@pytest.mark.sample(1)
 def test_a_trip_that_starts_within_the_notice_yields_only_to_a_pin(tmp_path, pins, trips):
     orders = [PRIORITY, order("A", "07:00"), order("B", "09:00") + ",2"]
     plant = Plant(tmp_path, orders=orders, shifts=[shift("Ann", end="10:00")])

@@ -2,10 +2,12 @@
 
 import csv
 from datetime import datetime
+from unittest.mock import patch
 from zoneinfo import ZoneInfo
 
 from dax_model import to_minute
 from flows.cli import main
+from flows.plant import read_plant
 from flows.scenarios.study import read_study
 
 # Every trip takes 30 + 2 * 30 + 30 = 120 minutes. Two drivers work for 4 hours each, so four of the six loads
@@ -19,6 +21,7 @@ FILES = {
     "Ann,2027-03-01 06:00,2027-03-01 10:00\n042,2027-03-01 06:00,2027-03-01 10:00\n",
     "lines.csv": "line_id\nL1\nL2\n",
 }
+_PLANTS = {}
 
 
 def at(text):
@@ -34,8 +37,16 @@ def write(folder, study, **tables):
 
 
 def scenarios_of(folder, study, flags=None, **tables):
+    """Reading a plant takes far longer than reading a study, so the same files are read once."""
+
+    def read_once(folder, overrides, **options):
+        if (key := repr((tables, overrides, options))) not in _PLANTS:
+            _PLANTS[key] = read_plant(folder, overrides, **options)
+        return _PLANTS[key]
+
     write(folder, study, **tables)
-    return {each.name: each for each in read_study(folder, folder / "study.toml", flags or {}).scenarios}
+    with patch("flows.scenarios.study.read_plant", read_once):
+        return {each.name: each for each in read_study(folder, folder / "study.toml", flags or {}).scenarios}
 
 
 def dax_scenarios(folder, *flags, out="out"):

@@ -100,6 +100,7 @@ def test_the_cluster_listens_on_this_machine_only(cluster):
     assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
 
 
+@pytest.mark.sample(0)
 def test_a_study_completes_after_a_busy_worker_is_killed(plant, cluster):
     killed = []
 
@@ -125,6 +126,7 @@ def test_a_study_completes_after_a_busy_worker_is_killed(plant, cluster):
     assert_same_as_local(plant, "killed")
 
 
+@pytest.mark.sample(0)
 def test_a_worker_that_cannot_reach_the_prefect_server_still_does_its_share(
     plant, running_cluster, closed_port
 ):
@@ -157,6 +159,7 @@ def test_a_scheduler_that_does_not_answer_is_a_clear_error(tmp_path, closed_port
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.sample(0)
 def test_the_dashboard_taken_for_the_scheduler_does_not_hang(tmp_path, running_cluster, capsys):
     dashboard = urlsplit(running_cluster.client.dashboard_link).netloc
     assert dax_scenarios(write(tmp_path, ""), "--dask", dashboard) == 1

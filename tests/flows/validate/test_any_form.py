@@ -155,6 +155,7 @@ def write_in_random_forms(problem, folder, rng):
 
 
 @pytest.mark.parametrize("seed", range(15))
+@pytest.mark.sample(5)
 def test_a_random_plant_in_random_forms_reads_back_the_same(tmp_path, seed):
     rng = random.Random(seed)
     problem = random_plant(rng)
@@ -189,6 +190,7 @@ def damaged(content, rng):
 
 
 @pytest.mark.parametrize("seed", range(15))
+@pytest.mark.sample(5)
 def test_arbitrary_bytes_give_a_plant_or_an_input_error(tmp_path, seed):
     rng = random.Random(seed)
     texts = {name.removesuffix(".csv"): text for name, text in FILES.items() if name != "dax.toml"}

@@ -122,6 +122,7 @@ def damaged(rows, rng):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.sample(4)
 def test_a_plant_in_random_layouts_reads_back_the_same(tmp_path, seed):
     rng = random.Random(seed)
     plant = random_plant(rng)

@@ -19,8 +19,8 @@ from dax_model.instance import Instance, Placement
 from dax_model.problem.schedule import busy_min
 
 SECONDS, CORES = 10, 2
-# For PyVRP: the prize of a busy minute, and how many neighbours a job has. The best of these runs counts.
-PYVRP_SETTINGS = ((1, 50), (10, 50), (1, 120), (10, 120))
+PYVRP_PRIZES = (1, 3, 10, 100)
+"""What a busy minute earns. The best of these runs counts."""
 VROOM_TOP_PRIORITY = 100
 
 Routes = dict[int, list[int]]
@@ -39,14 +39,12 @@ def _working_slots(instance: Instance) -> Iterator[tuple[int, int]]:
         yield instance.first_slot(shift), (instance.last_return(shift) - grid.origin) // grid.slot_min
 
 
-def routes_by_pyvrp(
-    instance: Instance, seconds: float, tuning: tuple[int, int] = PYVRP_SETTINGS[0]
-) -> Routes:
+def routes_by_pyvrp(instance: Instance, seconds: float, prize: int = 1) -> Routes:
     import pyvrp
     from pyvrp.search import NeighbourhoodParams
     from pyvrp.stop import MaxRuntime
 
-    (prize, neighbours), model = tuning, pyvrp.Model()
+    model = pyvrp.Model()
     plant = model.add_location(0, 0)
     model.add_depot(plant)
     for first, end in _working_slots(instance):
@@ -60,7 +58,8 @@ def routes_by_pyvrp(
             prize=prize * trip_min,
             required=False,
         )
-    params = pyvrp.SolveParams(neighbourhood=NeighbourhoodParams(num_neighbours=neighbours))
+    # All jobs are at one place, so none is nearer than another. With fewer neighbours, plans are far worse.
+    params = pyvrp.SolveParams(neighbourhood=NeighbourhoodParams(num_neighbours=len(instance.loads)))
     best = model.solve(MaxRuntime(seconds), collect_stats=False, display=False, params=params).best
     routes = best.routes() if best.is_feasible() else []
     return {route.vehicle_type(): [stop.idx for stop in route if stop.is_client()] for route in routes}
@@ -105,7 +104,7 @@ def _row(name: str, day: Problem, slot_min: int) -> str:
     settings = Settings(timezone=TIMEZONE, gap=0, slot_min=slot_min)
     instance = Instance(day, settings)
     with ProcessPoolExecutor(CORES, mp_context=multiprocessing.get_context("spawn")) as pool:
-        tried = list(pool.map(routes_by_pyvrp, repeat(instance), repeat(SECONDS), PYVRP_SETTINGS))
+        tried = list(pool.map(routes_by_pyvrp, repeat(instance), repeat(SECONDS), PYVRP_PRIZES))
         started = time.monotonic()
         by_vroom = pool.submit(routes_by_vroom, instance, SECONDS).result()
         vroom_s = time.monotonic() - started

@@ -14,8 +14,8 @@ from dax_model.solving.incumbent import Incumbent
 
 Plan = Sequence[Placement]
 
-MOST_FOR_EXCHANGE = 0.15
-"""The largest share of the time that is kept for the last exchange."""
+MOST_FOR_EXCHANGE = 0.05
+"""Time is kept for a last exchange only up to this share. Beyond it, the search makes better use of it."""
 FIRST_WAIT_S = 0.1
 """Many days are proven sooner than this, and then no process need start."""
 REST = 8
@@ -23,7 +23,7 @@ REST = 8
 
 
 class Models:
-    """The exchange model improves the best plan from time to time, and once more at the end.
+    """The exchange model improves the best plan from time to time, and at the end if there is time.
 
     The compact model takes over after the first exchange, if it is small enough. The solver's process
     is given back when `stack` closes.
@@ -33,7 +33,8 @@ class Models:
         self._incumbent, self._instance, self._stack = incumbent, incumbent.instance, stack
         self._deadline, left_s = deadline, deadline - time.monotonic()
         self._most_freed, self._exchange_s = exchange_size(self._instance, left_s)
-        self.search_deadline = deadline - min(self._exchange_s, MOST_FOR_EXCHANGE * max(left_s, 0))
+        has_time = self._exchange_s <= MOST_FOR_EXCHANGE * left_s
+        self.search_deadline = deadline - self._exchange_s if has_time else deadline
         self._random = random.Random(self._instance.settings.seed)
         self._exchanged: Plan | None = None
         self._start_at = time.monotonic() + min(FIRST_WAIT_S, 0.05 * left_s)
@@ -82,7 +83,7 @@ class Models:
         return plan
 
     def _start_exchange(self, plan: Plan) -> bool:
-        if plan == self._exchanged:
+        if plan == self._exchanged or time.monotonic() >= self._deadline:
             return False
         self._exchanged = plan
         if plan:

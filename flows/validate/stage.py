@@ -74,7 +74,7 @@ def _as_plain_rows(source: Source, style: Style, config: PlantConfig, findings: 
         return plain_shift_rows(source, style, config, findings)
     if source.table.name == "customers":
         return with_gate_hours_in_one_column(source)
-    return complete_item_rows(source) if source.table.name == "orders" else source
+    return complete_item_rows(source, config, findings) if source.table.name == "orders" else source
 
 
 def _check_by_description(_: DuckDBPyConnection, rows: Rows, __: Valid) -> ValidRows:

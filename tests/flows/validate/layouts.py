@@ -164,6 +164,7 @@ def _export(plant, rng, form):
     for number, (customer, day, items) in plant.orders.items():
         head = [number, customer, day.strftime(form)]
         rows += [[*head, *[""] * 6]] if layout == "headed" else []
+        not_cancelled = "no" if layout == "continued" and items[0][2] == "cancelled" else ""
         for at, (load_type, loads, status) in enumerate(items):
             rows.append(
                 [
@@ -171,7 +172,7 @@ def _export(plant, rng, form):
                     rng.choice(["{}", "{:06}"]).format(10 * at + 10),
                     load_type,
                     loads * CAPACITY - rng.choice([0, 0.5, 20]) if by_quantity else loads,
-                    ("X" if status == "cancelled" else "") if by_flag else status,
+                    ("X" if status == "cancelled" else not_cancelled) if by_flag else status,
                     rng.randint(90, 500),
                     "2026-12-20 09:15",
                 ]

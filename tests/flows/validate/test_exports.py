@@ -41,6 +41,25 @@ def test_items_under_a_heading_with_subtotals(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("header", "rows", "still_open", "is_doubtful"),
+    [
+        ("Is cancelled", "7,C2,10,X\n,,20,\n8,C2,10,\n,,20,", ["8/10", "8/20"], True),
+        ("Status", "7,C2,10,void\n,,20,\n8,C2,10,\n,,20,", ["8/10", "8/20"], True),
+        ("Status", "7,C2,10,void\n,,20,\n8,C2,10,open\n,,20,", ["8/10", "8/20"], False),
+        ("Is cancelled", "7,C2,,X\n,,10,\n,,20,\n8,C2,10,\n,,20,", ["8/10", "8/20"], False),
+        ("Is cancelled", "7,C2,10,X\n,,20,\n8,C2,10,\n,,20,X", ["7/20", "8/10"], False),
+    ],
+)
+def test_a_cancellation_that_may_be_for_one_item_or_all_gets_a_warning(
+    tmp_path, header, rows, still_open, is_doubtful
+):
+    orders = f"Order,Customer,Item,{header},Feed type\n" + "".join(f"{row},regular\n" for row in rows.split())
+    outcome = take(tmp_path, orders=orders)
+    assert [order_id for order_id, _ in open_orders(outcome)] == still_open
+    assert ["cancelled too (row 3)" in warning for warning in outcome.warnings] == [True] * is_doubtful
+
+
 def test_an_order_keeps_its_id_whatever_items_later_files_have(tmp_path):
     single = take(tmp_path, orders=ITEMS + "7,20,C2,regular,,\n")
     several = later(tmp_path, single, "7,10,C2,regular,2,\n7,20,C2,regular,,\n8,10,C2,regular,,\n")

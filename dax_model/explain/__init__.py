@@ -1,8 +1,7 @@
 """Why a load is not in the plan, and what small change would let it in.
 
-`room` works out what the plan leaves free, and `chances` which starts that leaves a load, by the rules in
-`instance`. `obstacles` finds the first rule in the way and puts it into words, and `suggestions` looks
-for a change that helps. The other modules serve these two, each for one group of rules.
+`room` works out which starts the plan leaves to a load, by the rules in `instance`. `obstacles` finds the
+first rule in the way and puts it into words, and `suggestions` looks for a change that helps.
 """
 
 from dax_model.explain.left_out import LeftOut, explain, first_fits

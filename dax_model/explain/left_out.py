@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, partial
 
-from dax_model.explain.chances import Chances
-from dax_model.explain.obstacles import first_obstacle
-from dax_model.explain.pins import pin_conflict
+from dax_model.explain.obstacles.first import first_obstacle
+from dax_model.explain.obstacles.pins import pin_conflict
+from dax_model.explain.obstacles.steadiness import Risk
+from dax_model.explain.obstacles.urgency import room_for_urgent_loads, why_urgency_did_not_help
 from dax_model.explain.reasons import Finding
-from dax_model.explain.room import Room
-from dax_model.explain.steadiness import Risk
-from dax_model.explain.suggestions import Suggestion, suggest
-from dax_model.explain.urgency import room_for_urgent_loads, why_urgency_did_not_help
+from dax_model.explain.room.candidates import Candidates
+from dax_model.explain.room.plan_room import Room
+from dax_model.explain.suggestions.smallest_change import Suggestion, suggest
 from dax_model.instance.availability import is_still_open
 from dax_model.problem.clock import FOREVER, Minute, show
 from dax_model.problem.plant import Load, Problem
@@ -73,43 +73,45 @@ def first_fits(
     A steady plan takes only the trips that are worth their risk.
     """
     room = Room(problem, trips, settings, since=since, planned_until=FOREVER)
-    each_load = (Chances(room, load, problem.pin_by_key.get(load.key)) for load in loads)
-    return [trip for chances in each_load if chances.fits.any() and (trip := Risk(chances).first_fit())]
+    each_load = (Candidates(room, load, problem.pin_by_key.get(load.key)) for load in loads)
+    return [
+        trip for candidates in each_load if candidates.fits.any() and (trip := Risk(candidates).first_fit())
+    ]
 
 
 def _account_for(load: Load, room: Room, urgent_room: Callable[[], Room]) -> LeftOut:
     pin = room.problem.pin_by_key.get(load.key)
-    chances = Chances(room, load, pin)
+    candidates = Candidates(room, load, pin)
     still_open = (
         room.planned_until < FOREVER
         and is_still_open(load, room.planned_until, room.settings)
-        and (chances.pin.load_start is None or chances.pin.load_start >= room.planned_until)
+        and (candidates.pin.load_start is None or candidates.pin.load_start >= room.planned_until)
     )
-    obstacle = first_obstacle(chances)
-    if still_open and (waiting := _waiting(chances, obstacle)):
+    obstacle = first_obstacle(candidates)
+    if still_open and (waiting := _waiting(candidates, obstacle)):
         return LeftOut(load, "later_horizon", waiting, still_open)
     if obstacle is None:
-        risk = Risk(chances)
+        risk = Risk(candidates)
         trip = risk.first_fit()
-        return LeftOut(load, *(_fits_now(trip, chances.timezone) if trip else risk.finding()), still_open)
-    reason, detail = pin_conflict(chances, obstacle) if pin else obstacle
+        return LeftOut(load, *(_fits_now(trip, candidates.timezone) if trip else risk.finding()), still_open)
+    reason, detail = pin_conflict(candidates, obstacle) if pin else obstacle
     if load.is_urgent:
-        detail += why_urgency_did_not_help(chances, urgent_room())
-    if remedy := suggest(chances):
+        detail += why_urgency_did_not_help(candidates, urgent_room())
+    if remedy := suggest(candidates):
         detail += f" It {remedy.text}."
     return LeftOut(load, reason, detail, still_open, remedy)
 
 
-def _waiting(chances: Chances, obstacle: Finding | None) -> str | None:
+def _waiting(candidates: Candidates, obstacle: Finding | None) -> str | None:
     """Why a later horizon is the place for this load, if it is."""
-    room, zone = chances.room, chances.timezone
+    room, zone = candidates.room, candidates.timezone
     planned = f"The plan runs until {show(room.planned_until, zone)}"
     # The natural rule is left aside: a later horizon can put a regular load in front.
-    later = chances.fits_if_regular & (chances.starts >= room.planned_until)
+    later = candidates.fits_if_regular & (candidates.starts >= room.planned_until)
     if later.any():
-        soonest = show(int(chances.starts[later.argmax()]), zone)
+        soonest = show(int(candidates.starts[later.argmax()]), zone)
         return f"{planned}. A later horizon can start it from {soonest} on."
-    earliest = chances.earliest if chances.pin.load_start is None else chances.pin.load_start
+    earliest = candidates.earliest if candidates.pin.load_start is None else candidates.pin.load_start
     past_the_roster = earliest >= max(room.planned_until, room.roster_end)
     if past_the_roster and obstacle and obstacle.reason == "no_shift_at_gate_time":
         return f"{planned}. It cannot start before {show(earliest, zone)}, and no shift is given yet."

@@ -6,7 +6,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from dax_model.checker import check
-from dax_model.explain.options import Skill
+from dax_model.explain.suggestions.options import Skill
 from dax_model.problem.clock import to_minute
 from dax_model.problem.plant import (
     CapacityPeriod,

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from dax_model.explain.line_room import Loading
-from dax_model.explain.openings import Openings
-from dax_model.explain.room import Room
-from dax_model.explain.shift_room import Asks
+from dax_model.explain.room.line_room import Loading
+from dax_model.explain.room.openings import Openings
+from dax_model.explain.room.plan_room import Room
+from dax_model.explain.room.shift_room import Asks
 from dax_model.instance.availability import (
     arrival_is_allowed,
     earliest_start,
@@ -32,7 +32,7 @@ _LOOK_MIN = 14 * DAY_MIN
 """A window may be endless. It is searched this far on either side of the end of the planned time."""
 
 
-class Chances:
+class Candidates:
     """Each mask has an entry for each of `starts`. Only the shifts and lines that the load may use count."""
 
     def __init__(self, room: Room, load: Load, pin: Pin | None) -> None:

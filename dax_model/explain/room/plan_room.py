@@ -7,10 +7,10 @@ from functools import cache, cached_property
 from itertools import chain
 from typing import TypeVar
 
-from dax_model.explain.driver_room import DriverRoom
-from dax_model.explain.line_room import Loading, line_openings
-from dax_model.explain.openings import Openings, Timeline
-from dax_model.explain.shift_room import ShiftRoom
+from dax_model.explain.room.driver_room import DriverRoom
+from dax_model.explain.room.line_room import Loading, line_openings
+from dax_model.explain.room.openings import Openings, Timeline
+from dax_model.explain.room.shift_room import ShiftRoom
 from dax_model.instance.eligibility import Eligibility
 from dax_model.problem.clock import FOREVER, Minute
 from dax_model.problem.plant import CapacityPeriod, Customer, Line, LoadType, Problem, Truck

@@ -6,12 +6,22 @@ from heapq import nsmallest
 
 import numpy as np
 
-from dax_model.explain.chances import Chances
-from dax_model.explain.cleaning import cleaning_out, flushing, known_line_history, known_truck_history
-from dax_model.explain.eligibility import another_load_type, another_skill, corrected_tag, lifted_ban
-from dax_model.explain.longer_shift import longer_shift
-from dax_model.explain.options import LAST_RESORT, Change, Option, smallest
-from dax_model.explain.window import longer_gate_hours, wider_window
+from dax_model.explain.room.candidates import Candidates
+from dax_model.explain.suggestions.cleaning import (
+    cleaning_out,
+    flushing,
+    known_line_history,
+    known_truck_history,
+)
+from dax_model.explain.suggestions.eligibility import (
+    another_load_type,
+    another_skill,
+    corrected_tag,
+    lifted_ban,
+)
+from dax_model.explain.suggestions.longer_shift import longer_shift
+from dax_model.explain.suggestions.options import LAST_RESORT, Change, Option, smallest
+from dax_model.explain.suggestions.window import longer_gate_hours, wider_window
 from dax_model.problem.plant import CapacityPeriod, Line, Load, Pin, Shift
 from dax_model.problem.schedule import Trip
 from dax_model.problem.wording import counted, moment
@@ -28,18 +38,18 @@ class Suggestion:
     trip: Trip
 
 
-def suggest(chances: Chances) -> Suggestion | None:
+def suggest(candidates: Candidates) -> Suggestion | None:
     """Changes to times come first. A rule of the fleet is loosened only if nothing else helps."""
     times = (longer_shift, wider_window, longer_gate_hours, _shorter_outage)
     kinds = (corrected_tag, *times, known_line_history, known_truck_history, _another_bay)
-    options = (option for kind in kinds for option in kind(chances))
+    options = (option for kind in kinds for option in kind(candidates))
     if not (best := min(options, key=lambda option: option.size_min, default=None)):
-        if lifted := _lifted_pin(chances):
+        if lifted := _lifted_pin(candidates):
             return lifted
         looser = (flushing, cleaning_out, another_skill, another_load_type, lifted_ban)
-        if not (best := next((option for kind in looser for option in kind(chances)), None)):
+        if not (best := next((option for kind in looser for option in kind(candidates)), None)):
             return None
-    trip = chances.trip_at(best.start, best.driver_id, best.line_id)
+    trip = candidates.trip_at(best.start, best.driver_id, best.line_id)
     if isinstance(best.change, Shift):
         trip = replace(trip, truck_id=best.change.truck_id)
     if isinstance(best.change, Load):
@@ -47,18 +57,21 @@ def suggest(chances: Chances) -> Suggestion | None:
     return Suggestion(f"fits if {best.condition}", best.change, trip)
 
 
-def _shorter_outage(chances: Chances) -> Iterator[Option]:
-    starts, zone = chances.starts[chances.gate & chances.driver_free & chances.bay_free], chances.timezone
-    for line, outage in _nearest_outages(chances, starts):
+def _shorter_outage(candidates: Candidates) -> Iterator[Option]:
+    starts, zone = (
+        candidates.starts[candidates.gate & candidates.driver_free & candidates.bay_free],
+        candidates.timezone,
+    )
+    for line, outage in _nearest_outages(candidates, starts):
         others = tuple(period for period in line.periods if period is not outage)
-        without = chances.room.line(replace(line, periods=others), chances.loading)
-        usable = starts[without.admits(starts, chances.hold_min)]
+        without = candidates.room.line(replace(line, periods=others), candidates.loading)
+        usable = starts[without.admits(starts, candidates.hold_min)]
         if (k := smallest(np.where(usable >= outage.start, outage.end - usable, 0))) is not None:
             start = int(usable[k])
             shorter = replace(line, periods=(*others, outage._replace(end=start)))
             text = f"line {line.line_id} reopens at {moment(start, zone, near=outage.end)}"
             yield Option(outage.end - start, text, shorter, start, line_id=line.line_id)
-        done = usable + chances.hold_min
+        done = usable + candidates.hold_min
         if (k := smallest(np.where(done <= outage.end, done - outage.start, 0))) is not None:
             until = int(done[k])
             shorter = replace(line, periods=(*others, outage._replace(start=until)))
@@ -66,38 +79,40 @@ def _shorter_outage(chances: Chances) -> Iterator[Option]:
             yield Option(until - outage.start, text, shorter, int(usable[k]), line_id=line.line_id)
 
 
-def _nearest_outages(chances: Chances, starts: np.ndarray) -> list[tuple[Line, CapacityPeriod]]:
+def _nearest_outages(candidates: Candidates, starts: np.ndarray) -> list[tuple[Line, CapacityPeriod]]:
     """The few outages in the way of these starts that would have to give the least."""
     if not len(starts):
         return []
     first, last = int(starts[0]), int(starts[-1])
     in_the_way = (
         (line, outage)
-        for line, outage in chances.room.outages
-        if first < outage.end and outage.start < last + chances.hold_min
-        if line.line_id in chances.line_ids
+        for line, outage in candidates.room.outages
+        if first < outage.end and outage.start < last + candidates.hold_min
+        if line.line_id in candidates.line_ids
     )
     return nsmallest(_OUTAGES_TRIED, in_the_way, key=lambda one: min(one[1].end - last, first - one[1].start))
 
 
-def _another_bay(chances: Chances) -> Iterator[Option]:
-    if (bays := chances.customer.unload_bays) is None:
+def _another_bay(candidates: Candidates) -> Iterator[Option]:
+    if (bays := candidates.customer.unload_bays) is None:
         return
-    fits = chances.gate & chances.driver_free & chances.line_clean & chances.bay_free_with(bays + 1)
+    fits = (
+        candidates.gate & candidates.driver_free & candidates.line_clean & candidates.bay_free_with(bays + 1)
+    )
     if fits.any():
         text = f"the customer unloads {counted(bays + 1, 'truck')} at once"
-        roomier = replace(chances.customer, unload_bays=bays + 1)
-        yield Option(LAST_RESORT, text, roomier, int(chances.starts[fits.argmax()]))
+        roomier = replace(candidates.customer, unload_bays=bays + 1)
+        yield Option(LAST_RESORT, text, roomier, int(candidates.starts[fits.argmax()]))
 
 
-def _lifted_pin(chances: Chances) -> Suggestion | None:
-    pin = chances.pin
+def _lifted_pin(candidates: Candidates) -> Suggestion | None:
+    pin = candidates.pin
     for what, looser in (
         ("its start", replace(pin, load_start=None)),
         ("its line", replace(pin, line_id=None)),
         ("its driver", replace(pin, driver_id=None)),
         ("every choice", Pin(*pin.key)),
     ):
-        if looser != pin and (freed := Chances(chances.room, chances.load, looser)).fits.any():
+        if looser != pin and (freed := Candidates(candidates.room, candidates.load, looser)).fits.any():
             return Suggestion(f"fits if the pin leaves {what} open", looser, freed.first_fit())
     return None

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dax_model.explain.chances import Chances
 from dax_model.explain.reasons import Finding
-from dax_model.explain.shift_room import Asks
+from dax_model.explain.room.candidates import Candidates
+from dax_model.explain.room.shift_room import Asks
 from dax_model.problem.clock import DAY_MIN, FOREVER, show
 from dax_model.problem.schedule import Trip, in_order, trip_value, truck_of
 from dax_model.simulation.forecasting import forecast_addition
@@ -30,9 +30,9 @@ class Addition(NamedTuple):
 class Risk:
     """The outcome of adding a load that fits. A rank, such as a pin or urgency, comes before any risk."""
 
-    def __init__(self, chances: Chances) -> None:
-        self._chances, self._room = chances, chances.room
-        load, settings = chances.load, chances.room.settings
+    def __init__(self, candidates: Candidates) -> None:
+        self._chances, self._room = candidates, candidates.room
+        load, settings = candidates.load, candidates.room.settings
         is_ranked = load.is_urgent or load.key in self._room.problem.pin_by_key or settings.goal == "loads"
         self._counts = settings.steady and not is_ranked
 
@@ -68,16 +68,16 @@ class Risk:
 
     def _promising_trips(self) -> Iterator[Trip]:
         """The first fit, and those other first starts in drivers' idle times that have most to spare."""
-        chances, load, idle = self._chances, self._chances.load, self._chances.openings(Asks.BREAK_FITS)
-        yield (first := chances.first_fit())
-        fitting = chances.starts[chances.fits]
+        candidates, load, idle = self._chances, self._chances.load, self._chances.openings(Asks.BREAK_FITS)
+        yield (first := candidates.first_fit())
+        fitting = candidates.starts[candidates.fits]
         starts = np.append(fitting, FOREVER)[fitting.searchsorted(idle.first)]
         spare_min = idle.until - starts - load.trip_min
         usable = np.flatnonzero((starts <= idle.last) & (spare_min >= 0))
         chance = own_chance(self._room.problem, load, starts[usable], self._room.settings)
         promise = chance + np.minimum(spare_min[usable] / load.trip_min, 0.5)
         for index in usable[np.argsort(-promise, kind="stable")[: MOST_TRIED - 1]]:
-            if (trip := chances.trip_at(int(starts[index]), idle.owners[index])) != first:
+            if (trip := candidates.trip_at(int(starts[index]), idle.owners[index])) != first:
                 yield trip
 
     def _trips_near(self, added: Trip) -> tuple[Trip, ...]:

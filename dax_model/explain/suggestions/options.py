@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from dax_model.explain.chances import SMALL_CHANGE_MIN
+from dax_model.explain.room.candidates import SMALL_CHANGE_MIN
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Customer, Line, Load, Pin, Shift, Truck
 

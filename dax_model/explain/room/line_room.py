@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dax_model.explain.openings import Openings, Timeline
+from dax_model.explain.room.openings import Openings, Timeline
 from dax_model.instance.sequencing import Sequencing
 from dax_model.problem.clock import FOREVER, Minute
 from dax_model.problem.plant import Line, LoadType, Period

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from dax_model.explain.chances import Chances
-from dax_model.explain.room import Room
+from dax_model.explain.room.candidates import Candidates
+from dax_model.explain.room.plan_room import Room
 from dax_model.problem.clock import show
 from dax_model.problem.plant import LoadType
 from dax_model.problem.schedule import Trip
@@ -16,13 +16,13 @@ def room_for_urgent_loads(room: Room, trips: Iterable[Trip]) -> Room:
     return Room(room.problem, staying, room.settings, room.since, room.planned_until)
 
 
-def why_urgency_did_not_help(chances: Chances, urgent_room: Room) -> str:
+def why_urgency_did_not_help(candidates: Candidates, urgent_room: Room) -> str:
     """A sentence to follow the obstacle, or nothing when no other trip is at fault."""
-    if not (chances.gate & chances.on_shift & chances.line_open).any():
+    if not (candidates.gate & candidates.on_shift & candidates.line_open).any():
         return ""
-    alone = Chances(urgent_room, chances.load, chances.pin)
+    alone = Candidates(urgent_room, candidates.load, candidates.pin)
     if alone.fits.any():
-        start = show(alone.first_fit().load_start, chances.timezone)
+        start = show(alone.first_fit().load_start, candidates.timezone)
         return (
             f" It is urgent, and would fit at {start} if loads that are not urgent gave way. "
             "A replan from before then may take it in."
@@ -30,7 +30,7 @@ def why_urgency_did_not_help(chances: Chances, urgent_room: Room) -> str:
     if alone.fits_if_regular.any():
         place = "line" if (alone.fits_if_regular & alone.driver_free).any() else "truck"
         needs = f"a {place} with no natural load next"
-        if chances.load.load_type == LoadType.NATURAL:
+        if candidates.load.load_type == LoadType.NATURAL:
             needs = f"a clean {place}"
         return f" It is urgent, but even if other loads give way it needs {needs}."
     return " It is urgent, but the trips in its way are urgent too, are pinned, or have started."

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dax_model.explain.openings import Openings
-from dax_model.explain.shift_room import Asks, ShiftRoom
+from dax_model.explain.room.openings import Openings
+from dax_model.explain.room.shift_room import Asks, ShiftRoom
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import LoadType, Shift, Truck
 

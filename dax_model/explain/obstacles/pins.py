@@ -1,8 +1,8 @@
 """The rule that a pin breaks."""
 
-from dax_model.explain.chances import Chances
+from dax_model.explain.obstacles.window import not_ready
 from dax_model.explain.reasons import Finding
-from dax_model.explain.window import not_ready
+from dax_model.explain.room.candidates import Candidates
 from dax_model.problem.clock import show
 
 _SHIFT = "rule 2 (a trip lies inside a shift)"
@@ -29,21 +29,21 @@ _RULES = {
 }
 
 
-def pin_conflict(chances: Chances, obstacle: Finding) -> Finding:
+def pin_conflict(candidates: Candidates, obstacle: Finding) -> Finding:
     """Put the obstacle that a pinned load meets in terms of its pin."""
-    pin = chances.pin
+    pin = candidates.pin
     choices = [
         *([f"driver {pin.driver_id}"] if pin.driver_id is not None else []),
         *([f"line {pin.line_id}"] if pin.line_id is not None else []),
-        *([f"start {show(pin.load_start, chances.timezone)}"] if pin.load_start is not None else []),
+        *([f"start {show(pin.load_start, candidates.timezone)}"] if pin.load_start is not None else []),
     ]
     subject = f"Its pin ({', '.join(choices)})" if choices else "Its pin"
-    fault = _fault_of_the_pin_itself(chances) or f"breaks {_RULES[obstacle.reason]}. {obstacle.sentence}"
+    fault = _fault_of_the_pin_itself(candidates) or f"breaks {_RULES[obstacle.reason]}. {obstacle.sentence}"
     return Finding("pin_conflict", f"{subject} {fault}")
 
 
-def _fault_of_the_pin_itself(chances: Chances) -> str | None:
-    pin, room = chances.pin, chances.room
+def _fault_of_the_pin_itself(candidates: Candidates) -> str | None:
+    pin, room = candidates.pin, candidates.room
     if pin.driver_id is not None and pin.driver_id not in room.problem.shifts_by_driver:
         return f"breaks {_SHIFT}. Driver {pin.driver_id} has no shift."
     if pin.line_id is not None and pin.line_id not in room.line_by_id:
@@ -51,9 +51,9 @@ def _fault_of_the_pin_itself(chances: Chances) -> str | None:
     if pin.load_start is None:
         return None
     if pin.load_start < room.since:
-        return f"lies before {show(room.since, chances.timezone)}, when planning began."
-    if not len(chances.starts):
+        return f"lies before {show(room.since, candidates.timezone)}, when planning began."
+    if not len(candidates.starts):
         return f"breaks the rule that starts lie on the {room.settings.slot_min}-minute grid."
-    if ready := not_ready(chances, pin.load_start):
+    if ready := not_ready(candidates, pin.load_start):
         return f"breaks the rule that a load starts once it is ready, at {ready}."
     return None

@@ -2,31 +2,31 @@
 
 import numpy as np
 
-from dax_model.explain.chances import Chances
 from dax_model.explain.reasons import Finding
-from dax_model.explain.shift_room import Asks
+from dax_model.explain.room.candidates import Candidates
+from dax_model.explain.room.shift_room import Asks
 from dax_model.instance.sequencing import Sequencing
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import LoadType, Shift
 from dax_model.problem.wording import counted
 
 
-def no_free_truck(chances: Chances, starts: np.ndarray) -> Finding:
-    start, shift = _example(chances, starts, Asks.DRIVER_FREE)
-    own, back = chances.room.shift_room.in_truck[shift.truck_id], start + chances.load.trip_min
+def no_free_truck(candidates: Candidates, starts: np.ndarray) -> Finding:
+    start, shift = _example(candidates, starts, Asks.DRIVER_FREE)
+    own, back = candidates.room.shift_room.in_truck[shift.truck_id], start + candidates.load.trip_min
     away = [trip for trip in own if trip.load_start < back and trip.return_time > start]
-    why = f"out with {chances.names(away)}" if away else "not back yet"
+    why = f"out with {candidates.names(away)}" if away else "not back yet"
     return Finding(
         "no_free_truck",
-        f"A driver could start it {chances.when(starts)}, but the truck is in use: "
+        f"A driver could start it {candidates.when(starts)}, but the truck is in use: "
         f"{shift.truck_id}, the truck of {shift.driver_id}, is {why}.",
     )
 
 
-def no_clean_truck(chances: Chances, starts: np.ndarray) -> Finding:
-    start, shift = _example(chances, starts, Asks.TRUCK_FREE)
-    truck = chances.room.problem.truck(shift.truck_id or "")
-    own = chances.room.shift_room.in_truck[truck.truck_id]
+def no_clean_truck(candidates: Candidates, starts: np.ndarray) -> Finding:
+    start, shift = _example(candidates, starts, Asks.TRUCK_FREE)
+    truck = candidates.room.problem.truck(shift.truck_id or "")
+    own = candidates.room.shift_room.in_truck[truck.truck_id]
     before = [trip for trip in own if trip.load_start < start]
     last_type, last_start = truck.last_load_type, truck.last_start
     after = f"a {last_type} load" if last_type else "a load of unknown type"
@@ -35,38 +35,39 @@ def no_clean_truck(chances: Chances, starts: np.ndarray) -> Finding:
         after = f"{last_type} load {before[-1].load.name}"
     later = [trip.load for trip in own if trip.load_start >= start][:1]
     harms = [load.name for load in later if load.load_type == LoadType.NATURAL]
-    rule = Sequencing.of(chances.room.settings)
+    rule = Sequencing.of(candidates.room.settings)
     faults = []
-    if chances.load.load_type == LoadType.NATURAL and rule.soils(last_type, last_start, start):
+    if candidates.load.load_type == LoadType.NATURAL and rule.soils(last_type, last_start, start):
         faults.append(f"after {after}")
-    if harms and chances.load.load_type in rule.unclean:
+    if harms and candidates.load.load_type in rule.unclean:
         faults.append(f"before natural load {harms[0]}")
     cleanout = "that truck has no cleanout_min"
     if truck.cleanout_min is not None:
         cleanout = f"there is no time for a cleanout of {counted(truck.cleanout_min, 'minute')}"
     return Finding(
         "no_clean_truck",
-        f"A driver and a truck are free {chances.when(starts)}, but the natural rule holds in trucks too: "
+        f"A driver and a truck are free {candidates.when(starts)}, but the natural rule holds in trucks too: "
         f"in truck {truck.truck_id} it would come {' and '.join(faults)}, and {cleanout}.",
     )
 
 
-def no_time_for_break(chances: Chances, starts: np.ndarray) -> Finding:
-    _, shift = _example(chances, starts, Asks.TRUCK_CLEAN)
+def no_time_for_break(candidates: Candidates, starts: np.ndarray) -> Finding:
+    _, shift = _example(candidates, starts, Asks.TRUCK_CLEAN)
     why = f"with {shift.driver_id}, the cleanout after it would take the break of the truck's next driver"
-    if window := shift.break_window(chances.room.settings):
+    if window := shift.break_window(candidates.room.settings):
         minutes = counted(shift.break_min, "minute")
-        why = f"{shift.driver_id} needs {minutes}, starting {chances.when(np.array(window))}"
+        why = f"{shift.driver_id} needs {minutes}, starting {candidates.when(np.array(window))}"
+    when = candidates.when(starts)
     return Finding(
         "no_time_for_break",
-        f"A driver could start it {chances.when(starts)}, but that would leave no time for a break: {why}.",
+        f"A driver could start it {when}, but that would leave no time for a break: {why}.",
     )
 
 
-def _example(chances: Chances, starts: np.ndarray, asks: Asks) -> tuple[Minute, Shift]:
+def _example(candidates: Candidates, starts: np.ndarray, asks: Asks) -> tuple[Minute, Shift]:
     """The first of the starts, and a shift that meets this much of what is asked then."""
     start = int(starts[0])
-    driver_id = chances.openings(asks).owner_at(start, chances.load.trip_min)
-    shift = chances.room.problem.shift_at(driver_id, start)
+    driver_id = candidates.openings(asks).owner_at(start, candidates.load.trip_min)
+    shift = candidates.room.problem.shift_at(driver_id, start)
     assert shift is not None
     return start, shift

@@ -1,0 +1,1 @@
+"""What keeps a load out of the plan, in a sentence. Each module has one group of rules."""

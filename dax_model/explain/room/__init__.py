@@ -1,0 +1,1 @@
+"""What a plan leaves free, and the starts that this leaves to one more load."""

@@ -1,0 +1,85 @@
+"""Changes to an order's window or a customer's gate hours that would let a load in."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from dax_model.explain.room.candidates import Candidates
+from dax_model.explain.suggestions.options import Option, smallest
+from dax_model.instance.availability import clock_minutes, gate_cycle, gate_is_open
+from dax_model.problem.clock import DAY_MIN, FOREVER
+from dax_model.problem.plant import Customer, Period
+from dax_model.problem.wording import WEEKDAYS, moment, time_of_day
+
+
+def wider_window(candidates: Candidates) -> Iterator[Option]:
+    """Move the one limit of the order that stands in the way."""
+    load, zone = candidates.load, candidates.timezone
+    starts = candidates.starts[candidates.driver_free & candidates.line_clean & candidates.bay_free]
+    starts = starts[gate_is_open(candidates.customer, starts + load.outbound_min, zone, candidates.stay_min)]
+    if not len(starts):
+        return
+    late, early, unready = _misses(candidates, starts)
+    if (k := smallest(late * (early + unready == 0))) is not None:
+        closes = int(starts[k]) + load.outbound_min + candidates.stay_min
+        text = f"the gate stays open until {moment(closes, zone, near=load.gate_close)}"
+        yield Option(int(late[k]), text, replace(load, gate_close=closes), int(starts[k]))
+    if (k := smallest(early * (late + unready == 0))) is not None:
+        arrival = int(starts[k]) + load.outbound_min
+        text = f"the gate opens at {moment(arrival, zone, near=load.gate_open)}"
+        yield Option(int(early[k]), text, replace(load, gate_open=arrival), int(starts[k]))
+    if (k := smallest(unready * (late + early == 0))) is not None:
+        start = int(starts[k])
+        text = f"it is ready at {moment(start, zone, near=load.ready_at)}"
+        yield Option(int(unready[k]), text, replace(load, ready_at=start), start)
+
+
+def longer_gate_hours(candidates: Candidates) -> Iterator[Option]:
+    customer, load = candidates.customer, candidates.load
+    if not customer.has_gate_hours:
+        return
+    starts = candidates.starts[candidates.driver_free & candidates.line_clean & candidates.bay_free]
+    starts = starts[sum(_misses(candidates, starts)) == 0]
+    if not len(starts):
+        return
+    arrivals = starts + load.outbound_min
+    come, go = (
+        clock_minutes(arrivals + stay_min, candidates.timezone) for stay_min in (0, candidates.stay_min)
+    )
+    cycle_min, periods = gate_cycle(customer)
+    for opens, closes in periods:
+        for stays_open, clocks, more in (
+            (True, go, (go - closes) % cycle_min),
+            (False, come, (opens - come) % cycle_min),
+        ):
+            if (k := smallest(more)) is not None:
+                clock = int(clocks[k])
+                longer = _also_open(customer, *((closes, clock) if stays_open else (clock, opens)))
+                if not gate_is_open(longer, arrivals[k : k + 1], candidates.timezone, candidates.stay_min)[0]:
+                    continue
+                verb = "stays open until" if stays_open else "opens at"
+                text = f"the gate {verb} {time_of_day(clock % DAY_MIN)}"
+                if customer.gate_hours_by_weekday:
+                    text += f" on {WEEKDAYS[clock // DAY_MIN]}s"
+                yield Option(int(more[k]), text, longer, int(starts[k]))
+
+
+def _also_open(customer: Customer, opens: int, closes: int) -> Customer:
+    """The customer with one more period, given in minutes after the start of Monday."""
+    extra = Period(opens % DAY_MIN, closes % DAY_MIN)
+    if not customer.gate_hours_by_weekday:
+        return replace(customer, gate_hours=(*customer.gate_hours, extra))
+    week = list(customer.gate_hours_by_weekday)
+    week[opens // DAY_MIN % 7] += (extra,)
+    return replace(customer, gate_hours_by_weekday=tuple(week))
+
+
+def _misses(candidates: Candidates, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The minutes by which each start is late for the gate, early for it, and ahead of `ready_at`."""
+    load, arrivals = candidates.load, starts + candidates.load.outbound_min
+    return (
+        np.maximum(starts - candidates.latest, 0),
+        np.maximum((-FOREVER if load.gate_open is None else load.gate_open) - arrivals, 0),
+        np.maximum((-FOREVER if load.ready_at is None else load.ready_at) - starts, 0),
+    )

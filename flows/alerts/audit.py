@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from dax_model.checker import Violation
 from dax_model.horizon import earliest_start, is_still_open, with_overdue_breaks
 from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Load, Problem
+from dax_model.problem.plant import Load, LoadKey, Problem
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
 from flows.alerts.alert import Alert, first_start_with_an_alert, read_alerts, store_alerts
@@ -46,17 +46,7 @@ def audit(
     others = list(set(trips).difference(unstarted))
     plant = with_overdue_breaks(as_offered(ordered, now, settings), others, settings)
 
-    surplus = {each.load.key for each in not_needed}
-    broken = [
-        (trip, violation.rule, _sentence(violation, trip, trip.load.key in surplus))
-        for violation in broken_since_planning(plant, others, unstarted, settings)
-        if (trip := _at_fault(violation, now))
-    ]
-    broken += [
-        (trip, violation.rule, f"{violation.message} The trip that was planned before it cannot go.")
-        for violation in left_uncleaned(plant, others, unstarted, settings)
-        if (trip := _at_fault(violation, now))
-    ]
+    broken = _broken_trips(plant, others, unstarted, {each.load.key for each in not_needed}, now, settings)
     unsafe = [
         Alert.about(trip, "contamination", f"{sentence} Do not load it; plan again.")
         for trip, rule, sentence in broken
@@ -86,6 +76,28 @@ def audit(
         causes += [cause for cause in _untried(connection, plant, now) if cause[0] < extent.end]
     replan_from = max(min(causes)[0], extent.start if extent and not broken else now) if causes else None
     return Audit(read_alerts(connection), unsafe, [why for _, why in sorted(causes)], replan_from)
+
+
+def _broken_trips(
+    plant: Problem,
+    others: list[Trip],
+    unstarted: list[Trip],
+    surplus: set[LoadKey],
+    now: Minute,
+    settings: Settings,
+) -> list[tuple[Trip, str, str]]:
+    """Each unstarted trip that breaks a rule, with the rule and a sentence."""
+    broken = [
+        (trip, violation.rule, _sentence(violation, trip, trip.load.key in surplus))
+        for violation in broken_since_planning(plant, others, unstarted, settings)
+        if (trip := _at_fault(violation, now))
+    ]
+    broken += [
+        (trip, violation.rule, f"{violation.message} The trip that was planned before it cannot go.")
+        for violation in left_uncleaned(plant, others, unstarted, settings)
+        if (trip := _at_fault(violation, now))
+    ]
+    return broken
 
 
 def _at_fault(violation: Violation, now: Minute) -> Trip | None:

@@ -20,7 +20,7 @@ from flows.check.stored import Stored, read_stored
 from flows.history.conflicts import violations
 from flows.history.last_loads import with_first_last_loads
 from flows.history.trips import is_planned
-from flows.ingest.config import read_config
+from flows.ingest.config import PlantConfig, read_config
 from flows.plant import open_plant
 from flows.plant_clock import midnight_before
 from flows.rolling.missed_loads import as_taken
@@ -56,6 +56,25 @@ class Verdict:
         return "\n".join([*map(str, self.faults), f"{outcome} {figures}"])
 
 
+class _Basis(NamedTuple):
+    """What a schedule is checked against. `on_their_grid` has the starts that earlier runs planned."""
+
+    problem: Problem
+    orders: pd.DataFrame
+    settings: Settings
+    stored: Stored
+    on_their_grid: set[tuple[LoadKey, Minute]]
+
+
+class _Listed(NamedTuple):
+    """The rows of a schedule: trips to check, trips that have gone, and rows that name no load."""
+
+    trips: list[Trip]
+    row_of: dict[int, int]  # by the identity of a trip, because two rows may be equal
+    gone: list[Trip]
+    unknown: list[Fault]
+
+
 def check_schedule(
     folder: Path, schedule: Path, overrides: Mapping[str, Any] | None = None, db: Path | None = None
 ) -> Verdict:
@@ -69,53 +88,16 @@ def check_schedule(
     if not db and own_db.is_file() and is_export(schedule, config):
         log.info("%s is an export, so it is checked with what is stored in %s.", schedule.name, own_db)
         source = own_db
-    settings, stored = config.settings, Stored()
-    on_their_grid = set()  # Earlier runs may have had other grids than the last.
-    with open_plant(folder, config, db=source) as (connection, valid):
-        valid.findings.log()
-        if source:
-            stored = read_stored(connection, rows, settings, is_named=bool(db))
-        problem, orders = read_problem(connection), connection.execute("FROM orders").df()
-        if source:
-            problem = with_first_last_loads(connection, problem)
-        if (
-            "slot_min" not in (overrides or {})
-            and connection.execute("FROM runs WHERE stored_inputs").fetchall()
-        ):
-            settings = settings.replace(slot_min=stored_settings(connection).slot_min)
-            on_their_grid = {(trip.load.key, trip.load_start) for trip in stored.planned}
-    history = stored.history
-    facts = {_place(trip): trip for trip in history if not is_planned(trip)}
-
-    faults: list[Fault] = []
-    trips, gone, row_of = [], [], {}
-    for row in rows.to_dict("records"):
-        number, key = int(row["row_number"]), (row["order_id"], int(row["load_no"]))
-        place = (row["driver_id"], row["line_id"], to_minute(row["load_start"]))
-        if fact := facts.pop((key, *place), None):  # What has happened is not the schedule's fault.
-            gone.append(fact)
-        elif load := problem.load_by_key.get(key):
-            truck_id = None if pd.isna(row.get("truck_id")) else row["truck_id"]
-            trips.append(Trip(as_taken(load, place[2], settings), *place, truck_id=truck_id))
-            row_of[id(trips[-1])] = number  # By identity, because two rows may be equal.
-        else:
-            why = _why_unknown(key[0], orders, with_hint=len(faults) < _MOST_HINTS)
-            faults.append(Fault((number,), f"There is no load {key[0]}/{key[1]}: {why}"))
-
-    # Reported trips may have put off a break, alone or with those of that driver that count as gone.
-    reporting, assumed = {trip.driver_id for trip in gone}, set(map(_place, stored.assumed))
-    as_planned = [trip for trip in trips if trip.driver_id in reporting and _place(trip) in assumed]
-    problem = with_overdue_breaks(problem, [*history, *as_planned], settings)
-    for violation in violations(problem, [*history, *trips], settings):
-        first = violation.trips[0]
-        if violation.rule == "grid" and (first.load.key, first.load_start) in on_their_grid:
-            continue
-        if numbers := sorted(row_of[id(trip)] for trip in violation.trips if id(trip) in row_of):
-            faults.append(Fault(tuple(numbers), violation.message + _hint(violation, problem)))
+    basis = _read_basis(
+        folder, config, rows, source, is_named=bool(db), keeps_grid="slot_min" in (overrides or {})
+    )
+    listed = _match_rows(rows, basis)
+    problem = _with_breaks_put_off(basis, listed)
+    faults = [*listed.unknown, *_broken_rules(problem, basis, listed)]
     faults = sorted(dict.fromkeys(faults), key=lambda fault: fault.rows)
 
-    warnings = list(stored.warnings)
-    for message, is_fault in _missing_pins(problem, history, trips, settings):
+    warnings = list(basis.stored.warnings)
+    for message, is_fault in _missing_pins(problem, basis.stored.history, listed.trips, basis.settings):
         if is_fault:
             faults.append(Fault((), message))
         else:
@@ -124,7 +106,61 @@ def check_schedule(
         warnings.append(
             f"Only the folder was used. If the schedule goes on from the stored plan, add --db {own_db}."
         )
-    return Verdict(faults, warnings, [*gone, *trips])
+    return Verdict(faults, warnings, [*listed.gone, *listed.trips])
+
+
+def _read_basis(
+    folder: Path, config: PlantConfig, rows: pd.DataFrame, db: Path | None, is_named: bool, keeps_grid: bool
+) -> _Basis:
+    settings, stored, on_their_grid = config.settings, Stored(), set()
+    with open_plant(folder, config, db=db) as (connection, valid):
+        valid.findings.log()
+        if db:
+            stored = read_stored(connection, rows, settings, is_named=is_named)
+        problem, orders = read_problem(connection), connection.execute("FROM orders").df()
+        if db:
+            problem = with_first_last_loads(connection, problem)
+        if not keeps_grid and connection.execute("FROM runs WHERE stored_inputs").fetchall():
+            settings = settings.replace(slot_min=stored_settings(connection).slot_min)
+            on_their_grid = {(trip.load.key, trip.load_start) for trip in stored.planned}
+    return _Basis(problem, orders, settings, stored, on_their_grid)
+
+
+def _match_rows(rows: pd.DataFrame, basis: _Basis) -> _Listed:
+    facts = {_place(trip): trip for trip in basis.stored.history if not is_planned(trip)}
+    listed = _Listed([], {}, [], [])
+    for row in rows.to_dict("records"):
+        number, key = int(row["row_number"]), (row["order_id"], int(row["load_no"]))
+        place = (row["driver_id"], row["line_id"], to_minute(row["load_start"]))
+        if fact := facts.pop((key, *place), None):  # What has happened is not the schedule's fault.
+            listed.gone.append(fact)
+        elif load := basis.problem.load_by_key.get(key):
+            truck_id = None if pd.isna(row.get("truck_id")) else row["truck_id"]
+            trip = Trip(as_taken(load, place[2], basis.settings), *place, truck_id=truck_id)
+            listed.trips.append(trip)
+            listed.row_of[id(trip)] = number
+        else:
+            why = _why_unknown(key[0], basis.orders, with_hint=len(listed.unknown) < _MOST_HINTS)
+            listed.unknown.append(Fault((number,), f"There is no load {key[0]}/{key[1]}: {why}"))
+    return listed
+
+
+def _with_breaks_put_off(basis: _Basis, listed: _Listed) -> Problem:
+    """Reported trips may have put off a break, alone or with those of that driver that count as gone."""
+    reporting, assumed = {trip.driver_id for trip in listed.gone}, set(map(_place, basis.stored.assumed))
+    as_planned = [trip for trip in listed.trips if trip.driver_id in reporting and _place(trip) in assumed]
+    return with_overdue_breaks(basis.problem, [*basis.stored.history, *as_planned], basis.settings)
+
+
+def _broken_rules(problem: Problem, basis: _Basis, listed: _Listed) -> Iterator[Fault]:
+    for violation in violations(problem, [*basis.stored.history, *listed.trips], basis.settings):
+        first = violation.trips[0]
+        if violation.rule == "grid" and (first.load.key, first.load_start) in basis.on_their_grid:
+            continue
+        if numbers := sorted(
+            listed.row_of[id(trip)] for trip in violation.trips if id(trip) in listed.row_of
+        ):
+            yield Fault(tuple(numbers), violation.message + _hint(violation, problem))
 
 
 def _place(trip: Trip) -> tuple[LoadKey, str, str, Minute]:

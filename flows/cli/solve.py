@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from flows.flags import add_setting_flags, setting_overrides
 
 if TYPE_CHECKING:
-    from dax_model import Problem, Settings
+    from dax_model import Forecast, Problem, Result, Settings
 
 logger = logging.getLogger("dax.solve")
 
@@ -34,7 +34,6 @@ def run(args: argparse.Namespace) -> int:
     from dax_model.solving.warm_up import load_cached_code
     from flows.cli.forked import call_forked
     from flows.report.export import write_plan_files
-    from flows.steady_advice import steady_advice
 
     if args.out.exists() and not args.out.is_dir():
         raise InputError(f"--out must name a folder, but {args.out} is a file.")
@@ -56,8 +55,27 @@ def run(args: argparse.Namespace) -> int:
     for warning in (*result.notes, *broken_pins):
         logger.warning(warning)
 
-    utilisation = result.busy_min / problem.paid_min if problem.paid_min else 0.0
-    summary = {
+    summary = _summary(problem, result, len(left_out), expected)
+    args.out.mkdir(parents=True, exist_ok=True)
+    files = write_plan_files(args.out, problem, result.trips, left_out, settings, expected, details)
+    (args.out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+
+    _print_figures(problem, result, len(left_out), expected, settings)
+    print(f"Results      {args.out}: {', '.join(files)}, summary.json")
+    return 0
+
+
+def _read(args: argparse.Namespace) -> "tuple[Problem, Settings, Mapping[str, str]]":
+    from flows.plant import load_plant
+
+    plant = load_plant(args.folder, setting_overrides(args), strict=args.strict)
+    return plant.problem, plant.settings, plant.details
+
+
+def _summary(
+    problem: "Problem", result: "Result", loads_left: int, expected: "Forecast"
+) -> dict[str, object]:
+    return {
         "status": result.status,
         "objective": result.objective,
         "bound": result.bound,
@@ -69,19 +87,23 @@ def run(args: argparse.Namespace) -> int:
         "plan_from": result.plan_from,
         "bound_from": result.bound_from,
         "loads_planned": len(result.trips),
-        "loads_left": len(left_out),
+        "loads_left": loads_left,
         "paid_min": problem.paid_min,
-        "utilisation": utilisation,
+        "utilisation": _utilisation(problem, result),
         "expected_on_time": round(expected.expected_on_time, 3),
         "expected_overtime_min": round(expected.expected_overtime_min, 3),
         "expected_kept_min": round(expected.expected_kept_min, 3),
     }
-    args.out.mkdir(parents=True, exist_ok=True)
-    files = write_plan_files(args.out, problem, result.trips, left_out, settings, expected, details)
-    (args.out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
 
+
+def _print_figures(
+    problem: "Problem", result: "Result", loads_left: int, expected: "Forecast", settings: "Settings"
+) -> None:
+    from flows.steady_advice import steady_advice
+
+    utilisation = _utilisation(problem, result)
     proof = "proven optimal" if result.status == "optimal" else f"proven within {result.gap:.2%} of the best"
-    print(f"Loads        {len(result.trips):,} planned, {len(left_out):,} left")
+    print(f"Loads        {len(result.trips):,} planned, {loads_left:,} left")
     print(f"Drivers      {utilisation:.1%} busy ({result.busy_min:,} of {problem.paid_min:,} paid minutes)")
     print(f"Plan         {proof}, in {result.seconds:.1f} s")
     print(
@@ -91,12 +113,7 @@ def run(args: argparse.Namespace) -> int:
     totals = (len(result.trips), result.busy_min, expected.expected_on_time, expected.expected_overtime_min)
     if advice := steady_advice(*totals, settings):
         print(f"             {advice}")
-    print(f"Results      {args.out}: {', '.join(files)}, summary.json")
-    return 0
 
 
-def _read(args: argparse.Namespace) -> "tuple[Problem, Settings, Mapping[str, str]]":
-    from flows.plant import load_plant
-
-    plant = load_plant(args.folder, setting_overrides(args), strict=args.strict)
-    return plant.problem, plant.settings, plant.details
+def _utilisation(problem: "Problem", result: "Result") -> float:
+    return result.busy_min / problem.paid_min if problem.paid_min else 0.0

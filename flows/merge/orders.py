@@ -29,7 +29,7 @@ def _cancel(connection: DuckDBPyConnection, valid: Valid) -> bool:
     withdrawn = "SELECT * REPLACE ('cancelled' AS status) FROM orders SEMI JOIN cancelled USING (order_id)"
     changed = upsert(connection, "orders", ["order_id"], withdrawn)
     if unknown := connection.execute(
-        "FROM cancelled ANTI JOIN orders USING (order_id) ORDER BY 1"
+        "SELECT order_id FROM cancelled ANTI JOIN orders USING (order_id) WHERE NOT may_be_new ORDER BY 1"
     ).fetchall():
         ids = listed(order_id for (order_id,) in unknown)
         valid.findings.warnings.append(f"There is no order {ids} to cancel. Is the id right?")

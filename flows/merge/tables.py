@@ -11,7 +11,7 @@ from flows.validate.valid import Valid
 from schemas.tables import TABLES
 
 
-class Changes(NamedTuple):
+class MergedRows(NamedTuple):
     """How many rows were added or replaced, and the keys of those that were removed."""
 
     upserted: int
@@ -22,13 +22,13 @@ class Changes(NamedTuple):
         return bool(self.upserted or self.removed)
 
 
-def merge_table(connection: DuckDBPyConnection, valid: Valid, name: str) -> Changes:
+def merge_table(connection: DuckDBPyConnection, valid: Valid, name: str) -> MergedRows:
     rows = valid.tables[name]
     with as_tables(connection, good=rows.good, rejected=rows.rejected):
         return merge_rows(connection, name, "good")
 
 
-def merge_rows(connection: DuckDBPyConnection, name: str, good: str, ids: Sequence[str] = ()) -> Changes:
+def merge_rows(connection: DuckDBPyConnection, name: str, good: str, ids: Sequence[str] = ()) -> MergedRows:
     """Apply the relation `good`. A whole list loses its other rows, but none that `rejected` may stand for.
 
     A rejected row stands for those with the same `ids`, by default the key. An unreadable one fits all.
@@ -38,13 +38,13 @@ def merge_rows(connection: DuckDBPyConnection, name: str, good: str, ids: Sequen
     stored = f"{name} old ON is_fallback AND {same(table.key, 'old', 'new')}"
     upserted = upsert(connection, name, table.key, f"FROM {good} new ANTI JOIN {stored}")
     if table.merging != "whole_list":
-        return Changes(upserted, [])
+        return MergedRows(upserted, [])
     fits = " AND ".join(f'coalesce(r."{column}" = old."{column}", true)' for column in ids or table.key)
     removed = connection.execute(
         f"""DELETE FROM {name} old WHERE NOT EXISTS (FROM {good} new WHERE {same(table.key, "old", "new")})
             AND NOT EXISTS (FROM rejected r WHERE {fits}) RETURNING {key}"""
     ).fetchall()
-    return Changes(upserted, sorted(removed))
+    return MergedRows(upserted, sorted(removed))
 
 
 def merge_lines(connection: DuckDBPyConnection, valid: Valid) -> bool:

@@ -3,7 +3,7 @@
 import logging
 from dataclasses import replace
 
-from dax_model import solve
+from dax_model import Problem, solve
 from dax_model.problem.schedule import Trip, objective, truck_of
 from flows.history.conflicts import without_broken
 from flows.history.trips import is_planned
@@ -26,16 +26,7 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
     free = [trip for trip in ahead if not _is_fixed(trip, progress, horizon)]
     fixed += starting_soon(progress, horizon, earlier, fixed, free)
 
-    # A load that has its trip after the look-ahead keeps it until then, unless it could go less late.
-    far = horizon.end + settings.lookahead_min
-    elsewhere = {
-        trip.load.key
-        for trip in free
-        if trip.load_start >= far and trip.load == plant.load_by_key.get(trip.load.key)
-    }
-    problem = problem_around(
-        with_loads(plant, plant.load_by_key.keys() - elsewhere), earlier, fixed, horizon, settings
-    )
+    problem = problem_around(_without_far_loads(progress, horizon, free), earlier, fixed, horizon, settings)
     old = {trip.load.key: trip for trip in (*progress.old_trips, *filter(is_planned, ahead))}
     previous = [trip for key, trip in old.items() if key in problem.load_by_key]
     result = solve(problem, settings_for(progress, horizon), previous=previous)
@@ -74,6 +65,17 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
         withdrawn=[trip for trip in ahead if trip not in standing],
         offered=frozenset(() if horizon.adds_only else problem.load_by_key),
     )
+
+
+def _without_far_loads(progress: Progress, horizon: Horizon, free: list[Trip]) -> Problem:
+    """A load that has its trip after the look-ahead keeps it until then, unless it could go less late."""
+    plant, far = progress.plant, horizon.end + progress.settings.lookahead_min
+    elsewhere = {
+        trip.load.key
+        for trip in free
+        if trip.load_start >= far and trip.load == plant.load_by_key.get(trip.load.key)
+    }
+    return with_loads(plant, plant.load_by_key.keys() - elsewhere)
 
 
 def _is_fixed(trip: Trip, progress: Progress, horizon: Horizon) -> bool:

@@ -41,7 +41,7 @@ def plain_shift_rows(source: Source, style: Style, config: PlantConfig, findings
     cells = source.cells
     if source.missing or not _needs_unfolding(cells):
         return source
-    unfolder = _Unfolder(source, style, config)
+    unfolder = _ShiftExpander(source, style, config)
     cells = cells.reindex(columns=list(dict.fromkeys([*cells, *_TIMES, "shift", "weekdays"])), fill_value="")
     rows: list[dict] = []
     numbers: list[int] = []
@@ -90,7 +90,7 @@ def _without_days_off(rows: pd.DataFrame, source: Source, findings: Findings) ->
     return rows[~(clashes & repeats)]
 
 
-class _Unfolder:
+class _ShiftExpander:
     def __init__(self, source: Source, style: Style, config: PlantConfig) -> None:
         self.codes, self.is_grid = config.shift_codes, bool(source.raw.dates_run)
         self.off_despite_times: list[int] = []

@@ -51,8 +51,11 @@ def check_orders(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> Va
         good = good[~good["order_id"].isin(list(numbers))]
         cancelled = [*(order_id for order_id in cancelled if order_id not in numbers), *covered]
     listed = pd.DataFrame({"order_id": rows.values["order_id"], "file": rows.files()}).dropna()
+    ids = pd.Series(cancelled, dtype="str")
+    # With a default type, a customer makes the row a whole order, which need not have been seen before.
+    whole = current["order_id"][current["customer_id"].notna() & bool(default)]
     more = {
-        "cancelled": pd.DataFrame({"order_id": pd.array(cancelled, dtype="str")}),
+        "cancelled": pd.DataFrame({"order_id": ids, "may_be_new": ids.isin(whole.tolist())}),
         "listed": listed.drop_duplicates("order_id", keep="last"),
     }
     return ValidRows(good, rejected, rows.rejected_ids(), more)

@@ -51,6 +51,13 @@ def test_a_later_file_adds_updates_and_withdraws(tmp_path, stored):
     assert intake.warnings == ["There is no order Z to cancel. Is the id right?"]
 
 
+def test_with_a_default_type_an_order_may_be_cancelled_before_it_is_seen(tmp_path):
+    orders = ORDERS + "A,C2,,,,,open\nB,C2,,,,,cancelled\nZ,,,,,,cancelled\n"
+    intake = take(tmp_path, orders=orders, toml='default_load_type = "regular"')
+    assert rows_of(intake.tables.ordered_loads, "order_id") == [("A",)]
+    assert intake.warnings == ["There is no order Z to cancel. Is the id right?"]
+
+
 def test_numbered_files_update_each_other_and_others_conflict(tmp_path):
     intake = day_after(
         tmp_path,

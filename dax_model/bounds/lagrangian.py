@@ -6,6 +6,7 @@ valid plan, whatever the prices. A rank that the plan must reach has a price too
 Each shift keeps its break. What trucks ask, beyond skills, is left out.
 """
 
+import time
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -27,6 +28,7 @@ from dax_model.search.arrays import NONE, Data
 # are plenty their prices end near zero, and when they are scarce near their value; the long passes find
 # what lies between.
 PASSES = (("zero", 120, 0.04), ("value", 40, 0.04), ("best", 500, 0.4), ("best", 1500, 1.0))
+FURTHER_PASS, LEAST_GAIN = ("best", 3000, 0.3), 5e-4
 LAST_STEP = 1e-4
 ROUNDS_AT_ONCE = 5
 # Above this many slots x kinds x crews a round is slow, so every shift is allowed every load.
@@ -41,30 +43,39 @@ class Lagrangian:
         if instance.n_slots * len(crews.kinds) * len(crews.members) > MAX_WORK_A_ROUND:
             crews = Crews(instance, any_shift=True)
         self._data, self._relaxation = data, relax(instance, data, crews, held)
-        self.bound = self._least_earnings = np.inf
+        self.bound = self._least_earnings = self._last_gain = np.inf
 
     def improve(self) -> Iterator[None]:
         """Lower the bound, and hand the best prices to the search. Pauses every few rounds."""
-        data, multipliers = self._data, self._relaxation.multipliers
+        for one in PASSES:
+            yield from self._take_pass(*one)
+
+    def improve_further(self, last_start: float) -> Iterator[None]:
+        """Where lines are scarce, prices settle slowly. Take more passes while they gain and time allows."""
+        while self._last_gain > LEAST_GAIN * abs(self.bound) and time.monotonic() < last_start:
+            yield from self._take_pass(*FURTHER_PASS)
+
+    def _take_pass(self, begin: str, rounds: int, first_step: float) -> Iterator[None]:
+        data, multipliers, before = self._data, self._relaxation.multipliers, self.bound
         n_loads, n_slots = len(data.loads), len(self._relaxation.offers)
-        for begin, rounds, first_step in PASSES:
-            multipliers["price"] = multipliers["best_price"] if begin == "best" else 0.0
-            if begin == "value":
-                multipliers["price"][:n_loads] = np.maximum(data.loads["best_value"], 0)
-            multipliers["drift"] = multipliers["spread"] = 0.0
-            for done in range(0, rounds, ROUNDS_AT_ONCE):
-                step = first_step * (LAST_STEP / first_step) ** (done / rounds)
-                self._least_earnings = adjust_prices(
-                    data, self._relaxation, self._least_earnings, step, done, ROUNDS_AT_ONCE
-                )
-                prices = multipliers["best_price"]
-                rounding_error = 1e-12 * (
-                    np.abs(prices * multipliers["supply"]).sum() + abs(self._least_earnings)
-                )
-                self.bound = self._least_earnings + float(rounding_error)
-                data.load_price[:] = prices[:n_loads]
-                data.line_price_until[1:] = prices[n_loads : n_loads + n_slots].cumsum()
-                yield
+        multipliers["price"] = multipliers["best_price"] if begin == "best" else 0.0
+        if begin == "value":
+            multipliers["price"][:n_loads] = np.maximum(data.loads["best_value"], 0)
+        multipliers["drift"] = multipliers["spread"] = 0.0
+        for done in range(0, rounds, ROUNDS_AT_ONCE):
+            step = first_step * (LAST_STEP / first_step) ** (done / rounds)
+            self._least_earnings = adjust_prices(
+                data, self._relaxation, self._least_earnings, step, done, ROUNDS_AT_ONCE
+            )
+            prices = multipliers["best_price"]
+            rounding_error = 1e-12 * (
+                np.abs(prices * multipliers["supply"]).sum() + abs(self._least_earnings)
+            )
+            self.bound = self._least_earnings + float(rounding_error)
+            data.load_price[:] = prices[:n_loads]
+            data.line_price_until[1:] = prices[n_loads : n_loads + n_slots].cumsum()
+            yield
+        self._last_gain = before - self.bound
 
 
 def relax(instance: Instance, data: Data, crews: Crews, held: Sequence[float]) -> Relaxation:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from dax_model.instance.prepared import Instance, Placement
 from dax_model.problem.plant import LoadType
 
@@ -13,7 +15,8 @@ def with_lines(instance: Instance, trips: Iterable[Placement]) -> list[Placement
     for at in sorted(trips, key=lambda at: (at.slot, instance.loads[at.load].load_type != LoadType.NATURAL)):
         load, first = instance.loads[at.load], at.slot * instance.grid.slot_min
         held = slice(first, first + instance.hold_min(load))
-        if free := [line for line in sorted(instance.lines_of[at.load]) if rooms[line, held].all()]:
+        with_room = np.flatnonzero(rooms[:, held].all(axis=1)).tolist()
+        if free := [line for line in with_room if line in instance.lines_of[at.load]]:
             line = min(free, key=lambda one: clean[one] != (load.load_type == LoadType.NATURAL))
             rooms[line, held] -= 1
             clean[line] = instance.sequencing.is_clean_after(load.load_type)

@@ -3,7 +3,7 @@
 import math
 
 from dax_model.compiling import compiled, inlined
-from dax_model.search.arrays import MEDICAL, NATURAL, NONE, REGULAR, Data, Plan
+from dax_model.search.arrays import MEDICAL, NATURAL, NONE, REGULAR, Array, Data, Plan
 from dax_model.search.fleet import fleet_takes
 
 
@@ -65,9 +65,9 @@ def bay_minutes(data: Data, load: int, slot: int) -> tuple[int, int]:
 
 
 @inlined
-def bay_is_free(data: Data, plan: Plan, load: int, slot: int) -> bool:
+def bay_is_free(data: Data, bay_room: Array, load: int, slot: int) -> bool:
     minute, end = bay_minutes(data, load, slot)
-    while minute < end and plan.bay_room[minute] > 0:
+    while minute < end and bay_room[minute] > 0:
         minute += 1
     return minute == end
 
@@ -161,7 +161,7 @@ def fits(data: Data, plan: Plan, load: int, shift: int, line: int, slot: int) ->
     return (
         may_start(data, load, slot)
         and driver_is_free(data, plan, load, shift, slot)
-        and bay_is_free(data, plan, load, slot)
+        and bay_is_free(data, plan.bay_room, load, slot)
         and line_takes(data, plan, load, line, slot)
         and fleet_takes(data, plan, load, shift, slot)
     )

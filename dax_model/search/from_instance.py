@@ -76,7 +76,7 @@ def empty_plan(instance: Instance, seed: int) -> Plan:
         first_in_slot=np.full(by_slot, NONE, dtype=np.int32),
         types_in_slot=np.zeros(by_slot, dtype=np.int8),
         line_room=np.ascontiguousarray(instance.line_rooms[:, instance.line_checkpoints]),
-        bay_room=_bays(instance)[1],
+        bay_room=bays(instance)[1],
         pool=np.arange(n_loads, dtype=np.int64),
         totals=np.zeros(1, dtype=TOTALS),
         counts=counts,
@@ -121,7 +121,7 @@ def _rules(instance: Instance, loads: Array) -> Array:
 
 
 def _loads(instance: Instance, crews: Crews, line_sets: list[frozenset[int]]) -> Array:
-    table, (bays_at, _) = np.zeros(len(instance.loads), dtype=LOAD), _bays(instance)
+    table, (bays_at, _) = np.zeros(len(instance.loads), dtype=LOAD), bays(instance)
     for name in ("trip_min", "outbound_min", "unloading_min"):
         table[name] = [getattr(load, name) for load in instance.loads]
     table["hold_min"] = [instance.hold_min(load) for load in instance.loads]
@@ -213,7 +213,7 @@ def _lines(instance: Instance) -> Array:
     return table
 
 
-def _bays(instance: Instance) -> tuple[dict[str, int], Array]:
+def bays(instance: Instance) -> tuple[dict[str, int], Array]:
     """Each limited customer's room over the minutes when its loads could be there, end to end."""
     spans: dict[str, tuple[int, int]] = {}
     for load, slots in zip(instance.loads, instance.start_slots, strict=True):

@@ -108,7 +108,7 @@ def _place_earliest(
         for slot in range(
             max(first, facts.first_slot), min(latest, (end_min - facts.trip_min) // slot_min) + 1
         ):
-            if not may_start(data, load, slot) or not bay_is_free(data, plan, load, slot):
+            if not may_start(data, load, slot) or not bay_is_free(data, plan.bay_room, load, slot):
                 continue
             if not fleet_takes(data, plan, load, shift, slot):
                 continue

@@ -90,7 +90,7 @@ def refill(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int, weig
             load, start = scratch.candidates[index].load, came_from // path.states
             line = best_fitting_line(data, plan, scratch, load, shift, start)
             # The path does not see what its own loads do to each other's lines and bays.
-            if line != NONE and bay_is_free(data, plan, load, start):
+            if line != NONE and bay_is_free(data, plan.bay_room, load, start):
                 place(data, plan, load, shift, line, start)
         label = came_from
 
@@ -228,6 +228,10 @@ def _add_trips(
         # So far the load has counted at its best start, which is quicker and rules out most.
         value += timing_value(data, load, shift, slot) - facts.best_value
         value -= facts.delay_penalty * (slot - facts.first_slot)
-        if value > back.value and facts.trip_min <= longest_min and bay_is_free(data, plan, load, slot):
+        if (
+            value > back.value
+            and facts.trip_min <= longest_min
+            and bay_is_free(data, plan.bay_room, load, slot)
+        ):
             back.value, back.came_from, back.candidate = value, source, index
             back.taken, back.free_min = label.taken | 1 << index, now_min + facts.trip_min

@@ -2,11 +2,14 @@
 
 The search has the first core. The second goes to the Lagrangian bound, and on a small day to branch and
 price. Then it goes to the compact model in the solver's process, or to a second search if that is too large.
+Once there are prices, one search makes way for a trial of the penalty search, and all do if that is ahead.
 """
 
+import itertools
+import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -22,6 +25,7 @@ from dax_model.search.cooling import cooling
 from dax_model.search.from_instance import make_data
 from dax_model.solving.incumbent import Incumbent
 from dax_model.solving.models import Models
+from dax_model.solving.penalties import Penalties
 
 FIRST_STEPS = 200
 BRIEF_STEPS_A_LOAD = 10
@@ -34,6 +38,7 @@ FULL_DAY = 0.93  # When drivers are busy for this share of their paid time, ther
 REPLANNING_STEPS_A_LOAD = 2_000
 ALL_PINNED_STEPS_A_LOAD = 20
 WAIT_FOR_PROOF_S = 2.0
+FURTHER_PRICES_SHARE = 0.25  # of the time, in which another pass over the prices may start
 
 
 def search_briefly(incumbent: Incumbent, deadline: float) -> None:
@@ -75,6 +80,8 @@ class Portfolio:
         self._earlier_plans = [self._chains[0].best]
         self._over = threading.Event()
         self._is_branching = self._cores > 1 and is_worth_branching(self._instance)
+        self._has_prices = self._penalties_lead = False
+        self._on_trial: Chain | None = None
 
     def run(self) -> None:
         with ExitStack() as stack:
@@ -100,6 +107,8 @@ class Portfolio:
                 self._find_prices(share_of_time=0.3)
             spare = self._cores - 1 - bool(models and models.is_proving)
             others = [self._new_chain(chain.best) for _ in range(spare)]
+            if self._step_limit() is None and not self._settings.steady:
+                self._on_trial = others[0] if others and not self._is_branching else chain
             work = [threads.submit(self._search, other) for other in others[1:]]
             if self._cores > 1:
                 work.append(threads.submit(self._price_then_search, others[:1]))
@@ -131,13 +140,17 @@ class Portfolio:
     def _find_prices(self, share_of_time: float) -> None:
         held, _ = self._leader().best_totals
         lagrangian = Lagrangian(self._instance, self._data, held)
-        until = self._deadline
+        until, last_start = self._deadline, -math.inf
         if not self._repeatable:
-            until -= (1 - share_of_time) * (self._deadline - time.monotonic())
-        for _ in lagrangian.improve():
+            until, last_start = self._after_share(share_of_time), self._after_share(FURTHER_PRICES_SHARE)
+        for _ in itertools.chain(lagrangian.improve(), lagrangian.improve_further(last_start)):
             self._incumbent.prove(Bound(lagrangian.bound, held, "prices"))
             if self._is_over() or time.monotonic() >= until:
-                return
+                break
+        self._has_prices = True
+
+    def _after_share(self, share: float) -> float:
+        return self._deadline - (1 - share) * (self._deadline - time.monotonic())
 
     def _branch_and_price(self) -> None:
         held, _ = self._leader().best_totals
@@ -157,11 +170,30 @@ class Portfolio:
                 return
 
     def _search(self, chain: Chain, between_steps: Callable[[], object] = lambda: None) -> None:
-        schedule = cooling(len(self._instance.loads), self._deadline, self._step_limit(), self._repeatable)
-        for count, step in enumerate(schedule, 1):
+        for _ in self._steps(chain):
             between_steps()
             if self._is_over():
                 return
+
+    def _steps(self, chain: Chain) -> Iterator[None]:
+        """The work of one core. It pauses before each step."""
+        for _ in self._anneal(chain):
+            yield
+            if self._penalties_lead or (self._has_prices and chain is self._on_trial):
+                break
+        else:
+            return
+        seed = self._settings.seed + 2**63 * self._chains.index(chain)
+        penalties = Penalties(self._incumbent, self._data, self._best_plan, seed)
+        if chain is self._on_trial:
+            yield from penalties.trial(self._deadline)
+            self._penalties_lead = penalties.is_ahead
+        yield from penalties.improve(self._deadline) if self._penalties_lead else self._anneal(chain)
+
+    def _anneal(self, chain: Chain) -> Iterator[None]:
+        schedule = cooling(len(self._instance.loads), self._deadline, self._step_limit(), self._repeatable)
+        for count, step in enumerate(schedule, 1):
+            yield
             ranks, value = chain.best_totals
             bound = self._incumbent.bound(ranks, value - self._most_bonus).value + self._most_bonus
             gap_min = (bound - value) / self._instance.values.minute_worth

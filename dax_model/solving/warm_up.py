@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+import time
 from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
@@ -42,6 +43,7 @@ def load_cached_code() -> None:
 
 def call_each_entry_point(steady: bool, backwards: bool = False) -> None:
     from dax_model.bounds.lagrangian import Lagrangian
+    from dax_model.penalty.search import PenaltySearch
     from dax_model.search.chain import Chain
     from dax_model.search.from_instance import make_data
 
@@ -54,6 +56,7 @@ def call_each_entry_point(steady: bool, backwards: bool = False) -> None:
         lambda: chain.advance(1, 1.0),
         chain.polish,
         lambda: next(Lagrangian(instance, data, held=()).improve()),
+        lambda: next(PenaltySearch(instance, data, ranked=(), seed=0).improve(time.monotonic() + 1)),
         lambda: forecast(instance.problem, [Trip(load, "driver", "line", 0)]),
     ]
     if steady:

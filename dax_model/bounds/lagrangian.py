@@ -6,7 +6,6 @@ valid plan, whatever the prices. A rank that the plan must reach has a price too
 Each shift keeps its break. What trucks ask, beyond skills, is left out.
 """
 
-import time
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -28,6 +27,7 @@ from dax_model.search.arrays import NONE, Data
 # are plenty their prices end near zero, and when they are scarce near their value; the long passes find
 # what lies between.
 PASSES = (("zero", 120, 0.04), ("value", 40, 0.04), ("best", 500, 0.4), ("best", 1500, 1.0))
+# Where lines are scarce, prices settle slowly. So passes follow while each gains this share of the bound.
 FURTHER_PASS, LEAST_GAIN = ("best", 3000, 0.3), 5e-4
 LAST_STEP = 1e-4
 ROUNDS_AT_ONCE = 5
@@ -49,10 +49,7 @@ class Lagrangian:
         """Lower the bound, and hand the best prices to the search. Pauses every few rounds."""
         for one in PASSES:
             yield from self._take_pass(*one)
-
-    def improve_further(self, last_start: float) -> Iterator[None]:
-        """Where lines are scarce, prices settle slowly. Take more passes while they gain and time allows."""
-        while self._last_gain > LEAST_GAIN * abs(self.bound) and time.monotonic() < last_start:
+        while self._last_gain > LEAST_GAIN * max(abs(self.bound), 1.0):
             yield from self._take_pass(*FURTHER_PASS)
 
     def _take_pass(self, begin: str, rounds: int, first_step: float) -> Iterator[None]:

@@ -104,6 +104,8 @@ class Models:
             match report:
                 case Question():
                     self._process.answer(self._instance.objective(best_plan()))
+                case Found(plan) if self._instance.score(plan)[:2] < self._instance.score(best_plan())[:2]:
+                    continue  # The search has passed it, so it is not worth the checker's time.
                 case Done(seconds):
                     self._rest_until = time.monotonic() + REST * max(seconds, self._exchange_s)
                 case Ended():

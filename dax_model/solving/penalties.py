@@ -9,7 +9,7 @@ from dax_model.search.arrays import Data
 from dax_model.search.chain import Chain
 from dax_model.solving.incumbent import Incumbent
 
-TRIAL_SHARE = 0.3  # of the time left
+TRIAL_SHARE, TRIAL_S_A_SHIFT = 0.3, 0.002  # The trial has this share of the time left, or these seconds.
 MOST_MISFIT = 0.002
 """If a plan falls short of the penalty search's estimate by more, a rule that it leaves out decides."""
 REFILL_STEPS, REFILL_TEMPERATURE_MIN = 1_000, 0.5
@@ -30,7 +30,8 @@ class Penalties:
         self._handing_in_s = 1e-4 * len(instance.loads)
 
     def trial(self, deadline: float) -> Iterator[None]:
-        return self.improve(deadline - (1 - TRIAL_SHARE) * (deadline - time.monotonic()))
+        now, least_s = time.monotonic(), TRIAL_S_A_SHIFT * len(self._incumbent.instance.shifts)
+        return self.improve(min(now + max(TRIAL_SHARE * (deadline - now), least_s), deadline))
 
     @property
     def is_ahead(self) -> bool:
@@ -42,7 +43,7 @@ class Penalties:
 
     def improve(self, deadline: float) -> Iterator[None]:
         """Pauses every few rounds."""
-        rest_until = 0.0
+        rest_until = time.monotonic() + REST * self._handing_in_s
         for _ in self._search.improve(deadline - self._handing_in_s):
             if time.monotonic() >= rest_until and self._search.best_value > self._incumbent.score.value:
                 self._hand_in()

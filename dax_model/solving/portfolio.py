@@ -2,11 +2,9 @@
 
 The search has the first core. The second goes to the Lagrangian bound, and on a small day to branch and
 price. Then it goes to the compact model in the solver's process, or to a second search if that is too large.
-Once there are prices, one search makes way for a trial of the penalty search, and all do if that is ahead.
+With the prices, the first core gives the penalty search a trial. If it leads, all searches make way.
 """
 
-import itertools
-import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -38,7 +36,7 @@ FULL_DAY = 0.93  # When drivers are busy for this share of their paid time, ther
 REPLANNING_STEPS_A_LOAD = 2_000
 ALL_PINNED_STEPS_A_LOAD = 20
 WAIT_FOR_PROOF_S = 2.0
-FURTHER_PRICES_SHARE = 0.25  # of the time, in which another pass over the prices may start
+PRICES_SHARE = 0.2  # of the time, for which the penalty search waits for its prices
 
 
 def search_briefly(incumbent: Incumbent, deadline: float) -> None:
@@ -81,7 +79,6 @@ class Portfolio:
         self._over = threading.Event()
         self._is_branching = self._cores > 1 and is_worth_branching(self._instance)
         self._has_prices = self._penalties_lead = False
-        self._on_trial: Chain | None = None
 
     def run(self) -> None:
         with ExitStack() as stack:
@@ -107,8 +104,6 @@ class Portfolio:
                 self._find_prices(share_of_time=0.3)
             spare = self._cores - 1 - bool(models and models.is_proving)
             others = [self._new_chain(chain.best) for _ in range(spare)]
-            if self._step_limit() is None and not self._settings.steady:
-                self._on_trial = others[0] if others and not self._is_branching else chain
             work = [threads.submit(self._search, other) for other in others[1:]]
             if self._cores > 1:
                 work.append(threads.submit(self._price_then_search, others[:1]))
@@ -140,10 +135,8 @@ class Portfolio:
     def _find_prices(self, share_of_time: float) -> None:
         held, _ = self._leader().best_totals
         lagrangian = Lagrangian(self._instance, self._data, held)
-        until, last_start = self._deadline, -math.inf
-        if not self._repeatable:
-            until, last_start = self._after_share(share_of_time), self._after_share(FURTHER_PRICES_SHARE)
-        for _ in itertools.chain(lagrangian.improve(), lagrangian.improve_further(last_start)):
+        until = self._deadline if self._repeatable else self._after_share(share_of_time)
+        for _ in lagrangian.improve():
             self._incumbent.prove(Bound(lagrangian.bound, held, "prices"))
             if self._is_over() or time.monotonic() >= until:
                 break
@@ -177,15 +170,17 @@ class Portfolio:
 
     def _steps(self, chain: Chain) -> Iterator[None]:
         """The work of one core. It pauses before each step."""
+        has_trial = chain is self._chains[0] and self._step_limit() is None and not self._settings.steady
+        trial_from = self._after_share(PRICES_SHARE)
         for _ in self._anneal(chain):
             yield
-            if self._penalties_lead or (self._has_prices and chain is self._on_trial):
+            if self._penalties_lead or (has_trial and (self._has_prices or time.monotonic() >= trial_from)):
                 break
         else:
             return
         seed = self._settings.seed + 2**63 * self._chains.index(chain)
         penalties = Penalties(self._incumbent, self._data, self._best_plan, seed)
-        if chain is self._on_trial:
+        if has_trial:
             yield from penalties.trial(self._deadline)
             self._penalties_lead = penalties.is_ahead
         yield from penalties.improve(self._deadline) if self._penalties_lead else self._anneal(chain)

@@ -10,7 +10,6 @@ from dax_model.penalty.arrays import (
     CANDIDATE,
     CLEAN_LINES,
     LABEL,
-    LEAST_PENALTY,
     LOAD,
     MAX_CANDIDATES,
     N_STATES,
@@ -96,5 +95,5 @@ def _totals(instance: Instance, data: Data, loads: Array, line_use: Array) -> Ar
     totals["minute_worth"] = np.median(worths) if len(worths) else instance.values.minute_worth
     totals["slot_worth"] = totals["minute_worth"] * instance.grid.slot_min / 5
     totals["trip_worth"] = totals["minute_worth"] * data.loads["trip_min"].mean()
-    totals["best_value"], totals["penalty"] = -np.inf, LEAST_PENALTY
+    totals["best_value"] = -np.inf
     return totals

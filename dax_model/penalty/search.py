@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from dax_model.instance import Instance, Placement
 from dax_model.instance.line_assignment import with_lines
+from dax_model.penalty.arrays import LEAST_PENALTY
 from dax_model.penalty.from_instance import make_routes
 from dax_model.penalty.rounds import take_rounds
 from dax_model.search.arrays import NONE, Data
@@ -31,6 +32,7 @@ class PenaltySearch:
 
     def improve(self, deadline: float) -> Iterator[None]:
         """Take rounds, so paced that few conflicts are left at the deadline. Pauses every few rounds."""
+        self._routes.totals["penalty"] = LEAST_PENALTY
         most_reroutes = REROUTES_A_SHIFT * len(self._instance.shifts)
         rounds, reroutes, growth, done, started = 1, len(self._instance.shifts), 1.0, 0, time.monotonic()
         while time.monotonic() < deadline:

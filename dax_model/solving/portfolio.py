@@ -2,7 +2,8 @@
 
 The search has the first core. The second goes to the Lagrangian bound, and on a small day to branch and
 price. Then it goes to the compact model in the solver's process, or to a second search if that is too large.
-With the prices, the first core gives the penalty search a trial. If it leads, all searches make way.
+With the prices, the first core gives the penalty search a trial. If that leads, it keeps the core, and if
+it leads clearly, the other searches make way for it too.
 """
 
 import threading
@@ -23,7 +24,7 @@ from dax_model.search.cooling import cooling
 from dax_model.search.from_instance import make_data
 from dax_model.solving.incumbent import Incumbent
 from dax_model.solving.models import Models
-from dax_model.solving.penalties import Penalties
+from dax_model.solving.penalties import CLEAR_LEAD, Penalties, trial_seconds
 
 FIRST_STEPS = 200
 BRIEF_STEPS_A_LOAD = 10
@@ -170,20 +171,22 @@ class Portfolio:
 
     def _steps(self, chain: Chain) -> Iterator[None]:
         """The work of one core. It pauses before each step."""
-        has_trial = chain is self._chains[0] and self._step_limit() is None and not self._settings.steady
-        trial_from = self._after_share(PRICES_SHARE)
+        trial_from, trial_s = self._after_share(PRICES_SHARE), 0.0
+        if chain is self._chains[0] and self._step_limit() is None:
+            trial_s = trial_seconds(self._instance, self._deadline - trial_from)
         for _ in self._anneal(chain):
             yield
-            if self._penalties_lead or (has_trial and (self._has_prices or time.monotonic() >= trial_from)):
+            if self._penalties_lead or (trial_s and (self._has_prices or time.monotonic() >= trial_from)):
                 break
         else:
             return
         seed = self._settings.seed + 2**63 * self._chains.index(chain)
-        penalties = Penalties(self._incumbent, self._data, self._best_plan, seed)
-        if has_trial:
-            yield from penalties.trial(self._deadline)
-            self._penalties_lead = penalties.is_ahead
-        yield from penalties.improve(self._deadline) if self._penalties_lead else self._anneal(chain)
+        penalties = Penalties(self._incumbent, self._data, self._best_plan(), seed)
+        if trial_s:
+            yield from penalties.improve(min(time.monotonic() + trial_s, self._deadline))
+            self._penalties_lead = penalties.leads(self._leader(), by=CLEAR_LEAD)
+        goes_on = self._penalties_lead or penalties.leads(self._leader())
+        yield from penalties.improve(self._deadline) if goes_on else self._anneal(chain)
 
     def _anneal(self, chain: Chain) -> Iterator[None]:
         schedule = cooling(len(self._instance.loads), self._deadline, self._step_limit(), self._repeatable)

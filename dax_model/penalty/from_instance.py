@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dax_model.instance import Instance, Placement
+from dax_model.instance.fleet import BreakSlots
 from dax_model.penalty.arrays import (
     BREAK_DUE,
     CANDIDATE,
@@ -74,17 +75,30 @@ def _resources(supply: Array, price: Array, least_price: Array | float) -> Array
 def _shifts(instance: Instance, data: Data) -> Array:
     """Pauses are rounded up to whole slots, and a truck that an earlier shift has used counts as soiled."""
     table, rules, used_trucks = np.zeros(len(instance.shifts), dtype=SHIFT), data.rules[0], set()
-    for name in ("cleanout", "break"):
-        table[f"{name}_slots"] = instance.grid.slots_for(data.shifts[f"{name}_min"])
+    table["cleanout_slots"] = instance.grid.slots_for(data.shifts["cleanout_min"])
     for shift in np.argsort(data.shifts["first_slot"], kind="stable").tolist():
         row, truck = table[shift], data.shifts["truck"][shift]
-        if pause := instance.break_slots(shift):
-            row["first_state"], row["break_first"], row["break_last"] = BREAK_DUE, *pause[:2]
+        if pause := _break_slots(instance, shift):
+            row["first_state"], row["break_first"], row["break_last"], row["break_slots"] = BREAK_DUE, *pause
         if truck != NONE and rules["has_naturals"] and not rules["adjacent_only"]:
             row["soiling"] = rules["unclean"]
             row["first_state"] += SOILED * bool(data.shifts["starts_soiled"][shift] or truck in used_trucks)
             used_trucks.add(truck)
     return table
+
+
+def _break_slots(instance: Instance, shift: int) -> BreakSlots | None:
+    """Idle slots in which the break surely fits. None if it fits before the first slot or after the last."""
+    if (window := instance.fleet.break_windows[shift]) is None:
+        return None
+    grid, own = instance.grid, instance.shifts[shift]
+    first_slot, done = instance.first_slot(own), grid.slot_from(window.start + own.break_min)
+    if done <= first_slot or window.end >= instance.last_return(own):
+        return None
+    first, last = max(grid.slot_from(window.start), first_slot), max(grid.slot_until(window.end), first_slot)
+    if first > last or window.end < grid.minute(first):  # No slot starts in the window.
+        return BreakSlots(last, last, done - last)
+    return BreakSlots(first, last, grid.slots_for(own.break_min))
 
 
 def _totals(instance: Instance, data: Data, loads: Array, line_use: Array) -> Array:

@@ -96,8 +96,10 @@ def _label(data: Data, routes: Routes, shift: int) -> None:
                     _pause(labels, label, min(slot + own.break_slots, end), state - BREAK_DUE)
             if slot < end:
                 _pause(labels, label, slot + 1, state)
-            if state & SOILED and slot + own.cleanout_slots < end:
-                _pause(labels, label, slot + own.cleanout_slots, state - SOILED)
+            cleaned = slot + own.cleanout_slots  # A cleanout ends as a trip starts.
+            may_clean = state & SOILED != 0 and cleaned < end
+            if may_clean and labels[cleaned * N_STATES + state - SOILED].candidate != NONE:
+                _pause(labels, label, cleaned, state - SOILED)
             _add_trips(data, routes, shift, may_start, slot, state)
         may_start ^= routes.toggled[slot]
         routes.toggled[slot] = 0

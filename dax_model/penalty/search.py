@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from dax_model.instance import Instance, Placement
 from dax_model.instance.line_assignment import with_lines
-from dax_model.penalty.arrays import LEAST_PENALTY
+from dax_model.penalty.arrays import LEAST_PENALTY, Routes
 from dax_model.penalty.from_instance import make_routes
 from dax_model.penalty.rounds import take_rounds
 from dax_model.search.arrays import NONE, Data
@@ -47,9 +47,13 @@ class PenaltySearch:
 
     def best(self) -> list[Placement]:
         """The best routes, without the repeated loads and the trips that find no line."""
-        trips = {
-            load: Placement(load, shift, NONE, slot)
-            for shift, count in enumerate(self._routes.shifts["best_trips"].tolist())
-            for load, slot in self._routes.best_trips[shift, :count].tolist()
-        }
-        return with_lines(self._instance, trips.values())
+        return with_lines(self._instance, {at.load: at for at in best_trips(self._routes)}.values())
+
+
+def best_trips(routes: Routes) -> list[Placement]:
+    """They have no lines yet."""
+    return [
+        Placement(load, shift, NONE, slot)
+        for shift, count in enumerate(routes.shifts["best_trips"].tolist())
+        for load, slot in routes.best_trips[shift, :count].tolist()
+    ]

@@ -3,19 +3,28 @@
 import argparse
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from statistics import mean
 from unittest.mock import patch
 
 from benchmarks.generate import TIMEZONE, generate
-from dax_model import Result, Settings, solve, warm_up
+from dax_model import LoadType, Problem, Result, Settings, solve, warm_up
 from dax_model.solving import models, portfolio
 
-# Loads, drivers, lines and slot_min.
-DAYS = {
-    "30 loads": (30, 7, 2, 5),
-    "80 loads, slot_min 30": (80, 20, 3, 30),
-    "two lines": (120, 32, 2, 5),
-    "1,200 loads": (1200, 300, 36, 5),
+
+def _by_type(day: Problem) -> Problem:
+    """The first line loads the medical feed, and no other does."""
+    first, *others = day.lines
+    lines = [replace(line, load_types=(LoadType.REGULAR, LoadType.NATURAL)) for line in others]
+    return replace(day, lines=(replace(first, load_types=(LoadType.MEDICAL,)), *lines))
+
+
+# A day for each seed, and its slot_min.
+DAYS: dict[str, tuple[Callable[[int], Problem], int]] = {
+    "30 loads": (lambda seed: generate(30, 7, 2, seed=seed), 5),
+    "lines by type, slot_min 15": (lambda seed: _by_type(generate(120, 30, 3, seed=seed)), 15),
+    "two lines": (lambda seed: generate(120, 32, 2, seed=seed), 5),
+    "1,200 loads on 20 lines": (lambda seed: generate(1200, 320, 20, seed=seed), 5),
 }
 
 
@@ -27,6 +36,7 @@ def _no_exchange(self: models.Models, plan: models.Plan) -> bool:
 TURNED_OFF: dict[str, Callable[[], AbstractContextManager[object]]] = {
     "nothing": nullcontext,
     "prices": lambda: patch.object(portfolio.Portfolio, "_find_prices"),
+    "penalty search": lambda: patch.object(portfolio, "trial_seconds", return_value=0.0),
     "branch and price": lambda: patch.object(portfolio, "is_worth_branching", return_value=False),
     "compact model": lambda: patch.object(models, "for_compact", return_value=None),
     "exchange model": lambda: patch.object(models.Models, "_start_exchange", _no_exchange),
@@ -47,9 +57,9 @@ def main() -> None:
     print(f"| turned off | {' | '.join(DAYS)} |\n|---{'|--:' * len(DAYS)}|")
     for name, switch in TURNED_OFF.items():
         cells = []
-        for loads, drivers, lines, slot_min in DAYS.values():
+        for make_day, slot_min in DAYS.values():
             settings = Settings(timezone=TIMEZONE, gap=0, time_limit_s=args.seconds, slot_min=slot_min)
-            days = [generate(loads, drivers, lines, seed=400 + number) for number in range(args.seeds)]
+            days = [make_day(400 + number) for number in range(args.seeds)]
             with switch():
                 cells.append(_cell([solve(day, settings) for day in days]))
         print(f"| {name} | {' | '.join(cells)} |", flush=True)

@@ -4,6 +4,7 @@ Its demo needs no Prefect server, even if the settings name one that is down.
 """
 
 import os
+import shutil
 import socket
 import sqlite3
 import subprocess
@@ -15,6 +16,7 @@ from pathlib import Path
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
+from dax_model import warm_up
 from tests.flows.pipeline.plants import assert_valid, rows
 
 
@@ -42,6 +44,11 @@ def test_the_demo_runs_from_a_wheel_that_cannot_be_written_to(tmp_path, deaf_ser
         "XDG_CACHE_HOME": cache,
         "PREFECT_API_URL": deaf_server,
     }
+
+    # Compiling it all again would take a minute, so the user's cache lacks only one entry point.
+    warm_up()
+    compiled = os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).parents[1] / "dax_model" / "__pycache__"
+    shutil.copytree(compiled, cache / "dax", ignore=shutil.ignore_patterns("polish.restore-*", "*.pyc"))
 
     def dax(*words):
         is_installed = f"cli.__file__.startswith({str(site)!r})"

@@ -7,6 +7,7 @@ Each shift keeps its break. What trucks ask, beyond skills, is left out.
 """
 
 from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -23,12 +24,27 @@ from dax_model.instance import Instance
 from dax_model.instance.crews import Crews
 from dax_model.search.arrays import NONE, Data
 
-# Each pass has its first prices, its rounds, and its first step as a share of a load's value. When loads
-# are plenty their prices end near zero, and when they are scarce near their value; the long passes find
-# what lies between.
-PASSES = (("zero", 120, 0.04), ("value", 40, 0.04), ("best", 500, 0.4), ("best", 1500, 1.0))
+
+class Pass(NamedTuple):
+    """The step is a share of a load's value. `memory` is that of the spread, which scales each step."""
+
+    first_prices: Literal["zero", "value", "best"]
+    rounds: int
+    first_step: float
+    memory: float
+
+
+# When loads are plenty their prices end near zero, and when they are scarce near their value; the long
+# passes find what lies between. A short memory gets there quickly. But it damps the rare large slacks
+# more than the frequent small ones, so only a long one ends near the least bound.
+PASSES = (
+    Pass("zero", 120, 0.04, 0.95),
+    Pass("value", 40, 0.04, 0.95),
+    Pass("best", 500, 0.4, 0.95),
+    Pass("best", 1500, 0.3, 0.99),
+)
 # Where lines are scarce, prices settle slowly. So passes follow while each gains this share of the bound.
-FURTHER_PASS, LEAST_GAIN = ("best", 3000, 0.3), 5e-4
+FURTHER_PASS, LEAST_GAIN = Pass("best", 3000, 0.1, 0.995), 5e-4
 LAST_STEP = 1e-4
 ROUNDS_AT_ONCE = 5
 # Above this many slots x kinds x crews a round is slow, so every shift is allowed every load.
@@ -48,11 +64,12 @@ class Lagrangian:
     def improve(self) -> Iterator[None]:
         """Lower the bound, and hand the best prices to the search. Pauses every few rounds."""
         for one in PASSES:
-            yield from self._take_pass(*one)
+            yield from self._take_pass(one)
         while self._last_gain > LEAST_GAIN * max(abs(self.bound), 1.0):
-            yield from self._take_pass(*FURTHER_PASS)
+            yield from self._take_pass(FURTHER_PASS)
 
-    def _take_pass(self, begin: str, rounds: int, first_step: float) -> Iterator[None]:
+    def _take_pass(self, one: Pass) -> Iterator[None]:
+        begin, rounds, first_step, memory = one
         data, multipliers, before = self._data, self._relaxation.multipliers, self.bound
         n_loads, n_slots = len(data.loads), len(self._relaxation.offers)
         multipliers["price"] = multipliers["best_price"] if begin == "best" else 0.0
@@ -62,7 +79,7 @@ class Lagrangian:
         for done in range(0, rounds, ROUNDS_AT_ONCE):
             step = first_step * (LAST_STEP / first_step) ** (done / rounds)
             self._least_earnings = adjust_prices(
-                data, self._relaxation, self._least_earnings, step, done, ROUNDS_AT_ONCE
+                data, self._relaxation, self._least_earnings, step, memory, done, ROUNDS_AT_ONCE
             )
             prices = multipliers["best_price"]
             rounding_error = 1e-12 * (

@@ -12,7 +12,7 @@ from dax_model.compiling import entry_point, inlined
 from dax_model.search.arrays import NATURAL, NONE, REGULAR, Array, Data, record
 from dax_model.search.editing import end_cost
 
-DRIFT_MEMORY, SPREAD_MEMORY = 0.85, 0.95
+DRIFT_MEMORY = 0.85
 # The parts of a shift. One with no break has only the part after it.
 AFTER_BREAK, BEFORE_BREAK = 0, 1
 BREAK = -2  # in place of a kind of trip
@@ -45,17 +45,17 @@ class Relaxation(NamedTuple):
 
 @entry_point
 def adjust_prices(
-    data: Data, relaxed: Relaxation, bound: float, step: float, rounds_done: int, n_rounds: int
+    data: Data, relaxed: Relaxation, bound: float, step: float, memory: float, rounds_done: int, n_rounds: int
 ) -> float:
-    """Take a few steps, and give the least bound so far."""
+    """Take a few steps, and give the least bound so far. `memory` is the share of a spread that lasts."""
     for rounds in range(rounds_done + 1, rounds_done + 1 + n_rounds):
-        earnings, remembered = _earnings(data, relaxed), 1 - SPREAD_MEMORY**rounds
+        earnings, remembered = _earnings(data, relaxed), 1 - memory**rounds
         for index in range(len(relaxed.multipliers)):
             one = relaxed.multipliers[index]
             if earnings < bound:
                 one.best_price = one.price
             one.drift += (1 - DRIFT_MEMORY) * (one.slack - one.drift)
-            one.spread += (1 - SPREAD_MEMORY) * (one.slack**2 - one.spread)
+            one.spread += (1 - memory) * (one.slack**2 - one.spread)
             fall = step * one.unit * one.drift / (np.sqrt(one.spread / remembered) + 0.1)
             one.price = max(one.price - fall, one.floor)
         bound = min(bound, earnings)

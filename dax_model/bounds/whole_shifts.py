@@ -114,7 +114,7 @@ class WholeShifts:
         values = self._values - prices[priced] @ self._weights[priced]
         self._data.start_value[:], relaxation.crew_value.flat[:] = values[:n_starts], values[n_starts:]
         relaxation.sent[:] = NONE
-        earnings = adjust_prices(self._data, relaxation, np.inf, 0.0, 0, 1)
+        earnings = adjust_prices(self._data, relaxation, np.inf, 0.0, 0.0, 0, 1)
         paid = prices[priced] * self._limit_at(prices)[priced]
         return float(
             earnings + paid.sum() + 1e-12 * (abs(earnings) + np.abs(paid).sum() + np.abs(prices).sum())

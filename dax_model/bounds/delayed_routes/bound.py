@@ -11,7 +11,7 @@ from dax_model.bounds.delayed_routes.best_routes import Network, best_routes
 from dax_model.bounds.delayed_routes.delay_classes import Resolution
 from dax_model.bounds.delayed_routes.tables import make_network, typical_deviation_min
 from dax_model.bounds.lagrangian import make_multipliers
-from dax_model.bounds.subgradient import DRIFT_MEMORY, SPREAD_MEMORY
+from dax_model.bounds.subgradient import DRIFT_MEMORY
 from dax_model.instance import Instance
 from dax_model.search.arrays import Array, Data
 
@@ -28,6 +28,7 @@ class Pass(NamedTuple):
 
 # The best prices hardly depend on the resolution, so few classes find them and many give the bound.
 PASSES = (Pass(Resolution(4, 4), 1, 0.4, 0.15, 0.002), Pass(Resolution(12, 20), 0.2, 1, 0.006, 0.001))
+SPREAD_MEMORY = 0.99
 LEAST_DEVIATION_MIN, MOST_DEVIATION_MIN = 1, 100
 """Below these, trips hand on no delay to speak of. Above them, the tables would be too large."""
 

@@ -46,6 +46,8 @@ PASSES = (
 # Where lines are scarce, prices settle slowly. So passes follow while each gains this share of the bound.
 FURTHER_PASS, LEAST_GAIN = Pass("best", 3000, 0.1, 0.995), 5e-4
 LAST_STEP = 1e-4
+SMALLER_STEPS = 0.1
+"""A pass from the best prices that gains nothing at all has strayed too far, as happens on large days."""
 ROUNDS_AT_ONCE = 5
 # Above this many slots x kinds x crews a round is slow, so every shift is allowed every load.
 MAX_WORK_A_ROUND = 2_500_000
@@ -60,16 +62,23 @@ class Lagrangian:
             crews = Crews(instance, any_shift=True)
         self._data, self._relaxation = data, relax(instance, data, crews, held)
         self.bound = self._least_earnings = self._last_gain = np.inf
+        self._fruitless_passes = 0
 
     def improve(self) -> Iterator[None]:
         """Lower the bound, and hand the best prices to the search. Pauses every few rounds."""
         for one in PASSES:
             yield from self._take_pass(one)
-        while self._last_gain > LEAST_GAIN * max(abs(self.bound), 1.0):
+        while self._may_gain_more():
             yield from self._take_pass(FURTHER_PASS)
+
+    def _may_gain_more(self) -> bool:
+        if self._last_gain == 0:
+            return self._fruitless_passes == 1
+        return self._last_gain > LEAST_GAIN * max(abs(self.bound), 1.0)
 
     def _take_pass(self, one: Pass) -> Iterator[None]:
         begin, rounds, first_step, memory = one
+        first_step *= SMALLER_STEPS**self._fruitless_passes
         data, multipliers, before = self._data, self._relaxation.multipliers, self.bound
         n_loads, n_slots = len(data.loads), len(self._relaxation.offers)
         multipliers["price"] = multipliers["best_price"] if begin == "best" else 0.0
@@ -90,6 +99,7 @@ class Lagrangian:
             data.line_price_until[1:] = prices[n_loads : n_loads + n_slots].cumsum()
             yield
         self._last_gain = before - self.bound
+        self._fruitless_passes += begin == "best" and self._last_gain == 0
 
 
 def relax(instance: Instance, data: Data, crews: Crews, held: Sequence[float]) -> Relaxation:

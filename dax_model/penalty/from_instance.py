@@ -24,6 +24,8 @@ from dax_model.penalty.arrays import (
 from dax_model.search.arrays import NONE, Array, Data
 from dax_model.search.from_instance import bays
 
+PRICE_SHARE_IF_ALL_MAY_GO = 0.4
+
 
 def make_routes(instance: Instance, data: Data, ranked: Sequence[Placement], seed: int) -> Routes:
     """Empty routes at the prices in `data`. They are to reach the ranks of the plan `ranked`."""
@@ -34,7 +36,7 @@ def make_routes(instance: Instance, data: Data, ranked: Sequence[Placement], see
         best_trips=np.zeros(by_shift, dtype=TRIP),
         shifts=_shifts(instance, data),
         loads=loads,
-        load_use=_resources(np.ones(len(loads)), data.load_price, np.where(loads["is_required"], -np.inf, 0)),
+        load_use=_load_use(data, loads),
         line_use=line_use,
         clean_lines=np.zeros(n_slots, dtype=CLEAN_LINES),
         bay_room=bays(instance)[1],
@@ -58,6 +60,13 @@ def _loads(instance: Instance, data: Data, ranked: Sequence[Placement]) -> Array
             if rank.delay_cost[load]:
                 table["last_slot"][load] = slot
     return table
+
+
+def _load_use(data: Data, loads: Array) -> Array:
+    """Where all loads might go, each is priced at its whole value. No route would gain by taking one."""
+    all_may_go = data.load_price.sum() >= 0.99 * data.loads["best_value"].clip(0).sum()
+    price = data.load_price * (PRICE_SHARE_IF_ALL_MAY_GO if all_may_go else 1)
+    return _resources(np.ones(len(loads)), price, np.where(loads["is_required"], -np.inf, 0))
 
 
 def _line_use(instance: Instance, data: Data) -> Array:

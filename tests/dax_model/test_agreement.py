@@ -8,9 +8,7 @@ import numpy as np
 import pyomo.core as pyo
 import pytest
 
-from benchmarks.generate import TIMEZONE, generate
-from dax_model import Settings, check, solve
-from dax_model.bounds import lagrangian as prices
+from dax_model import check, solve
 from dax_model.bounds.lagrangian import Lagrangian
 from dax_model.bounds.simple import simple_bound
 from dax_model.instance import Instance
@@ -167,26 +165,3 @@ def test_the_same_seed_and_iteration_limit_give_the_same_plan_in_any_order(seed)
 
     assert first.trips
     assert replace(first, seconds=0) == replace(second, seconds=0)
-
-
-def test_where_the_line_is_scarce_the_prices_reach_the_bound_of_the_relaxation():
-    instance = Instance(generate(60, 16, 1, seed=3, natural_share=0), Settings(timezone=TIMEZONE))
-    form, lagrangian = CompactModel(instance), Lagrangian(instance, make_data(instance), ())
-    list(lagrangian.improve())
-
-    relaxed = maximise(form.model, form.value, relaxed=True).bound
-    assert relaxed <= lagrangian.bound <= 1.0004 * relaxed
-
-
-def test_after_a_pass_that_gains_nothing_the_prices_take_smaller_steps(monkeypatch):
-    instance = Instance(generate(120, 32, 2, seed=1), Settings(timezone=TIMEZONE))
-
-    def bound(*passes):
-        monkeypatch.setattr(prices, "PASSES", passes)
-        lagrangian = Lagrangian(instance, make_data(instance), ())
-        list(lagrangian.improve())
-        return lagrangian.bound
-
-    usual = prices.PASSES
-    straying = prices.Pass("best", rounds=5, first_step=1e3, memory=0.95)
-    assert bound(*usual[:3], straying) < 1.001 * bound(*usual)

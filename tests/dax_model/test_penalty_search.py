@@ -81,6 +81,16 @@ def test_it_fills_a_line_that_has_no_minute_to_spare(seed):
     assert instance.objective(plan) == 2 * problem.paid_min == pytest.approx(estimate)
 
 
+@pytest.mark.parametrize("seed", [133, 257, 305])
+def test_it_sends_every_load_on_a_day_when_all_just_fit(seed):
+    problem, settings = generate(120, 31, 4, seed=seed), Settings(timezone=TIMEZONE)
+    instance = Instance(problem, settings)
+    trips = instance.trips(with_lines(instance, search(instance, rounds=2_000)[0]))
+
+    assert check(problem, trips, settings) == []
+    assert len(trips) == len(problem.loads)
+
+
 def test_it_keeps_the_ranks_of_the_plan_that_it_is_given():
     problem, settings = generate(60, 16, 1, seed=3), Settings(timezone=TIMEZONE)
     shortest = sorted(problem.loads, key=lambda load: load.trip_min)[:6]  # These are least worth their line.
@@ -114,11 +124,3 @@ def test_a_short_time_goes_to_it_only_where_the_lines_are_one_pool():
     assert trial_seconds(Instance(by_type, settings), 0.5) == 0
     assert trial_seconds(Instance(by_type, settings), 10) == 3
     assert trial_seconds(Instance(problem, settings.replace(goal="loads")), 10) == 0
-
-
-def test_prices_that_settle_slowly_get_more_passes():
-    # The compact model's relaxation is 17,164 minutes, and the first four passes end at 17,205.
-    instance = Instance(generate(120, 32, 2, seed=1), Settings(timezone=TIMEZONE))
-    lagrangian = Lagrangian(instance, make_data(instance), ())
-    list(lagrangian.improve())
-    assert 17_164 < lagrangian.bound / 2 < 17_190

@@ -3,8 +3,8 @@
 from typing import Annotated
 
 import pandas as pd
-import pandera.pandas as pa
-from pandera.typing import Series
+
+from schemas.validation import Series, pa
 
 Moment = Annotated[pd.DatetimeTZDtype, "us", "UTC"]
 

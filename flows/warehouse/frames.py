@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
-import pandera.pandas as pa
 import pyarrow
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.errors import DaxError
+from schemas.validation import SchemaErrors, pa, validated
 
 _MINUTE_US = 60_000_000
 
@@ -57,8 +57,8 @@ def checked_frame(model: type[pa.DataFrameModel], rows: Iterable[Mapping[str, An
         }
     )
     try:
-        return schema.validate(frame, lazy=True)
-    except pa.errors.SchemaErrors as errors:
+        return validated(schema, frame)
+    except SchemaErrors as errors:
         raise DaxError(
             f"The results failed their check and were not stored:\n{errors.failure_cases}"
         ) from None

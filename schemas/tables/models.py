@@ -1,34 +1,15 @@
 """The Pandera model of each input table, and the rows that fail it."""
 
-import sys
 from collections.abc import Collection, Iterator, Mapping
 from functools import cache
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import pandas as pd
-import pandera.pandas as pa
-from pandera.errors import SchemaErrorReason, SchemaErrors
 
 from schemas.tables.description import Column, Sequence, Table
+from schemas.validation import SchemaErrorReason, SchemaErrors, pa, validated
 
 _PANDAS_TYPES = {"count": "Int64", "duration": "Int64", "number": "float64", "time": "datetime64[us, UTC]"}
-
-
-def _import_without(module: str, optional: str) -> None:
-    """Import a module as if its optional dependency were not installed, unless that is already in use."""
-    if optional in sys.modules:
-        return
-    sys.modules[optional] = None  # type: ignore[assignment]
-    try:
-        import_module(module)
-    finally:
-        del sys.modules[optional]
-
-
-# Where these are installed, Pandera spends over a second on importing them, and no check here needs them.
-_import_without("pandera.typing.dask", "dask.dataframe")
-_import_without("pandera.strategies.base_strategies", "hypothesis")
 
 
 class Fault(NamedTuple):
@@ -80,7 +61,7 @@ def row_faults(
         if filled.issuperset(sequence[:2])
     ]
     try:
-        pa.DataFrameSchema(columns, checks=checks).validate(rows, lazy=True, inplace=True)
+        validated(pa.DataFrameSchema(columns, checks=checks), rows)
     except SchemaErrors as errors:
         yield from map(_fault, errors.schema_errors)
 

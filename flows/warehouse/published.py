@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -40,9 +41,14 @@ def attach(path: Path, *, read_only: bool) -> DuckDBPyConnection:
 
 def attach_sql(path: Path, *, read_only: bool) -> str:
     """A new file gets the storage version that clients from DuckDB 1.0 on read. Another keeps its own."""
-    quoted = str(path).replace("'", "''")
+    quoted = str(path.absolute()).replace("'", "''")
     option = ", READ_ONLY" if read_only else "" if path.exists() else ", STORAGE_VERSION 'v1.0.0'"
     return f"ATTACH '{quoted}' AS dax (TYPE duckdb{option}); USE dax"
+
+
+def can_attach(path: Path) -> bool:
+    """DuckDB takes a `?` for the start of options and a backslash for a slash, and needs valid Unicode."""
+    return not re.search(r"[?\\\ud800-\udfff]", path.resolve().as_posix())
 
 
 def require_duckdb_file(db: Path) -> None:
@@ -55,7 +61,8 @@ def require_duckdb_file(db: Path) -> None:
 
 def client_log(db: Path) -> Path:
     """Where a client that has opened the file for writing keeps its unsaved changes."""
-    return db.with_name(f"{db.name}.wal")
+    name, mark, rest = db.name.partition("?")
+    return db.with_name(f"{name}.wal{mark}{rest}")
 
 
 def unreadable(db: Path, error: duckdb.Error) -> DaxError:
@@ -88,10 +95,10 @@ def stored_settings(connection: DuckDBPyConnection) -> Settings:
 
 
 def _in_place(db: Path, stack: ExitStack) -> DuckDBPyConnection | None:
-    if client_log(db.resolve()).exists():
+    if not can_attach(db) or client_log(db.resolve()).exists():
         return None
     try:
-        connection = stack.enter_context(attach(db, read_only=True))
+        connection = stack.enter_context(attach(db.resolve(), read_only=True))
     except duckdb.Error:
         return None
     if format_of(connection, db) != current_format() or (_shows_a_run(connection) and not is_locked(db)):

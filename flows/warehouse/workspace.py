@@ -18,7 +18,14 @@ import duckdb
 from dax_model.problem.errors import DaxError, InputError
 from flows.files import replace_file
 from flows.warehouse.lock import copy_owner, write_lock
-from flows.warehouse.published import attach, attach_sql, client_log, require_duckdb_file, unreadable
+from flows.warehouse.published import (
+    attach,
+    attach_sql,
+    can_attach,
+    client_log,
+    require_duckdb_file,
+    unreadable,
+)
 from flows.warehouse.versions import current_format, format_of, migrate
 
 log = logging.getLogger("dax.database")
@@ -27,10 +34,10 @@ log = logging.getLogger("dax.database")
 class Workspace:
     """A private copy of the database. Nothing that is written to it counts until `publish`."""
 
-    def __init__(self, db: Path, folder: Path) -> None:
+    def __init__(self, db: Path, folder: Path, copy_folder: Path) -> None:
         self.db = db
         self._folder = folder
-        self._copy = folder / "working.duckdb"
+        self._copy = copy_folder / "working.duckdb"
         self._open()
 
     def publish(self) -> None:
@@ -61,7 +68,7 @@ class Workspace:
             self.connection.close()
 
     def _open(self) -> None:
-        for leftover in self._folder.iterdir():
+        for leftover in self._copy.parent.iterdir():
             leftover.unlink()
         if self.db.is_dir() or (self.db.exists() and self.db.stat().st_size):
             require_duckdb_file(self.db)
@@ -116,24 +123,29 @@ def open_workspace(db: Path) -> Iterator[Workspace]:
     if db.parent.exists() and not db.parent.is_dir():
         raise InputError(f"{db.parent} is not a folder, so it cannot hold the database {db.name}.")
     try:
-        with write_lock(db), _work_folder(db) as folder, closing(Workspace(db, folder)) as workspace:
+        with write_lock(db), _work_folders(db) as folders, closing(Workspace(db, *folders)) as workspace:
             yield workspace
     except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
         raise DaxError(f"Could not write {db}: {error}\nIt keeps its last complete state.") from error
 
 
 @contextmanager
-def _work_folder(db: Path) -> Iterator[Path]:
-    """A folder beside the database that only this user can enter.
+def _work_folders(db: Path) -> Iterator[tuple[Path, Path]]:
+    """A folder beside the database that only this user can enter, and the folder for the working copy.
 
-    Its name is new each time, because the folder of another user's killed run cannot be removed.
+    They are the same, unless DuckDB cannot open a file there. The name is new each time, because the folder
+    of another user's killed run cannot be removed.
     """
     name = f".{db.name}.work"
     for earlier in db.parent.iterdir():
         if re.fullmatch(rf"{re.escape(name)}(-\w+)?", earlier.name):
             shutil.rmtree(earlier, ignore_errors=True)
     with TemporaryDirectory(prefix=f"{name}-", dir=db.parent, ignore_cleanup_errors=True) as folder:
-        yield Path(folder)
+        if can_attach(Path(folder)):
+            yield Path(folder), Path(folder)
+        else:
+            with TemporaryDirectory(prefix="dax-", ignore_cleanup_errors=True) as elsewhere:
+                yield Path(folder), Path(elsewhere)
 
 
 def _flush(path: Path, mode: int) -> None:

@@ -174,3 +174,15 @@ def test_readers_see_a_run_as_running_only_while_it_holds_the_lock(db):
     content = db.read_bytes()
     assert status() == "crashed"
     assert db.read_bytes() == content
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Other systems do not allow all of these names.")
+@pytest.mark.parametrize(
+    "name", ["what?now/dax.duckdb", "a?b.duckdb", "a\\b/dax.duckdb", "caf\udce9/dax.duckdb", "~/*['{.duckdb"]
+)
+def test_the_path_may_hold_what_duckdb_treats_specially(db, monkeypatch, name):
+    monkeypatch.chdir(db.parent)
+    (odd := Path(name)).parent.mkdir(exist_ok=True)
+    shutil.copyfile(db, odd)
+    add_line(odd, "L2")
+    assert lines(odd) == ["L1", "L2"]

@@ -5,7 +5,7 @@ import json
 import math
 import sys
 from collections.abc import Iterable, Sequence
-from datetime import date, time
+from datetime import date, time, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -61,6 +61,9 @@ def _plain(value: Any) -> Any:
     """A value as JSON can hold it."""
     if isinstance(value, date | time):
         return value.isoformat()
+    if isinstance(value, timedelta):  # In a tuple or a union, where the query could not make it text.
+        hours, rest = divmod(abs(value), timedelta(hours=1))
+        return f"{'-' * (value < timedelta())}{hours:02}{str(rest).removeprefix('0')}"
     if isinstance(value, Decimal):
         return int(value) if value == value.to_integral_value() else float(value)
     if isinstance(value, float):

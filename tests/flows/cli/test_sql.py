@@ -58,7 +58,16 @@ def test_text_stays_text(sql):
 
 @pytest.mark.parametrize(
     "query",
-    ["SHOW TABLES", "DESCRIBE schedule", "EXPLAIN FROM loads", "PIVOT loads ON load_type USING count(*)"],
+    [
+        "SHOW TABLES",
+        "DESCRIBE schedule",
+        "EXPLAIN FROM loads",
+        "PIVOT loads ON load_type USING count(*)",
+        "WITH l AS (FROM loads) PIVOT l ON load_type USING count(*);",
+        "-- Für Ann\n/* by type */ PIVOT loads ON load_type USING count(*) -- all",
+        "/* é */ EXPLAIN (FORMAT json) FROM loads",
+        "EXPLAIN ANALYZE (PIVOT loads ON load_type USING count(*))",
+    ],
 )
 def test_other_ways_of_reading_work(sql, query):
     status, out, _ = sql(query)
@@ -72,6 +81,11 @@ def test_other_ways_of_reading_work(sql, query):
         "SELECT 1; DROP TABLE runs",
         "COPY runs TO 'runs.csv'",
         "EXPLAIN ANALYZE COPY runs TO 'dax.duckdb'",
+        "/* SELECT */ EXPLAIN (ANALYZE, FORMAT json) CREATE TEMP TABLE t AS SELECT 1",
+        "CREATE TEMP TABLE t AS PIVOT loads ON load_type",
+        "WITH l AS (FROM loads) INSERT INTO lines PIVOT l ON load_type",
+        "WITH gone AS (DELETE FROM runs RETURNING *) FROM gone",
+        "WITH log AS (COPY runs TO 'dax.duckdb.wal' (USE_TMP_FILE false)) SELECT 1",
         "ATTACH 'other.duckdb'",
         "SET enable_external_access = true",
         "FROM read_xlsx('orders.xlsx')",
@@ -114,3 +128,24 @@ def test_a_printed_time_is_the_one_that_sql_sees_also_after_2037(sql):
     )
     time = "2040-07-01T08:00:00-05:00"
     assert json.loads(sql(query, "--format", "json")[1]) == [{"t": time, "ts": [time], "clock": "08:00"}]
+
+
+def test_values_read_as_they_do_in_sql(sql):
+    values = {
+        "TIMESTAMP '2027-03-01 08:00' - TIMESTAMP '2027-03-01 09:30'": "-01:30:00",
+        "INTERVAL 1 YEAR": "1 year",
+        "[{'early': -INTERVAL 5 MINUTE, 'share': 0.1::FLOAT}]": [{"early": "-00:05:00", "share": 0.1}],
+        "MAP {'a': [INTERVAL 1 HOUR]::INTERVAL[1]}": {"a": ["01:00:00"]},
+        "(1, -INTERVAL 1 HOUR)": [1, "-01:00:00"],
+        "DATE 'infinity'": "infinity",
+        "TIMESTAMPTZ '-infinity'": "-infinity",
+        "'ab'::BLOB": "ab",
+        "'POINT(1 2)'::GEOMETRY": "POINT (1 2)",
+        "NULL": None,
+    }
+    [row] = json.loads(sql(f"SELECT {', '.join(values)}", "--format", "json")[1])
+    assert list(row.values()) == list(values.values())
+
+
+def test_csv_on_standard_output_has_no_byte_order_mark(sql):
+    assert sql("SELECT 'Müller' AS name", "--format", "csv")[1] == "name\nMüller\n"

@@ -15,7 +15,7 @@ from schemas.tables import squeeze
 FIRST_YEAR, LAST_YEAR = 1990, 2099
 
 _EPOCH = date(1970, 1, 1)
-_SERIAL_OF_EPOCH = 25_569
+_SERIAL_OF_EPOCH, _SERIAL_OF_EPOCH_FROM_1904 = 25_569, 24_107
 _MONTH_NAMES = (
     "january januar janvier enero gennaio januari janeiro",
     "february februar fevrier febrero febbraio februari fevereiro",
@@ -58,13 +58,23 @@ class Stamp(NamedTuple):
 
 
 def read_stamp(
-    cell: str, date_order: str | None, timezone: str, *, serials_have_times: bool = False
+    cell: str,
+    date_order: str | None,
+    timezone: str,
+    *,
+    serials_have_times: bool = False,
+    from_1904: bool = False,
 ) -> Stamp:
-    """`date_order` is needed only for the dates that `numeric_date` finds."""
+    """`date_order` is needed only for the dates that `numeric_date` finds.
+
+    `from_1904` is for the day numbers of a workbook that counts from that year, and not from 1900.
+    """
     text = _plain(cell)
     if _SERIAL.fullmatch(text):  # A spreadsheet's date cell that has lost its format.
         day, minute = divmod(round(float(text.replace(",", ".")) * 1440), 1440)
-        moment = _EPOCH + timedelta(days=day - _SERIAL_OF_EPOCH)
+        moment = _EPOCH + timedelta(
+            days=day - (_SERIAL_OF_EPOCH_FROM_1904 if from_1904 else _SERIAL_OF_EPOCH)
+        )
         return Stamp(
             _day_of(moment.year, moment.month, moment.day),
             minute * 60 if minute or serials_have_times else None,

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from flows.cells import BadCell
-from flows.cells.dates import numeric_date, read_stamp, readings, to_date
+from flows.cells.dates import Stamp, numeric_date, read_stamp, readings, to_date
 from flows.cells.numbers import decimal_mark_shown
 from flows.ingest.config import PlantConfig
 from flows.ingest.headers import counts_hours
@@ -36,6 +36,16 @@ class Style(NamedTuple):
     columns_in_hours: frozenset[str]
     serials_have_times: bool
     proven_order: str | None
+    from_1904: bool
+
+    def read_stamp(self, cell: str, timezone: str) -> Stamp:
+        return read_stamp(
+            cell,
+            self.date_order,
+            timezone,
+            serials_have_times=self.serials_have_times,
+            from_1904=self.from_1904,
+        )
 
 
 class _Dates(NamedTuple):
@@ -71,6 +81,7 @@ def styles_of(
             ),
             any(map(_SERIAL_WITH_TIME.fullmatch, own)),
             next(iter(proofs)) if len(proofs) == 1 else None,
+            source.raw.dialect.from_1904,
         )
         for source, order, own, (proofs, _) in zip(sources, orders, dates, numeric, strict=True)
     ]

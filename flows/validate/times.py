@@ -15,7 +15,7 @@ from pyarrow import compute
 from dax_model.problem.clock import to_datetime
 from flows.cells import BadCell
 from flows.cells.clock_times import DAY_S
-from flows.cells.dates import Stamp, read_offset, read_stamp
+from flows.cells.dates import Stamp, read_offset
 from flows.validate.conventions import Style
 from flows.validate.rows import Rows, Where
 
@@ -52,7 +52,7 @@ def read_stamps(rows: Rows, column: str, where: Where | bool = True) -> Stamps:
     timezone = rows.config.settings.timezone
 
     def read(text: str, style: Style) -> Stamp:
-        return read_stamp(text, style.date_order, timezone, serials_have_times=style.serials_have_times)
+        return style.read_stamp(text, timezone)
 
     parts = (
         _read_in_halves(rows, column, read)
@@ -97,7 +97,7 @@ def read_days(rows: Rows, column: str, where: Where | bool = True) -> np.ndarray
     timezone = rows.config.settings.timezone
 
     def read(text: str, style: Style) -> int:
-        day, seconds, offset = read_stamp(text, style.date_order, timezone)
+        day, seconds, offset = style.read_stamp(text, timezone)
         if day is not None and seconds and offset is not None:
             local = to_datetime(int(day * DAY_S + seconds) // 60 - offset, timezone).replace(tzinfo=None)
             day, seconds = (local - _EPOCH).days, (local - _EPOCH).seconds

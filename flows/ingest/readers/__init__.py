@@ -1,5 +1,6 @@
 """Files to rows of text. A file's content decides how it is read, since exports often bear a wrong suffix."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +12,11 @@ __all__ = ["SUFFIXES", "WORKBOOK_SUFFIXES", "Dialect", "Sheet", "Unreadable", "r
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOK_SUFFIXES)
+
+# A compound file, or the record that begins a bare sheet or workbook, as old Excel and many exports write.
+_XLS = re.compile(
+    rb"\xd0\xcf\x11\xe0|\x09[\x00\x02\x04\x08][\x04-\x14]\x00..(?:[\x05\x10]\x00|\x00\x01)", re.DOTALL
+)
 
 
 def read_content(path: Path) -> bytes:
@@ -37,11 +43,11 @@ def read_sheets(
 
         with _blaming_the_file("workbook"):
             return read_workbook(content, choose)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    if _XLS.match(content):
         from flows.ingest.readers.xls import read_xls
 
         with _blaming_the_file("workbook"):
-            return read_xls(content, choose)
+            return read_xls(content, choose, code_page)
     if content.startswith(b"PAR1"):
         from flows.ingest.readers.parquet import read_parquet
 

@@ -33,6 +33,8 @@ class Dialect:
     delimiter: str | None = None
     guessed_encoding: str | None = None
     ends_mid_line: bool = False
+    from_1904: bool = False
+    """The workbook counts its days from 1904, and not from 1900."""
 
 
 @dataclass(frozen=True)

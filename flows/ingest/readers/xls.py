@@ -1,4 +1,4 @@
-"""Workbooks of Excel 97 to 2003. xlrd reads them, because it shows error cells and number formats."""
+"""Workbooks of Excel 2 to 2003. xlrd reads them, because it shows error cells and number formats."""
 
 import io
 from collections.abc import Callable
@@ -10,22 +10,40 @@ import xlrd
 from flows.ingest.readers.sheet import Sheet, with_visibility
 from flows.ingest.readers.workbook import sheet_of_cells
 from flows.ingest.readers.workbook_xml import shows_date_and_time
+from flows.ingest.readers.xls_formulas import uncalculated_in_xls
 
 _LONGEST_DURATION_DAYS = 60
 
 
-def read_xls(content: bytes, choose: Callable[[list[str]], list[str]]) -> list[Sheet]:
-    book = xlrd.open_workbook(
-        file_contents=content, formatting_info=True, on_demand=True, logfile=io.StringIO()
+def read_xls(content: bytes, choose: Callable[[list[str]], list[str]], code_page: str | None) -> list[Sheet]:
+    """`code_page` is for a workbook from before Unicode that does not name its own."""
+    book = _open(content, None)
+    if book.biff_version < 80 and book.codepage is None:
+        book = _open(content, code_page or "cp1252")
+    if not (names := choose(book.sheet_names())):
+        return []
+    uncalculated = dict(
+        zip(book.sheet_names(), uncalculated_in_xls(content, book.biff_version), strict=False)
     )
     sheets = []
-    for name in choose(book.sheet_names()):
+    for name in names:
         sheet = book.sheet_by_name(name)
         cells = [[_value(cell, book) for cell in row] for row in sheet.get_rows()]
         merged = [(top, below - 1, left) for top, below, left, _ in sheet.merged_cells]
         hidden = [number + 1 for number, row in sheet.rowinfo_map.items() if row.hidden]
-        sheets.append(with_visibility(sheet_of_cells(name, cells, merged), bool(sheet.visibility), hidden))
+        texts = sheet_of_cells(name, cells, merged, uncalculated.get(name, []), bool(book.datemode))
+        sheets.append(with_visibility(texts, bool(sheet.visibility), hidden))
     return sheets
+
+
+def _open(content: bytes, code_page: str | None) -> Any:
+    return xlrd.open_workbook(
+        file_contents=content,
+        formatting_info=True,
+        on_demand=True,
+        encoding_override=code_page,
+        logfile=io.StringIO(),
+    )
 
 
 def _value(cell: Any, book: Any) -> object:

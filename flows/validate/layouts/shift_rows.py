@@ -94,7 +94,11 @@ class _ShiftExpander:
     def __init__(self, source: Source, style: Style, config: PlantConfig) -> None:
         self.codes, self.is_grid = config.shift_codes, bool(source.raw.dates_run)
         self.off_despite_times: list[int] = []
-        self._stamp = cache(lambda text: read_stamp(text, style.date_order, config.settings.timezone))
+        self._stamp = cache(
+            lambda text: read_stamp(
+                text, style.date_order, config.settings.timezone, from_1904=style.from_1904
+            )
+        )
         self._shift = cache(lambda text: read_shift(without_error(text), self.codes))
         # Where a roster has nothing but crosses, they mark the days on which a driver works.
         marks = {

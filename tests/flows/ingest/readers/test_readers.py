@@ -1,6 +1,5 @@
 import io
 import random
-import zipfile
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 
@@ -8,29 +7,20 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+import xlwt
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from flows.ingest.readers import Unreadable, read_content, read_sheets, sheet
-from tests.flows.ingest.readers.workbooks import WRITERS, ods, saved, xlsx
+from flows.ingest.readers import Unreadable, read_content, sheet
+from tests.flows.ingest.readers.workbooks import WRITERS, bare_xls, ods, read, record, rezipped, saved, xlsx
+from tests.flows.plant_files import rows_of, take
 
 TEXT = "id,name\n1,Müller Höfe\n"
 ROWS = [["id", "name"], ["1", "Müller Höfe"]]
 
 
-def read(content, **options):
-    return read_sheets(content, choose=list, is_header=lambda cell: cell in ("id", "name"), **options)[0]
-
-
 def parquet(**columns):
     file = io.BytesIO()
     pq.write_table(pa.table(columns), file)
-    return file.getvalue()
-
-
-def rezipped(content, old, new):
-    file = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as before, zipfile.ZipFile(file, "w") as after:
-        for name in before.namelist():
-            after.writestr(name, before.read(name).replace(old, new))
     return file.getvalue()
 
 
@@ -199,3 +189,64 @@ def test_hidden_rows_are_read_and_named(form):
         [["1"], ["2"], ["3"]],
         ["row 2: hidden"],
     )
+
+
+@pytest.mark.parametrize(
+    ("duration", "text"),
+    [
+        ("PT24H0M0S", "24:00:00"),
+        ("PT30H00M00.000S", "30:00:00"),
+        ("PT8H30M", "08:30:00"),
+        ("PT07H59M59.999999S", "08:00:00"),
+        ("P0Y0M1DT2H", "26:00:00"),
+        ("PT90M", "01:30:00"),
+        ("-PT1H", "-01:00:00"),
+        ("P1M", "P1M"),
+    ],
+)
+def test_an_ods_time_is_any_duration(duration, text):
+    assert read(rezipped(ods({"a": [[time(1)]]}), b"PT01H00M00S", duration.encode())).head == [[text]]
+
+
+@pytest.mark.parametrize("version", [2, 3, 4, 8])
+def test_an_xls_may_be_a_bare_stream_of_records(version):
+    name = "Ilić".encode("cp1250")
+    if version == 2:
+        cells = record(0x0004, "HH3xB4s", 0, 0, 4, name), record(0x0003, "HH3xd", 0, 1, 1.5)
+    else:
+        cells = record(0x0204, "HHHH4s", 0, 0, 0, 4, name), record(0x0203, "HHHd", 0, 1, 0, 1.5)
+    assert read(bare_xls(version, *cells), code_page="cp1250").head == [["Ilić", "1.5"]]
+
+
+@pytest.mark.parametrize("form", ["xlsx", "xlsx, spelled true", "xls", "ods"])
+def test_a_workbook_may_count_its_days_from_1904(tmp_path, form):
+    """Day 44985 is 1 March 2027, and 1 in a clock's format is 24:00."""
+    rows = [["driver_id", "date", "shift_start", "shift_end"], ["D1", 44_985, "16:00", 1]]
+    rows.append(["D2", None, 44_985.25, datetime(2027, 3, 1, 14)])
+    if form == "ods":
+        rows[1][3] = timedelta(hours=24)
+        setting = b'<table:calculation-settings><table:null-date table:date-value="1904-01-01"/>'
+        start = b"<office:spreadsheet>"
+        content = rezipped(ods({"a": rows}), start, start + setting + b"</table:calculation-settings>")
+    elif form == "xls":
+        book = xlwt.Workbook()
+        book.dates_1904, page = True, book.add_sheet("a")
+        for number, row in enumerate(rows):
+            for column, value in enumerate(row):
+                is_time = number and column == 3
+                page.write(
+                    number, column, value, xlwt.easyxf(num_format_str="hh:mm" if is_time else "General")
+                )
+        content = saved(book)
+    else:
+        book = openpyxl.Workbook()
+        book.epoch = CALENDAR_MAC_1904
+        for row in rows:
+            book.active.append(row)
+        book.active["D2"].number_format = "hh:mm"
+        content = rezipped(
+            saved(book), b'date1904="1"', b'date1904="1"' if form == "xlsx" else b"date1904='true'"
+        )
+    shifts = take(tmp_path, shifts=content).tables.shifts
+    assert [moment.year for moment in shifts.shift_start] == [2027, 2027]
+    assert rows_of(shifts, "shift_start", "shift_end") == [("01 16:00", "02 00:00"), ("01 06:00", "01 14:00")]

@@ -1,11 +1,19 @@
 """Write sheets of typed cells in each workbook format, with libraries other than those that read them."""
 
 import io
+import struct
+import zipfile
 from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import xlwt
 from odf import opendocument, table, text
+
+from flows.ingest.readers import read_sheets
+
+
+def read(content, sheet=0, **options):
+    return read_sheets(content, choose=list, is_header=lambda cell: cell in ("id", "name"), **options)[sheet]
 
 
 def xlsx(sheets, hidden_row=None):
@@ -50,6 +58,24 @@ def ods(sheets, hidden_row=None):
             sheet.addElement(line)
         book.spreadsheet.addElement(sheet)
     return saved(book)
+
+
+def record(kind, layout, *values):
+    return struct.pack(f"<HH{layout}", kind, struct.calcsize(f"<{layout}"), *values)
+
+
+def bare_xls(version, *records):
+    """One sheet as Excel 2 to 4 saved it. Version 8 is the form that export scripts hand around."""
+    kind = {2: 0x0009, 3: 0x0209, 4: 0x0409, 8: 0x0809}[version]
+    return b"".join([record(kind, "4H", 0, 0x10, 0, 0), *records, record(0x000A, "")])
+
+
+def rezipped(content, old, new):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as before, zipfile.ZipFile(file, "w") as after:
+        for name in before.namelist():
+            after.writestr(name, before.read(name).replace(old, new))
+    return file.getvalue()
 
 
 def saved(book):

@@ -1,6 +1,7 @@
 """The one CSV writer. A spreadsheet that opens its files never takes a user's text for a formula."""
 
 import csv
+import io
 from collections.abc import Iterable
 from datetime import date, time
 from pathlib import Path
@@ -21,8 +22,10 @@ def write_csv(stream: TextIO, headers: Iterable[str], rows: Iterable[Iterable[ob
 
 
 def write_csv_file(path: Path, headers: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        write_csv(stream, headers, rows)
+    """Excel reads UTF-8 only after a byte-order mark. ASCII needs none, and a script may trip over one."""
+    write_csv(stream := io.StringIO(newline=""), headers, rows)
+    text = stream.getvalue()
+    path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
 def _cell(value: object) -> object:

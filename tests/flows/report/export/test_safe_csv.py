@@ -7,6 +7,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from flows.report.export import write_csv
+from flows.report.export.safe_csv import write_csv_file
+from tests.flows.ingest.readers.workbooks import read
 
 
 def written(*values, header="column"):
@@ -32,3 +34,10 @@ def test_other_values_keep_their_kind():
     assert written(-5, -0.5, Decimal("-1.25"), None, True, moment)[1] == [
         "-5", "-0.5", "-1.25", "", "true", "2027-03-01T06:00:00-06:00"
     ]  # fmt: skip
+
+
+@pytest.mark.parametrize(("name", "mark"), [("Miller", b""), ("Müller", b"\xef\xbb\xbf")])
+def test_a_file_has_a_byte_order_mark_only_if_excel_needs_it(tmp_path, name, mark):
+    write_csv_file(path := tmp_path / "plan.csv", ["id", "name"], [[1, name]])
+    assert path.read_bytes() == mark + f"id,name\n1,{name}\n".encode()
+    assert read(path.read_bytes()).head == [["id", "name"], ["1", name]]

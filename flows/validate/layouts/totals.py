@@ -15,6 +15,7 @@ _RULE = "-=_`+"
 _TOTAL = r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt|gesamtsumme|zwischensumme|ergebnis"
 _BARE_TOTAL = re.compile(rf"\*+|(?:\*+ ?)?(?:{_TOTAL}):?", re.IGNORECASE)
 _NAMED_TOTAL = re.compile(rf"(?:\*+ ?)?(?:{_TOTAL})\b.*|.* (?:{_TOTAL}):?|\*+ .*", re.IGNORECASE)
+_SUM = re.compile(r"[\d.,: ]+|#UNCALCULATED!")
 _FOOTER = re.compile(
     rf"(?:{_TOTAL}|count)\b:?.*|end of (?:report|file|data).*|page \d+.*"
     r"|\(?\d+ (?:rows?|records?)\b.*|(?:printed|generated|exported)\b.*",
@@ -72,7 +73,7 @@ def _is_total(row: list[str], id_at: int, needed: list[int]) -> bool:
     if at != id_at and row[id_at].strip():
         return False
     others = [cell for place, cell in filled if place != at]
-    if _BARE_TOTAL.fullmatch(label) and others and all(re.fullmatch(r"[\d.,: ]+", cell) for cell in others):
+    if _BARE_TOTAL.fullmatch(label) and others and all(map(_SUM.fullmatch, others)):
         return True
     empty = [not row[place].strip() or place == at for place in needed]
     is_first = at == filled[0][0]

@@ -35,10 +35,10 @@ def test_the_zero_that_xlsxwriter_stores_is_no_result(mode):
     assert read(by_xlsxwriter(fill, mode)).head == [["0", NONE, "40", NONE], *[[NONE, NONE, "", ""]] * 2]
 
 
-def test_an_uncalculated_duration_is_rejected(tmp_path):
+def test_an_uncalculated_duration_is_rejected_but_not_a_total(tmp_path):
     def fill(sheet):
         rows = "customer_id,loading_min,drive_min,unloading_min\nC3,10,=15*2,20\n00058,1,2,3\nC2,1,2,3\n"
-        for number, row in enumerate((rows + padding("K{},1,2,3")).splitlines()):
+        for number, row in enumerate((rows + padding("K{},1,2,3") + "Total,=1,=2,=3").splitlines()):
             sheet.write_row(number, 0, row.split(","))
 
     [(place, problem)] = problems(take(tmp_path, customers=by_xlsxwriter(fill))).items()

@@ -20,7 +20,7 @@ demo: .venv/run.done
 	$(BIN)/dax demo
 
 test: .venv/dev.done
-	$(MAKE) --no-print-directory -j 2 lint compile .venv/glpk.done
+	$(MAKE) --no-print-directory -j 2 lint compile .venv/glpk.done .venv/clients.done
 	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder $(CASES)
 
 test-all:
@@ -76,3 +76,11 @@ $(UV): | $(BIN)/python
 	@if echo '#include <glpk.h>' | $(CC) -E - >/dev/null 2>&1; then \
 		{ $(call install,$$(grep '^glpk==' requirements/dev.txt)); } && touch $@; \
 	fi
+
+# Each older DuckDB gets a folder of its own. One that has no wheel for this Python is skipped by the tests.
+.venv/clients.done: requirements/clients.txt .venv/run.done
+	@rm -rf .venv/clients
+	@for client in $$(grep '^duckdb==' $<); do \
+		$(call install,--only-binary :all: --target .venv/clients/$${client#*==} $$client) || true; \
+	done
+	touch $@

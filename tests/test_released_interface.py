@@ -1,4 +1,4 @@
-"""A program written against the first release (commit 8d75397) keeps working."""
+"""A program written against the latest release (commit 4f172bc) keeps working."""
 
 import json
 from pathlib import Path

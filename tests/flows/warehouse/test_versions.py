@@ -8,7 +8,7 @@ from flows.warehouse import open_published, stored_settings, versions
 from flows.warehouse.workspace import open_workspace
 from schemas.migrations import Migration, migrations
 
-RELEASED = {1: "db49c6d3fdf26fd9"}
+RELEASED = {1: "db49c6d3fdf26fd9", 2: "baefd91a28ea16d6"}
 INTERFACE = {
     "loads": "order_id load_no customer_id load_type loading_min drive_min unloading_min trip_min",
     "schedule": "order_id load_no customer_id load_type driver_id line_id load_start arrival return_time "
@@ -55,17 +55,6 @@ def test_every_table_and_column_has_a_comment(db):
     assert [name for name, comment in comments if not (comment or "").endswith(".")] == []
     assert dict(comments)["schedule.arrival"] == "When the truck reaches the customer's gate."
     assert dict(comments)["driver_utilisation.busy_min"] != dict(comments)["horizons.busy_min"]
-
-
-def test_the_file_has_nothing_that_duckdb_1_0_cannot_read(db):
-    with open_workspace(db) as workspace:
-        workspace.publish()
-    assert int.from_bytes(db.read_bytes()[12:20], "little") == 64  # The storage version of DuckDB 1.0.
-    with open_published(db) as connection:
-        assert (
-            connection.execute("FROM duckdb_constraints() WHERE constraint_type <> 'NOT NULL'").fetchall()
-            == []
-        )
 
 
 def test_an_older_file_is_backed_up_and_then_migrated(db, monkeypatch):

@@ -1,36 +1,13 @@
-"""A database that the release of format 1 wrote opens whole, and planning goes on from it.
-
-The file is the synthetic plant below after two commands of that release: `dax run`, and, with Ann's first
-shift cut short and Bob's added, `dax run --from "2037-03-01 10:00"`.
-"""
-
-import lzma
-from pathlib import Path
+"""A database that a release wrote opens whole, and planning goes on from it."""
 
 import duckdb
 import pytest
 
 from flows.warehouse import open_published
+from flows.warehouse.versions import current_format
 from flows.warehouse.workspace import open_workspace
-from tests.flows.pipeline.plants import Plant, assert_valid, at, order, shift
-
-ORDERS = [
-    order("A", "07:00"),
-    order("Twin", "07:00"),
-    order("N", "12:00", load_type="natural"),
-    order("M", "15:00", load_type="medical"),
-    order("R", "09:00", day=2),
-    order("Early", "03:00", day=2),
-    "Bad,C,pelleted,,,",
-]
-SHIFTS = [shift("Ann", end="10:00"), shift("Bob", start="10:00"), shift("Ann", day=2)]
-
-
-@pytest.fixture
-def plant(tmp_path):
-    plant = Plant(tmp_path, orders=ORDERS, shifts=SHIFTS, pins=["A,1,Ann,,"])
-    plant.db.write_bytes(lzma.decompress(Path(__file__).with_name("format_1.duckdb.xz").read_bytes()))
-    return plant
+from tests.flows.pipeline.plants import assert_valid, assert_whole, at, order, shift
+from tests.flows.pipeline.released import FORMAT_1, released_plant
 
 
 def contents(connection, columns):
@@ -51,32 +28,52 @@ def columns_of(connection):
     )
 
 
-def test_it_reads_the_same_before_and_after_its_migration(plant):
+@pytest.mark.parametrize(("version", "trips"), [(1, 4), (2, 8)])
+def test_it_reads_the_same_before_and_after_its_migration(tmp_path, version, trips):
+    plant = released_plant(tmp_path, version)
     with duckdb.connect(plant.db, read_only=True) as connection:
-        assert connection.execute("SELECT version FROM dax_format").fetchall() == [(1,)]
+        assert connection.execute("SELECT max(version) FROM dax_format").fetchall() == [(version,)]
         columns = columns_of(connection)
         before = contents(connection, columns)
-    assert len(before["schedule_history"]) > len(before["schedule"]) == 4
+    assert len(before["schedule_history"]) > len(before["schedule"]) == trips
 
     with open_published(plant.db) as connection:
         assert contents(connection, columns) == before
     with open_workspace(plant.db) as workspace:
         workspace.publish()
     with duckdb.connect(plant.db, read_only=True) as connection:
-        assert connection.execute("SELECT max(version) FROM dax_format").fetchall() == [(2,)]
+        assert connection.execute("SELECT max(version) FROM dax_format").fetchall() == [(current_format(),)]
         assert contents(connection, columns) == before
         migrated = columns_of(connection)
     assert {table: migrated[table][: len(old)] for table, old in columns.items()} == columns
 
 
-def test_planning_goes_on_from_it(plant):
+def test_planning_goes_on_from_format_1(tmp_path):
+    plant = released_plant(tmp_path, 1)
     before = plant.trips()
     assert dict(plant.run(now=at("05:00")).lines)["Planned"].startswith("nothing new")
     assert (plant.trips(), plant.alerts()) == (before, [])
 
     # The line is still as the stored trips left it: medical until R has loaded, at 08:00.
     orders = [order("N2", "07:00", "13:00", day=2, load_type="natural"), order("Next", "07:00", day=3)]
-    plant.write(orders=[*ORDERS, *orders], shifts=[shift("Ann", day=3)])
+    plant.write(orders=[*FORMAT_1["orders"], *orders], shifts=[shift("Ann", day=3)])
     plant.run(now=at("20:00"))
     assert plant.trips() == before | {"N2": "Ann 02 10:00", "Next": "Ann 03 06:00"}
     assert_valid(plant.db)
+
+
+def test_planning_goes_on_from_format_2(tmp_path):
+    plant = released_plant(tmp_path, 2)
+    sheets = "SELECT * EXCLUDE (horizon_id, on_time_chance, state) FROM schedule ORDER BY ALL"
+    with open_published(plant.db) as connection:
+        before = connection.execute(sheets).fetchall()
+    plant.run("now", now=at("12:15"))
+    assert (plant.rows(sheets), plant.alerts()) == (before, [])
+
+    # The flush and the cleanout that the release ordered for N count once it has gone.
+    plant.write(
+        actuals=["order_id,load_start,return_time", f"M,,{at('12:40')}", f"N,{at('14:00')},{at('16:00')}"]
+    )
+    plant.run(now=at("17:00"))
+    assert plant.alerts() == []
+    assert_whole(plant.db)

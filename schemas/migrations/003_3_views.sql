@@ -1,0 +1,101 @@
+-- Format 3. A view is stored as it is parsed, so it may use only what DuckDB 1.0 has: CASE in place of if(),
+-- no max_by with three arguments, and no condition beside the inequality of an ASOF JOIN.
+
+-- A trip of the current plan. One that is reported has its real driver, line and times.
+CREATE OR REPLACE VIEW schedule AS SELECT
+    order_id, load_no, customer_id, load_type, driver_id, line_id, load_start, arrival, return_time, trip_min,
+    horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority,
+    CASE WHEN load_type = 'natural' THEN load_before END AS follows,  -- For a natural load, the one that must load before it on its line.
+    coalesce(outcome, CASE WHEN load_start < (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs) THEN 'assumed' ELSE 'planned' END) AS state,  -- planned, assumed (its start has passed with no report), on_the_road or delivered.
+    days_late, on_time_chance, urgency, truck_id, flush_before, cleanout_before,
+    CASE WHEN load_type = 'natural' AND truck_id IS NOT NULL THEN load_before_in_truck END AS truck_follows,  -- For a natural load, the one before it in its truck.
+    details
+FROM (
+    SELECT *,
+        lag(name) OVER (PARTITION BY line_id ORDER BY load_start, load_type <> 'natural', name) AS load_before,
+        lag(name) OVER (PARTITION BY truck_id ORDER BY load_start, name) AS load_before_in_truck
+    FROM (SELECT *, order_id || '/' || load_no AS name FROM loadings UNION ALL BY NAME
+          SELECT line_id, truck_id, to_timestamp(epoch(reported_at) - 1) AS load_start FROM last_load_news)
+) t LEFT JOIN forecasts USING (order_id, load_no)
+LEFT JOIN (SELECT order_id, load_no, details FROM ordered_loads WHERE details IS NOT NULL) d USING (order_id, load_no)
+WHERE in_schedule;
+
+-- A load that is not in the current plan.
+CREATE OR REPLACE VIEW unassigned AS SELECT
+    l.order_id, l.load_no, e.reason, e.detail, e.still_open, e.suggestion, l.customer_id, l.load_type, l.trip_min,
+    l.gate_open, l.gate_close, CASE WHEN e.urgent AND l.urgency = 'normal' THEN 'must' ELSE l.urgency END AS urgency, l.details
+FROM ordered_loads l
+LEFT JOIN explanations e USING (order_id, load_no)
+ANTI JOIN (FROM loadings WHERE in_schedule) t USING (order_id, load_no);
+
+-- A day on the plant's clock, and what became of its loads. Only what is reported counts as delivered.
+CREATE OR REPLACE VIEW service_by_day AS SELECT
+    CAST(timezone((SELECT coalesce(max_by(settings ->> 'timezone', run_id), 'UTC') FROM runs WHERE stored_inputs),
+        moment) AS DATE) AS day,  -- The day. A load belongs to that of its arrival, or to an earlier one on which its gate closed.
+    CAST(count(due) AS INTEGER) AS loads_due,  -- The loads of that day, planned or not.
+    CAST(count(*) FILTER (outcome = 'delivered') AS INTEGER) AS delivered,  -- Those that are reported as delivered.
+    CAST(count(*) FILTER (outcome = 'delivered' AND late_min = 0 AND days_late = 0) AS INTEGER) AS on_time,  -- Those that arrived before the gate closed.
+    CAST(count(*) FILTER (outcome = 'refused') AS INTEGER) AS refused,  -- The attempts of that day that came back full.
+    CAST(count(*) FILTER (outcome = 'assumed') AS INTEGER) AS unreported,  -- The trips whose start has passed with no report.
+    CAST(coalesce(sum(overtime_min), 0) AS INTEGER) AS overtime_min  -- The minutes by which drivers were back after that day's shifts.
+FROM (
+    SELECT least(arrival, gate_close - to_days(days_late)) AS moment, true AS due,
+        CASE WHEN load_start < (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs) THEN 'assumed' ELSE 'planned' END AS outcome
+    FROM schedule_history WHERE superseded_by IS NULL
+    UNION ALL BY NAME
+    SELECT least(expected_arrival, gate_close - to_days(days_late)) AS moment, true AS due, outcome, late_min, days_late
+    FROM deliveries WHERE in_schedule
+    UNION ALL BY NAME
+    SELECT expected_arrival AS moment, outcome FROM deliveries WHERE outcome = 'refused'
+    UNION ALL BY NAME
+    SELECT gate_close AS moment, true AS due FROM unassigned WHERE gate_close IS NOT NULL AND reason IS DISTINCT FROM 'not_needed'
+    UNION ALL BY NAME
+    SELECT shift_start AS moment, greatest(epoch(back) - epoch(shift_end), 0) / 60 AS overtime_min
+    FROM (
+        SELECT s.shift_start, s.shift_end,
+            max(d.return_time) FILTER (epoch(d.load_start) < epoch(s.shift_end) + 4 * 3600) AS back
+        FROM (FROM deliveries WHERE return_time IS NOT NULL) d
+        ASOF JOIN shifts s ON s.driver_id = d.driver_id AND d.return_time > s.shift_start
+        GROUP BY s.driver_id, s.shift_start, s.shift_end)
+    WHERE back IS NOT NULL
+) GROUP BY day ORDER BY day;
+
+-- How far a customer's last 30 timed loadings, drives and unloadings lie from their medians, as logarithms.
+CREATE OR REPLACE VIEW duration_deviations AS SELECT
+    customer_id,
+    count(*) - 1 AS freedom,  -- The degrees of freedom: one fewer than there are times.
+    sum(least(deviation ** 2, 0.5)) AS squares  -- The sum of the squares. A time counts as at most twice or half the median.
+FROM (
+    SELECT customer_id, stage, ln(minutes / median(minutes) OVER (PARTITION BY customer_id, stage)) * scale AS deviation
+    FROM (
+        SELECT customer_id, stage, minutes, scale
+        FROM (SELECT customer_id, load_start, unnest([1, 2, 3]) AS stage,
+                unnest([real_loading_min, real_drive_min, CASE WHEN unloaded_at IS NULL THEN NULL ELSE real_unloading_min END]) AS minutes,
+                -- The mean of two drives varies less than one does.
+                unnest([1, CASE WHEN arrival IS NULL OR (loaded_at IS NOT NULL AND unloaded_at IS NOT NULL AND return_time IS NOT NULL) THEN sqrt(2) ELSE 1 END, 1]) AS scale
+              FROM deliveries)
+        WHERE minutes > 0 QUALIFY row_number() OVER (PARTITION BY customer_id, stage ORDER BY load_start DESC) <= 30)
+) GROUP BY customer_id, stage;
+
+-- A customer's durations as the reported trips show them: the median of the last nine, once there are three.
+CREATE OR REPLACE VIEW learned_durations AS SELECT
+    customer_id,
+    trips,  -- The reported trips that show any of the three.
+    CASE WHEN len(loading) >= 3 THEN CAST(ceil(list_median(loading[:9])) AS INTEGER) END AS loading_min,  -- The learned minutes on the line.
+    c.loading_min AS stated_loading_min,  -- The figure in customers.
+    CASE WHEN len(drive) >= 3 THEN CAST(ceil(list_median(drive[:9])) AS INTEGER) END AS drive_min,  -- The learned minutes one way.
+    c.drive_min AS stated_drive_min,  -- The figure in customers.
+    CASE WHEN len(unloading) >= 3 THEN CAST(ceil(list_median(unloading[:9])) AS INTEGER) END AS unloading_min,  -- The learned minutes at the customer.
+    c.unloading_min AS stated_unloading_min,  -- The figure in customers.
+    round(sqrt(exp(variance) - 1), 3) AS spread  -- The learned spread. With few trips it stays near that of all customers.
+FROM (
+    SELECT customer_id, CAST(count(*) AS INTEGER) AS trips,
+        list(real_loading_min ORDER BY load_start DESC) FILTER (real_loading_min IS NOT NULL) AS loading,
+        list(real_drive_min ORDER BY load_start DESC) FILTER (real_drive_min IS NOT NULL) AS drive,
+        list(real_unloading_min ORDER BY load_start DESC) FILTER (real_unloading_min IS NOT NULL) AS unloading
+    FROM deliveries WHERE coalesce(real_loading_min, real_drive_min, real_unloading_min) IS NOT NULL
+    GROUP BY customer_id
+) JOIN customers c USING (customer_id) LEFT JOIN (
+    SELECT customer_id, (sum(squares) + 20 * sum(sum(squares)) OVER () / sum(sum(freedom)) OVER ()) / (sum(freedom) + 20) AS variance
+    FROM duration_deviations GROUP BY customer_id QUALIFY sum(sum(freedom)) OVER () >= 6
+) USING (customer_id);

@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks.contenders import DaxRun, Entry, run_cp_sat, run_dax, run_rule
 from benchmarks.generate import generate, write_plant
 from dax_model import warm_up
-from flows.plant import load_plant
+from flows.inputs.plant import load_plant
 
 CASES: dict[str, Callable[[Path], Path]] = {
     "30 loads": lambda folder: write_plant(generate(30, 8, 2, seed=101), folder),

@@ -15,8 +15,8 @@ import psutil
 from benchmarks.dispatch_rule import plan_by_rule
 from dax_model import Problem, Settings, Trip, check, to_minute
 from dax_model.problem.schedule import busy_min, objective
-from flows.plant import Plant
-from flows.validate.schedule_file import read_schedule
+from flows.inputs.plant import Plant
+from flows.inputs.validate.schedule_file import read_schedule
 
 DAX = [sys.executable, "-c", "import sys; from flows.cli import main; sys.exit(main())"]
 

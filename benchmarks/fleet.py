@@ -13,7 +13,7 @@ from benchmarks.generate import write_plant
 from benchmarks.generate_fleet import generate_fleet, plant_fleet
 from dax_model import Problem, check, warm_up
 from dax_model.problem.schedule import busy_min
-from flows.plant import load_plant
+from flows.inputs.plant import load_plant
 
 SECONDS = 10
 

@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from flows.ingest import ingest
-from flows.ingest.config import read_config
-from flows.merge import merge
-from flows.validate.stage import validate
+from flows.inputs.ingest import ingest
+from flows.inputs.ingest.config import read_config
+from flows.inputs.merge import merge
+from flows.inputs.validate.stage import validate
 from flows.warehouse.workspace import open_workspace
 
 CUSTOMERS = 2_000

@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.contenders import DAX, run_dax
 from benchmarks.generate import generate, write_plant
 from dax_model import warm_up
-from flows.plant import load_plant
+from flows.inputs.plant import load_plant
 
 # Loads, drivers, lines and the time limit.
 AMPLE_LINES = ((120, 30, 4, 10), (400, 100, 12, 10), (1_200, 300, 36, 10), (5_000, 1_200, 150, 55))

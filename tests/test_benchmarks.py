@@ -11,7 +11,7 @@ from dax_model import Settings, check
 from dax_model.instance import Instance
 from dax_model.mip.formulations.compact import CompactModel
 from dax_model.problem.schedule import objective
-from flows.plant import load_plant
+from flows.inputs.plant import load_plant
 from tests.dax_model.exact import by_model
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.errors import InputError
+from dax_model.problem.events import Absence
 from dax_model.problem.settings import MAX_SPREAD, Settings
 from dax_model.problem.tags import as_list, as_tags
 
@@ -290,6 +291,7 @@ class Problem:
     trucks: tuple[Truck, ...] = ()
     can_wait: frozenset[LoadKey] = frozenset()
     returns: tuple[Return, ...] = ()
+    absences: tuple[Absence, ...] = ()
 
     def __post_init__(self) -> None:
         ordered: dict[str, Iterable[object]] = {

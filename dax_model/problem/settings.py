@@ -63,6 +63,7 @@ class Settings(BaseModel):
     break_window_hours: tuple[float, float] = (3, 6)
     run_time_limit_s: float | None = Field(default=None, gt=0, le=86_400)
     max_input_age_hours: float | None = Field(default=None, gt=0, le=24 * 366)
+    reports: Literal["trips", "departures"] = "trips"
 
     def __init__(self, /, **values: Any) -> None:
         try:

@@ -20,13 +20,13 @@ from flows.check.stored import Stored, read_stored
 from flows.history.conflicts import violations
 from flows.history.last_loads import with_first_last_loads
 from flows.history.trips import is_planned
-from flows.ingest.config import PlantConfig, read_config
-from flows.plant import open_plant
+from flows.inputs.current import read_problem
+from flows.inputs.ingest.config import PlantConfig, read_config
+from flows.inputs.plant import open_plant
+from flows.inputs.validate.schedule_file import is_export, read_schedule
 from flows.plant_clock import midnight_before
 from flows.rolling.missed_loads import as_taken
-from flows.validate.schedule_file import is_export, read_schedule
 from flows.warehouse import stored_settings
-from flows.warehouse.inputs import read_problem
 
 log = logging.getLogger("dax.check")
 

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 
-from flows.console import set_up_console
+from flows.outputs.console import set_up_console
 
 COMMANDS = {
     "demo": "write the sample plant, plan it, and say what to look at next",

@@ -11,8 +11,8 @@ from zoneinfo import ZoneInfo
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.wording import counted
-from flows.validate.findings import FileColumns, Findings, count_rows, describe, listed, shown
-from flows.validate.valid import Valid
+from flows.inputs.validate.findings import FileColumns, Findings, count_rows, describe, listed, shown
+from flows.inputs.validate.valid import Valid
 from schemas.tables import TABLES, Table
 
 

@@ -4,7 +4,7 @@ import argparse
 import logging
 from pathlib import Path
 
-from flows.flags import setting_overrides
+from flows.pipeline.flags import setting_overrides
 
 log = logging.getLogger("dax.check")
 

@@ -6,8 +6,8 @@ import os
 from pathlib import Path
 
 from flows.cli.run import run_pipeline
-from flows.flags import add_setting_flags, setting_overrides
-from flows.shell import command_line
+from flows.outputs.shell import command_line
+from flows.pipeline.flags import add_setting_flags, setting_overrides
 
 _EVENING_BEFORE = "2027-02-28 18:00"  # So the demo is the same on whichever day it runs.
 
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from flows.sample import write_sample
+    from flows.inputs.sample import write_sample
 
     folder: Path = args.folder
     write_sample(folder)

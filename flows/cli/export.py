@@ -11,7 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from dax_model.problem.wording import counted
-    from flows.report.export.stored_plan import writer_for
+    from flows.outputs.export.stored_plan import writer_for
 
     write = writer_for(args.out)
     view = chosen_plan(args)

@@ -9,7 +9,7 @@ from collections.abc import Collection
 from datetime import date, timedelta
 from pathlib import Path
 
-from flows.shell import command_line
+from flows.outputs.shell import command_line
 from schemas.tables import TABLES, Table
 
 _TIME_ZONE = """\
@@ -74,9 +74,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _start_from(folder: Path, paths: list[Path]) -> None:
     from dax_model.problem.errors import InputError
-    from flows.draft.exports import exports_in
-    from flows.draft.lines import TO_DECIDE
-    from flows.draft.plant import draft_plant
+    from flows.inputs.draft.exports import exports_in
+    from flows.inputs.draft.lines import TO_DECIDE
+    from flows.inputs.draft.plant import draft_plant
 
     [(name, count)] = Counter(path.name.casefold() for path in paths).most_common(1)
     if count > 1:
@@ -134,7 +134,7 @@ def _template(table: Table) -> str:
 def _require_no_plant(folder: Path, names_to_write: Collection[str], but: Collection[str] = ()) -> None:
     """Example orders must not be mixed into real ones either, so any table at all is a reason to refuse."""
     from dax_model.problem.errors import InputError
-    from flows.ingest.folder import input_files
+    from flows.inputs.ingest.folder import input_files
 
     if not folder.exists():
         return

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from flows.report.view import PlanView
+    from flows.outputs.view import PlanView
 
 log = logging.getLogger("dax.plan")
 
@@ -29,8 +29,8 @@ def chosen_plan(args: argparse.Namespace, most_days: int | None = None) -> "Plan
     from dax_model.problem.clock import DAY_MIN, show, to_datetime
     from dax_model.problem.errors import InputError
     from dax_model.problem.wording import counted
+    from flows.outputs.view import load_view
     from flows.plant_clock import midnight_before, read_time
-    from flows.report.view import load_view
     from flows.warehouse import open_published, stored_settings
     from flows.warehouse.plan import read_extent
 

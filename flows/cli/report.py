@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from flows.report.page.plan_page import write_page
+    from flows.outputs.page.plan_page import write_page
 
     write_page(chosen_plan(args, most_days=_MOST_DAYS), args.out)
     print(f"Wrote {args.out}. Open it in a browser.")

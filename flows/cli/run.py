@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from flows.flags import add_setting_flags, setting_overrides
+from flows.pipeline.flags import add_setting_flags, setting_overrides
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flows.flags import add_setting_flags, setting_overrides
+from flows.pipeline.flags import add_setting_flags, setting_overrides
 
 if TYPE_CHECKING:
     from dax_model import Forecast, Problem, Result, Settings
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     from dax_model.mip.solvers import sharing_a_solver_process, start_solver_early
     from dax_model.solving.warm_up import load_cached_code
     from flows.cli.forked import call_forked
-    from flows.report.export import write_plan_files
+    from flows.outputs.export import write_plan_files
 
     if args.out.exists() and not args.out.is_dir():
         raise InputError(f"--out must name a folder, but {args.out} is a file.")
@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _read(args: argparse.Namespace) -> "tuple[Problem, Settings, Mapping[str, str]]":
-    from flows.plant import load_plant
+    from flows.inputs.plant import load_plant
 
     plant = load_plant(args.folder, setting_overrides(args), strict=args.strict)
     return plant.problem, plant.settings, plant.details
@@ -99,7 +99,7 @@ def _summary(
 def _print_figures(
     problem: "Problem", result: "Result", loads_left: int, expected: "Forecast", settings: "Settings"
 ) -> None:
-    from flows.steady_advice import steady_advice
+    from flows.outputs.steady_advice import steady_advice
 
     utilisation = _utilisation(problem, result)
     proof = "proven optimal" if result.status == "optimal" else f"proven within {result.gap:.2%} of the best"

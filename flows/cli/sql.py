@@ -46,7 +46,7 @@ def _write_table(headers: list[str], rows: Rows) -> None:
 
 
 def _write_csv(headers: list[str], rows: Rows) -> None:
-    from flows.report.export import write_csv
+    from flows.outputs.export import write_csv
 
     write_csv(sys.stdout, headers, ([_flat(value) for value in row] for row in rows))
 

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dax_model.problem.errors import InputError
     from flows.cli.account import describe_file, json_lines, problems_as_text
-    from flows.validate.findings import Findings, InvalidInput
+    from flows.inputs.validate.findings import Findings, InvalidInput
 
     try:
         _show(args)
@@ -48,8 +48,8 @@ def run(args: argparse.Namespace) -> int:
 def _show(args: argparse.Namespace) -> None:
     from dax_model.problem.errors import InputError
     from flows.cli.account import as_text, current_tables, json_lines
-    from flows.ingest.config import read_config
-    from flows.plant import open_plant
+    from flows.inputs.ingest.config import read_config
+    from flows.inputs.plant import open_plant
 
     config = read_config(args.folder)
     if (db := args.db or args.folder / "dax.duckdb").exists():

@@ -12,8 +12,8 @@ from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from flows.history.attempts import Attempt, Reported
 from flows.history.reports import REPORTS
+from flows.inputs.current import read_problem
 from flows.warehouse.frames import checked_frame, insert, minute_of
-from flows.warehouse.inputs import read_problem
 from flows.warehouse.plan import LOAD_COLUMNS, TIME_COLUMNS
 from schemas.results import Deliveries
 from schemas.tables import DURATIONS

@@ -19,7 +19,8 @@ from prefect.runtime import flow_run
 from prefect.states import Completed, Crashed
 
 from dax_model.problem.errors import DaxError
-from flows.ingest.quiet_files import StillBeingWritten
+from flows.inputs.ingest.quiet_files import StillBeingWritten
+from flows.inputs.validate.findings import InvalidInput
 from flows.pipeline import artifacts
 from flows.pipeline.job import read_job
 from flows.pipeline.logs import logs_to_prefect
@@ -27,7 +28,6 @@ from flows.pipeline.run import Run, open_run
 from flows.pipeline.stages import Output, Report, run_stages
 from flows.pipeline.summary import Summary
 from flows.pipeline.ticks import later_ticks, request_of_tick
-from flows.validate.findings import InvalidInput
 
 __all__ = ["plan_plant"]
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import duckdb
 
 from dax_model.problem.settings import Settings
+from flows.inputs.validate.findings import InvalidInput
 from flows.pipeline.job import Job
-from flows.validate.findings import InvalidInput
 from flows.warehouse import raw, runs
 from flows.warehouse.workspace import Workspace, open_workspace
 from flows.warehouse.zones import warn_if_zone_rules_differ

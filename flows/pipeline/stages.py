@@ -13,10 +13,12 @@ from dax_model.mip.solvers import sharing_a_solver_process, start_solver_early
 from dax_model.problem.clock import DAY_MIN, Minute, show
 from dax_model.problem.errors import InputError
 from dax_model.problem.wording import counted
-from flows import ingest as ingesting
-from flows import merge as merging
-from flows.alerts import Audit, audit
-from flows.ingest.quiet_files import while_quiet
+from flows.inputs import ingest as ingesting
+from flows.inputs import merge as merging
+from flows.inputs.ingest.quiet_files import while_quiet
+from flows.inputs.validate import stage as validating
+from flows.inputs.validate.valid import Valid
+from flows.pipeline.alerts import Audit, audit
 from flows.pipeline.page import draw_plan
 from flows.pipeline.run import Run
 from flows.pipeline.summary import Summary, summarise
@@ -25,8 +27,6 @@ from flows.rolling.pauses import store_pauses
 from flows.rolling.progress import Horizon, Progress, Solved
 from flows.rolling.review import review
 from flows.rolling.update import Merged, update_trips
-from flows.validate import stage as validating
-from flows.validate.valid import Valid
 from flows.warehouse import plan, raw, results, runs
 
 Output = TypeVar("Output")

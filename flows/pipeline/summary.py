@@ -13,16 +13,16 @@ from dax_model.problem.plant import Period
 from dax_model.problem.schedule import busy_min
 from dax_model.problem.wording import counted
 from dax_model.simulation.forecasting import Forecast
-from flows.alerts import Audit
-from flows.flags import flags_for
 from flows.history.trips import is_planned
+from flows.outputs.shell import command_line
+from flows.outputs.steady_advice import steady_advice
+from flows.pipeline.alerts import Audit
+from flows.pipeline.flags import flags_for
 from flows.pipeline.job import Job
 from flows.pipeline.run import Run
 from flows.plant_clock import as_argument, stated_now
 from flows.rolling.changes import Changes
 from flows.rolling.progress import Progress
-from flows.shell import command_line
-from flows.steady_advice import steady_advice
 from flows.warehouse.plan import count_loads
 
 _MOST_CHANGES_SHOWN = 200

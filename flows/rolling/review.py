@@ -15,13 +15,13 @@ from dax_model.problem.wording import counted
 from flows.history.conflicts import cannot_go, left_uncleaned, without_broken
 from flows.history.last_loads import with_first_last_loads
 from flows.history.trips import has_gone, is_planned, read_trips
+from flows.inputs.current import read_problem
 from flows.plant_clock import midnight_before
 from flows.rolling.missed_loads import as_taken
 from flows.rolling.pauses import say_which_breaks_are_overdue, with_cleanings_from
 from flows.rolling.planning_range import PlanningRange, Request
 from flows.rolling.progress import Progress, with_loads
 from flows.warehouse import plan, results
-from flows.warehouse.inputs import read_problem
 
 LOOK_BACK_MIN = 7 * DAY_MIN
 """How far back shifts and trips are read. No trip that started earlier is taken to be still out."""

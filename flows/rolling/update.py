@@ -9,7 +9,7 @@ from dax_model.problem.settings import Settings
 from flows.history.corrections import correct_load_types
 from flows.history.facts import apply_actuals
 from flows.history.last_loads import record_last_loads
-from flows.merge import derive_loads
+from flows.inputs.merge import derive_loads
 from flows.rolling.planning_range import Request
 from flows.rolling.review import first_open_minute
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dax_model.problem.errors import InputError
-from flows.ingest.config import read_toml
+from flows.inputs.ingest.config import read_toml
 
 BASE = "base"
 MOST_SCENARIOS = 1_000

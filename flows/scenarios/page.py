@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dax_model.explain.reasons import REASONS
-from flows.report.page.pages import write_html
+from flows.inputs.validate.findings import count_rows
+from flows.outputs.page.pages import write_html
 from flows.scenarios.comparison import Row
 from flows.scenarios.results import VERDICTS, proven_range, signed
 from flows.scenarios.study import Study
-from flows.validate.findings import count_rows
 
 _MARGIN_PERCENT = 4
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dax_model.problem.errors import InputError
-from flows.report.export.plan_files import SCHEDULE_COLUMNS, schedule_rows
-from flows.report.export.safe_csv import write_csv_file
+from flows.outputs.export.plan_files import SCHEDULE_COLUMNS, schedule_rows
+from flows.outputs.export.safe_csv import write_csv_file
 from flows.scenarios.comparison import COLUMNS, Row
 
 TABLE, PAGE, TRIPS = "scenarios.csv", "scenarios.html", "scenario_trips.csv"

@@ -11,12 +11,12 @@ from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
-from flows.ingest.config import read_config
-from flows.plant import Plant, read_plant
+from flows.inputs.ingest.config import read_config
+from flows.inputs.plant import Plant, read_plant
+from flows.inputs.validate.findings import Findings
 from flows.scenarios.changes import read_changes
 from flows.scenarios.editing import apply_changes
 from flows.scenarios.file import Draft, as_written, read_drafts
-from flows.validate.findings import Findings
 
 _ONLY_FOR_RUNS = (
     "horizon_hours",

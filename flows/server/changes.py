@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from dax_model.problem.errors import DaxError
-from flows.ingest.config import read_config
-from flows.ingest.folder import input_files, read_tables
-from flows.ingest.quiet_files import QUIET_S
-from flows.ingest.raw import Files
+from flows.inputs.ingest.config import read_config
+from flows.inputs.ingest.folder import input_files, read_tables
+from flows.inputs.ingest.quiet_files import QUIET_S
+from flows.inputs.ingest.raw import Files
 from flows.warehouse import open_published
 
 Stamps = dict[str, tuple[int, int, int]]

@@ -22,11 +22,11 @@ from prefect import tags
 
 from dax_model import warm_up
 from dax_model.problem.errors import DaxError
-from flows.console import set_up_console
-from flows.ingest.config import read_config
-from flows.ingest.quiet_files import StillBeingWritten
+from flows.inputs.ingest.config import read_config
+from flows.inputs.ingest.quiet_files import StillBeingWritten
+from flows.inputs.plant import read_plant
+from flows.outputs.console import set_up_console
 from flows.pipeline.flow import UnsafePlan, plan_plant
-from flows.plant import read_plant
 from flows.server.api import first_line, prefect_api, reporting_to, trouble_reaching
 from flows.server.changes import InputChanges
 from flows.server.child import stop_request

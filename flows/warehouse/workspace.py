@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 import duckdb
 
 from dax_model.problem.errors import DaxError, InputError
-from flows.files import replace_file
+from flows.warehouse.files import replace_file
 from flows.warehouse.lock import copy_owner, write_lock
 from flows.warehouse.published import attach, attach_sql, client_log, require_duckdb_file, unreadable
 from flows.warehouse.versions import current_format, format_of, migrate

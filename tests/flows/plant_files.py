@@ -7,15 +7,15 @@ from functools import cache, cached_property
 import pytest
 
 from dax_model.problem.plant import Problem
-from flows.ingest import ingest
-from flows.ingest.config import read_config
-from flows.merge import merge
+from flows.inputs.current import read_problem
+from flows.inputs.ingest import ingest
+from flows.inputs.ingest.config import read_config
+from flows.inputs.merge import merge
+from flows.inputs.validate.findings import Findings, InvalidInput
+from flows.inputs.validate.stage import validate
 from flows.plant_clock import read_time
-from flows.validate.findings import Findings, InvalidInput
-from flows.validate.stage import validate
 from flows.warehouse import runs
 from flows.warehouse.frames import as_incoming
-from flows.warehouse.inputs import read_problem
 from flows.warehouse.memory import open_in_memory
 from schemas.tables import TABLES
 from schemas.tables.models import column_types

@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 
 from flows.cli import main
-from flows.plant import load_plant
-from flows.report.export.plan_files import LEFT_OUT_COLUMNS
-from flows.report.export.safe_csv import write_csv_file
+from flows.inputs.plant import load_plant
+from flows.outputs.export.plan_files import LEFT_OUT_COLUMNS
+from flows.outputs.export.safe_csv import write_csv_file
 from flows.scenarios.results import COLUMNS as STUDY_COLUMNS
 from tests.flows.plant_files import ingested
 from tests.flows.stored_plans import plan, write_plant

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 from flows.cli import main
-from flows.ingest import quiet_files
+from flows.inputs.ingest import quiet_files
 from tests.flows.pipeline.plants import assert_whole, rows
 
 ROOT = Path(__file__).parents[2]

@@ -66,7 +66,7 @@ def test_a_finished_table_has_unique_keys_and_exact_types():
 
 
 def test_validating_imports_nothing_heavy_that_it_does_not_need():
-    code = "import sys, flows.plant; print(*sys.modules)"
+    code = "import sys, flows.inputs.plant; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert "pandera" in modules.split()
     assert not {"dask", "dask.dataframe", "prefect", "python_calamine", "xlrd"} & set(modules.split())

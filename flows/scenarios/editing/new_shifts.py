@@ -8,8 +8,8 @@ from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Period, Problem, Shift
 from dax_model.problem.wording import counted, moment, time_of_day
-from flows.cells import BadCell
-from flows.cells.clock_times import read_clock
+from flows.inputs.cells import BadCell
+from flows.inputs.cells.clock_times import read_clock
 from flows.plant_clock import read_time
 from flows.scenarios.changes import NewShift
 

@@ -4,9 +4,9 @@ import pytest
 
 from dax_model.problem.settings import Settings
 from flows.cli import main
-from flows.ingest.config import read_config
-from flows.plant import load_plant
-from tests.flows.ingest.readers.workbooks import WRITERS
+from flows.inputs.ingest.config import read_config
+from flows.inputs.plant import load_plant
+from tests.flows.inputs.ingest.readers.workbooks import WRITERS
 from tests.flows.plant_files import FILES, read, rows_of
 
 

@@ -13,11 +13,11 @@ import duckdb
 
 from dax_model.checker import check
 from dax_model.problem.schedule import Trip
+from flows.inputs.current import read_problem
 from flows.pipeline import stages
 from flows.pipeline.job import read_job
 from flows.pipeline.run import open_run
 from flows.warehouse import stored_settings
-from flows.warehouse.inputs import read_problem
 from flows.warehouse.published import attach_sql
 from flows.warehouse.workspace import open_workspace
 

@@ -29,7 +29,8 @@ def read(connection, query):
     cells = (f"round(#{n}, 6)" if kind == "DOUBLE" else f"#{n}" for n, kind in enumerate(kinds, 1))
     texts = ", ".join(f"CAST({cell} AS VARCHAR)" if "[" not in str(kind) else f"to_json({cell})"
                       for cell, kind in zip(cells, kinds))
-    return [list(map(str, kinds)), *sorted(connection.sql(f"SELECT {texts} FROM ({query})").fetchall(), key=str)]
+    rows = connection.sql(f"SELECT {texts} FROM ({query})").fetchall()
+    return [list(map(str, kinds)), *sorted(rows, key=str)]
 
 databases, queries = json.load(sys.stdin)
 found = {}

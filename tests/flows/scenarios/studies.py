@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from dax_model import to_minute
 from flows.cli import main
-from flows.plant import read_plant
+from flows.inputs.plant import read_plant
 from flows.scenarios.study import read_study
 
 # Every trip takes 30 + 2 * 30 + 30 = 120 minutes. Two drivers work for 4 hours each, so four of the six loads

@@ -3,7 +3,7 @@
 import pytest
 
 from dax_model import InputError
-from flows.sample import write_sample
+from flows.inputs.sample import write_sample
 from flows.scenarios.study import read_study
 from tests.flows.scenarios.studies import at, scenarios_of, write
 

@@ -10,8 +10,7 @@ import duckdb
 import pytest
 
 from dax_model.problem.errors import DaxError
-from flows import files
-from flows.warehouse import lock, open_published
+from flows.warehouse import files, lock, open_published
 from flows.warehouse.workspace import open_workspace
 
 CLIENT = """

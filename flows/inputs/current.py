@@ -1,0 +1,73 @@
+"""From the current inputs to the model's `Problem`. A column fills the field that has its name."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from dax_model.problem.clock import Minute
+from dax_model.problem.plant import (
+    CapacityPeriod,
+    Customer,
+    Line,
+    Load,
+    LoadType,
+    Pin,
+    Problem,
+    Shift,
+    Truck,
+)
+from flows.inputs.cells.gate_hours import gate_week
+from flows.warehouse.frames import minute_of, read_columns
+
+_FIELD_NAMES = {"shift_start": "start", "shift_end": "end"}
+
+
+def read_problem(connection: DuckDBPyConnection, loads: str = "ordered_loads", since: Minute = 0) -> Problem:
+    """The plant with the `loads` of an SQL relation, and the shifts and periods that end after `since`."""
+    periods: dict[str, list[CapacityPeriod]] = {}
+    for row in _rows(connection, f"""line_capacity WHERE {minute_of('"end"')} > {since:d} ORDER BY ALL"""):
+        periods.setdefault(row.pop("line_id"), []).append(CapacityPeriod(**row))
+    own_loads = _read(connection, Load, loads)
+    keys = {load.key for load in own_loads}
+    return Problem(
+        loads=own_loads,
+        shifts=_read(connection, Shift, f"shifts WHERE {minute_of('shift_end')} > {since:d}"),
+        lines=tuple(
+            Line(**row, periods=tuple(periods.get(row["line_id"], ())))
+            for row in _rows(connection, "lines", Line)
+        ),
+        customers=tuple(_customer(**row) for row in _rows(connection, "customers", Customer)),
+        pins=tuple(pin for pin in _read(connection, Pin, "pins") if pin.key in keys),
+        trucks=_read(connection, Truck, "trucks"),
+    )
+
+
+def _read(connection: DuckDBPyConnection, part: Any, relation: str) -> tuple[Any, ...]:
+    return tuple(part(**row) for row in _rows(connection, relation, part))
+
+
+def _rows(connection: DuckDBPyConnection, relation: str, part: Any = None) -> Iterator[dict[str, Any]]:
+    """The cells that are fields of `part`, with times as minutes. An empty cell leaves the default."""
+    wanted = part and {field.name for field in fields(part)}
+    columns = {
+        name: cells
+        for column, cells in read_columns(connection, f"FROM {relation}").items()
+        if (name := _FIELD_NAMES.get(column, column)) in (wanted or [name])
+    }
+    for row in zip(*columns.values(), strict=True):
+        yield {
+            name: LoadType(cell) if name == "last_load_type" else cell
+            for name, cell in zip(columns, row, strict=True)
+            if cell is not None
+        }
+
+
+def _customer(gate_hours: str = "", **row: Any) -> Customer:
+    week = gate_week(gate_hours)
+    return (
+        Customer(**row, gate_hours=week[0])
+        if len(set(week)) == 1
+        else Customer(**row, gate_hours_by_weekday=week)
+    )

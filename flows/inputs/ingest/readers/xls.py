@@ -1,0 +1,42 @@
+"""Workbooks of Excel 97 to 2003. xlrd reads them, because it shows error cells and number formats."""
+
+import io
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+import xlrd
+
+from flows.inputs.ingest.readers.sheet import Sheet, with_visibility
+from flows.inputs.ingest.readers.workbook import sheet_of_cells
+from flows.inputs.ingest.readers.workbook_xml import shows_date_and_time
+
+_LONGEST_DURATION_DAYS = 60
+
+
+def read_xls(content: bytes, choose: Callable[[list[str]], list[str]]) -> list[Sheet]:
+    book = xlrd.open_workbook(
+        file_contents=content, formatting_info=True, on_demand=True, logfile=io.StringIO()
+    )
+    sheets = []
+    for name in choose(book.sheet_names()):
+        sheet = book.sheet_by_name(name)
+        cells = [[_value(cell, book) for cell in row] for row in sheet.get_rows()]
+        merged = [(top, below - 1, left) for top, below, left, _ in sheet.merged_cells]
+        hidden = [number + 1 for number, row in sheet.rowinfo_map.items() if row.hidden]
+        sheets.append(with_visibility(sheet_of_cells(name, cells, merged), bool(sheet.visibility), hidden))
+    return sheets
+
+
+def _value(cell: Any, book: Any) -> object:
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return xlrd.error_text_from_code[cell.value]
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return bool(cell.value)
+    if cell.ctype != xlrd.XL_CELL_DATE:
+        return cell.value
+    if cell.value < _LONGEST_DURATION_DAYS:
+        return timedelta(days=cell.value)
+    moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+    number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+    return moment if cell.value % 1 or shows_date_and_time(number_format) else moment.date()

@@ -1,0 +1,36 @@
+"""Valid rows into the current inputs, in SQL, and the loads that follow from those."""
+
+from duckdb import DuckDBPyConnection
+
+from flows.inputs.merge.actuals import merge_actuals
+from flows.inputs.merge.fleet import review_fleet
+from flows.inputs.merge.line_capacity import merge_line_capacity
+from flows.inputs.merge.loads import derive_loads
+from flows.inputs.merge.orders import merge_orders
+from flows.inputs.merge.pins import merge_pins
+from flows.inputs.merge.shifts import merge_shifts
+from flows.inputs.merge.tables import merge_lines, merge_table, merge_trucks
+from flows.inputs.validate.valid import Valid
+
+__all__ = ["derive_loads", "merge"]
+
+
+def merge(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> bool:
+    """Apply the valid rows, and say whether any current input changed.
+
+    What only the merged tables show is added to `valid.findings`. If that stops the run, it raises
+    `InvalidInput`, and the caller's transaction must be rolled back.
+    """
+    changes = [
+        merge_table(connection, valid, "customers").any,
+        merge_orders(connection, run_id, valid),
+        merge_shifts(connection, valid),
+        merge_lines(connection, valid),
+        merge_line_capacity(connection, valid),
+        merge_pins(connection, valid),
+        merge_trucks(connection, valid),
+        merge_actuals(connection, run_id, valid),
+    ]
+    review_fleet(connection, valid)
+    valid.findings.raise_stops(strict=valid.strict)
+    return derive_loads(connection, valid.config.settings) or any(changes)

@@ -1,0 +1,67 @@
+"""The pins file is the whole list of pins. One that cannot hold is named, never dropped in silence."""
+
+from collections.abc import Iterable
+
+from duckdb import DuckDBPyConnection
+
+from flows.inputs.merge.sql import as_tables
+from flows.inputs.merge.tables import merge_rows
+from flows.inputs.validate.references import Known
+from flows.inputs.validate.valid import Valid
+
+
+def merge_pins(connection: DuckDBPyConnection, valid: Valid) -> bool:
+    """A load whose pin has changed loses its explanation, and so is explained again."""
+    findings, rows = valid.findings, valid.tables.get("pins")
+    [(stored,)] = connection.execute("CREATE OR REPLACE TEMP TABLE pins_before AS FROM pins").fetchall()
+    if not stored and (rows is None or rows.good.empty):
+        return False
+    if rows is None:
+        lifted = connection.execute("DELETE FROM pins RETURNING order_id, load_no").fetchall()
+    else:
+        with as_tables(connection, good=rows.good, rejected=rows.rejected):
+            lifted = merge_rows(connection, "pins", "good").removed
+            held = connection.execute(
+                """SELECT order_id, load_no FROM pins SEMI JOIN pins_before USING (order_id, load_no)
+                ANTI JOIN (FROM good WHERE NOT is_fallback) USING (order_id, load_no)"""
+            ).fetchall()
+        if held:
+            findings.warnings.append(f"A pin is rejected, so the stored pin of {_names(held)} stays.")
+    if lifted:
+        findings.notes.append(f"No longer pinned: {_names(lifted)}.")
+    void = connection.execute(
+        """DELETE FROM pins p WHERE NOT EXISTS (
+            FROM orders o WHERE o.order_id = p.order_id AND status = 'open' AND load_no <= loads)
+        RETURNING order_id, load_no"""
+    ).fetchall()
+    if void:
+        findings.warnings.append(
+            f"The pin of {_names(void)} has no effect, because that load is cancelled or its order "
+            "is rejected. Remove the pin, or correct the order."
+        )
+    _warn_of_unknown(connection, valid, "driver", "shifts")
+    _warn_of_unknown(connection, valid, "line", "lines")
+    changed = "(FROM pins EXCEPT FROM pins_before) UNION ALL (FROM pins_before EXCEPT FROM pins)"
+    connection.execute(f"DELETE FROM explanations WHERE order_id IN (SELECT order_id FROM ({changed}))")
+    return bool(connection.execute(f"{changed} LIMIT 1").fetchall())
+
+
+def _warn_of_unknown(connection: DuckDBPyConnection, valid: Valid, noun: str, table: str) -> None:
+    """A sick driver's pin must not stop the run, and must not let the load go with somebody else."""
+
+    def all_ids() -> list[str]:
+        return [name for (name,) in connection.execute(f"SELECT DISTINCT {noun}_id FROM {table}").fetchall()]
+
+    known = Known(noun, table, (), all_ids, valid.rejected_ids(table))
+    unknown = connection.execute(
+        f"""SELECT {noun}_id, list((order_id, load_no)) FROM pins ANTI JOIN {table} USING ({noun}_id)
+        WHERE {noun}_id IS NOT NULL GROUP BY 1 ORDER BY 1"""
+    ).fetchall()
+    for identifier, pins in unknown:
+        valid.findings.warnings.append(
+            f"The pin of {_names(pins)} cannot hold, so that load is left out. {known.explain(identifier)}"
+        )
+
+
+def _names(pins: Iterable[tuple[str, int]]) -> str:
+    return ", ".join(f"{order}/{number}" for order, number in sorted(pins))

@@ -1,0 +1,71 @@
+"""The input stages of a run on a database in memory, for the commands that store nothing."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from dax_model.problem.plant import Problem
+from dax_model.problem.settings import Settings
+from flows.inputs.current import read_problem
+from flows.inputs.ingest import ingest
+from flows.inputs.ingest.config import PlantConfig, read_config
+from flows.inputs.merge import merge
+from flows.inputs.validate.findings import Findings
+from flows.inputs.validate.stage import validate
+from flows.inputs.validate.valid import Valid
+from flows.plant_clock import now
+from flows.warehouse.memory import open_in_memory
+
+
+@dataclass(frozen=True)
+class Plant:
+    """`details` has the kept columns of each order that has any, as JSON."""
+
+    config: PlantConfig
+    findings: Findings
+    problem: Problem
+    details: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def settings(self) -> Settings:
+        return self.config.settings
+
+
+@contextmanager
+def open_plant(
+    folder: Path, config: PlantConfig, *, db: Path | None = None, strict: bool = False
+) -> Iterator[tuple[DuckDBPyConnection, Valid]]:
+    """The inputs after the folder's files are applied, to nothing or to a copy of what `db` has stored."""
+    with open_in_memory(db) as connection:
+        [(run_id,)] = connection.execute("SELECT coalesce(max(run_id), 0) + 1 FROM runs").fetchall()
+        files = ingest(connection, run_id, folder, config, is_archive=False)
+        valid = validate(connection, files, config, now=now(config.settings.timezone))
+        connection.execute("DROP TABLE raw_rows")  # They take more room than all else.
+        merge(connection, run_id, valid)
+        valid.findings.raise_stops(strict=strict)
+        yield connection, valid
+
+
+def read_plant(folder: Path, overrides: Mapping[str, Any] | None = None, *, strict: bool = False) -> Plant:
+    """The whole folder as one problem."""
+    config = read_config(folder, overrides)
+    with open_plant(folder, config, strict=strict) as (connection, valid):
+        if connection.execute("FROM actuals LIMIT 1").fetchall():
+            valid.findings.notes.append(
+                "The folder is planned afresh, without its actuals. `dax run` uses them."
+            )
+        details = connection.execute(
+            "SELECT order_id, details FROM ordered_loads WHERE details IS NOT NULL"
+        ).fetchall()
+        return Plant(config, valid.findings, read_problem(connection), dict(details))
+
+
+def load_plant(folder: Path, overrides: Mapping[str, Any] | None = None, *, strict: bool = False) -> Plant:
+    """`read_plant`, with its findings logged."""
+    plant = read_plant(folder, overrides, strict=strict)
+    plant.findings.log()
+    return plant

@@ -1,0 +1,67 @@
+"""Orders whose items follow on rows of their own, which leave out what the first row has said."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from flows.inputs.cells import BadCell
+from flows.inputs.cells.words import read_word
+from flows.inputs.ingest.config import PlantConfig
+from flows.inputs.validate.findings import Findings, listed, shown
+from flows.inputs.validate.sources import KEPT, Source
+
+_OWN = ("item", "loads", "quantity")
+_OWN_IF_EVER_GIVEN = ("load_type", "status", "is_cancelled")
+_CANCELLED = {"status": "cancelled", "is_cancelled": "yes"}
+
+
+def complete_item_rows(source: Source, config: PlantConfig, findings: Findings) -> Source:
+    """A row with an item but no customer continues the order above, and takes its empty cells from there.
+
+    A row with no item that items follow is only their heading.
+    """
+    if "item" not in source.cells or source.missing:
+        return source
+    cells = source.cells.apply(lambda column: column.mask(column.str.strip() == ""))
+    is_garbled = cells.index.isin(list(source.garbled))
+    ids, has_item = cells["order_id"].str.strip(), cells["item"].notna()
+    continues = (
+        has_item & cells["customer_id"].isna() & (ids.isna() | (ids == ids.ffill().shift())) & ~is_garbled
+    )
+    if not continues.any():
+        return source
+    order = pd.Series(~continues.to_numpy(), cells.index).cumsum()
+    continues &= ~order.isin(order[is_garbled])
+    optional = [name for name in cells if name in _OWN_IF_EVER_GIVEN or str(name).startswith(KEPT)]
+    own = [*_OWN, *(name for name in optional if cells[name][continues].notna().any())]
+    shared = [name for name in cells if name not in own]
+    cells.loc[continues, shared] = cells[shared].groupby(order).ffill()[continues]
+    under_an_item = continues & has_item.groupby(order).transform("first")
+    for name in _CANCELLED:
+        if name in shared:
+            _warn_of_shared_cancellation(source, name, cells[name][under_an_item].dropna(), config, findings)
+    is_heading = ~has_item & continues.shift(-1, fill_value=False)
+    return replace(source, cells=cells[~is_heading].fillna(""))
+
+
+def _warn_of_shared_cancellation(
+    source: Source, name: str, taken: pd.Series, config: PlantConfig, findings: Findings
+) -> None:
+    """If first items are only ever marked as cancelled, a mark may be meant for that item alone.
+
+    `taken` has the cells that later items took from the first.
+    """
+    words = source.table[name].words
+    assert words
+    try:
+        meanings = {
+            read_word(cell.strip(), words, config.words.get(words.section, {})) for cell in taken.unique()
+        }
+    except BadCell:  # Those rows are rejected.
+        return
+    if meanings == {_CANCELLED[name]}:
+        findings.warnings.append(
+            f"{source.raw.file}: an order's first item is cancelled, and {shown(source.headers[name])} is "
+            f"empty for its other items. They are taken as cancelled too (row {listed(taken.index)}). "
+            "Fill in that column for each item."
+        )

@@ -1,0 +1,112 @@
+"""Orders: gate windows, cancellations that give only an id, and ids that have lost their zeros."""
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from flows.inputs.validate import times
+from flows.inputs.validate.columns import read_column, read_columns
+from flows.inputs.validate.repeats import Versions, sort_out
+from flows.inputs.validate.rows import Rows
+from flows.inputs.validate.tables.items import Items
+from flows.inputs.validate.tables.quantities import read_loads
+from flows.inputs.validate.valid import Valid, ValidRows, known, rows_after_merge
+from flows.warehouse.frames import as_incoming
+from schemas.tables import DURATIONS
+
+_NEEDED = ["customer_id", "load_type"]
+
+
+def check_orders(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> ValidRows:
+    """`more` has the ids that are `cancelled` by a bare id, and the last file in which each is `listed`."""
+    status = read_column(rows, "status").mask(read_column(rows, "is_cancelled") == "yes", "cancelled")
+    load_type = read_column(rows, "load_type")
+    if default := rows.config.default_load_type:
+        load_type = load_type.mask(load_type.isna() & (status == "open"), default)
+    columns = read_columns(
+        rows,
+        status=status,
+        load_type=load_type,
+        loads=read_loads(rows, status == "open"),
+        **_gate_window(rows),
+    )
+    items = Items(connection, rows, columns, valid.now)
+    columns = items.name_rows(columns)
+    customers = rows_after_merge(connection, valid, "customers", columns["customer_id"])
+    rows.check(
+        columns,
+        {"customer_id": known(connection, valid, "customers", customers.index)},
+        may_lack=columns["status"] == "cancelled",
+    )
+    _reject_trips_of_no_time(rows, customers)
+    _reject_lost_zeros(connection, rows)
+    current, earlier, rejected = versions = sort_out(rows)
+    is_bare = current[_NEEDED].isna().any(axis=1)
+    earlier = earlier.assign(status=earlier.groupby("order_id")["status"].transform("last"))
+    good = Versions(current[~is_bare], earlier.dropna(subset=_NEEDED), rejected).good(rows.table.key)
+    cancelled = current["order_id"][is_bare].tolist()
+    if covered := list(items.cancelled_with_their_order(versions)):
+        good = good.assign(status=good["status"].mask(good["order_id"].isin(covered), "cancelled"))
+        numbers = {order_id.rpartition("/")[0] for order_id in covered}.difference(covered)
+        good = good[~good["order_id"].isin(list(numbers))]
+        cancelled = [*(order_id for order_id in cancelled if order_id not in numbers), *covered]
+    listed = pd.DataFrame({"order_id": rows.values["order_id"], "file": rows.files()}).dropna()
+    ids = pd.Series(cancelled, dtype="str")
+    # With a default type, a customer makes the row a whole order, which need not have been seen before.
+    whole = current["order_id"][current["customer_id"].notna() & bool(default)]
+    more = {
+        "cancelled": pd.DataFrame({"order_id": ids, "may_be_new": ids.isin(whole.tolist())}),
+        "listed": listed.drop_duplicates("order_id", keep="last"),
+    }
+    return ValidRows(good, rejected, rows.rejected_ids(), more)
+
+
+def _gate_window(rows: Rows) -> dict[str, pd.Series]:
+    """The delivery date gives the ends of the window that are empty, and a date to bare clock times."""
+    delivery_day = times.read_days(rows, "delivery_date")
+    open_stamps = times.read_stamps(rows, "gate_open").on(delivery_day)
+    close_stamps = times.after(rows, open_stamps, times.read_stamps(rows, "gate_close")).on(delivery_day)
+    for stamps in (open_stamps, close_stamps):
+        rows.excuse(stamps.lacks_date, stamps.column, "delivery_date")
+    opens = times.to_moments(rows, open_stamps, np.ceil)
+    closes = times.to_moments(rows, close_stamps, np.floor)
+    closes = closes.mask(close_stamps.lacks_time, times.end_of(rows, close_stamps.day))
+    times.warn_of_bare_dates(rows, close_stamps, close_stamps.day != open_stamps.day)
+    first, last = times.start_of(rows, delivery_day), times.end_of(rows, delivery_day)
+    apart = (closes < first) | (opens > last)
+    rows.reject(apart, "delivery_date", "The gate window is not on this date. Correct one of them.")
+    return {"gate_open": opens.fillna(first.mask(apart)), "gate_close": closes.fillna(last.mask(apart))}
+
+
+def _reject_trips_of_no_time(rows: Rows, customers: pd.DataFrame) -> None:
+    orders = rows.values
+    instant = (orders["status"] == "open").to_numpy() & ~rows.bad
+    for name in DURATIONS:
+        usually_none = orders["customer_id"].isin(customers.index[customers[name] == 0].tolist())
+        instant &= (orders[name] == 0).fillna(usually_none).to_numpy(bool)
+    rows.reject(
+        instant,
+        "drive_min",
+        "Loading, drive and unloading are all 0. Give the order or its customer a trip of a minute or more.",
+    )
+
+
+def _reject_lost_zeros(connection: DuckDBPyConnection, rows: Rows) -> None:
+    """A file that has been through a spreadsheet would otherwise add order 58 beside order 00058."""
+    ids = rows.values["order_id"]
+    with as_incoming(connection, ids.to_frame()):
+        found = connection.execute(
+            r"""SELECT ltrim(order_id, '0') AS bare, max(order_id)
+            FROM orders ANTI JOIN incoming USING (order_id)
+            WHERE order_id LIKE '0%' AND order_id SIMILAR TO '0\d+'
+                AND bare IN (FROM incoming) AND bare NOT IN (SELECT order_id FROM orders) GROUP BY bare"""
+        )
+        twins = dict(found.fetchall())
+    rows.reject(
+        ids.isin(list(twins)),
+        "order_id",
+        lambda at: (
+            f"{ids[at]} matches no stored order, but {twins[ids[at]]} exists, and would go out twice. "
+            "Spreadsheets drop leading zeros: format the column as text."
+        ),
+    )

@@ -1,0 +1,36 @@
+"""Pins: each must name one load of a known order."""
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from flows.inputs.validate import times
+from flows.inputs.validate.columns import read_columns
+from flows.inputs.validate.repeats import sort_out
+from flows.inputs.validate.rows import Rows
+from flows.inputs.validate.valid import Valid, ValidRows, known, rows_after_merge
+
+
+def check_pins(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> ValidRows:
+    columns = read_columns(rows, load_start=read_load_start(rows))
+    ids, numbers = columns["order_id"], columns["load_no"].astype(float)
+    orders = rows_after_merge(connection, valid, "orders", ids)
+    # The pin is not at fault when its order is rejected.
+    targets = known(connection, valid, "orders", [*orders.index, *valid.rejected_ids("orders")])
+    rows.check(columns | {"load_no": numbers.fillna(1)}, {"order_id": targets})
+    loads = orders.loc[orders["status"] == "open", "loads"].astype(float).reindex(ids).to_numpy()
+    rows.reject(
+        (numbers.isna() & (loads > 1)) | (numbers > loads),
+        "load_no",
+        lambda at: f"Order {ids[at]} has the loads 1 to {loads[at]:.0f}. Give one of those.",
+    )
+    versions = sort_out(rows)
+    return ValidRows(versions.good(rows.table.key), versions.rejected, {})
+
+
+def read_load_start(rows: Rows) -> pd.Series:
+    start = times.read_stamps(rows, "load_start")
+    rows.reject(
+        start.lacks_time, "load_start", "This date has no time of day. Write both, as in 2027-03-01 14:30."
+    )
+    return times.to_moments(rows, start, np.ceil)

@@ -1,0 +1,81 @@
+"""The loads of an order that gives a quantity."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from flows.inputs.cells import BadCell
+from flows.inputs.cells.numbers import read_number
+from flows.inputs.cells.words import tidy
+from flows.inputs.validate.columns import read_column
+from flows.inputs.validate.conventions import Style
+from flows.inputs.validate.findings import as_toml
+from flows.inputs.validate.rows import Rows
+
+_UNIT = re.compile(r"(?<=\d) ?([a-z][a-z3³]*)\.?$", re.IGNORECASE)
+_TONS = ("to", "mt", "ton", "tons", "tonne", "tonnes")
+_USUAL_LOADS = 50
+_LEAST_SHARE = 0.01
+
+
+def read_loads(rows: Rows, is_open: pd.Series) -> pd.Series:
+    """The stated loads, or else the quantity over `truck_capacity`, rounded up."""
+    loads = read_column(rows, "loads")
+    if not rows.has("quantity"):
+        return loads
+    needed = is_open.to_numpy() & _is_filled(rows, "quantity") & ~_is_filled(rows, "loads")
+    if (capacity := rows.config.truck_capacity) is None:
+        if needed.any():
+            header = next(
+                source.headers["quantity"] for source in rows.sources if "quantity" in source.headers
+            )
+            rows.findings.warnings.append(
+                f"{rows.places(needed)}: the column {header!r} gives a quantity, but the order is "
+                "taken for one load. Set truck_capacity in dax.toml, in the same unit, or give the loads. "
+                f"If each order is one load, write ignore = [{as_toml(header)}] under [columns.orders]."
+            )
+        return loads
+    shares = _quantities(rows, needed) / capacity
+    counts = np.ceil(np.round(shares, 9))
+    rows.reject(
+        counts <= 0, "quantity", "This is no quantity to deliver. Give one above 0, or cancel the order."
+    )
+    most = rows.table["loads"].limits[1]  # type: ignore[index]
+    unit = f"Is the quantity in the unit of truck_capacity = {capacity:g}?"
+    rows.reject(counts > most, "quantity", f"This is more than the limit of {most:,} loads. {unit}")
+    if (many := (counts > _USUAL_LOADS) & (counts <= most)).any():
+        rows.findings.warnings.append(
+            f"{rows.places(many)}: the quantity comes to more than {_USUAL_LOADS} loads. {unit} If "
+            "so, give the loads."
+        )
+    if needed.any() and 0 < np.nan_to_num(shares).max() < _LEAST_SHARE:
+        rows.findings.warnings.append(
+            f"{rows.places(needed)}: no quantity fills a hundredth of a truck. {unit} "
+            'If 24.000 means 24000, set decimal = "," in dax.toml.'
+        )
+    return loads.mask((counts > 0) & (counts <= most), counts)
+
+
+def _is_filled(rows: Rows, column: str) -> np.ndarray:
+    codes, cells = pd.factorize(rows.cells(column))
+    return np.array([bool(tidy(cell, is_text=False)) for cell in cells.tolist()], dtype=bool)[codes]
+
+
+def _quantities(rows: Rows, needed: np.ndarray) -> np.ndarray:
+    """A cell may name its unit, as long as all name the same."""
+    units = [_unit(cell) for cell in rows.cells("quantity")[needed].value_counts().index]
+    usual = next(filter(None, units), None)
+
+    def read(text: str, style: Style) -> float:
+        if _unit(text) not in (None, usual):
+            raise BadCell(f"Other quantities are in {usual}. Give all in the unit of truck_capacity.")
+        return read_number(_UNIT.sub("", text), style.decimal_marks, settled=rows.config.decimal is not None)
+
+    values, codes = rows.read("quantity", read, where=needed)
+    return np.array(values, dtype=float)[codes]
+
+
+def _unit(cell: str) -> str | None:
+    found = _UNIT.search(cell.strip())
+    return found and ("t" if found[1].lower() in _TONS else found[1].lower())

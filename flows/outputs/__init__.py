@@ -1,0 +1,1 @@
+"""Showing: the page and the exports, both made from one `view` of the stored plan, and the terminal."""

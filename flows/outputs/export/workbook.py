@@ -1,0 +1,62 @@
+"""The plan as a workbook: any alerts, then plan, by driver, by line, by truck, breaks and left out."""
+
+from io import BytesIO
+from pathlib import Path
+
+from xlsxwriter import Workbook
+
+from flows.outputs.export.plan_files import LEFT_OUT_COLUMNS
+from flows.outputs.export.plan_table import (
+    FIRST_COLUMNS,
+    RARE_NOTES,
+    USUAL_NOTES,
+    cells_of,
+    plan_rows,
+    with_details,
+)
+from flows.outputs.export.sheets import Sheets
+from flows.outputs.rows import AlertRow, BreakRow
+from flows.outputs.view import PlanView
+
+_LOAD = ("order_id", "load_no", "load_type", "customer_id", "customer_name")
+_BY_DRIVER = ("driver_id", "load_start", "line_id", *_LOAD, "arrival", "return_time", "trip_min")
+_BY_LINE = ("line_id", "load_start", "load_end", *_LOAD, "driver_id")
+_BY_TRUCK = ("truck_id", "load_start", "return_time", *_LOAD, "driver_id", "line_id")
+_LEFT_OUT = (
+    *LEFT_OUT_COLUMNS[:3],
+    "customer_name",
+    "gate_open",
+    "gate_close",
+    *LEFT_OUT_COLUMNS[3:],
+    "urgency",
+)
+
+
+def write_workbook(view: PlanView, path: Path) -> None:
+    """Date cells have no zone, so they show the plant's clock, and `utc_offset` is that of `load_start`."""
+    trips, kept = plan_rows(view)
+    plan = [row | {"utc_offset": row["load_start"].isoformat()[-6:]} for row in trips]
+    left_out, kept_left_out = with_details(
+        [cells_of(each, view) for each in view.left_out_from(view.asked.start)]
+    )
+    alerts = [cells_of(alert, view) | {"alert": alert.kind} for alert in view.alerts]
+    breaks = [cells_of(each, view) for each in view.breaks_asked_for]
+    in_trucks = [row for row in plan if row["truck_id"]]
+    in_use = (name for name in RARE_NOTES if any(row[name] and row[name] != "normal" for row in plan))
+    notes = ("utc_offset", *USUAL_NOTES, *in_use, *kept)
+    content = BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        sheets = Sheets(book, len(alerts))
+        if alerts:
+            sheets.add("alerts", AlertRow._fields, alerts)
+        sheets.add("plan", (*FIRST_COLUMNS, *notes), plan)
+        sheets.add("by driver", (*_BY_DRIVER, *notes), plan, grouped_by="driver_id")
+        sheets.add("by line", (*_BY_LINE, *notes), plan, grouped_by="line_id")
+        if in_trucks:
+            sheets.add(
+                "by truck", list(dict.fromkeys((*_BY_TRUCK, *notes))), in_trucks, grouped_by="truck_id"
+            )
+        if breaks:
+            sheets.add("breaks", BreakRow._fields, breaks)
+        sheets.add("left out", (*_LEFT_OUT, *kept_left_out), left_out)
+    path.write_bytes(content.getvalue())

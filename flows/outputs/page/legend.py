@@ -1,0 +1,60 @@
+"""The entries of a legend: only those that the timelines use. `templates/chart.svg` draws their samples."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from flows.outputs.page.bands import Bar
+from flows.outputs.page.timeline import Timelines
+from flows.outputs.rows import AT_RISK_BELOW
+from flows.outputs.trip_words import STATES, URGENCIES
+
+# Each entry's text, and the width of its sample.
+_ENTRIES = {
+    "regular": ("regular", 40),
+    "medical": ("medical", 40),
+    "natural": ("natural", 40),
+    "parts": ("", 200),
+    "shift": ("shift", 24),
+    "outage": ("outage", 24),
+    **{kind: (kind, 16) for kind in ("break", "flush", "cleanout")},
+    "pinned": ("pinned", 10),
+    "urgent": ("must go, or rush", 10),
+    "as_planned": ("as planned", 24),
+    **{state: (text, 14) for state, text in STATES.items() if state != "planned"},
+    "late": ("late", 14),
+    "at_risk": (f"at risk (under {AT_RISK_BELOW:.0%} on time)", 14),
+    "alert": ("alert", 24),
+}
+_ALWAYS = ("regular", "medical", "natural", "parts", "shift")
+
+
+class Entry(NamedTuple):
+    key: str
+    text: str
+    sample_width: int
+
+    @property
+    def width(self) -> int:
+        return self.sample_width + round(sum(3.5 if letter in " iltrf" else 7.2 for letter in self.text)) + 8
+
+
+def legend_of(days: Iterable[Timelines]) -> list[Entry]:
+    used = set(_ALWAYS)
+    for row in (row for timelines in days for row in timelines.rows):
+        used.update(mark for bar in row.bars for mark in marks_of(bar))
+        used.update(kind for _, kind in row.pauses)
+        used.update(["as_planned"] * bool(row.planned), ("outage" for _, left in row.limits if not left))
+    return [Entry(key, *entry) for key, entry in _ENTRIES.items() if key in used]
+
+
+def marks_of(bar: Bar) -> Iterator[str]:
+    trip = bar.trip
+    yield trip.state
+    marks = {
+        "pinned": trip.pinned,
+        "urgent": trip.urgency in URGENCIES,
+        "late": trip.late_min,
+        "at_risk": trip.is_at_risk,
+        "alert": bar.has_alert,
+    }
+    yield from (mark for mark, is_set in marks.items() if is_set)

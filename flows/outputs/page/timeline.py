@@ -1,0 +1,165 @@
+"""The rows of one day's timelines. `templates/chart.svg` draws them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from typing import NamedTuple, TypeVar
+
+from dax_model.problem.clock import Minute
+from dax_model.problem.plant import Line, Period, Shift
+from flows.outputs.days import Day, Duty, natural_order
+from flows.outputs.page.bands import Band, Bar, Row, in_bands
+from flows.outputs.page.scale import Box, Scale
+from flows.outputs.rows import Pause, TripRow
+from flows.outputs.trip_words import description
+from flows.outputs.view import PlanView
+
+_LONGEST_NAME = 22
+_Item = TypeVar("_Item")
+
+
+class Timeline(NamedTuple):
+    """`subject` is what a row stands for, and `figure` is the heading of the rows' figures."""
+
+    subject: str
+    figure: str
+    bands: list[Band]
+
+
+class Timelines:
+    """By driver, by line and, if the day has trucks, by truck. All have one scale."""
+
+    def __init__(self, view: PlanView, day: Day) -> None:
+        self.view, self.day = view, day
+        self.scale = scale = Scale(day.span, view.clock)
+        self.clock_change = view.clock.change_between(scale.start, scale.end)
+        self.ticks = scale.ticks()
+        self.describe = cache(partial(description, view=view, day=day.date))
+        start, end = view.planned or (scale.start, scale.end)
+        outside = (scale.box(scale.start, start), scale.box(end, scale.end))
+        self.unplanned = [box for box in outside if box.width > 0]
+
+        self._own = {trip for duty in day.duties for trip in duty.trips}
+        in_sight = [trip for trip in view.trips if scale.overlaps(trip.load_start, trip.return_time)]
+        self.drivers = in_bands(self._driver_rows(in_sight))
+        self.lines = in_bands(self._line_rows([trip for trip in in_sight if trip.load_end >= scale.start]))
+        self.trucks = in_bands(self._truck_rows(in_sight))
+        self.all = [Timeline("driver", "busy", self.drivers), Timeline("line", "loads", self.lines)]
+        if self.trucks:
+            self.all.append(Timeline("truck", "loads", self.trucks))
+        self.rows = [row for timeline in self.all for band in timeline.bands for row in band.rows]
+        self.name_width = round(max(4, *(len(row.name) for row in self.rows)) * 7.6) + 18
+
+    def _driver_rows(self, in_sight: list[TripRow]) -> list[Row]:
+        replaced = _grouped((trip for trip in in_sight if trip in self._own), "planned_driver_id")
+        return [self._driver_row(duty, replaced[duty.driver_id]) for duty in self.day.duties]
+
+    def _driver_row(self, duty: Duty, replaced: list[TripRow]) -> Row:
+        return Row(
+            _short(duty.driver_id),
+            figure=f"{duty.used_min / duty.paid_min:.0%}" if duty.paid_min else "",
+            bars=self._bars(duty.trips, _whole_trip),
+            available=list(map(self._shift, duty.shifts)),
+            pauses=self._pauses(duty.pauses),
+            planned=self._planned(replaced, lambda trip, _: trip.planned_return),
+        )
+
+    def _truck_rows(self, in_sight: list[TripRow]) -> list[Row]:
+        trips = _grouped((trip for trip in in_sight if trip.state != "not_started"), "truck_id")
+        shifts = _grouped(
+            (each for each in self.view.shifts if self.scale.overlaps(each.start, each.end)), "truck_id"
+        )
+        breaks: dict[str | None, list[Pause]] = defaultdict(list)
+        for duty in self.day.duties:
+            for shift in duty.shifts:
+                breaks[shift.truck_id] += (
+                    Pause("break", f"Break of {duty.driver_id}", period)
+                    for period in duty.breaks
+                    if shift.start <= period.start < shift.end
+                )
+        return [
+            Row(
+                _short(truck_id),
+                figure=str(len(self._own.intersection(trips[truck_id]))),
+                bars=self._bars(trips[truck_id], _whole_trip),
+                available=list(map(self._shift, shifts[truck_id])),
+                pauses=self._pauses([*breaks[truck_id], *(trip.cleanout for trip in trips[truck_id])]),
+            )
+            for truck_id in sorted({*trips, *shifts}, key=natural_order)
+        ]
+
+    def _line_rows(self, trips: list[TripRow]) -> list[Row]:
+        """A line that has left the inputs still shows the trips that it has."""
+        loadings = _grouped((trip for trip in trips if trip.state != "not_started"), "line_id")
+        replaced = _grouped(trips, "planned_line_id")
+        lines = {name: Line(name) for name in loadings} | {line.line_id: line for line in self.view.lines}
+        in_order = sorted(lines, key=natural_order)
+        return [self._line_row(lines[name], loadings[name], replaced[name]) for name in in_order]
+
+    def _line_row(self, line: Line, trips: list[TripRow], replaced: list[TripRow]) -> Row:
+        limits = []
+        for start, end, capacity in line.periods:
+            state = f"has capacity {capacity}" if capacity else "is closed"
+            limits.append((self._period(Period(start, end), f"Line {line.line_id} {state}"), capacity))
+        return Row(
+            _short(line.line_id),
+            figure=str(len(self._own.intersection(trips))),
+            bars=self._bars(trips, _loading_alone),
+            available=[Box(0, 100, f"Line {line.line_id}\nCapacity {line.capacity}")],
+            pauses=self._pauses(trip.flush for trip in trips),
+            planned=self._planned(replaced, lambda trip, start: start + trip.loading_min),
+            limits=[(box, capacity) for box, capacity in limits if box.width > 0],
+        )
+
+    def _bars(self, trips: Iterable[TripRow], edges_of: Callable[[TripRow], tuple[Minute, ...]]) -> list[Bar]:
+        """Trips that overlap get a lane each."""
+        bars = []
+        free_from: list[Minute] = []
+        for trip in trips:
+            edges = edges_of(trip)
+            lane = next((k for k, free in enumerate(free_from) if free <= edges[0]), len(free_from))
+            free_from[lane : lane + 1] = [edges[-1]]
+            parts, whole = tuple(map(self.scale.box, edges, edges[1:])), self.scale.box(edges[0], edges[-1])
+            bars.append(
+                Bar(trip, parts, whole, bool(self.view.alerts_about(trip)), trip not in self._own, lane)
+            )
+        return bars
+
+    def _planned(
+        self, trips: Iterable[TripRow], end_of: Callable[[TripRow, Minute], Minute | None]
+    ) -> list[tuple[Box, TripRow]]:
+        starts = ((trip, trip.planned_start) for trip in trips if trip.planned_start is not None)
+        return [(self.scale.box(start, end_of(trip, start) or start), trip) for trip, start in starts]
+
+    def _pauses(self, pauses: Iterable[Pause | None]) -> list[tuple[Box, str]]:
+        return [(self._period(pause.period, pause.title), pause.kind) for pause in pauses if pause]
+
+    def _shift(self, shift: Shift) -> Box:
+        truck = f" in truck {shift.truck_id}" if shift.truck_id else ""
+        return self._period(Period(shift.start, shift.end), f"Shift of {shift.driver_id}{truck}")
+
+    def _period(self, period: Period, title: str) -> Box:
+        return self.scale.box(*period, f"{title}\n{self.view.clock.span(*period, self.day.date)}")
+
+
+def _whole_trip(trip: TripRow) -> tuple[Minute, ...]:
+    """An estimated arrival can lie after the return, if the driver has loaded again sooner."""
+    inner = (min(edge, trip.return_time) for edge in (trip.load_end, trip.arrival, trip.unload_end))
+    return trip.load_start, *inner, trip.return_time
+
+
+def _loading_alone(trip: TripRow) -> tuple[Minute, ...]:
+    return trip.load_start, max(trip.load_end, trip.load_start + 1)
+
+
+def _grouped(items: Iterable[_Item], field: str) -> defaultdict[str, list[_Item]]:
+    """Without the items whose field is empty."""
+    groups = defaultdict(list)
+    for item in items:
+        if key := getattr(item, field):
+            groups[key].append(item)
+    return groups
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}\N{HORIZONTAL ELLIPSIS}"

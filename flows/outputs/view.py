@@ -1,0 +1,212 @@
+"""The stored plan, read once for the page and the exports."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import PurePath
+from typing import Any, TypeVar
+
+from duckdb import DuckDBPyConnection
+
+from dax_model.problem.clock import DAY_MIN, Minute, to_minute
+from dax_model.problem.plant import CapacityPeriod, Line, Period, Shift
+from dax_model.problem.settings import Settings
+from flows.outputs.rows import (
+    AlertRow,
+    BreakRow,
+    CarryOverRow,
+    HorizonRow,
+    RunRow,
+    ServiceRow,
+    TripRow,
+    UnassignedRow,
+)
+from flows.outputs.wall_clock import WallClock
+from flows.warehouse import stored_settings
+from flows.warehouse.frames import read_columns
+from flows.warehouse.plan import read_extent
+
+_ALL_TIME = Period(0, 2**31)
+_SERVICE_DAYS_BEFORE = 7
+_Row = TypeVar("_Row")
+
+_NIGHT_END = "$end + INTERVAL 24 HOURS"  # A night shift runs on past the end of its day.
+_NAMES = "(SELECT customer_id, nullif(name, '') AS customer_name FROM customers)"
+_TRIPS = f"""
+SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedule AS pinned FROM (
+    SELECT * EXCLUDE (details), true AS in_schedule FROM schedule
+    LEFT JOIN (SELECT order_id, load_no, overtime_min FROM forecasts) USING (order_id, load_no)
+    LEFT JOIN (
+        SELECT order_id, load_no, loaded_at, unloaded_at, late_min,
+            planned_driver_id, planned_line_id, planned_start, planned_return
+        FROM deliveries WHERE in_schedule) USING (order_id, load_no)
+    UNION ALL BY NAME
+    SELECT * REPLACE (
+            coalesce(driver_id, '(unknown)') AS driver_id,
+            coalesce(line_id, '(unknown)') AS line_id,
+            coalesce(load_start, planned_start) AS load_start,
+            coalesce(expected_arrival, planned_arrival) AS arrival,
+            coalesce(expected_back, planned_return) AS return_time),
+        outcome AS state, loading_min + 2 * drive_min + unloading_min AS trip_min
+    FROM deliveries WHERE NOT in_schedule)
+LEFT JOIN {_NAMES} USING (customer_id)
+LEFT JOIN (SELECT line_id, flush_min FROM lines) USING (line_id)
+LEFT JOIN (SELECT truck_id, cleanout_min FROM trucks) USING (truck_id)
+LEFT JOIN (SELECT order_id, load_no, details FROM ordered_loads) o USING (order_id, load_no)
+LEFT JOIN (SELECT order_id, load_no FROM pins) p USING (order_id, load_no)
+WHERE return_time > $start AND load_start < {_NIGHT_END}
+ORDER BY load_start, line_id, driver_id, order_id, load_no"""
+
+# The loads that were due in the time, and also all later ones if the time reaches the end of the plan.
+_UNASSIGNED = f"""
+SELECT * REPLACE (
+    coalesce(reason, 'later_horizon') AS reason,
+    coalesce(detail, 'It has not been planned yet.') AS detail,
+    coalesce(still_open, true) AS still_open)
+FROM unassigned LEFT JOIN {_NAMES} USING (customer_id)
+WHERE coalesce(gate_close > $start, true)
+    AND (coalesce(gate_open < $end, true) OR NOT EXISTS (FROM horizons WHERE horizon_start >= $end))
+ORDER BY gate_close, order_id, load_no"""
+
+_HORIZONS = "FROM horizons WHERE horizon_end > $start AND horizon_start < $end ORDER BY horizon_start"
+_CARRY_OVER = f"""
+FROM carry_over SEMI JOIN ({_HORIZONS}) USING (horizon_id) ORDER BY subject_id, available_from, load_no"""
+_BREAKS = (
+    f"FROM breaks WHERE break_end > $start AND break_start < {_NIGHT_END} ORDER BY break_start, driver_id"
+)
+_LAST_RUN = "FROM runs WHERE stored_inputs ORDER BY run_id DESC LIMIT 1"
+
+
+@dataclass(frozen=True)
+class PlanView:
+    """`asked` is the time that was asked for, and the rows cover the whole working days that touch it.
+
+    `planned` is the time that the horizons of the whole plan cover. `alerts` are all that stand.
+    """
+
+    settings: Settings
+    clock: WallClock
+    asked: Period
+    planned: Period | None
+    last_run: RunRow | None
+    trips: tuple[TripRow, ...]
+    shifts: tuple[Shift, ...]
+    breaks: tuple[BreakRow, ...]
+    lines: tuple[Line, ...]
+    left_out: tuple[UnassignedRow, ...]
+    horizons: tuple[HorizonRow, ...]
+    carry_over: tuple[CarryOverRow, ...]
+    alerts: tuple[AlertRow, ...]
+    service: tuple[ServiceRow, ...]
+    input_problems: int
+
+    @property
+    def plant_name(self) -> str:
+        return PurePath(self.last_run.folder).name if self.last_run else ""
+
+    @property
+    def replan_from(self) -> Minute | None:
+        return self.last_run.replan_from if self.last_run else None
+
+    @property
+    def trips_asked_for(self) -> list[TripRow]:
+        start, end = self.asked
+        return [trip for trip in self.trips if trip.in_schedule and start <= trip.load_start < end]
+
+    @property
+    def breaks_asked_for(self) -> list[BreakRow]:
+        return [each for each in self.breaks if self.asked.start <= each.break_start < self.asked.end]
+
+    def left_out_from(self, start: Minute) -> list[UnassignedRow]:
+        return [load for load in self.left_out if load.gate_close is None or load.gate_close >= start]
+
+    def alerts_about(self, trip: TripRow) -> list[AlertRow]:
+        return [alert for alert in self._alerts_by_order.get(trip.order_id, ()) if alert.concerns(trip)]
+
+    @cached_property
+    def _alerts_by_order(self) -> dict[str | None, list[AlertRow]]:
+        by_order = defaultdict(list)
+        for alert in self.alerts:
+            by_order[alert.order_id].append(alert)
+        return by_order
+
+
+def load_view(
+    connection: DuckDBPyConnection, *, start: datetime | None = None, end: datetime | None = None
+) -> PlanView:
+    """Read the current plan, or the part of it from `start` up to `end`."""
+    settings = stored_settings(connection)
+    clock = WallClock(settings.timezone)
+    asked = Period(to_minute(start) if start else _ALL_TIME.start, to_minute(end) if end else _ALL_TIME.end)
+    tables, extent = _Tables(connection, _whole_days(connection, asked, clock)), read_extent(connection)
+    last_run = next(iter(tables.rows(RunRow, _LAST_RUN)), None)
+    return PlanView(
+        settings=settings,
+        clock=clock,
+        asked=asked,
+        planned=Period(extent.start, extent.end) if extent else None,
+        last_run=last_run,
+        trips=tables.rows(TripRow, _TRIPS),
+        shifts=tables.shifts(),
+        breaks=tables.rows(BreakRow, _BREAKS),
+        lines=tables.lines(),
+        left_out=tables.rows(UnassignedRow, _UNASSIGNED),
+        horizons=tables.rows(HorizonRow, _HORIZONS),
+        carry_over=tables.rows(CarryOverRow, _CARRY_OVER),
+        alerts=tables.rows(AlertRow, "FROM alerts"),
+        service=tables.service(clock, last_run.as_of) if last_run else (),
+        input_problems=tables.values("SELECT count(*) AS problems FROM latest_rejected_rows")[0][0],
+    )
+
+
+def _whole_days(connection: DuckDBPyConnection, asked: Period, clock: WallClock) -> Period:
+    """From the midnight before the shifts that are under way at the start, to the midnight after the end."""
+    start, end = asked
+    if start != _ALL_TIME.start:
+        query = "SELECT min(shift_start) AS first_start FROM shifts WHERE shift_end > $start"
+        [(under_way,)] = _Tables(connection, asked).values(query)
+        start = clock.midnight(clock.day(max(min(start, under_way or start), start - DAY_MIN)))
+    if end != _ALL_TIME.end:
+        end = clock.day_end(clock.day(end - 1))
+    return Period(start, end)
+
+
+@dataclass(frozen=True)
+class _Tables:
+    """Runs queries in which `$start` and `$end` stand for the ends of `period`."""
+
+    connection: DuckDBPyConnection
+    period: Period
+
+    def values(self, query: str, columns: tuple[str, ...] = ()) -> list[Any]:
+        """The given columns of the query, or all, with times as `Minute`s."""
+        for name, minute in self.period._asdict().items():
+            query = query.replace(f"${name}", f"to_timestamp({minute * 60:d})")
+        chosen = ", ".join(f'"{name}"' for name in columns) or "*"
+        found = read_columns(self.connection, f"SELECT {chosen} FROM ({query})")
+        return list(zip(*found.values(), strict=True))
+
+    def rows(self, row_type: type[_Row], query: str) -> tuple[_Row, ...]:
+        return tuple(row_type(*row) for row in self.values(query, tuple(row_type.__annotations__)))
+
+    def shifts(self) -> tuple[Shift, ...]:
+        query = "FROM shifts WHERE shift_end > $start AND shift_start < $end ORDER BY driver_id, shift_start"
+        rows = self.values(query, ("driver_id", "shift_start", "shift_end", "weight", "truck_id"))
+        return tuple(Shift(*row) for row in rows)
+
+    def lines(self) -> tuple[Line, ...]:
+        periods = defaultdict(list)
+        query = "FROM line_capacity c WHERE c.end > $start ORDER BY capacity DESC, c.start"
+        for line_id, *period in self.values(query, ("line_id", *CapacityPeriod._fields)):
+            periods[line_id].append(CapacityPeriod(*period))
+        return tuple(
+            Line(line_id, capacity, periods=tuple(periods[line_id]))
+            for line_id, capacity in self.values("SELECT line_id, capacity FROM lines")
+        )
+
+    def service(self, clock: WallClock, as_of: Minute) -> tuple[ServiceRow, ...]:
+        """The days of the period that have begun, and the week before them."""
+        first, last = clock.day(self.period.start), clock.day(min(as_of, self.period.end - 1))
+        days = f"day BETWEEN DATE '{first}' - {_SERVICE_DAYS_BEFORE} AND DATE '{last}'"
+        return self.rows(ServiceRow, f"FROM service_by_day WHERE {days} ORDER BY day")

@@ -1,0 +1,34 @@
+import csv
+import io
+from datetime import datetime
+from decimal import Decimal
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from flows.outputs.export import write_csv
+
+
+def written(*values, header="column"):
+    stream = io.StringIO(newline="")
+    write_csv(stream, [header] * len(values), [values])
+    return list(csv.reader(io.StringIO(stream.getvalue(), newline="")))
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", " =1", "'=1"])
+def test_text_that_a_spreadsheet_would_calculate_is_guarded(text):
+    assert written(text, header=text) == [[f"'{text}"], [f"'{text}"]]
+
+
+@pytest.mark.parametrize(
+    "text", ["00042", "O'Hare", "'s-Hertogenbosch", "a=b", 'say "so", twice', "a\r=1", "a\n=1"]
+)
+def test_other_text_comes_back_as_it_was(text):
+    assert written(text)[1:] == [[text]]
+
+
+def test_other_values_keep_their_kind():
+    moment = datetime(2027, 3, 1, 6, tzinfo=ZoneInfo("America/Chicago"))
+    assert written(-5, -0.5, Decimal("-1.25"), None, True, moment)[1] == [
+        "-5", "-0.5", "-1.25", "", "true", "2027-03-01T06:00:00-06:00"
+    ]  # fmt: skip

@@ -1,0 +1,139 @@
+"""The page in headless Chromium, offline and in a time zone far from the plant's."""
+
+import os
+import re
+import shutil
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from flows.cli import main
+from flows.outputs.page.plan_page import write_page
+from tests.flows.outputs.test_plan_page import view_of
+from tests.flows.stored_plans import FORMULA, MARKUP
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (chromium := next(filter(None, map(shutil.which, names)), None)):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("There is no Chromium on the PATH.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+def report(db, out):
+    assert main(["report", "--db", str(db), "--out", str(out)]) == 0
+
+
+@pytest.fixture
+def file(db, tmp_path):
+    report(db, tmp_path / "the plan #1.html")
+    return tmp_path / "the plan #1.html"
+
+
+@pytest.fixture
+def page(browser, file):
+    address = file.as_uri()
+    with browser.new_context(offline=True, timezone_id="Asia/Kathmandu") as context:
+        page, trouble, requests = context.new_page(), [], []
+        page.on("console", lambda message: trouble.append(message.text))
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(address)
+        yield page
+    assert trouble == []
+    assert {url.partition("?")[0] for url in requests} == {address}
+
+
+def trip(page, name):
+    return page.locator(f'.by-driver [data-load="{name}/1"]')
+
+
+def printed_pages(page):
+    return len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True)))
+
+
+def test_hovering_a_trip_and_changing_the_day(page):
+    details = page.get_by_role("tooltip")
+    expect(details).to_be_hidden()
+    trip(page, "A1").hover()
+    expect(details).to_contain_text(re.compile("A1/1.*Oak Dairy.*D1.*06:00.*06:30, line L1"))
+    expect(page.locator(".by-line .pointed")).to_have_attribute("data-load", "A1/1")
+    expect(trip(page, "N2")).to_be_hidden()
+
+    page.get_by_role("button", name="Sat 6 Nov").click()
+    expect(trip(page, "A1")).to_be_hidden()
+    expect(page.get_by_text("The clocks go back 60 minutes")).to_be_visible()
+    trip(page, "N2").hover()
+    expect(details).to_contain_text("Sun 01:30 CST")
+
+
+def test_a_users_markup_stays_text(page):
+    trip(page, FORMULA).hover()
+    expect(page.get_by_role("tooltip")).to_contain_text(MARKUP)
+    expect(page.locator(".sheet:visible")).to_contain_text(MARKUP)
+    expect(page.locator("img")).to_have_count(0)
+
+
+def test_finding_an_order_fades_the_others(page):
+    page.get_by_role("searchbox").fill("a2")
+    expect(trip(page, "A2")).to_have_css("opacity", "1")
+    expect(trip(page, "A1")).not_to_have_css("opacity", "1")
+    expect(page.locator(".left-out .findable:visible")).to_have_count(0)
+
+
+def test_a_driver_sheet_is_printed_on_a_page_of_its_own(page):
+    page.evaluate("window.print = () => {}")  # Headless Chromium has no dialog; `pdf` prints instead.
+    everything = printed_pages(page)
+    page.get_by_role("button", name="Print the day").click()
+    assert printed_pages(page) == everything - 1
+    page.get_by_role("button", name="Print driver sheets").click()
+    assert printed_pages(page) == 1
+
+
+def test_an_open_page_shows_a_new_plan_and_keeps_the_readers_place(page, file, unsafe_db):
+    page.set_viewport_size({"width": 1200, "height": 300})
+    page.get_by_role("button", name="Sat 6 Nov").click()
+    page.get_by_role("link", name="Left out").click()
+    page.get_by_role("searchbox").fill("n2")
+    carried = page.locator("#carried-2027-11-06")
+    carried.evaluate("part => part.scrollIntoView()")
+    before = carried.bounding_box()["y"]
+    page.evaluate("window.isTheOldPage = true")
+    for _ in range(2):  # By the second question, the first has been answered.
+        page.wait_for_event("request")
+    assert page.evaluate("window.isTheOldPage")
+
+    report(unsafe_db, file)
+    expect(page.get_by_role("link", name="1 alert")).to_be_in_viewport(timeout=30_000)
+    page.wait_for_load_state()
+    expect(page.get_by_role("searchbox")).to_have_value("n2")
+    expect(page.get_by_role("searchbox")).to_be_focused()
+    expect(trip(page, "N1")).not_to_have_css("opacity", "1")
+    assert carried.bounding_box()["y"] == pytest.approx(before, abs=1)
+
+
+def test_the_line_for_now_moves_with_the_real_clock(page, file, db):
+    view = view_of(db)
+    write_page(replace(view, last_run=view.last_run._replace(started_at=view.last_run.as_of)), file)
+    page.clock.install(time=datetime(2027, 11, 5, 10, tzinfo=UTC))  # An hour before the shift of eight hours.
+    page.reload()
+    line = page.locator("#by-driver-2027-11-05 .now")
+    expect(line).to_be_hidden()
+    page.clock.fast_forward("05:00:00")
+    expect(line).to_be_visible()
+    assert float(line.get_attribute("x").rstrip("%")) == pytest.approx(50, abs=0.5)
+
+
+def test_nothing_is_cut_off_on_a_phone(page, file, reported_db):
+    report(reported_db, file)
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.reload()
+    expect(trip(page, "A1")).to_be_visible()
+    too_wide = (
+        "parts => parts.filter(part => part.getBoundingClientRect().right > 360).map(part => part.outerHTML)"
+    )
+    assert page.locator("body *").evaluate_all(too_wide) == []

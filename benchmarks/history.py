@@ -29,6 +29,7 @@ from flows.warehouse.workspace import open_workspace
 _DAILY_TABLES = (
     *("runs", "raw_files", "raw_rows", "orders", "ordered_loads", "shifts", "shift_rows"),
     *("horizon_history", "schedule_history", "explanations", "carry_over", "forecasts", "order_listings"),
+    *("loading_sequence", "plan_changes"),
 )
 
 

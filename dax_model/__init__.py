@@ -8,6 +8,7 @@ from dax_model.explain import LeftOut, explain
 from dax_model.horizon import horizon_problem
 from dax_model.problem.clock import to_datetime, to_minute
 from dax_model.problem.errors import DaxError, InputError
+from dax_model.problem.events import Absence
 from dax_model.problem.plant import (
     CapacityPeriod,
     Customer,
@@ -28,6 +29,7 @@ from dax_model.solving.solve import solve
 from dax_model.solving.warm_up import warm_up
 
 __all__ = [
+    "Absence",
     "CapacityPeriod",
     "Customer",
     "DaxError",

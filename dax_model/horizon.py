@@ -5,65 +5,52 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from dax_model.checker.breaks import earliest_breaks, overdue_breaks
-from dax_model.checker.violation import by_truck
 from dax_model.instance.availability import earliest_start, is_still_open
+from dax_model.instance.free_time import with_break, without_absences
 from dax_model.instance.last_chances import loads_that_can_wait
-from dax_model.problem.clock import Minute
-from dax_model.problem.plant import (
-    CapacityPeriod,
-    Customer,
-    Line,
-    Load,
-    LoadType,
-    Period,
-    Problem,
-    Shift,
-    Truck,
-)
-from dax_model.problem.schedule import Trip, in_order, truck_of
+from dax_model.problem.clock import DAY_MIN, Minute
+from dax_model.problem.plant import Customer, Load, LoadType, Period, Problem, Shift
+from dax_model.problem.schedule import Trip, delivers, in_order, truck_of
+from dax_model.problem.sequence import with_state_at
 from dax_model.problem.settings import Settings
 from dax_model.simulation.reports import uncertain_returns
 
-_CLEANEST_FIRST = (LoadType.REGULAR, LoadType.NATURAL, LoadType.MEDICAL)
+_LOOK_FOR_NATURAL_MIN = 7 * DAY_MIN
 
 
 def carry_over(
     plant: Problem, trips: Iterable[Trip], at: Minute, settings: Settings | None = None
 ) -> Problem:
-    """What remains to plan from `at` on, given the trips that started before it.
+    """What remains to plan from `at` on, given the trips, fixed or not, that started before it.
 
     That is the unplanned loads whose gates can still be reached, the rest of each shift once its driver
     is back, each line and truck with its last load and the time when it is free, and the bays that are taken.
     `trips` may omit old trips. It needs those of any load in `plant`, those not yet back at `at`, those of
     the shifts under way that have a break, and the last on each line and in each truck before all these.
     """
-    done = in_order(trip for trip in trips if trip.load_start < at)
+    done = [trip for trip in plant.with_fixed(trips) if trip.load_start < at]
     back: dict[str, Minute] = {}
-    on_line: dict[str, list[Trip]] = defaultdict(list)
     unloading: dict[str, list[Period]] = defaultdict(list)
     for trip in done:
         back[trip.driver_id] = max(back.get(trip.driver_id, trip.return_time), trip.return_time)
-        on_line[trip.line_id].append(trip)
         if trip.unload_end > at:
             unloading[trip.load.customer_id].append(Period(trip.arrival, trip.unload_end))
-    in_truck = by_truck(plant, done)
 
-    delivered = {trip.load.key for trip in done}
+    taken = {trip.load.key for trip in (*done, *plant.fixed) if delivers(trip)}
     loads = {
-        load.key: load
-        for load in plant.loads
-        if load.key not in delivered and is_still_open(load, at, settings)
+        load.key: load for load in plant.loads if load.key not in taken and is_still_open(load, at, settings)
     }
+    state = with_state_at(plant, done, at)
     return Problem(
         loads=tuple(loads.values()),
         shifts=tuple(_rest_of_shifts(plant, done, back, at, settings or Settings())),
-        lines=tuple(_line_after(line, on_line[line.line_id], at) for line in plant.lines),
+        lines=state.lines,
         customers=tuple(_customer_after(one, unloading[one.customer_id]) for one in plant.customers),
         pins=tuple(pin for pin in plant.pins if pin.key in loads),
-        trucks=tuple(
-            _truck_after(plant.truck(name), in_truck.get(name, []))
-            for name in {*plant.truck_by_id, *in_truck}
-        ),
+        trucks=state.trucks,
+        absences=plant.absences,
+        fixed=state.fixed,
+        last_loads=state.last_loads,
     )
 
 
@@ -75,6 +62,8 @@ def horizon_problem(
     Solve it, and commit the trips that start before `end`. A load that is pinned to a start just after
     the look-ahead takes part too, so that no earlier trip can get in its way. A load that a shift of
     `plant` could take after the look-ahead gives way to those that have no such chance.
+
+    The plant's fixed trips take part as far as a new trip could harm them.
     """
     trips = tuple(trips)
     rest = carry_over(plant, trips, start, settings)
@@ -88,15 +77,20 @@ def horizon_problem(
         return earliest_start(load, start) < until
 
     loads = {load.key: load for load in rest.loads if takes_part(load)}
+    fixed = _within_reach(rest, reach, end + _LOOK_FOR_NATURAL_MIN)
+    of_fixed = {rest.shift_at(trip.driver_id, trip.load_start) for trip in fixed}
     return replace(
         rest,
         loads=tuple(loads.values()),
-        shifts=tuple(shift for shift in rest.shifts if shift.start < reach),
+        shifts=tuple(shift for shift in rest.shifts if shift.start < reach or shift in of_fixed),
         pins=tuple(pin for pin in rest.pins if pin.key in loads),
         start_before=until,
         commit_before=end,
-        can_wait=frozenset(loads_that_can_wait(rest, loads.values(), until, settings)),
-        returns=uncertain_returns(plant, trips, start, settings) if settings.steady else (),
+        can_wait=frozenset(
+            loads_that_can_wait(without_absences(rest, settings), loads.values(), until, settings)
+        ),
+        returns=uncertain_returns(plant, plant.with_fixed(trips), start, settings) if settings.steady else (),
+        fixed=fixed,
     )
 
 
@@ -116,43 +110,26 @@ def with_overdue_breaks(plant: Problem, gone: Iterable[Trip], settings: Settings
     return replace(plant, shifts=tuple(map(put_off, plant.shifts))) if overdue else plant
 
 
-def without_the_time_of(trips: Sequence[Trip], problem: Problem, settings: Settings) -> Problem:
-    """The problem in which the drivers, trucks, lines and bays of these trips are taken while they last.
+def _within_reach(rest: Problem, reach: Minute, natural_until: Minute) -> tuple[Trip, ...]:
+    """The fixed trips before `reach`, and the later natural ones that a new trip could contaminate.
 
-    It does not show what the trips carry, so check its plan against them. Where a trip splits a shift, the
-    break goes to the first part that has room for it.
+    Those come first on their line or in their truck. Each brings the trips that it follows.
     """
-    lines, customers = {line.line_id: line for line in problem.lines}, dict(problem.customer_by_id)
-    for trip in trips:
-        if line := lines.get(trip.line_id):
-            closed = CapacityPeriod(trip.load_start, trip.line_free, 0)
-            lines[trip.line_id] = replace(line, periods=(*line.periods, closed))
-        if customer := customers.get(trip.load.customer_id):
-            customers[customer.customer_id] = _customer_after(
-                customer, [Period(trip.arrival, trip.unload_end)]
-            )
-    shifts = list(problem.shifts)
-    for trip in trips:
-        truck_id = truck_of(problem, trip)
-        shifts = [part for shift in shifts for part in _around(trip, truck_id, shift, settings)]
-    return replace(
-        problem, shifts=tuple(shifts), lines=tuple(lines.values()), customers=tuple(customers.values())
-    )
-
-
-def _around(trip: Trip, truck_id: str | None, shift: Shift, settings: Settings) -> Iterator[Shift]:
-    is_needed = shift.driver_id == trip.driver_id or (truck_id is not None and shift.truck_id == truck_id)
-    if not is_needed or trip.return_time <= shift.idle_from or shift.end <= trip.load_start:
-        yield shift
-        return
-    window = shift.break_window(settings)
-    if shift.start < trip.load_start:
-        before = _with_break(replace(shift, end=trip.load_start), window, settings)
-        window = None if before.break_min else window
-        yield before
-    if trip.return_time < shift.end:
-        after = replace(shift, start=max(shift.start, trip.return_time), idle_since=trip.return_time)
-        yield _with_break(after, window, settings)
+    needed: set[Trip] = set()
+    last: dict[tuple[str, str | None], Trip] = {}
+    follows: dict[Trip, list[Trip]] = {}
+    for trip in rest.fixed:
+        places = [each for each in (("line", trip.line_id), ("truck", truck_of(rest, trip))) if each[1]]
+        if trip.load.load_type == LoadType.NATURAL:
+            follows[trip] = [last[place] for place in places if place in last]
+            could_come_first = [place not in last or last[place].load_start < reach for place in places]
+            if any(could_come_first) and trip.load_start < natural_until:
+                needed.add(trip)
+        last |= dict.fromkeys(places, trip)
+    for trip in reversed(rest.fixed):
+        if trip.load_start < reach or trip in needed:
+            needed |= {trip, *follows.get(trip, ())}
+    return tuple(needed)
 
 
 def _rest_of_shifts(
@@ -171,43 +148,8 @@ def _rest_of_shifts(
             yield replace(shift, start=start)
         else:
             is_due = shift in breaks and breaks[shift].start >= idle_since
-            window = shift.break_window(settings) if is_due else None
-            yield _with_break(replace(shift, start=start, idle_since=idle_since), window, settings)
-
-
-def _with_break(part: Shift, window: Period | None, settings: Settings) -> Shift:
-    """A part of a shift with the shift's break in this window, or with no break if that does not fit."""
-    part = replace(part, break_starts=window)
-    return part if window and part.break_window(settings) else replace(part, break_min=0, break_starts=None)
-
-
-def _last_load(trips: list[Trip]) -> tuple[Minute, LoadType]:
-    """The last start, and the least clean of the types that were loaded then."""
-    last_start = max(trip.load_start for trip in trips)
-    last_types = [trip.load.load_type for trip in trips if trip.load_start == last_start]
-    return last_start, max(last_types, key=_CLEANEST_FIRST.index)
-
-
-def _truck_after(truck: Truck, trips: list[Trip]) -> Truck:
-    if not trips:
-        return truck
-    last_start, last_type = _last_load(trips)
-    back = max(truck.idle_since or last_start, *(trip.return_time for trip in trips))
-    return replace(truck, last_load_type=last_type, last_start=last_start, idle_since=back)
-
-
-def _line_after(line: Line, trips: list[Trip], at: Minute) -> Line:
-    if not trips:
-        return line
-    last_start, last_type = _last_load(trips)
-    busy = (*line.loading_until, *(trip.line_free for trip in trips))
-    return replace(
-        line,
-        last_load_type=last_type,
-        last_start=last_start,
-        loading_until=tuple(sorted(until for until in busy if until > at)),
-        idle_since=None if line.flush_min is None else max(line.idle_since or last_start, *busy),
-    )
+            window = plant.break_window(shift, settings) if is_due else None
+            yield with_break(replace(shift, start=start, idle_since=idle_since), window, settings)
 
 
 def _customer_after(customer: Customer, unloading: list[Period]) -> Customer:

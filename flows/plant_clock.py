@@ -1,14 +1,11 @@
-"""Times on the plant's clock: reading `--from` and `--until`, and where horizons begin and end."""
+"""Times on the plant's clock: the present, and reading `--from` and `--until`."""
 
 import os
-from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 from dax_model.problem.clock import Minute, to_datetime, to_minute
 from dax_model.problem.errors import InputError
-from dax_model.problem.plant import Period
-from dax_model.problem.settings import Settings
 
 _YEARS = range(1971, 9000)
 
@@ -54,33 +51,3 @@ def read_time(flag: str, text: str | None, timezone: str) -> Minute | None:
 def as_argument(minute: Minute, timezone: str) -> str:
     """A time as `read_time` reads it back."""
     return to_datetime(minute, timezone).isoformat("T", "minutes")
-
-
-def midnight_before(minute: Minute, timezone: str) -> Minute:
-    return to_minute(to_datetime(minute, timezone).replace(hour=0, minute=0, fold=0))
-
-
-@dataclass(frozen=True)
-class Calendar:
-    """Horizons that follow `anchor` in steps of the plant's clock.
-
-    A day that begins at midnight thus ends at midnight, also when it has 23 or 25 hours.
-    """
-
-    anchor: Minute
-    settings: Settings
-
-    def horizon_at(self, minute: Minute) -> Period:
-        """The horizon that holds a minute at or after the anchor."""
-        step = max((minute - self.anchor - 120) // self.settings.horizon_min, 0)
-        while step and self._boundary(step) > minute:
-            step -= 1
-        start = max(self._boundary(step), self.anchor) if step else self.anchor
-        while (end := self._boundary(step + 1)) <= minute:
-            start, step = max(start, end), step + 1
-        return Period(start, end)
-
-    def _boundary(self, step: int) -> Minute:
-        # Python adds to the wall clock of a time that has a zone.
-        anchor = to_datetime(self.anchor, self.settings.timezone)
-        return to_minute(anchor + timedelta(minutes=step * self.settings.horizon_min))

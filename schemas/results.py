@@ -14,8 +14,8 @@ class _Result(pa.DataFrameModel):
         strict = True
 
 
-class _OfALoad(_Result):
-    """A trip is stored with its load."""
+class Trips(_Result):
+    """The committed trips of one horizon, each with its load."""
 
     order_id: Series[str]
     load_no: Series[int] = pa.Field(ge=1)
@@ -30,11 +30,6 @@ class _OfALoad(_Result):
     priority: Series[float] = pa.Field(ge=0)
     days_late: Series[int] = pa.Field(ge=0)
     urgency: Series[str] = pa.Field(isin=["normal", "must", "rush"])
-
-
-class Trips(_OfALoad):
-    """The committed trips of one horizon."""
-
     driver_id: Series[str]
     line_id: Series[str]
     truck_id: Series[str] = pa.Field(nullable=True)
@@ -59,29 +54,23 @@ class Trips(_OfALoad):
         )
 
 
-class Deliveries(_OfALoad):
+class Deliveries(_Result):
+    """What the timeline adds to each reported attempt."""
+
+    order_id: Series[str]
+    load_no: Series[int] = pa.Field(ge=1)
     attempt: Series[int] = pa.Field(ge=1)
-    outcome: Series[str] = pa.Field(isin=["on_the_road", "delivered", "refused", "not_started"])
+    outcome: Series[str] = pa.Field(isin=["on_the_road", "delivered", "refused"])
     in_schedule: Series[bool]
-    order_loads: Series[int]
     driver_id: Series[str] = pa.Field(nullable=True)
     line_id: Series[str] = pa.Field(nullable=True)
     truck_id: Series[str] = pa.Field(nullable=True)
     truck_is_unknown: Series[bool]
-    flush_before: Series[bool]
-    cleanout_before: Series[bool]
-    planned_driver_id: Series[str] = pa.Field(nullable=True)
-    planned_line_id: Series[str] = pa.Field(nullable=True)
-    planned_start: Series[Moment] = pa.Field(nullable=True)
-    planned_arrival: Series[Moment] = pa.Field(nullable=True)
-    planned_return: Series[Moment] = pa.Field(nullable=True)
-    load_start: Series[Moment] = pa.Field(nullable=True)
-    loaded_at: Series[Moment] = pa.Field(nullable=True)
-    arrival: Series[Moment] = pa.Field(nullable=True)
-    unloaded_at: Series[Moment] = pa.Field(nullable=True)
-    return_time: Series[Moment] = pa.Field(nullable=True)
-    expected_arrival: Series[Moment] = pa.Field(nullable=True)
-    expected_back: Series[Moment] = pa.Field(nullable=True)
+    flush_before_min: Series[pd.Int64Dtype] = pa.Field(nullable=True)
+    cleanout_before_min: Series[pd.Int64Dtype] = pa.Field(nullable=True)
+    load_start: Series[Moment]
+    expected_arrival: Series[Moment]
+    expected_back: Series[Moment]
     due_back: Series[Moment] = pa.Field(nullable=True)
     late_min: Series[pd.Int64Dtype] = pa.Field(ge=0, nullable=True)
     real_loading_min: Series[pd.Int64Dtype] = pa.Field(ge=0, nullable=True)
@@ -131,6 +120,7 @@ class Explanations(_Result):
     still_open: Series[bool]
     solved: Series[bool]
     urgent: Series[bool]
+    last_chance: Series[bool]
 
     class Config:
         unique = ("order_id", "load_no")

@@ -12,10 +12,10 @@ from typing import Any
 from benchmarks.generate import DAY, FIRST_DAY, HOUR, TIMEZONE, write_plant
 from benchmarks.week.mill import Mill, Report, SheetRow
 from dax_model import Problem, to_datetime
+from dax_model.replanning import Request
 from flows.pipeline.job import read_job
 from flows.pipeline.run import open_run
 from flows.pipeline.stages import run_stages
-from flows.rolling.planning_range import Request
 from flows.warehouse import open_published
 
 _TIMES = ("load_start", "loaded_at", "arrival", "unloaded_at", "return_time", "expected_back")

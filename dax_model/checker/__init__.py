@@ -3,22 +3,23 @@
 It shares no logic with the solvers, so that a mistake there cannot hide here.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from dax_model.checker import breaks, customers, drivers, lines, loads
 from dax_model.checker.idle_time import Pauses, pauses
 from dax_model.checker.natural import natural_follows_regular
 from dax_model.checker.violation import Violation
 from dax_model.problem.plant import Problem
-from dax_model.problem.schedule import Trip, in_order
+from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
 
-__all__ = ["Pauses", "Violation", "check", "natural_follows_regular", "pauses"]
+__all__ = ["Pauses", "Violation", "check", "natural_follows_regular", "pauses", "without_broken"]
 
 RULES = (
     loads.delivered_at_most_once,
     drivers.one_trip_at_a_time,
     drivers.inside_a_shift,
+    drivers.is_not_absent,
     customers.arrives_at_an_open_gate,
     lines.line_within_capacity,
     natural_follows_regular,
@@ -35,6 +36,41 @@ RULES = (
 
 
 def check(problem: Problem, trips: Iterable[Trip], settings: Settings | None = None) -> list[Violation]:
-    """Every rule that the trips break. An empty list means that the plan is valid."""
-    plan, settings = in_order(trips), settings or Settings()
-    return [violation for rule in RULES for violation in rule(problem, plan, settings)]
+    """Every rule that the trips break, alone or with the problem's fixed trips. None means a valid plan.
+
+    The trips are not blamed for a fixed natural load that is contaminated without them too.
+    """
+    own, settings = tuple(trips), settings or Settings()
+    plan = problem.with_fixed(own)
+    found = [violation for rule in RULES for violation in rule(problem, plan, settings)]
+    if not problem.fixed:
+        return found
+    judged = set(map(id, own))
+    found = [each for each in found if not judged.isdisjoint(map(id, each.trips))]
+    if any(each.rule == "natural" and id(each.trips[-1]) not in judged for each in found):
+        anyway = {id(each.trips[-1]) for each in natural_follows_regular(problem, problem.fixed, settings)}
+        return [each for each in found if each.rule != "natural" or id(each.trips[-1]) not in anyway]
+    return found
+
+
+def without_broken(
+    problem: Problem, trips: Collection[Trip], settings: Settings, rule: str | None = None
+) -> list[Trip]:
+    """Those of the trips that keep `rule`, or else every rule but the grid, which may have been another.
+
+    Of the trips in a conflict the last gives way. That may expose a natural load, so the check is repeated.
+    """
+    kept = set(trips)
+    while kept and (
+        broken := [
+            each
+            for each in check(problem, kept, settings)
+            if each.rule != "grid" and rule in (None, each.rule)
+        ]
+    ):
+        dropped: set[Trip] = set()
+        for violation in broken:
+            if dropped.isdisjoint(violation.trips):
+                dropped.add(next(trip for trip in reversed(violation.trips) if trip in kept))
+        kept -= dropped
+    return [trip for trip in trips if trip in kept]

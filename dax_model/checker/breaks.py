@@ -52,7 +52,9 @@ def _search(
     problem: Problem, trips: Sequence[Trip], settings: Settings
 ) -> Iterator[tuple[Shift, Period, Minute, list[Trip]]]:
     """Each shift with a break, its window, the first start that is idle, and the trips that put it off."""
-    windows = [(shift, window) for shift in problem.shifts if (window := shift.break_window(settings))]
+    windows = [
+        (shift, window) for shift in problem.shifts if (window := problem.break_window(shift, settings))
+    ]
     if not windows:
         return
     by_driver = grouped(trips, lambda trip: trip.driver_id)

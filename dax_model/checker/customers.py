@@ -17,6 +17,9 @@ def arrives_at_an_open_gate(
     for trip in trips:
         customer, does, moment = problem.customer_of(trip.load), "arrives at", trip.arrival
         why = _why_closed(trip, customer, [moment], settings)
+        for absence in problem.absences_of(customer_id=customer.customer_id):
+            if absence.start <= moment < absence.end:
+                why = why or f"but {absence.in_words(settings.timezone)}"
         if not why and settings.gate_rule == "unloaded":
             does, moment = "unloads until", trip.unload_end
             why = _why_closed(trip, customer, range(trip.arrival, moment + 1), settings)

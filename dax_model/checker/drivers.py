@@ -34,6 +34,16 @@ def inside_a_shift(problem: Problem, trips: Sequence[Trip], settings: Settings) 
         )
 
 
+def is_not_absent(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:
+    """Rules 2 and 9: no driver and no truck is on a trip during an absence."""
+    for trip in trips if problem.absences else ():
+        for absence in problem.absences_of(trip.driver_id, truck_of(problem, trip)):
+            if absence.start < trip.return_time and trip.load_start < absence.end:
+                away = span(trip.load_start, trip.return_time, settings)
+                fault = f"Load {trip.load.name} is out {away}, but {absence.in_words(settings.timezone)}."
+                yield Violation("absent", fault, (trip,))
+
+
 def has_the_skills(problem: Problem, trips: Sequence[Trip], _: Settings) -> Iterator[Violation]:
     """Rule 7, first half. A trip in no shift breaks rule 2, and its driver's skills are not known."""
     for trip in trips:

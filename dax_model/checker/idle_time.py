@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from dax_model.checker.breaks import Break, earliest_breaks
 from dax_model.checker.natural import in_trucks, on_lines
 from dax_model.problem.plant import LoadKey, Period, Problem
-from dax_model.problem.schedule import Trip, in_order
+from dax_model.problem.schedule import PastTrip, Trip
 from dax_model.problem.settings import Settings
 
 
@@ -24,9 +24,13 @@ def pauses(problem: Problem, trips: Iterable[Trip], settings: Settings | None = 
 
     One for which the trips leave no time is missing here, and `check` reports it.
     """
-    plan, settings = in_order(trips), settings or Settings()
+    plan, settings = problem.with_fixed(trips), settings or Settings()
     flushes, cleanouts = (
-        {each.trip.load.key: each.cleaning for each in exposures(problem, plan, settings) if each.cleaning}
+        {
+            each.trip.load.key: each.cleaning
+            for each in exposures(problem, plan, settings)
+            if each.cleaning and not isinstance(each.trip, PastTrip)
+        }
         for exposures in (on_lines, in_trucks)
     )
     return Pauses(flushes, cleanouts, tuple(earliest_breaks(problem, plan, settings).values()))

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dax_model.checker.violation import Violation, grouped
 from dax_model.problem.clock import show, to_datetime
 from dax_model.problem.plant import Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.schedule import Trip, delivers
 from dax_model.problem.settings import Settings
 
 
 def delivered_at_most_once(problem: Problem, trips: Sequence[Trip], _: Settings) -> Iterator[Violation]:
     """Rule 1."""
-    for key, same in grouped(trips, lambda trip: trip.load.key).items():
+    for key, same in grouped(filter(delivers, trips), lambda trip: trip.load.key).items():
         name = same[0].load.name
         if key not in problem.load_by_key:
             yield Violation("once", f"Load {name} is not among the loads to plan.", tuple(same))

@@ -15,7 +15,7 @@ from dax_model.explain.suggestions.smallest_change import Suggestion, suggest
 from dax_model.instance.availability import is_still_open
 from dax_model.problem.clock import FOREVER, Minute, show
 from dax_model.problem.plant import Load, Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.schedule import Trip, delivers
 from dax_model.problem.settings import Settings
 
 
@@ -52,7 +52,7 @@ def explain(
     `problem` is the whole plant, with its full shifts. Time before `since` was not open to planning, and
     time from `planned_until` on is left to later horizons. Without them, all time was planned.
     """
-    plan = tuple(trips)
+    plan = problem.with_fixed(trips)
     room = Room(
         problem,
         plan,
@@ -60,8 +60,8 @@ def explain(
         since=-FOREVER if since is None else since,
         planned_until=FOREVER if planned_until is None else planned_until,
     )
-    planned = {trip.load.key for trip in plan}
-    urgent_room = cache(partial(room_for_urgent_loads, room, plan))
+    planned = {trip.load.key for trip in plan if delivers(trip)}
+    urgent_room = cache(partial(room_for_urgent_loads, problem, room, plan))
     return tuple(_account_for(load, room, urgent_room) for load in problem.loads if load.key not in planned)
 
 

@@ -64,7 +64,15 @@ def arrival_is_allowed(problem: Problem, load: Load, starts: np.ndarray, setting
     """For each start, in rising order, whether the load is ready and arrives at an open gate."""
     in_window = (earliest_start(load, -FOREVER) <= starts) & (starts <= latest_start(load, settings))
     arrivals, stay_min = starts + load.outbound_min, gate_stay_min(load, settings)
-    return in_window & gate_is_open(problem.customer_of(load), arrivals, settings.timezone, stay_min)
+    is_open = gate_is_open(problem.customer_of(load), arrivals, settings.timezone, stay_min)
+    return in_window & is_open & customer_is_there(problem, load, arrivals)
+
+
+def customer_is_there(problem: Problem, load: Load, arrivals: np.ndarray) -> np.ndarray:
+    is_there = np.ones(len(arrivals), dtype=bool)
+    for absence in problem.absences_of(customer_id=load.customer_id):
+        is_there &= (arrivals < absence.start) | (absence.end <= arrivals)
+    return is_there
 
 
 def line_room(line: Line, start: Minute, end: Minute, settings: Settings) -> np.ndarray:

@@ -10,6 +10,12 @@ from dax_model.problem.plant import Load, Pin, Urgency
 from dax_model.problem.settings import Settings
 
 
+class FixedPin(Pin):
+    """The pin of a fixed trip. It outranks a dispatcher's pins."""
+
+    __slots__ = ()
+
+
 class Rank(NamedTuple):
     """A planned load adds its `gain`, less its `delay_cost` for each slot after its first possible start."""
 
@@ -48,10 +54,11 @@ class Rank(NamedTuple):
 
 
 def ranks_before_the_goal(loads: Sequence[Load], pins: Sequence[Pin | None]) -> list[Rank]:
-    """The most pins held, then the most urgent loads, then the least delay of rush loads."""
+    """The fixed trips, then the most pins held, then the most urgent loads, then the least delay of rush loads."""
     is_rush = np.array([load.urgency == Urgency.RUSH for load in loads], dtype=np.int64)
     ranks = (
-        Rank.counting("pins", [pin is not None for pin in pins]),
+        Rank.counting("fixed trips", [isinstance(pin, FixedPin) for pin in pins]),
+        Rank.counting("pins", [pin is not None and not isinstance(pin, FixedPin) for pin in pins]),
         Rank.counting("urgent loads", [load.is_urgent for load in loads]),
         Rank("rush delay", np.zeros_like(is_rush), is_rush),
     )

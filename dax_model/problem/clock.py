@@ -1,6 +1,6 @@
 """Moments in time. The model counts whole minutes since 1970-01-01 UTC, so clock changes cannot bend it."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
@@ -33,3 +33,12 @@ def utc_offset_min(minute: Minute, timezone: str) -> int:
     """How far the clocks in `timezone` are ahead of UTC at that minute."""
     offset = to_datetime(minute, timezone).utcoffset()
     return int(offset.total_seconds() // 60) if offset else 0
+
+
+def midnight_before(minute: Minute, timezone: str) -> Minute:
+    return to_minute(to_datetime(minute, timezone).replace(hour=0, minute=0, fold=0))
+
+
+def days_later(minute: Minute, days: int, timezone: str) -> Minute:
+    """The same time on the plant's clock on another day."""
+    return to_minute(to_datetime(minute, timezone) + timedelta(days))  # Python adds to the wall clock.

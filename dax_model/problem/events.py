@@ -1,9 +1,13 @@
 """What DAX is told about a driver, truck, line or customer, apart from trips."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from dax_model.problem.clock import Minute
+from dax_model.problem.clock import Minute, show
 from dax_model.problem.errors import InputError
+
+if TYPE_CHECKING:
+    from dax_model.problem.plant import LoadKey, LoadType
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,3 +33,29 @@ class Absence:
         if self.driver_id is not None:
             return f"driver {self.driver_id}"
         return f"truck {self.truck_id}" if self.truck_id is not None else f"customer {self.customer_id}"
+
+    def in_words(self, timezone: str) -> str:
+        """Such as `truck T1 is absent from 2027-03-01 06:00 to 2027-03-01 12:00 (brakes)`."""
+        when = f"from {show(self.start, timezone)} to {show(self.end, timezone)}"
+        return f"{self.subject} is absent {when}{f' ({self.reason})' if self.reason else ''}"
+
+
+@dataclass(frozen=True, slots=True)
+class LastLoadReport:
+    """Word of what a line or a truck has loaded. It is no trip, and takes no time.
+
+    With a `load`, that load started there at `at`, or may have if it is `in_doubt`. Without one, it is a
+    `last_load_type` that DAX first saw at `at`.
+    """
+
+    at: Minute
+    load_type: "LoadType | None"
+    line_id: str | None = None
+    truck_id: str | None = None
+    load: "LoadKey | None" = None
+    in_doubt: bool = False
+
+    @property
+    def load_start(self) -> Minute:
+        """The last minute in which the load can have started."""
+        return self.at if self.load else self.at - 1

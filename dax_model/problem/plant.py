@@ -6,13 +6,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from dax_model.problem.clock import Minute
+from dax_model.problem.clock import FOREVER, Minute
 from dax_model.problem.errors import InputError
-from dax_model.problem.events import Absence
+from dax_model.problem.events import Absence, LastLoadReport
 from dax_model.problem.settings import MAX_SPREAD, Settings
 from dax_model.problem.tags import as_list, as_tags
+
+if TYPE_CHECKING:
+    from dax_model.problem.schedule import Trip
 
 LoadKey: TypeAlias = tuple[str, int]
 
@@ -279,6 +282,9 @@ class Problem:
     `commit_before` will be committed, so the plan moves what it can in front of that time. The loads in
     `can_wait` could also go in a later horizon, so they give way to the others. A steady plan allows for
     the uncertain `returns` of an earlier horizon's trips.
+
+    The `fixed` trips stay as they are, even if they break a rule, and their loads need not be in `loads`.
+    `last_loads` has what else is known of the loads on the lines and in the trucks.
     """
 
     loads: tuple[Load, ...]
@@ -292,6 +298,8 @@ class Problem:
     can_wait: frozenset[LoadKey] = frozenset()
     returns: tuple[Return, ...] = ()
     absences: tuple[Absence, ...] = ()
+    fixed: tuple["Trip", ...] = ()
+    last_loads: tuple[LastLoadReport, ...] = ()
 
     def __post_init__(self) -> None:
         ordered: dict[str, Iterable[object]] = {
@@ -301,6 +309,11 @@ class Problem:
             "customers": sorted(self.customers, key=lambda customer: customer.customer_id),
             "pins": sorted(self.pins, key=lambda pin: pin.key),
             "trucks": sorted(self.trucks, key=lambda truck: truck.truck_id),
+            "absences": sorted(
+                self.absences, key=lambda absence: (absence.start, absence.end, absence.subject)
+            ),
+            "fixed": in_order(self.fixed),
+            "last_loads": sorted(self.last_loads, key=lambda report: report.at),
         }
         for name, parts in ordered.items():
             object.__setattr__(self, name, tuple(parts))
@@ -335,6 +348,42 @@ class Problem:
             by_driver.setdefault(shift.driver_id, []).append(shift)
         return by_driver
 
+    @cached_property
+    def _absences_by_subject(self) -> dict[str, list[Absence]]:
+        by_subject: dict[str, list[Absence]] = {}
+        for absence in self.absences:
+            by_subject.setdefault(absence.subject, []).append(absence)
+        return by_subject
+
+    def absences_of(
+        self, driver_id: str | None = None, truck_id: str | None = None, customer_id: str | None = None
+    ) -> list[Absence]:
+        """The absences of any of these."""
+        if not self.absences:
+            return []
+        names = {"driver": driver_id, "truck": truck_id, "customer": customer_id}
+        subjects = (f"{noun} {name}" for noun, name in names.items() if name is not None)
+        return [absence for subject in subjects for absence in self._absences_by_subject.get(subject, ())]
+
+    def break_in_an_absence(self, shift: Shift, settings: Settings) -> Minute | None:
+        """A driver who is absent, or whose truck is, within the break's window starts the break then."""
+        if not self.absences or not (window := shift.break_window(settings)):
+            return None
+        away = self.absences_of(shift.driver_id, shift.truck_id)
+        starts = (max(each.start, window.start) for each in away if each.end > window.start)
+        return min((start for start in starts if start <= window.end), default=None)
+
+    def break_window(self, shift: Shift, settings: Settings) -> Period | None:
+        """The shift's own window, narrowed by absences."""
+        start = self.break_in_an_absence(shift, settings)
+        return shift.break_window(settings) if start is None else Period(start, start)
+
+    def with_fixed(self, trips: Iterable["Trip"]) -> tuple["Trip", ...]:
+        """These trips and the fixed ones, in order."""
+        own = tuple(trips)
+        given = set(map(id, own))
+        return in_order([*(trip for trip in self.fixed if id(trip) not in given), *own])
+
     def customer_of(self, load: Load) -> Customer:
         return self.customer_by_id.get(load.customer_id) or Customer(load.customer_id)
 
@@ -352,8 +401,20 @@ class Problem:
         return own[begun - 1] if begun and minute < own[begun - 1].end else None
 
     @property
+    def last_fixed_start(self) -> Minute:
+        """The start of the last fixed trip or reported load."""
+        starts = [trip.load_start for trip in self.fixed] + [report.load_start for report in self.last_loads]
+        return max(starts, default=-FOREVER)
+
+    @property
     def paid_min(self) -> int:
         return sum(shift.end - shift.start for shift in self.shifts)
+
+
+def in_order(trips: Iterable["Trip"]) -> tuple["Trip", ...]:
+    return tuple(
+        sorted(trips, key=lambda trip: (trip.load_start, trip.line_id, trip.driver_id, trip.load.key))
+    )
 
 
 def merge_shifts(rows: Iterable[Shift]) -> list[Shift]:

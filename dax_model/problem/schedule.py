@@ -7,6 +7,7 @@ from typing import Literal
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Load, Problem
+from dax_model.problem.plant import in_order as in_order
 
 Status = Literal["optimal", "within_gap", "feasible"]
 
@@ -43,6 +44,40 @@ class Trip:
         return self.load_start + self.load.trip_min
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PastTrip(Trip):
+    """A trip that has gone. `times` has the end of loading, the arrival, the end of unloading and the return.
+
+    They are reported, or else estimated. A trip is `final` unless its load was refused or went out again.
+    One that is in doubt does not clean its line or its truck. `flush_min` and `cleanout_min` are those of the
+    cleanings that its sheet ordered.
+    """
+
+    times: tuple[Minute, Minute, Minute, Minute]
+    is_reported: bool = True
+    final: bool = True
+    cleans_line: bool = True
+    cleans_truck: bool = True
+    flush_min: int | None = None
+    cleanout_min: int | None = None
+
+    @property
+    def load_end(self) -> Minute:
+        return self.times[0]
+
+    @property
+    def arrival(self) -> Minute:
+        return self.times[1]
+
+    @property
+    def unload_end(self) -> Minute:
+        return self.times[2]
+
+    @property
+    def return_time(self) -> Minute:
+        return self.times[3]
+
+
 @dataclass(frozen=True)
 class Result:
     """A plan that passed the checker, and the proof of its quality.
@@ -77,6 +112,11 @@ class Result:
         return busy_min(self.trips)
 
 
+def delivers(trip: Trip) -> bool:
+    """Whether the load needs no other trip."""
+    return not isinstance(trip, PastTrip) or trip.final
+
+
 def busy_min(trips: Iterable[Trip]) -> int:
     return sum(trip.load.trip_min for trip in trips)
 
@@ -97,13 +137,7 @@ def objective(problem: Problem, trips: Iterable[Trip]) -> float:
 
 
 def truck_of(problem: Problem, trip: Trip) -> str | None:
-    if trip.truck_id is not None:
+    if trip.truck_id is not None or isinstance(trip, PastTrip):
         return trip.truck_id
     shift = problem.shift_at(trip.driver_id, trip.load_start)
     return shift.truck_id if shift else None
-
-
-def in_order(trips: Iterable[Trip]) -> tuple[Trip, ...]:
-    return tuple(
-        sorted(trips, key=lambda trip: (trip.load_start, trip.line_id, trip.driver_id, trip.load.key))
-    )

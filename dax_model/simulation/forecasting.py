@@ -7,9 +7,9 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from dax_model.problem.clock import Minute
+from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
 from dax_model.problem.plant import LoadKey, Problem
-from dax_model.problem.schedule import Trip, in_order, trip_value
+from dax_model.problem.schedule import Trip, delivers, trip_value
 from dax_model.problem.settings import Settings
 
 # Blocks of days. Small plans get more, since the errors of their few trips do not cancel out.
@@ -55,12 +55,15 @@ def forecast(
 ) -> Forecast:
     """Play the trips through a thousand or more days with random durations.
 
-    The days are always the same for the same trips, and the search never sees them.
+    The days are always the same for the same trips, and the search never sees them. The problem's fixed
+    trips are played too, from a day before the first trip or `now` on.
 
     A subclass of `Trip` is taken for a report, with times of its own. Those up to `now` have happened, and
     the later ones vary like any others. Without `now`, all of them have happened.
     """
-    plan = in_order(trips)
+    own = tuple(trips)
+    first = min([FOREVER if now is None else now, *(trip.load_start for trip in own)])
+    plan = tuple(trip for trip in problem.with_fixed(own) if trip.return_time > first - DAY_MIN)
     blocks = min(max(TRIP_BLOCKS // max(len(plan), 1), LEAST_BLOCKS), MOST_BLOCKS)
     return _play(problem, plan, settings or Settings(), now, blocks)
 
@@ -103,5 +106,6 @@ def _play(
         kept_min = (
             _worth_min(problem, trip) * kept_share(chance, settings) - settings.overtime_cost * overtime_min
         )
-        outcomes[trip.load.key] = TripForecast(chance, overtime_min, kept_min)
+        if delivers(trip):
+            outcomes[trip.load.key] = TripForecast(chance, overtime_min, kept_min)
     return Forecast(outcomes)

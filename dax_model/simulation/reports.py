@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Problem, Return
-from dax_model.problem.schedule import Trip, in_order, truck_of
+from dax_model.problem.schedule import PastTrip, Trip, in_order, truck_of
 from dax_model.problem.settings import Settings
 from dax_model.simulation.delays import spread_of, stage_minutes
 
@@ -22,7 +22,7 @@ class Stage(NamedTuple):
 
 def is_report(trip: Trip) -> bool:
     """A subclass of `Trip` has times of its own, which are reported or estimated."""
-    return type(trip) is not Trip
+    return trip.is_reported if isinstance(trip, PastTrip) else type(trip) is not Trip
 
 
 def stages_of(problem: Problem, trip: Trip, settings: Settings, now: Minute) -> list[Stage]:

@@ -15,6 +15,7 @@ from dax_model.problem.schedule import Result, Status, Trip
 from dax_model.problem.settings import Settings
 from dax_model.simulation.forecasting import forecast, sampling_error_min
 from dax_model.simulation.own_values import own_values
+from dax_model.solving.fixed_trips import FreeProblem
 from dax_model.solving.incumbent import Incumbent
 from dax_model.solving.pinned import is_pinned_whole
 from dax_model.solving.stages import holding_last_chances, optimise, plan_last_chances
@@ -34,6 +35,8 @@ def solve(
     `previous` is an earlier plan. Its trips stay as they are, unless a rule demands a change or the gain
     is more than `change_penalty_min` a trip.
 
+    The result has only the new trips, and none of the problem's `fixed` ones.
+
     `f(driver_id, slot_start)` and `g(load, driver_id, load_start, line_id)` are the weights of the paper's
     objective (3), in place of the shifts' weights and the loads' priorities. With either, the reference
     model is solved.
@@ -47,6 +50,8 @@ def solve(
     if settings.steady and (f or g):
         raise InputError("A steady plan has its own objective. Give f and g, or steady, but not both.")
     started = time.monotonic()
+    free = FreeProblem(problem, settings)
+    problem, previous = free.problem, [*previous, *free.pinned]
     instance = Instance(problem, settings.replace(model="reference") if f or g else settings, previous)
     if settings.steady:
         instance.values = own_values(instance)
@@ -73,4 +78,4 @@ def solve(
     result = incumbent.result(time.monotonic() - started, played, error)
     if first:
         result = replace(result, status=max(result.status, first.status, key=get_args(Status).index))
-    return result
+    return free.result(result)

@@ -8,24 +8,20 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from dax_model.checker import Violation
+from dax_model.checker import Violation, check
 from dax_model.explain import explain
 from dax_model.horizon import with_overdue_breaks
-from dax_model.problem.clock import DAY_MIN, Minute, to_minute
+from dax_model.problem.clock import DAY_MIN, Minute, midnight_before, to_minute
 from dax_model.problem.plant import LoadKey, Problem
 from dax_model.problem.schedule import Trip, busy_min
 from dax_model.problem.settings import Settings, suggest
 from dax_model.problem.wording import counted
+from dax_model.replanning.missed_loads import as_taken
 from flows.check.stored import Stored, read_stored
-from flows.history.conflicts import violations
-from flows.history.last_loads import with_first_last_loads
-from flows.history.trips import is_planned
 from flows.inputs.current import read_problem
 from flows.inputs.ingest.config import PlantConfig, read_config
 from flows.inputs.plant import open_plant
 from flows.inputs.validate.schedule_file import is_export, read_schedule
-from flows.plant_clock import midnight_before
-from flows.rolling.missed_loads import as_taken
 from flows.warehouse import stored_settings
 
 log = logging.getLogger("dax.check")
@@ -59,7 +55,6 @@ class Verdict:
 class _Basis(NamedTuple):
     """What a schedule is checked against. `on_their_grid` has the starts that earlier runs planned."""
 
-    problem: Problem
     orders: pd.DataFrame
     settings: Settings
     stored: Stored
@@ -97,7 +92,7 @@ def check_schedule(
     faults = sorted(dict.fromkeys(faults), key=lambda fault: fault.rows)
 
     warnings = list(basis.stored.warnings)
-    for message, is_fault in _missing_pins(problem, basis.stored.history, listed.trips, basis.settings):
+    for message, is_fault in _missing_pins(problem, listed.trips, basis.settings):
         if is_fault:
             faults.append(Fault((), message))
         else:
@@ -112,29 +107,30 @@ def check_schedule(
 def _read_basis(
     folder: Path, config: PlantConfig, rows: pd.DataFrame, db: Path | None, is_named: bool, keeps_grid: bool
 ) -> _Basis:
-    settings, stored, on_their_grid = config.settings, Stored(), set()
+    settings, on_their_grid = config.settings, set()
     with open_plant(folder, config, db=db) as (connection, valid):
         valid.findings.log()
-        if db:
-            stored = read_stored(connection, rows, settings, is_named=is_named)
-        problem, orders = read_problem(connection), connection.execute("FROM orders").df()
-        if db:
-            problem = with_first_last_loads(connection, problem)
+        stored = (
+            read_stored(connection, rows, settings, is_named=is_named)
+            if db
+            else Stored(read_problem(connection))
+        )
+        orders = connection.execute("FROM orders").df()
         if not keeps_grid and connection.execute("FROM runs WHERE stored_inputs").fetchall():
             settings = settings.replace(slot_min=stored_settings(connection).slot_min)
             on_their_grid = {(trip.load.key, trip.load_start) for trip in stored.planned}
-    return _Basis(problem, orders, settings, stored, on_their_grid)
+    return _Basis(orders, settings, stored, on_their_grid)
 
 
 def _match_rows(rows: pd.DataFrame, basis: _Basis) -> _Listed:
-    facts = {_place(trip): trip for trip in basis.stored.history if not is_planned(trip)}
+    facts = {_place(trip): trip for trip in basis.stored.facts}
     listed = _Listed([], {}, [], [])
     for row in rows.to_dict("records"):
         number, key = int(row["row_number"]), (row["order_id"], int(row["load_no"]))
         place = (row["driver_id"], row["line_id"], to_minute(row["load_start"]))
         if fact := facts.pop((key, *place), None):  # What has happened is not the schedule's fault.
             listed.gone.append(fact)
-        elif load := basis.problem.load_by_key.get(key):
+        elif load := basis.stored.plant.load_by_key.get(key):
             truck_id = None if pd.isna(row.get("truck_id")) else row["truck_id"]
             trip = Trip(as_taken(load, place[2], basis.settings), *place, truck_id=truck_id)
             listed.trips.append(trip)
@@ -149,11 +145,11 @@ def _with_breaks_put_off(basis: _Basis, listed: _Listed) -> Problem:
     """Reported trips may have put off a break, alone or with those of that driver that count as gone."""
     reporting, assumed = {trip.driver_id for trip in listed.gone}, set(map(_place, basis.stored.assumed))
     as_planned = [trip for trip in listed.trips if trip.driver_id in reporting and _place(trip) in assumed]
-    return with_overdue_breaks(basis.problem, [*basis.stored.history, *as_planned], basis.settings)
+    return with_overdue_breaks(basis.stored.plant, [*basis.stored.plant.fixed, *as_planned], basis.settings)
 
 
 def _broken_rules(problem: Problem, basis: _Basis, listed: _Listed) -> Iterator[Fault]:
-    for violation in violations(problem, [*basis.stored.history, *listed.trips], basis.settings):
+    for violation in check(problem, listed.trips, basis.settings):
         first = violation.trips[0]
         if violation.rule == "grid" and (first.load.key, first.load_start) in basis.on_their_grid:
             continue
@@ -187,9 +183,7 @@ def _hint(violation: Violation, problem: Problem) -> str:
     return ""
 
 
-def _missing_pins(
-    problem: Problem, history: Sequence[Trip], trips: Sequence[Trip], settings: Settings
-) -> Iterator[tuple[str, bool]]:
+def _missing_pins(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[tuple[str, bool]]:
     """Name each pinned load that the schedule lacks, and say whether that is the schedule's fault.
 
     It is not when the pin cannot hold beside the other pins, or is for a day outside the schedule.
@@ -203,8 +197,7 @@ def _missing_pins(
         )
     only_pins = [trip for trip in trips if trip.load.key in problem.pin_by_key]
     as_it_stands, beside_pins = (
-        explain(pinned, [*history, *plan], settings, since=since, planned_until=until)
-        for plan in (trips, only_pins)
+        explain(pinned, plan, settings, since=since, planned_until=until) for plan in (trips, only_pins)
     )
     for stands, beside in zip(as_it_stands, beside_pins, strict=True):
         missing = f"Load {stands.load.name} is pinned, but is not in the schedule."

@@ -1,60 +1,67 @@
 """What a database adds to the check of a schedule: the trips around it, as the next run would see them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from dax_model.problem.clock import to_datetime, to_minute
+from dax_model.problem.clock import Minute, midnight_before, to_datetime, to_minute
+from dax_model.problem.plant import Problem
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
-from flows.history.trips import is_planned, read_trips
-from flows.plant_clock import midnight_before, now
-from flows.rolling.planning_range import Request
-from flows.rolling.update import update_trips
-from flows.warehouse.frames import minute_of
+from dax_model.replanning import Request
+from flows.inputs.current import read_problem
+from flows.pipeline.planning.review import read_stored_plan
+from flows.pipeline.timeline import update_timeline
+from flows.plant_clock import now
+from flows.warehouse.frames import as_incoming, minute_of
 
 
 @dataclass(frozen=True)
 class Stored:
-    """`history` has all facts and news, and the planned trips before the schedule.
+    """The plant's fixed trips are the `facts`, which did not simply go as planned, and all before the schedule.
 
-    `planned` has the rest, and `assumed` those of them whose start has passed.
+    `planned` has the other stored trips, and `assumed` those of them whose start has passed.
     """
 
-    history: Sequence[Trip] = ()
+    plant: Problem
     planned: Sequence[Trip] = ()
     warnings: Sequence[str] = ()
     assumed: Sequence[Trip] = ()
+    facts: Collection[Trip] = ()
 
 
 def read_stored(
     connection: DuckDBPyConnection, rows: pd.DataFrame, settings: Settings, *, is_named: bool
 ) -> Stored:
     """Unless the user named the database, planned trips just before the first row count as deleted rows."""
-    [(run_id,)] = connection.execute("SELECT coalesce(max(run_id), 0) + 1 FROM runs").fetchall()
-    present = now(settings.timezone)
-    update_trips(connection, run_id, Request(), present, settings)
     if rows.empty:
-        return Stored()
-    first = to_minute(rows["load_start"].min())
+        return Stored(read_problem(connection))
+    [(run_id,)] = connection.execute("SELECT coalesce(max(run_id), 0) + 1 FROM runs").fetchall()
+    zone, first = settings.timezone, to_minute(rows["load_start"].min())
+    present, _, _ = read_stored_plan(connection, now(zone)).times_of(Request(), now(zone), zone)
+    needed_from = _first_start_of_these_orders(connection, rows, first)
+    timeline, _ = update_timeline(
+        connection, run_id, now(zone), settings, present=present, needed_from=needed_from
+    )
     [(horizon_start,)] = connection.execute(
         f"SELECT {minute_of('max(horizon_start)')} FROM horizons WHERE horizon_start <= ?",
         [to_datetime(first)],
     ).fetchall()
-    today = midnight_before(first, settings.timezone)
+    today = midnight_before(first, zone)
     deleted_from = first if is_named else max(today, horizon_start or today)
     listed = set(zip(rows["order_id"], rows["load_no"], strict=True))
 
-    history, planned, deleted = [], [], 0
-    for trip in read_trips(connection, since=0):
+    facts = {trip for trip, each in timeline.departures.items() if not each.is_as_planned}
+    history: list[Trip] = list(facts)
+    planned, deleted = [], 0
+    for trip in (*(timeline.departures.keys() - facts), *(each.trip for each in timeline.planned)):
         # A load of the same day that the schedule has too was moved. One of an earlier day goes out twice.
-        is_moved = trip.load_start >= today and trip.load.key in listed
-        if is_planned(trip) and (trip.load_start >= first or is_moved):
+        if trip.load_start >= first or (trip.load_start >= today and trip.load.key in listed):
             planned.append(trip)
-        elif is_planned(trip) and trip.load_start >= deleted_from:
+        elif trip.load_start >= deleted_from:
             deleted += 1
         else:
             history.append(trip)
@@ -62,5 +69,12 @@ def read_stored(
         f"The stored plan has {counted(deleted, 'trip')} earlier on the schedule's first day, taken here "
         "as deleted. If the schedule is only the rest of that day, add --db and the database's path."
     )
-    assumed = [trip for trip in planned if trip.load_start < present]
-    return Stored(history, planned, [warning] if deleted else [], assumed)
+    plant = replace(timeline.with_orders(read_problem(connection)), fixed=tuple(history))
+    assumed = [trip for trip in planned if trip.load_start < timeline.now]
+    return Stored(plant, planned, [warning] if deleted else [], assumed, facts)
+
+
+def _first_start_of_these_orders(connection: DuckDBPyConnection, rows: pd.DataFrame, first: Minute) -> Minute:
+    with as_incoming(connection, rows[["order_id"]]):
+        query = f"SELECT {minute_of('least(min(load_start), ?)')} FROM loadings SEMI JOIN incoming USING (order_id)"
+        return connection.execute(query, [to_datetime(first)]).fetchall()[0][0]

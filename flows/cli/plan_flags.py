@@ -26,11 +26,11 @@ def add_plan_flags(parser: argparse.ArgumentParser, out_help: str) -> None:
 
 def chosen_plan(args: argparse.Namespace, most_days: int | None = None) -> "PlanView":
     """Read the plan that the flags name. With no --from, `most_days` keeps a long history out."""
-    from dax_model.problem.clock import DAY_MIN, show, to_datetime
+    from dax_model.problem.clock import DAY_MIN, midnight_before, show, to_datetime
     from dax_model.problem.errors import InputError
     from dax_model.problem.wording import counted
     from flows.outputs.view import load_view
-    from flows.plant_clock import midnight_before, read_time
+    from flows.plant_clock import read_time
     from flows.warehouse import open_published, stored_settings
     from flows.warehouse.plan import read_extent
 

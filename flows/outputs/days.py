@@ -1,6 +1,5 @@
 """The plan cut into working days. A shift belongs, with all its trips, to the day on which it starts."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -8,6 +7,7 @@ from datetime import date
 
 from dax_model.problem.clock import DAY_MIN, Minute
 from dax_model.problem.plant import Period, Shift
+from flows.outputs.names import natural_order
 from flows.outputs.rows import AlertRow, HorizonRow, Pause, TripRow, UnassignedRow
 from flows.outputs.view import PlanView
 from flows.outputs.wall_clock import WallClock
@@ -114,12 +114,6 @@ def working_days(view: PlanView) -> list[Day]:
             if holder.last_horizon is None or last_day <= holder.date:
                 holder.last_horizon = horizon
     return days
-
-
-def natural_order(name: str) -> list[tuple[str, int, str]]:
-    """A sort key that puts D2 before D10."""
-    pieces = re.findall(r"(\D*)0*(\d*)", name.casefold())
-    return [(text, len(digits), digits) for text, digits in pieces]
 
 
 def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:

@@ -46,9 +46,9 @@ class TripRow(NamedTuple):
     follows: str | None
     truck_follows: str | None
     flush_before: bool
-    flush_min: int | None
+    flush_before_min: int | None
     cleanout_before: bool
-    cleanout_min: int | None
+    cleanout_before_min: int | None
     state: str
     late_min: int | None
     on_time_chance: float | None
@@ -78,12 +78,12 @@ class TripRow(NamedTuple):
 
     @property
     def flush(self) -> Pause | None:
-        period = Period(self.load_start - (self.flush_min or 0), self.load_start)
+        period = Period(self.load_start - (self.flush_before_min or 0), self.load_start)
         return Pause("flush", f"Flush line {self.line_id}", period) if self.flush_before else None
 
     @property
     def cleanout(self) -> Pause | None:
-        period = Period(self.load_start - (self.cleanout_min or 0), self.load_start)
+        period = Period(self.load_start - (self.cleanout_before_min or 0), self.load_start)
         return Pause("cleanout", f"Clean out truck {self.truck_id}", period) if self.cleanout_before else None
 
     @property

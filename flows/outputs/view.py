@@ -51,8 +51,6 @@ SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedul
         outcome AS state, loading_min + 2 * drive_min + unloading_min AS trip_min
     FROM deliveries WHERE NOT in_schedule)
 LEFT JOIN {_NAMES} USING (customer_id)
-LEFT JOIN (SELECT line_id, flush_min FROM lines) USING (line_id)
-LEFT JOIN (SELECT truck_id, cleanout_min FROM trucks) USING (truck_id)
 LEFT JOIN (SELECT order_id, load_no, details FROM ordered_loads) o USING (order_id, load_no)
 LEFT JOIN (SELECT order_id, load_no FROM pins) p USING (order_id, load_no)
 WHERE return_time > $start AND load_start < {_NIGHT_END}

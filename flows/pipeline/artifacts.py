@@ -19,8 +19,12 @@ log = logging.getLogger("dax.prefect")
 
 def show_summary(plant: str, summary: Summary) -> None:
     show_table(plant, "summary", "Summary", ("Figure", "Value"), summary.lines)
-    if summary.changes:
-        show_table(plant, "changes", "What changed", ("Change", "Load", "Was", "Is"), summary.changes)
+    if summary.by_driver:
+        headers = ("Driver", "Change", "Load", "Was", "Is")
+        show_table(plant, "changes", "What changed, by driver", headers, summary.by_driver)
+    if summary.by_farm:
+        farms = ("Farm", "Load", "Old arrival", "New arrival")
+        show_table(plant, "arrivals", "What changed, by farm", farms, summary.by_farm)
 
 
 def show_gantt(plant: str, svg: str) -> None:

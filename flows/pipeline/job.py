@@ -8,9 +8,9 @@ from typing import Any
 from dax_model.mip.solvers import require_solver
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.errors import InputError
+from dax_model.replanning import Request
 from flows.inputs.ingest.config import PlantConfig, read_config
 from flows.plant_clock import now, read_time
-from flows.rolling.planning_range import Request
 
 
 @dataclass(frozen=True)

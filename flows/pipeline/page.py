@@ -3,12 +3,11 @@
 import logging
 from pathlib import Path
 
-from dax_model.problem.clock import DAY_MIN, to_datetime
+from dax_model.problem.clock import DAY_MIN, midnight_before, to_datetime
 from flows.outputs.page.plan_page import gantt_svg, write_page
 from flows.outputs.view import load_view
 from flows.pipeline.alerts.alert import alerts_changed
 from flows.pipeline.run import Run
-from flows.plant_clock import midnight_before
 from flows.warehouse.plan import read_extent
 
 _MOST_DAYS = 14

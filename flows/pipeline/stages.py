@@ -8,25 +8,31 @@ from typing import Any, Protocol, TypeVar
 
 import pandas as pd
 
+from dax_model import replanning
 from dax_model.explain import LeftOut
 from dax_model.mip.solvers import sharing_a_solver_process, start_solver_early
 from dax_model.problem.clock import DAY_MIN, Minute, show
 from dax_model.problem.errors import InputError
+from dax_model.problem.plant import LoadKey
 from dax_model.problem.wording import counted
+from dax_model.replanning import Horizon, Progress, Solved
+from dax_model.replanning.review import LOOK_BACK_MIN
 from flows.inputs import ingest as ingesting
 from flows.inputs import merge as merging
 from flows.inputs.ingest.quiet_files import while_quiet
 from flows.inputs.validate import stage as validating
 from flows.inputs.validate.valid import Valid
+from flows.outputs.changes import Change
 from flows.pipeline.alerts import Audit, audit
 from flows.pipeline.page import draw_plan
+from flows.pipeline.planning import storing
+from flows.pipeline.planning.pauses import store_pauses
+from flows.pipeline.planning.review import read_stored_plan, review_plan
 from flows.pipeline.run import Run
-from flows.pipeline.summary import Summary, summarise
-from flows.rolling import solving, storing
-from flows.rolling.pauses import store_pauses
-from flows.rolling.progress import Horizon, Progress, Solved
-from flows.rolling.review import review
-from flows.rolling.update import Merged, update_trips
+from flows.pipeline.sheets import Sheets, read_sheets, record_changes
+from flows.pipeline.summary import Completed, Summary, summarise
+from flows.pipeline.timeline import Happened, restate_timeline, update_timeline
+from flows.plant_clock import as_argument
 from flows.warehouse import plan, raw, results, runs
 
 Output = TypeVar("Output")
@@ -38,6 +44,24 @@ class Step(Protocol):
     """How a stage is called. The flow makes a Prefect task of it, under the given name."""
 
     def __call__(self, name: str, stage: Callable[..., Output], *data: Any) -> Output: ...
+
+
+@dataclass(frozen=True)
+class Merged:
+    """Whether any input has changed, and the drivers' sheets as the run found them."""
+
+    inputs_changed: bool
+    old_sheets: Sheets
+
+
+@dataclass(frozen=True)
+class Reviewed:
+    """The point from which the run plans. `unsafe` has the loads that the old sheets would contaminate."""
+
+    merged: Merged
+    happened: Happened
+    progress: Progress
+    unsafe: set[LoadKey]
 
 
 @dataclass(frozen=True)
@@ -56,18 +80,26 @@ def call(name: str, stage: Callable[..., Output], *data: Any) -> Output:
 
 
 def run_stages(run: Run, step: Step = call) -> Report:
+    def solving(progress: Progress, horizon: Horizon) -> Solved:
+        return step(
+            f"Solve from {show(horizon.start, run.settings.timezone)}", solve_horizon, progress, horizon
+        )
+
     with sharing_a_solver_process():
         if run.settings.iteration_limit is None:
             start_solver_early(min(run.settings.time_limit_s, run.settings.run_time_limit_s or math.inf))
         files = step("Ingest the files", ingest, run)
         valid = step("Validate the inputs", validate, run, files)
         merged = step("Merge the inputs and trip times", merge, run, valid)
-        progress = step("Review the stored plan", review_plan, run, merged)
-        while horizon := progress.next_horizon:
-            when = show(horizon.start, run.settings.timezone)
-            solved = step(f"Solve from {when}", solve_horizon, progress, horizon)
-            progress = step(f"Check and store from {when}", store_horizon, run, merged, progress, solved)
-    return step("Report", report, run, valid.rejected, merged, progress)
+        happened = step("Work out what has happened", follow_the_day, run, merged)
+        reviewed = step("Review the stored plan", review, run, merged, happened)
+        progress = reviewed.progress
+        for solved, progress in replanning.replan(reviewed.progress, solving):
+            when = show(solved.horizon.start, run.settings.timezone)
+            step(f"Store from {when}", store_horizon, run, reviewed, solved, progress)
+    completed = step("Store the forecast and the reasons", complete_plan, run, reviewed, progress)
+    changes, verdict = step("Record changes and alerts", check_plan, run, reviewed)
+    return step("Report", report, run, valid.rejected, progress, completed, changes, verdict)
 
 
 def ingest(run: Run) -> ingesting.Files:
@@ -91,32 +123,51 @@ def validate(run: Run, files: ingesting.Files) -> Valid:
 
 def merge(run: Run, valid: Valid) -> Merged:
     """The new inputs are published with the first horizon, so a run that stops before it changes nothing."""
-    job = run.job
+    now = run.job.now
     with run.workspace.transaction() as connection:
+        extent = plan.read_extent(connection)
+        since = min(now - LOOK_BACK_MIN, run.job.request.start or extent.end) if extent else 0
+        old_sheets = read_sheets(connection, since, now)
         changed = merging.merge(connection, run.run_id, valid)
         valid.findings.log()
-        merged = update_trips(
-            connection, run.run_id, job.request, job.now, run.settings, inputs_changed=changed
-        )
         runs.accept_inputs(connection, run.run_id)
-    return merged
+    return Merged(changed, old_sheets)
 
 
-def review_plan(run: Run, merged: Merged) -> Progress:
+def follow_the_day(run: Run, merged: Merged) -> Happened:
+    now, settings = run.job.now, run.settings
+    with run.workspace.transaction() as connection:
+        present, _, since = read_stored_plan(connection, now).times_of(
+            run.job.request, now, settings.timezone
+        )
+        return update_timeline(
+            connection,
+            run.run_id,
+            now,
+            settings,
+            present=present,
+            needed_from=since,
+            inputs_changed=merged.inputs_changed,
+        )
+
+
+def review(run: Run, merged: Merged, happened: Happened) -> Reviewed:
     request, now = run.job.request, run.job.now
     with run.workspace.transaction() as connection:
         if run.settings.replan == "on_change" and merged.inputs_changed and request.start is None:
             extent = plan.read_extent(connection)
             if extent and now < min(extent.end, request.until or extent.end):
                 request = replace(request, start=max(now, extent.start))
-        return review(connection, run.run_id, request, now, run.settings)
+        return Reviewed(merged, happened, *review_plan(connection, run.run_id, happened.timeline, request))
 
 
 def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
     start, end = (show(minute, progress.settings.timezone) for minute in horizon[:2])
     log.info(f"Planning {start} to {end}{', with no planned trip moved' * horizon.adds_only} ...")
-    solved = solving.solve_horizon(progress, horizon)
+    solved = replanning.solve_horizon(progress, horizon)
     result = solved.result
+    for note in result.notes:
+        log.warning(note)
     if solved.horizon.end < horizon.end:
         end = show(solved.horizon.end, progress.settings.timezone)
         log.info(f"  The horizon ends at {end}, when a missed load is offered again.")
@@ -127,84 +178,103 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
     return solved
 
 
-def store_horizon(run: Run, merged: Merged, before: Progress, solved: Solved) -> Progress:
-    """Publish the horizon, unless the report is about to. Under `--strict`, a pin may still stop the run."""
-    with run.workspace.transaction() as connection:
-        progress = storing.store_horizon(connection, run.run_id, before, solved)
-        is_stored = len(progress.stored) > len(before.stored)
-        if publishes := is_stored and not run.job.strict and progress.next_horizon is not None:
-            store_pauses(connection, run.run_id, progress)
-            storing.store_forecast(connection, progress, solved.horizon.start)
-            results.count_trips_in_horizons(connection, _changed_from(merged, before, solved))
-            storing.store_carry_over(connection, progress, again=False)
-            storing.store_explanations(connection, progress, only=plan.unexplained_loads(connection))
-            if not before.stored:  # Later horizons break no rule, so they raise no alert.
-                _audit(run, merged)
-    if not is_stored:
+def store_horizon(run: Run, reviewed: Reviewed, solved: Solved, progress: Progress) -> None:
+    """Store the horizon. Complete and publish it unless it is the last, or the run is strict."""
+    if not progress.stored or progress.stored[-1] is not solved:
         log.info("  No load can go, so this time is skipped.")
-    if publishes:
-        run.workspace.publish()
-    return progress
+        return
+    publishes = not run.job.strict and progress.next_horizon is not None
+    with run.workspace.transaction() as connection:
+        storing.store_horizon(connection, run.run_id, solved)
+        if not publishes:
+            return
+        is_first = len(progress.stored) == 1
+        store_pauses(connection, run.run_id, progress)
+        storing.store_forecast(connection, progress, solved.horizon.start)
+        results.count_trips_in_horizons(
+            connection, _changed_from(reviewed) if is_first else solved.horizon.start
+        )
+        storing.store_carry_over(connection, progress, again=False)
+        storing.store_explanations(connection, progress, only=plan.unexplained_loads(connection))
+        _record_changes_and_alerts(run, reviewed)
+    run.workspace.publish()
 
 
-def report(run: Run, rejected: pd.DataFrame, merged: Merged, progress: Progress) -> Report:
-    """Complete the plan with its reasons and alerts, and write the page."""
+def complete_plan(run: Run, reviewed: Reviewed, progress: Progress) -> Completed:
+    """Store all that follows from the trips: cleanings, breaks, the forecast, carry-over and reasons."""
+    _say_where_it_stopped(progress)
     left_out = expected = None
     with run.workspace.transaction() as connection:
-        has_changed = bool(
-            merged.inputs_changed
-            or merged.trips_changed_from
+        store_pauses(connection, run.run_id, progress)
+        if (
+            reviewed.merged.inputs_changed
+            or reviewed.happened.changed_from
             or progress.stored
             or progress.offered
             or progress.range.is_replan
             or plan.lacks_a_forecast(connection, progress.since)
             or plan.has_missed_loads(connection, progress.since, run.settings.carry_days)
-        )
-        if has_changed:
-            store_pauses(connection, run.run_id, progress)
+        ):
             expected = storing.store_forecast(connection, progress, progress.since)
-            results.count_trips_in_horizons(connection, _changed_from(merged, progress))
+            results.count_trips_in_horizons(connection, _changed_from(reviewed))
             if progress.range.is_replan:
-                results.withdraw_empty_horizons(
-                    connection, run.run_id, progress.range.start, run.job.request.until
-                )
+                until = run.job.request.until
+                results.withdraw_empty_horizons(connection, run.run_id, progress.range.start, until)
             storing.store_carry_over(connection, progress, again=True)
             left_out = storing.store_explanations(connection, progress)
         if (conflicts := plan.pin_conflicts(connection)) and run.job.strict:
             raise InputError(
                 "\n".join([*conflicts, "Under --strict this stops the run. Nothing was stored."])
             )
-        verdict = _audit(run, merged)
-        failure = _failure(verdict)
-        runs.end_run(connection, run.run_id, "failed" if failure else "completed", failure)
-    page, gantt = draw_plan(run, has_changed)
-    summary = summarise(run, progress, rejected, left_out or (), expected, conflicts, verdict, page)
-    return Report(summary, rejected, left_out, gantt, failure)
+    return Completed(left_out, expected, conflicts)
 
 
-def _changed_from(merged: Merged, progress: Progress, solved: Solved | None = None) -> Minute:
-    """The time from which the figures of horizons may have changed."""
-    if solved and progress.stored:
-        return solved.horizon.start
-    return min(
-        merged.trips_changed_from or progress.since,
-        progress.since - DAY_MIN,
-        *(t.load_start for t in progress.old_trips[:1]),
-    )
+def check_plan(run: Run, reviewed: Reviewed) -> tuple[list[Change], Audit]:
+    with run.workspace.transaction() as connection:
+        changes, verdict = _record_changes_and_alerts(run, reviewed)
+        runs.end_run(connection, run.run_id, "failed" if verdict.failure else "completed", verdict.failure)
+    return changes, verdict
 
 
-def _audit(run: Run, merged: Merged) -> Audit:
-    connection = run.workspace.connection
-    verdict = audit(connection, run.run_id, run.job.now, run.settings, merged.trips_changed_from)
+def report(
+    run: Run,
+    rejected: pd.DataFrame,
+    progress: Progress,
+    completed: Completed,
+    changes: list[Change],
+    verdict: Audit,
+) -> Report:
+    """Write the page and the summary. It stores nothing."""
+    page, gantt = draw_plan(run, has_changed=completed.left_out is not None or bool(changes))
+    summary = summarise(run, progress, rejected, completed, changes, verdict, page)
+    return Report(summary, rejected, completed.left_out, gantt, verdict.failure)
+
+
+def _record_changes_and_alerts(run: Run, reviewed: Reviewed) -> tuple[list[Change], Audit]:
+    """Both come from the plan as it is stored, and not from what the run meant to store."""
+    connection, now, settings = run.workspace.connection, run.job.now, run.settings
+    timeline = restate_timeline(connection, run.run_id, now, settings, reviewed.happened.timeline.since)
+    old_sheets = reviewed.merged.old_sheets
+    changes = record_changes(connection, run.run_id, old_sheets, reviewed.unsafe, now, settings.timezone)
+    verdict = audit(connection, run.run_id, timeline)
     runs.note_replan_from(connection, run.run_id, verdict.replan_from)
-    return verdict
+    return changes, verdict
 
 
-def _failure(verdict: Audit) -> str | None:
-    if not verdict.unsafe:
-        return None
-    names = ", ".join(dict.fromkeys(f"{alert.order_id}/{alert.load_no}" for alert in verdict.unsafe[:10]))
-    return (
-        f"Contamination: the stored plan holds {counted(len(verdict.unsafe), 'natural load')} that must "
-        f"not be loaded as planned ({names}). The inputs and the plan are stored. Plan again with --from now."
+def _changed_from(reviewed: Reviewed) -> Minute:
+    """The time from which the figures of horizons may have changed."""
+    progress = reviewed.progress
+    return min(
+        reviewed.happened.changed_from or progress.since,
+        progress.since - DAY_MIN,
+        *(trip.load_start for trip in progress.old_trips),
     )
+
+
+def _say_where_it_stopped(progress: Progress) -> None:
+    if pause := progress.long_pause:
+        zone = progress.settings.timezone
+        log.warning(
+            f"There is nothing to plan from {show(pause.start, zone)} to {show(pause.end, zone)}, so the run "
+            f"stops. Check the year of that shift. If it is right, use --from {as_argument(pause.end, zone)}."
+        )

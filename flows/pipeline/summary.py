@@ -1,9 +1,12 @@
 """What a run did, in a few figures and lines, with the alerts first."""
 
 import logging
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,8 +15,9 @@ from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import Period
 from dax_model.problem.schedule import busy_min
 from dax_model.problem.wording import counted
+from dax_model.replanning import Progress
 from dax_model.simulation.forecasting import Forecast
-from flows.history.trips import is_planned
+from flows.outputs.changes import Change, arrivals, by_driver, by_farm, by_load
 from flows.outputs.shell import command_line
 from flows.outputs.steady_advice import steady_advice
 from flows.pipeline.alerts import Audit
@@ -21,8 +25,6 @@ from flows.pipeline.flags import flags_for
 from flows.pipeline.job import Job
 from flows.pipeline.run import Run
 from flows.plant_clock import as_argument, stated_now
-from flows.rolling.changes import Changes
-from flows.rolling.progress import Progress
 from flows.warehouse.plan import count_loads
 
 _MOST_CHANGES_SHOWN = 200
@@ -32,42 +34,67 @@ _MOST_CAUSES_SHOWN = 5
 log = logging.getLogger("dax.run")
 
 
+class Completed(NamedTuple):
+    """The reasons and the forecast, or None if nothing has changed them, and the pins that cannot hold."""
+
+    left_out: tuple[LeftOut, ...] | None
+    expected: Forecast | None
+    pin_conflicts: list[str]
+
+
 @dataclass(frozen=True)
 class Summary:
-    """`lines` are a label and a text each. `changes` are the rows of `Changes`."""
+    """`lines` are a label and a text each. The other fields are what has changed in time that was planned.
+
+    | field | a row is |
+    |---|---|
+    | `changes` | what happened, to which load, and its place before and after |
+    | `by_driver` | a driver, what happened, the load or break, and what the sheet said before and after |
+    | `by_farm` | a customer, the load, and its arrival before and after |
+    """
 
     lines: list[tuple[str, str]]
     changes: list[tuple[str, str, str, str]]
+    by_driver: list[tuple[str, str, str, str, str]] = field(default_factory=list)
+    by_farm: list[tuple[str, str, str, str]] = field(default_factory=list)
 
     def __str__(self) -> str:
-        changed = [
-            f"{what:<8} {load}  {' -> '.join(filter(None, places))}"
-            for what, load, *places in self.changes[:_MOST_CHANGES_SHOWN]
-        ]
-        if (more := len(self.changes) - len(changed)) > 0:
-            changed.append(f"... and {more} more; schedule_history has the old plan.")
-        return "\n".join([*changed, *(f"{label + ':':<20}{text}" for label, text in self.lines)])
+        drivers = [(who, f"{what:<12} {load}", *texts) for who, what, load, *texts in self.by_driver]
+        figures = (f"{label + ':':<20}{text}" for label, text in self.lines)
+        return "\n".join(
+            [*_listed("Drivers to tell", drivers), *_listed("Farms to tell", self.by_farm), *figures]
+        )
+
+
+def _listed(title: str, rows: Sequence[tuple[str, ...]]) -> list[str]:
+    """Each row has whom it concerns, its subject, and a text for before and for after."""
+    lines = [f"{title}:"] if rows else []
+    for who, own in groupby(rows[:_MOST_CHANGES_SHOWN], key=lambda row: row[0]):
+        lines += [f"  {who}", *(f"    {what}  {' -> '.join(filter(None, texts))}" for _, what, *texts in own)]
+    if (more := len(rows) - _MOST_CHANGES_SHOWN) > 0:
+        lines.append(f"  ... and {more} more; plan_changes has them all.")
+    return lines
 
 
 def summarise(
     run: Run,
     progress: Progress,
     rejected: pd.DataFrame,
-    left_out: Sequence[LeftOut],
-    expected: Forecast | None,
-    pin_conflicts: Sequence[str],
+    completed: Completed,
+    changes: Sequence[Change],
     audit: Audit,
     page: Path | None,
 ) -> Summary:
     """It also warns of a stale plan, and of each pin that cannot hold."""
+    left_out, expected, pin_conflicts = completed
     lines = [("ALERT", f"{alert.kind}: {alert.detail}") for alert in audit.alerts[:_MOST_ALERTS_SHOWN]]
     if (more := len(audit.alerts) - len(lines)) > 0:
         lines.append(("ALERT", f"{more:,} more; see the table alerts"))
-    lines += _figures(progress, left_out, *count_loads(run.workspace.connection))
+    lines += _figures(progress, left_out or (), *count_loads(run.workspace.connection))
     if expected and progress.stored:
         lines += _with_delays(progress, expected)
-    if changes := _changes(progress):
-        lines.append(("Changes", changes.headline()))
+    if progress.range.is_replan or by_driver(changes):
+        lines.append(("Changes", _headline(progress, changes)))
     if count := len(rejected.drop_duplicates(["file", "row_number"])):
         lines.append(("Rejected rows", f"{count}, not planned; see latest_rejected_rows"))
     if audit.replan_from is not None:
@@ -80,18 +107,23 @@ def summarise(
     lines.append(("Database", str(run.job.database)))
     if page:
         lines.append(("Report", str(page)))
-    return Summary(lines, changes.rows(run.settings.timezone) if changes else [])
+    zone = run.settings.timezone
+    return Summary(
+        lines,
+        [(each.change, each.subject, each.was or "", each.now or "") for each in by_load(changes)],
+        [(a.driver_id, a.change, a.subject, a.was or "", a.now or "") for a in by_driver(changes)],
+        [(each.customer_id or "", each.subject, *arrivals(each, zone)) for each in by_farm(changes)],
+    )
 
 
-def _changes(progress: Progress) -> Changes | None:
-    """What a replan has changed, or what a plain run has added to time that was planned before."""
-    if progress.range.is_replan:
-        new = [
-            trip for trip in progress.trips if is_planned(trip) and trip.load_start >= progress.range.start
-        ]
-        return Changes.between(progress.old_trips, new)
-    added = [trip for each in progress.stored if each.horizon.adds_only for trip in each.added]
-    return Changes.between(progress.old_trips, [*progress.old_trips, *added]) if added else None
+def _headline(progress: Progress, changes: Sequence[Change]) -> str:
+    loads = {each.subject: each.change for each in by_load(changes)}
+    counts = Counter(loads.values())
+    counts["kept"] = sum(trip.load.name not in loads for trip in progress.old_trips)
+    words = [f"{counts[kind]} {kind}" for kind in ("kept", "moved", "dropped", "added")]
+    if others := sum(each.change == "instructions" for each in by_driver(changes)):
+        words.append(f"{others} with new instructions")
+    return ", ".join(words)
 
 
 def _replan_command(job: Job, start: Minute) -> str:
@@ -149,7 +181,7 @@ def _figures(
 def _with_delays(progress: Progress, expected: Forecast) -> list[tuple[str, str]]:
     """The forecast for the trips of the horizons that this run has stored."""
     start, end = progress.stored[0].horizon.start, progress.stored[-1].horizon.end
-    trips = [trip for trip in progress.trips if is_planned(trip) and start <= trip.load_start < end]
+    trips = [trip for trip in progress.trips if start <= trip.load_start < end]
     if not trips:
         return []
     own = expected.of(trips)
@@ -171,7 +203,7 @@ def _utilisation(progress: Progress, span: Period) -> str:
         if (part := Period(max(shift.start, span.start), min(shift.end, span.end))).start < part.end:
             on_duty.setdefault(shift.driver_id, []).append(part)
             paid += part.end - part.start
-    for trip in progress.trips:
+    for trip in progress.ordered.with_fixed(progress.trips):
         for part in on_duty.get(trip.driver_id, ()):
             busy += max(min(trip.return_time, part.end) - max(trip.load_start, part.start), 0)
     return f"{busy / paid:.1%} ({busy:,} of {paid:,} paid minutes)" if paid else "there are no shifts"

@@ -13,8 +13,9 @@ from prefect.client.schemas.sorting import FlowRunSort
 
 from dax_model.problem.clock import show, to_minute
 from dax_model.problem.settings import Settings
+from dax_model.replanning import Request
+from dax_model.replanning.calendar import Calendar
 from flows import plant_clock
-from flows.rolling.planning_range import Request
 
 ON_TIME = timedelta(minutes=2)
 
@@ -35,7 +36,7 @@ def request_of_tick(tick: FlowRun, later: list[FlowRun], settings: Settings) -> 
     if is_late:
         log.warning(f"This run was due at {show(start, settings.timezone)}. It plans from now instead.")
         start = plant_clock.now(settings.timezone)
-    return Request(*plant_clock.Calendar(start, settings).horizon_at(start))
+    return Request(*Calendar(start, settings).horizon_at(start))
 
 
 def later_ticks(tick: FlowRun) -> list[FlowRun]:

@@ -1,6 +1,6 @@
 """Moving rows between Python and DuckDB."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -24,6 +24,30 @@ def read_columns(connection: DuckDBPyConnection, query: str) -> dict[str, list[A
     connection.complete()
     table = connection.sql(query).to_arrow_table()
     return {name: _values(column) for name, column in zip(table.column_names, table.columns, strict=True)}
+
+
+def read_rows(connection: DuckDBPyConnection, query: str) -> list[dict[str, Any]]:
+    """The same, row by row."""
+    columns = read_columns(connection, query)
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def arrow_table(
+    names: Sequence[str], rows: Iterable[Sequence[Any]], times: Collection[str] = ()
+) -> pyarrow.Table:
+    """The rows as a table. The columns in `times` are given as `Minute`s."""
+    columns = list(zip(*rows, strict=True)) or [()] * len(names)
+    return pyarrow.table(
+        {
+            name: _timestamps(cells) if name in times else pyarrow.array(cells)
+            for name, cells in zip(names, columns, strict=True)
+        }
+    )
+
+
+def _timestamps(minutes: Iterable[Any]) -> pyarrow.Array:
+    microseconds = [None if minute is None else int(minute) * _MINUTE_US for minute in minutes]
+    return pyarrow.array(microseconds, pyarrow.timestamp("us", "UTC"))
 
 
 def _values(column: pyarrow.ChunkedArray) -> list[Any]:
@@ -66,6 +90,5 @@ def checked_frame(model: type[pa.DataFrameModel], rows: Iterable[Mapping[str, An
 
 def _column(values: list[Any], dtype: str) -> pd.Series:
     if dtype.startswith("datetime"):
-        microseconds = [None if minute is None else int(minute) * _MINUTE_US for minute in values]
-        return pyarrow.array(microseconds, pyarrow.timestamp("us", "UTC")).to_pandas().astype(dtype)
+        return _timestamps(values).to_pandas().astype(dtype)
     return pd.Series(values, dtype=dtype)

@@ -1,6 +1,5 @@
 """Reading the stored plan."""
 
-from collections.abc import Iterable
 from dataclasses import fields
 from typing import NamedTuple
 
@@ -9,14 +8,17 @@ from duckdb import DuckDBPyConnection
 from dax_model.problem.clock import Minute, to_datetime
 from dax_model.problem.plant import Load, LoadKey, Period
 from dax_model.problem.wording import counted
+from dax_model.timeline.record import Withdrawal
 from flows.warehouse.frames import minute_of
 from schemas.results import Trips
 
 _TRIP_COLUMNS = Trips.to_schema().columns
-TIME_COLUMNS = {name for name, column in _TRIP_COLUMNS.items() if str(column.dtype).startswith("datetime")}
 
 LOAD_COLUMNS = tuple(field.name for field in fields(Load) if field.name in _TRIP_COLUMNS)
 """The fields of a load that are stored with its trip."""
+
+IN_DOUBT = f"withdrawn_as IN ({', '.join(repr(each.value) for each in Withdrawal if each.is_in_doubt)})"
+"""SQL: this row of `schedule_history` may have gone, though it has left the plan."""
 
 
 class Extent(NamedTuple):
@@ -26,10 +28,9 @@ class Extent(NamedTuple):
     end: Minute
     last_run_start: Minute
 
-
-def select_list(columns: Iterable[str]) -> str:
-    """SQL that reads columns of a trip, with the times as `Minute`s."""
-    return ", ".join(minute_of(name) if name in TIME_COLUMNS else name for name in columns)
+    @property
+    def period(self) -> Period:
+        return Period(self.start, self.end)
 
 
 def read_extent(connection: DuckDBPyConnection) -> Extent | None:

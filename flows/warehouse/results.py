@@ -42,7 +42,14 @@ def restate_trips(connection: DuckDBPyConnection, run_id: int, trips: Sequence[T
     """Store planned trips again in the same places, because their loads or trucks have changed."""
     if not trips:
         return
-    kept = ("horizon_id", "flush_before", "cleanout_before", "cleaning_added")
+    kept = (
+        "horizon_id",
+        "flush_before",
+        "flush_before_min",
+        "cleanout_before",
+        "cleanout_before_min",
+        "cleaning_added",
+    )
     connection.execute(
         f"""CREATE OR REPLACE TEMP TABLE standing AS
         SELECT order_id, load_no, {", ".join(kept)} FROM schedule_history WHERE superseded_by IS NULL"""
@@ -126,12 +133,15 @@ def store_carry_over(connection: DuckDBPyConnection, rows: Mapping[int, Sequence
 
 
 def store_explanations(
-    connection: DuckDBPyConnection, left_out: Iterable[LeftOut], solved: Collection[LoadKey]
+    connection: DuckDBPyConnection,
+    left_out: Iterable[LeftOut],
+    solved: Collection[LoadKey],
+    last_chances: Collection[LoadKey],
 ) -> None:
     """Replace the explanations of these loads, and drop those of loads that are now planned."""
     rows = (
         {"order_id": each.load.order_id, "load_no": each.load.load_no, "solved": each.load.key in solved}
-        | {"urgent": each.load.is_urgent}
+        | {"urgent": each.load.is_urgent, "last_chance": each.load.key in last_chances}
         | {name: getattr(each, name) for name in ("reason", "detail", "suggestion", "still_open")}
         for each in left_out
     )

@@ -1,24 +1,64 @@
 -- Format 3. A view is stored as it is parsed, so it may use only what DuckDB 1.0 has: CASE in place of if(),
 -- no max_by with three arguments, and no condition beside the inequality of an ASOF JOIN.
 
+-- A truck that loads on a line: a trip of the current plan, or a reported attempt.
+CREATE OR REPLACE VIEW loadings AS SELECT
+    order_id, load_no, customer_id, load_type, driver_id, line_id, load_start,
+    coalesce(a.arrival, t.arrival) AS arrival, coalesce(a.return_time, t.return_time) AS return_time,
+    coalesce(CAST((epoch(a.return_time) - epoch(load_start)) / 60 AS INTEGER), trip_min) AS trip_min,
+    horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, order_loads, days_late,
+    urgency, coalesce(a.truck_id, t.truck_id) AS truck_id, flush_before, cleanout_before,
+    CAST(NULL AS VARCHAR) AS outcome, CAST(NULL AS INTEGER) AS attempt, CAST(NULL AS TIMESTAMPTZ) AS loaded_at,
+    CAST(NULL AS TIMESTAMPTZ) AS unloaded_at, true AS in_schedule, flush_before_min, cleanout_before_min
+FROM schedule_history t LEFT JOIN assumed_trips a USING (order_id, load_no, load_start) WHERE superseded_by IS NULL
+UNION ALL SELECT
+    order_id, load_no, customer_id, load_type, coalesce(driver_id, '(unknown)'), coalesce(line_id, '(unknown)'),
+    load_start, expected_arrival, expected_back, CAST((epoch(expected_back) - epoch(load_start)) / 60 AS INTEGER),
+    horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, order_loads, days_late,
+    urgency, truck_id, flush_before, cleanout_before,
+    outcome, attempt, loaded_at, unloaded_at, in_schedule, flush_before_min, cleanout_before_min
+FROM deliveries WHERE outcome <> 'not_started';
+
+-- A loading, planned or past, on its line or in its truck, with the load before it there.
+CREATE VIEW trace AS SELECT
+    order_id, load_no, load_type, load_start, place, place_id, previous_order_id, previous_load_no, previous_load_type,
+    cleaned, in_doubt
+FROM loading_sequence WHERE order_id IS NOT NULL;
+
+-- A change of a last_load_type that counts. One to a cleaner type does not if the line or truck has loaded since.
+CREATE OR REPLACE VIEW last_load_news AS SELECT
+    CASE WHEN place = 'line' THEN place_id END AS line_id, CASE WHEN place = 'truck' THEN place_id END AS truck_id,
+    load_type, load_start AS reported_at
+FROM loading_sequence WHERE order_id IS NULL;
+
 -- A trip of the current plan. One that is reported has its real driver, line and times.
 CREATE OR REPLACE VIEW schedule AS SELECT
     order_id, load_no, customer_id, load_type, driver_id, line_id, load_start, arrival, return_time, trip_min,
-    horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority,
-    CASE WHEN load_type = 'natural' THEN load_before END AS follows,  -- For a natural load, the one that must load before it on its line.
-    coalesce(outcome, CASE WHEN load_start < (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs) THEN 'assumed' ELSE 'planned' END) AS state,  -- planned, assumed (its start has passed with no report), on_the_road or delivered.
-    days_late, on_time_chance, urgency, truck_id, flush_before, cleanout_before,
-    CASE WHEN load_type = 'natural' AND truck_id IS NOT NULL THEN load_before_in_truck END AS truck_follows,  -- For a natural load, the one before it in its truck.
-    details
-FROM (
-    SELECT *,
-        lag(name) OVER (PARTITION BY line_id ORDER BY load_start, load_type <> 'natural', name) AS load_before,
-        lag(name) OVER (PARTITION BY truck_id ORDER BY load_start, name) AS load_before_in_truck
-    FROM (SELECT *, order_id || '/' || load_no AS name FROM loadings UNION ALL BY NAME
-          SELECT line_id, truck_id, to_timestamp(epoch(reported_at) - 1) AS load_start FROM last_load_news)
-) t LEFT JOIN forecasts USING (order_id, load_no)
+    horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, follows,
+    coalesce(outcome, CASE WHEN load_start < (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs)
+        THEN 'assumed' ELSE 'planned' END) AS state,
+    days_late, on_time_chance, urgency, truck_id, flush_before, cleanout_before, truck_follows, details,
+    flush_before_min, cleanout_before_min
+FROM loadings LEFT JOIN forecasts USING (order_id, load_no)
+LEFT JOIN (
+    SELECT order_id, load_no, load_start,
+        max(previous_order_id || '/' || previous_load_no) FILTER (place = 'line') AS follows,
+        max(previous_order_id || '/' || previous_load_no) FILTER (place = 'truck') AS truck_follows
+    FROM loading_sequence WHERE load_type = 'natural' AND NOT in_doubt GROUP BY order_id, load_no, load_start
+) USING (order_id, load_no, load_start)
 LEFT JOIN (SELECT order_id, load_no, details FROM ordered_loads WHERE details IS NOT NULL) d USING (order_id, load_no)
 WHERE in_schedule;
+
+-- A shift, and how much of it the current plan uses. Refused trips count as busy.
+CREATE OR REPLACE VIEW driver_utilisation AS SELECT
+    s.driver_id, s.shift_start, s.shift_end,
+    CAST((epoch(s.shift_end) - epoch(s.shift_start)) / 60 AS INTEGER) AS paid_min,
+    CAST(coalesce(sum(t.trip_min), 0) AS INTEGER) AS busy_min,
+    CAST(count(t.order_id) AS INTEGER) AS loads,
+    coalesce(sum(t.trip_min), 0) * 60 / (epoch(s.shift_end) - epoch(s.shift_start)) AS utilisation
+FROM shifts s
+LEFT JOIN loadings t ON t.driver_id = s.driver_id AND t.load_start >= s.shift_start AND t.load_start < s.shift_end
+GROUP BY s.driver_id, s.shift_start, s.shift_end;
 
 -- A load that is not in the current plan.
 CREATE OR REPLACE VIEW unassigned AS SELECT

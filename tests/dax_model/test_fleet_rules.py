@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from dax_model import Customer, InputError, Period, Settings, Shift, Truck, check, pauses
-from dax_model.horizon import carry_over, with_overdue_breaks, without_the_time_of
+from dax_model.horizon import carry_over, with_overdue_breaks
+from dax_model.instance.free_time import without_the_time_of
 from tests.dax_model.tiny import MEDICAL, NATURAL, REGULAR, line, load, problem, trip
 
 SETTINGS = Settings(slot_min=1)

@@ -50,15 +50,17 @@ def _no_line_open(candidates: Candidates, starts: np.ndarray) -> Finding:
 
 def _no_free_driver(candidates: Candidates, starts: np.ndarray) -> Finding:
     load, driver_id = candidates.load, candidates.pin.driver_id
+    absent = candidates.absences_in_the_way(starts, of_trucks=False)
     if driver_id is not None:
         own = candidates.room.shift_room.of_driver[driver_id]
-        away = (t for t in own if t.load_start < starts[-1] + load.trip_min and t.return_time > starts[0])
-        why = f"{driver_id} is out with {candidates.names(away)}"
+        away = [t for t in own if t.load_start < starts[-1] + load.trip_min and t.return_time > starts[0]]
+        why = f"{driver_id} is out with {candidates.names(away)}" if away or not absent else absent.pop(0)
     elif longest := candidates.openings(Asks.DRIVER_FREE).longest(starts):
         minutes = counted(longest.minutes, "minute")
         why = f"no driver{candidates.qualified} is free for more than {minutes} then ({longest.owner})"
     else:
-        why = f"every driver{candidates.qualified or ' on shift'} is out then"
+        why = f"every driver{candidates.qualified or ' on shift'} is out{' or absent' * bool(absent)} then"
+    why = "; ".join([why, *absent])
     takes = counted(load.trip_min, "minute")
     can = "could" if candidates.pin.load_start is None else "would"
     return Finding(

@@ -16,6 +16,10 @@ def no_free_truck(candidates: Candidates, starts: np.ndarray) -> Finding:
     own, back = candidates.room.shift_room.in_truck[shift.truck_id], start + candidates.load.trip_min
     away = [trip for trip in own if trip.load_start < back and trip.return_time > start]
     why = f"out with {candidates.names(away)}" if away else "not back yet"
+    if not away and (absent := candidates.absences_in_the_way(starts, of_trucks=True)):
+        return Finding(
+            "no_free_truck", f"A driver could start it {candidates.when(starts)}, but {'; '.join(absent)}."
+        )
     return Finding(
         "no_free_truck",
         f"A driver could start it {candidates.when(starts)}, but the truck is in use: "
@@ -54,7 +58,7 @@ def no_clean_truck(candidates: Candidates, starts: np.ndarray) -> Finding:
 def no_time_for_break(candidates: Candidates, starts: np.ndarray) -> Finding:
     _, shift = _example(candidates, starts, Asks.TRUCK_CLEAN)
     why = f"with {shift.driver_id}, the cleanout after it would take the break of the truck's next driver"
-    if window := shift.break_window(candidates.room.settings):
+    if window := candidates.room.problem.break_window(shift, candidates.room.settings):
         minutes = counted(shift.break_min, "minute")
         why = f"{shift.driver_id} needs {minutes}, starting {candidates.when(np.array(window))}"
     when = candidates.when(starts)

@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from dax_model.explain.room.candidates import Candidates
 from dax_model.explain.room.plan_room import Room
 from dax_model.problem.clock import show
-from dax_model.problem.plant import LoadType
+from dax_model.problem.plant import LoadType, Problem
 from dax_model.problem.schedule import Trip
 
 
-def room_for_urgent_loads(room: Room, trips: Iterable[Trip]) -> Room:
+def room_for_urgent_loads(problem: Problem, room: Room, trips: Iterable[Trip]) -> Room:
     """What is free if only the trips stay that an urgent load cannot push out."""
     pins = room.problem.pin_by_key
     staying = (t for t in trips if t.load.is_urgent or t.load.key in pins or t.load_start < room.since)
-    return Room(room.problem, staying, room.settings, room.since, room.planned_until)
+    return Room(problem, staying, room.settings, room.since, room.planned_until)
 
 
 def why_urgency_did_not_help(candidates: Candidates, urgent_room: Room) -> str:

@@ -20,6 +20,11 @@ def window_in_words(candidates: Candidates) -> str:
         limits.append(f"the order is due by {show(load.gate_close, zone)}")
     if candidates.customer.has_gate_hours:
         limits.append(f"the customer's gate hours are {_hours_in_words(candidates.customer)}")
+    limits += (
+        absence.in_words(zone)
+        for absence in candidates.room.problem.absences_of(customer_id=load.customer_id)
+        if candidates.earliest < absence.end and absence.start <= candidates.latest + load.outbound_min
+    )
     if load.ready_at is not None:
         limits.append(f"the load is ready at {show(load.ready_at, zone)}")
     if limits and candidates.stay_min:

@@ -152,6 +152,22 @@ class Candidates:
     def when(self, minutes: np.ndarray) -> str:
         return stretch(int(minutes[0]), int(minutes[-1]), self.timezone)
 
+    def absences_in_the_way(self, starts: np.ndarray, *, of_trucks: bool) -> list[str]:
+        """In words, the first few absences of the load's drivers, or their trucks, around these starts."""
+        problem, first, end = self.room.problem, starts[0], starts[-1] + self.load.trip_min
+        shifts = (problem.shifts[index] for index in sorted(self.shift_set)) if problem.absences else ()
+        words = (
+            absence.in_words(self.timezone)
+            for shift in shifts
+            for absence in (
+                problem.absences_of(truck_id=shift.truck_id)
+                if of_trucks
+                else problem.absences_of(shift.driver_id)
+            )
+            if max(absence.start, shift.start, first) < min(absence.end, shift.end, end)
+        )
+        return list(dict.fromkeys(words))[:3]
+
     def names(self, trips: Iterable[Trip]) -> str:
         pins = self.room.problem.pin_by_key
         names = [trip.load.name + (" (pinned)" if trip.load.key in pins else "") for trip in trips]

@@ -15,13 +15,18 @@ from dax_model.instance.eligibility import Eligibility
 from dax_model.problem.clock import FOREVER, Minute
 from dax_model.problem.plant import CapacityPeriod, Customer, Line, LoadType, Problem, Truck
 from dax_model.problem.schedule import Trip
+from dax_model.problem.sequence import with_state_at
 from dax_model.problem.settings import Settings
 
 Place = TypeVar("Place", Line, Truck)
 
 
 class Room:
-    """`since` and `planned_until` bound the time that has been planned; both may be endless."""
+    """`since` and `planned_until` bound the time that has been planned; both may be endless.
+
+    The problem's fixed trips take their time too. What has gone counts through the state in which it has left
+    the lines and trucks, since some of it is in doubt or is no trip.
+    """
 
     def __init__(
         self,
@@ -31,18 +36,22 @@ class Room:
         since: Minute,
         planned_until: Minute,
     ) -> None:
+        in_time = problem.with_fixed(trips)
+        state_at = min(since, problem.last_fixed_start + 1)
+        if problem.fixed or problem.last_loads:
+            problem = replace(with_state_at(problem, in_time, state_at), fixed=(), last_loads=())
         self.problem, self.settings, self.since, self.planned_until = problem, settings, since, planned_until
         self.has_trucks = any(shift.truck_id is not None for shift in problem.shifts)
         self.roster_end = max((shift.end for shift in problem.shifts), default=-FOREVER)
         self.on_line: dict[str, list[Trip]] = defaultdict(list)
         self.to_customer: dict[str, list[Trip]] = defaultdict(list)
-        in_time = sorted(trips, key=lambda trip: trip.load_start)
         for trip in in_time:
-            self.on_line[trip.line_id].append(trip)
+            if trip.load_start >= state_at:
+                self.on_line[trip.line_id].append(trip)
             self.to_customer[trip.load.customer_id].append(trip)
         self.line_by_id = {line.line_id: line for line in problem.lines}
         self.eligibility = Eligibility(problem, problem.shifts)
-        self.shift_room = ShiftRoom(problem, in_time, settings, since)
+        self.shift_room = ShiftRoom(problem, in_time, settings, since, state_at)
         self.drivers = DriverRoom(problem.shifts, self.shift_room, since)
         self.drivers_if_cleaned_out = cache(self._drivers_if_cleaned_out)
         self.lines_if_confirmed_clean = cache(self._lines_if_confirmed_clean)

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from dax_model.instance.sequencing import Sequencing
 from dax_model.problem.clock import FOREVER, Minute
+from dax_model.problem.events import Absence
 from dax_model.problem.plant import LoadType, Period, Problem, Shift, Truck
-from dax_model.problem.schedule import Trip, truck_of
+from dax_model.problem.schedule import PastTrip, Trip, truck_of
 from dax_model.problem.settings import Settings
 
 
@@ -48,14 +49,17 @@ _ALWAYS = Idle(-FOREVER, FOREVER, None, None)
 class ShiftRoom:
     """A shift and its truck are given with each question, so that a suggestion can try changed ones."""
 
-    def __init__(self, problem: Problem, trips: Sequence[Trip], settings: Settings, since: Minute) -> None:
+    def __init__(
+        self, problem: Problem, trips: Sequence[Trip], settings: Settings, since: Minute, state_at: Minute
+    ) -> None:
+        """The problem's trucks are as the trips before `state_at` have left them."""
         self._problem, self._settings, self._since = problem, settings, since
         self._sequencing = Sequencing.of(settings)
         self.of_driver: dict[str, list[Trip]] = defaultdict(list)
         self.in_truck: dict[str | None, list[Trip]] = defaultdict(list)
         for trip in trips:
             self.of_driver[trip.driver_id].append(trip)
-            if (truck_id := truck_of(problem, trip)) is not None:
+            if trip.load_start >= state_at and (truck_id := truck_of(problem, trip)) is not None:
                 self.in_truck[truck_id].append(trip)
         self._driver_idle = cache(lambda driver_id: _idle_times(self.of_driver[driver_id]))
         self._truck_idle = cache(lambda truck_id: _idle_times(self.in_truck[truck_id]))
@@ -67,12 +71,14 @@ class ShiftRoom:
     def idle_times(self, shift: Shift, truck: Truck | None) -> Iterator[tuple[Period, Idle, Idle]]:
         """Each time that touches the shift and has both idle, with the driver's and the truck's own."""
         back = -FOREVER if truck is None or truck.idle_since is None else truck.idle_since
+        away = self._problem.absences_of(shift.driver_id, truck.truck_id if truck else None)
         for driver in _touching(self._driver_idle(shift.driver_id), shift.start, shift.end):
             own = self._truck_idle(truck.truck_id) if truck else [_ALWAYS]
             for idle in _touching(own, max(driver.start, shift.start), min(driver.end, shift.end)):
                 both = Period(max(driver.start, idle.start, back), min(driver.end, idle.end))
-                if max(both.start, self._since) < both.end:
-                    yield both, driver, idle
+                for there in _outside(away, both) if away else (both,):
+                    if max(there.start, self._since) < there.end:
+                        yield there, driver, idle
 
     def openings(self, shift: Shift, truck: Truck | None, asks: Asks, new: LoadType) -> Iterator[Opening]:
         """Where a load of the `new` type could go."""
@@ -159,7 +165,7 @@ class ShiftRoom:
 
         `moved` says from when some trips would keep the driver busy.
         """
-        if window := shift.break_window(self._settings):
+        if window := self._problem.break_window(shift, self._settings):
             for idle in _touching(self._driver_idle(shift.driver_id), *window):
                 end = moved.get(idle.after, self._busy_from(idle.after)) if idle.after else FOREVER
                 starts = Period(max(idle.start, window.start), min(end - shift.break_min, window.end))
@@ -168,6 +174,8 @@ class ShiftRoom:
 
     def _find_busy_from(self, trip: Trip) -> Minute:
         """The start of a planned trip, or of its cleanout."""
+        if isinstance(trip, PastTrip):
+            return trip.load_start - (trip.cleanout_min or 0)
         if trip.load.load_type != LoadType.NATURAL or (truck_id := truck_of(self._problem, trip)) is None:
             return trip.load_start
         truck = self._problem.truck(truck_id)
@@ -186,7 +194,17 @@ class ShiftRoom:
         start = trip.load_start - truck.cleanout_min
         idle = _touching(self._driver_idle(trip.driver_id), trip.load_start, trip.load_start)
         is_idle = start == trip.load_start or any(one.after == trip and one.start <= start for one in idle)
-        return start if is_idle and start >= shift.idle_from else None
+        away = self._problem.absences_of(trip.driver_id, truck.truck_id)
+        back = max([shift.idle_from, *(each.end for each in away if each.start < trip.load_start)])
+        return start if is_idle and start >= back else None
+
+
+def _outside(absences: Sequence[Absence], period: Period) -> Iterator[Period]:
+    start = period.start
+    for absence in sorted(absences, key=lambda absence: absence.start):
+        yield Period(start, min(absence.start, period.end))
+        start = max(start, absence.end)
+    yield Period(start, period.end)
 
 
 def _last_load(truck: Truck, idle: Idle) -> tuple[LoadType | None, Minute | None]:

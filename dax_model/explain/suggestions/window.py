@@ -7,7 +7,7 @@ import numpy as np
 
 from dax_model.explain.room.candidates import Candidates
 from dax_model.explain.suggestions.options import Option, smallest
-from dax_model.instance.availability import clock_minutes, gate_cycle, gate_is_open
+from dax_model.instance.availability import clock_minutes, customer_is_there, gate_cycle, gate_is_open
 from dax_model.problem.clock import DAY_MIN, FOREVER
 from dax_model.problem.plant import Customer, Period
 from dax_model.problem.wording import WEEKDAYS, moment, time_of_day
@@ -16,7 +16,7 @@ from dax_model.problem.wording import WEEKDAYS, moment, time_of_day
 def wider_window(candidates: Candidates) -> Iterator[Option]:
     """Move the one limit of the order that stands in the way."""
     load, zone = candidates.load, candidates.timezone
-    starts = candidates.starts[candidates.driver_free & candidates.line_clean & candidates.bay_free]
+    starts = _free_starts(candidates)
     starts = starts[gate_is_open(candidates.customer, starts + load.outbound_min, zone, candidates.stay_min)]
     if not len(starts):
         return
@@ -39,7 +39,7 @@ def longer_gate_hours(candidates: Candidates) -> Iterator[Option]:
     customer, load = candidates.customer, candidates.load
     if not customer.has_gate_hours:
         return
-    starts = candidates.starts[candidates.driver_free & candidates.line_clean & candidates.bay_free]
+    starts = _free_starts(candidates)
     starts = starts[sum(_misses(candidates, starts)) == 0]
     if not len(starts):
         return
@@ -63,6 +63,13 @@ def longer_gate_hours(candidates: Candidates) -> Iterator[Option]:
                 if customer.gate_hours_by_weekday:
                     text += f" on {WEEKDAYS[clock // DAY_MIN]}s"
                 yield Option(int(more[k]), text, longer, int(starts[k]))
+
+
+def _free_starts(candidates: Candidates) -> np.ndarray:
+    """The starts that only the order's window or the gate hours can rule out."""
+    starts, load = candidates.starts, candidates.load
+    is_there = customer_is_there(candidates.room.problem, load, starts + load.outbound_min)
+    return starts[candidates.driver_free & candidates.line_clean & candidates.bay_free & is_there]
 
 
 def _also_open(customer: Customer, opens: int, closes: int) -> Customer:

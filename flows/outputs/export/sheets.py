@@ -9,7 +9,7 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from dax_model.problem.wording import counted
-from flows.outputs.days import natural_order
+from flows.outputs.names import natural_order
 
 _WIDEST_COLUMN = 60
 _WIDEST_PAGE = 240  # Letters. More would be printed too small to read.

@@ -7,7 +7,8 @@ from typing import NamedTuple, TypeVar
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Line, Period, Shift
-from flows.outputs.days import Day, Duty, natural_order
+from flows.outputs.days import Day, Duty
+from flows.outputs.names import natural_order
 from flows.outputs.page.bands import Band, Bar, Row, in_bands
 from flows.outputs.page.scale import Box, Scale
 from flows.outputs.rows import Pause, TripRow

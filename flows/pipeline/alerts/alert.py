@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from dax_model.problem.clock import Minute, to_datetime
+from dax_model.problem.clock import Minute
 from dax_model.problem.schedule import Trip
 from flows.warehouse.frames import as_incoming, minute_of
 
@@ -66,11 +66,6 @@ def store_alerts(connection: DuckDBPyConnection, run_id: int, now: Minute, found
 def read_alerts(connection: DuckDBPyConnection) -> list[Alert]:
     query = f"SELECT kind, detail, order_id, load_no, driver_id, {minute_of('load_start')} FROM alerts"
     return [Alert(*row) for row in connection.execute(query).fetchall()]
-
-
-def first_start_with_an_alert(connection: DuckDBPyConnection, before: Minute) -> Minute:
-    query = f"SELECT {minute_of('least(min(load_start), ?)')} FROM alerts"
-    return connection.execute(query, [to_datetime(before)]).fetchall()[0][0]
 
 
 def alerts_changed(connection: DuckDBPyConnection, run_id: int) -> bool:

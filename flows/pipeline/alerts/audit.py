@@ -5,21 +5,20 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from dax_model.checker import Violation
-from dax_model.horizon import earliest_start, is_still_open, with_overdue_breaks
-from dax_model.problem.clock import Minute
+from dax_model.checker import Violation, check
+from dax_model.horizon import earliest_start, is_still_open
+from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import Load, LoadKey, Problem
-from dax_model.problem.schedule import Trip
-from dax_model.problem.settings import Settings
-from flows.history.conflicts import broken_since_planning, left_uncleaned
-from flows.history.trips import has_gone, read_trips
-from flows.pipeline.alerts.alert import Alert, first_start_with_an_alert, read_alerts, store_alerts
-from flows.pipeline.alerts.contamination import added_cleanings, contaminated_loads
+from dax_model.problem.schedule import PastTrip, Trip
+from dax_model.problem.wording import counted
+from dax_model.replanning.missed_loads import as_offered
+from dax_model.replanning.review import standing_at
+from dax_model.timeline import Timeline
+from flows.pipeline.alerts.alert import Alert, read_alerts, store_alerts
 from flows.pipeline.alerts.inputs import stale_inputs
 from flows.pipeline.alerts.orders import order_alerts
-from flows.pipeline.alerts.trucks import truck_alerts
-from flows.rolling.missed_loads import as_offered
-from flows.rolling.review import LOOK_BACK_MIN, read_plant, with_current_inputs
+from flows.pipeline.alerts.trips import sheet_alerts, timeline_alerts
+from flows.pipeline.planning.review import read_orders
 from flows.warehouse import plan
 
 _LOST_TO_OTHERS = ("no_free_driver", "no_free_line", "no_regular_before", "would_contaminate", "no_free_bay")
@@ -34,19 +33,26 @@ class Audit:
     stale: list[str]
     replan_from: Minute | None
 
+    @property
+    def failure(self) -> str | None:
+        """Why the run is red."""
+        if not self.unsafe:
+            return None
+        names = list(dict.fromkeys(f"{alert.order_id}/{alert.load_no}" for alert in self.unsafe))
+        return (
+            f"Contamination: the stored plan holds {counted(len(names), 'natural load')} that must not be "
+            f"loaded as planned ({', '.join(names[:10])}). The inputs and the plan are stored. "
+            "Plan again with --from now."
+        )
 
-def audit(
-    connection: DuckDBPyConnection, run_id: int, now: Minute, settings: Settings, changed_from: Minute | None
-) -> Audit:
-    """Check the plan and store the alerts. The past is checked for a week, or back to `changed_from`."""
-    since = first_start_with_an_alert(connection, min(changed_from or now, now - LOOK_BACK_MIN))
-    ordered, not_needed = read_plant(connection, now, now, settings)
-    trips = with_current_inputs(read_trips(connection, since), ordered, now, settings)
-    unstarted = [trip for trip in trips if not has_gone(trip, now)]
-    others = list(set(trips).difference(unstarted))
-    plant = with_overdue_breaks(as_offered(ordered, now, settings), others, settings)
 
-    broken = _broken_trips(plant, others, unstarted, {each.load.key for each in not_needed}, now, settings)
+def audit(connection: DuckDBPyConnection, run_id: int, timeline: Timeline) -> Audit:
+    """Check the trips that are still to come, and store the alerts of those and of the timeline."""
+    now, settings = timeline.now, timeline.settings
+    ordered, trips, not_needed = standing_at(now, timeline, *read_orders(connection, now, now, settings))
+    plant = as_offered(ordered, now, settings)
+
+    broken = _broken_trips(timeline, plant, trips, {each.load.key for each in not_needed})
     unsafe = [
         Alert.about(trip, "contamination", f"{sentence} Do not load it; plan again.")
         for trip, rule, sentence in broken
@@ -63,9 +69,8 @@ def audit(
                 for trip, rule, sentence in broken
                 if rule != "natural"
             ),
-            *contaminated_loads(connection, trips, since, now, settings),
-            *added_cleanings(connection, now),
-            *truck_alerts(connection, since, now, settings.timezone),
+            *timeline_alerts(timeline),
+            *sheet_alerts(connection, now),
             *order_alerts(connection, now, settings),
             *stale_inputs(connection, now, settings),
         ],
@@ -79,31 +84,29 @@ def audit(
 
 
 def _broken_trips(
-    plant: Problem,
-    others: list[Trip],
-    unstarted: list[Trip],
-    surplus: set[LoadKey],
-    now: Minute,
-    settings: Settings,
+    timeline: Timeline, plant: Problem, trips: list[Trip], surplus: set[LoadKey]
 ) -> list[tuple[Trip, str, str]]:
-    """Each unstarted trip that breaks a rule, with the rule and a sentence."""
+    """Each trip that breaks a rule, with the rule and a sentence. It may have been planned on another grid."""
     broken = [
         (trip, violation.rule, _sentence(violation, trip, trip.load.key in surplus))
-        for violation in broken_since_planning(plant, others, unstarted, settings)
-        if (trip := _at_fault(violation, now))
+        for violation in check(plant, trips, timeline.settings)
+        if violation.rule != "grid" and (trip := _at_fault(violation))
     ]
-    broken += [
-        (trip, violation.rule, f"{violation.message} The trip that was planned before it cannot go.")
-        for violation in left_uncleaned(plant, others, unstarted, settings)
-        if (trip := _at_fault(violation, now))
-    ]
+    unnamed = timeline.unsafe_as_printed(plant, trips) - {
+        t.load.key for t, rule, _ in broken if rule == "natural"
+    }
+    for trip in (trip for trip in trips if trip.load.key in unnamed):
+        where = f"on line {trip.line_id} at {show(trip.load_start, timeline.settings.timezone)}"
+        broken.append(
+            (trip, "natural", f"Natural load {trip.load.name} {where} must follow a trip that cannot go.")
+        )
     return broken
 
 
-def _at_fault(violation: Violation, now: Minute) -> Trip | None:
+def _at_fault(violation: Violation) -> Trip | None:
     """The last trip of the violation that can still be changed. Contamination is that of the natural load."""
     trips = violation.trips[-1:] if violation.rule == "natural" else violation.trips
-    return next((trip for trip in reversed(trips) if not has_gone(trip, now)), None)
+    return next((trip for trip in reversed(trips) if not isinstance(trip, PastTrip)), None)
 
 
 def _sentence(violation: Violation, trip: Trip, is_surplus: bool) -> str:

@@ -7,29 +7,36 @@ from duckdb import DuckDBPyConnection
 from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
-from flows.history.corrections import REDATED
 from flows.pipeline.alerts.alert import STANDS_DAYS, Alert
+from flows.pipeline.timeline.corrections import REDATED
 from flows.warehouse.frames import minute_of
 
 _GONE = "(FROM loadings WHERE in_schedule AND (load_start < $now OR outcome IS NOT NULL))"
 
 
 def order_alerts(connection: DuckDBPyConnection, now: Minute, settings: Settings) -> Iterator[Alert]:
-    yield from _urgent_and_left_out(connection, now, settings.carry_days)
+    yield from _left_out(connection, now, settings.carry_days)
     yield from _missing(connection, now)
     yield from _changed_after_a_trip(connection, now, settings.timezone)
 
 
-def _urgent_and_left_out(connection: DuckDBPyConnection, now: Minute, carry_days: int) -> Iterator[Alert]:
+def _left_out(connection: DuckDBPyConnection, now: Minute, carry_days: int) -> Iterator[Alert]:
     rows = connection.execute(
-        """SELECT order_id, load_no, u.detail FROM unassigned u JOIN explanations USING (order_id, load_no)
-        WHERE urgent AND u.reason NOT IN ('later_horizon', 'not_needed')
+        """SELECT order_id, load_no, urgent, u.detail FROM unassigned u JOIN explanations USING (order_id, load_no)
+        WHERE if(urgent, u.reason NOT IN ('later_horizon', 'not_needed'), u.reason = 'too_risky' AND last_chance)
             AND coalesce(gate_close > ?, true)""",
         [to_datetime(now - (carry_days + STANDS_DAYS) * DAY_MIN)],
     ).fetchall()
-    for order_id, load_no, why in rows:
-        detail = f"Load {order_id}/{load_no} must go, but is not in the plan. {why}"
-        yield Alert("must_go_left_out", detail, order_id, load_no)
+    for order_id, load_no, is_urgent, why in rows:
+        if is_urgent:
+            detail = f"Load {order_id}/{load_no} must go, but is not in the plan. {why}"
+            yield Alert("must_go_left_out", detail, order_id, load_no)
+        else:
+            detail = (
+                f"Load {order_id}/{load_no} is left out as too risky, and no later shift can take it. {why} "
+                "To send it all the same, pin it or make it urgent."
+            )
+            yield Alert("too_risky", detail, order_id, load_no)
 
 
 def _missing(connection: DuckDBPyConnection, now: Minute) -> Iterator[Alert]:

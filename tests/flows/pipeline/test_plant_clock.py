@@ -5,7 +5,8 @@ import pytest
 from dax_model.problem.clock import to_minute
 from dax_model.problem.errors import InputError
 from dax_model.problem.settings import Settings
-from flows.plant_clock import Calendar, as_argument, read_time
+from dax_model.replanning.calendar import Calendar
+from flows.plant_clock import as_argument, read_time
 
 ZONE = "America/Chicago"
 

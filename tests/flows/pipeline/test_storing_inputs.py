@@ -6,7 +6,7 @@ import pytest
 
 from dax_model.problem.errors import DaxError, InputError
 from dax_model.problem.schedule import Trip
-from flows.rolling import solving
+from dax_model.replanning import horizons
 from tests.flows.pipeline.plants import INPUTS, RESULTS, Plant, assert_whole, at, order, shift
 
 GOOD = [order(name, f"{hour:02}:00") for name, hour in zip("ABCDE", range(7, 17, 2), strict=True)]
@@ -93,27 +93,27 @@ def test_a_plan_that_conflicts_with_an_earlier_horizon_is_not_stored(tmp_path, m
     plant = Plant(tmp_path, orders=[order("A", "12:30"), order("B", "13:00", "17:00")])
     plant.write(pins=[f"A,1,,,{at('11:30')}"])
     plant.run(until=at("12:00"))
-    before, solve = plant.contents(), solving.solve
+    before, solve = plant.contents(), horizons.solve
 
     def forgetting_that_ann_is_away(problem, settings, previous):
         result = solve(problem, settings)
         trips = (Trip(problem.loads[0], "Ann", "L1", problem.shifts[0].start - 60),)
         return replace(result, trips=trips)
 
-    monkeypatch.setattr(solving, "solve", forgetting_that_ann_is_away)
+    monkeypatch.setattr(horizons, "solve", forgetting_that_ann_is_away)
     with pytest.raises(DaxError, match="not back from A/1"):
         plant.run()
     assert plant.contents() == before
 
 
 def test_the_solvers_notes_are_warnings_and_are_stored(tmp_path, said):
-    plant, solve = Plant(tmp_path, orders=GOOD), solving.solve
+    plant, solve = Plant(tmp_path, orders=GOOD), horizons.solve
 
     def with_a_note(*arguments, **options):
         return replace(solve(*arguments, **options), notes=("The solver crashed.",))
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(solving, "solve", with_a_note)
+        patch.setattr(horizons, "solve", with_a_note)
         plant.run()
     assert "The solver crashed." in said()
     assert plant.rows("SELECT notes FROM horizons") == [("The solver crashed.",)]

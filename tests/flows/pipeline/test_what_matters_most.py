@@ -3,8 +3,8 @@
 import pytest
 
 from dax_model import Load, Settings, to_datetime
+from dax_model.replanning.missed_loads import offers
 from flows.plant_clock import read_time
-from flows.rolling.missed_loads import offers
 from tests.flows.pipeline.plants import Plant, assert_whole, at, order, shift
 
 PRIORITY = "order_id,customer_id,load_type,gate_open,gate_close,status,priority"

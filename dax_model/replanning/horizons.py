@@ -1,0 +1,115 @@
+"""Solving one horizon after another, and working out what each changes in the plan."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from dax_model.checker import check, without_broken
+from dax_model.horizon import horizon_problem
+from dax_model.problem.clock import show
+from dax_model.problem.errors import DaxError
+from dax_model.problem.plant import LoadKey, Problem
+from dax_model.problem.schedule import Trip
+from dax_model.problem.sequence import with_history_from
+from dax_model.replanning.earlier_days import brought_forward
+from dax_model.replanning.missed_loads import next_offer_from
+from dax_model.replanning.progress import Horizon, Progress, Solved, with_loads
+from dax_model.replanning.time_share import settings_for
+from dax_model.solving.solve import solve
+
+_NEVER_WORTH_A_MOVE = 1_000_000
+
+
+def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
+    """The trips that it adds are those of its result, so the result's bound is about the stored plan."""
+    progress = replace(progress, cursor=horizon.start)
+    plant, settings = progress.plant, progress.settings
+    earlier = [trip for trip in progress.trips if trip.load_start < horizon.start]
+    ahead = [trip for trip in progress.trips if trip.load_start >= horizon.start]
+    fixed = ahead if horizon.adds_only else _not_to_be_moved(progress, horizon, earlier, ahead)
+    free = list(set(ahead).difference(fixed))
+
+    forward = brought_forward(progress, horizon, free)
+    far = _planned_after_the_look_ahead(progress, horizon, free) - {trip.load.key for trip in forward}
+    problem = _problem(with_loads(plant, plant.load_by_key.keys() - far), earlier, fixed, progress, horizon)
+    old = {trip.load.key: trip for trip in (*progress.old_trips, *ahead, *forward)}
+    previous = [trip for key, trip in old.items() if key in problem.load_by_key]
+    result = solve(problem, settings_for(progress, horizon), previous=previous)
+
+    # The horizon ends early if a load that it misses is offered again inside it.
+    going = {trip.load.key for trip in result.trips}
+    missed = [load for load in problem.loads if load.key not in going]
+    offered_again = next_offer_from(progress.ordered, missed, horizon.start, settings)
+    horizon = horizon._replace(end=min(horizon.end, offered_again))
+
+    # Trips that are planned after the horizon give way to its new ones, unless it only adds.
+    added = [trip for trip in result.trips if trip.load_start < horizon.end]
+    staying = [trip for trip in fixed if horizon.adds_only or trip.load_start < horizon.end]
+    around = with_history_from(plant, [*earlier, *staying], horizon.start)
+    if broken := check(around, added, settings):
+        faults = "\n".join(each.message for each in broken)
+        when = show(horizon.start, settings.timezone)
+        raise DaxError(f"The plan from {when} breaks a rule and was not stored:\n{faults}")
+    later = [trip for trip in set(ahead).difference(staying) if trip.load_start >= horizon.end]
+    standing = {*staying, *without_broken(replace(around, fixed=(*around.fixed, *added)), later, settings)}
+    return Solved(
+        horizon,
+        result,
+        added,
+        withdrawn=[trip for trip in ahead if trip not in standing],
+        offered=frozenset(() if horizon.adds_only else problem.load_by_key),
+    )
+
+
+def replan(
+    progress: Progress, solving: Callable[[Progress, Horizon], Solved] = solve_horizon
+) -> Iterator[tuple[Solved, Progress]]:
+    """Each horizon as `solving` solves it, and the progress after it."""
+    while horizon := progress.next_horizon:
+        solved = solving(progress, horizon)
+        progress = progress.after(solved)
+        yield solved, progress
+
+
+def _problem(
+    plant: Problem, earlier: Sequence[Trip], fixed: Sequence[Trip], progress: Progress, horizon: Horizon
+) -> Problem:
+    plant = replace(plant, fixed=(*plant.fixed, *fixed))
+    return horizon_problem(plant, earlier, horizon.start, horizon.end, progress.settings)
+
+
+def _not_to_be_moved(
+    progress: Progress, horizon: Horizon, earlier: Sequence[Trip], ahead: Sequence[Trip]
+) -> list[Trip]:
+    """The trips that start within `notice_min` or after the planning range, and are in no pin's way."""
+    settings, plant, present = progress.settings, progress.plant, progress.present
+    held = [
+        trip
+        for trip in ahead
+        if present <= trip.load_start < present + settings.notice_min
+        or trip.load_start >= progress.range.until
+    ]
+    if not held or not plant.pin_by_key.keys() - {trip.load.key for trip in progress.trips}:
+        return held
+    # Planned with nothing but the pinned loads, a trip moves only where a pin demands it.
+    keys = {*plant.pin_by_key, *(trip.load.key for trip in held)}
+    problem = _problem(with_loads(plant, keys), earlier, (), progress, horizon)
+    near = [
+        trip
+        for trip in held
+        if trip.load.key in problem.load_by_key and trip.load_start < horizon.end + settings.lookahead_min
+    ]
+    quick = settings.replace(
+        change_penalty_min=_NEVER_WORTH_A_MOVE, time_limit_s=min(settings.time_limit_s, 1), steady=False
+    )
+    moved = set(near).difference(solve(problem, quick, previous=near).trips) if near else ()
+    return [trip for trip in held if trip not in moved]
+
+
+def _planned_after_the_look_ahead(progress: Progress, horizon: Horizon, free: Sequence[Trip]) -> set[LoadKey]:
+    """Such a load keeps its trip until then, unless it could go less late."""
+    plant, far = progress.plant, horizon.end + progress.settings.lookahead_min
+    return {
+        trip.load.key
+        for trip in free
+        if trip.load_start >= far and trip.load == plant.load_by_key.get(trip.load.key)
+    }

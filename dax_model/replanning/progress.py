@@ -1,0 +1,132 @@
+"""How far a run has come: the plant, the trips that stand, and the horizon to solve next."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from dax_model.explain import LeftOut, first_fits
+from dax_model.horizon import carry_over, earliest_start
+from dax_model.problem.clock import Minute, midnight_before
+from dax_model.problem.plant import Load, LoadKey, Period, Problem
+from dax_model.problem.schedule import Result, Trip
+from dax_model.problem.settings import Settings
+from dax_model.replanning.calendar import Calendar
+from dax_model.replanning.missed_loads import as_offered
+from dax_model.replanning.planning_range import PlanningRange
+
+
+class Horizon(NamedTuple):
+    """With `adds_only`, the trips that are planned in this time stay as they are."""
+
+    start: Minute
+    end: Minute
+    adds_only: bool = False
+
+
+class Solved(NamedTuple):
+    """What a horizon changes in the plan. `offered` are the loads for which the solver could move others."""
+
+    horizon: Horizon
+    result: Result
+    added: list[Trip]
+    withdrawn: list[Trip]
+    offered: frozenset[LoadKey]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Each horizon gives a new one. Loads are explained from `since` on, and the run has come to `cursor`.
+
+    `ordered` is the plant with the loads still to go, and with what has happened as its fixed trips.
+    `trips` are the planned ones. `old_trips` and `old_horizons` are the plan that the
+    run found.
+    """
+
+    settings: Settings
+    range: PlanningRange
+    present: Minute
+    since: Minute
+    cursor: Minute
+    ordered: Problem
+    not_needed: tuple[LeftOut, ...]
+    trips: tuple[Trip, ...]
+    old_trips: tuple[Trip, ...]
+    old_horizons: tuple[Period, ...]
+    stored: tuple[Solved, ...] = ()
+    offered: frozenset[LoadKey] = frozenset()
+
+    @cached_property
+    def plant(self) -> Problem:
+        """The plant with its loads as they are offered at the cursor."""
+        return as_offered(self.ordered, self.cursor, self.settings)
+
+    @cached_property
+    def next_horizon(self) -> Horizon | None:
+        """The range's own horizons, and before and after it the planned ones into which another load fits."""
+        at = max(self.cursor, self.range.start)
+        horizon = self._with_room(self.cursor, self.range.start)
+        if not horizon:
+            period = self.range.next_horizon(self._rest, at)
+            horizon = Horizon(*period) if period else None
+        if not (horizon := horizon or self._with_room(max(at, self.range.until), self.range.planned_until)):
+            return None
+        # A horizon ends after the last fact, so that the next one starts from the true state of the lines.
+        last_fact = self.ordered.last_fixed_start
+        return horizon._replace(end=last_fact + 1) if horizon.start <= last_fact < horizon.end else horizon
+
+    @property
+    def long_pause(self) -> Period | None:
+        """The idle time at which the run stops, because a shift after it most likely has a mistyped year."""
+        return self.range.long_pause(self._rest, max(self.cursor, self.range.start))
+
+    @cached_property
+    def _rest(self) -> Problem:
+        at = max(self.cursor, self.range.start)
+        return carry_over(as_offered(self.ordered, at, self.settings), self.trips, at, self.settings)
+
+    def unplanned(self, trips: Iterable[Trip], before: Minute) -> list[Load]:
+        """The loads that have none of these trips, and could start before that time."""
+        planned = {trip.load.key for trip in trips}
+        loads = (load for load in self.plant.loads if load.key not in planned)
+        return [load for load in loads if earliest_start(load, self.cursor) < before]
+
+    def is_worth_storing(self, solved: Solved) -> bool:
+        if solved.added or solved.withdrawn or solved.horizon.adds_only:
+            return bool(solved.added or solved.withdrawn)
+        ends = (each.horizon.end for each in self.stored)
+        return self.range.stores_an_empty_horizon(max([self.range.start, *ends]))
+
+    def after(self, solved: Solved) -> "Progress":
+        withdrawn = set(solved.withdrawn)
+        return replace(
+            self,
+            cursor=solved.horizon.end,
+            trips=(*(trip for trip in self.trips if trip not in withdrawn), *solved.added),
+            stored=(*self.stored, solved) if self.is_worth_storing(solved) else self.stored,
+            offered=self.offered | solved.offered,
+        )
+
+    def _with_room(self, start: Minute, until: Minute | None) -> Horizon | None:
+        """The first stored horizon in that time, or gap between two, in which a load fits."""
+        if until is None or start >= (until := min(until, self.range.planned_until or start)):
+            return None
+        fits = first_fits(self.plant, self.trips, self.unplanned(self.trips, until), self.settings, start)
+        if (first := min((trip.load_start for trip in fits), default=until)) >= until:
+            return None
+        if not (holding := [each for each in self.old_horizons if each.start <= first < each.end]):
+            day = Calendar(midnight_before(first, self.settings.timezone), self.settings)
+            holding = [day.horizon_at(first)]
+        edges = [start, until, *holding[0], *(edge for each in self.old_horizons for edge in each)]
+        return Horizon(
+            max(e for e in edges if e <= first), min(e for e in edges if e > first), adds_only=True
+        )
+
+
+def with_loads(plant: Problem, keys: set[LoadKey]) -> Problem:
+    """The plant with only these of its loads."""
+    return replace(
+        plant,
+        loads=tuple(load for load in plant.loads if load.key in keys),
+        pins=tuple(pin for pin in plant.pins if pin.key in keys),
+    )

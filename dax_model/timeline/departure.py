@@ -1,0 +1,125 @@
+"""A trip that counts as gone, while the timeline works out who took it, when it is back, and what is in doubt."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from dax_model.problem.clock import Minute
+from dax_model.problem.plant import Line, Load
+from dax_model.problem.schedule import PastTrip
+from dax_model.timeline.record import Report, SheetTrip
+from dax_model.timeline.times import Attempt
+
+UNKNOWN = "(unknown)"
+"""The driver or the line of a trip for which neither its report nor a plan names one."""
+
+
+@dataclass(eq=False)
+class Departure:
+    """It has a `report`, or else it is assumed to have gone as its `sheet` says.
+
+    `back` is its return. It cannot be back before `soonest_back`, and `due_back` is the estimate for a truck
+    that is still awaited. `other_trucks` has further trucks that it may have used, and with `any_line` or
+    `any_truck` it may have used any.
+    """
+
+    attempt: Attempt
+    driver_id: str | None
+    line_id: str | None
+    truck_id: str | None
+    sheet: SheetTrip | None
+    report: Report | None = None
+    outcome: str = "assumed"
+    due_back: Minute | None = None
+    doubts: list[str] = field(default_factory=list)
+    cleans: bool = True
+    other_trucks: set[str] = field(default_factory=set)
+    any_line: bool = False
+    any_truck: bool = False
+
+    def __post_init__(self) -> None:
+        self.take_times(self.attempt)
+
+    def take_times(self, attempt: Attempt) -> None:
+        self.attempt, self.start, self.back = attempt, attempt.load_start, attempt.back
+        self.last_seen = max(filter(None, attempt.reported[:5]), default=self.start)
+        # With no reported return, the rest of the trip is taken at twice the stated speed.
+        self.soonest_back = attempt.reported.return_time or (self.last_seen + attempt.stated_back + 1) // 2
+
+    @property
+    def load(self) -> Load:
+        return self.attempt.load
+
+    @property
+    def is_final(self) -> bool:
+        """Whether this is the load's trip in the schedule."""
+        return self.report is None or (self.report.is_last and self.outcome != "refused")
+
+    @property
+    def is_as_planned(self) -> bool:
+        """Whether it is assumed to have gone just as its sheet says."""
+        if self.report or not self.sheet:
+            return False
+        return (self.truck_id, self.back) == (self.sheet.trip.truck_id, self.sheet.trip.return_time)
+
+    @property
+    def known_out_until(self) -> Minute:
+        times = self.attempt.reported
+        return times.return_time or max(self.soonest_back, times.expected_back or self.soonest_back)
+
+    def cannot_be_true(self, sentence: str) -> None:
+        self.doubts.append(sentence)
+        self.cleans = False
+
+    def as_trip(self) -> PastTrip:
+        reported, sheet = self.attempt.reported, self.sheet
+        arrival = min(self.attempt.arrival, self.back)
+        loaded = reported.loaded_at or min(self.start + self.load.loading_min, arrival)
+        unloaded = reported.unloaded_at or min(arrival + self.load.unloading_min, self.back)
+        line_is_sure = not self.any_line
+        truck_is_sure = not self.any_truck and not self.other_trucks
+        on_its_line = sheet is not None and line_is_sure and sheet.trip.line_id == self.line_id
+        in_its_truck = sheet is not None and truck_is_sure and sheet.trip.truck_id == self.truck_id
+        return PastTrip(
+            self.load,
+            self.driver_id or UNKNOWN,
+            self.line_id or UNKNOWN,
+            self.start,
+            truck_id=self.truck_id,
+            times=(loaded, arrival, unloaded, self.back),
+            is_reported=self.report is not None,
+            final=self.is_final,
+            cleans_line=self.cleans and line_is_sure,
+            cleans_truck=self.cleans and truck_is_sure,
+            flush_min=sheet.flush_min if sheet and on_its_line else None,
+            cleanout_min=sheet.cleanout_min if sheet and in_its_truck else None,
+        )
+
+
+class Crew:
+    """The departures of each driver and of each truck."""
+
+    def __init__(self, departures: Iterable[Departure] = ()) -> None:
+        self._of: dict[tuple[str, str], list[Departure]] = defaultdict(list)
+        for departure in departures:
+            self.add(departure)
+
+    def add(self, departure: Departure) -> None:
+        for member in _members(departure.driver_id, departure.truck_id):
+            self._of[member].append(departure)
+
+    def of(self, driver_id: str | None, truck_id: str | None) -> Iterator[tuple[str, str, list[Departure]]]:
+        """For the driver and the truck: the word `driver` or `truck`, the id, and the departures."""
+        return ((*member, self._of[member]) for member in _members(driver_id, truck_id))
+
+    def in_order(self) -> Iterator[list[Departure]]:
+        return (sorted(own, key=lambda each: each.start) for own in self._of.values())
+
+
+def is_closed(line: Line, start: Minute, end: Minute) -> bool:
+    """Whether an outage of the line overlaps this time."""
+    return any(not period.capacity and period.start < end and start < period.end for period in line.periods)
+
+
+def _members(driver_id: str | None, truck_id: str | None) -> list[tuple[str, str]]:
+    return [(noun, name) for noun, name in (("driver", driver_id), ("truck", truck_id)) if name is not None]

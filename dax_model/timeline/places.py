@@ -1,0 +1,91 @@
+"""What the lines and trucks may have loaded besides their trips, and which word of their last loads counts."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from dax_model.problem.clock import Minute
+from dax_model.problem.events import LastLoadReport
+from dax_model.problem.plant import Load, LoadType, Problem
+from dax_model.problem.schedule import Trip
+from dax_model.timeline.departure import Crew, Departure, is_closed
+from dax_model.timeline.record import SheetTrip, StatedLastLoad, Withdrawal
+
+
+class PossibleLoadings:
+    """Where a load that is not regular may have been, apart from the places of a trip that counts as gone."""
+
+    def __init__(self, plant: Problem, crew: Crew) -> None:
+        self._plant, self._crew = plant, crew
+        self._trucks = {*plant.truck_by_id, *(shift.truck_id for shift in plant.shifts if shift.truck_id)}
+
+    def of_departure(self, departure: Departure, now: Minute) -> Iterator[LastLoadReport]:
+        """A report that cannot be true may also have the wrong time, so it counts as it was planned too."""
+        start, report = departure.start, departure.report
+        lines = self._open_lines(start) if departure.any_line else set()
+        trucks = departure.other_trucks | (self._free_trucks(start) if departure.any_truck else set())
+        yield from _loadings(
+            departure.load, start, lines - {departure.line_id}, trucks - {departure.truck_id}
+        )
+        if report and report.planned and not departure.cleans:
+            planned = report.planned.trip
+            if departure.back <= planned.load_start < now:
+                yield from _loadings(
+                    departure.load, planned.load_start, {planned.line_id}, {planned.truck_id}
+                )
+
+    def of_withdrawn(self, sheet: SheetTrip) -> Iterator[LastLoadReport]:
+        """If its line or its truck was not there, it may have gone with another."""
+        trip, start = sheet.trip, sheet.trip.load_start
+        shift = self._plant.shift_at(trip.driver_id, start)
+        lines, trucks = {trip.line_id}, {trip.truck_id, shift.truck_id if shift else None}
+        if sheet.withdrawn_as == Withdrawal.NO_LINE:
+            lines |= self._open_lines(start)
+        if sheet.withdrawn_as == Withdrawal.NO_TRUCK:
+            trucks |= self._free_trucks(start)
+        return _loadings(trip.load, start, lines, trucks)
+
+    def _open_lines(self, at: Minute) -> set[str]:
+        return {line.line_id for line in self._plant.lines if not is_closed(line, at, at + 1)}
+
+    def _free_trucks(self, at: Minute) -> set[str]:
+        """All but those that a report with no doubt shows to be out."""
+        return {
+            truck_id
+            for truck_id in self._trucks
+            for _, _, own in self._crew.of(None, truck_id)
+            if not any(
+                each.report and not each.doubts and each.start <= at < each.soonest_back for each in own
+            )
+        }
+
+
+def stated_that_count(
+    stated: Iterable[StatedLastLoad], trips: Sequence[Trip], possible: Sequence[LastLoadReport]
+) -> Iterator[LastLoadReport]:
+    """A change to a cleaner type does not count if the place has loaded since the run before.
+
+    The file may be older than that load.
+    """
+    loadings = [(trip.load_start, trip.load.load_type, trip.line_id, trip.truck_id) for trip in trips]
+    loadings += [
+        (each.at, each.load_type or LoadType.MEDICAL, each.line_id or "", each.truck_id) for each in possible
+    ]
+    for report, run_before_at in stated:
+        since = {
+            load_type
+            for start, load_type, line_id, truck_id in loadings
+            if run_before_at is not None and run_before_at <= start < report.at
+            if report.line_id == line_id or (truck_id is not None and report.truck_id == truck_id)
+        }
+        outdated = {LoadType.REGULAR: bool(since), LoadType.NATURAL: LoadType.MEDICAL in since}
+        if report.load_type is None or not outdated.get(report.load_type):
+            yield report
+
+
+def _loadings(
+    load: Load, at: Minute, lines: Iterable[str | None], trucks: Iterable[str | None]
+) -> Iterator[LastLoadReport]:
+    if load.load_type != LoadType.REGULAR:
+        for line_id in sorted(filter(None, lines)):
+            yield LastLoadReport(at, load.load_type, line_id=line_id, load=load.key, in_doubt=True)
+        for truck_id in sorted(filter(None, trucks)):
+            yield LastLoadReport(at, load.load_type, truck_id=truck_id, load=load.key, in_doubt=True)

@@ -1,0 +1,160 @@
+"""Reported trips: what each report leaves empty, and what cannot be true of it."""
+
+from dataclasses import replace
+
+from dax_model.problem.clock import Minute, show
+from dax_model.problem.plant import Problem, Shift
+from dax_model.problem.settings import Settings
+from dax_model.problem.wording import counted
+from dax_model.timeline.departure import Crew, Departure, is_closed
+from dax_model.timeline.record import Record, Report
+from dax_model.timeline.times import Attempt
+
+_HOURS_OFF = (0, -1, 1, -2, 2, -4)
+"""A trip that starts a little outside a shift is still in that shift's truck."""
+
+
+class Reports:
+    """`departures` has one for each report, in the order of their starts. `crew` has them too."""
+
+    def __init__(self, record: Record, now: Minute, settings: Settings) -> None:
+        self._record, self._plant, self._now, self._settings = record, record.plant, now, settings
+        self._lines = {line.line_id: line for line in record.plant.lines}
+        of_shifts = {shift.truck_id for shift in record.plant.shifts if shift.truck_id is not None}
+        self._trucks = {*record.plant.truck_by_id, *of_shifts}
+        self._roster_start = min((shift.start for shift in record.plant.shifts), default=now)
+        self.departures = sorted(map(self._departure, record.reports), key=lambda each: each.start)
+        self.crew = Crew()
+        for departure in self.departures:
+            self._wait_for_the_driver(departure)
+            self._find_line(departure)
+            self._find_truck(departure)
+            self._doubt_the_driver(departure)
+            self._doubt_the_load(departure)
+            self._doubt_overlaps(departure)
+            self.crew.add(departure)
+
+    def _departure(self, report: Report) -> Departure:
+        """What a report leaves empty is as on the sheet that stood when it started."""
+        load, planned = report.load, report.planned
+        customer, planned_start = self._plant.customer_of(load), planned.trip.load_start if planned else None
+        attempt = Attempt(load, customer, report.times, planned_start, self._now, self._settings)
+        has_stood = planned and (planned.withdrawn_as or planned.stood_at(attempt.load_start))
+        outcome = report.outcome or ("on_the_road" if report.times.return_time is None else "delivered")
+        if not (report.outcome or report.is_last or report.tickets):
+            outcome = "refused"
+        return Departure(
+            attempt,
+            report.driver_id or (planned.trip.driver_id if planned else None),
+            report.line_id,
+            report.truck_id,
+            planned if has_stood else None,
+            report,
+            outcome,
+        )
+
+    def _wait_for_the_driver(self, departure: Departure) -> None:
+        """A start that is not reported is not before the driver was back, if the later times allow that."""
+        times = departure.attempt.reported
+        if times.load_start is not None:
+            return
+        first_seen = min(filter(None, times[:5]), default=self._now)
+        for _, _, earlier in self.crew.of(departure.driver_id, None):
+            if earlier and departure.start < earlier[-1].soonest_back < first_seen:
+                departure.take_times(replace(departure.attempt, not_before=earlier[-1].soonest_back))
+
+    def _find_line(self, departure: Departure) -> None:
+        if departure.line_id is None and departure.sheet:
+            departure.line_id = departure.sheet.trip.line_id
+        if departure.line_id is None and len(self._lines) == 1:
+            [departure.line_id] = self._lines
+        line_id = departure.line_id
+        if line_id is None:
+            fault = "was on no sheet, and its report names no line. Give its line_id in actuals."
+        elif line_id not in self._lines and line_id not in self._record.former_lines:
+            fault = f"is reported on line {line_id}, which is not in lines. Correct its line_id."
+        elif line_id in self._lines and is_closed(self._lines[line_id], departure.start, departure.start + 1):
+            fault = f"is reported to have loaded while line {line_id} was down. Correct one or the other."
+        else:
+            return
+        departure.doubts.append(fault)
+        departure.any_line = True
+
+    def _find_truck(self, departure: Departure) -> None:
+        """With no truck reported, it is that of the driver's shift, or else the planned one."""
+        shift, sheet, fault = self._shift_near(departure), departure.sheet, None
+        if (truck_id := departure.truck_id) is None:
+            planned = sheet.trip.truck_id if sheet else None
+            truck_id = departure.truck_id = (shift.truck_id if shift else None) or planned
+            if sheet and planned not in (None, truck_id) and sheet.trip.driver_id == departure.driver_id:
+                departure.other_trucks.add(str(planned))  # The roster may have changed only for later trips.
+            if self._trucks and not shift:
+                fault = "went in a truck that neither its report nor a shift names. Give its truck_id."
+        elif self._trucks and truck_id not in self._trucks and truck_id not in self._record.former_trucks:
+            fault = (
+                f"is reported in truck {truck_id}, which no shift has and trucks does not list. Correct it."
+            )
+        for absence in self._plant.absences_of(truck_id=truck_id):
+            if absence.start <= departure.start < absence.end:
+                fault = f"went out, but {absence.in_words(self._settings.timezone)}. Correct its truck_id."
+        if fault:
+            departure.doubts.append(fault)
+            departure.any_truck = True
+
+    def _shift_near(self, departure: Departure) -> Shift | None:
+        if departure.driver_id is None:
+            return None
+        near = (self._plant.shift_at(departure.driver_id, departure.start + 60 * h) for h in _HOURS_OFF)
+        return next(filter(None, near), None)
+
+    def _doubt_the_driver(self, departure: Departure) -> None:
+        """A trip from before the roster that was never planned is history, which no shift can speak of."""
+        driver_id, start, zone = departure.driver_id, departure.start, self._settings.timezone
+        assert departure.report
+        if driver_id is None:
+            departure.doubts.append("was never planned, and its report names no driver. Give its driver_id.")
+            return
+        absent = [each for each in self._plant.absences_of(driver_id) if each.start <= start < each.end]
+        if absent:
+            departure.cannot_be_true(f"went out, but {absent[0].in_words(zone)}. Correct one or the other.")
+        elif not _on_shift(self._plant, departure) and (
+            departure.report.planned or start >= self._roster_start
+        ):
+            departure.cannot_be_true(
+                f"is reported at {show(start, zone)}, outside every shift of {driver_id}. "
+                "Correct its time or its driver_id, or the roster."
+            )
+        else:
+            return
+        departure.any_truck |= departure.report.truck_id is None and bool(absent)
+
+    def _doubt_the_load(self, departure: Departure) -> None:
+        report = departure.report
+        assert report
+        if len(report.tickets) > 1:
+            departure.doubts.append(
+                f"has the tickets {' and '.join(report.tickets)}, too close together for two trips, so they "
+                "count as one loading. If they are two, correct their times or their trucks."
+            )
+        if not report.is_last and report.outcome != "refused":
+            departure.cannot_be_true("went out again after this trip. If it was refused, say so in actuals.")
+        if report.order_loads is not None and report.load.load_no > report.order_loads:
+            asks = counted(report.order_loads, "load")
+            departure.cannot_be_true(f"is reported, but its order asks for {asks}. Correct its order_id.")
+
+    def _doubt_overlaps(self, departure: Departure) -> None:
+        """One of the two reports has a wrong time, driver or truck, or never happened."""
+        clashes: dict[Departure, str] = {}
+        for noun, name, earlier in self.crew.of(departure.driver_id, departure.truck_id):
+            for other in earlier[-3:]:
+                if departure.start < other.soonest_back:
+                    clashes.setdefault(other, f"{noun} {name}")
+        for other, who in clashes.items():
+            for one, another in ((departure, other), (other, departure)):
+                one.cannot_be_true(f"has {who} at the same time as {another.load.name}. Correct one of them.")
+                one.any_truck |= 2 * departure.start < other.start + other.soonest_back
+
+
+def _on_shift(plant: Problem, departure: Departure) -> bool:
+    shifts = plant.shifts_by_driver.get(departure.driver_id or "", ())
+    return any(shift.start < departure.back and departure.start < shift.end for shift in shifts)

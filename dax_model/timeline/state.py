@@ -1,0 +1,122 @@
+"""The timeline itself, and what planning, the alerts and the figures ask of it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from dax_model.checker import Violation, natural_follows_regular
+from dax_model.checker.natural import exposures
+from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
+from dax_model.problem.plant import Line, Load, LoadKey, LoadType, Pin, Problem
+from dax_model.problem.schedule import PastTrip, Trip
+from dax_model.problem.sequence import with_history_from
+from dax_model.problem.settings import Settings
+from dax_model.timeline.departure import Departure
+from dax_model.timeline.record import SheetTrip
+
+
+class Doubt(NamedTuple):
+    """Something about a trip that a person must clear up."""
+
+    load: Load
+    driver_id: str | None
+    load_start: Minute
+    sentences: str
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """What has happened from `since` up to `now`.
+
+    `plant` has the trips that count as gone as its `fixed` ones, and `departures` has the details of each.
+    `planned` has the trips that are still to come. Something speaks against those of the loads in `cannot_go`.
+    `withdrawn` has the trips that leave the plan now, or whose doubt has ended.
+    """
+
+    now: Minute
+    settings: Settings
+    since: Minute
+    plant: Problem
+    departures: Mapping[PastTrip, Departure]
+    planned: tuple[SheetTrip, ...]
+    cannot_go: frozenset[LoadKey]
+    withdrawn: tuple[SheetTrip, ...]
+    doubts: tuple[Doubt, ...]
+    pinned_at: Mapping[LoadKey, Minute]
+
+    def sheets_from(self, at: Minute) -> list[SheetTrip]:
+        """The trips that a plan made at that time may move. A past time takes back those that are assumed."""
+        assumed = (each for each in self.departures.values() if each.report is None and each.start >= at)
+        return [*(each.sheet for each in assumed if each.sheet), *self.planned]
+
+    def with_orders(self, ordered: Problem) -> Problem:
+        """That plant with the timeline's lines and trucks, and without the pins that have been served."""
+        attempts = {trip.load.key: trip for trip in self.departures if trip.is_reported}
+        return replace(
+            ordered,
+            lines=self.plant.lines,
+            trucks=self.plant.trucks,
+            pins=tuple(pin for pin in ordered.pins if not self._is_served(pin, attempts.get(pin.key))),
+            last_loads=self.plant.last_loads,
+        )
+
+    def plant_at(self, at: Minute, ordered: Problem) -> Problem:
+        """The plant with these orders, after all that a plan made at that time must take as it is."""
+        gone = [trip for trip in self.departures if trip.is_reported or trip.load_start < at]
+        return self._with_cleanings_from(at, with_history_from(self.with_orders(ordered), gone, at - DAY_MIN))
+
+    def contaminated(self) -> Iterator[Violation]:
+        """The natural loads that have gone after a load which they may not follow."""
+        return natural_follows_regular(self.plant, self.plant.fixed, self.settings)
+
+    def counted_on(self, trips: Sequence[Trip]) -> list[Trip]:
+        """These planned trips, without those that could clean but cannot go."""
+        unclean = {LoadType.MEDICAL, *[LoadType.NATURAL] * (self.settings.natural_rule == "after_regular")}
+        return [
+            trip for trip in trips if trip.load.key not in self.cannot_go or trip.load.load_type in unclean
+        ]
+
+    def unsafe_as_printed(self, plant: Problem, trips: Sequence[Trip]) -> set[LoadKey]:
+        """The planned natural trips that would be contaminated by those who keep to their sheets."""
+        sheets, unsafe = {each.trip.load.key: each for each in self.planned}, set()
+        for plan in (trips, self.counted_on(trips))[: 1 + bool(self.cannot_go)]:
+            for trip, _, place, cleaning in exposures(plant, plant.with_fixed(plan), self.settings):
+                if isinstance(trip, PastTrip) or (sheet := sheets.get(trip.load.key)) is None:
+                    continue
+                ordered = sheet.cleanout_min if sheet.trip.truck_id == trip.truck_id else None
+                ordered = sheet.flush_min if isinstance(place, Line) else ordered
+                if cleaning is None or ordered is None or ordered < cleaning.end - cleaning.start:
+                    unsafe.add(trip.load.key)
+        return unsafe
+
+    def _is_served(self, pin: Pin, attempt: Trip | None) -> bool:
+        """A pin that was given after the load came back is for its next attempt, unless its start is over."""
+        if attempt is None:
+            return False
+        is_over = pin.load_start is not None and pin.load_start < attempt.return_time
+        is_later = pin.load_start is not None or self.pinned_at.get(pin.key, -FOREVER) >= attempt.return_time
+        return is_over or not is_later
+
+    def _with_cleanings_from(self, at: Minute, plant: Problem) -> Problem:
+        """No flush or cleanout begins before `at`, but one that a sheet has ordered may be under way."""
+        flushing: dict[str | None, Minute] = {}
+        cleaning: dict[str | None, Minute] = {}
+        for sheet in self.sheets_from(at):
+            trip = sheet.trip
+            for begun, place, minutes in (
+                (flushing, trip.line_id, sheet.flush_min),
+                (cleaning, trip.truck_id, sheet.cleanout_min),
+            ):
+                if minutes is not None and trip.load.key not in self.cannot_go:
+                    begun[place] = min(begun.get(place, at), trip.load_start - minutes)
+        lines = (
+            line if line.flush_min is None else replace(line, idle_since=flushing.get(line.line_id, at))
+            for line in plant.lines
+        )
+        trucks = (
+            truck
+            if truck.cleanout_min is None
+            else replace(truck, idle_since=cleaning.get(truck.truck_id, at))
+            for truck in plant.trucks
+        )
+        return replace(plant, lines=tuple(lines), trucks=tuple(trucks))

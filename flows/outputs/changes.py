@@ -1,0 +1,71 @@
+"""What a run has changed, as the page, the terminal and the Prefect UI show it: by driver and by farm."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from dax_model.problem.clock import Minute, show
+from dax_model.problem.wording import moment
+from flows.outputs.names import natural_order
+
+
+class Change(NamedTuple):
+    """A row of `plan_changes`."""
+
+    driver_id: str
+    order_id: str | None
+    load_no: int | None
+    customer_id: str | None
+    change: str
+    was: str | None
+    now: str | None
+    was_start: Minute | None
+    now_start: Minute | None
+    was_arrival: Minute | None
+    now_arrival: Minute | None
+    in_planned_time: bool
+    unsafe_until: Minute | None
+
+    @property
+    def subject(self) -> str:
+        return "break" if self.order_id is None else f"{self.order_id}/{self.load_no}"
+
+    @property
+    def start(self) -> Minute:
+        """Its place on this driver's sheet."""
+        return (self.was_start if self.change == "dropped" else self.now_start or self.was_start) or 0
+
+
+def by_driver(changes: Iterable[Change]) -> list[Change]:
+    """The changes to sheets that drivers may hold. Those whose old sheet is unsafe come first."""
+    held = [each for each in changes if each.in_planned_time]
+    unsafe = {each.driver_id for each in held if each.unsafe_until}
+    return sorted(held, key=lambda a: (a.driver_id not in unsafe, natural_order(a.driver_id), a.start))
+
+
+def by_load(changes: Iterable[Change]) -> list[Change]:
+    """One for each load that is added, dropped or moved. A load that changes its driver has moved."""
+    loads: dict[str, Change] = {}
+    for each in changes:
+        if each.in_planned_time and each.order_id is not None and each.change != "instructions":
+            loads[each.subject] = each._replace(change="moved") if each.was and each.now else each
+    return sorted(loads.values(), key=lambda a: (("dropped", "moved", "added").index(a.change), a.start))
+
+
+def by_farm(changes: Iterable[Change]) -> list[Change]:
+    """One for each load whose arrival has changed."""
+    loads = {a.subject: a for a in changes if a.in_planned_time and a.was_arrival != a.now_arrival}
+    return sorted(
+        loads.values(), key=lambda a: (natural_order(a.customer_id or ""), a.was_arrival or a.start)
+    )
+
+
+def arrivals(change: Change, timezone: str) -> tuple[str, str]:
+    """The old and the new arrival in words, such as `2027-03-01 09:00` and `11:15, 2 h 15 min later`."""
+    was, now = change.was_arrival, change.now_arrival
+    if was is None or now is None:
+        return show(was, timezone) if was else "not planned", show(now, timezone) if now else "not planned"
+    hours, minutes = divmod(abs(now - was), 60)
+    by = " ".join([f"{hours} h"] * bool(hours) + [f"{minutes} min"] * bool(minutes))
+    return show(
+        was, timezone
+    ), f"{moment(now, timezone, near=was)}, {by} {'later' if now > was else 'earlier'}"

@@ -1,0 +1,111 @@
+"""Reading the record from which the timeline is worked out."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
+from dax_model.problem.events import LastLoadReport
+from dax_model.problem.plant import Load, LoadType
+from dax_model.problem.schedule import Trip
+from dax_model.timeline import Record, Report, SheetTrip, StatedLastLoad, Withdrawal
+from dax_model.timeline.times import Reported
+from flows.inputs.current import read_problem
+from flows.pipeline.timeline.reports import FACTS, SHEET_COLUMNS, SHEETS, collect_reports
+from flows.warehouse.frames import read_rows
+from flows.warehouse.plan import IN_DOUBT, LOAD_COLUMNS
+
+Row = Mapping[str, Any]
+
+
+def read_record(connection: DuckDBPyConnection, run_id: int, since: Minute) -> Record:
+    """The trips of the day before `since` come too, since they may have kept a driver or a truck away."""
+    first = since - DAY_MIN
+    is_recent = f"return_time > to_timestamp({first * 60:d})"
+    collect_reports(connection, run_id, first)
+    reports = read_rows(connection, "FROM reports")
+    sheets = read_rows(
+        connection,
+        f"""SELECT {", ".join((*LOAD_COLUMNS, *SHEET_COLUMNS))} FROM {SHEETS}
+        WHERE {is_recent} AND (superseded_by IS NULL OR {IN_DOUBT} OR (withdrawn_as = 'reported'
+            AND (order_id, load_no) NOT IN (SELECT (order_id, load_no) FROM {FACTS})))""",
+    )
+    planned = f"(FROM schedule_history WHERE superseded_by IS NULL AND {is_recent})"
+    plant = read_problem(connection, f"ordered_loads SEMI JOIN {planned} USING (order_id, load_no)", first)
+    stated = read_rows(connection, "FROM last_load_reports ORDER BY run_id")
+    first_types = {(row["line_id"], row["truck_id"]): _type(row) for row in stated if not row["reported_at"]}
+    [last_run] = read_rows(
+        connection,
+        f"SELECT max_by(as_of, run_id) AS as_of FROM runs WHERE stored_inputs AND run_id < {run_id:d}",
+    )
+    return Record(
+        replace(
+            plant,
+            lines=tuple(replace(a, last_load_type=first_types.get((a.line_id, None))) for a in plant.lines),
+            trucks=tuple(
+                replace(a, last_load_type=first_types.get((None, a.truck_id))) for a in plant.trucks
+            ),
+        ),
+        sheets=tuple(_sheet(_load(row), row) for row in sheets),
+        reports=tuple(_report(row) for row in reports if row["outcome"] != "not_started"),
+        not_started=frozenset(_key(row) for row in reports if row["outcome"] == "not_started"),
+        stated=tuple(_stated(row) for row in stated if row["reported_at"] and row["reported_at"] >= since),
+        since=since,
+        earlier=tuple(_earlier(connection, since)),
+        last_run_at=last_run["as_of"] or -FOREVER,
+        former_lines=frozenset(row["line_id"] for row in stated if row["line_id"]),
+        former_trucks=frozenset(row["truck_id"] for row in stated if row["truck_id"]),
+        pinned_at={_key(row): row["pinned_at"] for row in read_rows(connection, "FROM seen_pins")},
+    )
+
+
+def _earlier(connection: DuckDBPyConnection, since: Minute) -> Iterator[LastLoadReport]:
+    """For each line and truck, its last certain loading before that time, and those that came after it."""
+    before = f"(FROM loading_sequence WHERE load_start < to_timestamp({since * 60:d}))"
+    query = f"""FROM {before} JOIN (
+            SELECT place, place_id, max(load_start) FILTER (certain) AS last_certain FROM {before} GROUP BY ALL
+        ) USING (place, place_id) WHERE coalesce(load_start >= last_certain, true)"""
+    for row in read_rows(connection, query):
+        line_id, truck_id = (row["place_id"], None) if row["place"] == "line" else (None, row["place_id"])
+        load = None if row["order_id"] is None else _key(row)
+        yield LastLoadReport(row["load_start"], _type(row), line_id, truck_id, load, not row["certain"])
+
+
+def _stated(row: Row) -> StatedLastLoad:
+    report = LastLoadReport(row["reported_at"], _type(row), row["line_id"], row["truck_id"])
+    return StatedLastLoad(report, row["run_before_at"])
+
+
+def _report(row: Row) -> Report:
+    load = _load(row)
+    return Report(
+        load,
+        Reported(*(row[name] for name in Reported._fields)),
+        planned=None if row["planned_run_id"] is None else _sheet(load, row, "planned_"),
+        tickets=tuple(row["tickets"]),
+        order_loads=max(filter(None, (row["order_loads"], row["loads_now"])), default=None),
+        **{
+            name: row[name]
+            for name in ("attempt", "is_last", "outcome", "driver_id", "line_id", "truck_id", "is_new")
+        },
+    )
+
+
+def _sheet(load: Load, row: Row, prefix: str = "") -> SheetTrip:
+    driver_id, line_id, start, truck_id, *standing, why, doubt = (row[prefix + n] for n in SHEET_COLUMNS)
+    trip = Trip(load, driver_id, line_id, start, truck_id=truck_id)
+    return replace(SheetTrip(trip, *standing), withdrawn_as=why and Withdrawal(why), doubt=doubt)
+
+
+def _load(row: Row) -> Load:
+    return Load(**{name: row[name] for name in LOAD_COLUMNS})
+
+
+def _key(row: Row) -> tuple[str, int]:
+    return row["order_id"], row["load_no"]
+
+
+def _type(row: Row) -> LoadType | None:
+    return row["load_type"] and LoadType(row["load_type"])

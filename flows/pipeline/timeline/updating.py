@@ -1,0 +1,89 @@
+"""Bringing the stored timeline up to date: after a merge, and again after planning."""
+
+import logging
+from typing import NamedTuple
+
+from duckdb import DuckDBPyConnection
+
+from dax_model.problem.clock import Minute, to_datetime
+from dax_model.problem.settings import Settings
+from dax_model.problem.wording import counted
+from dax_model.replanning.review import LOOK_BACK_MIN
+from dax_model.timeline import Timeline, Withdrawal, build_timeline
+from flows.inputs.merge import derive_loads
+from flows.pipeline.timeline import storing
+from flows.pipeline.timeline.corrections import correct_load_types
+from flows.pipeline.timeline.first_seen import note_last_loads, note_pins
+from flows.pipeline.timeline.record import read_record
+from flows.pipeline.timeline.reports import first_start_with_news
+from flows.warehouse.frames import minute_of
+
+log = logging.getLogger("dax.run")
+
+
+class Happened(NamedTuple):
+    """The timeline, and the start of the first trip that it has changed in the database."""
+
+    timeline: Timeline
+    changed_from: Minute | None
+
+
+def update_timeline(
+    connection: DuckDBPyConnection,
+    run_id: int,
+    now: Minute,
+    settings: Settings,
+    *,
+    present: Minute,
+    needed_from: Minute,
+    inputs_changed: bool = True,
+) -> Happened:
+    """Work out what has happened, and withdraw the trips that are reported, not started or in doubt.
+
+    It covers the week before now and before `needed_from`, and reaches back to any older trip with news.
+    `present` is now, or in a replay the start of the run.
+    """
+    corrected = correct_load_types(connection, run_id, now) if inputs_changed else None
+    note_last_loads(connection, run_id, present)
+    note_pins(connection, now)
+    with_news = filter(None, (corrected, first_start_with_news(connection, run_id)))
+    since = min([_look_back_from(connection, min(now, needed_from)), *with_news])
+    timeline = build_timeline(read_record(connection, run_id, since), now, settings)
+
+    starts = [corrected, storing.store_withdrawals(connection, run_id, timeline)]
+    starts.append(reported_from := storing.store_deliveries(connection, timeline))
+    starts.append(storing.store_assumed(connection, timeline))
+    storing.store_trace(connection, timeline)
+    if settings.learn_durations and reported_from:
+        derive_loads(connection, settings)
+    _say_what_did_not_start(timeline)
+    return Happened(timeline, min(filter(None, starts), default=None))
+
+
+def restate_timeline(
+    connection: DuckDBPyConnection, run_id: int, now: Minute, settings: Settings, since: Minute
+) -> Timeline:
+    """The timeline with the trips that this run has planned. All that did not start is already withdrawn."""
+    as_planned = settings.replace(unreported="as_planned")
+    timeline = build_timeline(read_record(connection, run_id, since), now, as_planned)
+    storing.store_deliveries(connection, timeline)
+    storing.store_assumed(connection, timeline)
+    storing.store_trace(connection, timeline)
+    return timeline
+
+
+def _look_back_from(connection: DuckDBPyConnection, at: Minute) -> Minute:
+    """A week earlier, or the start of the first trip that still has an alert."""
+    query = f"SELECT {minute_of('least(min(load_start), ?)')} FROM alerts"
+    return connection.execute(query, [to_datetime(at - LOOK_BACK_MIN)]).fetchall()[0][0]
+
+
+def _say_what_did_not_start(timeline: Timeline) -> None:
+    names = sorted(
+        each.trip.load.name
+        for each in timeline.withdrawn
+        if each.withdrawn_as == Withdrawal.NOT_STARTED and each.withdrawn_at is None
+    )
+    if names:
+        listed = ", ".join(names[:10]) + (", ..." if len(names) > 10 else "")
+        log.info(f"Taken as not started: {counted(len(names), 'trip')} ({listed}).")

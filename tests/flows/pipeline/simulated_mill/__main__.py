@@ -1,6 +1,7 @@
 """Play a range of seeded days, and print what was judged and found. Exits with 1 if there is a fault."""
 
 import argparse
+import logging
 from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -17,7 +18,9 @@ def main() -> int:
     parser.add_argument("--logs", type=Path, help="a folder for the log of each day that has a fault")
     options = parser.parse_args()
     counts, slips, faults, seeds = Counter(), Counter(), Counter(), defaultdict(set)
-    with ProcessPoolExecutor(options.processes) as pool:
+    with ProcessPoolExecutor(
+        options.processes, initializer=logging.disable, initargs=[logging.ERROR]
+    ) as pool:
         for day in pool.map(play_in_scratch, range(options.first, options.first + options.days)):
             counts += day.counts
             slips += day.slips

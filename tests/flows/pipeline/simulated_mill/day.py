@@ -98,11 +98,12 @@ def _read(db: Path, run: Run) -> None:
         def rows(query: str) -> list[tuple]:
             return client.execute(query).fetchall()
 
+        start = _minute("load_start")
         trips = rows(
-            f"""SELECT order_id, load_no, state, driver_id, line_id, truck_id, {_minute("load_start")} AS start,
+            f"""SELECT order_id, load_no, state, driver_id, line_id, truck_id, {start} AS start,
                 {_minute("return_time")}, load_type, follows, truck_follows, flush_before, cleanout_before,
                 epoch(arrival), epoch(gate_open), epoch(gate_close) FROM schedule
-            UNION ALL SELECT order_id, load_no, outcome, driver_id, line_id, truck_id, {_minute("load_start")},
+            UNION ALL SELECT order_id, load_no, outcome, driver_id, line_id, truck_id, {start},
                 {_minute("coalesce(return_time, expected_back)")}, load_type, NULL, NULL, false, false,
                 NULL, NULL, NULL FROM deliveries WHERE outcome = 'refused'
             ORDER BY start, order_id, load_no"""

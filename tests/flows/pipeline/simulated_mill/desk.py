@@ -75,8 +75,15 @@ class Desk:
             and self.told.facts.orders == self.mill.facts.orders
             and self.told.facts.shifts == self.mill.facts.shifts
             and not self._untold
-            and all(paper.ticket and (not paper.wrong or paper.corrected < now) for paper in self._papers)
+            and all(self._is_told_truly(paper, now) for paper in self._papers)
         )
+
+    def _is_told_truly(self, paper: Paper, now: int) -> bool:
+        journey = paper.journey
+        if paper.ticket is None or (paper.wrong and paper.corrected >= now):
+            return False
+        is_on_time = journey.back == journey.start + self.mill.facts.orders[journey.load[0]].trip_min
+        return is_on_time or not (self.told.departures_only or paper.slip == "no return")
 
     def _enter_incidents(self, now: int) -> None:
         for due, incident in self._untold:
@@ -138,6 +145,7 @@ class Desk:
         failures += journey.load in self.told.not_started
         is_as_planned = any(
             (trip.load, trip.driver, trip.line) == (journey.load, journey.driver, journey.line)
+            and trip.start <= journey.start
             for trip in last.sheets
         )
         is_only_one = sum(other.load == journey.load for other in self.mill.journeys) == 1

@@ -1,4 +1,4 @@
-"""The judge of each run. It knows the manual, what DAX was told and the documented tables, and no code of DAX."""
+"""The judge of each run. It knows the manual, what DAX was told and its tables, but none of its code."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -22,7 +22,9 @@ def differences(before: Run, after: Run) -> dict[tuple[str, Load | None], Differ
             # A trip that a corrected ticket gives back to the past needs no new sheet.
             found[key] = Difference(("added",), required=new.state == "planned")
         elif new is None:
-            found[key] = None if has_happened else Difference(("dropped",))
+            # A report may be of an earlier trip with the same load, and then this one is dropped.
+            if not has_happened or old.start >= after.now or key[1] in (load for _, load in before.reported):
+                found[key] = Difference(("dropped",), required=not has_happened)
         elif has_happened:
             found[key] = Difference(("added", "moved", "instructions"), required=place(old) != place(new))
         else:
@@ -62,5 +64,5 @@ def _instructions(trip: Trip) -> tuple:
 
 def _times(trip: Trip, run: Run) -> tuple:
     flush_min = run.cleaning_min[trip.line] if trip.flush else None
-    cleanout_min = run.cleaning_min[trip.truck] if trip.cleanout else None
+    cleanout_min = run.cleaning_min.get(trip.truck) if trip.cleanout else None
     return trip.back, trip.arrival_and_window, flush_min, cleanout_min

@@ -7,12 +7,16 @@ LOCK := $(UV) pip compile --quiet --universal --python-version 3.11 --no-header 
 
 # uv is many times quicker than pip, but reads none of its settings. It is given pip's index, and if it still
 # fails, as behind a proxy that only pip knows, pip takes over.
-INDEX = $(or $(PIP_INDEX_URL),$(shell $(PIP) config get global.index-url 2>/dev/null))
-install = $(UV) pip install --quiet --python $(BIN)/python $(addprefix --default-index ,$(INDEX)) --no-deps $(1) \
+configured = $(shell $(PIP) config list 2>/dev/null | sed -n "s/^$(1)\.index[-_]url='\(.*\)'$$/\1/p" | tail -n 1)
+INDEX = $(or $(PIP_INDEX_URL),$(call configured,install),$(call configured,global))
+install = $(UV) pip install --quiet --python $(BIN)/python $(patsubst %,--default-index '%',$(INDEX)) --no-deps $(1) \
 	|| $(PIP) install --quiet --no-deps $(1)
 
 # uv leaves it to Python to write the bytecode of each module that is used.
 unexport PYTHONDONTWRITEBYTECODE
+
+# A step that fails leaves nothing that looks done.
+.DELETE_ON_ERROR:
 
 .PHONY: demo test test-all lint compile benchmark lock test-lowest
 
@@ -36,7 +40,7 @@ compile: .venv/run.done
 	$(BIN)/python -c "import dax_model; dax_model.warm_up()"
 
 benchmark: .venv/dev.done
-	for name in compare routers methods steady fleet scale solver_choice week ingest startup watch history scenarios; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+	for name in compare routers methods steady fleet scale time_limits solver_choice week ingest startup watch history scenarios; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 # Run it after changing the dependencies in pyproject.toml.
 lock: | $(UV)
@@ -52,11 +56,12 @@ test-lowest: | $(UV)
 	$(UV) pip install --quiet --python $(LOWEST) -c $(LOWEST)/lowest.txt --group test --group build --group benchmark
 	$(LOWEST)/bin/pytest -q $(TESTS)
 
-$(BIN)/python:
+# The interpreter is linked before pip is installed, so pip is the sign of a whole venv.
+$(BIN)/pip:
 	$(PYTHON) -c "import sys; sys.exit(0 if sys.version_info >= (3, 11) else 'DAX needs Python 3.11 or later.')"
 	$(PYTHON) -m venv .venv
 
-$(UV): | $(BIN)/python
+$(UV): | $(BIN)/pip
 	$(PIP) install --quiet --no-compile $$(grep '^uv==' requirements/run.txt)
 
 .venv/run.done: pyproject.toml requirements/run.txt | $(UV)

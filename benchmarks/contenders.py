@@ -56,7 +56,7 @@ def run_dax(folder: Path, plant: Plant, seconds: float, *flags: str) -> DaxRun |
         started, peak = time.monotonic(), 0
         with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
             while process.poll() is None:
-                peak = max(peak, _resident_bytes(process))
+                peak = max(peak, resident_bytes(process))
                 time.sleep(0.05)
             process_s, errors = time.monotonic() - started, process.stderr.read()
         if process.returncode == 2 and "reference model" in errors:
@@ -103,7 +103,7 @@ def _checked(plant: Plant, trips: tuple[Trip, ...], seconds: float) -> Entry:
     return Entry(objective(plant.problem, trips), busy_min(trips), seconds)
 
 
-def _resident_bytes(process: psutil.Process) -> int:
+def resident_bytes(process: psutil.Process) -> int:
     try:
         return sum(one.memory_info().rss for one in (process, *process.children(recursive=True)))
     except psutil.Error:

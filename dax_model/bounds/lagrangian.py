@@ -51,14 +51,22 @@ SMALLER_STEPS = 0.1
 ROUNDS_AT_ONCE = 5
 # Above this many slots x kinds x crews a round is slow, so every shift is allowed every load.
 MAX_WORK_A_ROUND = 2_500_000
+SECONDS_PER_CELL = 1e-8
+
+
+def has_time_for_prices(instance: Instance, data: Data) -> bool:
+    """Whether the tables by slot and kind, and by slot and crew, could be made before the solve is late."""
+    return instance.alarm.leaves(SECONDS_PER_CELL * instance.n_slots * sum(data.shift_value.shape))
 
 
 class Lagrangian:
     """The search for prices. At all times, `bound` is valid for the plans that reach each rank in `held`."""
 
     def __init__(self, instance: Instance, data: Data, held: Sequence[float]) -> None:
-        crews = Crews(instance)
-        if instance.n_slots * len(crews.kinds) * len(crews.members) > MAX_WORK_A_ROUND:
+        work_a_crew = instance.n_slots * data.shift_value.shape[1]
+        fewest_crews = len(np.unique(data.shifts["end_min"]))
+        crews = None if work_a_crew * fewest_crews > MAX_WORK_A_ROUND else Crews(instance)
+        if crews is None or work_a_crew * len(crews.members) > MAX_WORK_A_ROUND:
             crews = Crews(instance, any_shift=True)
         self._data, self._relaxation = data, relax(instance, data, crews, held)
         self.bound = self._least_earnings = self._last_gain = np.inf

@@ -50,6 +50,8 @@ def adjust_prices(
     """Take a few steps, and give the least bound so far. `memory` is the share of a spread that lasts."""
     for rounds in range(rounds_done + 1, rounds_done + 1 + n_rounds):
         earnings, remembered = _earnings(data, relaxed), 1 - memory**rounds
+        if data.alarm[0].is_late:  # The round may have been cut short, and then it proves nothing.
+            break
         for index in range(len(relaxed.multipliers)):
             one = relaxed.multipliers[index]
             if earnings < bound:
@@ -71,6 +73,8 @@ def _earnings(data: Data, relaxed: Relaxation) -> float:
         multipliers[index].slack = 0.0
     _make_offers(data, relaxed)
     for crew in range(len(relaxed.crews)):
+        if data.alarm[0].is_late:
+            break
         first_part = AFTER_BREAK if relaxed.crews[crew].break_last == NONE else BEFORE_BREAK
         for part in range(first_part + 1):
             _plan_crew(data, relaxed, crew, part)
@@ -94,6 +98,8 @@ def _make_offers(data: Data, relaxed: Relaxation) -> None:
         for kind in range(len(relaxed.kinds)):
             relaxed.offers[slot, kind].value = -np.inf
     for load in range(n_loads):
+        if data.alarm[0].is_late:
+            break
         facts, earned, delay_cost = data.loads[load], -multipliers[load].price, 0.0
         for level in range(len(data.ranks)):
             price = multipliers[n_loads + 2 * n_slots + level].price

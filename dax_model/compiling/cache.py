@@ -27,6 +27,10 @@ logger = logging.getLogger("dax.solve")
 
 _ROOT = Path(__file__).parents[1]
 _waiting_for_a_compile: list[Callable[[], None]] = []
+_OTHER_PROCESSOR = (
+    "The stored code is for another processor. For an image that runs on many, set NUMBA_CPU_NAME=generic "
+    "both when it is built and when it runs."
+)
 _may_compile = ContextVar("may_compile", default=True)
 
 
@@ -75,7 +79,7 @@ class MachineCodeCache(NullCache):
             if not _may_compile.get():
                 raise _NotCached
             folder = _writable_folder(file)
-            self._announce(can_be_kept=folder is not None)
+            self._announce(file, can_be_kept=folder is not None)
             self._lock.close()
             if folder:
                 with suppress(OSError):  # The lock only saves work, and it may be another user's.
@@ -96,17 +100,23 @@ class MachineCodeCache(NullCache):
                 partial.replace(folder / file.name)
 
     def _file(self, signature: Any, codegen: Any) -> Path:
-        target = f"{tuple(signature)} {codegen.magic_tuple()} {sys.version} {numba.__version__}"
-        name = f"{self._source.stem}.{self._name}-{hashlib.sha256(target.encode()).hexdigest()[:16]}.nbc"
-        return Path(_folder_name(self._source.parent), name)
+        """The last part of its name stands for the processor's model and features."""
+        call, processor = (
+            hashlib.sha256(text.encode()).hexdigest()[:16]
+            for text in (f"{tuple(signature)} {sys.version} {numba.__version__}", str(codegen.magic_tuple()))
+        )
+        return Path(
+            _folder_name(self._source.parent), f"{self._source.stem}.{self._name}-{call}-{processor}.nbc"
+        )
 
-    def _announce(self, can_be_kept: bool) -> None:
+    def _announce(self, file: Path, can_be_kept: bool) -> None:
         if not MachineCodeCache.announced:
             MachineCodeCache.announced = True
             often = "once" if can_be_kept else "on every run, since no cache folder can be written"
-            logger.info(
+            message = (
                 f"Compiling the {self._source.parent.name}. This takes some seconds and happens {often}."
             )
+            logger.info(f"{message} {_OTHER_PROCESSOR}" if _is_kept_for_another_processor(file) else message)
 
 
 @cache
@@ -136,6 +146,15 @@ def _read(file: Path) -> bytes | None:
             if hashlib.sha256(content[32:]).digest() == content[:32]:
                 return content[32:]
     return None
+
+
+def _is_kept_for_another_processor(file: Path) -> bool:
+    pattern = f"{file.name.rpartition('-')[0]}-*.nbc"
+    with suppress(OSError):
+        return any(
+            one.name != file.name for place in _places() for one in (place / file.parent).glob(pattern)
+        )
+    return False
 
 
 def _writable_folder(file: Path) -> Path | None:

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from dax_model.instance.eligibility import as_mask
 from dax_model.instance.prepared import Instance
 from dax_model.problem.plant import LoadType
 
@@ -53,16 +55,21 @@ class Crews:
         position = {kind: index for index, kind in enumerate(self.kinds)}
         self.kind_of = [position[kind] for kind in of_load]
 
-        self.shift_value = np.full((len(instance.shifts), len(self.kinds)), -np.inf)
-        for index, kind in enumerate(self.kinds):
-            allowed = list(kind.shifts)
-            self.shift_value[allowed, index] = values.extra_weight[allowed] * kind.weighted_min
+        mask_of = cache(lambda shifts: as_mask(shifts, len(everybody)))
+        is_allowed = np.array([mask_of(kind.shifts) for kind in self.kinds], dtype=bool)
+        self.shift_value = np.outer(values.extra_weight, [kind.weighted_min for kind in self.kinds])
+        is_allowed = np.ascontiguousarray(is_allowed.reshape(len(self.kinds), len(everybody)).T)
+        np.putmask(self.shift_value, ~is_allowed, -np.inf)
 
         alike: dict[Hashable, list[int]] = defaultdict(list)
         last_end_that_matters = instance.end + values.end_cost.shape[1]
+        earns_extra = (is_allowed & np.array([kind.weighted_min > 0 for kind in self.kinds], bool)).any(
+            axis=1
+        )
         for index, shift in enumerate(instance.shifts):
             own = index if exact and fleet.restricts(index) else instance.break_slots(index)
-            alike[min(shift.end, last_end_that_matters), self.shift_value[index].tobytes(), own].append(index)
+            worth = values.extra_weight[index] * earns_extra[index], is_allowed[index].tobytes()
+            alike[min(shift.end, last_end_that_matters), worth, own].append(index)
         self.members = list(alike.values())
 
 
@@ -72,4 +79,5 @@ def _rounded_trip_min(instance: Instance) -> list[int]:
     ends = {0} | {
         (instance.last_return(shift) - instance.grid.origin) % slot_min for shift in instance.shifts
     }
-    return [load.trip_min + min((end - load.trip_min) % slot_min for end in ends) for load in instance.loads]
+    added_min = [min((end - rest) % slot_min for end in ends) for rest in range(slot_min)]
+    return [load.trip_min + added_min[load.trip_min % slot_min] for load in instance.loads]

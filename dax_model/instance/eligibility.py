@@ -1,10 +1,20 @@
 """Which shifts and which lines a load may use, at any time (rules 7 and 8, and pins)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from dax_model.problem.plant import Line, Load, LoadType, Pin, Problem, Shift
+
+
+def as_mask(positions: Collection[int], count: int) -> np.ndarray:
+    """For each of `count` shifts or lines, whether it is among the positions."""
+    mask = np.full(count, len(positions) == count)
+    if len(positions) < count:
+        mask[np.fromiter(positions, np.int64, len(positions))] = True
+    return mask
 
 
 class ShiftNeeds(NamedTuple):
@@ -16,7 +26,10 @@ class ShiftNeeds(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, load: Load, pin: Pin | None) -> "ShiftNeeds":
-        return cls(pin.driver_id if pin else None, problem.needs_of(load), problem.customer_of(load).banned)
+        driver_id, customer = pin.driver_id if pin else None, problem.customer_by_id.get(load.customer_id)
+        if customer is None:
+            return cls(driver_id, frozenset(load.needs), ())
+        return cls(driver_id, problem.needs_of(load), customer.banned)
 
 
 class LineNeeds(NamedTuple):
@@ -34,12 +47,13 @@ class Eligibility:
     """Gives positions in `shifts` and in the problem's lines. Loads with equal needs share one answer."""
 
     def __init__(self, problem: Problem, shifts: Sequence[Shift]) -> None:
-        self._problem, self._everybody = problem, frozenset(range(len(shifts)))
+        self._problem, self._positions = problem, np.arange(len(shifts)).astype(object)
         self._shifts_by_needs: dict[ShiftNeeds, frozenset[int]] = {}
         self._lines_by_needs: dict[LineNeeds, frozenset[int]] = {}
         self._of_driver: dict[str, set[int]] = defaultdict(set)
         self._with_tag: dict[str, set[int]] = defaultdict(set)
         self._with_name: dict[str, set[int]] = defaultdict(set)
+        self._tag_masks: dict[str, np.ndarray] = {}
         for index, shift in enumerate(shifts):
             self._of_driver[shift.driver_id].add(index)
             self._with_name[shift.driver_id.casefold()].add(index)
@@ -60,12 +74,24 @@ class Eligibility:
 
     def shifts_meeting(self, needs: ShiftNeeds) -> frozenset[int]:
         if needs not in self._shifts_by_needs:
-            wanted = [self._with_tag.get(tag, ()) for tag in needs.tags]
-            if needs.driver_id is not None:
-                wanted.append(self._of_driver[needs.driver_id])
-            banned = (self._with_name[name.casefold()] for name in needs.banned)
-            self._shifts_by_needs[needs] = self._everybody.intersection(*wanted).difference(*banned)
+            self._shifts_by_needs[needs] = frozenset(self._positions[self.mask_meeting(needs)].tolist())
         return self._shifts_by_needs[needs]
+
+    def mask_meeting(self, needs: ShiftNeeds) -> np.ndarray:
+        """For each shift, whether it meets the needs."""
+        count = len(self._positions)
+        mask = (
+            np.ones(count, bool)
+            if needs.driver_id is None
+            else as_mask(self._of_driver[needs.driver_id], count)
+        )
+        for tag in needs.tags:
+            if tag not in self._tag_masks:
+                self._tag_masks[tag] = as_mask(self._with_tag.get(tag, ()), count)
+            mask &= self._tag_masks[tag]
+        for name in needs.banned:
+            mask[list(self._with_name[name.casefold()])] = False
+        return mask
 
     def lines(self, load: Load, pin: Pin | None) -> frozenset[int]:
         needs = LineNeeds(pin.line_id if pin else None, load.load_type)

@@ -13,6 +13,8 @@ def with_lines(instance: Instance, trips: Iterable[Placement]) -> list[Placement
     rooms, clean = instance.line_rooms.copy(), list(map(instance.starts_clean, instance.lines))
     placed = []
     for at in sorted(trips, key=lambda at: (at.slot, instance.loads[at.load].load_type != LoadType.NATURAL)):
+        if instance.alarm.is_late:
+            break
         load, first = instance.loads[at.load], at.slot * instance.grid.slot_min
         held = slice(first, first + instance.hold_min(load))
         with_room = np.flatnonzero(rooms[:, held].all(axis=1)).tolist()

@@ -4,13 +4,15 @@ import copy
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import fields
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from dax_model.instance.alarm import Alarm
 from dax_model.instance.availability import line_hold_min, line_room
 from dax_model.instance.eligibility import Eligibility
 from dax_model.instance.fleet import BreakSlots, Fleet, ready_from
@@ -22,6 +24,8 @@ from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Line, Load, LoadType, Problem, Shift, Truck
 from dax_model.problem.schedule import Trip, in_order
 from dax_model.problem.settings import Settings
+
+_all_but_the_number = attrgetter(*(field.name for field in fields(Load) if field.name != "load_no"))
 
 
 class Placement(NamedTuple):
@@ -46,13 +50,15 @@ class Instance:
 
     Slots count from the first possible start, and `end` is the last possible return. For each load,
     `start_slots`, `shifts_of` and `lines_of` say what it may use. `sequencing` says what may follow what,
-    `fleet` what trucks and breaks ask, and `ranks` and `values` say what a plan is worth.
+    `fleet` what trucks and breaks ask, and `ranks` and `values` say what a plan is worth. `alarm`
+    says when long steps must stop.
     """
 
     def __init__(self, problem: Problem, settings: Settings, previous: Iterable[Trip] = ()) -> None:
         self.problem, self.settings = problem, settings
         starts = Starts(problem, settings)
         self.grid, self.end, self.n_slots = starts.grid, starts.end, starts.n_slots
+        self.size, self.alarm = starts.size, Alarm()
         self.lines = problem.lines
         self.shifts = [
             one
@@ -77,11 +83,12 @@ class Instance:
         self.keep_bonus = 2 * settings.change_penalty_min + 1e-3
 
     def part(self, loads: Sequence[int], ranks: Sequence[Rank], values: Values) -> Self:
-        """The instance with only these loads. `ranks` are given for all loads, and `values` for these."""
+        """An earlier stage with only these loads. `ranks` are for all loads, and `values` for these."""
         part = copy.copy(self)
         for name in ("loads", "start_slots", "pins", "shifts_of", "lines_of", "tie_breaks"):
             setattr(part, name, [getattr(self, name)[load] for load in loads])
         part.ranks, part.values = [rank.of_loads(loads) for rank in ranks], values
+        part.alarm = self.alarm.for_an_earlier_stage()
         part.previous = {
             new: self.previous[old]._replace(load=new)
             for new, old in enumerate(loads)
@@ -149,24 +156,27 @@ class Instance:
 
     def value(self, at: Placement) -> float:
         """What a trip adds to the objective."""
-        values, load = self.values, at.load
-        if values.of_trip is not None:
-            return values.of_trip[at]
-        spare_min = self.shifts[at.shift].end - self.grid.minute(at.slot) - self.loads[load].trip_min
-        return float(
-            values.at_start[load][self.start_slots[load].searchsorted(at.slot)]
-            + values.extra_weight[at.shift] * values.weighted_min[load]
-            - values.cost_of_return(values.end_curve[load], spare_min)
-        )
+        return self.objective([at])
 
     def objective(self, plan: Iterable[Placement]) -> float:
-        return math.fsum(map(self.value, plan))
+        values, total = self.values, []
+        if values.of_trip is not None:
+            return math.fsum(values.of_trip[at] for at in plan)
+        for load, shift, _, slot in plan:
+            value = values.at_start[load].item(self.start_slots[load].searchsorted(slot))
+            value += values.extra_weight.item(shift) * values.weighted_min.item(load)
+            if values.end_cost.size:
+                spare_min = self.shifts[shift].end - self.grid.minute(slot) - self.loads[load].trip_min
+                value -= values.cost_of_return(values.end_curve.item(load), spare_min)
+            total.append(value)
+        return math.fsum(total)
 
     def ranks_reached(self, plan: Sequence[Placement]) -> tuple[int, ...]:
-        return tuple(
-            sum(rank.at(at.load, at.slot - self.start_slots[at.load][0]) for at in plan)
-            for rank in self.ranks
-        )
+        if not self.ranks:
+            return ()
+        loads = [at.load for at in plan]
+        delays = np.array([at.slot - self.start_slots[at.load][0] for at in plan], dtype=np.int64)
+        return tuple(int(rank.gain[loads].sum() - rank.delay_cost[loads] @ delays) for rank in self.ranks)
 
     def score(self, plan: Sequence[Placement]) -> Score:
         kept = sum(self.previous.get(at.load) == at for at in plan)
@@ -204,17 +214,15 @@ class Instance:
 
     def placements(self, trips: Iterable[Trip]) -> list[Placement]:
         """Those of the trips whose load, shift, line and start are still possible here."""
+        if not (trips := in_order(trips)):
+            return []
         load_at = {load.key: index for index, load in enumerate(self.loads)}
         line_at = {line.line_id: index for index, line in enumerate(self.lines)}
         shift_at = {shift: index for index, shift in enumerate(self.shifts)}
         found = []
-        for trip in in_order(trips):
+        for trip in trips:
             load, line = load_at.get(trip.load.key), line_at.get(trip.line_id)
-            if (
-                load is None
-                or line is None
-                or trip.load_start not in self.grid.minute(self.start_slots[load])
-            ):
+            if load is None or line is None or not self._may_start(load, trip.load_start):
                 continue
             back = trip.load_start + self.loads[load].trip_min
             found += [
@@ -224,17 +232,22 @@ class Instance:
             ]
         return found
 
+    def _may_start(self, load: int, minute: Minute) -> bool:
+        slots = self.start_slots[load]
+        at = slots.searchsorted(self.grid.slot_from(minute))
+        return at < len(slots) and self.grid.minute(int(slots[at])) == minute
+
     def numbered_in_order(self, plan: Iterable[Placement]) -> list[Placement]:
         """The same plan, in which an order's loads go out by their numbers, unless they are pinned or old."""
         lot_of = [
-            index if self.pins[index] or index in self.previous else replace(load, load_no=0)
+            index if self.pins[index] or index in self.previous else _all_but_the_number(load)
             for index, load in enumerate(self.loads)
         ]
-        waiting: dict[Load | int, deque[int]] = defaultdict(deque)
+        waiting: dict[Hashable, deque[int]] = defaultdict(deque)
         for index, lot in enumerate(lot_of):
             waiting[lot].append(index)
         in_time = sorted(plan, key=lambda at: at.slot)
-        return [at._replace(load=waiting[lot_of[at.load]].popleft()) for at in in_time]
+        return [Placement(waiting[lot_of[at.load]].popleft(), *at[1:]) for at in in_time]
 
 
 def _tie_breaks(loads: Sequence[Load]) -> list[int]:

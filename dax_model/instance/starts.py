@@ -1,21 +1,23 @@
 """When each load could start, taken by itself, and the limits on how many such starts a horizon may have."""
 
-from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
 
-from dax_model.instance.availability import arrival_is_allowed, earliest_start, latest_start
-from dax_model.instance.eligibility import Eligibility
+from dax_model.instance.availability import earliest_start, gate_is_open, gate_stay_min, latest_start
+from dax_model.instance.eligibility import Eligibility, ShiftNeeds
 from dax_model.instance.fleet import spans_for_a_trip
 from dax_model.instance.grid import Grid
+from dax_model.instance.size import Size, require_time_for, size_of
 from dax_model.problem.clock import show
 from dax_model.problem.errors import InputError
-from dax_model.problem.plant import Load, LoadKey, Period, Pin, Problem
+from dax_model.problem.plant import Load, LoadKey, Period, Problem
 from dax_model.problem.settings import Settings
 
 MAX_SLOTS = 50_000
 MAX_STARTS = 20_000_000
+QUICKLY_COUNTED_LOADS = 50_000
+"""More are first judged by their number alone, so that a refusal comes at once."""
 
 
 class Starts:
@@ -23,29 +25,39 @@ class Starts:
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._problem, self._settings = problem, settings
+        if len(problem.loads) > QUICKLY_COUNTED_LOADS:
+            require_time_for(Size(len(problem.loads), len(problem.shifts), len(problem.lines)), settings)
         windows = _windows(problem, settings)
         first = min((window.start for window in windows.values()), default=0)
         returns = (window.end + problem.load_by_key[key].trip_min for key, window in windows.items())
         self.grid, self.end = Grid.starting(first, settings), max(returns, default=first)
         self.n_slots = max(self.grid.slot_from(self.end), 0) + 1
-        self._require_within_limits(windows.values())
+        needs = {
+            key: ShiftNeeds.of(problem, problem.load_by_key[key], problem.pin_by_key.get(key))
+            for key in windows
+        }
+        self.size = size_of(problem, settings, windows, needs, self.n_slots)
+        self._require_within_limits()
 
         spans = [
-            (index, *span)
+            (start, end, index)
             for index, shift in enumerate(problem.shifts)
-            for span in spans_for_a_trip(problem, shift, settings)
+            for start, end in spans_for_a_trip(problem, shift, settings)
         ]
-        self._spans = np.array(spans, dtype=np.int64).reshape(-1, 3)
-        self._latest_return = cache(self._find_latest_return)
-        eligibility = Eligibility(problem, problem.shifts)
+        begins, self._ends, self._shifts = np.array(sorted(spans), dtype=np.int64).reshape(-1, 3).T
+        self._minutes = self.grid.minute(np.arange(self.n_slots))
+        self._spans_begun = begins.searchsorted(self._minutes, side="right")
+        self._eligibility = Eligibility(problem, problem.shifts)
+        self._longest_trip_min = cache(self._find_longest_trip_min)
+        slots_in_a_shift = cache(self._slots_in_a_shift)  # Equal loads share an array.
         self.slots: dict[LoadKey, np.ndarray] = {}
         for key, window in windows.items():
-            load, pin = problem.load_by_key[key], problem.pin_by_key.get(key)
-            slots = self._slots(load, window, eligibility.shifts(load, pin))
-            if len(slots) and eligibility.lines(load, pin):
+            load = problem.load_by_key[key]
+            slots = self._at_an_open_gate(load, slots_in_a_shift(window, load.trip_min, needs[key]))
+            if len(slots) and self._eligibility.lines(load, problem.pin_by_key.get(key)):
                 self.slots[key] = slots
 
-    def _require_within_limits(self, windows: Iterable[Period]) -> None:
+    def _require_within_limits(self) -> None:
         advice = "Look for a mistyped date, or plan with a larger slot_min or in shorter horizons."
         if self.n_slots > MAX_SLOTS:
             first, last = (show(minute, self._settings.timezone) for minute in (self.grid.origin, self.end))
@@ -53,25 +65,31 @@ class Starts:
                 f"From {first} to {last} there are {self.n_slots:,} slots, and one horizon may have "
                 f"{MAX_SLOTS:,}. {advice}"
             )
-        if (starts := sum(self.grid.slots_for(last + 1 - first) for first, last in windows)) > MAX_STARTS:
+        if (starts := self.size.starts) > MAX_STARTS:
             raise InputError(
                 f"The loads have {starts:,} possible starts; one horizon may have {MAX_STARTS:,}. {advice}"
             )
+        require_time_for(self.size, self._settings)
 
-    def _find_latest_return(self, shifts: frozenset[int]) -> np.ndarray:
-        """For each slot, the latest that a trip which starts then may be back in one of the shifts."""
-        is_allowed = np.zeros(len(self._problem.shifts), dtype=bool)
-        is_allowed[list(shifts)] = True
-        _, starts, ends = self._spans[is_allowed[self._spans[:, 0]]].T
-        latest = np.full(self.n_slots + 1, self.grid.origin, dtype=np.int64)
-        np.maximum.at(latest, self.grid.slot_from(starts).clip(0, self.n_slots), ends)
-        return np.maximum.accumulate(latest)
+    def _find_longest_trip_min(self, needs: ShiftNeeds) -> np.ndarray:
+        """For each slot, the longest trip that could start then in a shift that meets the needs."""
+        is_allowed = self._eligibility.mask_meeting(needs)
+        ends = np.where(is_allowed[self._shifts], self._ends, self.grid.origin)
+        return np.maximum.accumulate(np.append(self.grid.origin, ends))[self._spans_begun] - self._minutes
 
-    def _slots(self, load: Load, window: Period, shifts: frozenset[int]) -> np.ndarray:
-        slots = np.arange(self.grid.slot_from(window.start), self.grid.slot_until(window.end) + 1)
-        starts = self.grid.minute(slots)
-        allowed = arrival_is_allowed(self._problem, load, starts, self._settings)
-        return slots[allowed & (starts + load.trip_min <= self._latest_return(shifts)[slots])]
+    def _slots_in_a_shift(self, window: Period, trip_min: int, needs: ShiftNeeds) -> np.ndarray:
+        first, end = self.grid.slot_from(window.start), self.grid.slot_until(window.end) + 1
+        slots = (self._longest_trip_min(needs)[first:end] >= trip_min).nonzero()[0]
+        slots += first
+        return slots
+
+    def _at_an_open_gate(self, load: Load, slots: np.ndarray) -> np.ndarray:
+        """The load's window already keeps to its order's gate, so only its customer's hours are left."""
+        customer, settings = self._problem.customer_by_id.get(load.customer_id), self._settings
+        if customer is None or not customer.has_gate_hours:
+            return slots
+        arrivals = self._minutes[slots] + load.outbound_min
+        return slots[gate_is_open(customer, arrivals, settings.timezone, gate_stay_min(load, settings))]
 
 
 def _windows(problem: Problem, settings: Settings) -> dict[LoadKey, Period]:
@@ -81,12 +99,12 @@ def _windows(problem: Problem, settings: Settings) -> dict[LoadKey, Period]:
     on_duty = Period(min(shift.start for shift in problem.shifts), max(shift.end for shift in problem.shifts))
     windows = {}
     for load in problem.loads:
-        pin = problem.pin_by_key.get(load.key) or Pin(*load.key)
+        pin = problem.pin_by_key.get(load.key)
         first, last = (
             earliest_start(load, on_duty.start),
             min(latest_start(load, settings), on_duty.end - load.trip_min),
         )
-        if pin.load_start is not None:
+        if pin and pin.load_start is not None:
             first, last = max(first, pin.load_start), min(last, pin.load_start)
         elif problem.start_before is not None:
             last = min(last, problem.start_before - 1)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
@@ -36,7 +37,7 @@ class Values:
     end_cost: np.ndarray = field(default_factory=lambda: np.zeros((1, 0)))
     of_trip: Mapping[tuple[int, int, int, int], float] | None = None
 
-    @property
+    @cached_property
     def best(self) -> np.ndarray:
         """Each load's highest value at any start."""
         return np.array([values.max() for values in self.at_start])
@@ -60,7 +61,7 @@ class Values:
         """The values of some loads. Those for which `counts`, by load, is false are worth nothing."""
         return replace(
             self,
-            at_start=[self.at_start[load] * counts[load] for load in loads],
+            at_start=[self.at_start[load] if counts[load] else self.at_start[load] * 0 for load in loads],
             weighted_min=(self.weighted_min * counts)[loads],
             end_curve=self.end_curve[loads],
         )
@@ -73,9 +74,10 @@ def stated_values(
     weights = np.array([shift.weight for shift in shifts] or [0.0], dtype=float)
     least = float(weights.min())
     trip_gcd = math.gcd(*(load.trip_min for load in loads))
+    filled = cache(lambda length, value: np.full(length, value, dtype=float))  # Equal loads share an array.
     return Values(
         at_start=[
-            np.full(len(slots), trip_value(load, least), dtype=float)
+            filled(len(slots), trip_value(load, least))
             for load, slots in zip(loads, start_slots, strict=True)
         ],
         extra_weight=weights - least,

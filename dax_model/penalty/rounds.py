@@ -25,6 +25,8 @@ def take_rounds(data: Data, routes: Routes, rounds: int, reroutes_a_round: int, 
     totals = routes.totals[0]
     for _ in range(rounds):
         for _ in range(reroutes_a_round):
+            if data.alarm[0].is_late:
+                return
             reroute(data, routes, below(routes, len(data.shifts)))
             _note_best(data, routes)
         conflicts = totals.overlaps + totals.repeats + totals.left_out

@@ -39,6 +39,8 @@ def anneal(
     totals, best = plan.totals[0], best_totals[0]
     first = preferred = preferences(data, plan)
     for _ in range(steps):
+        if data.alarm[0].is_late:
+            break
         value, tie = totals.value, totals.tie
         totals.value = 0.0  # Summed apart from a large total, a small gain keeps its digits.
         if settling and uniform(plan) < HAND_OVER:
@@ -72,6 +74,8 @@ def anneal(
 def construct(data: Data, plan: Plan, scratch: Scratch) -> None:
     """Fill the end of each shift in turn."""
     for shift in range(len(data.shifts)):
+        if data.alarm[0].is_overdue:
+            return
         plan.counts[0].opened = 0
         open_up(plan, scratch, shift, data.shifts[shift].end_slot)
         _recreate(
@@ -131,7 +135,8 @@ def _recreate(data: Data, plan: Plan, scratch: Scratch, weights: StepWeights) ->
             chosen, last = scratch.openings[below(plan, counts.opened + 1)], scratch.openings[counts.opened]
             shift, slot = chosen.shift, chosen.slot
             chosen.shift, chosen.slot = last.shift, last.slot
-            refill(data, plan, scratch, shift, slot, weights)
+            if not data.alarm[0].is_overdue:
+                refill(data, plan, scratch, shift, slot, weights)
         while data.rules[0].needs_repairs and checked < counts.changes:
             broken = broken_trip(data, plan, checked)
             if broken == NONE:

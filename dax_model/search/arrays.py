@@ -49,7 +49,7 @@ LABEL = record(whole="came_from candidate taken free_min", real="value")
 
 
 class Data(NamedTuple):
-    """The problem. Only the prices change during a search."""
+    """The problem. Only the prices and the alarm change during a search."""
 
     rules: Array  # one RULES
     loads: Array
@@ -64,6 +64,7 @@ class Data(NamedTuple):
     checkpoint_from: Array  # by minute: the first checkpoint at or after it
     load_price: Array
     line_price_until: Array  # by slot: the price of holding a line through all earlier slots
+    alarm: Array  # the flags of the instance's alarm, which another thread raises
 
 
 class Plan(NamedTuple):

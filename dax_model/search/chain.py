@@ -17,7 +17,7 @@ class Chain:
     """The plan that the search is changing, and the best plan so far."""
 
     def __init__(self, instance: Instance, data: Data, seed: int) -> None:
-        self._data = data
+        self._data, self._alarm = data, instance.alarm
         self._plan, self._scratch = empty_plan(instance, seed), make_scratch(instance)
         self._minute_worth = instance.values.minute_worth
         self._note_best()
@@ -53,6 +53,8 @@ class Chain:
 
     def settle(self, steps: int) -> float:
         """Take steps that lose nothing, toward the preferences. Tells how far those have moved."""
+        if self._alarm.is_late:
+            return 0.0
         self.start_from(self.best)
         moved = self._anneal(steps, temperature_min=0.0, settling=True)
         self._note_best()
@@ -60,6 +62,8 @@ class Chain:
 
     def polish(self) -> None:
         """Polish the best plan until no load fits in and no trip can start earlier."""
+        if self._alarm.is_overdue:
+            return
         self.start_from(self.best)
         loads, trips = self._data.loads, self._plan.trips
         while True:

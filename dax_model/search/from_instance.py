@@ -5,6 +5,7 @@ import numpy as np
 from dax_model.instance import Instance
 from dax_model.instance.availability import bay_room
 from dax_model.instance.crews import Crews
+from dax_model.instance.eligibility import as_mask
 from dax_model.instance.fleet import cleanout_from
 from dax_model.problem.clock import FOREVER
 from dax_model.problem.plant import LoadType
@@ -40,8 +41,7 @@ TYPE_BITS = {LoadType.REGULAR: REGULAR, LoadType.MEDICAL: MEDICAL, LoadType.NATU
 def make_data(instance: Instance) -> Data:
     crews = Crews(instance)
     checkpoints = np.append(instance.line_checkpoints, instance.n_slots * instance.grid.slot_min)
-    lines = range(len(instance.lines))
-    line_sets = list(dict.fromkeys(instance.lines_of))
+    line_sets = {lines: index for index, lines in enumerate(dict.fromkeys(instance.lines_of))}
     loads = _loads(instance, crews, line_sets)
     ranks = np.zeros((len(instance.ranks), len(loads)), dtype=RANK)
     for row, rank in zip(ranks, instance.ranks, strict=True):
@@ -54,12 +54,13 @@ def make_data(instance: Instance) -> Data:
         start_value=_start_values(instance, loads),
         shift_value=crews.shift_value,
         end_cost=np.ascontiguousarray(instance.values.end_cost, dtype=float),
-        may_load=np.array([[line in allowed for line in lines] for allowed in line_sets]),
+        may_load=np.array([as_mask(allowed, len(instance.lines)) for allowed in line_sets]),
         ranks=ranks,
         checkpoint_min=checkpoints.astype(np.int64),
         checkpoint_from=np.searchsorted(checkpoints, np.arange(checkpoints[-1] + 1)).astype(np.int64),
         load_price=np.zeros(len(loads)),
         line_price_until=np.zeros(instance.n_slots + 1),
+        alarm=instance.alarm.flags,
     )
 
 
@@ -75,7 +76,7 @@ def empty_plan(instance: Instance, seed: int) -> Plan:
         first_in_truck=np.full(len(instance.fleet.trucks), NONE, dtype=np.int64),
         first_in_slot=np.full(by_slot, NONE, dtype=np.int32),
         types_in_slot=np.zeros(by_slot, dtype=np.int8),
-        line_room=np.ascontiguousarray(instance.line_rooms[:, instance.line_checkpoints]),
+        line_room=instance.line_rooms.take(instance.line_checkpoints, axis=1),
         bay_room=bays(instance)[1],
         pool=np.arange(n_loads, dtype=np.int64),
         totals=np.zeros(1, dtype=TOTALS),
@@ -120,7 +121,7 @@ def _rules(instance: Instance, loads: Array) -> Array:
     return rules
 
 
-def _loads(instance: Instance, crews: Crews, line_sets: list[frozenset[int]]) -> Array:
+def _loads(instance: Instance, crews: Crews, line_sets: dict[frozenset[int], int]) -> Array:
     table, (bays_at, _) = np.zeros(len(instance.loads), dtype=LOAD), bays(instance)
     for name in ("trip_min", "outbound_min", "unloading_min"):
         table[name] = [getattr(load, name) for load in instance.loads]
@@ -129,7 +130,7 @@ def _loads(instance: Instance, crews: Crews, line_sets: list[frozenset[int]]) ->
     table["hold_slots"] = instance.grid.slots_for(table["hold_min"])
     table["type"] = [TYPE_BITS[load.load_type] for load in instance.loads]
     table["kind"], table["end_curve"] = crews.kind_of, instance.values.end_curve
-    table["line_set"] = [line_sets.index(lines) for lines in instance.lines_of]
+    table["line_set"] = [line_sets[lines] for lines in instance.lines_of]
     table["has_own_lines"] = [_has_own_lines(instance, load) for load in range(len(table))]
     table["loading_min"] = [max(load.loading_min, 1) for load in instance.loads]
     table["has_bays"] = [load.customer_id in bays_at for load in instance.loads]
@@ -137,8 +138,9 @@ def _loads(instance: Instance, crews: Crews, line_sets: list[frozenset[int]]) ->
     table["tie"], table["best_value"] = instance.tie_breaks, instance.values.best
 
     table[["old_shift", "old_line", "old_slot"]] = NONE
-    for old in instance.previous.values():
-        table[["old_shift", "old_line", "old_slot"]][old.load] = old.shift, old.line, old.slot
+    table[["old_shift", "old_line", "old_slot"]][list(instance.previous)] = [
+        (old.shift, old.line, old.slot) for old in instance.previous.values()
+    ]
 
     table["first_slot"] = [slots[0] for slots in instance.start_slots]
     table["last_slot"] = [slots[-1] for slots in instance.start_slots]
@@ -172,7 +174,8 @@ def _start_values(instance: Instance, loads: Array) -> Array:
     for at, slots, values in zip(
         loads["starts_at"], instance.start_slots, instance.values.at_start, strict=True
     ):
-        table[at + slots] = values
+        first, end = slots[0], slots[-1] + 1
+        table[slice(at + first, at + end) if end - first == len(slots) else at + slots] = values
     return table
 
 
@@ -216,8 +219,9 @@ def _lines(instance: Instance) -> Array:
 def bays(instance: Instance) -> tuple[dict[str, int], Array]:
     """Each limited customer's room over the minutes when its loads could be there, end to end."""
     spans: dict[str, tuple[int, int]] = {}
+    limited = {one.customer_id for one in instance.problem.customers if one.unload_bays is not None}
     for load, slots in zip(instance.loads, instance.start_slots, strict=True):
-        if instance.problem.customer_of(load).unload_bays is not None:
+        if load.customer_id in limited:
             first, last = instance.grid.minute(slots[[0, -1]]) + load.outbound_min
             start, end = spans.get(load.customer_id, (first, last))
             spans[load.customer_id] = min(start, first), max(end, last + load.unloading_min)

@@ -76,7 +76,7 @@ def survey_lines(
             while data.checkpoint_min[checkpoint] < end_min and plan.line_room[line, checkpoint] > 0:
                 checkpoint += 1
             free_min = data.checkpoint_min[checkpoint] - start_min
-            if free_min > 0:
+            if free_min > 0 and not data.alarm[0].is_overdue:
                 start, allowed = scratch.starts[slot], types
                 if rules.has_naturals:
                     if next_start <= slot:

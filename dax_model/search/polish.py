@@ -38,9 +38,11 @@ def restore(data: Data, plan: Plan, placements: Array) -> None:
 
 @entry_point
 def polish(data: Data, plan: Plan, order: Array) -> bool:
-    """One pass over the loads in the given order. Tells whether it changed anything."""
+    """One pass over the loads in the given order. Tells whether another may change more."""
     changed = False
     for index in range(len(order)):
+        if data.alarm[0].is_overdue:
+            return False
         load = order[index]
         if plan.trips[load].shift == NONE:
             changed |= _add(data, plan, load)
@@ -108,6 +110,8 @@ def _place_earliest(
         for slot in range(
             max(first, facts.first_slot), min(latest, (end_min - facts.trip_min) // slot_min) + 1
         ):
+            if data.alarm[0].is_overdue:
+                return False
             if not may_start(data, load, slot) or not bay_is_free(data, plan.bay_room, load, slot):
                 continue
             if not fleet_takes(data, plan, load, shift, slot):

@@ -185,7 +185,7 @@ def _find_longest_path(
             if labels[at].value > UNREACHED and not (state and is_dominated(labels, at, state)):
                 extend(labels, at, at + states, WAITING)
                 offered = may_start & ~labels[at].taken
-                if offered:
+                if offered and not data.alarm[0].is_overdue:
                     _add_trips(data, plan, scratch, shift, path, offered, slot, state, weights)
     return best
 

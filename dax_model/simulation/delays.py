@@ -19,14 +19,15 @@ _SAMPLES = 256
 _SCORES = np.linspace(-6, 6, 4801)
 _CDF = np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in _SCORES])
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(24)
-_NEVER_SCORE = 5.0
+_NODE_WEIGHTS /= _NODE_WEIGHTS.sum()
+_TABLE_SCORES = np.linspace(-5, 5, 401)
 _ROUNDING_EXCESS_MIN = 0.05
 """Rounding four stages to whole minutes adds a little variance, and so a little excess."""
 
 
 def spread_of(problem: Problem, load: Load, settings: Settings) -> float:
-    own = problem.customer_of(load).spread
-    return settings.spread if own is None else own
+    customer = problem.customer_by_id.get(load.customer_id)
+    return settings.spread if customer is None or customer.spread is None else customer.spread
 
 
 def stage_minutes(load: Load) -> tuple[int, int, int, int]:
@@ -49,23 +50,10 @@ def draw_block(minutes: np.ndarray, spreads: np.ndarray, random: np.random.Gener
 
 
 def chance_within(stages_min: Sequence[int], spread: float, allowed_min: np.ndarray) -> np.ndarray:
-    """The chance that the stages together take no longer than each of the allowed times.
-
-    The longest stage has its exact distribution, and the others are integrated by Gauss-Hermite quadrature.
-    """
-    *shorter, longest = sorted(stages_min)
-    if not spread or not longest:
+    """The chance that the stages together take no longer than each of the allowed times."""
+    if not spread or not any(stages_min):
         return (allowed_min >= sum(stages_min)).astype(float)
-    sigma = math.sqrt(math.log1p(spread**2))
-    taken, weights = np.zeros(1), np.ones(1)
-    for minutes in filter(None, shorter):
-        taken = np.add.outer(taken, minutes * np.exp(sigma * (_NODES - sigma / 2))).ravel()
-        weights = np.outer(weights, _NODE_WEIGHTS / _NODE_WEIGHTS.sum()).ravel()
-    chances = np.ones(len(allowed_min))
-    at_risk = allowed_min < sum(stages_min) * math.exp(_NEVER_SCORE * sigma)
-    left = np.maximum(allowed_min[at_risk, None] - taken, 1e-9)
-    chances[at_risk] = normal_chance_below(np.log(left / longest) / sigma + sigma / 2) @ weights
-    return chances
+    return _chance_within(tuple(sorted(filter(None, stages_min))), spread, allowed_min)
 
 
 def mean_excess(stages_min: Sequence[int], spread: float, most_min: int) -> np.ndarray:
@@ -73,19 +61,39 @@ def mean_excess(stages_min: Sequence[int], spread: float, most_min: int) -> np.n
     shares = minute_shares(stages_min, spread)
     longer_than = np.cumsum(shares[:0:-1])[::-1]
     excess = np.cumsum(longer_than[::-1])[::-1][sum(stages_min) :][:most_min]
-    return np.maximum(np.pad(excess, (0, most_min - len(excess))) - _ROUNDING_EXCESS_MIN, 0)
+    return np.maximum(np.append(excess, np.zeros(most_min - len(excess))) - _ROUNDING_EXCESS_MIN, 0)
 
 
 def minute_shares(stages_min: Sequence[int], spread: float) -> np.ndarray:
     """The chance that the stages, each rounded to whole minutes, take each number of minutes together."""
     stages = [_stage_shares(minutes, spread) for minutes in stages_min]
     length = sum(len(shares) - 1 for shares in stages) + 1
-    spectra = [np.fft.rfft(shares, 2 ** length.bit_length()) for shares in stages]
-    return np.fft.irfft(np.prod(spectra, axis=0))[:length].clip(0)
+    padded = np.zeros((len(stages), 2 ** length.bit_length()))
+    for row, shares in zip(padded, stages, strict=True):
+        row[: len(shares)] = shares
+    return np.maximum(np.fft.irfft(np.fft.rfft(padded).prod(axis=0))[:length], 0)
 
 
 def normal_chance_below(scores: np.ndarray) -> np.ndarray:
     return np.interp(scores, _SCORES, _CDF)
+
+
+def _chance_within(rising_min: tuple[int, ...], spread: float, allowed_min: np.ndarray) -> np.ndarray:
+    return np.interp(allowed_min, *_distribution(rising_min, spread), left=0, right=1)
+
+
+@lru_cache(maxsize=4096)
+def _distribution(rising_min: tuple[int, ...], spread: float) -> tuple[np.ndarray, np.ndarray]:
+    """A range of times, and the chance that the stages together take no longer than each.
+
+    The longest stage has its exact distribution, and each other is added by Gauss-Hermite quadrature.
+    """
+    sigma = math.sqrt(math.log1p(spread**2))
+    times = sum(rising_min) * np.exp(sigma * (_TABLE_SCORES - sigma / 2))
+    if len(rising_min) == 1:
+        return times, normal_chance_below(_TABLE_SCORES)
+    taken = rising_min[0] * np.exp(sigma * (_NODES - sigma / 2))
+    return times, _NODE_WEIGHTS @ _chance_within(rising_min[1:], spread, times - taken[:, None])
 
 
 @lru_cache(maxsize=1024)

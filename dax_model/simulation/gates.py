@@ -6,7 +6,7 @@ import numpy as np
 
 from dax_model.instance.availability import gate_is_open
 from dax_model.problem.clock import DAY_MIN, FOREVER
-from dax_model.problem.plant import Customer, Load, Problem
+from dax_model.problem.plant import Customer, Load, Period, Problem
 from dax_model.problem.settings import Settings
 from dax_model.simulation.delays import DRIVE_BACK, UNLOADING, chance_within, spread_of, stage_minutes
 
@@ -17,11 +17,11 @@ def gate_opening(
     """For each arrival, the first and last minute of the nearest opening of the gate."""
     first = -FOREVER if load.gate_open is None else load.gate_open
     last = FOREVER if load.gate_close is None else load.gate_close
-    customer = problem.customer_of(load)
-    if customer.has_gate_hours and len(arrivals):
+    customer = problem.customer_by_id.get(load.customer_id)
+    if customer and customer.has_gate_hours and len(arrivals):
         around = 7 if customer.gate_hours_by_weekday else 1
         days = int(arrivals.min()) // DAY_MIN - around, int(arrivals.max()) // DAY_MIN + 1 + around
-        opens, closes = _open_hours(customer, *days, timezone)
+        opens, closes = _open_hours(customer.gate_hours, customer.gate_hours_by_weekday, *days, timezone)
         if (inside := (opens <= last) & (closes >= first)).any():
             opens, closes = np.maximum(opens[inside], first), np.minimum(closes[inside], last)
             nearest = ((closes[:-1] + opens[1:]) / 2).searchsorted(arrivals)
@@ -50,9 +50,14 @@ def chance_on_time(problem: Problem, load: Load, allowed: np.ndarray, settings: 
 
 @lru_cache(maxsize=1024)
 def _open_hours(
-    customer: Customer, first_day: int, end_day: int, timezone: str
+    hours: tuple[Period, ...],
+    by_weekday: tuple[tuple[Period, ...], ...],
+    first_day: int,
+    end_day: int,
+    timezone: str,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The first and last minute of each stretch in which the gate is open on those days."""
+    customer = Customer("", hours, gate_hours_by_weekday=by_weekday)
     minutes = np.arange(first_day * DAY_MIN, end_day * DAY_MIN)
     changes = np.diff(gate_is_open(customer, minutes, timezone).astype(int), prepend=0, append=0)
     return minutes[changes[:-1] > 0].astype(float), minutes[changes[1:] < 0].astype(float)

@@ -83,7 +83,13 @@ def _periods(
 ) -> Iterator[CapacityPeriod]:
     """The room over all time. A place that closes for good still serves the trucks that come late."""
     edges = sorted({-FOREVER, FOREVER, *(edge for span in (*changes, *taken) for edge in span[:2])})
-    for start, end in pairwise(edges):
-        room = min((one.capacity for one in changes if one.start <= start < one.end), default=capacity)
-        room -= sum(first <= start < last for first, last in taken)
+    at, unset = {edge: index for index, edge in enumerate(edges)}, np.iinfo(np.int64).max
+    rooms = np.full(len(edges) - 1, unset)
+    for change in changes:
+        part = rooms[at[change.start] : at[change.end]]
+        np.minimum(part, change.capacity, out=part)
+    rooms[rooms == unset] = capacity
+    for first, last in taken:
+        rooms[at[first] : at[last]] -= 1
+    for (start, end), room in zip(pairwise(edges), rooms.tolist(), strict=True):
         yield CapacityPeriod(start, end, max(room, end == FOREVER))

@@ -8,7 +8,7 @@ from dax_model.bounds.simple import simple_bound
 from dax_model.checker import check
 from dax_model.instance import Instance, Placement
 from dax_model.mip.solvers.messages import Bound, Ended, Found, Report, Solved
-from dax_model.problem.schedule import Result, Status
+from dax_model.problem.schedule import Result, Status, Trip
 
 Ranks = tuple[int, ...]
 
@@ -22,6 +22,8 @@ class Incumbent:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.plan: Sequence[Placement] = []
+        self.trips: tuple[Trip, ...] = ()
+        self._checked_elsewhere: tuple[Trip, ...] = ()
         self.score, self.plan_from = instance.score([]), "none"
         self.solver, self.models_solved = "search", 0
         self.notes: list[str] = []
@@ -45,14 +47,27 @@ class Incumbent:
                 self.plan_from = plan_from
             return is_taken
 
+    def offer_plan_of(self, other: "Incumbent") -> None:
+        """Offer those trips of another stage whose loads are in this one."""
+        position = {load.key: index for index, load in enumerate(self.instance.loads)}
+        keys = (other.instance.loads[at.load].key for at in other.plan)
+        plan = [
+            Placement(position[key], *at[1:])
+            for key, at in zip(keys, other.plan, strict=True)
+            if key in position
+        ]
+        self._checked_elsewhere = other.trips
+        self.offer(plan, other.plan_from)
+
     def adopt(self, plan: Sequence[Placement], source: str) -> bool:
         """Take the plan if it passes the checker, whatever its score."""
         instance = self.instance
         plan = instance.numbered_in_order(plan)
-        if broken := check(instance.problem, instance.trips(plan), instance.settings):
+        trips = instance.trips(plan)
+        if trips != self._checked_elsewhere and (broken := check(instance.problem, trips, instance.settings)):
             self.notes.append(f"A plan from the {source} was thrown away: {broken[0].message}")
             return False
-        self.plan, self.score, self.plan_from = plan, instance.score(plan), source
+        self.plan, self.trips, self.score, self.plan_from = plan, trips, instance.score(plan), source
         return True
 
     def prove(self, bound: Bound) -> None:
@@ -112,7 +127,7 @@ class Incumbent:
         bound = self.bound(self.score.ranks, objective)
         reaches_it = bound.value - objective <= self.instance.values.tolerance
         return Result(
-            trips=self.instance.trips(self.plan),
+            trips=self.trips,
             status=self._status(objective),
             objective=objective,
             bound=objective if reaches_it else bound.value,

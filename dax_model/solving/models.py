@@ -18,6 +18,8 @@ MOST_FOR_EXCHANGE = 0.05
 """Time is kept for a last exchange only up to this share. Beyond it, the search makes better use of it."""
 FIRST_WAIT_S = 0.1
 """Many days are proven sooner than this, and then no process need start."""
+SENDING_S_PER_START = 1e-7
+"""Sending the instance to the solver's process cannot be cut short."""
 REST = 8
 """After an exchange, the solver rests this many times as long, since the searches need the cores."""
 
@@ -83,7 +85,8 @@ class Models:
         return plan
 
     def _start_exchange(self, plan: Plan) -> bool:
-        if plan == self._exchanged or time.monotonic() >= self._deadline:
+        sending_s = SENDING_S_PER_START * self._instance.size.starts
+        if plan == self._exchanged or time.monotonic() + sending_s >= self._deadline:
             return False
         self._exchanged = plan
         if plan:

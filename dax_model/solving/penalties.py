@@ -67,7 +67,7 @@ class Penalties:
 
     def _hand_in(self) -> None:
         """Keep what fits of the best routes, and let the plain search refill the gaps."""
-        if self._search.best_value == self._handed_in:
+        if self._search.best_value == self._handed_in or self._incumbent.instance.alarm.is_late:
             return
         started, self._handed_in = time.monotonic(), self._search.best_value
         self._fitter.start_from(self._search.best())

@@ -34,7 +34,9 @@ def _pinned_plan(instance: Instance) -> list[Placement]:
         if pin.driver_id is None or pin.line_id is None or pin.load_start is None:
             return []
         trips.append(Trip(load, pin.driver_id, pin.line_id, pin.load_start))
-    return [] if check(instance.problem, trips, instance.settings) else instance.placements(trips)
+    return (
+        [] if not trips or check(instance.problem, trips, instance.settings) else instance.placements(trips)
+    )
 
 
 def _leaves_no_room(instance: Instance, plan: list[Placement]) -> bool:
@@ -53,4 +55,4 @@ def _leaves_no_room(instance: Instance, plan: list[Placement]) -> bool:
     chain = Chain(instance, make_data(instance), seed=0)
     chain.start_from(plan)
     chain.polish()
-    return set(chain.best) == set(plan)
+    return set(chain.best) == set(plan) and not instance.alarm.is_overdue

@@ -13,11 +13,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 from dax_model.bounds.branch_and_price import BranchAndPrice, is_worth_branching
-from dax_model.bounds.lagrangian import Lagrangian
+from dax_model.bounds.lagrangian import Lagrangian, has_time_for_prices
 from dax_model.instance import Placement
 from dax_model.instance.line_assignment import with_lines
 from dax_model.mip.solvers.messages import Bound
-from dax_model.problem.settings import usable_cores
+from dax_model.problem.cores import usable_cores
+from dax_model.search.anneal import SAME_VALUE
 from dax_model.search.arrays import Data
 from dax_model.search.chain import Chain
 from dax_model.search.cooling import cooling
@@ -37,6 +38,7 @@ FULL_DAY = 0.93  # When drivers are busy for this share of their paid time, ther
 REPLANNING_STEPS_A_LOAD = 2_000
 ALL_PINNED_STEPS_A_LOAD = 20
 WAIT_FOR_PROOF_S = 2.0
+NEW_CHAINS_SHARE = 0.3  # of the time, in which further searches are set up
 PRICES_SHARE = 0.2  # of the time, for which the penalty search waits for its prices
 
 
@@ -49,7 +51,7 @@ def search_briefly(incumbent: Incumbent, deadline: float) -> None:
     chain = _first_chain(incumbent, make_data(instance))
     for _ in range(BRIEF_STEPS_A_LOAD * len(instance.loads) // FIRST_STEPS):
         is_late = instance.settings.iteration_limit is None and time.monotonic() >= deadline
-        if is_late or chain.best_totals[0] == most:
+        if is_late or instance.alarm.is_late or chain.best_totals[0] == most:
             break
         chain.advance(FIRST_STEPS, temperature_min=1.0)
     incumbent.offer(chain.best, "search")
@@ -82,6 +84,15 @@ class Portfolio:
         self._has_prices = self._penalties_lead = False
 
     def run(self) -> None:
+        if not self._instance.alarm.is_late:
+            self._improve()
+        chain = self._leader()
+        ranks, value = chain.best_totals
+        if self._incumbent.score[:2] > (ranks, value + SAME_VALUE):
+            chain.start_from(self._incumbent.plan)
+        self._finish(chain)
+
+    def _improve(self) -> None:
         with ExitStack() as stack:
             models = None
             if not self._repeatable:
@@ -92,10 +103,6 @@ class Portfolio:
                 self._await_proof(models)
                 if (better := models.exchange(plan := self._best_plan())) != plan:
                     self._incumbent.offer(better, "exchange model")
-        chain = self._leader()
-        if self._incumbent.score[:2] > self._instance.score(chain.best)[:2]:
-            chain.start_from(self._incumbent.plan)
-        self._finish(chain)
 
     def _search_and_bound(self, models: Models | None) -> None:
         chain = self._chains[0]
@@ -104,7 +111,8 @@ class Portfolio:
             if self._cores == 1:
                 self._find_prices(share_of_time=0.3)
             spare = self._cores - 1 - bool(models and models.is_proving)
-            others = [self._new_chain(chain.best) for _ in range(spare)]
+            until = self._after_share(NEW_CHAINS_SHARE)
+            others = [self._new_chain(chain.best) for _ in range(spare) if time.monotonic() < until]
             work = [threads.submit(self._search, other) for other in others[1:]]
             if self._cores > 1:
                 work.append(threads.submit(self._price_then_search, others[:1]))
@@ -134,6 +142,8 @@ class Portfolio:
             self._search(chain)
 
     def _find_prices(self, share_of_time: float) -> None:
+        if not has_time_for_prices(self._instance, self._data):
+            return
         held, _ = self._leader().best_totals
         lagrangian = Lagrangian(self._instance, self._data, held)
         until = self._deadline if self._repeatable else self._after_share(share_of_time)
@@ -212,7 +222,7 @@ class Portfolio:
         return len(self._instance.previous) * self._instance.keep_bonus
 
     def _is_over(self) -> bool:
-        return self._over.is_set() or self._is_close()
+        return self._over.is_set() or self._instance.alarm.is_late or self._is_close()
 
     def _is_close(self) -> bool:
         ranks, value = max(self._leader().best_totals, self._incumbent.score[:2])

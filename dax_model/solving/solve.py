@@ -6,8 +6,10 @@ from dataclasses import replace
 from typing import get_args
 
 from dax_model.instance import Instance
+from dax_model.instance.alarm import FIRST_PLAN_S, Alarm, grace_s
 from dax_model.instance.general_weights import DriverWeight, TripWeight, general_values
-from dax_model.mip.solvers.choice import for_reference, require_solver
+from dax_model.instance.size import require_time_for
+from dax_model.mip.solvers.choice import for_reference, reference_variables, require_solver
 from dax_model.mip.solvers.process import sharing_a_solver_process, start_solver_early
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Problem
@@ -40,7 +42,8 @@ def solve(
 
     With the setting `steady`, the objective is twice the minutes that `forecast` expects the plan to keep.
 
-    Raises `InputError` when the solver is missing or the problem is past the limits.
+    Raises `InputError` when the solver is missing, or the problem is past the limits or too large to
+    prepare within the time limit.
     """
     settings = settings or Settings()
     require_solver(settings.solver)
@@ -48,10 +51,12 @@ def solve(
         raise InputError("A steady plan has its own objective. Give f and g, or steady, but not both.")
     started = time.monotonic()
     instance = Instance(problem, settings.replace(model="reference") if f or g else settings, previous)
+    if instance.settings.model == "reference":
+        for_reference(instance)  # Refuses a model that is too large before any work is done on it.
     if settings.steady:
         instance.values = own_values(instance)
     if f or g:
-        for_reference(instance)  # Refuses a model that is too large before its table is made.
+        require_time_for(instance.size._replace(weighted_trips=reference_variables(instance)), settings)
         instance.values = general_values(instance, f, g)
     with sharing_a_solver_process():
         if instance.settings.model == "compact" and not is_pinned_whole(instance):
@@ -62,12 +67,14 @@ def solve(
             warm_up(settings.steady)
             started += time.monotonic() - before
         deadline = started + settings.time_limit_s
+        instance.alarm = Alarm(deadline, grace_s(settings.time_limit_s), instance.size.finishing_s(settings))
         first = None if f or g else plan_last_chances(instance, deadline)
-        incumbent = holding_last_chances(instance, first, deadline) if first else Incumbent(instance)
-        optimise(incumbent, deadline)
+        with instance.alarm.watching(FIRST_PLAN_S / 2 if first else FIRST_PLAN_S):
+            incumbent = holding_last_chances(instance, first, deadline) if first else Incumbent(instance)
+            optimise(incumbent, deadline)
     played, error = None, 0.0
     if settings.steady:
-        trips = instance.trips(incumbent.plan)
+        trips = incumbent.trips
         played = 2 * forecast(problem, trips, settings).expected_kept_min
         error = 2 * sampling_error_min(problem, trips, settings)
     result = incumbent.result(time.monotonic() - started, played, error)

@@ -9,8 +9,8 @@ import time
 import numpy as np
 
 from dax_model.instance import Instance
+from dax_model.instance.alarm import FIRST_PLAN_S
 from dax_model.instance.ranks import Rank, ranks_before_the_goal, ranks_of_the_goal
-from dax_model.problem.schedule import Trip
 from dax_model.solving.incumbent import Incumbent
 from dax_model.solving.pinned import offer_pinned_plan
 from dax_model.solving.reference import solve_reference
@@ -24,12 +24,14 @@ def optimise(incumbent: Incumbent, deadline: float, is_last: bool = True) -> Non
     instance = incumbent.instance
     if offer_pinned_plan(incumbent):
         return
-    if instance.ranks:
+    if instance.ranks and not (instance.alarm.is_late and incumbent.plan):
         _search_briefly(incumbent, deadline)
     for level in range(len(instance.ranks)):
-        if not incumbent.rank_is_proven(incumbent.score.ranks, level):
+        has_time = instance.alarm.for_an_earlier_stage().leaves(0)
+        if has_time and not incumbent.rank_is_proven(incumbent.score.ranks, level):
             _maximise_rank(incumbent, level, _after_share(RANK_SHARE, deadline))
-    _maximise_objective(incumbent, deadline, is_last)
+    if not (instance.alarm.is_overdue and incumbent.plan):
+        _maximise_objective(incumbent, deadline, is_last)
 
 
 def plan_last_chances(instance: Instance, deadline: float) -> Incumbent | None:
@@ -44,13 +46,14 @@ def plan_last_chances(instance: Instance, deadline: float) -> Incumbent | None:
     ranks += ranks_of_the_goal((~waits).tolist(), instance.settings)
     stage = instance.part(loads, ranks, instance.values.of_loads(loads, counts=~waits))
     incumbent = Incumbent(stage)
-    optimise(incumbent, _after_share(LAST_CHANCE_SHARE, deadline), is_last=False)
+    with stage.alarm.watching(FIRST_PLAN_S):
+        optimise(incumbent, _after_share(LAST_CHANCE_SHARE, deadline), is_last=False)
     return incumbent
 
 
 def holding_last_chances(instance: Instance, first: Incumbent, deadline: float) -> Incumbent:
     """An incumbent for all the loads, in which those that `first` sends on their last chance are a rank."""
-    chosen = {trip.load.key for trip in _trips(first)} - instance.problem.can_wait
+    chosen = {trip.load.key for trip in first.trips} - instance.problem.can_wait
     rank = Rank.counting("last chances", [load.key in chosen for load in instance.loads])
     instance.ranks.insert(len(ranks_before_the_goal(instance.loads, instance.pins)), rank)
     incumbent = Incumbent(instance)
@@ -81,17 +84,19 @@ def _maximise_rank(incumbent: Incumbent, level: int, deadline: float) -> None:
     part.settings, part.keep_bonus = instance.settings.replace(gap=0, steady=False), 0.0
 
     stage = Incumbent(part)
-    stage.offer(part.placements(_trips(incumbent)), incumbent.plan_from)
+    stage.offer_plan_of(incumbent)
     for bound in incumbent.bounds:
         if len(bound.held) <= level:
             stage.prove(bound)
-    _maximise_objective(stage, deadline, is_last=False)
+    with part.alarm.watching():
+        _maximise_objective(stage, deadline, is_last=False)
     _take_over(incumbent, stage)
     for bound in stage.bounds:
         incumbent.prove(bound)
 
 
 def _maximise_objective(incumbent: Incumbent, deadline: float, is_last: bool) -> None:
+    deadline = min(deadline, incumbent.instance.alarm.late_at)
     if incumbent.instance.settings.model == "reference":
         solve_reference(incumbent, deadline, is_last)
     elif incumbent.instance.settings.steady:
@@ -105,15 +110,11 @@ def _maximise_objective(incumbent: Incumbent, deadline: float, is_last: bool) ->
 
 
 def _take_over(incumbent: Incumbent, stage: Incumbent) -> None:
-    incumbent.offer(incumbent.instance.placements(_trips(stage)), stage.plan_from)
+    incumbent.offer_plan_of(stage)
     incumbent.notes += stage.notes
     if stage.models_solved:
         incumbent.solver = stage.solver
         incumbent.models_solved += stage.models_solved
-
-
-def _trips(incumbent: Incumbent) -> tuple[Trip, ...]:
-    return incumbent.instance.trips(incumbent.plan)
 
 
 def _after_share(share: float, deadline: float) -> float:

@@ -13,15 +13,15 @@ from functools import partial
 from itertools import islice
 
 from dax_model.bounds.delayed_routes.bound import DelayedRoutes
-from dax_model.bounds.lagrangian import Lagrangian
-from dax_model.instance import Placement
+from dax_model.bounds.lagrangian import Lagrangian, has_time_for_prices
+from dax_model.instance import Instance, Placement
 from dax_model.mip.solvers.messages import Bound
-from dax_model.problem.settings import usable_cores
+from dax_model.problem.cores import usable_cores
 from dax_model.search.from_instance import make_data
 from dax_model.solving.incumbent import Incumbent
-from dax_model.solving.portfolio import Portfolio
+from dax_model.solving.portfolio import NEW_CHAINS_SHARE, Portfolio
 from dax_model.steady.chain import SteadyChain
-from dax_model.steady.from_instance import MOST_BLOCKS
+from dax_model.steady.from_instance import MOST_BLOCKS, sequence_heads
 
 OWN_VALUES_SHARE, OWN_VALUES_S_A_LOAD = 0.1, 0.03
 A_MODEL_S, MOST_FOR_A_MODEL = 0.3, 0.3  # Under a short limit, the own values get enough time for one model.
@@ -34,6 +34,8 @@ STEPS_A_CUBED_LOAD, LEAST_LOADS = 60, 8
 ROUNDS_A_LOAD, MOST_ROUNDS = 10, 400
 SETTLING_STEPS_A_LOAD = 30
 FINISHING_S, FINISHING_S_A_LOAD = 0.02, 6e-4
+# What cannot be cut short: setting up one search, and the tables of the delayed routes.
+SETUP_S_PER_NODE, SETUP_S_PER_START, ROUTES_S_PER_START = 6e-5, 1e-8, 1.5e-7
 
 Plan = Sequence[Placement]
 
@@ -41,17 +43,24 @@ Plan = Sequence[Placement]
 def maximise_minutes_kept(incumbent: Incumbent, deadline: float) -> None:
     instance, left_s = incumbent.instance, max(deadline - time.monotonic(), 0)
     plans = [[*instance.previous.values(), *incumbent.plan], incumbent.plan]
-    if instance.settings.iteration_limit is None:
+    if instance.settings.iteration_limit is None and instance.alarm.leaves(2 * _setup_s(instance)):
         share_s = max(OWN_VALUES_SHARE * left_s, min(A_MODEL_S, MOST_FOR_A_MODEL * left_s))
         own_values_s = min(share_s, OWN_VALUES_S_A_LOAD * len(instance.loads))
         Portfolio(incumbent, deadline - left_s + own_values_s, is_last=False).run()
     else:
         Portfolio(incumbent, deadline, is_last=False).run()
+    if not instance.alarm.leaves(_setup_s(instance)):
+        return
 
     finishing_s = min(FINISHING_S + FINISHING_S_A_LOAD * len(instance.loads), 0.3 * left_s)
     for plan in _SteadySearch(incumbent, deadline - finishing_s).run([*plans, incumbent.plan]):
         if plan == incumbent.plan or incumbent.adopt(plan, "steady search"):
             return
+
+
+def _setup_s(instance: Instance) -> float:
+    nodes = len(instance.loads) + len(sequence_heads(instance))
+    return SETUP_S_PER_NODE * nodes + SETUP_S_PER_START * instance.size.starts
 
 
 class _SteadySearch:
@@ -61,8 +70,11 @@ class _SteadySearch:
         self._is_repeatable = settings.iteration_limit is not None
         cores = 1 if self._is_repeatable else settings.cores or min(usable_cores(), 2)
         self._data = make_data(self._instance)
+        last_setup_at = self._after_share(NEW_CHAINS_SHARE) - _setup_s(self._instance)
         self._chains = [
-            SteadyChain(self._instance, self._data, settings.seed + 2**63 * number) for number in range(cores)
+            SteadyChain(self._instance, self._data, settings.seed + 2**63 * number)
+            for number in range(cores)
+            if not number or time.monotonic() < last_setup_at
         ]
         self._is_over = threading.Event()
 
@@ -89,6 +101,8 @@ class _SteadySearch:
         return self._best_first([start, *found])
 
     def _lower_bound(self, ranks: tuple[int, ...]) -> None:
+        if not has_time_for_prices(self._instance, self._data):
+            return
         share = LONE_BOUND_SHARE if len(self._chains) == 1 else BOUND_SHARE
         shares = (1, 1) if self._is_repeatable else (share * LAGRANGIAN_SHARE, share)
         prices_until, until = map(self._after_share, shares)
@@ -100,6 +114,8 @@ class _SteadySearch:
             self._incumbent.prove(Bound(lagrangian.bound, ranks, "prices"))
             if self._is_over.is_set() or time.monotonic() >= prices_until:
                 break
+        if time.monotonic() + ROUTES_S_PER_START * self._instance.size.starts >= until:
+            return
         routes = DelayedRoutes(self._instance, self._data, ranks)
         for _ in routes.improve(until, rounds, self._is_repeatable):
             self._incumbent.prove(Bound(routes.bound, ranks, "delayed routes"))
@@ -126,6 +142,8 @@ class _SteadySearch:
         return self._incumbent.is_close(ranks, chain.value, self._settings.gap, most_bonus)
 
     def _settle(self, chain: SteadyChain, plan: Plan) -> Plan:
+        if self._instance.alarm.is_late:
+            return plan
         chain.start_from(plan)
         chain.draw_days(MOST_BLOCKS)
         chain.settle(SETTLING_STEPS_A_LOAD * len(self._instance.loads))

@@ -41,6 +41,8 @@ def anneal(data: Data, plan: Plan, steady: Steady, temperature: float, steps: in
     """Take steps at one temperature. They are random, unless there are loads to try `adding` everywhere."""
     counts = steady.counts[0]
     for number in range(steps):
+        if data.alarm[0].is_late:
+            return
         moving = NONE
         if len(adding):
             propose_adding(data, plan, steady, adding, number)

@@ -56,16 +56,19 @@ class SteadyChain:
         self._play_all()
 
     def draw_days(self, blocks: int) -> None:
+        """Draw this many blocks of days, or fewer if the solve is late."""
         n_loads, rules = len(self._instance.loads), self._steady.rules
-        rules["blocks"] = blocks
         days = self._steady.days.reshape(MOST_BLOCKS, rules["n_nodes"][0], -1, DAYS_A_BLOCK)
         heads, backs, varying_min = self._returns
-        for block in days[:blocks]:
+        for count, block in enumerate(days[:blocks], 1):
+            rules["blocks"] = count
             drawn = draw_block(self._minutes, self._spreads, self._random)
             block[:n_loads, :BACK] = drawn.reshape(n_loads, BACK, DAYS_A_BLOCK)
             if len(heads):
                 drawn = draw_block(varying_min, np.full(len(heads), RETURN_SPREAD), self._random)
                 block[heads, BACK] = drawn + (backs - varying_min)[:, None]
+            if self._instance.alarm.is_late:
+                break
         self._play_all()
 
     def cool(

@@ -116,7 +116,7 @@ def _tuning(instance: Instance) -> Array:
 
 def _loads(instance: Instance, heads: Heads) -> tuple[Array, Array]:
     """Lateness sets in over one standard deviation of the way out, so that few days give a smooth mean."""
-    problem, settings = instance.problem, instance.settings
+    problem, settings, origin = instance.problem, instance.settings, instance.grid.origin
     table = np.zeros(len(instance.loads), dtype=LOAD)
     openings: list[tuple[int, float, float]] = []
     least_weight = min(shift.weight for shift in instance.shifts)
@@ -124,12 +124,10 @@ def _loads(instance: Instance, heads: Heads) -> tuple[Array, Array]:
     table["worth"] = [trip_value(load, least_weight) for load in instance.loads] * (table["weighted_min"] > 0)
     for row, load, slots in zip(table, instance.loads, instance.start_slots, strict=True):
         arrivals = instance.grid.minute(slots) + load.outbound_min
-        opens, closes = (
-            np.array(gate_opening(problem, load, arrivals, settings.timezone)) - instance.grid.origin
-        )
+        opens, closes = gate_opening(problem, load, arrivals, settings.timezone)
         row["first_opening"] = len(openings)
-        lasts = np.flatnonzero(np.diff(closes, append=np.inf))
-        openings += [(slots[at], opens[at], closes[at]) for at in lasts]
+        lasts = [*(closes[:-1] != closes[1:]).nonzero()[0], -1]
+        openings += [(slots[at], opens[at] - origin, closes[at] - origin) for at in lasts]
         deviation = spread_of(problem, load, settings) * math.hypot(load.loading_min, load.drive_min)
         row["late_slope"] = 1 / max(deviation, 0.01)
         row["bays"] = heads.get(("bays", load.customer_id), NONE) if load.unloading_min else NONE

@@ -9,8 +9,8 @@ import warnings
 from collections.abc import Callable
 from typing import NoReturn, TypeVar
 
+from dax_model.problem.cores import usable_cores
 from dax_model.problem.errors import DaxError
-from dax_model.problem.settings import usable_cores
 
 Value = TypeVar("Value")
 

@@ -12,7 +12,7 @@ from prefect.futures import PrefectFuture, as_completed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from dax_model import DaxError, warm_up
-from dax_model.problem.settings import usable_cores
+from dax_model.problem.cores import usable_cores
 from dax_model.problem.wording import counted
 from flows.pipeline.artifacts import show_table
 from flows.pipeline.logs import logs_to_prefect

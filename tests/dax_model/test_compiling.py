@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from numba.core.codegen import JITCPUCodegen
 
 from dax_model.compiling import cache, compiled, entry_point, inlined
 
@@ -65,6 +66,20 @@ def test_a_helper_is_started_only_for_code_that_is_missing_and_can_be_kept(place
             patch.setattr(cache, "_writable_folder", lambda _: None)
             assert (compiles(), started) == (True, [])
         assert (compiles(), started) == (True, ["helper"])
+
+
+def test_code_for_another_processor_is_not_used_and_the_remedy_is_named(places, monkeypatch, caplog):
+    def announcement():
+        caplog.clear()
+        monkeypatch.setattr(cache.MachineCodeCache, "announced", False)
+        with caplog.at_level("INFO", "dax.solve"):
+            assert compiles()
+        return caplog.text
+
+    shutil.rmtree(places[0])
+    assert "NUMBA_CPU_NAME" not in announcement()
+    monkeypatch.setattr(JITCPUCodegen, "magic_tuple", lambda _: ("x86_64", "another", ""))
+    assert "set NUMBA_CPU_NAME=generic" in announcement()
 
 
 def test_loading_stops_at_code_that_is_missing(places):

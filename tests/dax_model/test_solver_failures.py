@@ -1,9 +1,12 @@
 """Whatever a solver does, the answer is a valid plan with a true status, and no process is left."""
 
 import math
+import os
 import shutil
 import subprocess
 import sys
+import tempfile
+import time
 from types import SimpleNamespace
 
 import psutil
@@ -14,7 +17,7 @@ from pyomo.opt import SolverResults, TerminationCondition
 from dax_model import InputError, Settings, Violation, check, solve
 from dax_model.instance import Instance, Placement
 from dax_model.mip.solvers import by_name, process
-from dax_model.mip.solvers.messages import Bound
+from dax_model.mip.solvers.messages import Bound, Job
 from dax_model.mip.solvers.task import Outcome, Task
 from dax_model.solving import incumbent as incumbent_module
 from dax_model.solving.incumbent import Incumbent
@@ -133,3 +136,41 @@ def test_on_windows_the_solver_gets_a_process_group_of_its_own(monkeypatch):
 def test_a_missing_solver_is_named(name, words):
     with pytest.raises(InputError, match=words):
         solve(problem([]), Settings(solver=name))
+
+
+def test_a_solver_that_is_killed_leaves_no_files(tmp_path, monkeypatch):
+    """This stand-in for CBC tells its version, and then never ends."""
+    (program := tmp_path / "cbc").write_text(
+        f'#!/bin/sh\ncase "$*" in *.lp*) touch "{tmp_path}/started"; sleep 999;; esac\necho Version: 2.10\n'
+    )
+    program.chmod(0o755)
+    (temporary := tmp_path / "temporary").mkdir()
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setenv("TMPDIR", str(temporary))
+    monkeypatch.setattr(tempfile, "tempdir", None)
+    with process.solver_process() as solver:
+        solver.start(
+            Job(Instance(problem([load("A")]), Settings(model="reference")), "cbc", time.time() + 999)
+        )
+        while not (tmp_path / "started").exists():
+            assert solver.receive(0.05) is None
+        assert list(temporary.rglob("*.lp"))
+    assert list(temporary.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("gurobi", {"TimeLimit": 7}),
+        ("cplex_direct", {"timelimit": 7}),
+        ("xpress", {"timelimit": 7}),
+        ("cbc", {}),
+    ],
+)
+def test_a_plug_in_that_ignores_pyomos_time_limit_gets_an_option_of_its_own(monkeypatch, name, options):
+    asked = {}
+    solver = SimpleNamespace(solve=lambda _, **arguments: asked.update(arguments) or SolverResults())
+    assert name in pyo.SolverFactory
+    monkeypatch.setattr(pyo, "SolverFactory", lambda _: solver)
+    by_name.optimise(half_or_nothing(), name, Task(False, seconds=7.5))
+    assert (asked["timelimit"], asked["options"]) == (7, options)

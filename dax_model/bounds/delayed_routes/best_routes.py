@@ -30,14 +30,20 @@ class Network(NamedTuple):
     overtime_cost: Array  # by spare minutes and class
     nodes: Array
     useful: Array  # the nodes worth going on from in the present slot
+    alarm: Array
 
 
 @entry_point
 def best_routes(network: Network, earned: Array, used: Array) -> float:
-    """What all shifts earn, if each start earns this besides its worth. Counts the starts that they use."""
+    """What all shifts earn, if each start earns this besides its worth. Counts the starts that they use.
+
+    It is infinity if the alarm cuts the round short.
+    """
     nodes, n_classes, total = network.nodes, len(network.useful), 0.0
     for number in range(len(network.groups)):
         _find_paths(network, number, earned)
+        if network.alarm[0].is_late:
+            return math.inf
         group = network.groups[number]
         for shift in range(group.first_end, group.end_end):
             best, node = 0.0, 0
@@ -63,6 +69,8 @@ def _find_paths(network: Network, number: int, earned: Array) -> None:
         nodes[node].value = -math.inf
     nodes[0].value = 0.0
     for step in range(before_break + group.n_slots):
+        if network.alarm[0].is_late:
+            return
         slot, slots_left = step, group.break_last - step
         if step >= before_break:
             slot -= before_break

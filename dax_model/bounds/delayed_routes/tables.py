@@ -77,6 +77,7 @@ def make_network(
             (groups["break_last"] + 1 + groups["n_slots"]).max(initial=0) * len(classes), dtype=NODE
         ),
         useful=np.zeros(len(classes), dtype=USEFUL),
+        alarm=data.alarm,
     )
 
 

@@ -7,10 +7,19 @@ import time
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 from pyomo.opt import TerminationCondition
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from dax_model.mip.solvers.task import Outcome, Task
 
 _USUAL_GAP = 1e-4  # Most solvers call a plan optimal when it is this close to their bound.
+# Pyomo's older plug-ins for these solvers ignore `timelimit`, so each is given its own option.
+_TIME_LIMIT_OPTIONS = {
+    **dict.fromkeys(("gurobi", "gurobi_direct", "gurobi_persistent"), "TimeLimit"),
+    **dict.fromkeys(("cplex_direct", "cplex_persistent"), "timelimit"),
+    **dict.fromkeys(("xpress", "xpress_direct", "xpress_persistent"), "timelimit"),
+    **dict.fromkeys(("mosek", "mosek_direct", "mosek_persistent"), "dparam.optimizer_max_time"),
+    "baron": "MaxTime",
+}
 
 
 def optimise(model: pyo.Block, name: str, task: Task) -> Outcome:
@@ -26,8 +35,12 @@ def optimise(model: pyo.Block, name: str, task: Task) -> Outcome:
     for variable, (_, bounds) in declared.items():
         variable.domain, variable.bounds = pyo.Reals, bounds
     limit_s, started = max(int(task.seconds), 1), time.monotonic()
+    solver = pyo.SolverFactory(name)
+    options = {_TIME_LIMIT_OPTIONS[name]: limit_s} if name in _TIME_LIMIT_OPTIONS else {}
     try:
-        results = pyo.SolverFactory(name).solve(model, load_solutions=False, timelimit=limit_s)
+        if isinstance(solver, PersistentSolver):
+            solver.set_instance(model)
+        results = solver.solve(model, load_solutions=False, timelimit=limit_s, options=options)
     except subprocess.TimeoutExpired:
         return Outcome()
     finally:

@@ -7,11 +7,13 @@ import numpy as np
 
 from dax_model.instance import Instance
 from dax_model.instance.crews import Crews
+from dax_model.instance.eligibility import as_mask
 from dax_model.problem.errors import InputError
 from dax_model.problem.settings import suggest
 
 BUILT_IN = ("auto", "glpk", "highs")
 MAX_REFERENCE_VARIABLES = 1_000_000
+MOST_COUNTED = 10 * MAX_REFERENCE_VARIABLES
 MAX_COMPACT_VARIABLES = 150_000
 # GLPK is the quicker of the two up to this many variables; see docs/benchmarks.md.
 GLPK_VARIABLES = 4_000
@@ -45,10 +47,11 @@ def require_solver(name: str) -> None:
 
 def for_reference(instance: Instance) -> str:
     """The solver for the reference model. One that is too large is refused before it is built."""
-    variables = sum(len(slots) * len(lines) for _, _, slots, lines in instance.choices())
+    variables = reference_variables(instance)
     if variables > MAX_REFERENCE_VARIABLES:
+        count = f"over {MOST_COUNTED:,}" if variables > MOST_COUNTED else f"{variables:,}"
         raise InputError(
-            f"The reference model would have {variables:,} variables, and may have "
+            f"The reference model would have {count} variables, and may have "
             f"{MAX_REFERENCE_VARIABLES:,}. Use the compact model, a larger slot_min or a shorter horizon."
         )
     return _by_size(instance.settings.solver, variables)
@@ -59,6 +62,8 @@ def for_compact(instance: Instance, left_s: float) -> str | None:
 
     `auto` passes over a model whose relaxation would not be solved in time; a named solver always tries.
     """
+    if sum(map(len, instance.start_slots)) > MAX_COMPACT_VARIABLES:
+        return None
     settings, variables = instance.settings, compact_variables(instance)
     too_slow = settings.solver == "auto" and _seconds_to_relax(variables) > COMPACT_SHARE * left_s
     return None if too_slow or variables > MAX_COMPACT_VARIABLES else _by_size(settings.solver, variables)
@@ -73,6 +78,25 @@ def exchange_size(instance: Instance, left_s: float) -> tuple[int, float]:
     n_loads = len(instance.loads)
     freed = min(max(int(EXCHANGE_SHARE * left_s / FREED_TRIP_S), FEWEST_FREED), n_loads)
     return freed, EXCHANGE_START_S + FREED_TRIP_S * freed + FIXED_TRIP_S * n_loads
+
+
+def reference_variables(instance: Instance) -> int:
+    """How many trips are possible by themselves: the number of the instance's `options`.
+
+    The count stops once it has passed `MOST_COUNTED`.
+    """
+    firsts = np.array([instance.first_slot(shift) for shift in instance.shifts])
+    ends = np.array([shift.end for shift in instance.shifts])
+    mask_of, count = cache(lambda shifts: as_mask(shifts, len(ends))), 0
+    for load, slots, shifts, lines in zip(
+        instance.loads, instance.start_slots, instance.shifts_of, instance.lines_of, strict=True
+    ):
+        lasts = instance.grid.slot_until(ends - load.trip_min)
+        starts = slots.searchsorted(lasts, side="right") - slots.searchsorted(firsts)
+        count += int(starts[mask_of(shifts) & (starts > 0)].sum()) * len(lines)
+        if count > MOST_COUNTED:
+            break
+    return count
 
 
 def compact_variables(instance: Instance) -> int:

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from dax_model.instance import Instance
+from dax_model.mip.solvers.choice import BUILT_IN
 from dax_model.mip.solvers.messages import Done, Ended, Job, Report
 
 # -P keeps the working folder off the path, and the last entry finds a checkout that is not installed.
@@ -87,6 +88,7 @@ class SolverProcess:
         self._inbox: queue.SimpleQueue[Report] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+        self._folder: tempfile.TemporaryDirectory[str] | None = None
         self._process = subprocess.Popen(
             COMMAND,
             stdin=subprocess.PIPE,
@@ -104,7 +106,7 @@ class SolverProcess:
         return self._process.returncode is None
 
     def close(self) -> None:
-        """End the process and everything that it started."""
+        """End the process and everything that it started, and remove their files."""
         if self.is_alive:
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 if sys.platform == "win32":
@@ -116,9 +118,15 @@ class SolverProcess:
             thread.join()
         with contextlib.suppress(OSError), self._errors, self._process:
             pass
+        if self._folder:
+            self._folder.cleanup()
 
     def start(self, job: Job) -> None:
         """The instance is sent only if the last job had another."""
+        if job.solver not in BUILT_IN and not self._folder:
+            # Such a solver works with files, and cannot remove them when it is killed.
+            self._folder = tempfile.TemporaryDirectory(prefix="dax-solver-", ignore_cleanup_errors=True)
+            self._outbox.put(pickle.dumps(Path(self._folder.name)))
         if job.instance is not self._instance:
             self._outbox.put(pickle.dumps(job.instance))
         self.job, self._instance = job, job.instance

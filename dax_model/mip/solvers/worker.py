@@ -8,9 +8,11 @@ import pickle
 import queue
 import signal
 import sys
+import tempfile
 import threading
 import time
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -181,6 +183,9 @@ def main() -> None:
             message = parent.inbox.get()
             if isinstance(message, Instance):
                 instance = message
+                continue
+            if isinstance(message, Path):
+                tempfile.tempdir = os.environ["TMPDIR"] = str(message)
                 continue
             job = Job(instance, *message)
             started = time.monotonic()

@@ -19,6 +19,7 @@ FLAGS = np.dtype([("is_late", np.int64), ("is_overdue", np.int64)])
 MARGIN_SHARE, COMPLETING_SHARE, LATER_STAGES_SHARE = 0.3, 0.2, 0.1
 FIRST_PLAN_S = 0.3
 """Processor time that a solve gets however late it is, so that a slow or busy machine still has a plan."""
+_POLL_S = 0.01
 
 
 def grace_s(time_limit_s: float) -> float:
@@ -37,6 +38,7 @@ class Alarm:
         self.overdue_at = deadline + (1 - MARGIN_SHARE) * grace - finishing_s
         self.late_at = self.overdue_at - COMPLETING_SHARE * grace
         self.flags = np.zeros(1, dtype=FLAGS)
+        self._least_s, self._spared_until = 0.0, math.inf
 
     @property
     def is_late(self) -> bool:
@@ -55,11 +57,15 @@ class Alarm:
         sooner_s = self._finishing_s + LATER_STAGES_SHARE * self._grace
         return type(self)(self._deadline - sooner_s, self._grace, self._finishing_s)
 
+    def begin_search(self) -> None:
+        """Start to count the processor time of `watching`, unless an earlier search has."""
+        self._spared_until = min(self._spared_until, time.process_time() + self._least_s)
+
     @contextmanager
     def watching(self, least_s: float = 0.0) -> Iterator[None]:
-        """Raise each flag when its time comes, but `is_overdue` not before `least_s` of processor time."""
-        self.flags["is_late"], ended = not self.leaves(0), threading.Event()
-        thread = threading.Thread(target=self._ring, args=(time.process_time() + least_s, ended), daemon=True)
+        """Raise each flag in its time, but `is_overdue` only after `least_s` of processor time to search."""
+        self.flags["is_late"], self._least_s, ended = not self.leaves(0), least_s, threading.Event()
+        thread = threading.Thread(target=self._ring, args=(ended,), daemon=True)
         thread.start()
         try:
             yield
@@ -67,13 +73,11 @@ class Alarm:
             ended.set()
             thread.join()
 
-    def _ring(self, least_process_time: float, ended: threading.Event) -> None:
+    def _ring(self, ended: threading.Event) -> None:
         if ended.wait(min(self.late_at - time.monotonic(), threading.TIMEOUT_MAX)):
             return
         self.flags["is_late"] = True
-        while (
-            wait_s := max(self.overdue_at - time.monotonic(), least_process_time - time.process_time())
-        ) > 0:
-            if ended.wait(wait_s):
+        while time.monotonic() < self.overdue_at or time.process_time() < self._spared_until:
+            if ended.wait(_POLL_S):
                 return
         self.flags["is_overdue"] = True

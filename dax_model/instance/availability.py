@@ -69,16 +69,14 @@ def arrival_is_allowed(problem: Problem, load: Load, starts: np.ndarray, setting
 
 def line_room(line: Line, start: Minute, end: Minute, settings: Settings) -> np.ndarray:
     """How many more trucks the line can take in each minute from `start` up to `end`."""
-    unset = np.iinfo(np.int32).max
-    room = np.full(end - start, unset, dtype=np.int32)
-    for period in line.periods:
-        part = room[max(period.start - start, 0) : max(period.end - start, 0)]
-        np.minimum(part, period.capacity, out=part)
-    room[room == unset] = line.capacity
+    room = np.full(end - start, line.capacity, dtype=np.int32)
+    for period in sorted(line.periods, key=lambda period: -period.capacity):  # The lowest counts.
+        room[max(period.start - start, 0) : max(period.end - start, 0)] = period.capacity
     if settings.line_rule == "loading":
         for until in line.loading_until:
-            room[: max(until - start, 0)] -= 1
-    return np.maximum(room, 0)
+            part = room[: max(until - start, 0)]
+            part -= part > 0
+    return room
 
 
 def line_hold_min(load: Load, settings: Settings) -> int:

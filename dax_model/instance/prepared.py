@@ -88,6 +88,7 @@ class Instance:
         for name in ("loads", "start_slots", "pins", "shifts_of", "lines_of", "tie_breaks"):
             setattr(part, name, [getattr(self, name)[load] for load in loads])
         part.ranks, part.values = [rank.of_loads(loads) for rank in ranks], values
+        part.line_rooms, part.line_checkpoints = self.line_rooms, self.line_checkpoints
         part.alarm = self.alarm.for_an_earlier_stage()
         part.previous = {
             new: self.previous[old]._replace(load=new)
@@ -141,14 +142,20 @@ class Instance:
     @cached_property
     def line_rooms(self) -> np.ndarray:
         """The room on each line in each minute from slot 0 on."""
-        end = self.grid.minute(self.n_slots)
-        return np.array([line_room(line, self.grid.origin, end, self.settings) for line in self.lines])
+        origin, end = self.grid.origin, self.grid.minute(self.n_slots)
+        rooms = np.empty((len(self.lines), end - origin), dtype=np.int32)
+        for room, line in zip(rooms, self.lines, strict=True):
+            room[:] = line_room(line, origin, end, self.settings)
+        return rooms
 
     @cached_property
     def line_checkpoints(self) -> np.ndarray:
         """The minutes after slot 0 when a line can become overfull: each start, and each change of room."""
-        changes = 1 + np.flatnonzero(np.diff(self.line_rooms).any(axis=0))
-        return np.union1d(np.arange(self.n_slots) * self.grid.slot_min, changes)
+        is_checked = np.zeros(self.n_slots * self.grid.slot_min, dtype=bool)
+        is_checked[:: self.grid.slot_min] = True
+        for room in self.line_rooms:
+            is_checked[1:] |= room[1:] != room[:-1]
+        return np.flatnonzero(is_checked)
 
     def starts_clean(self, place: Line | Truck) -> bool:
         """Whether a natural load may be the line's or truck's first; under the `adjacent` rule, in slot 0."""

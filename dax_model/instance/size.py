@@ -30,7 +30,7 @@ RATES = (
     Rate("loads", 12_000, 8_000, 0.55),
     Rate("shifts", 50_000, 50_000),
     Rate("lines", 50_000, 20_000),
-    Rate("possible starts", 30_000_000, 15_000_000, 0.3),
+    Rate("possible starts", 20_000_000, 12_000_000, 0.3),
     Rate("minutes of lines, bays and gate hours", 50_000_000, 50_000_000),
     Rate("pairs of a kind of load and a shift or slot", 20_000_000, 20_000_000),
     Rate("minutes of trips that differ in their durations", math.inf, 4_000_000, 0),
@@ -77,8 +77,9 @@ def size_of(
     with_hours = {one.customer_id for one in problem.customers if one.has_gate_hours}
     starts, gate_min = 0, 0
     for load, (first, last) in zip(loads, windows.values(), strict=True):
-        starts += (last - first) // settings.slot_min + 1
-        gate_min += (last - first + 1) * (load.customer_id in with_hours)
+        starts += (own_starts := (last - first) // settings.slot_min + 1)
+        if load.customer_id in with_hours:
+            gate_min += last - first + 1 if gate_stay_min(load, settings) else own_starts
     places = len(problem.lines) + len(with_bays.intersection(load.customer_id for load in loads))
     kinds = {(load.trip_min, need) for load, need in zip(loads, needs.values(), strict=True)}
     durations = {(load.loading_min, load.drive_min, load.unloading_min): load.trip_min for load in loads}

@@ -21,6 +21,7 @@ class Chain:
         self._plan, self._scratch = empty_plan(instance, seed), make_scratch(instance)
         self._minute_worth = instance.values.minute_worth
         self._note_best()
+        self._alarm.begin_search()
 
     @property
     def best(self) -> list[Placement]:

@@ -89,9 +89,9 @@ def _distribution(rising_min: tuple[int, ...], spread: float) -> tuple[np.ndarra
     The longest stage has its exact distribution, and each other is added by Gauss-Hermite quadrature.
     """
     sigma = math.sqrt(math.log1p(spread**2))
-    times = sum(rising_min) * np.exp(sigma * (_TABLE_SCORES - sigma / 2))
     if len(rising_min) == 1:
-        return times, normal_chance_below(_TABLE_SCORES)
+        return rising_min[0] * np.exp(sigma * (_SCORES - sigma / 2)), _CDF
+    times = sum(rising_min) * np.exp(sigma * (_TABLE_SCORES - sigma / 2))
     taken = rising_min[0] * np.exp(sigma * (_NODES - sigma / 2))
     return times, _NODE_WEIGHTS @ _chance_within(rising_min[1:], spread, times - taken[:, None])
 

@@ -69,7 +69,7 @@ def solve(
         deadline = started + settings.time_limit_s
         instance.alarm = Alarm(deadline, grace_s(settings.time_limit_s), instance.size.finishing_s(settings))
         first = None if f or g else plan_last_chances(instance, deadline)
-        with instance.alarm.watching(FIRST_PLAN_S / 2 if first else FIRST_PLAN_S):
+        with instance.alarm.watching(FIRST_PLAN_S / 3 if first else FIRST_PLAN_S):
             incumbent = holding_last_chances(instance, first, deadline) if first else Incumbent(instance)
             optimise(incumbent, deadline)
     played, error = None, 0.0

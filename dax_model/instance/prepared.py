@@ -241,7 +241,7 @@ class Instance:
 
     def _may_start(self, load: int, minute: Minute) -> bool:
         slots = self.start_slots[load]
-        at = slots.searchsorted(self.grid.slot_from(minute))
+        at = int(slots.searchsorted(self.grid.slot_from(minute)))
         return at < len(slots) and self.grid.minute(int(slots[at])) == minute
 
     def numbered_in_order(self, plan: Iterable[Placement]) -> list[Placement]:

@@ -73,7 +73,7 @@ def in_trucks(problem: Problem, trips: Sequence[Trip], settings: Settings) -> It
 def _exposed(
     place: Line | Truck, entries: Sequence[Entry], settings: Settings
 ) -> Iterator[tuple[Trip, list[Entry], Minute | None]]:
-    """The natural loads that need the line or truck cleaned, each with the cause and since when it is idle."""
+    """Each natural load that needs the place cleaned, the cause, and since when the place is idle."""
     harmless = {LoadType.REGULAR}
     if settings.natural_rule != "after_regular":
         harmless.add(LoadType.NATURAL)

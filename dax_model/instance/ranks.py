@@ -54,7 +54,7 @@ class Rank(NamedTuple):
 
 
 def ranks_before_the_goal(loads: Sequence[Load], pins: Sequence[Pin | None]) -> list[Rank]:
-    """The fixed trips, then the most pins held, then the most urgent loads, then the least delay of rush loads."""
+    """The fixed trips, the most pins held, the most urgent loads, and then the least delay of rush loads."""
     is_rush = np.array([load.urgency == Urgency.RUSH for load in loads], dtype=np.int64)
     ranks = (
         Rank.counting("fixed trips", [isinstance(pin, FixedPin) for pin in pins]),

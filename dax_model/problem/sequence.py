@@ -49,7 +49,7 @@ def in_each_truck(problem: Problem, trips: Iterable[Trip]) -> dict[str, list[Ent
 
 
 def deciding(entries: Sequence[Entry], at: Minute) -> list[Entry]:
-    """The entries that decide the state at that time: the last certain turn before it, and what came since."""
+    """The entries that decide the state at that time: the last certain one, and what came since."""
     before = [entry for entry in entries if entry.start < at]
     last_certain = max((entry.turn for entry in before if entry.certain), default=None)
     return [entry for entry in before if last_certain is None or entry.turn >= last_certain]

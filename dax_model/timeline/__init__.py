@@ -2,8 +2,8 @@
 
 Two rules decide every case:
 
-- What is in doubt is not clean. A load that is not regular counts on every line and in every truck that it may
-  have used. A regular load, a flush or a cleanout cleans only if nothing speaks against it.
+- What is in doubt is not clean. A load that is not regular counts on every line and in every truck that it
+  may have used. A regular load, a flush or a cleanout cleans only if nothing speaks against it.
 - What cannot be true is kept, read in the safe way, and named as a `Doubt`.
 """
 

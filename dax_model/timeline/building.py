@@ -81,7 +81,7 @@ def _doubts(gone: list[Departure], sheets: Sheets, now: Minute, timezone: str) -
         if (trip := sheet.trip).load.key not in gone_again:
             question = (
                 f"Did load {trip.load.name} go with {trip.driver_id} at {show(trip.load_start, timezone)}? "
-                f"No report says so, and {sheet.doubt}. Report that trip in actuals, as not_started if it did "
-                "not go, so that the load does not go twice."
+                f"No report says so, and {sheet.doubt}. Report that trip in actuals, as not_started if it "
+                "did not go, so that the load does not go twice."
             )
             yield Doubt(trip.load, trip.driver_id, trip.load_start, question)

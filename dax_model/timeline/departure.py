@@ -1,4 +1,4 @@
-"""A trip that counts as gone, while the timeline works out who took it, when it is back, and what is in doubt."""
+"""A trip that counts as gone, while the timeline works out its truck, its return and its doubts."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""What the lines and trucks may have loaded besides their trips, and which word of their last loads counts."""
+"""What lines and trucks may have loaded besides their trips, and which stated last loads count."""
 
 from collections.abc import Iterable, Iterator, Sequence
 

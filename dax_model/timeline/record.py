@@ -81,9 +81,9 @@ class StatedLastLoad(NamedTuple):
 class Record:
     """The record from `since` on. `earlier` has what each line and truck had loaded by then.
 
-    `plant` has the current inputs, with each line and truck as it was before any trip, and at least the ordered
-    loads of `sheets`. Those are the trips of the current plan, the withdrawn ones that are in doubt, and those
-    whose report is gone. `not_started` has the loads that are newly reported so. `former_lines` and
+    `plant` has the current inputs, with each line and truck as it was before any trip, and at least the
+    ordered loads of `sheets`. Those are the trips of the current plan, the withdrawn ones that are in doubt,
+    and those whose report is gone. `not_started` has the loads that are newly reported so. `former_lines` and
     `former_trucks` have been listed at some time. `pinned_at` has when each pin was first seen.
     """
 

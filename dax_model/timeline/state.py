@@ -29,8 +29,8 @@ class Timeline:
     """What has happened from `since` up to `now`.
 
     `plant` has the trips that count as gone as its `fixed` ones, and `departures` has the details of each.
-    `planned` has the trips that are still to come. Something speaks against those of the loads in `cannot_go`.
-    `withdrawn` has the trips that leave the plan now, or whose doubt has ended.
+    `planned` has the trips that are still to come. Something speaks against those of the loads in
+    `cannot_go`. `withdrawn` has the trips that leave the plan now, or whose doubt has ended.
     """
 
     now: Minute

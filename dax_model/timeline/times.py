@@ -77,8 +77,8 @@ class Attempt:
     def late_min(self) -> int | None:
         """With no reported arrival it is unknown, unless the truck was done before the gate closed.
 
-        Under `gate_rule = "unloaded"`, the end of unloading counts where it is reported. A load that goes on a later
-        day is late against the window that was ordered.
+        Under `gate_rule = "unloaded"`, the end of unloading counts where it is reported. A load that goes on
+        a later day is late against the window that was ordered.
         """
         _, _, arrival, unloaded, back, _ = self.reported
         counts = unloaded if unloaded and self.settings.gate_rule == "unloaded" else arrival

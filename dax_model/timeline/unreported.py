@@ -18,8 +18,8 @@ DOUBTED_FOR_MIN = 7 * DAY_MIN
 class Sheets:
     """Sorts the record's sheets into `planned`, `assumed` and `in_doubt`, and adds the assumed to `crew`.
 
-    `withdrawn` has those whose `withdrawn_as` is new. Something speaks against the planned trips of the loads in
-    `cannot_go`.
+    `withdrawn` has those whose `withdrawn_as` is new. Something speaks against the planned trips of the
+    loads in `cannot_go`.
     """
 
     def __init__(
@@ -132,7 +132,7 @@ class Sheets:
         return None
 
     def _is_called_off(self, trip: Trip) -> bool:
-        """Whether its order is cancelled or put off, or an outage or an absence begins while it is under way."""
+        """Whether its order is cancelled or put off, or an outage or an absence begins during it."""
         ordered, line = self._plant.load_by_key.get(trip.load.key), self._lines.get(trip.line_id)
         away = self._plant.absences_of(trip.driver_id, self._truck_of(trip))
         return (

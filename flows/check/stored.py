@@ -21,7 +21,7 @@ from flows.warehouse.frames import as_incoming, minute_of
 
 @dataclass(frozen=True)
 class Stored:
-    """The plant's fixed trips are the `facts`, which did not simply go as planned, and all before the schedule.
+    """The plant's fixed trips are the `facts`, which are not merely assumed, and all before the schedule.
 
     `planned` has the other stored trips, and `assumed` those of them whose start has passed.
     """
@@ -76,5 +76,6 @@ def read_stored(
 
 def _first_start_of_these_orders(connection: DuckDBPyConnection, rows: pd.DataFrame, first: Minute) -> Minute:
     with as_incoming(connection, rows[["order_id"]]):
-        query = f"SELECT {minute_of('least(min(load_start), ?)')} FROM loadings SEMI JOIN incoming USING (order_id)"
+        query = f"""SELECT {minute_of("least(min(load_start), ?)")}
+            FROM loadings SEMI JOIN incoming USING (order_id)"""
         return connection.execute(query, [to_datetime(first)]).fetchall()[0][0]

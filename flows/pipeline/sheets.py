@@ -1,4 +1,4 @@
-"""The drivers' sheets, and what a run has changed: the difference between the sheets before it and after it."""
+"""The drivers' sheets, and what a run has changed: the difference between those before and after it."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -59,6 +59,7 @@ class SheetRow(NamedTuple):
             "any time" if end is None else moment(end, timezone, near=self.load_start)
             for end in (self.gate_open, self.gate_close)
         )
+        there, back = self.arrival - self.load_start, self.return_time - self.load_start
         words = {
             "load": f"{self.load_type} for {self.customer_id}",
             "truck": f"truck {self.truck_id}" if self.truck_id else "no truck",
@@ -67,7 +68,7 @@ class SheetRow(NamedTuple):
             "cleanout": "no cleanout" if cleanout is None else f"cleanout of {counted(cleanout, 'minute')}",
             "line before": f"after {self.follows or 'no named load'} on the line" * is_natural,
             "truck before": f"after {self.truck_follows or 'no named load'} in the truck" * is_natural,
-            "times": f"{self.arrival - self.load_start} minutes out, {self.return_time - self.load_start} in all",
+            "times": f"at the gate after {there} minutes, back after {back}",
         }
         return words | {f"{name}:": f"{name} {cell}" for name, cell in details_of(self.details).items()}
 
@@ -120,7 +121,7 @@ def record_changes(
     now: Minute,
     timezone: str,
 ) -> list[Change]:
-    """Store all that the run has changed so far. `unsafe` has the loads that the old sheets would contaminate."""
+    """Store what the run has changed so far. The old sheets would contaminate the loads in `unsafe`."""
     after = read_sheets(connection, before.since, now)
     changes = [
         *_changed_trips(run_id, before, after, unsafe, now, timezone),

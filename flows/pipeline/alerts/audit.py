@@ -86,7 +86,7 @@ def audit(connection: DuckDBPyConnection, run_id: int, timeline: Timeline) -> Au
 def _broken_trips(
     timeline: Timeline, plant: Problem, trips: list[Trip], surplus: set[LoadKey]
 ) -> list[tuple[Trip, str, str]]:
-    """Each trip that breaks a rule, with the rule and a sentence. It may have been planned on another grid."""
+    """Each trip that breaks a rule, with the rule and a sentence. Its grid may have been another."""
     broken = [
         (trip, violation.rule, _sentence(violation, trip, trip.load.key in surplus))
         for violation in check(plant, trips, timeline.settings)

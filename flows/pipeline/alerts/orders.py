@@ -22,8 +22,10 @@ def order_alerts(connection: DuckDBPyConnection, now: Minute, settings: Settings
 
 def _left_out(connection: DuckDBPyConnection, now: Minute, carry_days: int) -> Iterator[Alert]:
     rows = connection.execute(
-        """SELECT order_id, load_no, urgent, u.detail FROM unassigned u JOIN explanations USING (order_id, load_no)
-        WHERE if(urgent, u.reason NOT IN ('later_horizon', 'not_needed'), u.reason = 'too_risky' AND last_chance)
+        """SELECT order_id, load_no, urgent, u.detail
+        FROM unassigned u JOIN explanations USING (order_id, load_no)
+        WHERE if(urgent, u.reason NOT IN ('later_horizon', 'not_needed'),
+                u.reason = 'too_risky' AND last_chance)
             AND coalesce(gate_close > ?, true)""",
         [to_datetime(now - (carry_days + STANDS_DAYS) * DAY_MIN)],
     ).fetchall()

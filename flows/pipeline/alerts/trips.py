@@ -38,9 +38,9 @@ def sheet_alerts(connection: DuckDBPyConnection, now: Minute) -> Iterator[Alert]
         WHERE unsafe_until > ? ORDER BY run_id"""
     for was, becomes, *trip in connection.execute(unsafe, [to_datetime(now)]).fetchall():
         detail = (
-            f"Tell {trip[2]}: an earlier sheet has natural load {trip[0]}/{trip[1]} as {was.partition(';')[0]}, "
-            f"where it would be contaminated. It {'has moved' if becomes else 'is withdrawn'}. "
-            "Take that sheet back, and hand out the new one."
+            f"Tell {trip[2]}: an earlier sheet has natural load {trip[0]}/{trip[1]} "
+            f"({was.partition(';')[0]}) where it would be contaminated. "
+            f"It {'has moved' if becomes else 'is withdrawn'}. Take that sheet back, and hand out the new one."
         )
         yield Alert("unsafe_sheet", detail, *trip)
 

@@ -1,4 +1,4 @@
-"""Ordering the flushes, cleanouts and breaks that the plan needs. A cleaning happens only if it is ordered."""
+"""Ordering the plan's flushes, cleanouts and breaks. A cleaning happens only if it is ordered."""
 
 from duckdb import DuckDBPyConnection
 
@@ -28,9 +28,11 @@ def store_pauses(connection: DuckDBPyConnection, run_id: int, progress: Progress
     rows = ((*key, flushes.get(key), cleanouts.get(key)) for key in keys)
     with as_incoming(connection, arrow_table(("order_id", "load_no", "flush", "cleanout"), rows)):
         [(count,)] = connection.execute(
-            f"""CREATE OR REPLACE TEMP TABLE cleaned AS SELECT t.* REPLACE ({_CLEANINGS}, {run_id:d} AS run_id)
+            f"""CREATE OR REPLACE TEMP TABLE cleaned AS
+            SELECT t.* REPLACE ({_CLEANINGS}, {run_id:d} AS run_id)
             FROM schedule_history t JOIN incoming USING (order_id, load_no) WHERE superseded_by IS NULL
-                AND (flush IS DISTINCT FROM flush_before_min OR cleanout IS DISTINCT FROM cleanout_before_min)"""
+                AND (flush IS DISTINCT FROM flush_before_min
+                    OR cleanout IS DISTINCT FROM cleanout_before_min)"""
         ).fetchall()
     if count:
         same = "superseded_by IS NULL AND (order_id, load_no) IN (SELECT (order_id, load_no) FROM cleaned)"

@@ -65,7 +65,8 @@ def _earlier(connection: DuckDBPyConnection, since: Minute) -> Iterator[LastLoad
     """For each line and truck, its last certain loading before that time, and those that came after it."""
     before = f"(FROM loading_sequence WHERE load_start < to_timestamp({since * 60:d}))"
     query = f"""FROM {before} JOIN (
-            SELECT place, place_id, max(load_start) FILTER (certain) AS last_certain FROM {before} GROUP BY ALL
+            SELECT place, place_id, max(load_start) FILTER (certain) AS last_certain
+            FROM {before} GROUP BY ALL
         ) USING (place, place_id) WHERE coalesce(load_start >= last_certain, true)"""
     for row in read_rows(connection, query):
         line_id, truck_id = (row["place_id"], None) if row["place"] == "line" else (None, row["place_id"])

@@ -53,7 +53,8 @@ def collect_reports(connection: DuckDBPyConnection, run_id: int, since: Minute) 
     connection.execute(
         f"""CREATE OR REPLACE TEMP TABLE reports AS
         WITH a AS (
-            SELECT f.*, false AS not_started, coalesce(d.run_id, {run_id:d}) AS first_run, d.run_id IS NULL AS is_new
+            SELECT f.*, false AS not_started, coalesce(d.run_id, {run_id:d}) AS first_run,
+                d.run_id IS NULL AS is_new
             FROM (SELECT *, attempt = max(attempt) OVER of_load AS is_last, max(load_start) OVER (of_load
                     ORDER BY attempt RANGE BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS earlier_attempt_at
                 FROM {FACTS} SEMI JOIN ({_loads_to_read(run_id, since)}) USING (order_id, load_no)
@@ -73,7 +74,8 @@ def collect_reports(connection: DuckDBPyConnection, run_id: int, since: Minute) 
                 t.run_id DESC, t.superseded_by DESC NULLS FIRST) = 1
         )
         SELECT {", ".join(map(_load_column, LOAD_COLUMNS))}, a.attempt, a.outcome, a.driver_id, a.line_id,
-            a.truck_id, {", ".join(f"a.{name}" for name in Reported._fields)}, a.is_last, a.is_new, a.first_run,
+            a.truck_id, {", ".join(f"a.{name}" for name in Reported._fields)},
+            a.is_last, a.is_new, a.first_run,
             {", ".join(f"p.{name} AS planned_{name}" for name in (*SHEET_COLUMNS, "arrival", "return_time"))},
             coalesce(d.order_loads, if(p.is_current, p.order_loads, NULL), o.loads) AS order_loads,
             o.loads AS loads_now, coalesce(k.tickets, []) AS tickets,
@@ -88,7 +90,8 @@ def collect_reports(connection: DuckDBPyConnection, run_id: int, since: Minute) 
 
 def _loads_to_read(run_id: int, since: Minute) -> str:
     return f"""SELECT order_id, load_no FROM actuals WHERE run_id = {run_id:d}
-        UNION ALL SELECT order_id, load_no FROM deliveries WHERE expected_back > to_timestamp({since * 60:d})"""
+        UNION ALL SELECT order_id, load_no FROM deliveries
+        WHERE expected_back > to_timestamp({since * 60:d})"""
 
 
 def _same(other: str) -> str:

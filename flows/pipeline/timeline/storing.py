@@ -51,7 +51,8 @@ def store_deliveries(connection: DuckDBPyConnection, timeline: Timeline) -> Minu
     connection.execute(
         f"""CREATE OR REPLACE TEMP TABLE changed AS FROM {STORED} ANTI JOIN {FACTS} USING ({KEY});
         INSERT INTO changed BY NAME SELECT {_FROM_THE_REPORT}, outcome, false AS in_schedule,
-            coalesce(driver_id, planned_driver_id) AS driver_id, coalesce(line_id, planned_line_id) AS line_id,
+            coalesce(driver_id, planned_driver_id) AS driver_id,
+            coalesce(line_id, planned_line_id) AS line_id,
             false AS flush_before, false AS cleanout_before, false AS truck_is_unknown
         FROM reports r WHERE outcome = 'not_started'"""
     )
@@ -63,9 +64,11 @@ def store_deliveries(connection: DuckDBPyConnection, timeline: Timeline) -> Minu
                 SELECT {_FROM_THE_REPORT}, t.* EXCLUDE ({KEY}) REPLACE ({_REAL}), d.horizon_id,
                     t.flush_before_min IS NOT NULL AS flush_before,
                     t.cleanout_before_min IS NOT NULL AS cleanout_before
-                FROM incoming t JOIN (FROM reports WHERE outcome IS DISTINCT FROM 'not_started') r USING ({KEY})
+                FROM incoming t
+                JOIN (FROM reports WHERE outcome IS DISTINCT FROM 'not_started') r USING ({KEY})
                 LEFT JOIN {STORED} d USING ({KEY});
-                INSERT INTO changed FROM restated EXCEPT (FROM deliveries SEMI JOIN restated USING (order_id))"""
+                INSERT INTO changed
+                FROM restated EXCEPT (FROM deliveries SEMI JOIN restated USING (order_id))"""
             )
     earliest = minute_of("min(least(load_start, planned_start))")
     [(count, first)] = connection.execute(f"SELECT count(*), {earliest} FROM changed").fetchall()

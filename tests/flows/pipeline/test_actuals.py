@@ -36,7 +36,8 @@ def states(plant):
 def test_a_late_truck_gets_no_trip_until_it_is_back_and_is_missed_when_long_overdue(plant):
     late = report("A", load_start="06:07", expected_back="09:20")
     assert replan(plant, "08:15", late) == {"A": "Ann 01 06:07", "B": "Ann 01 09:30"}
-    assert (states(plant), plant.alerts()) == ({"A": "on_the_road", "B": "planned"}, [])
+    assert states(plant) == {"A": "on_the_road", "B": "planned"}
+    assert plant.alerts() == [("doubtful_report", "B")]  # Did it go at 08:00, with somebody else?
 
     replan(plant, "10:40", late)
     assert (states(plant)["B"], plant.alerts()) == ("assumed", [("overdue_truck", "A")])
@@ -95,7 +96,8 @@ def test_facts_stand_although_they_break_rules_and_no_replan_moves_them(tmp_path
     plant.write(actuals=[ALL, *facts])
     plant.run(at("05:00"), now=at("11:00"))
     assert plant.trips() == {"M": "Cy 01 07:02", "N": "Ann 01 07:33"}
-    assert (plant.alerts(), plant.report.failure) == ([("contamination", "N")], None)
+    assert plant.alerts() == [("contamination", "N"), ("doubtful_report", "M")]  # Cy has no shift.
+    assert plant.report.failure is None
     assert plant.rows("SELECT order_id, late_min FROM deliveries ORDER BY ALL") == [("M", 12), ("N", 0)]
     assert plant.rows("SELECT delivered, on_time, overtime_min FROM service_by_day") == [(2, 1, 60)]
 

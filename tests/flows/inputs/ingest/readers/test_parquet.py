@@ -86,6 +86,7 @@ def test_periods_are_dates_whether_or_not_pandas_has_registered_them():
     content = pd.DataFrame({"day": pd.PeriodIndex(["2027-03-01", None], freq="D"), "n": [1, 2]}).to_parquet()
     rows = [["day", "n"], ["2027-03-01", "1"], ["", "2"]]
     assert read(content).head == rows
-    code = "import sys, flows.inputs.ingest.readers.parquet as p; print(p.read_parquet(sys.stdin.buffer.read()).head)"
+    code = "import sys, flows.inputs.ingest.readers.parquet as p; "
+    code += "print(p.read_parquet(sys.stdin.buffer.read()).head)"
     fresh = subprocess.run([sys.executable, "-c", code], input=content, capture_output=True, check=True)
     assert fresh.stdout.decode().strip() == str(rows)

@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 
 from dax_model import (
+    Absence,
     CapacityPeriod,
     Customer,
     Line,
@@ -132,6 +133,21 @@ def with_fleet(problem, settings):
         gate_rule=rng.choice(("arrival", "arrival", "arrival", "unloaded")),
         break_window_hours=(earliest, earliest + rng.choice((0, 0.3, 0.5, 1))),
     )
+
+
+def with_absences(problem, seed):
+    """The case with up to three absences of its drivers, trucks and customers."""
+    rng = random.Random(f"absences {seed}")
+    origin = min(shift.start for shift in problem.shifts)
+    span = max(shift.end for shift in problem.shifts) - origin
+
+    def some_absence():
+        shift, (start, end) = rng.choice(problem.shifts), _period(rng, span, 45)
+        whose = [{"driver_id": shift.driver_id}, {"customer_id": rng.choice(problem.loads).customer_id}]
+        whose += [{"truck_id": shift.truck_id}] * (shift.truck_id is not None)
+        return Absence(origin + start, origin + end, **rng.choice(whose))
+
+    return replace(problem, absences=[some_absence() for _ in range(rng.randint(1, 3))])
 
 
 def with_extreme_weights(problem, settings):

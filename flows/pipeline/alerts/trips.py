@@ -40,7 +40,8 @@ def sheet_alerts(connection: DuckDBPyConnection, now: Minute) -> Iterator[Alert]
         detail = (
             f"Tell {trip[2]}: an earlier sheet has natural load {trip[0]}/{trip[1]} "
             f"({was.partition(';')[0]}) where it would be contaminated. "
-            f"It {'has moved' if becomes else 'is withdrawn'}. Take that sheet back, and hand out the new one."
+            f"It {'has moved' if becomes else 'is withdrawn'}. "
+            "Take that sheet back, and hand out the new one."
         )
         yield Alert("unsafe_sheet", detail, *trip)
 

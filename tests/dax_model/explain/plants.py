@@ -22,7 +22,7 @@ from dax_model.problem.plant import (
 )
 from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
-from tests.dax_model.random_problems import with_fleet
+from tests.dax_model.random_problems import with_absences, with_fleet
 
 ZONE = "America/Chicago"
 SETTINGS = Settings(timezone=ZONE)
@@ -132,6 +132,8 @@ def random_plan(seed, fleet=False):
     )
     if fleet:
         problem, settings = with_fleet(problem, settings.replace(seed=seed))
+    if seed >= 270:
+        problem = with_absences(problem, seed)
     trips = []
     for one in rng.sample(problem.loads, 6):
         options = list(every_trip(problem, one, settings))

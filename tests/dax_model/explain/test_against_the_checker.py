@@ -27,6 +27,8 @@ def broken_rules(problem, plan, options, settings):
 
 
 def rule_of(violation):
+    if violation.rule == "absent":
+        return "truck" if "but truck" in violation.message else "driver"
     in_a_truck = violation.rule == "natural" and " in truck " in violation.message
     return "natural in a truck" if in_a_truck else violation.rule
 
@@ -40,7 +42,7 @@ def gate_is_ever_open(problem, load, settings):
 
 def test_reasons_are_true_and_suggestions_work():
     reasons, changes = Counter(), Counter()
-    for seed in range(270):
+    for seed in range(330):
         problem, trips, settings = random_plan(seed, fleet=seed >= 120)
         left_out = explain(problem, trips, settings)
         assert len(left_out) + len(trips) == len(problem.loads)
@@ -71,7 +73,7 @@ def test_reasons_are_true_and_suggestions_work():
                 changes[type(left.remedy.change).__name__] += 1
                 assert_suggestion_works(problem, trips, left, settings)
     assert set(reasons) == set(REASONS) - {"later_horizon", "not_needed", "too_risky"}
-    assert set(changes) == {"Load", "Customer", "Line", "Shift", "Pin", "Truck"}
+    assert set(changes) == {"Load", "Customer", "Line", "Shift", "Pin", "Truck", "Skill"}
 
 
 def test_nothing_is_suggested_in_time_that_was_not_open_to_planning():

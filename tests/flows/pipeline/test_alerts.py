@@ -35,9 +35,10 @@ def test_a_corrected_line_makes_each_run_red_until_a_replan(plant, last_load_typ
 
     # The unsafe trip goes although the replan begins after it.
     plant.run(at("10:00"), now=at("05:20"))
-    assert (set(plant.trips()), plant.alerts(), plant.report.failure) == ({"R", "N2"}, [], None)
+    assert (set(plant.trips()), plant.report.failure) == ({"R", "N2"}, None)
+    assert plant.alerts() == [("unsafe_sheet", "N1")]
     assert plant.rows("SELECT status FROM runs") == [("completed",), ("failed",), ("failed",), ("completed",)]
-    assert plant.rows("SELECT run_id, cleared_by FROM alert_history") == [(2, 4)]
+    assert plant.rows("SELECT run_id, cleared_by FROM alert_history ORDER BY ALL") == [(2, 4), (4, None)]
     assert_whole(plant.db)
 
 
@@ -50,7 +51,7 @@ def test_a_started_load_corrected_to_medical_stays_and_the_next_natural_goes(pla
         ("N1", "natural"),
         ("R", "medical"),
     ]
-    assert plant.alerts() == []
+    assert plant.alerts() == [("unsafe_sheet", "N2")]
 
 
 def test_an_alert_about_a_load_that_has_gone_stands_for_seven_days(plant):

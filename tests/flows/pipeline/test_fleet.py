@@ -48,7 +48,7 @@ def test_a_correction_to_the_truck_raises_the_same_alert_as_one_to_a_line(tmp_pa
     plant.run(now=at("12:00"))
     assert (plant.alerts(), "N/1" in plant.report.failure) == ([("contamination", "N")], True)
     plant.run("now", now=at("12:10"))
-    assert (set(plant.trips()), plant.alerts()) == ({"R"}, [])
+    assert (set(plant.trips()), plant.alerts()) == ({"R"}, [("unsafe_sheet", "N")])
 
 
 @pytest.mark.parametrize(("now", "kind"), [("07:00", "cleaning_added"), ("11:50", "contamination")])

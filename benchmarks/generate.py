@@ -153,6 +153,10 @@ def write_plant(problem: Problem, folder: Path, **settings: str | float) -> Path
         (a.line_id, p.capacity, *_times(p.start, p.end)) for a in problem.lines for p in a.periods
     ]:
         _write(folder / "line_capacity.csv", "line_id capacity start end", periods)
+    if absences := [
+        (a.driver_id, a.truck_id, a.customer_id, *_times(a.start, a.end), a.reason) for a in problem.absences
+    ]:
+        _write(folder / "absences.csv", "driver_id truck_id customer_id start end reason", absences)
     return folder
 
 

@@ -122,6 +122,7 @@ def _totals(connection: DuckDBPyConnection, timezone: str) -> list[str]:
         "line_capacity": "capacity period",
         "pins": "pin",
         "trucks": "truck",
+        "absences": "absence",
         "actuals": "actual",
     }
     return [

@@ -7,6 +7,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute
+from dax_model.problem.events import Absence
 from dax_model.problem.plant import (
     CapacityPeriod,
     Customer,
@@ -25,9 +26,10 @@ _FIELD_NAMES = {"shift_start": "start", "shift_end": "end"}
 
 
 def read_problem(connection: DuckDBPyConnection, loads: str = "ordered_loads", since: Minute = 0) -> Problem:
-    """The plant with the `loads` of an SQL relation, and the shifts and periods that end after `since`."""
+    """The plant with the `loads` of a relation, and the shifts and other periods that end after `since`."""
+    current = f"""WHERE {minute_of('"end"')} > {since:d} ORDER BY ALL"""
     periods: dict[str, list[CapacityPeriod]] = {}
-    for row in _rows(connection, f"""line_capacity WHERE {minute_of('"end"')} > {since:d} ORDER BY ALL"""):
+    for row in _rows(connection, f"line_capacity {current}"):
         periods.setdefault(row.pop("line_id"), []).append(CapacityPeriod(**row))
     own_loads = _read(connection, Load, loads)
     keys = {load.key for load in own_loads}
@@ -41,6 +43,7 @@ def read_problem(connection: DuckDBPyConnection, loads: str = "ordered_loads", s
         customers=tuple(_customer(**row) for row in _rows(connection, "customers", Customer)),
         pins=tuple(pin for pin in _read(connection, Pin, "pins") if pin.key in keys),
         trucks=_read(connection, Truck, "trucks"),
+        absences=_read(connection, Absence, f"absences {current}"),
     )
 
 

@@ -4,6 +4,7 @@ Header matching, the reading of cells, the Pandera `models`, merging, `dax init`
 docs all follow from these descriptions. A test holds the migrations to them.
 """
 
+from schemas.tables.absences import ABSENCES
 from schemas.tables.customers import CUSTOMERS
 from schemas.tables.description import DURATIONS, LOAD_TYPES, Column, Table, Words, squeeze
 from schemas.tables.lines import LINE_CAPACITY, LINES
@@ -15,6 +16,7 @@ from schemas.tables.trucks import TRUCKS
 __all__ = ["DURATIONS", "LOAD_TYPES", "SCHEDULE", "TABLES", "Column", "Table", "Words", "squeeze"]
 
 TABLES = {
-    table.name: table for table in (CUSTOMERS, ORDERS, SHIFTS, LINES, LINE_CAPACITY, PINS, TRUCKS, ACTUALS)
+    table.name: table
+    for table in (CUSTOMERS, ORDERS, SHIFTS, LINES, LINE_CAPACITY, PINS, TRUCKS, ABSENCES, ACTUALS)
 }
 """A table comes after those that it refers to."""

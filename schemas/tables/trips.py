@@ -12,6 +12,7 @@ from schemas.tables.description import (
     Words,
     id_column,
 )
+from schemas.tables.orders import ORDERS
 
 _ORDER = id_column("order_id", "the load's order")
 _LOAD_NO = Column(
@@ -105,8 +106,8 @@ ACTUALS = Table(
         Column(
             "attempt",
             "count",
-            "2 for a second delivery after a refusal",
-            when_empty="1, or the next after a refusal",
+            "2 for a second trip of the load, as after a refusal",
+            when_empty="1, or the next for another trip",
             limits=(1, 100),
             synonyms="attemptno attemptnumber",
         ),
@@ -139,12 +140,24 @@ ACTUALS = Table(
             date_from="date",
             synonyms="expectedreturn estimatedreturn etaback dueback",
         ),
+        Column(
+            "ticket_id",
+            "id",
+            "the number of its [ticket](#tickets-and-second-trips)",
+            when_empty="none",
+        ),
+        replace(
+            ORDERS["item"],
+            when_empty="the only item that can be meant",
+            synonyms="",  # Here `Line No` is the loading line.
+            loosely="",
+        ),
         Column("date", "date", "the date of a first time that is a time of day", stored=False, loosely="day"),
         _UTC_OFFSET,
     ),
     key=("order_id", "load_no", "attempt"),
     merging="by_cell",
-    later_file="adds rows, and completes or corrects them cell by cell. It removes none",
+    later_file="adds rows, and completes or corrects them cell by cell. A row that is no longer listed stays",
     required=False,
     sequences=tuple(
         Sequence(earlier, later, f"This is before {earlier}. Correct one of the times.", may_be_equal=True)

@@ -26,6 +26,17 @@ _TRUCK = (
     + " (?:vehicle|truck)?reg(?:no|istration)?|kennzeichen|immatriculation|kenteken|targa"
 )
 _LINE = _id_of("linie|ladelinie|verladelinie|ladestelle|ligne|linea|lijn|loadingbay|loadingpoint")
+# A file may have several of these, so each has a rank of its own.
+_TICKET = " ".join(
+    _id_of(nouns)
+    for nouns in (
+        "(?:weighbridge|weigh|weight|weighing|scale|wb)ticket",
+        "ticket|tkt",
+        "(?:weighbridge|weigh)docket",
+        "docket",
+        "wiegeschein|wiegekarte|weegbon|(?:ticket|bon)(?:de)?pesee|(?:ticket|tique)(?:de)?bascula",
+    )
+)
 _DAY = "datum|fecha|data|dato dutydate|rosterdate|shiftstartdate tag|jour|dia|giorno|dag"
 _START = (
     "(?:schicht|dienst|arbeits)?beginn|anfang|von|(?:heure(?:de)?)?debut|(?:hora(?:de)?)?(?:inicio|entrada)"
@@ -75,7 +86,25 @@ READ = {
     "lines": {"line_id": _LINE},
     "line_capacity": {"line_id": _LINE, "start": _START, "end": _END, "date": _DAY},
     "trucks": {"truck_id": _TRUCK},
-    "actuals": {"order_id": _ORDER, "driver_id": _DRIVER, "truck_id": _TRUCK, "line_id": _LINE, "date": _DAY},
+    "absences": {
+        "driver_id": _DRIVER,
+        "truck_id": _TRUCK,
+        "customer_id": _CUSTOMER,
+        "start": _START,
+        "end": _END,
+        "date": _DAY,
+        "reason": "absencetype|leavetype grund|motif|motivo|reden type notes?|comments?",
+    },
+    "actuals": {
+        "order_id": _ORDER,
+        "driver_id": _DRIVER,
+        "truck_id": _TRUCK,
+        "line_id": _LINE,
+        "date": _DAY,
+        "ticket_id": _TICKET,
+        "item": "item(?:no|nr|number) orderitem(?:no|number)? orderline(?:no|number)? lineitem posnr "
+        "position(?:sn(?:r|ummer))? pos itm",
+    },
 }
 """Names that are read when a file has none of a column's own."""
 
@@ -120,6 +149,7 @@ TABLE_NAMES = {
     "shifts": "shift|roster|rota|dienstplan|schicht|planning|turn[oi]|cuadrante|rooster|grafik",
     "lines": "loadingline|bays|linien|ladestellen|lignes|lineas",
     "trucks": "truck|vehic|fleet|lorr[yi]|fahrzeug|fuhrpark|lkw|camion|voertuig",
+    "absences": "absen|holiday|vacation|sick|leave|abwesen|urlaub|conges|ausencia|assenz|afwezig|verlof",
     "actuals": "actual|weighbridge|ticket|waage|wiege|pesee|bascul",
 }
 """Parts of the name of a file or sheet that speak for a table."""

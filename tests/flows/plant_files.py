@@ -50,7 +50,7 @@ def write(folder, **changes):
 class Tables:
     """What a database holds after a merge. Each table is an attribute, as a sorted frame."""
 
-    CURRENT = (*TABLES, "shift_rows", "ordered_loads", "order_listings")
+    CURRENT = (*TABLES, "shift_rows", "ordered_loads", "order_listings", "tickets", "unticketed_cells")
     ALL = (*CURRENT, "actual_rows", "actual_files", "runs", "schedule_history")
 
     def __init__(self, connection):

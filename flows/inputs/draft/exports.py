@@ -104,6 +104,8 @@ def _fit(sheet: Sheet, table: str, name: str) -> float:
     is_named = bool(re.search(TABLE_NAMES[table], squeeze(name)))
     if not is_named and table == "actuals" and found.isdisjoint([*REAL_TIMES, "outcome"]):
         return 0
+    if table == "absences" and (not is_named or headers.missing(found) or "shift" in map(squeeze, written)):
+        return 0  # A roster has the same columns.
     if not is_named and len(found) == 1 and not headers.is_complete(written):
         return 0
     return len(found) - len(headers.missing(found)) / 2 + _WORTH_OF_A_NAME * is_named

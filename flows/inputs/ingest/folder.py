@@ -164,6 +164,11 @@ def _tables_in(
             label = f"{path.stem} {sheet.name}" if len(tables) > 1 or not table else path.stem
             digest.update(sheet.name.encode())
             files.warnings.extend(f"{file}, {warning}" for warning in sheet.warnings)
+            if len(sheets) > 1 and named(sheet.name) == "absences" != name:
+                files.warnings.append(
+                    f"{file} is read as {name}, as its file's name says. If it holds the table absences, "
+                    f"name the sheet that holds {name} so, or save this one as absences.csv."
+                )
             files.notes.extend([f"{file} is a hidden sheet, and is read."] if sheet.is_hidden else [])
             yield raw_table(
                 sheet, headers[name], file=file, digest=digest.hexdigest(), edition=edition_of(label, name)
@@ -182,14 +187,18 @@ def _table_of_each(
         ):
             tables[sheet.name] = "orders"
     own = headers[table] if table else None
+    # Absences share their columns with other tables, so the name of such a sheet yields to that of its file.
+    absences = {name: each for name, each in tables.items() if each == "absences" != table}
+    tables = {name: each for name, each in tables.items() if name not in absences}
     if own and own.table.name not in tables.values():
         others = [sheet for sheet in sheets if sheet.name not in tables]
         fitting = [sheet for sheet in others if own.is_complete(header_of(sheet, own)) or grid_of(sheet, own)]
         if own.table.name == "pins":  # Every sheet of an exported plan would fit.
             fitting = fitting[:1]
         filled = [sheet for sheet in others if sheet.head]
-        tables |= {sheet.name: own.table.name for sheet in fitting or filled[:1] or others[:1]}
-    return tables
+        fallback = [] if table == "absences" and tables else filled[:1] or others[:1]
+        tables |= {sheet.name: own.table.name for sheet in fitting or fallback}
+    return absences | tables
 
 
 def _holds_order_lines(sheet: Sheet, tables: dict[str, str], headers: dict[str, Headers]) -> bool:

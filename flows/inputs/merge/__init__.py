@@ -2,6 +2,7 @@
 
 from duckdb import DuckDBPyConnection
 
+from flows.inputs.merge.absences import merge_absences
 from flows.inputs.merge.actuals import merge_actuals
 from flows.inputs.merge.fleet import review_fleet
 from flows.inputs.merge.line_capacity import merge_line_capacity
@@ -29,6 +30,7 @@ def merge(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> bool:
         merge_line_capacity(connection, valid),
         merge_pins(connection, valid),
         merge_trucks(connection, valid),
+        merge_absences(connection, valid),
         merge_actuals(connection, run_id, valid),
     ]
     review_fleet(connection, valid)

@@ -33,7 +33,7 @@ class Rows:
         self.source_of = np.repeat(np.arange(len(sizes)), sizes)
         self.bad = np.zeros(len(self), dtype=bool)
         self._starts = np.cumsum([0, *sizes])
-        self._garbled = self.bad.copy()
+        self.is_garbled = self.bad.copy()
         self._faulty = {name: self.bad.copy() for name in table.names}
         self.styles: dict[Style, np.ndarray] = {}
         for number, (source, style) in enumerate(sources):
@@ -45,8 +45,8 @@ class Rows:
                 findings.rejections.append(Rejection(source.raw.file, row_number, None, text, problem))
             for column in ("shift_start", "shift_end") if source.refused is not False else ():
                 self.bad[own] = self._faulty[column][own] = source.refused
-            self._garbled[own] = source.cells.index.isin(list(source.garbled))
-        self.bad |= self._garbled
+            self.is_garbled[own] = source.cells.index.isin(list(source.garbled))
+        self.bad |= self.is_garbled
 
     def __len__(self) -> int:
         return len(self.source_of)
@@ -65,7 +65,7 @@ class Rows:
         """Reject the rows of a mask, or at some positions. A cell is blamed only for its first problem."""
         where = np.asarray(where)
         positions = np.flatnonzero(where) if where.dtype == bool else where
-        positions = positions[~(self._faulty[column][positions] | self._garbled[positions])]
+        positions = positions[~(self._faulty[column][positions] | self.is_garbled[positions])]
         self.bad[positions] = self._faulty[column][positions] = True
         for at in positions.tolist():
             self._record(at, column, problem if isinstance(problem, str) else problem(at))
@@ -156,7 +156,7 @@ class Rows:
         if not (where := np.asarray(where)).any():
             return self.values.iloc[:0]
         doubted = {
-            name: (self._faulty[name] | (self._garbled & (name != self.table.names[0])))[where]
+            name: (self._faulty[name] | (self.is_garbled & (name != self.table.names[0])))[where]
             for name in self.values.columns
         }
         return pd.DataFrame({name: self.values[name][where].mask(doubt) for name, doubt in doubted.items()})

@@ -19,6 +19,7 @@ from flows.inputs.validate.layouts.shift_rows import plain_shift_rows
 from flows.inputs.validate.repeats import sort_out
 from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.sources import Source, match_source
+from flows.inputs.validate.tables.absences import check_absences
 from flows.inputs.validate.tables.actuals import check_actuals
 from flows.inputs.validate.tables.line_capacity import check_line_capacity
 from flows.inputs.validate.tables.orders import check_orders
@@ -37,6 +38,7 @@ _OWN_RULES: dict[str, Callable[[DuckDBPyConnection, Rows, Valid], ValidRows]] = 
     "shifts": check_shifts,
     "line_capacity": check_line_capacity,
     "pins": check_pins,
+    "absences": check_absences,
 }
 
 

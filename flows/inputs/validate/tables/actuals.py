@@ -10,12 +10,13 @@ from duckdb import DuckDBPyConnection
 from dax_model.problem.clock import show, to_datetime
 from flows.inputs.cells.clock_times import DAY_S
 from flows.inputs.validate import times
+from flows.inputs.validate.attempts import assign_to_attempts
+from flows.inputs.validate.attempts.items import name_items
 from flows.inputs.validate.columns import read_columns
 from flows.inputs.validate.conventions import Style
 from flows.inputs.validate.findings import listed
 from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.sources import Source
-from flows.inputs.validate.tables.attempts import assign_to_attempts
 from flows.inputs.validate.tables.seen_actuals import clean_files, unseen_rows
 from flows.inputs.validate.valid import Valid, ValidRows, known, rows_after_merge
 from schemas.tables.trips import ACTUALS, REAL_TIMES
@@ -24,9 +25,7 @@ from schemas.tables.trips import ACTUALS, REAL_TIMES
 def check_actuals(
     connection: DuckDBPyConnection, sources: Sequence[tuple[Source, Style]], valid: Valid
 ) -> ValidRows:
-    """`more` has the `listing` of all rows, the attempt to which each new one is `assigned`, and the
-    `clean_files`.
-    """
+    """`more` has the `listing` of all rows, the `clean_files`, and what `assign_to_attempts` gives."""
     unseen, listing = unseen_rows(connection, sources, valid)
     checked = ValidRows(pd.DataFrame(), pd.DataFrame(), {})
     if unseen:
@@ -38,12 +37,19 @@ def check_actuals(
 
 def _check(connection: DuckDBPyConnection, rows: Rows, valid: Valid, listing: pd.DataFrame) -> ValidRows:
     columns = read_columns(rows, **_read_times(rows))
+    columns["ticket_id"] = _numbers_only(columns["ticket_id"])
+    columns, choices = name_items(connection, rows, columns, valid)
     orders = rows_after_merge(connection, valid, "orders", columns["order_id"])
     rows.check(columns, {"order_id": known(connection, valid, "orders", orders.index)})
     _reject_impossible_times(rows, valid)
-    good, assigned = assign_to_attempts(connection, rows, listing, orders["loads"].to_dict(), valid.now)
+    good, more = assign_to_attempts(connection, rows, listing, choices, valid)
     _warn_of_unknown_ids(connection, rows, valid)
-    return ValidRows(good, rows.readable(rows.bad), {}, {"assigned": assigned})
+    return ValidRows(good, rows.readable(rows.bad), {}, more)
+
+
+def _numbers_only(tickets: pd.Series) -> pd.Series:
+    """`0`, `-` and `manual` stand for no ticket. As a number, each would make all its trips one."""
+    return tickets.where(tickets.str.contains("[1-9]"))
 
 
 def _read_times(rows: Rows) -> dict[str, pd.Series]:

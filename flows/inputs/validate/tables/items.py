@@ -26,6 +26,11 @@ class _Stored(NamedTuple):
     loads_gone: int
 
 
+def plain_items(items: pd.Series) -> pd.Series:
+    """`000010` is item 10."""
+    return items.str.replace(r"^0+(\d)", r"\1", regex=True)
+
+
 class Items:
     """`numbers` has the order's own number for each row."""
 
@@ -33,7 +38,7 @@ class Items:
         self, connection: DuckDBPyConnection, rows: Rows, columns: dict[str, pd.Series], now: Minute
     ) -> None:
         self.rows, self.numbers = rows, columns["order_id"]
-        self.items = columns["item"].str.replace(r"^0+(\d)", r"\1", regex=True)
+        self.items = plain_items(columns["item"])
         self.stored: dict[str, list[_Stored]] = defaultdict(list)
         with as_incoming(connection, pd.DataFrame({"number": self.numbers, "item": self.items})):
             for number, *stored in connection.execute(_STORED, [to_datetime(now)]).fetchall():

@@ -199,5 +199,6 @@ SIGNS = {
     "trucks": _of_equipment,
     "line_capacity": _of_decisions,
     "pins": _of_decisions,
+    "absences": _of_decisions,
     "actuals": _of_actuals,
 }

@@ -1,5 +1,7 @@
 """The yardsticks are fair: they obey every rule, and CP-SAT can reach the true optimum."""
 
+from dataclasses import replace
+
 import pytest
 
 from benchmarks.cp_sat import plans_by_cp_sat
@@ -10,6 +12,7 @@ from benchmarks.routers import checked_trips, day_for_routers, routes_by_pyvrp, 
 from dax_model import Settings, check
 from dax_model.instance import Instance
 from dax_model.mip.formulations.compact import CompactModel
+from dax_model.problem.events import Absence
 from dax_model.problem.schedule import objective
 from flows.inputs.plant import load_plant
 from tests.dax_model.exact import by_model
@@ -40,7 +43,9 @@ def test_a_router_comes_close_to_the_optimum_of_a_tiny_day(router):
     [generate(60, 10, 4, days=2, everything=True), generate_fleet(30, 4, 2), plant_fleet(3, 2).problem],
 )
 def test_a_generated_plant_reads_back_as_it_was(tmp_path, problem):
+    shift = problem.shifts[0]
+    problem = replace(problem, absences=(Absence(shift.start, shift.end, shift.driver_id, reason="sick"),))
     read = load_plant(write_plant(problem, tmp_path)).problem
     assert (read.loads, read.shifts, read.lines) == (problem.loads, problem.shifts, problem.lines)
-    assert read.trucks == problem.trucks
+    assert (read.trucks, read.absences) == (problem.trucks, problem.absences)
     assert all(read.customer_of(load) == problem.customer_of(load) for load in problem.loads)

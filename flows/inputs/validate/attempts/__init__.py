@@ -33,7 +33,6 @@ def assign_to_attempts(
     order_ids = orders_concerned(connection, new, valid.now).union(*choices.values())
     stored = Stored(connection, valid, order_ids, listing)
     ledger = Ledger(stored.orders, valid.now)
-    first_orders = {each: order_id for order_id, order in stored.orders.items() for each in order.tickets}
     taken = [row for row in new if row.at not in choices]
     ledger.take(*adopt(ledger, taken, stored.gone))
     unclear = [row for row in new if row.at in choices]
@@ -50,12 +49,8 @@ def assign_to_attempts(
         _reject_clash(rows, clash)
     places = [(row, _place_of(ledger, row)) for row in taken if not rows.bad[row.at]]
     _warn_of_unordered_loads(rows, places, stored)
-    if moves := [
-        f"{ticket.cells['ticket_id']} from {order_id} to {ticket.cells['order_id']}"
-        for ticket, order_id in first_orders.items()
-        if ticket.cells["order_id"] != order_id
-    ]:
-        rows.findings.notes.append(f"Tickets that are corrected to another order: {listed(moves)}.")
+    if ledger.moves:
+        rows.findings.notes.append(f"Tickets that are corrected to another order: {listed(ledger.moves)}.")
     good, more = stored.changes()
     return good, more | {"assigned": assigned_rows(places, listing["read_with"].iloc[0])}
 

@@ -22,13 +22,17 @@ from schemas.tables.trips import REAL_TIMES
 
 
 class Ledger:
-    """`ticket_of` has the ticket of each row that has one, by the row's `at`."""
+    """`ticket_of` has the ticket of each row that has one, by the row's `at`.
+
+    `moves` names the tickets that a row has taken to another order.
+    """
 
     def __init__(self, orders: Mapping[str, Order], now: Minute) -> None:
         self.orders, self.now = orders, now
         self.index = tickets.TicketIndex((each for order in orders.values() for each in order.tickets), now)
         self.ticket_of: dict[int, Ticket] = {}
         self.clashes: list[Clash] = []
+        self.moves: list[str] = []
 
     def take(self, rows: Sequence[Row], loose: Sequence[Ticket] = ()) -> None:
         """Apply rows that each name one order. `loose` are tickets that have no place yet."""
@@ -70,15 +74,19 @@ class Ledger:
         """Lay the rows over their tickets. Gives the cells that each of those had before."""
         before: dict[Ticket, Report] = {}
         for row in rows:
-            ticket = self.index.find(row.cells, [row.cells["order_id"]]) or self.index.add(row.cells)
+            order_id = row.cells["order_id"]
+            known = self.orders[order_id].row_tickets.get(row.fingerprint)
+            ticket = known or self.index.find(row.cells, [order_id]) or self.index.add(row.cells)
             cells = tickets.corrected(ticket.cells, row.cells)
             if ticket.last_row.get(row.file, -1) > row.position:
-                # The row was rejected or unclear until now, or is edited. It outranks no later one.
+                # The row was rejected until now, or is edited. It undoes no later row's move or voiding.
                 is_overtaken = cells["order_id"] != ticket.cells["order_id"] or is_not_started(ticket.cells)
                 cells = ticket.cells if is_overtaken else cells
             if out_of_order(cells):
                 self.clashes.append(Clash(row, ticket.cells))
                 continue
+            if cells["order_id"] != ticket.cells["order_id"]:
+                self.moves.append(f"{cells['ticket_id']} from {ticket.cells['order_id']} to {order_id}")
             before.setdefault(ticket, ticket.cells)
             ticket.cells, self.ticket_of[row.at] = cells, ticket
             ticket.last_row[row.file] = max(row.position, ticket.last_row.get(row.file, -1))

@@ -22,7 +22,10 @@ _CORRECTION_MIN = 30
 
 @dataclass(eq=False)
 class Order:
-    """`planned` has the start and driver by load. `row_keys` has the key of each row with no ticket."""
+    """`planned` has the start and driver by load.
+
+    An accepted row has, by its fingerprint, either a ticket in `row_tickets` or a key in `row_keys`.
+    """
 
     loads: int
     trip_min: float
@@ -31,6 +34,7 @@ class Order:
     tickets: list[Ticket] = field(default_factory=list)
     planned: dict[int, tuple[Minute, str]] = field(default_factory=dict)
     row_keys: dict[int, Key] = field(default_factory=dict)
+    row_tickets: dict[int, Ticket] = field(default_factory=dict)
 
     @property
     def has_gone(self) -> bool:

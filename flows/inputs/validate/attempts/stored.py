@@ -112,27 +112,28 @@ class Stored:
         listed = set(own["fingerprint"].tolist())
         seen: dict[int, list[tuple[str, int]]] = {}
         own = own[own["is_seen"]]
-        for fingerprint, *place in zip(own["fingerprint"].tolist(), own["file"], own.index, strict=True):
-            seen.setdefault(fingerprint, []).append((place[0], place[1]))
+        for fingerprint, file, at in zip(own["fingerprint"].tolist(), own["file"], own.index, strict=True):
+            seen.setdefault(fingerprint, []).append((file, at))
         for row in rows:
             order, fingerprint = self.orders[row["order_id"]], row["fingerprint"]
-            key: Key | None = Key(row["load_no"], row["attempt"], row["is_not_started"])
+            places = seen.get(fingerprint, ())
             is_gone = "read_with" in row and fingerprint not in listed
-            if "ticket_id" in row:
-                number = plain_number(row["ticket_id"])
-                ticket = next(
-                    (t for t in order.tickets if plain_number(t.cells["ticket_id"]) == number), None
-                )
-                key = ticket and ticket.key
-                for file, position in seen.get(fingerprint, ()) if ticket else ():
-                    assert ticket
-                    ticket.last_row[file] = max(position, ticket.last_row.get(file, -1))
-            elif key:
-                order.row_keys[fingerprint] = key
+            key: Key | None = None
+            if "ticket_id" not in row:
+                key = order.row_keys[fingerprint] = Key(*(row[name] for name in Key._fields))
                 self.gone |= {fingerprint: (row["order_id"], key)} if is_gone else {}
+            elif ticket := _only_ticket(order, row["ticket_id"]):
+                key, order.row_tickets[fingerprint] = ticket.key, ticket
+                for file, position in places:
+                    ticket.last_row[file] = max(position, ticket.last_row.get(file, -1))
             if key and (attempt := order.attempts.get(key)):
-                attempt.listed_in.update(file for file, _ in seen.get(fingerprint, ()))
+                attempt.listed_in.update(file for file, _ in places)
                 attempt.rows_gone += is_gone
+
+
+def _only_ticket(order: Order, ticket_id: str) -> Ticket | None:
+    found = [one for one in order.tickets if plain_number(one.cells["ticket_id"]) == plain_number(ticket_id)]
+    return found[0] if len(found) == 1 else None
 
 
 def orders_concerned(connection: DuckDBPyConnection, rows: Sequence[Row], now: Minute) -> set[str]:

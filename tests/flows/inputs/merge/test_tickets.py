@@ -64,6 +64,11 @@ def test_a_ticket_is_corrected_back_in_a_third_file(tmp_path):
     assert not read(tmp_path, outcome.tables).changed
 
 
+def test_a_ticket_stays_the_same_when_the_time_zone_is_corrected(tmp_path):
+    first = report(tmp_path, "1,B,D1,06:00")
+    assert trips(read(tmp_path, first.tables, timezone="Pacific/Auckland")) == ["B/1.1 28 11:00 1"]
+
+
 def test_weighings_are_one_attempt_until_one_moves(tmp_path):
     both = report(tmp_path, "502,A,D1,06:09,07:40,,,,regular 501,A,D1,06:02,,,,,medical")
     assert tickets(both) == [("501", "A", 1, 1), ("502", "A", 1, 1)]
@@ -179,6 +184,7 @@ def through_format_2(folder, monkeypatch, *versions, **files):
     with monkeypatch.context() as patch:
         unread = ("Ticket No", "Item")
         patch.setattr(Headers, "meaning", lambda self, text: None if text in unread else meaning(self, text))
+        patch.setattr(Headers, "suspects", lambda *_: {})
         outcome = report(folder, *versions, **files)
     assert len(outcome.tables.actual_files) == 1
     with duckdb.connect() as connection:

@@ -43,7 +43,9 @@ def merge_actuals(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> 
         if has_new_rows := len(rows.more.get("assigned", ())) > 0:
             with as_tables(connection, good=rows.good):
                 connection.execute(_CHANGES, {"run": run_id})
-            connection.execute(f"{_APPLY}; {_REPLACE_TICKETS}")
+            connection.execute(_APPLY)
+            if len(rows.more["ticket_orders"]):
+                connection.execute(_REPLACE_TICKETS)
             upsert(connection, "actual_rows", ["fingerprint"], "SELECT *, 1 AS copies FROM assigned")
         connection.execute(_COUNT_COPIES)
     return has_new_rows and any(map(len, (rows.good, rows.more["removed"], rows.more["ticket_orders"])))

@@ -94,20 +94,21 @@ class Ledger:
 
     def _loosen(self, before: Mapping[Ticket, Report]) -> list[Ticket]:
         """Detach the tickets that must move, all before any is placed, since two may change places."""
-        loose, left = [], {}
+        loose: list[Ticket] = []
+        left: list[Order] = []
         for ticket, cells in before.items():
             order, key = self.orders[cells["order_id"]], ticket.key
             if key is None:
                 loose.append(ticket)
             elif tickets.must_move(ticket, cells, order):
-                left[order] = None
+                left.append(order)
                 is_same_load = all(agreements(ticket.cells, cells | key._asdict(), "order_id", "load_no"))
                 if is_not_started(ticket.cells) and is_same_load and not key.is_not_started:
                     self._void(order, ticket, key)
                 else:
                     tickets.detach(ticket, order)
                     loose.append(ticket)
-        for order in left:
+        for order in dict.fromkeys(left):
             for ticket in tickets.surplus_tickets(order):
                 tickets.detach(ticket, order)
                 loose.append(ticket)

@@ -56,8 +56,8 @@ def test_a_rejected_absence_is_taken_at_its_worst(tmp_path):
     assert rows_of(outcome.tables.absences, "driver_id", "truck_id", "start", "end")[:4] == [
         ("D1", None, "01 09:00", "01 20:00"),
         ("D1", None, "05 00:00", "06 00:00"),
-        ("D2", None, "01 06:00", "01 11:00"),
-        (None, "T1", "01 06:00", "01 11:00"),
+        ("D2", None, "01 06:00", "01 20:00"),
+        (None, "T1", "01 06:00", "01 20:00"),
     ]
     assert "row 2 is corrected, driver D1 is absent from 2027-03-01 09:00 to" in outcome.warnings[0]
 

@@ -9,9 +9,6 @@ ALTER TABLE actual_rows ADD COLUMN
 ALTER TABLE actual_rows ADD COLUMN
     copies INTEGER;  -- How many files list the row, if it has a ticket.
 
--- Unchanged files may have tickets and items that format 2 did not read.
-DELETE FROM actual_files;
-
 -- A ticket, and the attempt that it reports. Several tickets of one attempt are weighings that count as one.
 CREATE TABLE tickets (
     ticket_id VARCHAR NOT NULL,  -- The number of the ticket. A scale may give it again on a later day.

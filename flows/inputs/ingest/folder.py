@@ -75,7 +75,9 @@ def _new_tables_in(
 
 
 def _version(content: bytes, config: PlantConfig) -> str:
+    """A file is read again by a release that knows more columns."""
     reading = (
+        TABLES["actuals"].names,
         config.date_order,
         config.decimal,
         config.encoding,

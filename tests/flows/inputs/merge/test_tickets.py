@@ -1,6 +1,7 @@
 """Tickets and second trips. A has two loads of 90 minutes, B has one of 130, and it is 1 March, 18:00."""
 
 import re
+from dataclasses import replace
 
 import duckdb
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from flows.inputs.ingest.headers import Headers
 from flows.warehouse.frames import as_incoming
 from flows.warehouse.versions import current_format, migrate
+from schemas.tables import TABLES
 from tests.flows.plant_files import Tables, problems, read, rows_of, write
 
 HEADER = "Ticket No,order_id,driver_id,load_start,return_time,outcome,load_no,truck_id,load_type,Item"
@@ -180,11 +182,13 @@ def test_two_columns_of_numbers_and_one_of_products_do_no_harm(tmp_path):
 
 def through_format_2(folder, monkeypatch, *versions, **files):
     """The tables of a database of format 2 that has not read tickets and items, once it is migrated."""
-    meaning = Headers.meaning
+    meaning, columns = Headers.meaning, TABLES["actuals"].columns
+    fewer = replace(TABLES["actuals"], columns=tuple(each for each in columns if each.name != "item"))
     with monkeypatch.context() as patch:
         unread = ("Ticket No", "Item")
         patch.setattr(Headers, "meaning", lambda self, text: None if text in unread else meaning(self, text))
         patch.setattr(Headers, "suspects", lambda *_: {})
+        patch.setattr("flows.inputs.ingest.folder.TABLES", TABLES | {"actuals": fewer})
         outcome = report(folder, *versions, **files)
     assert len(outcome.tables.actual_files) == 1
     with duckdb.connect() as connection:

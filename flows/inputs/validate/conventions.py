@@ -27,7 +27,8 @@ _IN_WORDS = {"dmy": "day first", "mdy": "month first"}
 class Style(NamedTuple):
     """How one file is read. With no `date_order`, only the dates that have a single reading are.
 
-    Among day numbers such as 46447.25, a whole one is midnight and not just a date.
+    Among day numbers such as 46447.25, a whole one is midnight and not just a date, except in absences,
+    where whole days and times are often mixed.
     `proven_order` is the one that the file's own dates prove.
     """
 
@@ -69,7 +70,7 @@ def styles_of(
                 for column, header in source.headers.items()
                 if source.table[column].kind == "duration" and counts_hours(header)
             ),
-            any(map(_SERIAL_WITH_TIME.fullmatch, own)),
+            source.table.name != "absences" and any(map(_SERIAL_WITH_TIME.fullmatch, own)),
             next(iter(proofs)) if len(proofs) == 1 else None,
         )
         for source, order, own, (proofs, _) in zip(sources, orders, dates, numeric, strict=True)

@@ -37,6 +37,11 @@ def test_absences_reach_the_problem_and_its_scenarios(tmp_path):
     assert take(tmp_path, absences=split).problem.absences == (replace(sick, reason="ill"),)
 
 
+def test_a_whole_day_number_is_a_whole_day_also_among_times(tmp_path):
+    absences = take(tmp_path, absences=HEADER + "D1,,,46447.375,46448,\n").tables.absences
+    assert rows_of(absences, "start", "end") == [("01 09:00", "03 00:00")]
+
+
 def test_the_file_is_the_whole_list_and_with_no_file_it_stays(tmp_path):
     text = HEADER + "D1,,,2027-03-01,2027-03-01,\n"
     first = take(tmp_path, take(tmp_path).tables, absences=text)

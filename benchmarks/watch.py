@@ -6,6 +6,8 @@ import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -39,27 +41,50 @@ def count_runs(plant: Path) -> int:
         return len(connection.execute("FROM runs").fetchall())
 
 
-def measure(plant: Path, saves: int, picture: Path | None) -> None:
-    command = [str(DAX), "serve", str(plant), "--watch", "--port", "0", "--cron", "0 5 29 2 *"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as serving, sync_playwright() as driver:
+@contextmanager
+def planned_plant(loads: int, days: int, steady: bool) -> Iterator[Path]:
+    """A synthetic plant with a first plan. It has a Prefect home of its own, and it is 06:00 on its first day."""
+    with TemporaryDirectory() as folder:
+        os.environ.pop("PREFECT_API_URL", None)
+        os.environ["PREFECT_HOME"] = str(Path(folder) / "prefect")
+        os.environ["DAX_NOW"] = to_datetime(FIRST_DAY + 6 * 60, TIMEZONE).isoformat()
+        problem = generate(loads, round(loads / days / 3.75), 2, days=days)
+        plant = write_plant(problem, Path(folder) / "plant")
+        if steady:
+            with (plant / "dax.toml").open("a", encoding="utf-8") as settings:
+                settings.write("steady = true\n")
+        subprocess.run([DAX, "run", plant, "--time-limit", "3"], check=True, capture_output=True)
+        yield plant
+
+
+@contextmanager
+def serving(plant: Path, *flags: str) -> Iterator[subprocess.Popen[str]]:
+    """`dax serve --watch`, once it is ready. No tick falls due."""
+    command = [str(DAX), "serve", str(plant), "--watch", "--port", "0", "--cron", "0 5 29 2 *", *flags]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
-            assert any("Prefect UI" in line for line in serving.stdout or ())
-            page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-            page.goto((plant / "dax.html").as_uri())
-            seconds = []
-            for number in range(saves):
-                time.sleep(2)
-                seconds.append(seconds_until_shown(page, add_an_order(plant, number)))
-            before = count_runs(plant)
-            for number in range(saves, saves + 5):
-                time.sleep(0.5)
-                last = add_an_order(plant, number)
-            seconds_until_shown(page, last)
-            time.sleep(4)
-            if picture:
-                page.screenshot(path=picture)
+            assert any("Prefect UI" in line for line in process.stdout or ())
+            yield process
         finally:
-            serving.terminate()
+            process.terminate()
+
+
+def measure(plant: Path, saves: int, picture: Path | None) -> None:
+    with serving(plant), sync_playwright() as driver:
+        page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.goto((plant / "dax.html").as_uri())
+        seconds = []
+        for number in range(saves):
+            time.sleep(2)
+            seconds.append(seconds_until_shown(page, add_an_order(plant, number)))
+        before = count_runs(plant)
+        for number in range(saves, saves + 5):
+            time.sleep(0.5)
+            last = add_an_order(plant, number)
+        seconds_until_shown(page, last)
+        time.sleep(4)
+        if picture:
+            page.screenshot(path=picture)
     print("| saves | first (s) | median (s) | slowest (s) | runs after a burst of 5 |\n|--:|--:|--:|--:|--:|")
     print(
         f"| {saves} | {seconds[0]:.1f} | {median(seconds):.1f} | {max(seconds):.1f} | "
@@ -75,16 +100,7 @@ def main() -> None:
     parser.add_argument("--no-steady", action="store_true")
     parser.add_argument("--picture", type=Path, help="save the last page as this PNG")
     args = parser.parse_args()
-    with TemporaryDirectory() as folder:
-        os.environ.pop("PREFECT_API_URL", None)
-        os.environ["PREFECT_HOME"] = str(Path(folder) / "prefect")
-        os.environ["DAX_NOW"] = to_datetime(FIRST_DAY + 6 * 60, TIMEZONE).isoformat()
-        problem = generate(args.loads, round(args.loads / args.days / 3.75), 2, days=args.days)
-        plant = write_plant(problem, Path(folder) / "plant")
-        if not args.no_steady:
-            with (plant / "dax.toml").open("a", encoding="utf-8") as settings:
-                settings.write("steady = true\n")
-        subprocess.run([DAX, "run", plant, "--time-limit", "3"], check=True, capture_output=True)
+    with planned_plant(args.loads, args.days, steady=not args.no_steady) as plant:
         measure(plant, args.saves, args.picture)
 
 

@@ -3,6 +3,8 @@
 import gc
 import logging
 import os
+import ssl
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
@@ -67,13 +69,17 @@ def configured_url() -> str | None:
 
 
 def trouble_reaching(url: str) -> str | None:
+    """Why the server does not answer, or None if it does."""
     from prefect.client.orchestration import get_client
     from prefect.settings import PREFECT_API_URL, PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
     bypass_proxies_if_local(url)
+    options: dict[str, object] = {"timeout": 10}
+    if url.startswith("http://127.0.0.1:"):  # A client would load a megabyte of certificates, and use none.
+        options["verify"] = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     with temporary_settings({PREFECT_API_URL: url, PREFECT_CLIENT_MAX_RETRIES: 0}):
         try:
-            with get_client({"timeout": 10}, sync_client=True) as client:
+            with get_client(options, sync_client=True) as client:
                 client.hello()
         except Exception as error:
             return first_line(error)
@@ -118,11 +124,13 @@ def _start_temporary() -> LocalServer:
 @contextmanager
 def _no_garbage_collection() -> Iterator[None]:
     """Importing makes many objects and no garbage, so collecting meanwhile is time lost."""
+    is_loaded = "prefect.main" in sys.modules
     gc.disable()
     try:
         yield
     finally:
-        gc.freeze()
+        if not is_loaded:  # Freezing again would keep the objects of earlier runs for good.
+            gc.freeze()
         gc.enable()
 
 

@@ -5,13 +5,16 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from uuid import UUID
 
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.objects import State, StateType
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.deployments.runner import RunnerDeployment
-from prefect.states import Cancelled
+from prefect.exceptions import ObjectNotFound
+from prefect.flow_engine import run_flow
+from prefect.states import Cancelled, Pending
 from prefect.types.entrypoint import EntrypointType
 
 from dax_model.problem.errors import InputError
@@ -55,6 +58,20 @@ def cron_for_horizon(settings: Settings) -> str:
     if settings.horizon_min < 60:
         return f"*/{settings.horizon_min} * * * *"
     return "0 0 * * *" if settings.horizon_hours >= 24 else f"0 */{settings.horizon_min // 60} * * *"
+
+
+def run_here(name: str, parameters: dict[str, Any], tag: str) -> object:
+    """Run the flow in this process, as a run of the plant's deployment if the server has that."""
+    with get_client(sync_client=True) as client:
+        try:
+            deployment = client.read_deployment_by_name(f"{plan_plant.name}/{name}")
+        except ObjectNotFound:
+            flow_run = client.create_flow_run(plan_plant, parameters=parameters, tags=[tag], state=Pending())
+        else:  # The plant's runner takes scheduled runs, and leaves a pending one alone.
+            flow_run = client.create_flow_run_from_deployment(
+                deployment.id, parameters=parameters, tags=[tag], state=Pending()
+            )
+    return run_flow(plan_plant, flow_run)
 
 
 def cancel_missed_ticks(deployment_id: UUID) -> None:

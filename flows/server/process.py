@@ -18,6 +18,9 @@ from typing import Any
 from flows.server import internals
 from flows.server.child import stop_request
 from flows.server.home import DATABASE_FILE, DATABASE_VARIABLE, prefect_home, server_folder
+from flows.server.memory import limit_sqlite_caches, release_garbage
+
+_RELEASE_S = 5.0
 
 
 def main(port: int, with_ui: bool) -> None:
@@ -31,6 +34,7 @@ def main(port: int, with_ui: bool) -> None:
     _configure(port, with_ui)
 
     gc.disable()  # Starting makes many objects and no garbage.
+    limit_sqlite_caches()
     try:
         app = internals.create_app(with_ui)
     except Exception as error:
@@ -58,7 +62,7 @@ def _run_app(app: Callable[..., Any], listener: socket.socket, stop: threading.E
         gc.enable()
         try:
             print(listener.getsockname()[1], flush=True)
-            stop.wait()
+            _release_garbage_until(stop)
             internals.await_recorded_events(server.server_state.tasks)
         finally:
             server.should_exit = True
@@ -74,8 +78,9 @@ def _run_prefects_command(port: int, with_ui: bool, stop: threading.Event) -> No
         try:
             while not stop.wait(0.1) and not _is_listening(port):
                 pass
+            gc.freeze()
             print(port, file=sys.__stdout__, flush=True)
-            stop.wait()
+            _release_garbage_until(stop)
             time.sleep(internals.BLIND_WAIT_S)
         finally:
             signal.raise_signal(signal.SIGTERM)
@@ -86,6 +91,11 @@ def _run_prefects_command(port: int, with_ui: bool, stop: threading.Event) -> No
     sys.argv.append("--ui" if with_ui else "--no-ui")
     with redirect_stdout(sys.stderr):
         runpy.run_module("prefect", run_name="__main__")
+
+
+def _release_garbage_until(stop: threading.Event) -> None:
+    while not stop.wait(_RELEASE_S):
+        release_garbage()
 
 
 def _is_listening(port: int) -> bool:

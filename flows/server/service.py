@@ -17,6 +17,7 @@ from flows.server.api import configured_url, first_line, reporting_to, trouble_r
 from flows.server.deployments import Served
 from flows.server.home import announced, prefect_home, server_folder
 from flows.server.local import LocalServer
+from flows.server.memory import freeze_loaded_objects, release_garbage
 from flows.server.runner import PlantRunner
 from flows.server.watcher import Watcher
 
@@ -31,7 +32,7 @@ def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None], 
     with ExitStack() as stack:
         stop = stack.enter_context(_stop_signal())
         stack.callback(_kill_new_children, psutil.Process().children(recursive=True))
-        watchers = [stack.enter_context(closing(Watcher(plant.job))) for plant in plants if watch]
+        watchers = [stack.enter_context(closing(Watcher(plant))) for plant in plants if watch]
         own_server = None
         if url := configured_url():
             if trouble := trouble_reaching(url):
@@ -57,6 +58,7 @@ def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None], 
             watcher.report_to(url)
             while not watcher.is_ready(wait_s=0.2) and not stop.is_set():
                 pass
+        freeze_loaded_objects()
         on_ready(ui)
 
         # A runner that gives up prints its tracebacks to standard output.
@@ -67,6 +69,7 @@ def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None], 
             trouble = _check_server(url, runners, trouble)
             for watcher in watchers:
                 watcher.restart_if_dead(url)
+            release_garbage()
 
 
 def _check_server(url: str, runners: Sequence[PlantRunner], earlier_trouble: str | None) -> str | None:

@@ -6,8 +6,8 @@ import subprocess
 import threading
 from contextlib import suppress
 
-from flows.pipeline.job import Job
 from flows.server.child import start_child, stop_child
+from flows.server.deployments import Served
 
 log = logging.getLogger("dax.watch")
 
@@ -15,8 +15,8 @@ log = logging.getLogger("dax.watch")
 class Watcher:
     """It loads its libraries at once, and begins to watch when it is told the server's address."""
 
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    def __init__(self, plant: Served) -> None:
+        self._plant = plant
         self._start()
 
     def report_to(self, url: str) -> None:
@@ -31,7 +31,7 @@ class Watcher:
 
     def restart_if_dead(self, url: str) -> None:
         if self._process.poll() is not None:
-            log.warning(f"The watcher of {self._job.name} has stopped, and is started again.")
+            log.warning(f"The watcher of {self._plant.name} has stopped, and is started again.")
             self.close()
             self._start()
             self.report_to(url)
@@ -43,8 +43,9 @@ class Watcher:
         stop_child(self._process)
 
     def _start(self) -> None:
-        job = self._job
+        job = self._plant.job
         task = {
+            "name": self._plant.name,
             "folder": str(job.folder),
             "db": str(job.database),
             "strict": job.strict,

@@ -4,7 +4,6 @@ The process stays alive between runs, because importing the libraries takes long
 line when it is ready, reads the server's address from its standard input, and stops when that closes.
 """
 
-import gc
 import json
 import logging
 import os
@@ -13,23 +12,24 @@ import sys
 import threading
 import time
 from collections.abc import Mapping
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from httpx import HTTPError
-from prefect import tags
 
 from dax_model import warm_up
 from dax_model.problem.errors import DaxError
 from flows.console import set_up_console
 from flows.ingest.config import read_config
 from flows.ingest.quiet_files import StillBeingWritten
-from flows.pipeline.flow import UnsafePlan, plan_plant
+from flows.pipeline.flow import UnsafePlan
 from flows.plant import read_plant
 from flows.server.api import first_line, prefect_api, reporting_to, trouble_reaching
 from flows.server.changes import InputChanges
 from flows.server.child import stop_request
+from flows.server.deployments import run_here
+from flows.server.memory import freeze_loaded_objects, release_garbage
 from flows.warehouse.lock import DatabaseBusy, is_locked
 
 RUN_TIME_LIMIT_S = 3.0
@@ -40,28 +40,33 @@ _POLL_S = 0.1
 log = logging.getLogger("dax.watch")
 
 
-def main(folder: str, db: str, strict: bool, settings: dict[str, Any]) -> None:
+def main(name: str, folder: str, db: str, strict: bool, settings: dict[str, Any]) -> None:
     set_up_console()
     warm_up()
     _rehearse(Path(folder), settings)
     changes = InputChanges(Path(folder), Path(db))
-    gc.freeze()
+    freeze_loaded_objects()
     print("Ready.", flush=True)
     if not (url := sys.stdin.readline().strip()):
         return
     _interrupt_at(stop_request())
-    while True:
-        if changes.are_due() and not is_locked(Path(db)) and replan(url, Path(folder), strict, settings):
-            changes.mark_planned()
-        time.sleep(_POLL_S)
+    # Once for all runs: each `reporting_to` starts new senders of logs and events, which Prefect never frees.
+    with reporting_to(url):
+        while True:
+            if changes.are_due() and not is_locked(Path(db)):
+                if replan(url, name, Path(folder), strict, settings):
+                    changes.mark_planned()
+                release_garbage()
+            time.sleep(_POLL_S)
 
 
-def replan(url: str, folder: Path, strict: bool, overrides: Mapping[str, Any]) -> bool:
+def replan(url: str, name: str, folder: Path, strict: bool, overrides: Mapping[str, Any]) -> bool:
     """Run the flow once. Gives False if it must be tried again on the same files."""
     log.info(f"The inputs of {folder.name} have changed.")
     try:
-        with _api(url), tags("watch"):
-            log.info(plan_plant(str(folder), strict=strict, settings=_settings(folder, overrides)))
+        parameters = {"folder": str(folder), "strict": strict, "settings": _settings(folder, overrides)}
+        with _api(url):
+            log.info(run_here(name, parameters, tag="watch"))
     except (DatabaseBusy, StillBeingWritten, HTTPError) as error:
         log.warning(f"{first_line(error)} Trying again.")
         return False
@@ -89,7 +94,7 @@ def _settings(folder: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
 def _api(url: str) -> AbstractContextManager[object]:
     """While the server is away, a run starts a temporary one, as `dax run` does."""
     os.environ["PREFECT_API_URL"] = url
-    return prefect_api() if trouble_reaching(url) else reporting_to(url)
+    return prefect_api() if trouble_reaching(url) else nullcontext()
 
 
 def _interrupt_at(stop: threading.Event) -> None:

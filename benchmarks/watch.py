@@ -43,7 +43,7 @@ def count_runs(plant: Path) -> int:
 
 @contextmanager
 def planned_plant(loads: int, days: int, steady: bool) -> Iterator[Path]:
-    """A synthetic plant with a first plan. It has a Prefect home of its own, and it is 06:00 on its first day."""
+    """A synthetic plant with a first plan and a Prefect home of its own, at 06:00 on its first day."""
     with TemporaryDirectory() as folder:
         os.environ.pop("PREFECT_API_URL", None)
         os.environ["PREFECT_HOME"] = str(Path(folder) / "prefect")

@@ -1,4 +1,4 @@
-"""`dax serve --watch`: the memory of each of its processes over many replans. It fails unless that is flat."""
+"""`dax serve --watch`: the memory of each process over many replans. It fails unless that is flat."""
 
 import argparse
 import csv
@@ -43,21 +43,27 @@ def await_replan(plant: Path, number: int) -> None:
     sys.exit(f"Replan {number} did not complete in {PATIENCE_S} s.")
 
 
-def resident_mb(service: psutil.Process) -> Sample:
-    sample: Sample = defaultdict(float, {"dax serve": service.memory_info().rss / 1e6})
+def own_mb(process: psutil.Process) -> float:
+    """Resident memory less the pages of files, which the system may drop and so hide a growth."""
+    memory = process.memory_info()
+    return (memory.rss - getattr(memory, "shared", 0)) / 1e6
+
+
+def sample_of(service: psutil.Process) -> Sample:
+    sample: Sample = defaultdict(float, {"dax serve": own_mb(service)})
     for child in service.children(recursive=True):
         with suppress(psutil.NoSuchProcess):
             name = next((NAMES[word] for word in child.cmdline() if word in NAMES), "other processes")
-            sample[name] += child.memory_info().rss / 1e6
+            sample[name] += own_mb(child)
     return {**sample, "all": sum(sample.values())}
 
 
-def resting_mb(service: psutil.Process) -> Sample:
+def sample_at_rest(service: psutil.Process) -> Sample:
     """The sample between two runs: the smallest of those taken while the next save has to stand still."""
     samples = []
     for _ in range(8):
         time.sleep(QUIET_S / 8)
-        samples.append(resident_mb(service))
+        samples.append(sample_of(service))
     return min(samples, key=lambda sample: sample["all"])
 
 
@@ -71,7 +77,7 @@ def measure(plant: Path, replans: int, time_limit_s: float) -> list[Sample]:
             await_replan(plant, number)
             if number < replans:
                 swap_an_order(plant, number + 1)
-            samples.append(resting_mb(service))
+            samples.append(sample_at_rest(service))
         if not lasting <= set(service.children()):
             sys.exit("A process of the service was started again, so its figures do not count.")
     return samples

@@ -8,6 +8,7 @@ import argparse
 import atexit
 import gc
 import os
+import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -35,6 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The libraries make many objects and little garbage, so collecting at every turn only costs time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    _wait_for_own_children()
     set_up_console()
     try:
         return _run(words)
@@ -44,6 +46,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+def _wait_for_own_children() -> None:
+    """A daemon may hand on SIGCHLD as ignored. The system would then drop each child's exit status."""
+    if sys.platform != "win32" and signal.getsignal(signal.SIGCHLD) == signal.SIG_IGN:
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
 
 
 def _run(words: list[str]) -> int:

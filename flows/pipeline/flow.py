@@ -1,8 +1,9 @@
 """The Prefect flow: each of the `stages` as a task, and what the run shows in the UI."""
 
 import logging
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,9 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.objects import State, TaskRun
 from prefect.context import FlowRunContext
-from prefect.exceptions import ObjectNotFound
+from prefect.exceptions import CancelledRun, ObjectNotFound
 from prefect.runtime import flow_run
-from prefect.states import Completed, Crashed
+from prefect.states import Cancelled, Completed, Crashed
 
 from dax_model.problem.errors import DaxError
 from flows.ingest.quiet_files import StillBeingWritten
@@ -31,6 +32,9 @@ from flows.validate.findings import InvalidInput
 
 __all__ = ["plan_plant"]
 
+_INTERRUPTED = "It was interrupted."
+_cancels_at_interrupt = ContextVar("cancels at interrupt", default=False)
+
 log = logging.getLogger("dax.run")
 
 
@@ -40,11 +44,25 @@ class UnsafePlan(DaxError):
     summary: Summary | None = None
 
 
+@contextmanager
+def cancelling_at_interrupt() -> Iterator[None]:
+    """Inside this, Ctrl-C ends a run as Cancelled, where Prefect would say Crashed, and is raised again."""
+    token = _cancels_at_interrupt.set(True)
+    try:
+        yield
+    except CancelledRun as error:
+        if _INTERRUPTED in str(error):
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        _cancels_at_interrupt.reset(token)
+
+
 def _run_name() -> str:
     return f"Plan {Path(flow_run.get_parameters()['folder']).resolve().name}"
 
 
-@flow(name="plan-plant", flow_run_name=_run_name, persist_result=False)
+@flow(name="plan-plant", flow_run_name=_run_name, persist_result=False, retries=0)
 def plan_plant(
     folder: str,
     db: str | None = None,
@@ -80,6 +98,10 @@ def plan_plant(
         except InvalidInput as error:
             artifacts.show_rejected(job.name, error.rejected)
             raise
+        except KeyboardInterrupt:
+            if not _cancels_at_interrupt.get():
+                raise
+            return Cancelled(message=_INTERRUPTED)
         _show(job.name, report)
         if report.failure:
             unsafe = UnsafePlan(report.failure)

@@ -14,6 +14,7 @@ from dax_model.problem.errors import DaxError
 from flows.server.home import announced_url, has_no_database_yet
 from flows.server.internals import send_queued_events
 from flows.server.local import LocalServer
+from flows.server.settings import own_settings
 
 log = logging.getLogger("dax.prefect")
 
@@ -38,21 +39,29 @@ def prefect_api(
             for module in ("prefect.main", *preload):
                 import_module(module)
         url = url or configured_url()
+        if is_own := url is not None and url == announced_url(only_own=True):
+            stack.enter_context(own_settings())
         if url and (trouble := trouble_reaching(url)):
             log.warning(
                 f"The Prefect server at {url} does not answer ({trouble}). This run will not show in it."
             )
             url = None
         if url:
-            stack.close()
+            if temporary:
+                stack.close()
             log.info(f"Reporting to the Prefect server at {url}.")
         else:
             temporary = temporary or stack.enter_context(_start_temporary())
+            if not is_own:
+                stack.enter_context(own_settings())
             meanwhile()
             url = temporary.wait_for_url()
         stack.enter_context(reporting_to(url))
         from httpx import HTTPError
 
+        from flows.pipeline.flow import cancelling_at_interrupt
+
+        stack.enter_context(cancelling_at_interrupt())
         try:
             yield url
         except HTTPError as error:

@@ -19,7 +19,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from dax_model.problem.errors import InputError
 from dax_model.problem.settings import Settings
-from flows.pipeline.flow import plan_plant
+from flows.pipeline.flow import cancelling_at_interrupt, plan_plant
 from flows.pipeline.job import Job
 from flows.pipeline.ticks import due_ticks
 from flows.server.internals import has_next_tick
@@ -71,7 +71,8 @@ def run_here(name: str, parameters: dict[str, Any], tag: str) -> object:
             flow_run = client.create_flow_run_from_deployment(
                 deployment.id, parameters=parameters, tags=[tag], state=Pending()
             )
-    return run_flow(plan_plant, flow_run)
+    with cancelling_at_interrupt():
+        return run_flow(plan_plant, flow_run)
 
 
 def cancel_missed_ticks(deployment_id: UUID) -> None:

@@ -21,14 +21,22 @@ def server_folder() -> Path:
     return prefect_home() / "dax"
 
 
+def empty_folder() -> Path:
+    """A folder in which Prefect finds no settings, and no package that would hide one of ours."""
+    server_folder().mkdir(parents=True, exist_ok=True, mode=0o700)
+    (folder := server_folder() / "empty").mkdir(exist_ok=True)
+    return folder
+
+
 def has_no_database_yet() -> bool:
     return not os.environ.get(DATABASE_VARIABLE) and not (server_folder() / DATABASE_FILE).exists()
 
 
 @contextmanager
-def announced(url: str) -> Iterator[None]:
+def announced(url: str, is_own: bool) -> Iterator[None]:
     """Let other commands find the server at `url` for as long as this process lives."""
-    note = json.dumps({"url": url, "pid": os.getpid(), "since": psutil.Process().create_time()})
+    since = psutil.Process().create_time()
+    note = json.dumps({"url": url, "is_own": is_own, "pid": os.getpid(), "since": since})
     path = _announcement()
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(note, encoding="utf-8")
@@ -40,11 +48,12 @@ def announced(url: str) -> Iterator[None]:
                 path.unlink()
 
 
-def announced_url() -> str | None:
-    """The address of the server of a `dax serve` that is still alive."""
+def announced_url(only_own: bool = False) -> str | None:
+    """The server of a `dax serve` that is still alive. With `only_own`, only one that it has started."""
     with suppress(OSError, ValueError, KeyError, TypeError, psutil.Error):
         note = json.loads(_announcement().read_text(encoding="utf-8"))
-        if abs(psutil.Process(note["pid"]).create_time() - note["since"]) < 5:
+        is_alive = abs(psutil.Process(note["pid"]).create_time() - note["since"]) < 5
+        if is_alive and (not only_own or note["is_own"]):
             return str(note["url"])
     return None
 

@@ -7,7 +7,15 @@ from typing import Any
 
 SQLITE_CACHE_KIB = 1000
 
-_malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+_M_ARENA_MAX = -8
+_libc = ctypes.CDLL(None) if sys.platform == "linux" else None
+_glibc = _libc if hasattr(_libc, "malloc_trim") else None
+
+
+def use_one_heap() -> None:
+    """Call this before threads start. glibc would give each a heap, whose free end it does not hand back."""
+    if _glibc:
+        _glibc.mallopt(_M_ARENA_MAX, 1)
 
 
 def freeze_loaded_objects() -> None:
@@ -20,11 +28,11 @@ def release_garbage() -> None:
     """Call this when a round of work is done.
 
     Python's collector counts objects and not bytes, so it is slow to free the few reference cycles that hold
-    a solver's arrays or an HTTP client. And glibc keeps what is freed, in a heap for each of many threads.
+    a solver's arrays or an HTTP client. And glibc keeps freed pages until it is asked for them.
     """
     gc.collect()
-    if _malloc_trim:
-        _malloc_trim(0)
+    if _glibc:
+        _glibc.malloc_trim(0)
 
 
 def limit_sqlite_caches() -> None:

@@ -17,8 +17,9 @@ from typing import Any
 
 from flows.server import internals
 from flows.server.child import stop_request
-from flows.server.home import DATABASE_FILE, DATABASE_VARIABLE, prefect_home, server_folder
-from flows.server.memory import limit_sqlite_caches, release_garbage
+from flows.server.home import DATABASE_FILE, DATABASE_VARIABLE, server_folder
+from flows.server.memory import limit_sqlite_caches, release_garbage, use_one_heap
+from flows.server.settings import use_own_environment
 
 _RELEASE_S = 5.0
 
@@ -29,11 +30,14 @@ def main(port: int, with_ui: bool) -> None:
     except OSError as error:
         sys.exit(f"Port {port} cannot be used ({os.strerror(error.errno or 0)}). Choose another with --port.")
     port = listener.getsockname()[1]
+    use_one_heap()
     stop = stop_request()
-    _use_own_files()
-    _configure(port, with_ui)
 
     gc.disable()  # Starting makes many objects and no garbage.
+    use_own_environment()
+    _use_own_files()
+    _configure(port, with_ui)
+    _reload_settings()
     limit_sqlite_caches()
     try:
         app = internals.create_app(with_ui)
@@ -110,22 +114,19 @@ def _use_own_files() -> None:
     The URL has a relative path, because Prefect and SQLAlchemy misread `?` and `%` in a folder's name.
     """
     folder = server_folder()
-    os.environ["PREFECT_HOME"] = str(prefect_home())
-    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
     os.chdir(folder)
     url = os.environ.get(DATABASE_VARIABLE) or f"sqlite+aiosqlite:///{DATABASE_FILE}"
     os.environ["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = url
-    os.environ["PREFECT_API_DATABASE_CONNECTION_URL"] = url
     os.environ["PREFECT_SERVER_MEMO_STORE_PATH"] = str(folder / "memo_store.toml")
     # The default is inside site-packages, which may be read-only.
-    os.environ.setdefault("PREFECT_UI_STATIC_DIRECTORY", str(folder / "ui"))
+    os.environ["PREFECT_UI_STATIC_DIRECTORY"] = str(folder / "ui")
 
 
 def _configure(port: int, with_ui: bool) -> None:
     os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
     if with_ui:
-        os.environ.setdefault("PREFECT_SERVER_UI_API_URL", "/api")
-        os.environ.setdefault("PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT", "false")
+        os.environ["PREFECT_SERVER_UI_API_URL"] = "/api"
+        os.environ["PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT"] = "false"
     else:
         # A server that lives for one run starts sooner without automations, an event feed and blocks.
         os.environ["PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED"] = "false"
@@ -133,6 +134,13 @@ def _configure(port: int, with_ui: bool) -> None:
         os.environ["PREFECT_API_BLOCKS_REGISTER_ON_START"] = "false"
         # Prefect would otherwise note that the blocks are registered, and a later server would skip them.
         os.environ["PREFECT_MEMOIZE_BLOCK_AUTO_REGISTRATION"] = "false"
+
+
+def _reload_settings() -> None:
+    """Prefect took the user's settings when it was imported to read them."""
+    from prefect.context import refresh_global_settings_context
+
+    refresh_global_settings_context()
 
 
 if __name__ == "__main__":

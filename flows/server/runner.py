@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import signal
 import threading
 from contextlib import suppress
 from contextvars import copy_context
@@ -70,6 +71,9 @@ class PlantRunner:
         return False
 
     async def _poll(self, runner: Runner) -> None:
+        # Ctrl-C would reach the runs too, and crash them before they are cancelled. They inherit this mask.
+        if hasattr(signal, "pthread_sigmask"):  # On Windows, each run has a process group of its own.
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         polling = asyncio.create_task(runner.start())
         while not polling.done() and not (self._stop.is_set() and runner.started):
             await asyncio.sleep(0.1)

@@ -15,10 +15,11 @@ from prefect.settings import get_current_settings
 from dax_model.problem.errors import DaxError
 from flows.server.api import configured_url, first_line, reporting_to, trouble_reaching
 from flows.server.deployments import Served
-from flows.server.home import announced, prefect_home, server_folder
+from flows.server.home import announced, empty_folder, prefect_home
 from flows.server.local import LocalServer
 from flows.server.memory import freeze_loaded_objects, release_garbage
 from flows.server.runner import PlantRunner
+from flows.server.settings import own_settings
 from flows.server.watcher import Watcher
 
 _CHECK_S = 2.0
@@ -32,9 +33,13 @@ def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None], 
     with ExitStack() as stack:
         stop = stack.enter_context(_stop_signal())
         stack.callback(_kill_new_children, psutil.Process().children(recursive=True))
-        watchers = [stack.enter_context(closing(Watcher(plant))) for plant in plants if watch]
+        if not (url := configured_url()):
+            stack.enter_context(own_settings())
+        os.environ["PREFECT_HOME"] = str(prefect_home())  # Children have another working folder.
+        folder = Path.cwd() if url else empty_folder()  # The user's may hold settings for the user's server.
+        watchers = [stack.enter_context(closing(Watcher(plant, folder))) for plant in plants if watch]
         own_server = None
-        if url := configured_url():
+        if url:
             if trouble := trouble_reaching(url):
                 raise DaxError(
                     f"PREFECT_API_URL names {url}, which does not answer ({trouble}). "
@@ -46,8 +51,9 @@ def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None], 
             url = own_server.wait_for_url()
             ui = url.removesuffix("/api")
         stack.enter_context(reporting_to(url))
-        stack.enter_context(announced(url))
-        stack.enter_context(_in_an_empty_folder())
+        stack.enter_context(announced(url, is_own=own_server is not None))
+        # Prefect looks for a flow's module in the working folder first, where a flows/ would hide ours.
+        stack.enter_context(chdir(empty_folder()))
 
         runners = [PlantRunner(plant) for plant in plants]
         stack.callback(_stop_runners, url, runners)
@@ -111,17 +117,6 @@ def _kill_new_children(earlier: Sequence[psutil.Process]) -> None:
     for child in set(psutil.Process().children(recursive=True)).difference(earlier):
         with suppress(psutil.Error):
             child.kill()
-
-
-@contextmanager
-def _in_an_empty_folder() -> Iterator[None]:
-    """Prefect looks for a flow's module in the working directory first, where a flows/ would hide ours."""
-    folder = server_folder() / "empty"
-    server_folder().mkdir(parents=True, exist_ok=True, mode=0o700)
-    folder.mkdir(exist_ok=True)
-    os.environ["PREFECT_HOME"] = str(prefect_home())
-    with chdir(folder):
-        yield
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import logging
 import subprocess
 import threading
 from contextlib import suppress
+from pathlib import Path
 
 from flows.server.child import start_child, stop_child
 from flows.server.deployments import Served
@@ -15,8 +16,8 @@ log = logging.getLogger("dax.watch")
 class Watcher:
     """It loads its libraries at once, and begins to watch when it is told the server's address."""
 
-    def __init__(self, plant: Served) -> None:
-        self._plant = plant
+    def __init__(self, plant: Served, working_folder: Path) -> None:
+        self._plant, self._working_folder = plant, working_folder
         self._start()
 
     def report_to(self, url: str) -> None:
@@ -51,7 +52,9 @@ class Watcher:
             "strict": job.strict,
             "settings": dict(job.overrides),
         }
-        self._process = start_child("flows.server.watching", json.dumps(task), stdout=subprocess.PIPE)
+        self._process = start_child(
+            "flows.server.watching", json.dumps(task), stdout=subprocess.PIPE, cwd=self._working_folder
+        )
         assert self._process.stdout
         self._loading = threading.Thread(target=self._process.stdout.readline, daemon=True)
         self._loading.start()

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from httpx import HTTPError
+from prefect.exceptions import Abort, Pause
 
 from dax_model import warm_up
 from dax_model.problem.errors import DaxError
@@ -29,7 +30,7 @@ from flows.server.api import first_line, prefect_api, reporting_to, trouble_reac
 from flows.server.changes import InputChanges
 from flows.server.child import stop_request
 from flows.server.deployments import run_here
-from flows.server.memory import freeze_loaded_objects, release_garbage
+from flows.server.memory import freeze_loaded_objects, release_garbage, use_one_heap
 from flows.warehouse.lock import DatabaseBusy, is_locked
 
 RUN_TIME_LIMIT_S = 3.0
@@ -41,6 +42,7 @@ log = logging.getLogger("dax.watch")
 
 
 def main(name: str, folder: str, db: str, strict: bool, settings: dict[str, Any]) -> None:
+    use_one_heap()
     set_up_console()
     warm_up()
     _rehearse(Path(folder), settings)
@@ -53,7 +55,7 @@ def main(name: str, folder: str, db: str, strict: bool, settings: dict[str, Any]
     # Once for all runs: each `reporting_to` starts new senders of logs and events, which Prefect never frees.
     with reporting_to(url):
         while True:
-            if changes.are_due() and not is_locked(Path(db)):
+            if changes.are_due() and not is_locked(Path(db), if_unknown=False):  # A run says what is wrong.
                 if replan(url, name, Path(folder), strict, settings):
                     changes.mark_planned()
                 release_garbage()
@@ -72,7 +74,7 @@ def replan(url: str, name: str, folder: Path, strict: bool, overrides: Mapping[s
         return False
     except UnsafePlan as error:
         log.warning(f"{error.summary}\n{error}")
-    except Exception as error:  # The next save may mend it.
+    except (Exception, Abort, Pause) as error:  # The next save may mend it.
         cause = error if isinstance(error, DaxError | OSError) else repr(error)
         log.warning(f"{folder.name} was not planned again: {cause}")
     return True

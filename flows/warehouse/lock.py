@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -38,17 +39,15 @@ def write_lock(db: Path) -> Iterator[None]:
         lock.release()
 
 
-def is_locked(db: Path) -> bool:
-    """Whether a run holds the database. If the lock cannot be read, the answer is yes."""
+def is_locked(db: Path, if_unknown: bool = True) -> bool:
+    """Whether a run holds the database. Gives `if_unknown` if the lock cannot be tried."""
     try:
         with _lock_file(db).open("rb") as file:
-            if is_free := lock_descriptor(file.fileno(), blocking=False):
-                unlock_descriptor(file.fileno())
-            return not is_free
+            return not _can_lock_for_reading(file.fileno())
     except FileNotFoundError:
         return False
     except OSError:
-        return True
+        return if_unknown
 
 
 def copy_owner(db: Path, target: Path) -> None:
@@ -57,6 +56,22 @@ def copy_owner(db: Path, target: Path) -> None:
     with suppress(OSError, AttributeError):  # Windows has no chown.
         os.chown(target, -1, status.st_gid)
         os.chown(target, status.st_uid, -1)
+
+
+def _can_lock_for_reading(descriptor: int) -> bool:
+    """NFS gives an exclusive lock only on a file that is open for writing, and filelock has no shared one."""
+    if sys.platform == "win32":
+        if is_free := lock_descriptor(descriptor, blocking=False):
+            unlock_descriptor(descriptor)
+        return is_free
+    import fcntl
+
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):  # A byte-range lock may answer with either.
+        return False
+    fcntl.flock(descriptor, fcntl.LOCK_UN)
+    return True
 
 
 def _share_lock_file(db: Path) -> None:

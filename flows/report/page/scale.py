@@ -7,7 +7,7 @@ from dax_model.problem.plant import Period
 from flows.report.wall_clock import WallClock
 
 PLOT_WIDTHS = (240, 560, 880, 1080)
-"""The widths of the plot, in pixels, at which `plan.css` shows more text. The picture has the last."""
+"""The widths of the plot, in pixels, at which `plan.css` shows more text."""
 
 LETTER_PX = 5.9
 _TICK_PX = 36

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+from tests.flows.pipeline.plants import Plant, order
+
 SCRIPT = """
 import os
 from dax_model import InputError
@@ -40,3 +42,14 @@ def test_a_forked_call_ends_as_a_plain_one_would():
         "InputError('forked: False')",
         "False",
     ]
+
+
+def test_a_command_works_when_its_parent_ignores_ended_children(tmp_path):
+    plant = Plant(tmp_path / "mill", orders=[order("A", "07:00")])
+    script = (
+        "import signal, subprocess, sys; from flows.cli import forked, main\n"
+        "signal.signal(signal.SIGCHLD, signal.SIG_IGN); forked.usable_cores = lambda: 2\n"
+        "print(main(sys.argv[1:]), subprocess.call('exit 3', shell=True))"
+    )
+    command = [sys.executable, "-c", script, "solve", plant.folder, "--out", tmp_path / "out"]
+    assert subprocess.check_output(command, text=True, timeout=120).splitlines()[-1] == "0 3"

@@ -10,7 +10,9 @@ from prefect.states import Running
 
 from dax_model.problem.settings import Settings
 from flows.cli import main
+from flows.pipeline import stages
 from flows.pipeline.flow import plan_plant
+from flows.server.deployments import run_here
 from flows.warehouse.runs import begin_run
 from flows.warehouse.workspace import open_workspace
 from tests.flows.pipeline.plants import HEADERS, Plant, order
@@ -122,3 +124,18 @@ def test_a_killed_run_does_not_stay_running_in_prefect(tmp_path, client):
         workspace.publish()
     plan_plant(str(tmp_path))
     assert client.read_flow_run(killed.id).state.is_crashed()
+
+
+def test_ctrl_c_reaches_the_caller_and_prefect_shows_the_run_as_cancelled(tmp_path, client, monkeypatch):
+    def solve_horizon(*_):
+        raise KeyboardInterrupt
+
+    plant = Plant(tmp_path, orders=GOOD)
+    monkeypatch.setattr(stages, "solve_horizon", solve_horizon)
+    assert main(["run", str(tmp_path)]) == 130
+    with pytest.raises(KeyboardInterrupt):
+        run_here("not-deployed", {"folder": str(tmp_path)}, tag="watch")
+    assert plant.rows("SELECT status FROM runs") == [("cancelled",)] * 2
+    for (flow_run_id,) in plant.rows("SELECT flow_run_id FROM runs"):
+        states = client.read_flow_run_states(flow_run_id)
+        assert [state.name for state in states] == ["Pending", "Running", "Cancelled"]

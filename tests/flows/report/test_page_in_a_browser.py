@@ -3,15 +3,19 @@
 import os
 import re
 import shutil
+import threading
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
 
 from flows.cli import main
-from flows.report.page.plan_page import write_page
+from flows.report.page.plan_page import gantt_svg, write_page
 from tests.flows.report.test_plan_page import view_of
+from tests.flows.server.waiting import eventually
 from tests.flows.stored_plans import FORMULA, MARKUP
 
 
@@ -114,6 +118,65 @@ def test_an_open_page_shows_a_new_plan_and_keeps_the_readers_place(page, file, u
     expect(page.get_by_role("searchbox")).to_be_focused()
     expect(trip(page, "N1")).not_to_have_css("opacity", "1")
     assert carried.bounding_box()["y"] == pytest.approx(before, abs=1)
+
+
+@contextmanager
+def served(browser, file, headers):
+    """The page from a web server that sends these headers. The page's clock is the test's to move."""
+
+    class Handler(SimpleHTTPRequestHandler):
+        def end_headers(self):
+            for name, value in headers.items():
+                self.send_header(name, value)
+            super().end_headers()
+
+        def translate_path(self, _):
+            return str(file)
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server, browser.new_context() as context:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        page = context.new_page()
+        page.clock.install()
+        page.goto(f"http://127.0.0.1:{server.server_port}/plan.html")
+        yield page
+        server.shutdown()
+
+
+def let_time_pass(page, until):
+    def has_happened():
+        with suppress(Error):  # The page may be loading again.
+            page.clock.run_for(4000)
+            return until()
+
+    eventually(has_happened, 60)
+
+
+@pytest.mark.parametrize("headers", [{}, {"Content-Security-Policy": "connect-src 'none'"}])
+def test_a_served_page_shows_a_new_plan(browser, file, unsafe_db, headers):
+    with served(browser, file, headers) as page:
+        report(unsafe_db, file)
+        let_time_pass(page, until=page.get_by_role("link", name="1 alert").is_visible)
+
+
+def test_a_page_says_so_for_as_long_as_it_cannot_check(browser, file):
+    headers = {"Content-Security-Policy": "frame-ancestors 'none'; connect-src 'none'"}
+    with served(browser, file, headers) as page:
+        notice = page.get_by_text("cannot check for a newer plan")
+        let_time_pass(page, until=notice.is_visible)
+        page.get_by_role("contentinfo").scroll_into_view_if_needed()
+        expect(notice).to_be_in_viewport()
+        headers.clear()
+        let_time_pass(page, until=notice.is_hidden)
+
+
+def test_the_picture_has_readable_labels_at_the_width_that_the_prefect_ui_gives_it(browser, db):
+    view = view_of(db)
+    trips = tuple(trip._replace(order_id=f"ORDER-OF-A-VERY-LONG-NAME-{trip.order_id}") for trip in view.trips)
+    with browser.new_page() as page:
+        page.set_content(gantt_svg(replace(view, trips=trips)))
+        assert page.locator("svg.chart").bounding_box()["width"] <= 726
+        labels = page.locator(".label:visible").all_text_contents()
+    assert all(any(label.endswith(f"-{trip.order_id}") for label in labels) for trip in view.trips)
 
 
 def test_the_line_for_now_moves_with_the_real_clock(page, file, db):

@@ -2,8 +2,10 @@
 
 import os
 import signal
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
 import httpx
@@ -17,6 +19,12 @@ from tests.flows.server.waiting import eventually
 @pytest.fixture
 def environment(tmp_path):
     ours = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
+    (tmp_path / "home").mkdir()
+    (tmp_path / "home" / "profiles.toml").write_text(
+        'active = "theirs"\n[profiles.theirs]\nPREFECT_SERVER_API_BASE_PATH = "/elsewhere"\n'
+        'PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED = "false"\n'
+    )
+    (tmp_path / ".env").write_text("PREFECT_RESULTS_DEFAULT_STORAGE_BLOCK=local-file-system/theirs\n")
     return ours | {"PREFECT_HOME": str(tmp_path / "home")}
 
 
@@ -29,13 +37,13 @@ def plant(tmp_path):
 
 
 @pytest.fixture
-def serving(tmp_path, plant, environment):
+def serving(tmp_path, plant, environment, capfd):
     for package in ("flows", "schemas"):
         (tmp_path / package).mkdir()
         (tmp_path / package / "__init__.py").write_text("raise SystemExit('the wrong package')")
     command = [*DAX, "serve", "mill", "--port", "0", "--cron", "* * * * * */20", "--watch"]
     with subprocess.Popen(
-        command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, text=True
+        command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, text=True, start_new_session=True
     ) as process:
         try:
             yield process
@@ -43,7 +51,9 @@ def serving(tmp_path, plant, environment):
             process.terminate()
 
 
-def test_a_tick_and_a_saved_file_each_give_a_run(serving, plant, environment, tmp_path):
+def test_ticks_and_saves_give_runs_and_ctrl_c_cancels(
+    serving, plant, environment, tmp_path, capfd
+):
     ui = next(line.split()[-1] for line in serving.stdout if "Prefect UI" in line)
     assert ui.startswith("http://127.0.0.1:")
     assert "<html" in httpx.get(ui, follow_redirects=True, trust_env=False, timeout=60).text
@@ -85,6 +95,7 @@ def test_a_tick_and_a_saved_file_each_give_a_run(serving, plant, environment, tm
     plant.write(orders=["A,C,regular,,,", "Saved-later,C,regular,,,"])
     eventually(lambda: "Saved-later" in (plant.folder / "dax.html").read_text(encoding="utf-8"))
     eventually(lambda: [run["state_name"] for run in ended("watch")] == ["Completed"])
+    assert ended("watch")[0]["deployment_id"] == deployment["id"]
     assert "Saved-later" in plant.trips()
     assert_valid(plant.db)
 
@@ -93,10 +104,23 @@ def test_a_tick_and_a_saved_file_each_give_a_run(serving, plant, environment, tm
         subprocess.check_output([sys.executable, "-c", finder], env=environment, text=True) == f"{ui}/api\n"
     )
 
-    children = psutil.Process(serving.pid).children(recursive=True)
-    serving.send_signal(signal.SIGINT)
-    serving.communicate(timeout=120)
+    def running():
+        return plant.rows("SELECT flow_run_id FROM runs WHERE status = 'running'")
+
+    with (plant.folder / "orders.csv").open("a"):  # Each run waits for a file that is open for writing.
+        (plant.folder / "orders.csv").touch()
+        by_hand = f"{ui}/api/deployments/{deployment['id']}/create_flow_run"
+        httpx.post(by_hand, json={"state": {"type": "SCHEDULED"}}, trust_env=False, timeout=60)
+        [(interrupted,)] = eventually(running)
+        children = psutil.Process(serving.pid).children(recursive=True)
+        os.killpg(serving.pid, signal.SIGINT)  # As a terminal does.
+        serving.communicate(timeout=120)
     assert serving.returncode == 0
+    assert plant.rows(f"SELECT status FROM runs WHERE flow_run_id = '{interrupted}'") == [("cancelled",)]
+    with closing(sqlite3.connect(tmp_path / "home" / "dax" / "server.db")) as history:
+        states = history.execute("SELECT type FROM flow_run_state WHERE flow_run_id = ?", [interrupted])
+        assert {"CANCELLED", "CRASHED"} & {state for (state,) in states} == {"CANCELLED"}
+    assert "Traceback" not in capfd.readouterr().err
     assert [
         child for child in children if child.is_running() and child.status() != psutil.STATUS_ZOMBIE
     ] == []

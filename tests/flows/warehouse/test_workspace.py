@@ -1,5 +1,8 @@
+import errno
+import fcntl
 import shutil
 import stat
+import struct
 import subprocess
 import sys
 import threading
@@ -162,7 +165,27 @@ def test_a_file_that_is_held_for_a_moment_is_replaced_when_it_is_free(db, monkey
     assert lines(db) == ["L1", "L2", "L3"]
 
 
-def test_readers_see_a_run_as_running_only_while_it_holds_the_lock(db):
+def flock_as_on_nfs(descriptor, operation):
+    """A lock on all bytes, which belongs to the open file. An exclusive one needs it open for writing."""
+    kinds = {fcntl.LOCK_SH: fcntl.F_RDLCK, fcntl.LOCK_EX: fcntl.F_WRLCK, fcntl.LOCK_UN: fcntl.F_UNLCK}
+    whole_file = struct.pack("hhqqi4x", kinds[operation & ~fcntl.LOCK_NB], 0, 0, 0, 0)
+    fcntl.fcntl(descriptor, fcntl.F_OFD_SETLK, whole_file)
+
+
+def test_a_lock_that_cannot_be_tried_is_not_taken_for_an_answer(db, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    with lock.write_lock(db):
+        pass
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    assert (lock.is_locked(db), lock.is_locked(db, if_unknown=False)) == (True, False)
+
+
+@pytest.mark.parametrize("flock", [fcntl.flock, flock_as_on_nfs][: 1 + hasattr(fcntl, "F_OFD_SETLK")])
+def test_readers_see_a_run_as_running_only_while_it_holds_the_lock(db, flock, monkeypatch):
+    monkeypatch.setattr(fcntl, "flock", flock)
+
     def status():
         with open_published(db) as connection:
             return connection.execute("SELECT status FROM runs").fetchone()[0]

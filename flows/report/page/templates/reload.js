@@ -1,18 +1,54 @@
 // Shows the new page when the file changes, and keeps the reader's place.
-// A page from a disk may not fetch a file, but it may open one in a frame, which then posts its version.
-const PROBE_MS = 1000;
+const PROBE_MS = location.protocol === "file:" ? 1000 : 4000;
 const PATIENCE_MS = 5000;
+const FAILURES_BEFORE_NOTICE = 2;
 const search = document.getElementById("find");
-let probe;
-let waitUntil = 0;
+const notice = Object.assign(document.createElement("p"), {
+  className: "notice",
+  role: "alert",
+  style: "position: sticky; top: 0; z-index: 9",
+  textContent: "This page cannot check for a newer plan, so it may be out of date. Reload it to see the latest.",
+});
 
-function askForVersion() {
-  if (document.hidden || performance.now() < waitUntil) return;
-  waitUntil = performance.now() + PATIENCE_MS;
-  probe?.remove();
-  probe = Object.assign(document.createElement("iframe"), { name: "version-probe", hidden: true });
-  probe.src = `${location.href.split(/[?#]/)[0]}?${Date.now()}`;
-  document.body.append(probe);
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const freshAddress = () => `${location.href.split(/[?#]/)[0]}?${Date.now()}`;
+
+async function versionByFetch() {
+  const answer = await fetch(freshAddress(), { cache: "no-store", signal: AbortSignal.timeout(PATIENCE_MS) });
+  return (await answer.text()).match(/^const VERSION = "(\w+)";$/m)?.[1];
+}
+
+// The page in the frame posts its version. One that is missing or refused stays silent.
+function versionByFrame() {
+  const probe = Object.assign(document.createElement("iframe"), { name: "version-probe", hidden: true });
+  const listening = new AbortController();
+  return new Promise((resolve) => {
+    const hear = (event) => event.source === probe.contentWindow && resolve(event.data.version);
+    window.addEventListener("message", hear, { signal: listening.signal });
+    setTimeout(resolve, PATIENCE_MS);
+    probe.src = freshAddress();
+    document.body.append(probe);
+  }).finally(() => {
+    listening.abort();
+    probe.remove();
+  });
+}
+
+// A page from a disk may not fetch a file, and a web server may forbid either way. The one that works stays first.
+async function keepChecking(ways) {
+  for (let failures = 0; ; ) {
+    await pause(PROBE_MS);
+    if (document.hidden) continue;
+    const version = await ways[0]().catch(() => undefined);
+    failures = version ? 0 : failures + 1;
+    if (!version) ways.push(ways.shift());
+    else if (version !== VERSION) {
+      showNewPage();
+      await pause(PATIENCE_MS);
+    }
+    if (failures === FAILURES_BEFORE_NOTICE) document.body.prepend(notice);
+    else if (!failures) notice.remove();
+  }
 }
 
 // The scroll position is kept against a part that is in sight, since a new alert moves everything down.
@@ -42,22 +78,18 @@ function returnTo(place) {
   scrollTo(0, anchor?.offsetParent ? scrollY + anchor.getBoundingClientRect().top - place.anchor.top : place.scrollY);
 }
 
-window.addEventListener("message", (event) => {
-  if (event.source !== probe?.contentWindow) return;
-  waitUntil = event.data.version === VERSION ? 0 : performance.now() + PATIENCE_MS;
-  if (event.data.version === VERSION) return;
+function showNewPage() {
   history.scrollRestoration = "manual";
   // The address keeps only the day, or the browser would scroll to the part that it names.
   const place = readersPlace();
   history.replaceState(place, "", location.hash ? `#${place.day}` : location.href);
   location.reload();
-});
+}
 
 if (history.state?.unfolded) {
   returnTo(history.state);
   history.replaceState(null, "");
   window.addEventListener("load", () => setTimeout(() => (history.scrollRestoration = "auto")));
 }
-if (["file:", "http:", "https:"].includes(location.protocol)) {
-  setInterval(askForVersion, location.protocol === "file:" ? PROBE_MS : 4 * PROBE_MS);
-}
+if (location.protocol === "file:") keepChecking([versionByFrame]);
+else if (["http:", "https:"].includes(location.protocol)) keepChecking([versionByFrame, versionByFetch]);

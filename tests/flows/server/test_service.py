@@ -51,9 +51,7 @@ def serving(tmp_path, plant, environment, capfd):
             process.terminate()
 
 
-def test_ticks_and_saves_give_runs_and_ctrl_c_cancels(
-    serving, plant, environment, tmp_path, capfd
-):
+def test_ticks_and_saves_give_runs_and_ctrl_c_cancels(serving, plant, environment, tmp_path, capfd):
     ui = next(line.split()[-1] for line in serving.stdout if "Prefect UI" in line)
     assert ui.startswith("http://127.0.0.1:")
     assert "<html" in httpx.get(ui, follow_redirects=True, trust_env=False, timeout=60).text

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import httpx
 import psutil
@@ -64,6 +65,12 @@ def test_ticks_and_saves_give_runs_and_ctrl_c_cancels(serving, plant, environmen
     assert deployment["schedules"][0]["schedule"]["timezone"] == "America/Chicago"
     assert {"start", "until", "strict"} < set(deployment["parameter_openapi_schema"]["properties"])
 
+    def tell_deployment(action):
+        """The server answers 503 while its database is busy."""
+        address = f"{ui}/api/deployments/{deployment['id']}/{action}"
+        post = partial(httpx.post, address, json={}, trust_env=False, timeout=60)
+        eventually(lambda: (answer := post()).status_code != 503 and answer.raise_for_status())
+
     def ended(tag):
         states = {"name": {"any_": ["Completed", "Failed", "Crashed"]}}
         return ask("flow_runs", flow_runs={"state": states, "tags": {"all_": [tag]}})
@@ -73,7 +80,7 @@ def test_ticks_and_saves_give_runs_and_ctrl_c_cancels(serving, plant, environmen
             "flow_runs", flow_runs={"state": {"type": {"not_any_": ["SCHEDULED"]}}, "tags": {"all_": ["dax"]}}
         )
     )
-    httpx.post(f"{ui}/api/deployments/{deployment['id']}/pause_deployment", trust_env=False, timeout=60)
+    tell_deployment("pause_deployment")
     tick = eventually(lambda: ended("dax"))[0]
     assert (tick["auto_scheduled"], tick["state_name"]) == (True, "Completed")
     of_tick = {"flow_run_id": {"any_": [tick["id"]]}}
@@ -107,8 +114,7 @@ def test_ticks_and_saves_give_runs_and_ctrl_c_cancels(serving, plant, environmen
 
     with (plant.folder / "orders.csv").open("a"):  # Each run waits for a file that is open for writing.
         (plant.folder / "orders.csv").touch()
-        by_hand = f"{ui}/api/deployments/{deployment['id']}/create_flow_run"
-        httpx.post(by_hand, json={"state": {"type": "SCHEDULED"}}, trust_env=False, timeout=60)
+        tell_deployment("create_flow_run")
         [(interrupted,)] = eventually(running)
         children = psutil.Process(serving.pid).children(recursive=True)
         os.killpg(serving.pid, signal.SIGINT)  # As a terminal does.

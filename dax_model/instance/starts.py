@@ -4,7 +4,13 @@ from functools import cache
 
 import numpy as np
 
-from dax_model.instance.availability import earliest_start, gate_is_open, gate_stay_min, latest_start
+from dax_model.instance.availability import (
+    customer_is_there,
+    earliest_start,
+    gate_is_open,
+    gate_stay_min,
+    latest_start,
+)
 from dax_model.instance.eligibility import Eligibility, ShiftNeeds
 from dax_model.instance.fleet import spans_for_a_trip
 from dax_model.instance.grid import Grid
@@ -84,8 +90,10 @@ class Starts:
         return slots
 
     def _at_an_open_gate(self, load: Load, slots: np.ndarray) -> np.ndarray:
-        """The load's window already keeps to its order's gate, so only its customer's hours are left."""
+        """The load's window already keeps to its order's gate, so only its customer's limits are left."""
         customer, settings = self._problem.customer_by_id.get(load.customer_id), self._settings
+        if self._problem.absences_of(customer_id=load.customer_id):
+            slots = slots[customer_is_there(self._problem, load, self._minutes[slots] + load.outbound_min)]
         if customer is None or not customer.has_gate_hours:
             return slots
         arrivals = self._minutes[slots] + load.outbound_min

@@ -366,12 +366,12 @@ class Problem:
         return [absence for subject in subjects for absence in self._absences_by_subject.get(subject, ())]
 
     def break_in_an_absence(self, shift: Shift, settings: Settings) -> Minute | None:
-        """A driver who is absent, or whose truck is, within the break's window starts the break then."""
+        """If the driver or the truck is absent when the break could be, it starts as near to that as it may."""
         if not self.absences or not (window := shift.break_window(settings)):
             return None
         away = self.absences_of(shift.driver_id, shift.truck_id)
-        starts = (max(each.start, window.start) for each in away if each.end > window.start)
-        return min((start for start in starts if start <= window.end), default=None)
+        starts = [a.start for a in away if window.start < a.end and a.start < window.end + shift.break_min]
+        return min(max(min(starts), window.start), window.end) if starts else None
 
     def break_window(self, shift: Shift, settings: Settings) -> Period | None:
         """The shift's own window, narrowed by absences."""

@@ -52,8 +52,8 @@ class SheetTrip:
 class Report:
     """One attempt at one load as `actuals` has it, and the trip that was `planned` for it.
 
-    `is_new` until a run has stored it. `tickets` has several numbers if they were taken for one loading.
-    `order_loads` is how many loads its order asked for.
+    `is_new` until a run has stored it. `tickets` has several numbers if they were taken for one loading, and
+    `tickets_agree` unless they name different lines. `order_loads` is how many loads its order asked for.
     """
 
     load: Load
@@ -66,6 +66,7 @@ class Report:
     line_id: str | None = None
     truck_id: str | None = None
     tickets: tuple[str, ...] = ()
+    tickets_agree: bool = True
     order_loads: int | None = None
     is_new: bool = True
 

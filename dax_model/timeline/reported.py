@@ -132,6 +132,7 @@ class Reports:
         report = departure.report
         assert report
         if len(report.tickets) > 1:
+            departure.any_line |= not report.tickets_agree
             departure.doubts.append(
                 f"has the tickets {' and '.join(report.tickets)}, too close together for two trips, so they "
                 "count as one loading. If they are two, correct their times or their trucks."

@@ -17,7 +17,11 @@ from typing import Any
 
 from flows.server import internals
 from flows.server.child import stop_request
-from flows.server.home import DATABASE_FILE, DATABASE_VARIABLE, prefect_home, server_folder
+from flows.server.home import DATABASE_FILE, DATABASE_VARIABLE, server_folder
+from flows.server.memory import limit_sqlite_caches, release_garbage, use_one_heap
+from flows.server.settings import use_own_environment
+
+_RELEASE_S = 5.0
 
 
 def main(port: int, with_ui: bool) -> None:
@@ -26,11 +30,15 @@ def main(port: int, with_ui: bool) -> None:
     except OSError as error:
         sys.exit(f"Port {port} cannot be used ({os.strerror(error.errno or 0)}). Choose another with --port.")
     port = listener.getsockname()[1]
+    use_one_heap()
     stop = stop_request()
-    _use_own_files()
-    _configure(port, with_ui)
 
     gc.disable()  # Starting makes many objects and no garbage.
+    use_own_environment()
+    _use_own_files()
+    _configure(port, with_ui)
+    _reload_settings()
+    limit_sqlite_caches()
     try:
         app = internals.create_app(with_ui)
     except Exception as error:
@@ -58,7 +66,7 @@ def _run_app(app: Callable[..., Any], listener: socket.socket, stop: threading.E
         gc.enable()
         try:
             print(listener.getsockname()[1], flush=True)
-            stop.wait()
+            _release_garbage_until(stop)
             internals.await_recorded_events(server.server_state.tasks)
         finally:
             server.should_exit = True
@@ -74,8 +82,9 @@ def _run_prefects_command(port: int, with_ui: bool, stop: threading.Event) -> No
         try:
             while not stop.wait(0.1) and not _is_listening(port):
                 pass
+            gc.freeze()
             print(port, file=sys.__stdout__, flush=True)
-            stop.wait()
+            _release_garbage_until(stop)
             time.sleep(internals.BLIND_WAIT_S)
         finally:
             signal.raise_signal(signal.SIGTERM)
@@ -86,6 +95,11 @@ def _run_prefects_command(port: int, with_ui: bool, stop: threading.Event) -> No
     sys.argv.append("--ui" if with_ui else "--no-ui")
     with redirect_stdout(sys.stderr):
         runpy.run_module("prefect", run_name="__main__")
+
+
+def _release_garbage_until(stop: threading.Event) -> None:
+    while not stop.wait(_RELEASE_S):
+        release_garbage()
 
 
 def _is_listening(port: int) -> bool:
@@ -100,22 +114,19 @@ def _use_own_files() -> None:
     The URL has a relative path, because Prefect and SQLAlchemy misread `?` and `%` in a folder's name.
     """
     folder = server_folder()
-    os.environ["PREFECT_HOME"] = str(prefect_home())
-    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
     os.chdir(folder)
     url = os.environ.get(DATABASE_VARIABLE) or f"sqlite+aiosqlite:///{DATABASE_FILE}"
     os.environ["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = url
-    os.environ["PREFECT_API_DATABASE_CONNECTION_URL"] = url
     os.environ["PREFECT_SERVER_MEMO_STORE_PATH"] = str(folder / "memo_store.toml")
     # The default is inside site-packages, which may be read-only.
-    os.environ.setdefault("PREFECT_UI_STATIC_DIRECTORY", str(folder / "ui"))
+    os.environ["PREFECT_UI_STATIC_DIRECTORY"] = str(folder / "ui")
 
 
 def _configure(port: int, with_ui: bool) -> None:
     os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
     if with_ui:
-        os.environ.setdefault("PREFECT_SERVER_UI_API_URL", "/api")
-        os.environ.setdefault("PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT", "false")
+        os.environ["PREFECT_SERVER_UI_API_URL"] = "/api"
+        os.environ["PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT"] = "false"
     else:
         # A server that lives for one run starts sooner without automations, an event feed and blocks.
         os.environ["PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED"] = "false"
@@ -123,6 +134,13 @@ def _configure(port: int, with_ui: bool) -> None:
         os.environ["PREFECT_API_BLOCKS_REGISTER_ON_START"] = "false"
         # Prefect would otherwise note that the blocks are registered, and a later server would skip them.
         os.environ["PREFECT_MEMOIZE_BLOCK_AUTO_REGISTRATION"] = "false"
+
+
+def _reload_settings() -> None:
+    """Prefect took the user's settings when it was imported to read them."""
+    from prefect.context import refresh_global_settings_context
+
+    refresh_global_settings_context()
 
 
 if __name__ == "__main__":

@@ -5,9 +5,10 @@ import logging
 import subprocess
 import threading
 from contextlib import suppress
+from pathlib import Path
 
-from flows.pipeline.job import Job
 from flows.server.child import start_child, stop_child
+from flows.server.deployments import Served
 
 log = logging.getLogger("dax.watch")
 
@@ -15,8 +16,8 @@ log = logging.getLogger("dax.watch")
 class Watcher:
     """It loads its libraries at once, and begins to watch when it is told the server's address."""
 
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    def __init__(self, plant: Served, working_folder: Path) -> None:
+        self._plant, self._working_folder = plant, working_folder
         self._start()
 
     def report_to(self, url: str) -> None:
@@ -31,7 +32,7 @@ class Watcher:
 
     def restart_if_dead(self, url: str) -> None:
         if self._process.poll() is not None:
-            log.warning(f"The watcher of {self._job.name} has stopped, and is started again.")
+            log.warning(f"The watcher of {self._plant.name} has stopped, and is started again.")
             self.close()
             self._start()
             self.report_to(url)
@@ -43,14 +44,17 @@ class Watcher:
         stop_child(self._process)
 
     def _start(self) -> None:
-        job = self._job
+        job = self._plant.job
         task = {
+            "name": self._plant.name,
             "folder": str(job.folder),
             "db": str(job.database),
             "strict": job.strict,
             "settings": dict(job.overrides),
         }
-        self._process = start_child("flows.server.watching", json.dumps(task), stdout=subprocess.PIPE)
+        self._process = start_child(
+            "flows.server.watching", json.dumps(task), stdout=subprocess.PIPE, cwd=self._working_folder
+        )
         assert self._process.stdout
         self._loading = threading.Thread(target=self._process.stdout.readline, daemon=True)
         self._loading.start()

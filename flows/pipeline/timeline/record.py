@@ -89,7 +89,16 @@ def _report(row: Row) -> Report:
         order_loads=max(filter(None, (row["order_loads"], row["loads_now"])), default=None),
         **{
             name: row[name]
-            for name in ("attempt", "is_last", "outcome", "driver_id", "line_id", "truck_id", "is_new")
+            for name in (
+                "attempt",
+                "is_last",
+                "outcome",
+                "driver_id",
+                "line_id",
+                "truck_id",
+                "is_new",
+                "tickets_agree",
+            )
         },
     )
 

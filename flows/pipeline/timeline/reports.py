@@ -79,12 +79,15 @@ def collect_reports(connection: DuckDBPyConnection, run_id: int, since: Minute) 
             {", ".join(f"p.{name} AS planned_{name}" for name in (*SHEET_COLUMNS, "arrival", "return_time"))},
             coalesce(d.order_loads, if(p.is_current, p.order_loads, NULL), o.loads) AS order_loads,
             o.loads AS loads_now, coalesce(k.tickets, []) AS tickets,
+            coalesce(k.tickets_agree, true) AS tickets_agree,
             {", ".join(f"o.{name} IS NOT NULL AS own_{name}" for name in DURATIONS)}
         FROM a JOIN orders o USING (order_id) JOIN customers c ON c.customer_id = o.customer_id
         LEFT JOIN p ON {_same("p")} AND p.not_started = a.not_started
         LEFT JOIN {STORED} d ON {_same("d")} AND NOT a.not_started
-        LEFT JOIN (SELECT {KEY}, list(ticket_id ORDER BY ticket_id) AS tickets
-            FROM tickets SEMI JOIN a USING (order_id) GROUP BY ALL) k ON {_same("k")}"""
+        LEFT JOIN (SELECT {KEY}, list(ticket_id ORDER BY ticket_id) AS tickets,
+                count(DISTINCT line_id) <= 1 AS tickets_agree
+            FROM (FROM tickets WHERE outcome IS DISTINCT FROM 'not_started') SEMI JOIN a USING (order_id)
+            GROUP BY ALL) k ON {_same("k")}"""
     )
 
 

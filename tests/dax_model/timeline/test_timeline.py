@@ -123,6 +123,7 @@ def test_a_trip_whose_ticket_has_moved_to_another_order_is_in_doubt_if_its_start
         ({}, {"absences": [Absence(0, 70, driver_id="Ann")]}, {"L1", "T1", "T2"}),
         ({"is_last": False, "tickets": ("501",)}, {}, {"L1", "T1"}),
         ({"tickets": ("501", "502")}, {}, {"L1", "T1"}),
+        ({"tickets": ("501", "502"), "tickets_agree": False}, {}, {"L1", "L2", "T1"}),
     ],
 )
 def test_a_report_that_cannot_be_true_is_kept_and_counts_wherever_it_may_have_been(slip, changes, may_be_on):

@@ -2,9 +2,12 @@
 
 import os
 import signal
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import httpx
 import psutil
@@ -17,6 +20,12 @@ from tests.flows.server.waiting import eventually
 @pytest.fixture
 def environment(tmp_path):
     ours = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
+    (tmp_path / "home").mkdir()
+    (tmp_path / "home" / "profiles.toml").write_text(
+        'active = "theirs"\n[profiles.theirs]\nPREFECT_SERVER_API_BASE_PATH = "/elsewhere"\n'
+        'PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED = "false"\n'
+    )
+    (tmp_path / ".env").write_text("PREFECT_RESULTS_DEFAULT_STORAGE_BLOCK=local-file-system/theirs\n")
     return ours | {"PREFECT_HOME": str(tmp_path / "home")}
 
 
@@ -29,13 +38,13 @@ def plant(tmp_path):
 
 
 @pytest.fixture
-def serving(tmp_path, plant, environment):
+def serving(tmp_path, plant, environment, capfd):
     for package in ("flows", "schemas"):
         (tmp_path / package).mkdir()
         (tmp_path / package / "__init__.py").write_text("raise SystemExit('the wrong package')")
     command = [*DAX, "serve", "mill", "--port", "0", "--cron", "* * * * * */20", "--watch"]
     with subprocess.Popen(
-        command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, text=True
+        command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, text=True, start_new_session=True
     ) as process:
         try:
             yield process
@@ -43,7 +52,7 @@ def serving(tmp_path, plant, environment):
             process.terminate()
 
 
-def test_a_tick_and_a_saved_file_each_give_a_run(serving, plant, environment, tmp_path):
+def test_ticks_and_saves_give_runs_and_ctrl_c_cancels(serving, plant, environment, tmp_path, capfd):
     ui = next(line.split()[-1] for line in serving.stdout if "Prefect UI" in line)
     assert ui.startswith("http://127.0.0.1:")
     assert "<html" in httpx.get(ui, follow_redirects=True, trust_env=False, timeout=60).text
@@ -56,6 +65,12 @@ def test_a_tick_and_a_saved_file_each_give_a_run(serving, plant, environment, tm
     assert deployment["schedules"][0]["schedule"]["timezone"] == "America/Chicago"
     assert {"start", "until", "strict"} < set(deployment["parameter_openapi_schema"]["properties"])
 
+    def tell_deployment(action):
+        """The server answers 503 while its database is busy."""
+        address = f"{ui}/api/deployments/{deployment['id']}/{action}"
+        post = partial(httpx.post, address, json={}, trust_env=False, timeout=60)
+        eventually(lambda: (answer := post()).status_code != 503 and answer.raise_for_status())
+
     def ended(tag):
         states = {"name": {"any_": ["Completed", "Failed", "Crashed"]}}
         return ask("flow_runs", flow_runs={"state": states, "tags": {"all_": [tag]}})
@@ -65,7 +80,7 @@ def test_a_tick_and_a_saved_file_each_give_a_run(serving, plant, environment, tm
             "flow_runs", flow_runs={"state": {"type": {"not_any_": ["SCHEDULED"]}}, "tags": {"all_": ["dax"]}}
         )
     )
-    httpx.post(f"{ui}/api/deployments/{deployment['id']}/pause_deployment", trust_env=False, timeout=60)
+    tell_deployment("pause_deployment")
     tick = eventually(lambda: ended("dax"))[0]
     assert (tick["auto_scheduled"], tick["state_name"]) == (True, "Completed")
     of_tick = {"flow_run_id": {"any_": [tick["id"]]}}
@@ -85,6 +100,7 @@ def test_a_tick_and_a_saved_file_each_give_a_run(serving, plant, environment, tm
     plant.write(orders=["A,C,regular,,,", "Saved-later,C,regular,,,"])
     eventually(lambda: "Saved-later" in (plant.folder / "dax.html").read_text(encoding="utf-8"))
     eventually(lambda: [run["state_name"] for run in ended("watch")] == ["Completed"])
+    assert ended("watch")[0]["deployment_id"] == deployment["id"]
     assert "Saved-later" in plant.trips()
     assert_valid(plant.db)
 
@@ -93,10 +109,22 @@ def test_a_tick_and_a_saved_file_each_give_a_run(serving, plant, environment, tm
         subprocess.check_output([sys.executable, "-c", finder], env=environment, text=True) == f"{ui}/api\n"
     )
 
-    children = psutil.Process(serving.pid).children(recursive=True)
-    serving.send_signal(signal.SIGINT)
-    serving.communicate(timeout=120)
+    def running():
+        return plant.rows("SELECT flow_run_id FROM runs WHERE status = 'running'")
+
+    with (plant.folder / "orders.csv").open("a"):  # Each run waits for a file that is open for writing.
+        (plant.folder / "orders.csv").touch()
+        tell_deployment("create_flow_run")
+        [(interrupted,)] = eventually(running)
+        children = psutil.Process(serving.pid).children(recursive=True)
+        os.killpg(serving.pid, signal.SIGINT)  # As a terminal does.
+        serving.communicate(timeout=120)
     assert serving.returncode == 0
+    assert plant.rows(f"SELECT status FROM runs WHERE flow_run_id = '{interrupted}'") == [("cancelled",)]
+    with closing(sqlite3.connect(tmp_path / "home" / "dax" / "server.db")) as history:
+        states = history.execute("SELECT type FROM flow_run_state WHERE flow_run_id = ?", [interrupted])
+        assert {"CANCELLED", "CRASHED"} & {state for (state,) in states} == {"CANCELLED"}
+    assert "Traceback" not in capfd.readouterr().err
     assert [
         child for child in children if child.is_running() and child.status() != psutil.STATUS_ZOMBIE
     ] == []

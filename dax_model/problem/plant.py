@@ -366,7 +366,7 @@ class Problem:
         return [absence for subject in subjects for absence in self._absences_by_subject.get(subject, ())]
 
     def break_in_an_absence(self, shift: Shift, settings: Settings) -> Minute | None:
-        """If the driver or the truck is absent when the break could be, it starts as near to that as it may."""
+        """If the driver or the truck is absent when the break could be, it starts as near that as it may."""
         if not self.absences or not (window := shift.break_window(settings)):
             return None
         away = self.absences_of(shift.driver_id, shift.truck_id)

@@ -41,7 +41,7 @@ class OpaqueScenario:
         self.scenario = scenario
 
 
-@flow(name="compare-scenarios", persist_result=False)
+@flow(name="compare-scenarios", persist_result=False, retries=0)
 def compare_scenarios(
     folder: str,
     file: str,

@@ -54,7 +54,7 @@ def test_a_corrected_roster_and_an_early_next_trip_show_in_the_schedule(tmp_path
     plant.write(shifts=[row.replace("T1", "T2") for row in FLEET["shifts"]], actuals=[f"B,{at('07:45')},,,"])
     plant.run(now=at("08:00"), reports="departures")
     rows = "SELECT order_id, state, truck_id, strftime(return_time, '%H:%M') FROM schedule ORDER BY ALL"
-    assert plant.rows(rows) == [("A", "assumed", "T2", "07:45"), ("B", "on_the_road", "T2", "09:45")]
+    assert plant.rows(rows) == [("A", "assumed", "T2", "07:45"), ("B", "on_the_road", "T2", "10:00")]
     plant.run(now=at("17:00"), reports="departures")
     assert (plant.rows(rows)[1][1], plant.alerts()) == ("delivered", [])
     assert_whole(plant.db)

@@ -62,5 +62,17 @@ def _with_its_offers(account: LeftOut, ordered: Problem, until: Minute, settings
         detail += f" No shift can take it on the next {'day' if passed == 1 else f'{passed} days'} either."
         load = replace(load, urgency=later[0].urgency)
     if coming and not account.still_open:
-        detail += f" It is offered again from {show(coming[0].gate_open or 0, settings.timezone)}."
+        hopeful = (offer for offer in coming if not _is_barred_again(account, offer, ordered, settings))
+        if first := next(hopeful, None):
+            detail += f" It is offered again from {show(first.gate_open or 0, settings.timezone)}."
+        else:
+            detail += " The same bars it on later days, unless the inputs change."
     return replace(account, load=load, detail=detail, still_open=account.still_open or bool(coming))
+
+
+def _is_barred_again(account: LeftOut, offer: Load, ordered: Problem, settings: Settings) -> bool:
+    """Whether what keeps the load out is the same on the offer's day. Gate hours may differ by weekday."""
+    if account.reason != "gate_never_open":
+        return account.reason in ("no_skills", "banned", "no_line_for_type", "no_shift_long_enough")
+    alone = replace(ordered, loads=(offer,), pins=(), fixed=())
+    return explain(alone, (), settings)[0].reason == account.reason

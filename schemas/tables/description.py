@@ -201,4 +201,6 @@ LAST_LOAD_TYPE = Column(
     synonyms="lastload lasttype previousload previousloadtype",
 )
 DETAILS = Column("details", "json", "the columns that `keep` names", in_files=False)
+PER_LOAD = " per load"
+"""In `details`, the name of a quantity with this ending holds each truck's share of it."""
 DURATIONS = [column.name for column in duration_columns()]

@@ -1,5 +1,6 @@
-"""The loads of an order that gives a quantity."""
+"""The loads of an order that gives a quantity, and each truck's share of it."""
 
+import json
 import re
 
 import numpy as np
@@ -12,6 +13,9 @@ from flows.inputs.validate.columns import read_column
 from flows.inputs.validate.conventions import Style
 from flows.inputs.validate.findings import as_toml
 from flows.inputs.validate.rows import Rows
+from flows.inputs.validate.sources import KEPT
+from schemas.tables import squeeze
+from schemas.tables.description import PER_LOAD
 
 _UNIT = re.compile(r"(?<=\d) ?([a-z][a-z3³]*)\.?$", re.IGNORECASE)
 _TONS = ("to", "mt", "ton", "tons", "tonne", "tonnes")
@@ -55,6 +59,25 @@ def read_loads(rows: Rows, is_open: pd.Series) -> pd.Series:
             'If 24.000 means 24000, set decimal = "," in dax.toml.'
         )
     return loads.mask((counts > 0) & (counts <= most), counts)
+
+
+def read_details(rows: Rows, loads: pd.Series) -> pd.Series:
+    """The kept columns. A kept quantity from which several loads were counted gains an even share of it."""
+    details = read_column(rows, "details")
+    kept = {squeeze(name): name for name in rows.config.keep.get("orders", ()) if rows.has(KEPT + name)}
+    names = [kept.get(squeeze(source.headers.get("quantity", ""))) for source in rows.sources]
+    if not any(names):
+        return details
+    is_shared = (loads > 1).to_numpy() & ~_is_filled(rows, "loads")
+    shares, cells = _quantities(rows, is_shared) / loads.to_numpy(float), details.tolist()
+    for at in np.flatnonzero(is_shared).tolist():
+        if name := names[rows.source_of[at]]:
+            own = json.loads(cells[at])
+            share = f"{shares[at]:.2f}".rstrip("0").rstrip(".").replace(".", rows.config.decimal or ".")
+            unit = _UNIT.search(own[name])
+            own.setdefault(name + PER_LOAD, share + (unit[0] if unit else ""))
+            cells[at] = json.dumps(own, ensure_ascii=False, separators=(",", ":"))
+    return pd.Series(cells, dtype="str")
 
 
 def _is_filled(rows: Rows, column: str) -> np.ndarray:

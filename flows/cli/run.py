@@ -42,9 +42,16 @@ def run_pipeline(*, will_solve: bool = False, **parameters: Any) -> None:
     from flows.server.api import prefect_api
 
     def prepare() -> None:
+        from dax_model.problem.errors import InputError
         from flows.pipeline.job import read_job
 
-        read_job(**parameters)  # A slip in the command is refused without waiting for Prefect.
+        try:
+            read_job(**parameters)  # A slip in the command is refused without waiting for Prefect.
+        except InputError as error:
+            from flows.pipeline.run import record_unreadable_settings
+
+            record_unreadable_settings(parameters["folder"], parameters.get("db"), error)
+            raise
 
     meanwhile = warm_up if will_solve else load_cached_code
     with prefect_api(first=prepare, preload=["flows.pipeline.flow"], meanwhile=meanwhile):

@@ -8,7 +8,8 @@ from datetime import date
 from dax_model.problem.clock import DAY_MIN, Minute
 from dax_model.problem.plant import Period, Shift
 from flows.outputs.names import natural_order
-from flows.outputs.rows import AlertRow, HorizonRow, Pause, TripRow, UnassignedRow
+from flows.outputs.revisions import DatedChange
+from flows.outputs.rows import AlertRow, HorizonRow, Pause, PostponedRow, TripRow, UnassignedRow
 from flows.outputs.view import PlanView
 from flows.outputs.wall_clock import WallClock
 
@@ -17,7 +18,8 @@ from flows.outputs.wall_clock import WallClock
 class Duty:
     """One driver's day, also with the trips that were refused or did not start.
 
-    `paid_min` and `used_min` count only the time that has been planned.
+    `paid_min` and `used_min` count only the time that has been planned. `taken_off` has the loads that an
+    earlier sheet had and this one lacks.
     """
 
     driver_id: str
@@ -25,6 +27,7 @@ class Duty:
     trips: list[TripRow] = field(default_factory=list)
     breaks: list[Period] = field(default_factory=list)
     alerts: list[AlertRow] = field(default_factory=list)
+    taken_off: list[DatedChange] = field(default_factory=list)
     paid_min: int = 0
     used_min: int = 0
 
@@ -32,7 +35,9 @@ class Duty:
     def span(self) -> Period:
         shifts = (Period(shift.start, shift.end) for shift in self.shifts)
         trips = (Period(trip.load_start, trip.return_time) for trip in self.trips)
-        return _hull([*shifts, *trips, *(trip.flush.period for trip in self.trips if trip.flush)])
+        periods = [*shifts, *trips, *(trip.flush.period for trip in self.trips if trip.flush)]
+        # A driver who has left the roster has a sheet only for the alerts about the old one.
+        return _hull(periods or (Period(at, at + 1) for alert in self.alerts if (at := alert.load_start)))
 
     @property
     def pauses(self) -> list[Pause]:
@@ -54,6 +59,7 @@ class Day:
     duties: list[Duty]
     left_out: list[UnassignedRow] = field(default_factory=list)
     waiting: list[UnassignedRow] = field(default_factory=list)
+    postponed: list[PostponedRow] = field(default_factory=list)
     horizons: list[HorizonRow] = field(default_factory=list)
     last_horizon: HorizonRow | None = None  # The last one of the day itself, whose carry-over is shown.
 
@@ -106,6 +112,11 @@ def working_days(view: PlanView) -> list[Day]:
     for load in view.left_out_from(first):
         due = _day_holding(days, _due_date(load, view.clock))
         (due.waiting if load.reason == "later_horizon" else due.left_out).append(load)
+    for trip in view.postponed:
+        due_on = _due_date(trip, view.clock)
+        is_shown = first <= view.clock.midnight(due_on) < view.asked.end and days[0].date <= due_on
+        if is_shown and view.clock.day(trip.arrival) > due_on:
+            _day_holding(days, due_on).postponed.append(trip)
     for horizon in view.horizons:
         if horizon.horizon_end > first:
             last_day = view.clock.day(max(horizon.horizon_start, horizon.horizon_end - DAY_MIN))
@@ -140,9 +151,22 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
         duty = duty_of(trip.driver_id, own.start if own else trip.load_start)
         duty.trips.append(trip)
         duty.alerts += [alert for alert in view.alerts_about(trip) if alert not in duty.alerts]
-        duty.alerts.sort(key=lambda alert: alert.kind != "contamination")
         if own and trip.state != "not_started":
             duty.used_min += _minutes_inside(planned, trip.load_start, trip.return_time)
+
+    def shift_start(driver_id: str, moment: Minute) -> Minute:
+        return own.start if (own := _shift_at(shifts[driver_id], moment)) else moment
+
+    for alert in view.alerts_off_the_plan:
+        assert alert.driver_id and alert.load_start
+        duty_of(alert.driver_id, shift_start(alert.driver_id, alert.load_start)).alerts.append(alert)
+    for at, change in sorted(view.revisions.old_places(), key=lambda each: each.change.was_start or 0):
+        day = view.clock.day(shift_start(change.driver_id, change.was_start or 0))
+        holder = by_day.get(day, {}).get(change.driver_id)
+        if holder and not any(trip.name == change.subject for trip in holder.trips):
+            holder.taken_off.append(DatedChange(at, change))
+    for duty in (duty for duties in by_day.values() for duty in duties.values()):
+        duty.alerts.sort(key=lambda alert: alert.kind not in ("contamination", "unsafe_sheet"))
     return by_day
 
 
@@ -169,7 +193,7 @@ def _at_most_a_day(shift: Shift, planned: Period, clock: WallClock) -> Iterator[
         start = end
 
 
-def _due_date(load: UnassignedRow, clock: WallClock) -> date:
+def _due_date(load: UnassignedRow | PostponedRow, clock: WallClock) -> date:
     """The day on which a short window opens, or the last day of a long one."""
     if load.gate_close is None:
         return date.max

@@ -63,6 +63,7 @@ class TripRow(NamedTuple):
     planned_start: Minute | None
     planned_return: Minute | None
     details: str | None
+    order_loads: int | None
 
     @property
     def name(self) -> str:
@@ -115,6 +116,23 @@ class UnassignedRow(NamedTuple):
     still_open: bool
     urgency: str
     details: str | None
+    order_loads: int | None
+
+
+class PostponedRow(NamedTuple):
+    """A trip that starts after the window of its order, which `gate_open` and `gate_close` give."""
+
+    order_id: str
+    load_no: int
+    customer_id: str
+    customer_name: str | None
+    load_type: str
+    gate_open: Minute | None
+    gate_close: Minute
+    driver_id: str
+    load_start: Minute
+    arrival: Minute
+    state: str
 
 
 class BreakRow(NamedTuple):
@@ -132,7 +150,14 @@ class AlertRow(NamedTuple):
     detail: str
 
     def concerns(self, trip: TripRow) -> bool:
-        """An alert that names no start concerns all the trips that its order or load has in `schedule`."""
+        """An alert that names no start concerns all the trips that its order or load has in `schedule`.
+
+        One about an old sheet is not about the load's new trip, even if that starts at the same time.
+        """
+        if self.kind == "unsafe_sheet":
+            return False
+        if self.kind == "doubtful_report" and self.driver_id not in (None, trip.driver_id):
+            return False
         return (
             self.order_id == trip.order_id
             and self.load_no in (None, trip.load_no)
@@ -176,3 +201,12 @@ class RunRow(NamedTuple):
     started_at: Minute
     as_of: Minute
     replan_from: Minute | None
+
+
+class FailureRow(NamedTuple):
+    """The last run, which did not complete. `since` is the present of the first such run in a row."""
+
+    as_of: Minute
+    since: Minute
+    stored_a_part: bool
+    error: str

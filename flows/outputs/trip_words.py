@@ -3,10 +3,12 @@
 from datetime import date
 from typing import NamedTuple
 
-from dax_model.problem.wording import counted
-from flows.outputs.details import details_of
+from dax_model.problem.clock import DAY_MIN, days_later
+from flows.outputs.change_words import before_and_after
+from flows.outputs.details import kept_groups
 from flows.outputs.rows import TripRow
 from flows.outputs.view import PlanView
+from flows.outputs.wall_clock import duration
 
 STATES = {
     "planned": "planned",
@@ -36,14 +38,12 @@ def notes_on(trip: TripRow, view: PlanView) -> list[Note]:
     notes = [Note(alert.kind.replace("_", " "), "alarm") for alert in alerts]
     if trip.state != "planned":
         notes.append(Note(STATES[trip.state], trip.state))
-    if trip.late_min:
-        notes.append(Note(f"{trip.late_min:,} min late", "late"))
+    if late_min := _lateness(trip, view):
+        notes.append(Note(f"{duration(late_min)} late", "late" if trip.late_min else "warn"))
     if trip.is_at_risk:
         notes.append(Note(f"at risk: {trip.on_time_chance:.0%} on time", "warn"))
     if trip.urgency in URGENCIES:
         notes.append(Note(URGENCIES[trip.urgency], "warn"))
-    if trip.days_late:
-        notes.append(Note(f"{counted(trip.days_late, 'day')} late", "warn"))
     if trip.withdrawn:
         notes.append(Note("no longer ordered", "warn"))
     if trip.load_type == "natural" and trip.in_schedule:
@@ -53,7 +53,19 @@ def notes_on(trip: TripRow, view: PlanView) -> list[Note]:
         notes += (
             _what_came_before(trip) if is_unsafe or trip.is_reported else _what_must_come_before(trip, view)
         )
+    if changed := view.revisions.of_trip(trip):
+        day = view.clock.day(trip.load_start)
+        was, _ = before_and_after(changed.change, view.clock, day)
+        notes.append(Note(f"changed {view.clock.time(changed.at, day)}, was: {was}", "changed"))
     return notes
+
+
+def _lateness(trip: TripRow, view: PlanView) -> int:
+    """A load that goes on a later day is late by those days, and by the minutes after that day's window."""
+    if not (trip.days_late and trip.gate_close):
+        return trip.late_min or 0
+    put_off_min = trip.gate_close - days_later(trip.gate_close, -trip.days_late, view.clock.timezone)
+    return trip.days_late * DAY_MIN + max((trip.late_min or 0) - put_off_min, 0)
 
 
 def _what_came_before(trip: TripRow) -> list[Note]:
@@ -87,10 +99,9 @@ def description(trip: TripRow, view: PlanView, day: date) -> str:
     clock = view.clock
     marks = [trip.load_type, *["pinned"] * trip.pinned, *["no longer ordered"] * trip.withdrawn]
     back = f"{clock.time(trip.return_time, day)}, after {trip.return_time - trip.load_start} min"
-    lines = [
+    lines: list[tuple[str, ...]] = [
         (f"{trip.name} ({', '.join(marks)})",),
         ("Customer", f"{trip.customer_name or ''} {trip.customer_id}"),
-        *details_of(trip.details).items(),
         ("Driver", f"{trip.driver_id}, truck {trip.truck_id}" if trip.truck_id else trip.driver_id),
         ("Loading", f"{clock.span(trip.load_start, trip.load_end, day)}, line {trip.line_id}"),
         ("Unloading", clock.span(trip.arrival, trip.unload_end, day)),
@@ -105,4 +116,6 @@ def description(trip: TripRow, view: PlanView, day: date) -> str:
     elif trip.is_reported:
         lines.append(("Planned", "never"))
     lines += [(note.sentence,) for note in notes_on(trip, view) if note.text not in marks]
+    for heading, cells in kept_groups(trip.details, trip.order_loads):
+        lines += [*[(f"{heading}:",)] * bool(heading), *cells.items()]
     return "\n".join("\t".join(" ".join(text.split()) for text in line) for line in lines)

@@ -1,6 +1,7 @@
 """The stored plan, read once for the page and the exports."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -10,13 +11,18 @@ from typing import Any, TypeVar
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import DAY_MIN, Minute, to_minute
+from dax_model.problem.events import Absence
 from dax_model.problem.plant import CapacityPeriod, Line, Period, Shift
 from dax_model.problem.settings import Settings
+from flows.outputs.changes import Change
+from flows.outputs.revisions import Revision, Revisions
 from flows.outputs.rows import (
     AlertRow,
     BreakRow,
     CarryOverRow,
+    FailureRow,
     HorizonRow,
+    PostponedRow,
     RunRow,
     ServiceRow,
     TripRow,
@@ -33,6 +39,7 @@ _Row = TypeVar("_Row")
 
 _NIGHT_END = "$end + INTERVAL 24 HOURS"  # A night shift runs on past the end of its day.
 _NAMES = "(SELECT customer_id, nullif(name, '') AS customer_name FROM customers)"
+_ORDER_LOADS = "(SELECT order_id, loads AS order_loads FROM orders)"
 _TRIPS = f"""
 SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedule AS pinned FROM (
     SELECT * EXCLUDE (details), true AS in_schedule FROM schedule
@@ -42,7 +49,7 @@ SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedul
             planned_driver_id, planned_line_id, planned_start, planned_return
         FROM deliveries WHERE in_schedule) USING (order_id, load_no)
     UNION ALL BY NAME
-    SELECT * REPLACE (
+    SELECT * EXCLUDE (order_loads) REPLACE (
             coalesce(driver_id, '(unknown)') AS driver_id,
             coalesce(line_id, '(unknown)') AS line_id,
             coalesce(load_start, planned_start) AS load_start,
@@ -50,7 +57,7 @@ SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedul
             coalesce(expected_back, planned_return) AS return_time),
         outcome AS state, loading_min + 2 * drive_min + unloading_min AS trip_min
     FROM deliveries WHERE NOT in_schedule)
-LEFT JOIN {_NAMES} USING (customer_id)
+LEFT JOIN {_NAMES} USING (customer_id) LEFT JOIN {_ORDER_LOADS} USING (order_id)
 LEFT JOIN (SELECT order_id, load_no, details FROM ordered_loads) o USING (order_id, load_no)
 LEFT JOIN (SELECT order_id, load_no FROM pins) p USING (order_id, load_no)
 WHERE return_time > $start AND load_start < {_NIGHT_END}
@@ -62,10 +69,39 @@ SELECT * REPLACE (
     coalesce(reason, 'later_horizon') AS reason,
     coalesce(detail, 'It has not been planned yet.') AS detail,
     coalesce(still_open, true) AS still_open)
-FROM unassigned LEFT JOIN {_NAMES} USING (customer_id)
+FROM unassigned LEFT JOIN {_NAMES} USING (customer_id) LEFT JOIN {_ORDER_LOADS} USING (order_id)
 WHERE coalesce(gate_close > $start, true)
     AND (coalesce(gate_open < $end, true) OR NOT EXISTS (FROM horizons WHERE horizon_start >= $end))
 ORDER BY gate_close, order_id, load_no"""
+
+_POSTPONED = f"""
+FROM (SELECT order_id, load_no, driver_id, load_start, arrival, days_late, state FROM schedule)
+JOIN ordered_loads USING (order_id, load_no) LEFT JOIN {_NAMES} USING (customer_id)
+WHERE gate_close > $start AND gate_close <= {_NIGHT_END} AND (days_late > 0 OR load_start >= gate_close)
+ORDER BY gate_close, order_id, load_no"""
+
+# The latest run that changed a sheet, and the changes of earlier ones that may not be past. A load that has
+# left a sheet because another driver took it is not lost, and its farm needs no call once it is delivered.
+_CHANGES = """
+SELECT * REPLACE (
+    coalesce("now", 'gone with ' || taken_by) AS "now",
+    coalesce(now_arrival, if(outcome = 'delivered', was_arrival, expected_arrival)) AS now_arrival)
+FROM (FROM plan_changes WHERE in_planned_time) JOIN (SELECT run_id, as_of FROM runs) USING (run_id)
+LEFT JOIN (
+    SELECT order_id, load_no, coalesce(driver_id, 'another driver') AS taken_by, outcome, expected_arrival
+    FROM deliveries WHERE in_schedule) USING (order_id, load_no)
+WHERE run_id = (SELECT max(run_id) FROM plan_changes WHERE in_planned_time)
+    OR greatest(was_start, now_start, was_arrival, now_arrival, unsafe_until)
+        >= (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs)
+ORDER BY run_id, driver_id, order_id, load_no, was_start, now_start"""
+
+# A run that is red for contamination has stored its whole plan, and the alerts speak for it.
+_FAILURE = """
+WITH last_good AS (
+    SELECT coalesce(max(run_id), 0) AS run_id FROM runs
+    WHERE status = 'completed' OR (stored_inputs AND (status = 'running' OR error LIKE 'Contamination: %')))
+SELECT *, first(as_of) OVER (ORDER BY run_id) AS since, bool_or(stored_inputs) OVER () AS stored_a_part
+FROM runs WHERE run_id > (FROM last_good) AND status <> 'running' ORDER BY run_id DESC LIMIT 1"""
 
 _HORIZONS = "FROM horizons WHERE horizon_end > $start AND horizon_start < $end ORDER BY horizon_start"
 _CARRY_OVER = f"""
@@ -80,7 +116,8 @@ _LAST_RUN = "FROM runs WHERE stored_inputs ORDER BY run_id DESC LIMIT 1"
 class PlanView:
     """`asked` is the time that was asked for, and the rows cover the whole working days that touch it.
 
-    `planned` is the time that the horizons of the whole plan cover. `alerts` are all that stand.
+    `planned` is the time that the horizons of the whole plan cover. `alerts` are all that stand, and
+    `revisions` all that still matter. `failure` says why the plan is old, if it is.
     """
 
     settings: Settings
@@ -98,6 +135,11 @@ class PlanView:
     alerts: tuple[AlertRow, ...]
     service: tuple[ServiceRow, ...]
     input_problems: int
+    postponed: tuple[PostponedRow, ...]
+    absences: tuple[Absence, ...]
+    revisions: Revisions
+    failure: FailureRow | None
+    customer_names: Mapping[str, str | None]
 
     @property
     def plant_name(self) -> str:
@@ -121,6 +163,22 @@ class PlanView:
 
     def alerts_about(self, trip: TripRow) -> list[AlertRow]:
         return [alert for alert in self._alerts_by_order.get(trip.order_id, ()) if alert.concerns(trip)]
+
+    @cached_property
+    def alerts_off_the_plan(self) -> list[AlertRow]:
+        """The alerts about trips that a driver no longer has, each with that driver and the old start.
+
+        An alert that a load is too risky names neither, so they are those of the sheet that lost it.
+        """
+        on_trips = {alert for trip in self.trips for alert in self.alerts_about(trip)}
+        lost = {(change.order_id, change.load_no): change for _, change in self.revisions.old_places()}
+        found = []
+        for alert in self.alerts:
+            if alert.kind == "too_risky" and (change := lost.get((alert.order_id, alert.load_no))):
+                found.append(alert._replace(driver_id=change.driver_id, load_start=change.was_start))
+            elif alert.driver_id and alert.load_start and alert not in on_trips:
+                found.append(alert)
+        return found
 
     @cached_property
     def _alerts_by_order(self) -> dict[str | None, list[AlertRow]]:
@@ -155,6 +213,11 @@ def load_view(
         alerts=tables.rows(AlertRow, "FROM alerts"),
         service=tables.service(clock, last_run.as_of) if last_run else (),
         input_problems=tables.values("SELECT count(*) AS problems FROM latest_rejected_rows")[0][0],
+        postponed=tables.rows(PostponedRow, _POSTPONED),
+        absences=tables.rows(Absence, 'FROM absences WHERE "end" > $start ORDER BY ALL'),
+        revisions=Revisions.that_matter(tables.revisions(), last_run.as_of if last_run else 0, clock),
+        failure=next(iter(tables.rows(FailureRow, _FAILURE)), None),
+        customer_names=dict(tables.values(f"FROM {_NAMES}")),
     )
 
 
@@ -202,6 +265,12 @@ class _Tables:
             Line(line_id, capacity, periods=tuple(periods[line_id]))
             for line_id, capacity in self.values("SELECT line_id, capacity FROM lines")
         )
+
+    def revisions(self) -> list[Revision]:
+        by_run = defaultdict(list)
+        for run_id, as_of, *change in self.values(_CHANGES, ("run_id", "as_of", *Change._fields)):
+            by_run[run_id, as_of].append(Change(*change))
+        return [Revision(*run, changes) for run, changes in by_run.items()]
 
     def service(self, clock: WallClock, as_of: Minute) -> tuple[ServiceRow, ...]:
         """The days of the period that have begun, and the week before them."""

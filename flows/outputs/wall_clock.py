@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from dax_model.problem.clock import Minute, to_datetime, to_minute
+from dax_model.problem.clock import DAY_MIN, Minute, to_datetime, to_minute
+from dax_model.problem.wording import counted
 
 
 @dataclass(frozen=True)
@@ -52,3 +53,10 @@ class WallClock:
         way = "forward" if moved > timedelta() else "back"
         minutes = abs(moved) // timedelta(minutes=1)
         return f"The clocks go {way} {minutes} minutes, from {before:%Z} to {after:%Z}."
+
+
+def duration(minutes: int) -> str:
+    """Such as `10 min`, `2 h 15 min` or `1 day 25 min`."""
+    days, hours, rest = minutes // DAY_MIN, minutes % DAY_MIN // 60, minutes % 60
+    parts = ((days, counted(days, "day")), (hours, f"{hours} h"), (rest, f"{rest} min"))
+    return " ".join(text for count, text in parts if count) or "0 min"

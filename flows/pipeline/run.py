@@ -4,13 +4,18 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import duckdb
 
+from dax_model.problem.errors import DaxError, InputError
 from dax_model.problem.settings import Settings
+from flows import plant_clock
+from flows.inputs.ingest.config import CONFIG_FILE, read_config
 from flows.inputs.validate.findings import InvalidInput
 from flows.pipeline.job import Job
-from flows.warehouse import raw, runs
+from flows.pipeline.page import mark_page_as_old
+from flows.warehouse import raw, runs, stored_settings
 from flows.warehouse.workspace import Workspace, open_workspace
 from flows.warehouse.zones import warn_if_zone_rules_differ
 
@@ -50,7 +55,36 @@ def open_run(job: Job, flow_run_id: str | None = None) -> Iterator[Run]:
         except BaseException as error:
             with suppress(OSError, duckdb.Error):  # Then the next run closes this one.
                 _record_failure(workspace, run_id, error)
+            mark_page_as_old(workspace.connection, job.database, job.now)
             raise
+
+
+def record_unreadable_settings(folder: str | Path, db: str | Path | None, error: InputError) -> None:
+    """Record a failed run if `error`, which kept a run from starting, is the fault of dax.toml.
+
+    A slip in the command leaves the plan as current as it was, so it is not recorded.
+    """
+    folder = Path(folder)
+    database = Path(db) if db else folder / "dax.duckdb"
+    if not (database.is_file() and _has_bad_settings(folder)):
+        return
+    with suppress(DaxError, OSError, duckdb.Error), open_workspace(database) as workspace:
+        with workspace.transaction() as connection:
+            settings = stored_settings(connection)
+            now = plant_clock.now(settings.timezone)
+            run_id = runs.begin_run(connection, folder.resolve(), settings, None, now)
+            why = str(error) if CONFIG_FILE in str(error) else f"{CONFIG_FILE}: {error}"
+            runs.end_run(connection, run_id, "failed", why)
+        workspace.publish()
+        mark_page_as_old(workspace.connection, database, now)
+
+
+def _has_bad_settings(folder: Path) -> bool:
+    try:
+        read_config(folder)
+    except InputError:
+        return folder.is_dir()
+    return False
 
 
 def _record_failure(workspace: Workspace, run_id: int, error: BaseException) -> None:

@@ -1,15 +1,18 @@
 """The plan as a workbook: any alerts, then plan, by driver, by line, by truck, breaks and left out."""
 
+from collections.abc import Sequence
 from io import BytesIO
 from pathlib import Path
 
 from xlsxwriter import Workbook
 
+from flows.outputs.details import kept_groups
 from flows.outputs.export.plan_files import LEFT_OUT_COLUMNS
 from flows.outputs.export.plan_table import (
     FIRST_COLUMNS,
     RARE_NOTES,
     USUAL_NOTES,
+    Cells,
     cells_of,
     plan_rows,
     with_details,
@@ -35,7 +38,10 @@ _LEFT_OUT = (
 def write_workbook(view: PlanView, path: Path) -> None:
     """Date cells have no zone, so they show the plant's clock, and `utc_offset` is that of `load_start`."""
     trips, kept = plan_rows(view)
-    plan = [row | {"utc_offset": row["load_start"].isoformat()[-6:]} for row in trips]
+    plan = [
+        row | {"utc_offset": row["load_start"].isoformat()[-6:], "kept_columns_are_for": _whole_order(row)}
+        for row in trips
+    ]
     left_out, kept_left_out = with_details(
         [cells_of(each, view) for each in view.left_out_from(view.asked.start)]
     )
@@ -43,14 +49,15 @@ def write_workbook(view: PlanView, path: Path) -> None:
     breaks = [cells_of(each, view) for each in view.breaks_asked_for]
     in_trucks = [row for row in plan if row["truck_id"]]
     in_use = (name for name in RARE_NOTES if any(row[name] and row[name] != "normal" for row in plan))
-    notes = ("utc_offset", *USUAL_NOTES, *in_use, *kept)
+    whole_order = ["kept_columns_are_for"] * any(row["kept_columns_are_for"] for row in plan)
+    notes = ("utc_offset", *USUAL_NOTES, *in_use, *whole_order, *kept)
     content = BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         sheets = Sheets(book, len(alerts))
         if alerts:
             sheets.add("alerts", AlertRow._fields, alerts)
         sheets.add("plan", (*FIRST_COLUMNS, *notes), plan)
-        sheets.add("by driver", (*_BY_DRIVER, *notes), plan, grouped_by="driver_id")
+        sheets.add("by driver", *_by_driver(view, plan, notes), grouped_by="driver_id")
         sheets.add("by line", (*_BY_LINE, *notes), plan, grouped_by="line_id")
         if in_trucks:
             sheets.add(
@@ -60,3 +67,19 @@ def write_workbook(view: PlanView, path: Path) -> None:
             sheets.add("breaks", BreakRow._fields, breaks)
         sheets.add("left out", (*_LEFT_OUT, *kept_left_out), left_out)
     path.write_bytes(content.getvalue())
+
+
+def _whole_order(row: Cells) -> str | None:
+    headings = (heading for heading, _ in kept_groups(row["details"], row["order_loads"]))
+    return next(filter(None, headings), None)
+
+
+def _by_driver(view: PlanView, plan: list[Cells], notes: Sequence[str]) -> tuple[list[str], list[Cells]]:
+    """A driver's trips come after a row for each alert about a trip that the driver no longer has."""
+    gone = [
+        cells_of(alert, view) | {"alert": alert.kind, "state": "not on this sheet"}
+        for alert in view.alerts_off_the_plan
+        if view.asked.start <= (alert.load_start or 0) < view.asked.end
+    ]
+    columns = list(dict.fromkeys((*_BY_DRIVER, *notes, *["alert"] * bool(gone))))
+    return columns, [*(dict.fromkeys(columns) | row for row in gone), *plan]

@@ -19,6 +19,7 @@ class Bar(NamedTuple):
     parts: tuple[Box, ...]
     whole: Box
     has_alert: bool
+    has_changed: bool
     of_another_day: bool
     lane: int
 
@@ -28,7 +29,8 @@ class Row:
     """A driver, a truck or a line.
 
     `planned` has the trips that reports have replaced, `pauses` the breaks, flushes and cleanouts by their
-    kind, and `limits` the periods in which a line has another capacity.
+    kind, and `limits` the periods in which a line has another capacity. `absences` are those of a driver
+    or a truck, each with its label.
     """
 
     name: str
@@ -38,6 +40,7 @@ class Row:
     pauses: list[tuple[Box, str]]
     planned: list[tuple[Box, TripRow]] = field(default_factory=list)
     limits: list[tuple[Box, int]] = field(default_factory=list)
+    absences: list[tuple[Box, str]] = field(default_factory=list)
     y: int = 0
     height: int = 0
 

@@ -16,6 +16,7 @@ _ENTRIES = {
     "parts": ("", 200),
     "shift": ("shift", 24),
     "outage": ("outage", 24),
+    "absent": ("absent", 24),
     **{kind: (kind, 16) for kind in ("break", "flush", "cleanout")},
     "pinned": ("pinned", 10),
     "urgent": ("must go, or rush", 10),
@@ -24,6 +25,7 @@ _ENTRIES = {
     "late": ("late", 14),
     "at_risk": (f"at risk (under {AT_RISK_BELOW:.0%} on time)", 14),
     "alert": ("alert", 24),
+    "revised": ("changed", 12),
 }
 _ALWAYS = ("regular", "medical", "natural", "parts", "shift")
 
@@ -43,6 +45,7 @@ def legend_of(days: Iterable[Timelines]) -> list[Entry]:
     for row in (row for timelines in days for row in timelines.rows):
         used.update(mark for bar in row.bars for mark in marks_of(bar))
         used.update(kind for _, kind in row.pauses)
+        used.update(["absent"] * bool(row.absences))
         used.update(["as_planned"] * bool(row.planned), ("outage" for _, left in row.limits if not left))
     return [Entry(key, *entry) for key, entry in _ENTRIES.items() if key in used]
 
@@ -56,5 +59,6 @@ def marks_of(bar: Bar) -> Iterator[str]:
         "late": trip.late_min,
         "at_risk": trip.is_at_risk,
         "alert": bar.has_alert,
+        "revised": bar.has_changed,
     }
     yield from (mark for mark, is_set in marks.items() if is_set)

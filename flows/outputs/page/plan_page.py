@@ -9,11 +9,14 @@ from typing import NamedTuple
 from dax_model.explain import REASONS
 from dax_model.problem.clock import Minute
 from flows import plant_clock
+from flows.outputs import left_out_words
+from flows.outputs.change_words import before_and_after
 from flows.outputs.days import Day, working_days
-from flows.outputs.details import details_of
+from flows.outputs.details import kept_groups
 from flows.outputs.outlook import outlook_of
 from flows.outputs.page import scale
 from flows.outputs.page.bands import AXIS_HEIGHT
+from flows.outputs.page.change_lists import change_lists
 from flows.outputs.page.legend import legend_of, marks_of
 from flows.outputs.page.pages import render, write_html
 from flows.outputs.page.timeline import Timelines
@@ -47,7 +50,10 @@ def write_page(view: PlanView, path: Path) -> None:
         urgencies=URGENCIES,
         alike=_alike,
         notes_on=notes_on,
-        details_of=details_of,
+        kept_groups=kept_groups,
+        left_out_words=left_out_words,
+        change_lists=change_lists(view),
+        before_and_after=before_and_after,
         outlook_of=partial(outlook_of, settings=view.settings),
         **values,
     )

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple, TypeVar
 
 from dax_model.problem.clock import Minute
+from dax_model.problem.events import Absence
 from dax_model.problem.plant import Line, Period, Shift
 from flows.outputs.days import Day, Duty
 from flows.outputs.names import natural_order
@@ -42,6 +44,10 @@ class Timelines:
 
         self._own = {trip for duty in day.duties for trip in duty.trips}
         in_sight = [trip for trip in view.trips if scale.overlaps(trip.load_start, trip.return_time)]
+        absences = [each for each in view.absences if scale.overlaps(each.start, each.end)]
+        self._absent_drivers, self._absent_trucks = (
+            _grouped(absences, by) for by in ("driver_id", "truck_id")
+        )
         self.drivers = in_bands(self._driver_rows(in_sight))
         self.lines = in_bands(self._line_rows([trip for trip in in_sight if trip.load_end >= scale.start]))
         self.trucks = in_bands(self._truck_rows(in_sight))
@@ -56,6 +62,13 @@ class Timelines:
         return [self._driver_row(duty, replaced[duty.driver_id]) for duty in self.day.duties]
 
     def _driver_row(self, duty: Duty, replaced: list[TripRow]) -> Row:
+        """A driver cannot drive while the shift's truck is absent either."""
+        without_truck = [
+            replace(each, start=max(each.start, shift.start), end=min(each.end, shift.end))
+            for shift in duty.shifts
+            for each in self._absent_trucks.get(shift.truck_id or "", ())
+            if each.start < shift.end and shift.start < each.end
+        ]
         return Row(
             _short(duty.driver_id),
             figure=f"{duty.used_min / duty.paid_min:.0%}" if duty.paid_min else "",
@@ -63,6 +76,7 @@ class Timelines:
             available=list(map(self._shift, duty.shifts)),
             pauses=self._pauses(duty.pauses),
             planned=self._planned(replaced, lambda trip, _: trip.planned_return),
+            absences=list(map(self._absence, [*self._absent_drivers[duty.driver_id], *without_truck])),
         )
 
     def _truck_rows(self, in_sight: list[TripRow]) -> list[Row]:
@@ -85,8 +99,9 @@ class Timelines:
                 bars=self._bars(trips[truck_id], _whole_trip),
                 available=list(map(self._shift, shifts[truck_id])),
                 pauses=self._pauses([*breaks[truck_id], *(trip.cleanout for trip in trips[truck_id])]),
+                absences=list(map(self._absence, self._absent_trucks.get(truck_id, ()))),
             )
-            for truck_id in sorted({*trips, *shifts}, key=natural_order)
+            for truck_id in sorted({*trips, *shifts, *self._absent_trucks}, key=natural_order)
         ]
 
     def _line_rows(self, trips: list[TripRow]) -> list[Row]:
@@ -121,9 +136,11 @@ class Timelines:
             lane = next((k for k, free in enumerate(free_from) if free <= edges[0]), len(free_from))
             free_from[lane : lane + 1] = [edges[-1]]
             parts, whole = tuple(map(self.scale.box, edges, edges[1:])), self.scale.box(edges[0], edges[-1])
-            bars.append(
-                Bar(trip, parts, whole, bool(self.view.alerts_about(trip)), trip not in self._own, lane)
+            has_alert, has_changed = (
+                bool(self.view.alerts_about(trip)),
+                bool(self.view.revisions.of_trip(trip)),
             )
+            bars.append(Bar(trip, parts, whole, has_alert, has_changed, trip not in self._own, lane))
         return bars
 
     def _planned(
@@ -134,6 +151,12 @@ class Timelines:
 
     def _pauses(self, pauses: Iterable[Pause | None]) -> list[tuple[Box, str]]:
         return [(self._period(pause.period, pause.title), pause.kind) for pause in pauses if pause]
+
+    def _absence(self, absence: Absence) -> tuple[Box, str]:
+        reason = f": {' '.join(absence.reason.split())}" if absence.reason else ""
+        title = f"{absence.subject[0].upper()}{absence.subject[1:]} is absent{reason}"
+        label = f"{absence.truck_id} absent" if absence.truck_id else "absent"
+        return self._period(Period(absence.start, absence.end), title), _short(f"{label}{reason}")
 
     def _shift(self, shift: Shift) -> Box:
         truck = f" in truck {shift.truck_id}" if shift.truck_id else ""

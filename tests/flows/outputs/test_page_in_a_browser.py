@@ -1,5 +1,6 @@
 """The page in headless Chromium, offline and in a time zone far from the plant's."""
 
+import json
 import os
 import re
 import shutil
@@ -56,8 +57,8 @@ def trip(page, name):
     return page.locator(f'.by-driver [data-load="{name}/1"]')
 
 
-def printed_pages(page):
-    return len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True)))
+def printed_pages(page, **paper):
+    return len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True, **paper)))
 
 
 def test_hovering_a_trip_and_changing_the_day(page):
@@ -87,6 +88,71 @@ def test_finding_an_order_fades_the_others(page):
     expect(trip(page, "A2")).to_have_css("opacity", "1")
     expect(trip(page, "A1")).not_to_have_css("opacity", "1")
     expect(page.locator(".left-out .findable:visible")).to_have_count(0)
+
+
+def test_a_search_names_the_day_of_its_match_or_says_that_there_is_none(page):
+    found = page.get_by_role("status")
+    page.get_by_role("searchbox").fill("nothing like it")
+    expect(found).to_have_text("No match.")
+    page.get_by_role("searchbox").fill("n2/")
+    expect(found).to_contain_text("No match on this day")
+    expect(trip(page, "A1")).to_have_css("opacity", "1")
+    found.get_by_role("link", name="Sat 6 Nov").click()
+    expect(trip(page, "N2")).to_be_visible()
+    expect(trip(page, "N1")).not_to_have_css("opacity", "1")
+    expect(found).to_be_hidden()
+
+
+def test_going_back_ends_on_the_day_that_the_page_opened_on(page, file, unsafe_db):
+    report(unsafe_db, file)
+    page.reload()
+    page.get_by_role("link", name="1 alert").click()
+    page.get_by_role("button", name="Sat 6 Nov").click()
+    page.go_back()
+    expect(trip(page, "A1")).to_be_visible()
+
+
+def test_a_sheet_on_screen_has_its_date_and_each_window(page):
+    sheet = page.locator(".sheet:visible")
+    expect(sheet.get_by_text("Friday 5 November 2027")).to_be_visible()
+    expect(sheet.locator(".due:visible")).to_have_text(["07:00", "09:00", "11:00"])
+
+
+def write_long_details(db, file, columns):
+    view = view_of(db)
+    details = json.dumps({f"Column {n}": "Use the second gate, by the silo. " * 3 for n in range(columns)})
+    write_page(replace(view, trips=tuple(each._replace(details=details) for each in view.trips)), file)
+
+
+@pytest.mark.parametrize("columns", [5, 20])
+def test_a_trips_details_can_be_read_whole_on_a_phone(page, file, db, columns):
+    write_long_details(db, file, columns)
+    page.set_viewport_size({"width": 375, "height": 667})
+    page.reload()
+    trip(page, "A2").focus()
+    details = page.get_by_role("tooltip")
+    expect(details).to_be_in_viewport(ratio=1)
+    if columns == 20:
+        details.hover()
+        page.mouse.wheel(0, 5000)
+    expect(details.locator("span").last).to_be_in_viewport(ratio=0.95)
+
+
+def test_each_page_of_a_long_sheet_has_the_driver_the_date_and_its_number(page, file, db):
+    write_long_details(db, file, columns=11)
+    page.reload()
+    page.evaluate("window.print = () => {}")
+    page.evaluate(
+        """addEventListener("beforeprint", () => {
+            window.printed = [...document.querySelectorAll(".page")].map((each) => each.textContent);
+        })"""
+    )
+    for size in ("Letter", "A4"):
+        page.get_by_role("button", name="Print driver sheets").click()
+        assert printed_pages(page, format=size, landscape=True) == 2
+        first, second = page.evaluate("printed")
+        assert re.search("D1.*Friday 5 November 2027.*page 1 of 2.*A1/1.*A2/1", first, re.S)
+        assert re.search(r"D1.*Friday 5 November 2027.*page 2 of 2.*=1\+1/1", second, re.S)
 
 
 def test_a_driver_sheet_is_printed_on_a_page_of_its_own(page):

@@ -55,6 +55,18 @@ def test_the_page_says_what_was_left_out_and_what_carries_over(view, tmp_path):
     assert "Line L1 is closed" in page
 
 
+def test_each_load_that_is_left_out_has_its_advice_once(view, tmp_path):
+    early = view.left_out[0]
+    early = early._replace(detail=f"{early.detail} It is offered again from tomorrow.")
+    page = page_of(replace(view, left_out=(early, *view.left_out[1:])), tmp_path)
+    assert page.count("if D1 starts 120 minutes earlier") == 1
+    assert re.findall(r'<td class="help[^>]*>([^<]*)', page) == [
+        "Fits if D1 starts 120 minutes earlier",
+        "No one small change is enough",
+        "Nothing yet: a later run tries it",
+    ]
+
+
 def test_trips_at_risk_are_marked_and_a_steady_plan_is_advised(view, tmp_path):
     def with_chances(*chances):
         changed = (

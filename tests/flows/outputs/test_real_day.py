@@ -48,6 +48,21 @@ def test_a_load_that_missed_its_day_says_so(db):
     assert notes(replace(view, trips=(view.trips[0]._replace(days_late=2),))) == {"A1": ["2 days late"]}
 
 
+@pytest.mark.parametrize(
+    ("days_late", "late_min", "words"),
+    [
+        (1, 1440, "1 day late"),
+        (1, 1300, "1 day late"),  # Early in the window of the later day.
+        (1, 1465, "1 day 25 min late"),
+        (0, 135, "2 h 15 min late"),
+    ],
+)
+def test_lateness_is_said_once(db, days_late, late_min, words):
+    view = view_of(db)
+    trip = view.trips[0]._replace(days_late=days_late, late_min=late_min)
+    assert notes(replace(view, trips=(trip,))) == {"A1": [words]}
+
+
 def test_urgent_loads_say_so_and_lead_those_that_are_left_out(db, tmp_path):
     view = view_of(db)
     assert notes(replace(view, trips=(view.trips[0]._replace(urgency="rush"),))) == {"A1": ["Rush"]}

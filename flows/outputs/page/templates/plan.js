@@ -1,14 +1,17 @@
 "use strict";
 const all = (selector) => document.querySelectorAll(selector);
 const details = document.getElementById("details");
+const found = document.getElementById("found");
+const firstShown = document.querySelector("[aria-pressed=true]")?.dataset.day ?? "";
 
-// An address ends with its day: #2027-03-01, or #left-out-2027-03-01.
+// An address ends with its day: #2027-03-01, or #left-out-2027-03-01. An empty one is the day that the page opens on.
 function showDay(address) {
-  const day = address.slice(-10);
+  const day = address.slice(-10) || firstShown;
   if (!document.getElementById(`day-${day}`)) return;
   for (const article of all(".day")) article.hidden = article.id !== `day-${day}`;
   for (const button of all("[data-day]")) button.setAttribute("aria-pressed", button.dataset.day === day);
   hideDetails();
+  sayWhereFound();
 }
 
 function hideDetails() {
@@ -18,6 +21,7 @@ function hideDetails() {
 
 // A label has a heading, then lines that hold a name and a value with a tab between them.
 function showDetails(event) {
+  if (details.contains(event.target)) return;
   hideDetails();
   const target = event.target.closest?.(".band [aria-label]");
   if (!target) return;
@@ -34,17 +38,43 @@ function showDetails(event) {
     for (const trip of all(`[data-load="${name}"], [data-plan-of="${name}"]`)) trip.classList.add("pointed");
   }
   details.hidden = false;
+  details.style.left = "0"; // Its size depends on the room to its right.
+  details.classList.remove("long");
+  details.classList.toggle("long", details.offsetHeight > innerHeight - 8);
   const box = target.getBoundingClientRect();
   const left = Math.min(event.clientX ?? box.left, innerWidth - details.offsetWidth - 20);
   const fitsBelow = box.bottom + details.offsetHeight + 12 < innerHeight;
+  const top = fitsBelow ? box.bottom + 8 : box.top - details.offsetHeight - 8;
   details.style.left = `${Math.max(left, 4)}px`;
-  details.style.top = `${fitsBelow ? box.bottom + 8 : box.top - details.offsetHeight - 8}px`;
+  details.style.top = `${Math.max(Math.min(top, innerHeight - details.offsetHeight - 4), 4)}px`;
 }
 
+// A day with no match is left as it is, and so is the list of changes.
 function find(words) {
-  const misses = (text) => !text.toLowerCase().includes(words.trim().toLowerCase());
-  for (const trip of all(".trip")) trip.classList.toggle("missed", misses(trip.getAttribute("aria-label")));
-  for (const part of all(".findable")) part.classList.toggle("elsewhere", misses(part.textContent));
+  const wanted = words.trim().toLowerCase();
+  const matches = (part) => (part.getAttribute("aria-label") ?? part.textContent).toLowerCase().includes(wanted);
+  for (const area of all(".day, #changes")) {
+    const parts = [...area.querySelectorAll(".trip, .findable")];
+    const hits = new Set(wanted ? parts.filter(matches) : []);
+    for (const part of parts) part.classList.toggle("missed", hits.size > 0 && !hits.has(part));
+    for (const part of hits) part.closest("details")?.setAttribute("open", "");
+    area.classList.toggle("has-match", hits.size > 0);
+  }
+  document.body.classList.toggle("searching", wanted !== "");
+  sayWhereFound();
+}
+
+function sayWhereFound() {
+  found?.replaceChildren();
+  if (!document.body.classList.contains("searching")) return;
+  const isHere = document.querySelector(".day.has-match:not([hidden])");
+  const links = [...all(".day.has-match[hidden]")].map((article) => {
+    const day = article.id.slice(-10);
+    const textContent = document.querySelector(`[data-day="${day}"] b`).textContent;
+    return Object.assign(document.createElement("a"), { href: `#${day}`, textContent });
+  });
+  if (links.length) found.append(isHere ? "Also on" : "No match on this day. Found on", ...links);
+  else if (!isHere) found.append(document.querySelector("#changes.has-match") ? "No match on any day, only in the changes." : "No match.");
 }
 
 // The ends of a timeline are in minutes since 1970.
@@ -56,15 +86,13 @@ function moveNowLines() {
   }
 }
 
-function printOnly(button) {
-  for (const sheet of all(".sheet")) sheet.classList.toggle("chosen", sheet.contains(button));
-  document.body.dataset.printing = button.dataset.print;
-  window.print();
-}
-
 document.addEventListener("click", (event) => {
   const button = event.target.closest("button");
-  if (button?.dataset.print) printOnly(button);
+  const toTheTop = event.target.closest(".tools a");
+  if (toTheTop) {
+    event.preventDefault(); // Its address names no day, so it must not enter the history.
+    document.querySelector(toTheTop.hash).scrollIntoView();
+  }
   if (button?.dataset.day) {
     showDay(button.dataset.day);
     location.hash = button.dataset.day;
@@ -74,12 +102,7 @@ document.addEventListener("pointerover", showDetails);
 document.addEventListener("focusin", showDetails);
 document.addEventListener("keydown", (event) => event.key === "Escape" && hideDetails());
 document.addEventListener("input", (event) => find(event.target.value));
-window.addEventListener("wheel", hideDetails, { passive: true });
-window.addEventListener("beforeprint", () => {
-  hideDetails();
-  for (const folded of all("details")) folded.open = true;
-});
-window.addEventListener("afterprint", () => delete document.body.dataset.printing);
+window.addEventListener("wheel", (event) => details.contains(event.target) || hideDetails(), { passive: true });
 window.addEventListener("hashchange", () => showDay(location.hash));
 showDay(location.hash);
 moveNowLines();

@@ -49,21 +49,20 @@ class Timeline:
         assumed = (each for each in self.departures.values() if each.report is None and each.start >= at)
         return [*(each.sheet for each in assumed if each.sheet), *self.planned]
 
-    def with_orders(self, ordered: Problem) -> Problem:
-        """That plant with the timeline's lines and trucks, and without the pins that have been served."""
+    def without_served_pins(self, plant: Problem) -> Problem:
         attempts = {trip.load.key: trip for trip in self.departures if trip.is_reported}
         return replace(
-            ordered,
-            lines=self.plant.lines,
-            trucks=self.plant.trucks,
-            pins=tuple(pin for pin in ordered.pins if not self._is_served(pin, attempts.get(pin.key))),
-            last_loads=self.plant.last_loads,
+            plant, pins=tuple(pin for pin in plant.pins if not self._is_served(pin, attempts.get(pin.key)))
         )
 
     def plant_at(self, at: Minute, ordered: Problem) -> Problem:
-        """The plant with these orders, after all that a plan made at that time must take as it is."""
-        gone = [trip for trip in self.departures if trip.is_reported or trip.load_start < at]
-        return self._with_cleanings_from(at, with_history_from(self.with_orders(ordered), gone, at - DAY_MIN))
+        """The plant after all that a plan made at that time must take as it is.
+
+        `ordered` is the timeline's plant with the loads that are to be planned.
+        """
+        gone = tuple(trip for trip in self.departures if trip.is_reported or trip.load_start < at)
+        plant = self.without_served_pins(replace(ordered, fixed=gone))
+        return self._with_cleanings_from(at, with_history_from(plant, (), at - DAY_MIN))
 
     def contaminated(self) -> Iterator[Violation]:
         """The natural loads that have gone after a load which they may not follow."""

@@ -12,7 +12,7 @@ from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from dax_model.replanning import Request
-from flows.inputs.current import read_problem
+from flows.inputs.current import read_problem, with_stored_loads
 from flows.pipeline.planning.review import read_stored_plan
 from flows.pipeline.timeline import update_timeline
 from flows.plant_clock import now
@@ -43,7 +43,7 @@ def read_stored(
     zone, first = settings.timezone, to_minute(rows["load_start"].min())
     present, _, _ = read_stored_plan(connection, now(zone)).times_of(Request(), now(zone), zone)
     needed_from = _first_start_of_these_orders(connection, rows, first)
-    timeline, _ = update_timeline(
+    timeline, *_ = update_timeline(
         connection, run_id, now(zone), settings, present=present, needed_from=needed_from
     )
     [(horizon_start,)] = connection.execute(
@@ -69,7 +69,8 @@ def read_stored(
         f"The stored plan has {counted(deleted, 'trip')} earlier on the schedule's first day, taken here "
         "as deleted. If the schedule is only the rest of that day, add --db and the database's path."
     )
-    plant = replace(timeline.with_orders(read_problem(connection)), fixed=tuple(history))
+    ordered = with_stored_loads(connection, timeline.plant, "ordered_loads")
+    plant = replace(timeline.without_served_pins(ordered), fixed=tuple(history))
     assumed = [trip for trip in planned if trip.load_start < timeline.now]
     return Stored(plant, planned, [warning] if deleted else [], assumed, facts)
 

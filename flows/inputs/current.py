@@ -1,7 +1,7 @@
 """From the current inputs to the model's `Problem`. A column fills the field that has its name."""
 
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -31,19 +31,26 @@ def read_problem(connection: DuckDBPyConnection, loads: str = "ordered_loads", s
     periods: dict[str, list[CapacityPeriod]] = {}
     for row in _rows(connection, f"line_capacity {current}"):
         periods.setdefault(row.pop("line_id"), []).append(CapacityPeriod(**row))
-    own_loads = _read(connection, Load, loads)
-    keys = {load.key for load in own_loads}
-    return Problem(
-        loads=own_loads,
+    plant = Problem(
+        loads=(),
         shifts=_read(connection, Shift, f"shifts WHERE {minute_of('shift_end')} > {since:d}"),
         lines=tuple(
             Line(**row, periods=tuple(periods.get(row["line_id"], ())))
             for row in _rows(connection, "lines", Line)
         ),
         customers=tuple(_customer(**row) for row in _rows(connection, "customers", Customer)),
-        pins=tuple(pin for pin in _read(connection, Pin, "pins") if pin.key in keys),
         trucks=_read(connection, Truck, "trucks"),
         absences=_read(connection, Absence, f"absences {current}"),
+    )
+    return with_stored_loads(connection, plant, loads)
+
+
+def with_stored_loads(connection: DuckDBPyConnection, plant: Problem, loads: str) -> Problem:
+    """The plant with the `loads` of an SQL relation, and their pins."""
+    own = _read(connection, Load, loads)
+    keys = {load.key for load in own}
+    return replace(
+        plant, loads=own, pins=tuple(pin for pin in _read(connection, Pin, "pins") if pin.key in keys)
     )
 
 

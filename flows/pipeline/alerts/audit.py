@@ -49,7 +49,7 @@ class Audit:
 def audit(connection: DuckDBPyConnection, run_id: int, timeline: Timeline) -> Audit:
     """Check the trips that are still to come, and store the alerts of those and of the timeline."""
     now, settings = timeline.now, timeline.settings
-    ordered, trips, not_needed = standing_at(now, timeline, *read_orders(connection, now, now, settings))
+    ordered, trips, not_needed = standing_at(now, timeline, *read_orders(connection, timeline, now, now))
     plant = as_offered(ordered, now, settings)
 
     broken = _broken_trips(timeline, plant, trips, {each.load.key for each in not_needed})

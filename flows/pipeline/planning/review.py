@@ -14,7 +14,7 @@ from dax_model.problem.wording import counted
 from dax_model.replanning import Progress, Request, StoredPlan, review
 from dax_model.replanning.review import LOOK_BACK_MIN, standing_at
 from dax_model.timeline import Timeline
-from flows.inputs.current import read_problem
+from flows.inputs.current import with_stored_loads
 from flows.warehouse import plan, results
 
 log = logging.getLogger("dax.run")
@@ -26,10 +26,12 @@ def read_stored_plan(connection: DuckDBPyConnection, now: Minute) -> StoredPlan:
 
 
 def read_orders(
-    connection: DuckDBPyConnection, since: Minute, staying_before: Minute, settings: Settings
+    connection: DuckDBPyConnection, timeline: Timeline, since: Minute, staying_before: Minute
 ) -> tuple[Problem, dict[LoadKey, str]]:
-    """The plant with the loads still to go at `since`, and why some of them are not needed."""
-    ordered = read_problem(connection, plan.open_loads(since, settings.carry_days), since - LOOK_BACK_MIN)
+    """The timeline's plant with the loads still to go at `since`, and why some of them are not needed."""
+    settings, plant = timeline.settings, timeline.plant
+    plant = replace(plant, shifts=tuple(shift for shift in plant.shifts if shift.end > since - LOOK_BACK_MIN))
+    ordered = with_stored_loads(connection, plant, plan.open_loads(since, settings.carry_days))
     if settings.learn_durations:
         query = "SELECT customer_id, spread FROM learned_durations WHERE spread IS NOT NULL"
         learned = dict(connection.execute(query).fetchall())
@@ -44,7 +46,7 @@ def review_plan(
     """The progress before the first horizon, and the natural loads that the old sheets would contaminate."""
     now, settings, stored = timeline.now, timeline.settings, read_stored_plan(connection, timeline.now)
     _, start, since = stored.times_of(request, now, settings.timezone)
-    ordered, surplus = read_orders(connection, since, start, settings)
+    ordered, surplus = read_orders(connection, timeline, since, start)
     horizons = list(plan.read_horizons(connection, since).values())
     standing = standing_at(since, timeline, ordered, surplus)
     progress = review(timeline, standing, stored, horizons, request)

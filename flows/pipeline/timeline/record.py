@@ -12,7 +12,7 @@ from dax_model.problem.plant import Load, LoadType
 from dax_model.problem.schedule import Trip
 from dax_model.timeline import Record, Report, SheetTrip, StatedLastLoad, Withdrawal
 from dax_model.timeline.times import Reported
-from flows.inputs.current import read_problem
+from flows.inputs.current import read_problem, with_stored_loads
 from flows.pipeline.timeline.reports import FACTS, SHEET_COLUMNS, SHEETS, collect_reports
 from flows.warehouse.frames import read_rows
 from flows.warehouse.plan import IN_DOUBT, LOAD_COLUMNS
@@ -23,17 +23,9 @@ Row = Mapping[str, Any]
 def read_record(connection: DuckDBPyConnection, run_id: int, since: Minute) -> Record:
     """The trips of the day before `since` come too, since they may have kept a driver or a truck away."""
     first = since - DAY_MIN
-    is_recent = f"return_time > to_timestamp({first * 60:d})"
     collect_reports(connection, run_id, first)
     reports = read_rows(connection, "FROM reports")
-    sheets = read_rows(
-        connection,
-        f"""SELECT {", ".join((*LOAD_COLUMNS, *SHEET_COLUMNS))} FROM {SHEETS}
-        WHERE {is_recent} AND (superseded_by IS NULL OR {IN_DOUBT} OR (withdrawn_as = 'reported'
-            AND (order_id, load_no) NOT IN (SELECT (order_id, load_no) FROM {FACTS})))""",
-    )
-    planned = f"(FROM schedule_history WHERE superseded_by IS NULL AND {is_recent})"
-    plant = read_problem(connection, f"ordered_loads SEMI JOIN {planned} USING (order_id, load_no)", first)
+    plant = read_problem(connection, _loads_with_a_trip(first), first)
     stated = read_rows(connection, "FROM last_load_reports ORDER BY run_id")
     first_types = {(row["line_id"], row["truck_id"]): _type(row) for row in stated if not row["reported_at"]}
     [last_run] = read_rows(
@@ -48,7 +40,7 @@ def read_record(connection: DuckDBPyConnection, run_id: int, since: Minute) -> R
                 replace(a, last_load_type=first_types.get((None, a.truck_id))) for a in plant.trucks
             ),
         ),
-        sheets=tuple(_sheet(_load(row), row) for row in sheets),
+        sheets=_read_sheets(connection, first),
         reports=tuple(_report(row) for row in reports if row["outcome"] != "not_started"),
         not_started=frozenset(_key(row) for row in reports if row["outcome"] == "not_started"),
         stated=tuple(_stated(row) for row in stated if row["reported_at"] and row["reported_at"] >= since),
@@ -59,6 +51,35 @@ def read_record(connection: DuckDBPyConnection, run_id: int, since: Minute) -> R
         former_trucks=frozenset(row["truck_id"] for row in stated if row["truck_id"]),
         pinned_at={_key(row): row["pinned_at"] for row in read_rows(connection, "FROM seen_pins")},
     )
+
+
+def with_stored_plan(connection: DuckDBPyConnection, record: Record) -> Record:
+    """The record once its news is stored, with the plan as it is now."""
+    first = record.since - DAY_MIN
+    return replace(
+        record,
+        plant=with_stored_loads(connection, record.plant, _loads_with_a_trip(first)),
+        sheets=_read_sheets(connection, first),
+        reports=tuple(
+            replace(report, is_new=False) if report.is_new else report for report in record.reports
+        ),
+        not_started=frozenset(),
+    )
+
+
+def _read_sheets(connection: DuckDBPyConnection, first: Minute) -> tuple[SheetTrip, ...]:
+    query = f"""SELECT {", ".join((*LOAD_COLUMNS, *SHEET_COLUMNS))} FROM {SHEETS}
+        WHERE return_time > to_timestamp({first * 60:d}) AND (superseded_by IS NULL OR {IN_DOUBT} OR (
+            withdrawn_as = 'reported'
+            AND (order_id, load_no) NOT IN (SELECT (order_id, load_no) FROM {FACTS})))"""
+    return tuple(_sheet(_load(row), row) for row in read_rows(connection, query))
+
+
+def _loads_with_a_trip(first: Minute) -> str:
+    planned = (
+        f"FROM schedule_history WHERE superseded_by IS NULL AND return_time > to_timestamp({first * 60:d})"
+    )
+    return f"ordered_loads SEMI JOIN ({planned}) USING (order_id, load_no)"
 
 
 def _earlier(connection: DuckDBPyConnection, since: Minute) -> Iterator[LastLoadReport]:

@@ -62,7 +62,6 @@ def collect_reports(connection: DuckDBPyConnection, run_id: int, since: Minute) 
             LEFT JOIN {STORED} d USING ({KEY})
             UNION ALL BY NAME
             SELECT *, true AS not_started, run_id AS first_run FROM actuals
-            ANTI JOIN (FROM deliveries WHERE outcome = 'not_started') USING ({KEY}, run_id)
             WHERE outcome = 'not_started' AND run_id = {run_id:d}
         ), p AS (
             SELECT t.*, a.attempt, a.not_started, t.superseded_by IS NULL AS is_current

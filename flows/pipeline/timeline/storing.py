@@ -49,12 +49,7 @@ def store_withdrawals(connection: DuckDBPyConnection, run_id: int, timeline: Tim
 def store_deliveries(connection: DuckDBPyConnection, timeline: Timeline) -> Minute | None:
     """It completes the rows of the temporary table `reports`, which reading the record has filled."""
     connection.execute(
-        f"""CREATE OR REPLACE TEMP TABLE changed AS FROM {STORED} ANTI JOIN {FACTS} USING ({KEY});
-        INSERT INTO changed BY NAME SELECT {_FROM_THE_REPORT}, outcome, false AS in_schedule,
-            coalesce(driver_id, planned_driver_id) AS driver_id,
-            coalesce(line_id, planned_line_id) AS line_id,
-            false AS flush_before, false AS cleanout_before, false AS truck_is_unknown
-        FROM reports r WHERE outcome = 'not_started'"""
+        f"CREATE OR REPLACE TEMP TABLE changed AS FROM {STORED} ANTI JOIN {FACTS} USING ({KEY})"
     )
     if rows := [_delivery(trip, each) for trip, each in timeline.departures.items() if each.report]:
         with as_incoming(connection, checked_frame(Deliveries, rows)):
@@ -71,19 +66,24 @@ def store_deliveries(connection: DuckDBPyConnection, timeline: Timeline) -> Minu
                 FROM restated EXCEPT (FROM deliveries SEMI JOIN restated USING (order_id))"""
             )
     earliest = minute_of("min(least(load_start, planned_start))")
-    [(count, first)] = connection.execute(f"SELECT count(*), {earliest} FROM changed").fetchall()
-    if not count:
+    [(first,)] = connection.execute(f"SELECT {earliest} FROM changed").fetchall()
+    if first is None:
         return None
     replaced = connection.execute(
-        f"""DELETE FROM deliveries WHERE outcome <> 'not_started'
-            AND ({KEY}) IN (SELECT ({KEY}) FROM changed WHERE outcome <> 'not_started')
+        f"""DELETE FROM deliveries WHERE outcome <> 'not_started' AND ({KEY}) IN (SELECT ({KEY}) FROM changed)
         RETURNING {minute_of("load_start")}"""
     ).fetchall()
-    connection.execute(
-        f"""INSERT INTO deliveries FROM changed
-        WHERE outcome = 'not_started' OR ({KEY}) IN (SELECT ({KEY}) FROM {FACTS})"""
-    )
-    return min([first or timeline.now, *(start for (start,) in replaced)])
+    connection.execute(f"INSERT INTO deliveries FROM changed SEMI JOIN {FACTS} USING ({KEY})")
+    return min([first, *(start for (start,) in replaced)])
+
+
+def store_not_started(connection: DuckDBPyConnection, now: Minute) -> Minute:
+    added = connection.execute(
+        f"""INSERT INTO deliveries BY NAME SELECT {_FROM_THE_REPORT}, outcome, false AS in_schedule,
+            coalesce(driver_id, planned_driver_id) AS driver_id, coalesce(line_id, planned_line_id) AS line_id
+        FROM reports r WHERE outcome = 'not_started' RETURNING {minute_of("planned_start")}"""
+    ).fetchall()
+    return min(start or now for (start,) in added)
 
 
 def store_assumed(connection: DuckDBPyConnection, timeline: Timeline) -> Minute | None:

@@ -9,12 +9,12 @@ from dax_model.problem.clock import Minute, to_datetime
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from dax_model.replanning.review import LOOK_BACK_MIN
-from dax_model.timeline import Timeline, Withdrawal, build_timeline
+from dax_model.timeline import Record, Timeline, Withdrawal, build_timeline
 from flows.inputs.merge import derive_loads
 from flows.pipeline.timeline import storing
 from flows.pipeline.timeline.corrections import correct_load_types
 from flows.pipeline.timeline.first_seen import note_last_loads, note_pins
-from flows.pipeline.timeline.record import read_record
+from flows.pipeline.timeline.record import read_record, with_stored_plan
 from flows.pipeline.timeline.reports import first_start_with_news
 from flows.warehouse.frames import minute_of
 
@@ -22,9 +22,10 @@ log = logging.getLogger("dax.run")
 
 
 class Happened(NamedTuple):
-    """The timeline, and the start of the first trip that it has changed in the database."""
+    """The timeline, its record, and the start of the first trip that it has changed in the database."""
 
     timeline: Timeline
+    record: Record
     changed_from: Minute | None
 
 
@@ -48,26 +49,31 @@ def update_timeline(
     note_pins(connection, now)
     with_news = filter(None, (corrected, first_start_with_news(connection, run_id)))
     since = min([_look_back_from(connection, min(now, needed_from)), *with_news])
-    timeline = build_timeline(read_record(connection, run_id, since), now, settings)
+    record = read_record(connection, run_id, since)
+    timeline = build_timeline(record, now, settings)
 
     starts = [corrected, storing.store_withdrawals(connection, run_id, timeline)]
     starts.append(reported_from := storing.store_deliveries(connection, timeline))
     starts.append(storing.store_assumed(connection, timeline))
-    storing.store_trace(connection, timeline)
+    if record.not_started:
+        starts.append(storing.store_not_started(connection, now))
     if settings.learn_durations and reported_from:
         derive_loads(connection, settings)
     _say_what_did_not_start(timeline)
-    return Happened(timeline, min(filter(None, starts), default=None))
+    return Happened(timeline, record, min(filter(None, starts), default=None))
 
 
-def restate_timeline(
-    connection: DuckDBPyConnection, run_id: int, now: Minute, settings: Settings, since: Minute
-) -> Timeline:
-    """The timeline with the trips that this run has planned. All that did not start is already withdrawn."""
-    as_planned = settings.replace(unreported="as_planned")
-    timeline = build_timeline(read_record(connection, run_id, since), now, as_planned)
-    storing.store_deliveries(connection, timeline)
-    storing.store_assumed(connection, timeline)
+def restate_timeline(connection: DuckDBPyConnection, happened: Happened) -> Timeline:
+    """The timeline with the trips that this run has planned, and its trace.
+
+    What has gone changes only if the run has planned past time. All that did not start is already withdrawn.
+    """
+    before = happened.timeline
+    as_planned = before.settings.replace(unreported="as_planned")
+    timeline = build_timeline(with_stored_plan(connection, happened.record), before.now, as_planned)
+    if timeline.plant.fixed != before.plant.fixed:
+        storing.store_deliveries(connection, timeline)
+        storing.store_assumed(connection, timeline)
     storing.store_trace(connection, timeline)
     return timeline
 

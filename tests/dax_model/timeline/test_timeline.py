@@ -191,7 +191,7 @@ def test_a_cleaning_counts_only_if_the_sheet_of_that_time_ordered_it(planned, st
 def test_a_cleanout_that_is_under_way_cannot_begin_earlier(minutes, is_unsafe):
     at = plant(trucks=[Truck("T1", MEDICAL, cleanout_min=minutes)])
     found = timeline(planned := sheet(N, 310, cleanout_min=30), at=at)
-    assert bool(found.unsafe_as_printed(found.plant_at(300, at), [planned.trip])) == is_unsafe
+    assert bool(found.unsafe_as_printed(found.plant_at(300, found.plant), [planned.trip])) == is_unsafe
 
 
 def test_a_planned_regular_load_whose_driver_is_still_out_cleans_nothing():
@@ -199,7 +199,10 @@ def test_a_planned_regular_load_whose_driver_is_still_out_cleans_nothing():
     at = plant(lines=[line("L1", MEDICAL), line("L2")])
     for expected_back, unsafe in ((305, set()), (400, {N.key})):
         found = timeline(report(S, 200, expected_back=expected_back, line_id="L2"), *sheets, at=at)
-        assert found.unsafe_as_printed(found.plant_at(300, at), [each.trip for each in sheets]) == unsafe
+        assert (
+            found.unsafe_as_printed(found.plant_at(300, found.plant), [each.trip for each in sheets])
+            == unsafe
+        )
 
 
 @pytest.mark.parametrize(("run_before_at", "counts"), [(30, False), (90, True)])
@@ -219,7 +222,7 @@ def test_a_line_that_is_said_to_be_regular_is_so_unless_it_has_loaded_since(run_
 )
 def test_a_pin_is_served_by_an_attempt_unless_it_is_for_the_next(pin, pinned_at, holds):
     found = timeline(report(R, 0, 120, outcome="refused"), pinned_at={R.key: pinned_at})
-    assert bool(found.with_orders(plant(pins=[pin])).pins) == holds
+    assert bool(found.without_served_pins(plant(pins=[pin])).pins) == holds
 
 
 def test_the_trace_has_refused_and_doubtful_loadings():

@@ -4,6 +4,7 @@ import argparse
 import logging
 from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from .day import play_in_scratch
@@ -14,6 +15,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--days", type=int, default=1000)
+    parser.add_argument("--runs", type=int, default=3, help="runs in each day, after the first plan")
     parser.add_argument("--processes", type=int, default=2)
     parser.add_argument("--logs", type=Path, help="a folder for the log of each day that has a fault")
     options = parser.parse_args()
@@ -21,7 +23,9 @@ def main() -> int:
     with ProcessPoolExecutor(
         options.processes, initializer=logging.disable, initargs=[logging.ERROR]
     ) as pool:
-        for day in pool.map(play_in_scratch, range(options.first, options.first + options.days)):
+        for day in pool.map(
+            partial(play_in_scratch, runs=options.runs), range(options.first, options.first + options.days)
+        ):
             counts += day.counts
             slips += day.slips
             for fault in day.faults:

@@ -32,7 +32,8 @@ class Day:
         return "\n".join([*self.logs, f"===== Seed {self.seed} has {len(faults)} faults", *faults])
 
 
-def play(seed: int, folder: Path) -> Day:
+def play(seed: int, folder: Path, runs: int = 3) -> Day:
+    """After the evening's plan, DAX runs so many times between 05:00 and 14:00."""
     draw, day = Random(seed), Day(seed)
     facts = draw_plant(draw)
     mill = Mill(draw, facts, is_clean=seed % 4 == 0)
@@ -44,7 +45,8 @@ def play(seed: int, folder: Path) -> Day:
     settings += ['reports = "departures"'] * desk.told.departures_only
     (folder / "dax.toml").write_text("\n".join([*settings, ""]))
     # No run falls on the start of a slot, where a trip has neither started nor is still to start.
-    times = [draw.randrange(hour * HOUR, (hour + 3) * HOUR, 5) + 3 for hour in (5, 8, 11)]
+    part = 9 * HOUR // runs // 5 * 5
+    times = [5 * HOUR + run * part + draw.randrange(0, part, 5) + 3 for run in range(runs)]
     last, files = None, {}
     for now in [EVENING, *times]:
         if last:
@@ -72,9 +74,9 @@ def play(seed: int, folder: Path) -> Day:
     return day
 
 
-def play_in_scratch(seed: int) -> Day:
+def play_in_scratch(seed: int, runs: int = 3) -> Day:
     with TemporaryDirectory() as folder:
-        return play(seed, Path(folder))
+        return play(seed, Path(folder), runs)
 
 
 def _run(plant: Plant, run: Run) -> Fault | None:

@@ -7,12 +7,12 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute, midnight_before, to_datetime, to_minute
-from dax_model.problem.plant import Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from dax_model.problem.wording import counted
 from dax_model.replanning import Request
-from flows.inputs.current import read_problem
+from flows.inputs.current import read_problem, with_stored_loads
 from flows.pipeline.planning.review import read_stored_plan
 from flows.pipeline.timeline import update_timeline
 from flows.plant_clock import now
@@ -69,7 +69,8 @@ def read_stored(
         f"The stored plan has {counted(deleted, 'trip')} earlier on the schedule's first day, taken here "
         "as deleted. If the schedule is only the rest of that day, add --db and the database's path."
     )
-    plant = replace(timeline.with_orders(read_problem(connection)), fixed=tuple(history))
+    ordered = with_stored_loads(connection, timeline.plant, "ordered_loads")
+    plant = replace(timeline.without_served_pins(ordered), fixed=tuple(history))
     assumed = [trip for trip in planned if trip.load_start < timeline.now]
     return Stored(plant, planned, [warning] if deleted else [], assumed, facts)
 

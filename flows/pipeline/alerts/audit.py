@@ -8,8 +8,9 @@ from duckdb import DuckDBPyConnection
 from dax_model.checker import Violation, check
 from dax_model.horizon import earliest_start, is_still_open
 from dax_model.problem.clock import Minute, show
-from dax_model.problem.plant import Load, LoadKey, Problem
-from dax_model.problem.schedule import PastTrip, Trip
+from dax_model.problem.plant import Load, LoadKey
+from dax_model.problem.problem import Problem
+from dax_model.problem.trips import PastTrip, Trip
 from dax_model.problem.wording import counted
 from dax_model.replanning.missed_loads import as_offered
 from dax_model.replanning.review import standing_at
@@ -49,7 +50,7 @@ class Audit:
 def audit(connection: DuckDBPyConnection, run_id: int, timeline: Timeline) -> Audit:
     """Check the trips that are still to come, and store the alerts of those and of the timeline."""
     now, settings = timeline.now, timeline.settings
-    ordered, trips, not_needed = standing_at(now, timeline, *read_orders(connection, now, now, settings))
+    ordered, trips, not_needed = standing_at(now, timeline, *read_orders(connection, timeline, now, now))
     plant = as_offered(ordered, now, settings)
 
     broken = _broken_trips(timeline, plant, trips, {each.load.key for each in not_needed})

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from dax_model.problem.clock import DAY_MIN, days_later
 from flows.outputs.change_words import before_and_after
 from flows.outputs.details import kept_groups
+from flows.outputs.revisions import DatedChange
 from flows.outputs.rows import TripRow
 from flows.outputs.view import PlanView
 from flows.outputs.wall_clock import duration
@@ -54,10 +55,17 @@ def notes_on(trip: TripRow, view: PlanView) -> list[Note]:
             _what_came_before(trip) if is_unsafe or trip.is_reported else _what_must_come_before(trip, view)
         )
     if changed := view.revisions.of_trip(trip):
-        day = view.clock.day(trip.load_start)
-        was, _ = before_and_after(changed.change, view.clock, day)
-        notes.append(Note(f"changed {view.clock.time(changed.at, day)}, was: {was}", "changed"))
+        notes.append(Note(_what_changed(changed, view, view.clock.day(trip.load_start)), "changed"))
     return notes
+
+
+def _what_changed(changed: DatedChange, view: PlanView, day: date) -> str:
+    """It names only the old place. An old instruction beside the new ones could be followed by mistake."""
+    when = view.clock.time(changed.at, day)
+    if changed.change.change == "instructions":
+        return f"instructions changed {when}"
+    was, _ = before_and_after(changed.change, view.clock, day)
+    return f"changed {when}, was: {was.partition(';')[0]}"
 
 
 def _lateness(trip: TripRow, view: PlanView) -> int:

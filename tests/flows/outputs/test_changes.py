@@ -82,7 +82,10 @@ def test_changed_trips_are_marked_in_the_chart_and_on_the_sheets(views, tmp_path
     marked = re.findall(r'class="trip [^"]*revised" data-load="(\w+)', page_of(view, tmp_path))
     assert set(marked) == {"FIRST", "NOON", "PURE"}
     assert "Changed 05:00, was: L1 at 10:00" in section(view, "sheet-A-2027-11-05", tmp_path)
-    assert "Taken off 05:00: PURE/1, was: L1 at 08:00" in section(view, "sheet-Z-2027-11-05", tmp_path)
+    sheet = section(view, "sheet-Z-2027-11-05", tmp_path)
+    assert "Taken off 05:00: PURE/1, was: L1 at 08:00" in sheet
+    assert "Instructions changed 05:00" in sheet
+    assert "regular" not in sheet  # What FIRST was before.
 
 
 def test_a_load_that_goes_on_a_later_day_is_shown_on_its_own(views, tmp_path):

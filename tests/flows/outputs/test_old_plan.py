@@ -11,7 +11,7 @@ from flows.pipeline.run import open_run, record_unreadable_settings
 from tests.flows.outputs.test_plan_page import view_of
 from tests.flows.stored_plans import FILES, plan, write_plant
 
-BANNER = "This plan is old since Thu 4 Nov 19:00"
+BANNER = "This plan is old: it has been out of date since Thu 4 Nov 19:00"
 NO_CUSTOMER = FILES["orders.csv"].replace("customer_id", "<xq>")
 
 

@@ -49,16 +49,15 @@ function showDetails(event) {
   details.style.top = `${Math.max(Math.min(top, innerHeight - details.offsetHeight - 4), 4)}px`;
 }
 
-// A day with no match is left as it is, and so is the list of changes.
+// A day with no match is left as it is.
 function find(words) {
   const wanted = words.trim().toLowerCase();
   const matches = (part) => (part.getAttribute("aria-label") ?? part.textContent).toLowerCase().includes(wanted);
-  for (const area of all(".day, #changes")) {
-    const parts = [...area.querySelectorAll(".trip, .findable")];
+  for (const day of all(".day")) {
+    const parts = [...day.querySelectorAll(".trip, .findable")];
     const hits = new Set(wanted ? parts.filter(matches) : []);
     for (const part of parts) part.classList.toggle("missed", hits.size > 0 && !hits.has(part));
-    for (const part of hits) part.closest("details")?.setAttribute("open", "");
-    area.classList.toggle("has-match", hits.size > 0);
+    day.classList.toggle("has-match", hits.size > 0);
   }
   document.body.classList.toggle("searching", wanted !== "");
   sayWhereFound();
@@ -74,7 +73,7 @@ function sayWhereFound() {
     return Object.assign(document.createElement("a"), { href: `#${day}`, textContent });
   });
   if (links.length) found.append(isHere ? "Also on" : "No match on this day. Found on", ...links);
-  else if (!isHere) found.append(document.querySelector("#changes.has-match") ? "No match on any day, only in the changes." : "No match.");
+  else if (!isHere) found.append("No match.");
 }
 
 // The ends of a timeline are in minutes since 1970.

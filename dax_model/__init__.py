@@ -17,13 +17,14 @@ from dax_model.problem.plant import (
     LoadType,
     Period,
     Pin,
-    Problem,
     Shift,
     Truck,
     Urgency,
 )
-from dax_model.problem.schedule import Result, Trip
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import Result
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from dax_model.simulation.forecasting import Forecast, forecast
 from dax_model.solving.solve import solve
 from dax_model.solving.warm_up import warm_up

@@ -9,10 +9,12 @@ from dax_model.instance.availability import earliest_start, is_still_open
 from dax_model.instance.free_time import with_break, without_absences
 from dax_model.instance.last_chances import loads_that_can_wait
 from dax_model.problem.clock import DAY_MIN, Minute
-from dax_model.problem.plant import Customer, Load, LoadType, Period, Problem, Shift
-from dax_model.problem.schedule import Trip, delivers, in_order, truck_of
+from dax_model.problem.plant import Customer, Load, LoadType, Period, Shift
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import truck_of
 from dax_model.problem.sequence import with_state_at
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip, delivers, in_order
 from dax_model.simulation.reports import uncertain_returns
 
 _LOOK_FOR_NATURAL_MIN = 7 * DAY_MIN

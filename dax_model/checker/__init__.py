@@ -9,9 +9,9 @@ from dax_model.checker import breaks, customers, drivers, lines, loads
 from dax_model.checker.idle_time import Pauses, pauses
 from dax_model.checker.natural import natural_follows_regular
 from dax_model.checker.violation import Violation
-from dax_model.problem.plant import Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 
 __all__ = ["Pauses", "Violation", "check", "natural_follows_regular", "pauses", "without_broken"]
 

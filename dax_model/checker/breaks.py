@@ -6,9 +6,10 @@ from typing import NamedTuple
 from dax_model.checker.natural import in_trucks
 from dax_model.checker.violation import Violation, grouped, names
 from dax_model.problem.clock import Minute, show
-from dax_model.problem.plant import Period, Problem, Shift
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import Period, Shift
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 
 
 class Break(NamedTuple):

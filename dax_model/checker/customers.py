@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from dax_model.checker.violation import Violation, grouped, names, together
 from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
-from dax_model.problem.plant import Customer, Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import Customer
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from dax_model.problem.wording import time_of_day
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from dax_model.checker.violation import Violation, by_truck, grouped, overlaps, span
 from dax_model.problem.clock import show
-from dax_model.problem.plant import Problem
-from dax_model.problem.schedule import Trip, truck_of
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import truck_of
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 
 
 def one_trip_at_a_time(_: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:

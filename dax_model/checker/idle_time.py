@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from dax_model.checker.breaks import Break, earliest_breaks
 from dax_model.checker.natural import in_trucks, on_lines
-from dax_model.problem.plant import LoadKey, Period, Problem
-from dax_model.problem.schedule import PastTrip, Trip
+from dax_model.problem.plant import LoadKey, Period
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import PastTrip, Trip
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from dax_model.checker.violation import Violation, grouped, names, together
 from dax_model.problem.clock import Minute, show
-from dax_model.problem.plant import Line, Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import Line
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 
 
 def line_within_capacity(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from dax_model.checker.violation import Violation, grouped
 from dax_model.problem.clock import show, to_datetime
-from dax_model.problem.plant import Problem
-from dax_model.problem.schedule import Trip, delivers
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip, delivers
 
 
 def delivered_at_most_once(problem: Problem, trips: Sequence[Trip], _: Settings) -> Iterator[Violation]:

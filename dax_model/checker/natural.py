@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from dax_model.checker.violation import Violation, grouped
 from dax_model.problem.clock import Minute, show
-from dax_model.problem.plant import Line, LoadType, Period, Problem, Truck
-from dax_model.problem.schedule import PastTrip, Trip
+from dax_model.problem.plant import Line, LoadType, Period, Truck
+from dax_model.problem.problem import Problem
 from dax_model.problem.sequence import Entry, in_each_truck, on_each_line
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import PastTrip, Trip
 
 
 class Exposure(NamedTuple):

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from dax_model.problem.clock import Minute, show
-from dax_model.problem.plant import Problem
-from dax_model.problem.schedule import Trip, truck_of
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import truck_of
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 
 Key = TypeVar("Key", bound=Hashable)
 Item = TypeVar("Item")

@@ -14,9 +14,10 @@ from dax_model.explain.room.plan_room import Room
 from dax_model.explain.suggestions.smallest_change import Suggestion, suggest
 from dax_model.instance.availability import is_still_open
 from dax_model.problem.clock import FOREVER, Minute, show
-from dax_model.problem.plant import Load, Problem
-from dax_model.problem.schedule import Trip, delivers
+from dax_model.problem.plant import Load
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip, delivers
 
 
 @dataclass(frozen=True, slots=True)

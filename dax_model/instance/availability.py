@@ -8,7 +8,8 @@ from functools import lru_cache
 import numpy as np
 
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute, utc_offset_min
-from dax_model.problem.plant import Customer, Line, Load, Period, Problem
+from dax_model.problem.plant import Customer, Line, Load, Period
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dax_model.problem.plant import Line, Load, LoadType, Pin, Problem, Shift
+from dax_model.problem.plant import Line, Load, LoadType, Pin, Shift
+from dax_model.problem.problem import Problem
 
 
 def as_mask(positions: Collection[int], count: int) -> np.ndarray:

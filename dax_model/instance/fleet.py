@@ -6,7 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Load, LoadType, Period, Problem, Shift, Truck
+from dax_model.problem.plant import Load, LoadType, Period, Shift, Truck
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 
 

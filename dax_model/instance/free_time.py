@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from dax_model.problem.plant import CapacityPeriod, Period, Problem, Shift
-from dax_model.problem.schedule import Trip, truck_of
+from dax_model.problem.plant import CapacityPeriod, Period, Shift
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import truck_of
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 
 
 def without_absences(problem: Problem, settings: Settings) -> Problem:

@@ -9,7 +9,8 @@ from dax_model.instance.eligibility import Eligibility
 from dax_model.instance.fleet import spans_for_a_trip
 from dax_model.instance.grid import Grid
 from dax_model.problem.clock import DAY_MIN, Minute
-from dax_model.problem.plant import Load, LoadKey, Period, Problem
+from dax_model.problem.plant import Load, LoadKey, Period
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 
 _LONGEST_LOOK_MIN = 14 * DAY_MIN

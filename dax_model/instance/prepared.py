@@ -21,9 +21,10 @@ from dax_model.instance.sequencing import Sequencing
 from dax_model.instance.starts import Starts
 from dax_model.instance.values import Values, stated_values
 from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Line, Load, LoadType, Problem, Shift, Truck
-from dax_model.problem.schedule import Trip, in_order
+from dax_model.problem.plant import Line, Load, LoadType, Shift, Truck
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip, in_order
 
 _all_but_the_number = attrgetter(*(field.name for field in fields(Load) if field.name != "load_no"))
 

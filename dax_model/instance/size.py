@@ -12,7 +12,8 @@ from dax_model.instance.alarm import FIRST_PLAN_S, grace_s
 from dax_model.instance.availability import gate_stay_min
 from dax_model.instance.eligibility import ShiftNeeds
 from dax_model.problem.errors import InputError
-from dax_model.problem.plant import LoadKey, Period, Problem
+from dax_model.problem.plant import LoadKey, Period
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 
 

@@ -17,7 +17,8 @@ from dax_model.instance.grid import Grid
 from dax_model.instance.size import Size, require_time_for, size_of
 from dax_model.problem.clock import show
 from dax_model.problem.errors import InputError
-from dax_model.problem.plant import Load, LoadKey, Period, Problem
+from dax_model.problem.plant import Load, LoadKey, Period
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 
 MAX_SLOTS = 50_000

@@ -1,13 +1,10 @@
 """What DAX is told about a driver, truck, line or customer, apart from trips."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.errors import InputError
-
-if TYPE_CHECKING:
-    from dax_model.problem.plant import LoadKey, LoadType
+from dax_model.problem.plant import LoadKey, LoadType
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,10 +46,10 @@ class LastLoadReport:
     """
 
     at: Minute
-    load_type: "LoadType | None"
+    load_type: LoadType | None
     line_id: str | None = None
     truck_id: str | None = None
-    load: "LoadKey | None" = None
+    load: LoadKey | None = None
     in_doubt: bool = False
 
     @property

@@ -1,81 +1,15 @@
-"""What planning gives: trips, and a result that says how good they are."""
+"""What planning gives: a result that says how good its trips are."""
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
-from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Load, Problem
-from dax_model.problem.plant import in_order as in_order
+from dax_model.problem.plant import Load
+from dax_model.problem.problem import Problem
+from dax_model.problem.trips import PastTrip, Trip
 
 Status = Literal["optimal", "within_gap", "feasible"]
-
-
-@dataclass(frozen=True, slots=True)
-class Trip:
-    """A load on its way. Without a `truck_id` it goes in the truck of its shift, if that has one."""
-
-    load: Load
-    driver_id: str
-    line_id: str
-    load_start: Minute
-    truck_id: str | None = field(default=None, kw_only=True)
-
-    @property
-    def load_end(self) -> Minute:
-        return self.load_start + self.load.loading_min
-
-    @property
-    def line_free(self) -> Minute:
-        """When the line is free again. Even a load with no loading time holds it for a minute."""
-        return max(self.load_end, self.load_start + 1)
-
-    @property
-    def arrival(self) -> Minute:
-        return self.load_start + self.load.outbound_min
-
-    @property
-    def unload_end(self) -> Minute:
-        return self.arrival + self.load.unloading_min
-
-    @property
-    def return_time(self) -> Minute:
-        return self.load_start + self.load.trip_min
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class PastTrip(Trip):
-    """A trip that has gone. `times` has the end of loading, the arrival, the end of unloading and the return.
-
-    They are reported, or else estimated. A trip is `final` unless its load was refused or went out again.
-    One that is in doubt does not clean its line or its truck. `flush_min` and `cleanout_min` are those of the
-    cleanings that its sheet ordered.
-    """
-
-    times: tuple[Minute, Minute, Minute, Minute]
-    is_reported: bool = True
-    final: bool = True
-    cleans_line: bool = True
-    cleans_truck: bool = True
-    flush_min: int | None = None
-    cleanout_min: int | None = None
-
-    @property
-    def load_end(self) -> Minute:
-        return self.times[0]
-
-    @property
-    def arrival(self) -> Minute:
-        return self.times[1]
-
-    @property
-    def unload_end(self) -> Minute:
-        return self.times[2]
-
-    @property
-    def return_time(self) -> Minute:
-        return self.times[3]
 
 
 @dataclass(frozen=True)
@@ -110,11 +44,6 @@ class Result:
     @property
     def busy_min(self) -> int:
         return busy_min(self.trips)
-
-
-def delivers(trip: Trip) -> bool:
-    """Whether the load needs no other trip."""
-    return not isinstance(trip, PastTrip) or trip.final
 
 
 def busy_min(trips: Iterable[Trip]) -> int:

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.events import LastLoadReport
-from dax_model.problem.plant import Line, LoadType, Problem, Truck
-from dax_model.problem.schedule import PastTrip, Trip, truck_of
+from dax_model.problem.plant import Line, LoadType, Truck
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import truck_of
+from dax_model.problem.trips import PastTrip, Trip
 
 _CLEANEST_FIRST = (LoadType.REGULAR, LoadType.NATURAL, LoadType.MEDICAL, None)
 

@@ -7,7 +7,7 @@ from dax_model.explain import first_fits
 from dax_model.horizon import earliest_start
 from dax_model.problem.clock import Minute, midnight_before
 from dax_model.problem.plant import Load
-from dax_model.problem.schedule import Trip
+from dax_model.problem.trips import Trip
 from dax_model.replanning.progress import Horizon, Progress
 
 

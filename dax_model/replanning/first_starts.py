@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from dax_model.horizon import earliest_start
 from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Load, Problem
+from dax_model.problem.plant import Load
+from dax_model.problem.problem import Problem
 
 NEVER = 2**40
 

@@ -7,9 +7,10 @@ from dax_model.checker import check, without_broken
 from dax_model.horizon import horizon_problem
 from dax_model.problem.clock import show
 from dax_model.problem.errors import DaxError
-from dax_model.problem.plant import LoadKey, Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import LoadKey
+from dax_model.problem.problem import Problem
 from dax_model.problem.sequence import with_history_from
+from dax_model.problem.trips import Trip
 from dax_model.replanning.earlier_days import brought_forward
 from dax_model.replanning.missed_loads import next_offer_from
 from dax_model.replanning.progress import Horizon, Progress, Solved, with_loads

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from dax_model.explain import LeftOut, explain
 from dax_model.problem.clock import Minute, show
-from dax_model.problem.plant import Load, LoadKey, Problem
+from dax_model.problem.plant import Load, LoadKey
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from dax_model.replanning.first_starts import NEVER, first_starts, latest_start

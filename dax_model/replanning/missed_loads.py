@@ -8,7 +8,8 @@ from dataclasses import replace
 from datetime import timedelta
 
 from dax_model.problem.clock import Minute, to_datetime, to_minute
-from dax_model.problem.plant import Load, Problem, Urgency
+from dax_model.problem.plant import Load, Urgency
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.replanning.first_starts import NEVER, first_starts, latest_start
 

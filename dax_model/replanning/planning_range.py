@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from dax_model.problem.clock import DAY_MIN, Minute, midnight_before
-from dax_model.problem.plant import Period, Problem, Shift
+from dax_model.problem.plant import Period, Shift
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.replanning.calendar import Calendar
 from dax_model.replanning.first_starts import NEVER, first_starts

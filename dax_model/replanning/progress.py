@@ -8,9 +8,11 @@ from typing import NamedTuple
 from dax_model.explain import LeftOut, first_fits
 from dax_model.horizon import carry_over, earliest_start
 from dax_model.problem.clock import Minute, midnight_before
-from dax_model.problem.plant import Load, LoadKey, Period, Problem
-from dax_model.problem.schedule import Result, Trip
+from dax_model.problem.plant import Load, LoadKey, Period
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import Result
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from dax_model.replanning.calendar import Calendar
 from dax_model.replanning.missed_loads import as_offered
 from dax_model.replanning.planning_range import PlanningRange

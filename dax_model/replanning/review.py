@@ -8,10 +8,11 @@ from dax_model.checker import without_broken
 from dax_model.explain import LeftOut
 from dax_model.horizon import with_overdue_breaks
 from dax_model.problem.clock import DAY_MIN, Minute, midnight_before
-from dax_model.problem.plant import LoadKey, Period, Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import LoadKey, Period
+from dax_model.problem.problem import Problem
 from dax_model.problem.sequence import with_history_from
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from dax_model.replanning.missed_loads import as_taken
 from dax_model.replanning.planning_range import PlanningRange, Request
 from dax_model.replanning.progress import Progress, with_loads

@@ -1,7 +1,7 @@
 """Sharing `run_time_limit_s` among the horizons of a run, whose number is not known in advance."""
 
 from dax_model.instance.starts import Starts
-from dax_model.problem.plant import Problem
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.replanning.progress import Horizon, Progress
 

@@ -7,7 +7,8 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dax_model.problem.plant import Load, Problem
+from dax_model.problem.plant import Load
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 
 DAYS_A_BLOCK = 64

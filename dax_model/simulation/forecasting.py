@@ -8,9 +8,11 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
-from dax_model.problem.plant import LoadKey, Problem
-from dax_model.problem.schedule import Trip, delivers, trip_value
+from dax_model.problem.plant import LoadKey
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import trip_value
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip, delivers
 
 # Blocks of days. Small plans get more, since the errors of their few trips do not cancel out.
 LEAST_BLOCKS, MOST_BLOCKS, TRIP_BLOCKS = 16, 64, 4000

@@ -6,7 +6,8 @@ import numpy as np
 
 from dax_model.instance.availability import gate_is_open
 from dax_model.problem.clock import DAY_MIN, FOREVER
-from dax_model.problem.plant import Customer, Load, Period, Problem
+from dax_model.problem.plant import Customer, Load, Period
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.simulation.delays import DRIVE_BACK, UNLOADING, chance_within, spread_of, stage_minutes
 

@@ -7,9 +7,11 @@ import numpy as np
 
 from dax_model.checker.idle_time import pauses
 from dax_model.problem.clock import FOREVER, Minute
-from dax_model.problem.plant import CapacityPeriod, Problem, Shift
-from dax_model.problem.schedule import Trip, truck_of
+from dax_model.problem.plant import CapacityPeriod, Shift
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import truck_of
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from dax_model.simulation.delays import DAYS_A_BLOCK, draw_block
 from dax_model.simulation.gates import gate_opening
 from dax_model.simulation.play import NONE, RULES, TRIP, play_block

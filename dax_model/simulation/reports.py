@@ -6,9 +6,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from dax_model.problem.clock import Minute
-from dax_model.problem.plant import Problem, Return
-from dax_model.problem.schedule import PastTrip, Trip, in_order, truck_of
+from dax_model.problem.plant import Return
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import truck_of
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import PastTrip, Trip, in_order
 from dax_model.simulation.delays import spread_of, stage_minutes
 
 _LATEST_DEVIATIONS = 4

@@ -6,9 +6,10 @@ from dax_model.checker import check, without_broken
 from dax_model.instance.free_time import without_absences, without_the_time_of
 from dax_model.instance.ranks import FixedPin
 from dax_model.problem.clock import FOREVER
-from dax_model.problem.plant import Problem
-from dax_model.problem.schedule import PastTrip, Result, Trip, delivers, objective
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import Result, objective
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import PastTrip, Trip, delivers
 from dax_model.simulation.forecasting import forecast
 
 

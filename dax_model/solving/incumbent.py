@@ -8,7 +8,8 @@ from dax_model.bounds.simple import simple_bound
 from dax_model.checker import check
 from dax_model.instance import Instance, Placement
 from dax_model.mip.solvers.messages import Bound, Ended, Found, Report, Solved
-from dax_model.problem.schedule import Result, Status, Trip
+from dax_model.problem.schedule import Result, Status
+from dax_model.problem.trips import Trip
 
 Ranks = tuple[int, ...]
 

@@ -3,7 +3,7 @@
 from dax_model.checker import check
 from dax_model.instance import Instance, Placement
 from dax_model.mip.solvers.messages import Bound
-from dax_model.problem.schedule import Trip
+from dax_model.problem.trips import Trip
 from dax_model.solving.incumbent import Incumbent
 
 

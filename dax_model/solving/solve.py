@@ -12,9 +12,10 @@ from dax_model.instance.size import require_time_for
 from dax_model.mip.solvers.choice import for_reference, reference_variables, require_solver
 from dax_model.mip.solvers.process import sharing_a_solver_process, start_solver_early
 from dax_model.problem.errors import InputError
-from dax_model.problem.plant import Problem
-from dax_model.problem.schedule import Result, Status, Trip
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import Result, Status
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from dax_model.simulation.forecasting import forecast, sampling_error_min
 from dax_model.simulation.own_values import own_values
 from dax_model.solving.fixed_trips import FreeProblem

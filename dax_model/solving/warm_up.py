@@ -10,9 +10,10 @@ from pathlib import Path
 
 from dax_model.instance import Instance
 from dax_model.problem.cores import usable_cores
-from dax_model.problem.plant import Line, Load, LoadType, Problem, Shift
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import Line, Load, LoadType, Shift
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from dax_model.simulation.forecasting import forecast
 
 # -P keeps the working folder off the path, and the last entry finds a checkout that is not installed.

@@ -30,14 +30,13 @@ def build_timeline(record: Record, now: Minute, settings: Settings) -> Timeline:
     return Timeline(
         now,
         settings,
-        record.since,
         replace(record.plant, fixed=tuple(past), last_loads=(*record.earlier, *possible, *stated)),
         departures=past,
         planned=tuple(sheets.planned),
         cannot_go=frozenset(sheets.cannot_go),
         withdrawn=tuple(sheets.withdrawn),
         doubts=tuple(_doubts(gone, sheets, now, settings.timezone)),
-        pinned_at=record.pinned_at,
+        record=record,
     )
 
 

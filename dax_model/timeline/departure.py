@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Line, Load
-from dax_model.problem.schedule import PastTrip
+from dax_model.problem.trips import PastTrip
 from dax_model.timeline.record import Report, SheetTrip
 from dax_model.timeline.times import Attempt
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.events import LastLoadReport
-from dax_model.problem.plant import Load, LoadType, Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import Load, LoadType
+from dax_model.problem.problem import Problem
+from dax_model.problem.trips import Trip
 from dax_model.timeline.departure import Crew, Departure, is_closed
 from dax_model.timeline.record import SheetTrip, StatedLastLoad, Withdrawal
 

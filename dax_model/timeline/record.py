@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from dax_model.problem.clock import FOREVER, Minute
 from dax_model.problem.events import LastLoadReport
-from dax_model.problem.plant import Load, LoadKey, Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import Load, LoadKey
+from dax_model.problem.problem import Problem
+from dax_model.problem.trips import Trip
 from dax_model.timeline.times import Reported
 
 
@@ -45,15 +46,18 @@ class SheetTrip:
     doubt: str | None = None
 
     def stood_at(self, minute: Minute) -> bool:
-        return self.issued_at <= minute and (self.withdrawn_at is None or minute <= self.withdrawn_at)
+        """A trip that was planned after its own start, as in a replay, speaks of the past from the outset."""
+        is_issued = self.issued_at <= minute or self.issued_at > self.trip.load_start
+        return is_issued and (self.withdrawn_at is None or minute <= self.withdrawn_at)
 
 
 @dataclass(frozen=True, slots=True)
 class Report:
     """One attempt at one load as `actuals` has it, and the trip that was `planned` for it.
 
-    `is_new` until a run has stored it. `tickets` has several numbers if they were taken for one loading, and
-    `tickets_agree` unless they name different lines. `order_loads` is how many loads its order asked for.
+    It was first `seen_at` that time, and `is_new` until a run has stored it. `tickets` has several numbers if
+    they were taken for one loading, and `tickets_agree` unless they name different lines. `order_loads` is
+    how many loads its order asked for.
     """
 
     load: Load
@@ -68,6 +72,7 @@ class Report:
     tickets: tuple[str, ...] = ()
     tickets_agree: bool = True
     order_loads: int | None = None
+    seen_at: Minute = FOREVER
     is_new: bool = True
 
 
@@ -85,7 +90,8 @@ class Record:
     `plant` has the current inputs, with each line and truck as it was before any trip, and at least the
     ordered loads of `sheets`. Those are the trips of the current plan, the withdrawn ones that are in doubt,
     and those whose report is gone. `not_started` has the loads that are newly reported so. `former_lines` and
-    `former_trucks` have been listed at some time. `pinned_at` has when each pin was first seen.
+    `former_trucks` have been listed at some time. `pinned_at` has when each pin was first seen, and
+    `missed_pins` the loads whose trip at the pinned start has left the plan by no replan.
     """
 
     plant: Problem
@@ -99,3 +105,4 @@ class Record:
     former_lines: frozenset[str] = frozenset()
     former_trucks: frozenset[str] = frozenset()
     pinned_at: Mapping[LoadKey, Minute] = field(default_factory=dict)
+    missed_pins: frozenset[LoadKey] = frozenset()

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from dax_model.problem.clock import Minute, show
-from dax_model.problem.plant import Problem, Shift
+from dax_model.problem.plant import Shift
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from dax_model.timeline.departure import Crew, Departure, is_closed
@@ -38,8 +39,9 @@ class Reports:
         """What a report leaves empty is as on the sheet that stood when it started."""
         load, planned = report.load, report.planned
         customer, planned_start = self._plant.customer_of(load), planned.trip.load_start if planned else None
-        attempt = Attempt(load, customer, report.times, planned_start, self._now, self._settings)
-        has_stood = planned and (planned.withdrawn_as or planned.stood_at(attempt.load_start))
+        seen_at = min(report.seen_at, self._now)
+        attempt = Attempt(load, customer, report.times, planned_start, seen_at, self._settings)
+        has_stood = planned and planned.stood_at(attempt.load_start)
         outcome = report.outcome or ("on_the_road" if report.times.return_time is None else "delivered")
         if not (report.outcome or report.is_last or report.tickets):
             outcome = "refused"
@@ -58,7 +60,7 @@ class Reports:
         times = departure.attempt.reported
         if times.load_start is not None:
             return
-        first_seen = min(filter(None, times[:5]), default=self._now)
+        first_seen = min(filter(None, times[:5]), default=departure.attempt.seen_at)
         for _, _, earlier in self.crew.of(departure.driver_id, None):
             if earlier and departure.start < earlier[-1].soonest_back < first_seen:
                 departure.take_times(replace(departure.attempt, not_before=earlier[-1].soonest_back))

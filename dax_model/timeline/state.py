@@ -7,12 +7,13 @@ from typing import NamedTuple
 from dax_model.checker import Violation, natural_follows_regular
 from dax_model.checker.natural import exposures
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
-from dax_model.problem.plant import Line, Load, LoadKey, LoadType, Pin, Problem
-from dax_model.problem.schedule import PastTrip, Trip
+from dax_model.problem.plant import Line, Load, LoadKey, LoadType, Pin
+from dax_model.problem.problem import Problem
 from dax_model.problem.sequence import with_history_from
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import PastTrip, Trip
 from dax_model.timeline.departure import Departure
-from dax_model.timeline.record import SheetTrip
+from dax_model.timeline.record import Record, SheetTrip
 
 
 class Doubt(NamedTuple):
@@ -26,7 +27,7 @@ class Doubt(NamedTuple):
 
 @dataclass(frozen=True)
 class Timeline:
-    """What has happened from `since` up to `now`.
+    """What has happened, by the `record`, up to `now`.
 
     `plant` has the trips that count as gone as its `fixed` ones, and `departures` has the details of each.
     `planned` has the trips that are still to come. Something speaks against those of the loads in
@@ -35,14 +36,17 @@ class Timeline:
 
     now: Minute
     settings: Settings
-    since: Minute
     plant: Problem
     departures: Mapping[PastTrip, Departure]
     planned: tuple[SheetTrip, ...]
     cannot_go: frozenset[LoadKey]
     withdrawn: tuple[SheetTrip, ...]
     doubts: tuple[Doubt, ...]
-    pinned_at: Mapping[LoadKey, Minute]
+    record: Record
+
+    @property
+    def since(self) -> Minute:
+        return self.record.since
 
     def sheets_from(self, at: Minute) -> list[SheetTrip]:
         """The trips that a plan made at that time may move. A past time takes back those that are assumed."""
@@ -89,11 +93,20 @@ class Timeline:
         return unsafe
 
     def _is_served(self, pin: Pin, attempt: Trip | None) -> bool:
-        """A pin that was given after the load came back is for its next attempt, unless its start is over."""
+        """A pin is served by an attempt, or once the trip that it placed has not started or is in doubt.
+
+        One that was given after the load came back is for its next attempt, unless its start is over.
+        """
         if attempt is None:
-            return False
+            was_missed = pin.key in self.record.missed_pins or any(
+                (each.trip.load.key, each.trip.load_start) == (pin.key, pin.load_start)
+                for each in self.withdrawn
+            )
+            return was_missed and pin.load_start is not None and pin.load_start < self.now
         is_over = pin.load_start is not None and pin.load_start < attempt.return_time
-        is_later = pin.load_start is not None or self.pinned_at.get(pin.key, -FOREVER) >= attempt.return_time
+        is_later = (
+            pin.load_start is not None or self.record.pinned_at.get(pin.key, -FOREVER) >= attempt.return_time
+        )
         return is_over or not is_later
 
     def _with_cleanings_from(self, at: Minute, plant: Problem) -> Problem:

@@ -31,13 +31,13 @@ NOTHING_REPORTED = Reported(None, None, None, None, None, None)
 
 @dataclass(frozen=True)
 class Attempt:
-    """A start that is not reported is not before `not_before`."""
+    """A start that is not reported is not before `not_before`, and is before the report was `seen_at`."""
 
     load: Load
     customer: Customer
     reported: Reported
     planned_start: Minute | None
-    now: Minute
+    seen_at: Minute
     settings: Settings
     not_before: Minute = -FOREVER
 
@@ -51,7 +51,7 @@ class Attempt:
         known = [
             (at, after) for at, after in zip(self.reported[1:5], since_start, strict=True) if at is not None
         ]
-        first, after = known[0] if known else (self.now, 1)
+        first, after = known[0] if known else (self.seen_at, 1)
         is_as_planned = self.planned_start is not None and self.planned_start < first
         return max(self.planned_start or 0 if is_as_planned else first - after, self.not_before)
 

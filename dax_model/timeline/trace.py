@@ -6,8 +6,8 @@ from typing import NamedTuple
 from dax_model.checker.natural import exposures
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Line, LoadType
-from dax_model.problem.schedule import Trip
 from dax_model.problem.sequence import Entry, in_each_truck, on_each_line
+from dax_model.problem.trips import Trip
 from dax_model.timeline.state import Timeline
 
 

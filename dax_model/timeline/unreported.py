@@ -5,8 +5,8 @@ from dataclasses import replace
 from dax_model.instance.availability import earliest_start
 from dax_model.problem.clock import DAY_MIN, Minute, show
 from dax_model.problem.plant import LoadKey
-from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from dax_model.timeline.departure import Crew, Departure, is_closed
 from dax_model.timeline.record import Record, SheetTrip, Withdrawal
 from dax_model.timeline.times import NOTHING_REPORTED, Attempt

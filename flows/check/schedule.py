@@ -12,9 +12,11 @@ from dax_model.checker import Violation, check
 from dax_model.explain import explain
 from dax_model.horizon import with_overdue_breaks
 from dax_model.problem.clock import DAY_MIN, Minute, midnight_before, to_minute
-from dax_model.problem.plant import LoadKey, Problem
-from dax_model.problem.schedule import Trip, busy_min
+from dax_model.problem.plant import LoadKey
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import busy_min
 from dax_model.problem.settings import Settings, suggest
+from dax_model.problem.trips import Trip
 from dax_model.problem.wording import counted
 from dax_model.replanning.missed_loads import as_taken
 from flows.check.stored import Stored, read_stored

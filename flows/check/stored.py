@@ -7,9 +7,9 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute, midnight_before, to_datetime, to_minute
-from dax_model.problem.plant import Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from dax_model.problem.wording import counted
 from dax_model.replanning import Request
 from flows.inputs.current import read_problem, with_stored_loads
@@ -43,7 +43,7 @@ def read_stored(
     zone, first = settings.timezone, to_minute(rows["load_start"].min())
     present, _, _ = read_stored_plan(connection, now(zone)).times_of(Request(), now(zone), zone)
     needed_from = _first_start_of_these_orders(connection, rows, first)
-    timeline, *_ = update_timeline(
+    timeline, _ = update_timeline(
         connection, run_id, now(zone), settings, present=present, needed_from=needed_from
     )
     [(horizon_start,)] = connection.execute(

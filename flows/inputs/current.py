@@ -8,17 +8,8 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.events import Absence
-from dax_model.problem.plant import (
-    CapacityPeriod,
-    Customer,
-    Line,
-    Load,
-    LoadType,
-    Pin,
-    Problem,
-    Shift,
-    Truck,
-)
+from dax_model.problem.plant import CapacityPeriod, Customer, Line, Load, LoadType, Pin, Shift, Truck
+from dax_model.problem.problem import Problem
 from flows.inputs.cells.gate_hours import gate_week
 from flows.warehouse.frames import minute_of, read_columns
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from dax_model.problem.plant import Problem
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from flows.inputs.current import read_problem
 from flows.inputs.ingest import ingest

@@ -253,7 +253,7 @@ def report(
 def _record_changes_and_alerts(run: Run, reviewed: Reviewed) -> tuple[list[Change], Audit]:
     """Both come from the plan as it is stored, and not from what the run meant to store."""
     connection, now, settings = run.workspace.connection, run.job.now, run.settings
-    timeline = restate_timeline(connection, reviewed.happened)
+    timeline = restate_timeline(connection, reviewed.happened.timeline)
     old_sheets = reviewed.merged.old_sheets
     changes = record_changes(connection, run.run_id, old_sheets, reviewed.unsafe, now, settings.timezone)
     verdict = audit(connection, run.run_id, timeline)

@@ -15,7 +15,8 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from dax_model.problem.plant import LoadKey, Problem
+from dax_model.problem.plant import LoadKey
+from dax_model.problem.problem import Problem
 from dax_model.problem.schedule import Result, objective
 from dax_model.problem.settings import Settings
 

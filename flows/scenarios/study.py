@@ -8,7 +8,7 @@ from typing import Any
 
 from dax_model.mip.solvers import require_solver
 from dax_model.problem.errors import InputError
-from dax_model.problem.plant import Problem
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from flows.inputs.ingest.config import read_config

@@ -9,7 +9,8 @@ from duckdb import DuckDBPyConnection
 from dax_model.explain import LeftOut
 from dax_model.problem.clock import Minute, to_datetime
 from dax_model.problem.plant import LoadKey, Period
-from dax_model.problem.schedule import Result, Trip
+from dax_model.problem.schedule import Result
+from dax_model.problem.trips import Trip
 from dax_model.simulation.forecasting import Forecast
 from flows.warehouse.frames import as_incoming, checked_frame, insert
 from flows.warehouse.plan import LOAD_COLUMNS

@@ -7,7 +7,8 @@ import pytest
 
 from dax_model import Absence, InputError, Settings, Shift, Truck, check, explain, horizon_problem, solve
 from dax_model.problem.events import LastLoadReport
-from dax_model.problem.schedule import PastTrip, objective
+from dax_model.problem.schedule import objective
+from dax_model.problem.trips import PastTrip
 from tests.dax_model.exact import brute_force, rank
 from tests.dax_model.random_problems import fleet_case, with_absences
 from tests.dax_model.tiny import MEDICAL, NATURAL, drivers, line, load, names, problem, trip

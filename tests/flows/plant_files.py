@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 import pytest
 
-from dax_model.problem.plant import Problem
+from dax_model.problem.problem import Problem
 from flows.inputs.current import read_problem
 from flows.inputs.ingest import ingest
 from flows.inputs.ingest.config import read_config

@@ -10,7 +10,8 @@ from dax_model.explain.reasons import Finding
 from dax_model.explain.room.candidates import Candidates
 from dax_model.explain.room.shift_room import Asks
 from dax_model.problem.clock import DAY_MIN, FOREVER, show
-from dax_model.problem.schedule import Trip, in_order, trip_value, truck_of
+from dax_model.problem.schedule import trip_value, truck_of
+from dax_model.problem.trips import Trip, in_order
 from dax_model.simulation.forecasting import forecast_addition
 from dax_model.simulation.gates import own_chance
 

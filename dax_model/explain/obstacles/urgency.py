@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from dax_model.explain.room.candidates import Candidates
 from dax_model.explain.room.plan_room import Room
 from dax_model.problem.clock import show
-from dax_model.problem.plant import LoadType, Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import LoadType
+from dax_model.problem.problem import Problem
+from dax_model.problem.trips import Trip
 
 
 def room_for_urgent_loads(problem: Problem, room: Room, trips: Iterable[Trip]) -> Room:

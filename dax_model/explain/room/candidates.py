@@ -22,7 +22,8 @@ from dax_model.instance.eligibility import ShiftNeeds
 from dax_model.instance.grid import Grid
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
 from dax_model.problem.plant import Load, Pin
-from dax_model.problem.schedule import Trip, truck_of
+from dax_model.problem.schedule import truck_of
+from dax_model.problem.trips import Trip
 from dax_model.problem.wording import stretch
 
 SMALL_CHANGE_MIN = 4 * 60

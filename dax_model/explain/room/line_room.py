@@ -11,8 +11,8 @@ from dax_model.explain.room.openings import Openings, Timeline
 from dax_model.instance.sequencing import Sequencing
 from dax_model.problem.clock import FOREVER, Minute
 from dax_model.problem.plant import Line, LoadType, Period
-from dax_model.problem.schedule import Trip
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 
 Span = tuple[Minute, Minute]
 

@@ -13,10 +13,11 @@ from dax_model.explain.room.openings import Openings, Timeline
 from dax_model.explain.room.shift_room import ShiftRoom
 from dax_model.instance.eligibility import Eligibility
 from dax_model.problem.clock import FOREVER, Minute
-from dax_model.problem.plant import CapacityPeriod, Customer, Line, LoadType, Problem, Truck
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import CapacityPeriod, Customer, Line, LoadType, Truck
+from dax_model.problem.problem import Problem
 from dax_model.problem.sequence import with_state_at
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 
 Place = TypeVar("Place", Line, Truck)
 

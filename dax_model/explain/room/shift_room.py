@@ -11,9 +11,11 @@ from typing import NamedTuple
 from dax_model.instance.sequencing import Sequencing
 from dax_model.problem.clock import FOREVER, Minute
 from dax_model.problem.events import Absence
-from dax_model.problem.plant import LoadType, Period, Problem, Shift, Truck
-from dax_model.problem.schedule import PastTrip, Trip, truck_of
+from dax_model.problem.plant import LoadType, Period, Shift, Truck
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import truck_of
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import PastTrip, Trip
 
 
 class Asks(IntEnum):

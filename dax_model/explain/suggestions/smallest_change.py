@@ -23,7 +23,7 @@ from dax_model.explain.suggestions.longer_shift import longer_shift
 from dax_model.explain.suggestions.options import LAST_RESORT, Change, Option, smallest
 from dax_model.explain.suggestions.window import longer_gate_hours, wider_window
 from dax_model.problem.plant import CapacityPeriod, Line, Load, Pin, Shift
-from dax_model.problem.schedule import Trip
+from dax_model.problem.trips import Trip
 from dax_model.problem.wording import counted, moment
 
 _OUTAGES_TRIED = 4

@@ -7,7 +7,8 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.checker.violation import grouped
 from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
-from dax_model.problem.plant import Problem, Shift
+from dax_model.problem.plant import Shift
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings, suggest
 from dax_model.problem.tags import as_tags
 from flows.inputs.cells.words import likeness

@@ -6,9 +6,11 @@ from pathlib import Path
 from dax_model.checker.idle_time import pauses
 from dax_model.explain import LeftOut
 from dax_model.problem.clock import to_datetime
-from dax_model.problem.plant import LoadType, Problem
-from dax_model.problem.schedule import Trip, in_order, truck_of
+from dax_model.problem.plant import LoadType
+from dax_model.problem.problem import Problem
+from dax_model.problem.schedule import truck_of
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip, in_order
 from dax_model.simulation.forecasting import Forecast
 from flows.outputs.details import detail_columns
 from flows.outputs.export.safe_csv import write_csv_file

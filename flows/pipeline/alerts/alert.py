@@ -7,7 +7,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute
-from dax_model.problem.schedule import Trip
+from dax_model.problem.trips import Trip
 from flows.warehouse.frames import as_incoming, minute_of
 
 STANDS_DAYS = 7

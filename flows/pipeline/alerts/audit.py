@@ -8,8 +8,9 @@ from duckdb import DuckDBPyConnection
 from dax_model.checker import Violation, check
 from dax_model.horizon import earliest_start, is_still_open
 from dax_model.problem.clock import Minute, show
-from dax_model.problem.plant import Load, LoadKey, Problem
-from dax_model.problem.schedule import PastTrip, Trip
+from dax_model.problem.plant import Load, LoadKey
+from dax_model.problem.problem import Problem
+from dax_model.problem.trips import PastTrip, Trip
 from dax_model.problem.wording import counted
 from dax_model.replanning.missed_loads import as_offered
 from dax_model.replanning.review import standing_at

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute, show, to_datetime
-from dax_model.problem.schedule import PastTrip
+from dax_model.problem.trips import PastTrip
 from dax_model.timeline import Timeline
 from flows.pipeline.alerts.alert import Alert
 from flows.warehouse.frames import minute_of

@@ -5,9 +5,10 @@ from typing import Any
 
 from dax_model.horizon import carry_over, earliest_start
 from dax_model.problem.clock import Minute, show
-from dax_model.problem.plant import Line, Load, Problem, Truck
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import Line, Load, Truck
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from dax_model.replanning.missed_loads import as_offered
 
 

@@ -7,9 +7,10 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.checker.breaks import overdue_breaks
 from dax_model.problem.clock import Minute, show
-from dax_model.problem.plant import LoadKey, Problem
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import LoadKey
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from dax_model.problem.wording import counted
 from dax_model.replanning import Progress, Request, StoredPlan, review
 from dax_model.replanning.review import LOOK_BACK_MIN, standing_at

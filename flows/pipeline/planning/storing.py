@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 from dax_model.explain import LeftOut
 from dax_model.problem.clock import DAY_MIN, Minute
 from dax_model.problem.plant import LoadKey, Period
-from dax_model.problem.schedule import delivers
+from dax_model.problem.trips import delivers
 from dax_model.replanning import Progress, Solved
 from dax_model.replanning.left_out import left_out, with_no_later_chance
 from dax_model.simulation.forecasting import Forecast, forecast

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
 from dax_model.problem.events import LastLoadReport
 from dax_model.problem.plant import Load, LoadType
-from dax_model.problem.schedule import Trip
+from dax_model.problem.trips import Trip
 from dax_model.timeline import Record, Report, SheetTrip, StatedLastLoad, Withdrawal
 from dax_model.timeline.times import Reported
 from flows.inputs.current import read_problem, with_stored_loads
@@ -24,7 +24,9 @@ def read_record(connection: DuckDBPyConnection, run_id: int, since: Minute) -> R
     """The trips of the day before `since` come too, since they may have kept a driver or a truck away."""
     first = since - DAY_MIN
     collect_reports(connection, run_id, first)
-    reports = read_rows(connection, "FROM reports")
+    reports = read_rows(
+        connection, "SELECT r.*, as_of AS seen_at FROM reports r LEFT JOIN runs ON run_id = first_run"
+    )
     plant = read_problem(connection, _loads_with_a_trip(first), first)
     stated = read_rows(connection, "FROM last_load_reports ORDER BY run_id")
     first_types = {(row["line_id"], row["truck_id"]): _type(row) for row in stated if not row["reported_at"]}
@@ -49,7 +51,7 @@ def read_record(connection: DuckDBPyConnection, run_id: int, since: Minute) -> R
         last_run_at=last_run["as_of"] or -FOREVER,
         former_lines=frozenset(row["line_id"] for row in stated if row["line_id"]),
         former_trucks=frozenset(row["truck_id"] for row in stated if row["truck_id"]),
-        pinned_at={_key(row): row["pinned_at"] for row in read_rows(connection, "FROM seen_pins")},
+        **_pins(connection),
     )
 
 
@@ -64,7 +66,20 @@ def with_stored_plan(connection: DuckDBPyConnection, record: Record) -> Record:
             replace(report, is_new=False) if report.is_new else report for report in record.reports
         ),
         not_started=frozenset(),
+        **_pins(connection),
     )
+
+
+def _pins(connection: DuckDBPyConnection) -> dict[str, Any]:
+    rows = read_rows(
+        connection,
+        """SELECT *, (order_id, load_no, load_start) IN (SELECT (order_id, load_no, load_start)
+            FROM schedule_history WHERE withdrawn_as <> 'replanned') AS is_missed FROM seen_pins""",
+    )
+    return {
+        "pinned_at": {_key(row): row["pinned_at"] for row in rows},
+        "missed_pins": frozenset(_key(row) for row in rows if row["is_missed"]),
+    }
 
 
 def _read_sheets(connection: DuckDBPyConnection, first: Minute) -> tuple[SheetTrip, ...]:
@@ -106,6 +121,7 @@ def _report(row: Row) -> Report:
         load,
         Reported(*(row[name] for name in Reported._fields)),
         planned=None if row["planned_run_id"] is None else _sheet(load, row, "planned_"),
+        seen_at=row["seen_at"] or FOREVER,
         tickets=tuple(row["tickets"]),
         order_loads=max(filter(None, (row["order_loads"], row["loads_now"])), default=None),
         **{

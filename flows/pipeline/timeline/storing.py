@@ -6,7 +6,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute
-from dax_model.problem.schedule import PastTrip
+from dax_model.problem.trips import PastTrip
 from dax_model.timeline import Timeline
 from dax_model.timeline.departure import Departure
 from dax_model.timeline.trace import Loading, trace

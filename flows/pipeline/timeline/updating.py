@@ -9,7 +9,7 @@ from dax_model.problem.clock import Minute, to_datetime
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from dax_model.replanning.review import LOOK_BACK_MIN
-from dax_model.timeline import Record, Timeline, Withdrawal, build_timeline
+from dax_model.timeline import Timeline, Withdrawal, build_timeline
 from flows.inputs.merge import derive_loads
 from flows.pipeline.timeline import storing
 from flows.pipeline.timeline.corrections import correct_load_types
@@ -22,10 +22,9 @@ log = logging.getLogger("dax.run")
 
 
 class Happened(NamedTuple):
-    """The timeline, its record, and the start of the first trip that it has changed in the database."""
+    """The timeline, and the start of the first trip that it has changed in the database."""
 
     timeline: Timeline
-    record: Record
     changed_from: Minute | None
 
 
@@ -60,17 +59,16 @@ def update_timeline(
     if settings.learn_durations and reported_from:
         derive_loads(connection, settings)
     _say_what_did_not_start(timeline)
-    return Happened(timeline, record, min(filter(None, starts), default=None))
+    return Happened(timeline, min(filter(None, starts), default=None))
 
 
-def restate_timeline(connection: DuckDBPyConnection, happened: Happened) -> Timeline:
+def restate_timeline(connection: DuckDBPyConnection, before: Timeline) -> Timeline:
     """The timeline with the trips that this run has planned, and its trace.
 
     What has gone changes only if the run has planned past time. All that did not start is already withdrawn.
     """
-    before = happened.timeline
     as_planned = before.settings.replace(unreported="as_planned")
-    timeline = build_timeline(with_stored_plan(connection, happened.record), before.now, as_planned)
+    timeline = build_timeline(with_stored_plan(connection, before.record), before.now, as_planned)
     if timeline.plant.fixed != before.plant.fixed:
         storing.store_deliveries(connection, timeline)
         storing.store_assumed(connection, timeline)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from dax_model.problem.errors import InputError
-from dax_model.problem.plant import Problem
+from dax_model.problem.problem import Problem
 from flows.scenarios.changes import Changes
 from flows.scenarios.editing import customers, lines, shifts, trucks
 from flows.scenarios.editing.edit import Edit, named

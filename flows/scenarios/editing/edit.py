@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any
 
 from dax_model.problem.errors import InputError
-from dax_model.problem.plant import Problem
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import suggest
 
 _MOST_NAMED = 8

@@ -6,7 +6,8 @@ from datetime import timedelta
 
 from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
 from dax_model.problem.errors import InputError
-from dax_model.problem.plant import Period, Problem, Shift
+from dax_model.problem.plant import Period, Shift
+from dax_model.problem.problem import Problem
 from dax_model.problem.wording import counted, moment, time_of_day
 from flows.inputs.cells import BadCell
 from flows.inputs.cells.clock_times import read_clock

@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Literal
 
 from dax_model.problem.errors import InputError
-from dax_model.problem.plant import Problem, Truck
+from dax_model.problem.plant import Truck
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import suggest
 from dax_model.problem.tags import as_tags
 from dax_model.problem.wording import counted

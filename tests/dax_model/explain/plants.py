@@ -8,20 +8,10 @@ from zoneinfo import ZoneInfo
 from dax_model.checker import check
 from dax_model.explain.suggestions.options import Skill
 from dax_model.problem.clock import to_minute
-from dax_model.problem.plant import (
-    CapacityPeriod,
-    Customer,
-    Line,
-    Load,
-    LoadType,
-    Period,
-    Pin,
-    Problem,
-    Shift,
-    Truck,
-)
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Shift, Truck
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
 from tests.dax_model.random_problems import with_absences, with_fleet
 
 ZONE = "America/Chicago"

@@ -4,7 +4,7 @@ from collections import Counter
 
 from dax_model.checker import check
 from dax_model.explain import REASONS, explain
-from dax_model.problem.schedule import Trip
+from dax_model.problem.trips import Trip
 from tests.dax_model.explain.plants import assert_suggestion_works, every_trip, random_plan
 
 CREW = {"gate", "ready", "driver", "truck", "natural in a truck", "break"}

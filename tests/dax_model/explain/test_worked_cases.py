@@ -6,8 +6,9 @@ import pytest
 
 from dax_model.explain import explain
 from dax_model.problem.clock import DAY_MIN
-from dax_model.problem.plant import CapacityPeriod, Customer, Line, LoadType, Period, Pin, Problem, Shift
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import CapacityPeriod, Customer, Line, LoadType, Period, Pin, Shift
+from dax_model.problem.problem import Problem
+from dax_model.problem.trips import Trip
 from tests.dax_model.explain.plants import SETTINGS, assert_suggestion_works, at, load, shift
 
 CLEAN = Line("L1", last_load_type=LoadType.REGULAR)

@@ -179,7 +179,11 @@ def test_an_unreported_regular_load_that_is_no_longer_ordered_cleans_nothing():
         (sheet(N, 200, flush_min=30), 200, True),
         (sheet(N, 200, flush_min=30, cleanout_min=30), 130, True),  # M was not back in time.
         (sheet(N, 200, flush_min=30, cleanout_min=30, withdrawn_at=50), 200, True),
-        (sheet(N, 200, flush_min=30, cleanout_min=30, issued_at=210), 200, True),
+        (
+            sheet(N, 280, flush_min=30, cleanout_min=30, issued_at=210, withdrawn_as=Withdrawal.REPORTED),
+            200,
+            True,
+        ),
     ],
 )
 def test_a_cleaning_counts_only_if_the_sheet_of_that_time_ordered_it(planned, start, is_contaminated):
@@ -223,6 +227,18 @@ def test_a_line_that_is_said_to_be_regular_is_so_unless_it_has_loaded_since(run_
 def test_a_pin_is_served_by_an_attempt_unless_it_is_for_the_next(pin, pinned_at, holds):
     found = timeline(report(R, 0, 120, outcome="refused"), pinned_at={R.key: pinned_at})
     assert bool(found.without_served_pins(plant(pins=[pin])).pins) == holds
+
+
+def test_a_pinned_start_that_was_missed_holds_its_load_back_no_longer():
+    at = plant(
+        pins=[Pin("R", 1, "Ann", "L1", 60), Pin("S", 1, load_start=0)], absences=[Absence(0, 70, "Ann")]
+    )
+    assert [pin.order_id for pin in timeline(sheet(R, 60), at=at).without_served_pins(at).pins] == ["S"]
+
+
+def test_a_report_with_no_time_stays_where_it_was_first_seen():
+    told = report(R, None, outcome="delivered", seen_at=100)
+    assert spans(timeline(told, now=100)) == spans(timeline(told, now=500)) == [("R", 99, 219)]
 
 
 def test_the_trace_has_refused_and_doubtful_loadings():

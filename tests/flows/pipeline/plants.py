@@ -12,7 +12,7 @@ from unittest.mock import patch
 import duckdb
 
 from dax_model.checker import check
-from dax_model.problem.schedule import Trip
+from dax_model.problem.trips import Trip
 from flows.inputs.current import read_problem
 from flows.pipeline import stages
 from flows.pipeline.job import read_job

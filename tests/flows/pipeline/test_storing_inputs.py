@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from dax_model.problem.errors import DaxError, InputError
-from dax_model.problem.schedule import Trip
+from dax_model.problem.trips import Trip
 from dax_model.replanning import horizons
 from tests.flows.pipeline.plants import INPUTS, RESULTS, Plant, assert_whole, at, order, shift
 

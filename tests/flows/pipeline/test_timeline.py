@@ -66,3 +66,12 @@ def test_a_load_that_goes_a_day_late_is_late_against_the_day_that_was_ordered(tm
     plant.write(actuals=[f"A,{at('06:00', day=2)},{at('07:05', day=2)},,"])
     plant.run(now=at("07:30", day=2), carry_days=1)
     assert plant.rows("SELECT days_late, late_min FROM deliveries") == [(1, 24 * 60 + 5)]
+
+
+def test_a_pinned_trip_that_did_not_start_goes_later_with_no_alert(tmp_path):
+    plant = Plant(tmp_path, orders=[order("A", "07:00", "17:00")], pins=[f"A,1,Ann,L1,{at('06:00')}"])
+    plant.run(now=at("00:00"))
+    plant.write(actuals=["A,,,,not_started"])
+    for now in ("06:20", "06:25"):
+        plant.run("now", now=at(now))
+        assert (set(plant.trips()), plant.alerts()) == ({"A"}, [])

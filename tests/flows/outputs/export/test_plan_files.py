@@ -2,8 +2,9 @@ import csv
 from dataclasses import replace
 
 from dax_model import explain, forecast
-from dax_model.problem.plant import Line, Problem, Truck
-from dax_model.problem.schedule import Trip
+from dax_model.problem.plant import Line, Truck
+from dax_model.problem.problem import Problem
+from dax_model.problem.trips import Trip
 from flows.outputs.export import write_plan_files
 from flows.outputs.export.plan_files import FLEET_COLUMNS
 from tests.dax_model.explain.plants import SETTINGS, at, load, shift

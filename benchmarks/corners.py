@@ -7,7 +7,20 @@ from typing import Any, NamedTuple
 
 from benchmarks.generate import DAY, FIRST_DAY, HOUR, TIMEZONE, generate
 from benchmarks.generate_fleet import generate_fleet
-from dax_model import Customer, Line, Load, LoadType, Period, Pin, Problem, Settings, Shift, Urgency
+from dax_model import (
+    Absence,
+    Customer,
+    Line,
+    Load,
+    LoadType,
+    Period,
+    Pin,
+    Problem,
+    Settings,
+    Shift,
+    Urgency,
+    solve,
+)
 
 
 class Corner(NamedTuple):
@@ -69,6 +82,14 @@ def with_last_chances(problem: Problem) -> Problem:
     return replace(problem, can_wait=frozenset(load.key for load in problem.loads[::2]))
 
 
+def with_fixed_trips(problem: Problem) -> Problem:
+    """Half of a plan is fixed, and every tenth driver is absent for an hour at noon."""
+    noon = FIRST_DAY + 12 * HOUR
+    absences = (Absence(noon, noon + HOUR, name) for name in list(problem.shifts_by_driver)[::10])
+    trips = solve(problem, Settings(timezone=TIMEZONE, iteration_limit=1)).trips
+    return replace(problem, fixed=trips[::2], absences=tuple(absences))
+
+
 def large_fleet() -> Problem:
     return generate_fleet(5_000, 600, 150)
 
@@ -91,6 +112,7 @@ CORNERS = (
     Corner("5,000 loads, pins and rush loads", lambda: with_ranks(large_day()), 1, LOADS),
     Corner("5,000 loads, half can wait", lambda: with_last_chances(large_day()), 0.25, {}),
     Corner("5,000 loads, half can wait", lambda: with_last_chances(large_day()), 0.25, STEADY),
+    Corner("5,000 loads, fixed trips and absences", lambda: with_fixed_trips(large_day()), 1, {}),
     Corner("5,000 loads, a replan", lambda: with_last_chances(large_day()), 0.25, {}, is_replan=True),
     Corner("5,000 loads, a fleet", large_fleet, 0.25, {}),
     Corner("5,000 loads, a fleet", large_fleet, 2, STEADY),

@@ -47,7 +47,7 @@ def by_load(changes: Iterable[Change]) -> list[Change]:
     loads: dict[str, Change] = {}
     for each in changes:
         if each.in_planned_time and each.order_id is not None and each.change != "instructions":
-            loads[each.subject] = each._replace(change="moved") if each.was and each.now else each
+            loads[each.subject] = each._replace(change="moved") if each.was_start and each.now_start else each
     return sorted(loads.values(), key=lambda a: (("dropped", "moved", "added").index(a.change), a.start))
 
 

@@ -80,16 +80,9 @@ JOIN ordered_loads USING (order_id, load_no) LEFT JOIN {_NAMES} USING (customer_
 WHERE gate_close > $start AND gate_close <= {_NIGHT_END} AND (days_late > 0 OR load_start >= gate_close)
 ORDER BY gate_close, order_id, load_no"""
 
-# The latest run that changed a sheet, and the changes of earlier ones that may not be past. A load that has
-# left a sheet because another driver took it is not lost, and its farm needs no call once it is delivered.
+# The latest run that changed a sheet, and the changes of earlier ones that may not be past.
 _CHANGES = """
-SELECT * REPLACE (
-    coalesce("now", 'gone with ' || taken_by) AS "now",
-    coalesce(now_arrival, if(outcome = 'delivered', was_arrival, expected_arrival)) AS now_arrival)
 FROM (FROM plan_changes WHERE in_planned_time) JOIN (SELECT run_id, as_of FROM runs) USING (run_id)
-LEFT JOIN (
-    SELECT order_id, load_no, coalesce(driver_id, 'another driver') AS taken_by, outcome, expected_arrival
-    FROM deliveries WHERE in_schedule) USING (order_id, load_no)
 WHERE run_id = (SELECT max(run_id) FROM plan_changes WHERE in_planned_time)
     OR greatest(was_start, now_start, was_arrival, now_arrival, unsafe_until)
         >= (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs)

@@ -19,13 +19,13 @@ from prefect.exceptions import CancelledRun, ObjectNotFound
 from prefect.runtime import flow_run
 from prefect.states import Cancelled, Completed, Crashed
 
-from dax_model.problem.errors import DaxError
+from dax_model.problem.errors import DaxError, InputError
 from flows.inputs.ingest.quiet_files import StillBeingWritten
 from flows.inputs.validate.findings import InvalidInput
 from flows.pipeline import artifacts
 from flows.pipeline.job import read_job
 from flows.pipeline.logs import logs_to_prefect
-from flows.pipeline.run import Run, open_run
+from flows.pipeline.run import Run, open_run, record_unreadable_settings
 from flows.pipeline.stages import Output, Report, run_stages
 from flows.pipeline.summary import Summary
 from flows.pipeline.ticks import later_ticks, request_of_tick
@@ -84,7 +84,11 @@ def plan_plant(
         settings: Values that override dax.toml, by its keys.
     """
     with logs_to_prefect():
-        job = read_job(folder, db, start, until, strict, settings)
+        try:
+            job = read_job(folder, db, start, until, strict, settings)
+        except InputError as error:
+            record_unreadable_settings(folder, db, error)
+            raise
         context = FlowRunContext.get()
         if context and (tick := context.flow_run) and tick.auto_scheduled and not (start or until):
             if (request := request_of_tick(tick, later_ticks(tick), job.config.settings)) is None:

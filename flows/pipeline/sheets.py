@@ -73,18 +73,28 @@ class SheetRow(NamedTuple):
         return words | {f"{name}:": f"{name} {cell}" for name, cell in details_of(self.details).items()}
 
 
+class ReportedRow(NamedTuple):
+    """An attempt of `deliveries`, and the run that first saw it."""
+
+    driver_id: str | None
+    run_id: int
+    outcome: str
+    in_schedule: bool
+    expected_arrival: Minute
+
+
 @dataclass(frozen=True)
 class Sheets:
     """The trips from `since` on that no report has replaced, and the breaks that are not over.
 
-    `reported` has the driver and the run of each reported attempt. The plan reaches `planned_until`.
+    `reported` has each load's attempts. The plan reaches `planned_until`.
     """
 
     since: Minute
     planned_until: Minute
     trips: Mapping[LoadKey, SheetRow]
     breaks: Mapping[str, list[Period]]
-    reported: Mapping[LoadKey, list[tuple[str | None, int]]]
+    reported: Mapping[LoadKey, list[ReportedRow]]
 
 
 def read_sheets(connection: DuckDBPyConnection, since: Minute, now: Minute) -> Sheets:
@@ -105,12 +115,14 @@ def read_sheets(connection: DuckDBPyConnection, since: Minute, now: Minute) -> S
         WHERE {minute_of("break_end")} > {now:d} ORDER BY ALL"""
     ).fetchall():
         breaks.setdefault(driver_id, []).append(Period(*period))
-    reported = connection.execute(
-        f"""SELECT (order_id, load_no), list((driver_id, run_id)) FROM deliveries
-        WHERE load_start >= {first} GROUP BY order_id, load_no"""
-    ).fetchall()
+    reported: dict[LoadKey, list[ReportedRow]] = {}
+    attempts = f"SELECT order_id, load_no, {', '.join(ReportedRow._fields)} FROM deliveries"
+    for order_id, load_no, *cells in zip(
+        *read_columns(connection, f"{attempts} WHERE load_start >= {first}").values(), strict=True
+    ):
+        reported.setdefault((order_id, load_no), []).append(ReportedRow(*cells))
     extent = read_extent(connection)
-    return Sheets(since, extent.end if extent else -FOREVER, trips, breaks, dict(reported))
+    return Sheets(since, extent.end if extent else -FOREVER, trips, breaks, reported)
 
 
 def record_changes(
@@ -145,14 +157,19 @@ def record_changes(
 def _changed_trips(
     run_id: int, before: Sheets, after: Sheets, unsafe: Collection[LoadKey], now: Minute, timezone: str
 ) -> Iterator[Change]:
-    """A trip that has gone is no change to its own driver."""
+    """A trip that has gone is no change to its own driver, and a delivered load is none to its farm."""
     for key in sorted({*before.trips, *after.trips}):
         old, new = before.trips.get(key), after.trips.get(key)
-        if old and (old.driver_id, run_id) in after.reported.get(key, ()):
+        reported = after.reported.get(key, ())
+        if old and any((each.driver_id, each.run_id) == (old.driver_id, run_id) for each in reported):
             old = None
         if old and new and old.place == new.place and (old == new or new.load_start < now):
             continue
         was, becomes = _in_words(old, new, timezone)
+        arrival = new.arrival if new else None
+        if old and (taken := next((each for each in reported if each.in_schedule), None)):
+            becomes = f"gone with {taken.driver_id or 'another driver'}"
+            arrival = old.arrival if taken.outcome == "delivered" else taken.expected_arrival
         if old and new and old.driver_id == new.driver_id:
             kinds = {"instructions" if old.place == new.place else "moved": old} if was != becomes else {}
         else:
@@ -161,7 +178,7 @@ def _changed_trips(
             is_unsafe = key in unsafe and kind in ("moved", "dropped")
             yield Change(
                 *(row.driver_id, *key, (new or row).customer_id, kind, was, becomes),
-                *(old and old.load_start, new and new.load_start, old and old.arrival, new and new.arrival),
+                *(old and old.load_start, new and new.load_start, old and old.arrival, arrival),
                 in_planned_time=row.load_start < before.planned_until,
                 unsafe_until=(row.shift_end or row.return_time) if is_unsafe else None,
             )

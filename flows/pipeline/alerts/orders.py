@@ -8,7 +8,7 @@ from dax_model.problem.clock import DAY_MIN, Minute, show, to_datetime
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from flows.pipeline.alerts.alert import STANDS_DAYS, Alert
-from flows.pipeline.timeline.corrections import REDATED
+from flows.pipeline.timeline.corrections import is_redated
 from flows.warehouse.frames import minute_of
 
 _GONE = "(FROM loadings WHERE in_schedule AND (load_start < $now OR outcome IS NOT NULL))"
@@ -67,10 +67,10 @@ def _changed_after_a_trip(connection: DuckDBPyConnection, now: Minute, timezone:
     """A load that has gone is never planned again, although its order may now mean another one."""
     rows = connection.execute(
         f"""SELECT order_id, {minute_of("max(t.load_start)")}, count(*), max(t.order_loads), o.loads,
-            o.status = 'cancelled', bool_or({REDATED} OR o.customer_id <> t.customer_id)
+            o.status = 'cancelled', bool_or({is_redated()} OR o.customer_id <> t.customer_id)
         FROM {_GONE} t JOIN orders o USING (order_id)
         WHERE if(o.status = 'cancelled', t.return_time > $now,
-            coalesce(o.gate_close, t.return_time) >= $week_ago AND ({REDATED}
+            coalesce(o.gate_close, t.return_time) >= $week_ago AND ({is_redated()}
                 OR o.customer_id <> t.customer_id)
             OR o.loads < t.order_loads AND coalesce(o.gate_close >= $now, true) AND t.load_start >= $week_ago)
         GROUP BY order_id, o.loads, o.status""",

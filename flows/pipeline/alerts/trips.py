@@ -34,8 +34,8 @@ def timeline_alerts(timeline: Timeline) -> Iterator[Alert]:
 
 
 def sheet_alerts(connection: DuckDBPyConnection, now: Minute) -> Iterator[Alert]:
-    unsafe = f"""SELECT was, "now", order_id, load_no, driver_id, {minute_of("was_start")} FROM plan_changes
-        WHERE unsafe_until > ? ORDER BY run_id"""
+    unsafe = f"""SELECT was, now_start, order_id, load_no, driver_id, {minute_of("was_start")}
+        FROM plan_changes WHERE unsafe_until > ? ORDER BY run_id"""
     for was, becomes, *trip in connection.execute(unsafe, [to_datetime(now)]).fetchall():
         detail = (
             f"Tell {trip[2]}: an earlier sheet has natural load {trip[0]}/{trip[1]} "

@@ -13,6 +13,7 @@ from dax_model.problem.trips import Trip
 from dax_model.timeline import Record, Report, SheetTrip, StatedLastLoad, Withdrawal
 from dax_model.timeline.times import Reported
 from flows.inputs.current import read_problem, with_stored_loads
+from flows.pipeline.timeline.corrections import corrected_type
 from flows.pipeline.timeline.reports import FACTS, SHEET_COLUMNS, SHEETS, collect_reports
 from flows.warehouse.frames import read_rows
 from flows.warehouse.plan import IN_DOUBT, LOAD_COLUMNS
@@ -83,10 +84,13 @@ def _pins(connection: DuckDBPyConnection) -> dict[str, Any]:
 
 
 def _read_sheets(connection: DuckDBPyConnection, first: Minute) -> tuple[SheetTrip, ...]:
-    query = f"""SELECT {", ".join((*LOAD_COLUMNS, *SHEET_COLUMNS))} FROM {SHEETS}
+    """A withdrawn trip that may have gone takes its order's corrected type too."""
+    query = f"""SELECT {", ".join((*LOAD_COLUMNS, *SHEET_COLUMNS))} FROM (
+        SELECT t.* REPLACE (if(superseded_by IS NULL, t.load_type, {corrected_type()}) AS load_type)
+        FROM {SHEETS} t LEFT JOIN orders o USING (order_id)
         WHERE return_time > to_timestamp({first * 60:d}) AND (superseded_by IS NULL OR {IN_DOUBT} OR (
             withdrawn_as = 'reported'
-            AND (order_id, load_no) NOT IN (SELECT (order_id, load_no) FROM {FACTS})))"""
+            AND (order_id, load_no) NOT IN (SELECT (order_id, load_no) FROM {FACTS}))))"""
     return tuple(_sheet(_load(row), row) for row in read_rows(connection, query))
 
 

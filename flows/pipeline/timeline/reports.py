@@ -4,6 +4,7 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute
 from dax_model.timeline.times import Reported
+from flows.pipeline.timeline.corrections import corrected_type
 from flows.warehouse.frames import minute_of
 from flows.warehouse.plan import IN_DOUBT, LOAD_COLUMNS
 from schemas.tables import DURATIONS
@@ -106,7 +107,9 @@ def _load_column(name: str) -> str:
         return f"a.{name}"
     ordered = f"coalesce(o.{name}, c.{name})" if name in DURATIONS else f"o.{name}"
     ordered = "0" if name == "days_late" else ordered
+    is_refused = "a.outcome IS NOT DISTINCT FROM 'refused'"
+    planned = corrected_type("p", is_refused) if name == "load_type" else f"p.{name}"
     first = (
-        f"CASE WHEN d.attempt IS NOT NULL THEN d.{name} WHEN p.is_current THEN p.{name} ELSE {ordered} END"
+        f"CASE WHEN d.attempt IS NOT NULL THEN d.{name} WHEN p.is_current THEN {planned} ELSE {ordered} END"
     )
     return f"coalesce(a.load_type, {first}) AS load_type" if name == "load_type" else f"{first} AS {name}"

@@ -82,3 +82,15 @@ def test_a_steady_plan_says_when_it_gives_up_a_load_for_good(tmp_path):
     plant = Plant(tmp_path, orders=[order("A", "07:00")], shifts=[shift("Ann", end="08:00")])
     plant.run(now=at("00:00"), steady=True, carry_days=2, iteration_limit=100)
     assert (plant.trips(), plant.alerts()) == ({}, [("too_risky", "A")])
+
+
+def test_a_load_that_another_driver_has_delivered_leaves_the_sheet_and_needs_no_call_to_its_farm(tmp_path):
+    plant = Plant(tmp_path, orders=[order("A", "07:00", "17:00")], shifts=[shift("Ann", "12:00")])
+    plant.run(now=at("00:00"))
+    plant.write(
+        shifts=[shift("Ann", "12:00"), shift("Bob")],
+        actuals=["order_id,driver_id,load_start,return_time", f"A,Bob,{at('06:00')},{at('08:00')}"],
+    )
+    summary = plant.run(now=at("09:00"))
+    assert summary.by_driver == [("Ann", "dropped", "A/1", f"Ann on L1 at {at('12:00')}", "gone with Bob")]
+    assert summary.by_farm == []

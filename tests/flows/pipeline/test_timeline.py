@@ -1,5 +1,7 @@
 """The timeline from run to run: what it stores, and what later runs make of that."""
 
+import pytest
+
 from tests.flows.pipeline.plants import Plant, assert_whole, at, order, shift
 
 FLEET = {
@@ -75,3 +77,24 @@ def test_a_pinned_trip_that_did_not_start_goes_later_with_no_alert(tmp_path):
     for now in ("06:20", "06:25"):
         plant.run("now", now=at(now))
         assert (set(plant.trips()), plant.alerts()) == ({"A"}, [])
+
+
+@pytest.mark.parametrize(
+    "news",
+    [
+        {"actuals": ["order_id,load_start,return_time", f"R,{at('06:00')},{at('08:00')}"]},
+        {"shifts": [shift("Bob", "11:00")]},
+    ],
+    ids=["reported early", "in doubt"],
+)
+def test_a_load_that_is_corrected_to_medical_counts_so_wherever_it_may_have_gone(tmp_path, news):
+    start = "11:00" if "actuals" in news else "07:00"
+    orders = [order("R", start), order("N", "15:00", load_type="natural")]
+    plant = Plant(tmp_path, orders=orders)
+    plant.run(now=at("00:00"))
+    if "shifts" in news:
+        plant.write(**news)
+        plant.run("now", now=at("08:00"))
+    plant.write(orders=[order("R", start, load_type="medical"), orders[1]], **news)
+    plant.run("now", now=at("08:30"))
+    assert "N" not in plant.trips()

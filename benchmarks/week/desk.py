@@ -27,6 +27,7 @@ class Outcome:
 
     figures: dict[str, int] = field(default_factory=dict)
     faults: dict[str, set[str]] = field(default_factory=dict)
+    calls: int = 0
 
     def note(self, kind: str, order_ids: set[str]) -> None:
         self.faults[kind] = self.faults.get(kind, set()) | order_ids
@@ -42,16 +43,38 @@ def live_through(
     on_duty = [t for t in ticks if any(s.start - 2 * HOUR <= t < s.end + 2 * HOUR for s in plant.shifts)]
     for before, now in zip([ticks[0], *on_duty], [*on_duty, last_end + 12 * HOUR], strict=True):
         mill.work(sheet, before, now)
-        received = _latest([each for each in mill.reports if with_actuals and each.received <= now])
-        _save_files(plant, received, folder, now)
-        with open_run(replace(read_job(folder, settings=settings), request=Request(now), now=now)) as run:
-            run_stages(run)
+        received = _replan(mill, folder, now, with_actuals, settings)
+        if _phone_about_doubts(mill, folder, now):
+            outcome.calls += 1
+            received = _replan(mill, folder, now, with_actuals, settings)
         sheet = _read_sheet(folder)
         back = {each.values["driver_id"]: each.values["expected_back"] for each in received if _is_out(each)}
         too_early = (row for row in sheet if now <= row.load_start < back.get(row.driver_id, 0))  # type: ignore[operator]
         outcome.note("planned for a driver known to be away", {row.order_id for row in too_early})
     _judge(mill, folder, outcome)
     return outcome
+
+
+def _replan(mill: Mill, folder: Path, now: int, with_actuals: bool, settings: dict[str, Any]) -> list[Report]:
+    received = _latest([each for each in mill.reports if with_actuals and each.received <= now])
+    _save_files(mill.plant, received, folder, now)
+    with open_run(replace(read_job(folder, settings=settings), request=Request(now), now=now)) as run:
+        run_stages(run)
+    return received
+
+
+def _phone_about_doubts(mill: Mill, folder: Path, now: int) -> bool:
+    """Where DAX asks whether a load went, the dispatcher learns its start at once. Gives whether any did."""
+    asked = {name for (name,) in _rows(folder, "SELECT order_id FROM alerts WHERE kind = 'doubtful_report'")}
+    known = {each.key for each in mill.reports if each.received <= now}
+    starts = [
+        each._replace(received=now)
+        for each in mill.reports
+        if each.key[0] in asked and each.key not in known and "load_start" in each.values
+        if "arrival" not in each.values
+    ]
+    mill.reports += starts
+    return bool(starts)
 
 
 def _is_out(report: Report) -> bool:
@@ -113,5 +136,6 @@ def _judge(mill: Mill, folder: Path, outcome: Outcome) -> None:
         "refused": len(mill.attempts) - len(delivered),
         "never started": len(mill.skipped),
         "contaminated": len(contaminated),
+        "replans after a call about a trip in doubt": outcome.calls,
         "overtime, min": sum(back.values()),
     }

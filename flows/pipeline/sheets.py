@@ -203,7 +203,7 @@ def _in_words(old: SheetRow | None, new: SheetRow | None, timezone: str) -> tupl
 def _changed_breaks(before: Sheets, after: Sheets, timezone: str) -> Iterator[Change]:
     def in_words(period: Period | None) -> str:
         if period is None:
-            return "no break"
+            return "no break to come"
         return f"break from {show(period.start, timezone)} to {moment(period.end, timezone, period.start)}"
 
     for driver_id in sorted({*before.breaks, *after.breaks}):

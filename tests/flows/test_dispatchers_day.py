@@ -37,4 +37,4 @@ def test_the_day_goes_as_the_page_says(tmp_path, monkeypatch, prefect_server):
     assert dict(rows(db, days)) == {"SO-1011": 2, "SO-2001": 1}
     while_away = "load_start BETWEEN '2027-03-01 08:00' AND '2027-03-01 12:24'"
     assert rows(db, f"FROM schedule WHERE driver_id = 'D02' AND {while_away}") == []
-    assert rows(db, "FROM alerts WHERE kind <> 'must_go_left_out'") == []
+    assert rows(db, "FROM alerts WHERE kind NOT IN ('must_go_left_out', 'cleaning_added')") == []

@@ -35,6 +35,10 @@ def test_it_reads_the_same_before_and_after_its_migration(tmp_path, version, tri
         assert connection.execute("SELECT max(version) FROM dax_format").fetchall() == [(version,)]
         columns = columns_of(connection)
         before = contents(connection, columns)
+        if version == 2:  # Bob's refused trip of 110 minutes now counts as busy.
+            *others, bob = before["driver_utilisation"]
+            assert bob[4:6] == ("356", "3")
+            before["driver_utilisation"] = [*others, (*bob[:4], "466", "4", str(466 / 720))]
     assert len(before["schedule_history"]) > len(before["schedule"]) == trips
 
     with open_published(plant.db) as connection:

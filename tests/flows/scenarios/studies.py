@@ -54,5 +54,5 @@ def dax_scenarios(folder, *flags, out="out"):
 
 
 def rows_in(path):
-    with path.open(encoding="utf-8", newline="") as file:
+    with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))

@@ -25,7 +25,7 @@ Sample = dict[str, float]
 
 
 def swap_an_order(plant: Path, number: int) -> None:
-    """Put a new order in the place of the last, so that each replan has new work of the same size."""
+    """Put a new order in the place of the last. That one stays ordered, so the plant grows by a load."""
     orders = plant / "orders.csv"
     *kept, last = orders.read_text(encoding="utf-8").splitlines()
     orders.write_text("\n".join([*kept, f"RUSH-{number},{last.partition(',')[2]}", ""]), encoding="utf-8")

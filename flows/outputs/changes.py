@@ -30,6 +30,11 @@ class Change(NamedTuple):
         return "break" if self.order_id is None else f"{self.order_id}/{self.load_no}"
 
     @property
+    def has_gone(self) -> bool:
+        """Whether the load has left this sheet because another driver took it."""
+        return self.now_start is None and self.now_arrival is not None
+
+    @property
     def start(self) -> Minute:
         """Its place on this driver's sheet."""
         return (self.was_start if self.change == "dropped" else self.now_start or self.was_start) or 0
@@ -46,7 +51,12 @@ def by_load(changes: Iterable[Change]) -> list[Change]:
     """One for each load that is added, dropped or moved. A load that changes its driver has moved."""
     loads: dict[str, Change] = {}
     for each in changes:
-        if each.in_planned_time and each.order_id is not None and each.change != "instructions":
+        if (
+            each.in_planned_time
+            and each.order_id is not None
+            and each.change != "instructions"
+            and not each.has_gone
+        ):
             loads[each.subject] = each._replace(change="moved") if each.was_start and each.now_start else each
     return sorted(loads.values(), key=lambda a: (("dropped", "moved", "added").index(a.change), a.start))
 

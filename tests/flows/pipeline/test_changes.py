@@ -93,4 +93,4 @@ def test_a_load_that_another_driver_has_delivered_leaves_the_sheet_and_needs_no_
     )
     summary = plant.run(now=at("09:00"))
     assert summary.by_driver == [("Ann", "dropped", "A/1", f"Ann on L1 at {at('12:00')}", "gone with Bob")]
-    assert summary.by_farm == []
+    assert (summary.by_farm, summary.changes) == ([], [])

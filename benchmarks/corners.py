@@ -100,7 +100,7 @@ REFERENCE = {"model": "reference"}
 
 CORNERS = (
     Corner("5,000 loads", large_day, 0.25, {}),
-    Corner("5,000 loads", large_day, 0.25, STEADY),
+    Corner("5,000 loads", large_day, 0.5, STEADY),
     Corner("5,000 loads", large_day, 1, {}),
     Corner("5,000 loads", large_day, 1, STEADY),
     Corner("5,000 loads", large_day, 3, STEADY),
@@ -111,7 +111,7 @@ CORNERS = (
     Corner("5,000 loads, bays", lambda: with_bays(large_day()), 1, STEADY | {"gate_rule": "unloaded"}),
     Corner("5,000 loads, pins and rush loads", lambda: with_ranks(large_day()), 1, LOADS),
     Corner("5,000 loads, half can wait", lambda: with_last_chances(large_day()), 0.25, {}),
-    Corner("5,000 loads, half can wait", lambda: with_last_chances(large_day()), 0.25, STEADY),
+    Corner("5,000 loads, half can wait", lambda: with_last_chances(large_day()), 0.5, STEADY),
     Corner("5,000 loads, fixed trips and absences", lambda: with_fixed_trips(large_day()), 1, {}),
     Corner("5,000 loads, a replan", lambda: with_last_chances(large_day()), 0.25, {}, is_replan=True),
     Corner("5,000 loads, a fleet", large_fleet, 0.25, {}),

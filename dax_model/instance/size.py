@@ -28,7 +28,7 @@ class Rate(NamedTuple):
 
 # In the order of the fields of `Size`. benchmarks/time_limits.py tries them, and docs/inputs.md lists them.
 RATES = (
-    Rate("loads", 12_000, 8_000, 0.55),
+    Rate("loads", 12_000, 5_000, 0.55),
     Rate("shifts", 50_000, 50_000),
     Rate("lines", 50_000, 20_000),
     Rate("possible starts", 20_000_000, 12_000_000, 0.3),

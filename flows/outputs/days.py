@@ -155,7 +155,8 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
             duty.used_min += _minutes_inside(planned, trip.load_start, trip.return_time)
 
     def shift_start(driver_id: str, moment: Minute) -> Minute:
-        return own.start if (own := _shift_at(shifts[driver_id], moment)) else moment
+        shift = _shift_at(shifts[driver_id], moment)
+        return shift.start if shift else moment
 
     for alert in view.alerts_off_the_plan:
         assert alert.driver_id and alert.load_start

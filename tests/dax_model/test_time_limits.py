@@ -8,10 +8,10 @@ import re
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from flows.rolling.time_share import LEAST_S
 
 from benchmarks.corners import large_day, large_fleet, open_gates
 from benchmarks.generate import TIMEZONE, generate
@@ -27,6 +27,8 @@ from dax_model.instance.starts import Starts
 from dax_model.mip.solvers.choice import reference_variables
 from dax_model.penalty.from_instance import make_routes
 from dax_model.penalty.rounds import take_rounds
+from dax_model.replanning import Horizon
+from dax_model.replanning.time_share import settings_for
 from dax_model.search.chain import Chain
 from dax_model.search.from_instance import make_data
 from dax_model.solving.incumbent import Incumbent
@@ -111,7 +113,11 @@ def test_the_least_time_limit_and_its_grace_just_hold_the_work(loads):
     "day", [large_day, large_fleet, lambda: generate(5_000, 1_200, 150, everything=True)]
 )
 def test_a_day_of_5000_loads_is_not_refused_at_the_least_share_of_a_run(day):
-    assert len(Starts(day(), SETTINGS.replace(time_limit_s=LEAST_S, steady=True)).slots) > 4_500
+    problem, settings = day(), SETTINGS.replace(time_limit_s=20, run_time_limit_s=0.1, steady=True)
+    progress = SimpleNamespace(settings=settings, stored=(), range=SimpleNamespace(until=1))
+    share = settings_for(progress, Horizon(0, 1), problem)
+    assert share.time_limit_s < 1
+    assert len(Starts(problem, share).slots) > 4_500
 
 
 def test_the_manual_has_each_rate():

@@ -30,6 +30,7 @@ def last_load_types(first: dict[str, str], news: list[News], *, are_true: bool =
     uses = [Use(p, LONG_AGO, LONG_AGO, t == "regular", f"last_load_type {t!r}") for p, t in first.items()]
     for place, load_type, seen, run_before in news:
         minute = run_before if load_type == "regular" and not are_true else seen
+        uses = [use for use in uses if (use.place, use.start) != (place, minute)]  # The later news holds.
         uses.append(Use(place, minute, LONG_AGO, load_type == "regular", f"news of {load_type}"))
     return uses
 

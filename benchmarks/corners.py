@@ -18,6 +18,7 @@ from dax_model import (
     Problem,
     Settings,
     Shift,
+    Trip,
     Urgency,
     solve,
 )
@@ -82,12 +83,15 @@ def with_last_chances(problem: Problem) -> Problem:
     return replace(problem, can_wait=frozenset(load.key for load in problem.loads[::2]))
 
 
+def first_plan(problem: Problem) -> tuple[Trip, ...]:
+    return solve(problem, Settings(timezone=TIMEZONE, iteration_limit=1)).trips
+
+
 def with_fixed_trips(problem: Problem) -> Problem:
     """Half of a plan is fixed, and every tenth driver is absent for an hour at noon."""
     noon = FIRST_DAY + 12 * HOUR
     absences = (Absence(noon, noon + HOUR, name) for name in list(problem.shifts_by_driver)[::10])
-    trips = solve(problem, Settings(timezone=TIMEZONE, iteration_limit=1)).trips
-    return replace(problem, fixed=trips[::2], absences=tuple(absences))
+    return replace(problem, fixed=first_plan(problem)[::2], absences=tuple(absences))
 
 
 def large_fleet() -> Problem:
@@ -109,10 +113,12 @@ CORNERS = (
     Corner("5,000 loads", large_day, 1, {"cores": 64}),
     Corner("5,000 loads", large_day, 1, REFERENCE),
     Corner("5,000 loads, bays", lambda: with_bays(large_day()), 1, STEADY | {"gate_rule": "unloaded"}),
+    Corner("5,000 loads, bays", lambda: with_bays(large_day()), 0.25, {}),
     Corner("5,000 loads, pins and rush loads", lambda: with_ranks(large_day()), 1, LOADS),
     Corner("5,000 loads, half can wait", lambda: with_last_chances(large_day()), 0.25, {}),
     Corner("5,000 loads, half can wait", lambda: with_last_chances(large_day()), 0.5, STEADY),
-    Corner("5,000 loads, fixed trips and absences", lambda: with_fixed_trips(large_day()), 1, {}),
+    Corner("5,000 loads, fixed trips and absences", lambda: with_fixed_trips(large_day()), 0.25, {}),
+    Corner("5,000 loads, fixed trips and absences", lambda: with_fixed_trips(large_day()), 1, STEADY),
     Corner("5,000 loads, a replan", lambda: with_last_chances(large_day()), 0.25, {}, is_replan=True),
     Corner("5,000 loads, a fleet", large_fleet, 0.25, {}),
     Corner("5,000 loads, a fleet", large_fleet, 2, STEADY),

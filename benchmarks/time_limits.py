@@ -1,35 +1,44 @@
 """Whether solves keep to their time limits in extreme cases: `python -m benchmarks.time_limits`."""
 
 import multiprocessing
+import re
 import sys
 import time
+from collections.abc import Iterator
 from multiprocessing.connection import Connection
 
 import psutil
 
 from benchmarks.contenders import resident_bytes
-from benchmarks.corners import CORNERS, Corner
+from benchmarks.corners import CORNERS, Corner, first_plan
 from dax_model import InputError, check, solve, warm_up
 from dax_model.instance.alarm import grace_s
+
+NEEDED = re.compile(r"needs at least ([\d.]+) s")
 
 
 def main() -> int:
     """The exit status is 1 if any solve outlasted its limit and its grace."""
     warm_up()
     print("| case | settings | limit, s | s | memory, MB | outcome |\n|---|---|--:|--:|--:|---|")
-    overruns = 0
-    for corner in CORNERS:
-        seconds, peak_mb, outcome = _measure(corner)
-        is_over = seconds > corner.limit_s + grace_s(corner.limit_s)
-        overruns += is_over
-        changes = ", ".join(key if to is True else f"{key} {to}" for key, to in corner.changes.items())
-        print(
-            f"| {corner.name} | {changes} | {corner.limit_s:g} | {seconds:.2f} | {peak_mb:.0f} | "
-            f"{outcome}{'; **too late**' * is_over} |",
-            flush=True,
-        )
-    print(f"\n{overruns} of {len(CORNERS)} solves outlasted the limit and its grace.")
-    return int(overruns > 0)
+    overruns = [is_over for corner in CORNERS for is_over in _try(corner)]
+    print(f"\n{sum(overruns)} of {len(overruns)} solves outlasted the limit and its grace.")
+    return int(any(overruns))
+
+
+def _try(corner: Corner) -> Iterator[bool]:
+    """Print a row, and tell whether it was too late. After a refusal, try the limit that it asks for."""
+    seconds, peak_mb, outcome = _measure(corner)
+    is_over = seconds > corner.limit_s + grace_s(corner.limit_s)
+    changes = ", ".join(key if to is True else f"{key} {to}" for key, to in corner.changes.items())
+    print(
+        f"| {corner.name} | {changes} | {corner.limit_s:g} | {seconds:.2f} | {peak_mb:.0f} | "
+        f"{outcome}{'; **too late**' * is_over} |",
+        flush=True,
+    )
+    yield is_over
+    if needed := NEEDED.search(outcome):
+        yield from _try(corner._replace(limit_s=float(needed[1])))
 
 
 def _measure(corner: Corner) -> tuple[float, float, str]:
@@ -49,12 +58,13 @@ def _measure(corner: Corner) -> tuple[float, float, str]:
 
 def _solve(corner: Corner, answering: Connection) -> None:
     problem = corner.problem()
-    previous = solve(problem, corner.settings).trips if corner.is_replan else ()
+    previous = first_plan(problem) if corner.is_replan else ()
     started = time.monotonic()
     try:
         result = solve(problem, corner.settings, previous=previous)
-    except InputError:
-        answering.send((time.monotonic() - started, "refused"))
+    except InputError as error:
+        needed = NEEDED.search(str(error))
+        answering.send((time.monotonic() - started, f"refused: {needed[0] if needed else 'too large'}"))
         return
     seconds = time.monotonic() - started
     if broken := check(problem, result.trips, corner.settings):

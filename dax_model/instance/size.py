@@ -28,7 +28,7 @@ class Rate(NamedTuple):
 
 # In the order of the fields of `Size`. benchmarks/time_limits.py tries them, and docs/inputs.md lists them.
 RATES = (
-    Rate("loads", 12_000, 5_000, 0.55),
+    Rate("loads", 9_000, 3_500, 0.55),
     Rate("shifts", 50_000, 50_000),
     Rate("lines", 50_000, 20_000),
     Rate("possible starts", 20_000_000, 12_000_000, 0.3),
@@ -36,6 +36,9 @@ RATES = (
     Rate("pairs of a kind of load and a shift or slot", 20_000_000, 20_000_000),
     Rate("minutes of trips that differ in their durations", math.inf, 4_000_000, 0),
     Rate("minutes of unloading that must lie in gate hours", 400_000, 400_000, 1),
+    Rate("loads for customers with gate hours", 20_000, 8_000),
+    Rate("loads that are planned in stages", 10_000, 10_000, 0.3),
+    Rate("pins and fixed trips", 2_000, 1_400),
     Rate("possible trips for f and g to weigh", 100_000, 100_000, 0),
 )
 
@@ -49,6 +52,9 @@ class Size(NamedTuple):
     pairs: int = 0
     trip_minutes: int = 0
     unloading_minutes: int = 0
+    loads_with_gate_hours: int = 0
+    loads_in_stages: int = 0
+    pins: int = 0
     weighted_trips: int = 0
 
     def seconds_by_count(self, settings: Settings) -> list[float]:
@@ -72,7 +78,10 @@ def size_of(
     needs: Mapping[LoadKey, ShiftNeeds],
     n_slots: int,
 ) -> Size:
-    """`windows` has the first and the last start of each load that has any, and `needs` what it needs."""
+    """`windows` has the first and the last start of each load that has any, and `needs` what it needs.
+
+    The problem holds its fixed trips by pins.
+    """
     loads, horizon_min = [problem.load_by_key[key] for key in windows], n_slots * settings.slot_min
     with_bays = {one.customer_id for one in problem.customers if one.unload_bays is not None}
     with_hours = {one.customer_id for one in problem.customers if one.has_gate_hours}
@@ -84,6 +93,8 @@ def size_of(
     places = len(problem.lines) + len(with_bays.intersection(load.customer_id for load in loads))
     kinds = {(load.trip_min, need) for load, need in zip(loads, needs.values(), strict=True)}
     durations = {(load.loading_min, load.drive_min, load.unloading_min): load.trip_min for load in loads}
+    at_gates = [load for load in loads if load.customer_id in with_hours]
+    has_stages = bool(problem.can_wait or problem.pins) or any(one.is_urgent for one in loads)
     return Size(
         len(problem.loads),
         len(problem.shifts),
@@ -92,9 +103,10 @@ def size_of(
         minutes=places * horizon_min + gate_min,
         pairs=len(kinds) * len(problem.shifts) + len(set(needs.values())) * n_slots,
         trip_minutes=sum(durations.values()),
-        unloading_minutes=sum(
-            gate_stay_min(load, settings) for load in loads if load.customer_id in with_hours
-        ),
+        unloading_minutes=sum(gate_stay_min(load, settings) for load in at_gates),
+        loads_with_gate_hours=len(at_gates),
+        loads_in_stages=len(loads) if has_stages else 0,
+        pins=len(problem.pins),
     )
 
 

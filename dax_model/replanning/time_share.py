@@ -4,6 +4,7 @@ from dax_model.instance.starts import Starts
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.replanning.progress import Horizon, Progress
+from dax_model.solving.fixed_trips import FreeProblem
 
 LEAST_S = 0.25
 
@@ -18,5 +19,6 @@ def settings_for(progress: Progress, horizon: Horizon, problem: Problem) -> Sett
         return settings
     left = settings.run_time_limit_s - sum(each.result.seconds for each in progress.stored)
     share = left if horizon.end >= progress.range.until else left / 2
-    least_s = max(LEAST_S, Starts(problem, settings).size.least_time_limit_s(settings) + LEAST_S)
+    size = Starts(FreeProblem(problem, settings).problem, settings).size
+    least_s = max(LEAST_S, size.least_time_limit_s(settings) + LEAST_S)
     return settings.replace(time_limit_s=min(settings.time_limit_s, max(share, least_s)))

@@ -49,6 +49,8 @@ def _leaves_no_room(instance: Instance, plan: list[Placement]) -> bool:
         return False
     if any(at_start.min() < 0 for at_start in values.at_start):
         return False
+    if not instance.alarm.for_an_earlier_stage().leaves(0):  # The time that is left belongs to the search.
+        return False
     from dax_model.search.chain import Chain
     from dax_model.search.from_instance import make_data
 

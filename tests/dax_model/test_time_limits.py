@@ -7,13 +7,21 @@ import math
 import re
 import time
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from benchmarks.corners import large_day, large_fleet, open_gates
+from benchmarks.corners import (
+    large_day,
+    large_fleet,
+    open_gates,
+    with_bays,
+    with_fixed_trips,
+    with_last_chances,
+)
 from benchmarks.generate import TIMEZONE, generate
 from dax_model import InputError, Pin, Settings, check, solve, warm_up
 from dax_model.bounds.delayed_routes.bound import DelayedRoutes
@@ -31,6 +39,7 @@ from dax_model.replanning import Horizon
 from dax_model.replanning.time_share import settings_for
 from dax_model.search.chain import Chain
 from dax_model.search.from_instance import make_data
+from dax_model.solving.fixed_trips import FreeProblem
 from dax_model.solving.incumbent import Incumbent
 from dax_model.solving.pinned import offer_pinned_plan
 from dax_model.steady.chain import SteadyChain
@@ -79,6 +88,15 @@ def test_pins_prove_nothing_if_the_search_for_room_was_cut_short():
     assert (len(incumbent.trips), incumbent.status) == (1, "feasible")
 
 
+def test_a_late_solve_keeps_its_time_for_the_search_and_does_not_look_for_room_beside_the_pins():
+    full = problem([load("A"), load("B")], pins=[Pin("A", 1, "D1", "L1", 0)])
+    full = replace(full, shifts=(replace(full.shifts[0], end=full.loads[0].trip_min),))
+    instance = Instance(full, Settings())
+    assert offer_pinned_plan(Incumbent(instance))
+    instance.alarm = Alarm(time.monotonic())
+    assert not offer_pinned_plan(Incumbent(instance))
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_a_solve_that_is_late_from_the_start_has_a_valid_plan_and_a_true_bound(monkeypatch, seed):
     case, settings = random_case(seed, loads=20, drivers=4, span=400)
@@ -93,9 +111,9 @@ def test_a_solve_that_is_late_from_the_start_has_a_valid_plan_and_a_true_bound(m
 
 def test_a_horizon_too_large_for_its_time_limit_is_refused_with_the_limit_that_it_needs():
     case, settings = open_gates(12_000, 1, 1, hours=3), Settings(time_limit_s=0.1)
-    with pytest.raises(InputError, match=r"12,000 loads .* time limit of 0.1 s. It needs at least 0.4 s"):
+    with pytest.raises(InputError, match=r"12,000 loads .* time limit of 0.1 s. It needs at least 0.7 s"):
         solve(case, settings)
-    assert len(Starts(case, settings.replace(time_limit_s=0.4)).slots) == 12_000
+    assert len(Starts(case, settings.replace(time_limit_s=0.7)).slots) == 12_000
 
 
 def test_too_many_trips_for_general_weights_are_refused_before_any_is_weighed():
@@ -106,18 +124,39 @@ def test_too_many_trips_for_general_weights_are_refused_before_any_is_weighed():
 @pytest.mark.parametrize("loads", [20_000, 125_000, 1_000_000])
 def test_the_least_time_limit_and_its_grace_just_hold_the_work(loads):
     limit_s = Size(loads, 0, 0).least_time_limit_s(Settings())
-    assert limit_s + grace_s(limit_s) == pytest.approx(loads / 12_000 + 0.3)
+    assert limit_s + grace_s(limit_s) == pytest.approx(loads / 9_000 + 0.3)
+
+
+def fixed_trips_apart():
+    day = with_fixed_trips(large_day())
+    fixed = {trip.load.key for trip in day.fixed}
+    return replace(day, loads=tuple(one for one in day.loads if one.key not in fixed))
 
 
 @pytest.mark.parametrize(
-    "day", [large_day, large_fleet, lambda: generate(5_000, 1_200, 150, everything=True)]
+    "day",
+    [
+        large_day,
+        large_fleet,
+        lambda: generate(5_000, 1_200, 150, everything=True),
+        fixed_trips_apart,
+    ],
 )
 def test_a_day_of_5000_loads_is_not_refused_at_the_least_share_of_a_run(day):
     problem, settings = day(), SETTINGS.replace(time_limit_s=20, run_time_limit_s=0.1, steady=True)
     progress = SimpleNamespace(settings=settings, stored=(), range=SimpleNamespace(until=1))
-    share = settings_for(progress, Horizon(0, 1), problem)
-    assert share.time_limit_s < 1
-    assert len(Starts(problem, share).slots) > 4_500
+    share, free = settings_for(progress, Horizon(0, 1), problem), FreeProblem(problem, settings).problem
+    assert len(Starts(free, share).slots) > 4_500
+    with pytest.raises(InputError, match="cannot be prepared"):
+        Starts(free, share.replace(time_limit_s=share.time_limit_s - 0.3))
+
+
+@pytest.mark.parametrize("with_more_work", [with_bays, with_last_chances, with_fixed_trips])
+def test_gate_hours_stages_and_fixed_trips_count_toward_the_time_that_a_horizon_needs(with_more_work):
+    day, settings = large_day(), SETTINGS.replace(time_limit_s=0.05)
+    assert len(Starts(day, settings).slots) > 4_500
+    with pytest.raises(InputError, match="cannot be prepared"):
+        solve(with_more_work(day), settings)
 
 
 def test_the_manual_has_each_rate():

@@ -89,15 +89,15 @@ class Record:
 
     `plant` has the current inputs, with each line and truck as it was before any trip, and at least the
     ordered loads of `sheets`. Those are the trips of the current plan, the withdrawn ones that are in doubt,
-    and those whose report is gone. `not_started` has the loads that are newly reported so. `former_lines` and
-    `former_trucks` have been listed at some time. `pinned_at` has when each pin was first seen, and
+    and those whose report is gone. `not_started` has the load of each new row that says so. `former_lines`
+    and `former_trucks` have been listed at some time. `pinned_at` has when each pin was first seen, and
     `missed_pins` the loads whose trip at the pinned start has left the plan by no replan.
     """
 
     plant: Problem
     sheets: tuple[SheetTrip, ...] = ()
     reports: tuple[Report, ...] = ()
-    not_started: frozenset[LoadKey] = frozenset()
+    not_started: tuple[LoadKey, ...] = ()
     stated: tuple[StatedLastLoad, ...] = ()
     since: Minute = -FOREVER
     earlier: tuple[LastLoadReport, ...] = ()

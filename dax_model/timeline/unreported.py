@@ -1,5 +1,6 @@
 """The trips on the sheets: each is still to come, is assumed to have gone, or leaves the plan."""
 
+from collections import Counter
 from dataclasses import replace
 
 from dax_model.instance.availability import earliest_start
@@ -31,7 +32,7 @@ class Sheets:
         self._reported: dict[LoadKey, list[Departure]] = {}
         for departure in reported:
             self._reported.setdefault(departure.load.key, []).append(departure)
-        self._doubted = {each.trip.load.key for each in record.sheets if _is_in_doubt(each)}
+        self._not_started = Counter(record.not_started)
         self.planned: list[SheetTrip] = []
         self.assumed: list[Departure] = []
         self.in_doubt: list[SheetTrip] = []
@@ -45,7 +46,7 @@ class Sheets:
 
     def _follow_current(self, sheet: SheetTrip) -> None:
         trip, key, has_started = sheet.trip, sheet.trip.load.key, sheet.trip.load_start < self._now
-        if key in self._record.not_started and (has_started or key not in self._doubted):
+        if self._takes_not_started_row(key):
             self._withdraw(sheet, Withdrawal.NOT_STARTED)
         elif report := self._report_in_place_of(trip):
             if has_started and sheet.issued_at > report.start and not _was_planned_as(report, trip):
@@ -61,13 +62,15 @@ class Sheets:
             self._withdraw(sheet, Withdrawal.NOT_STARTED)
         elif trip.load_start >= self._now - DOUBTED_FOR_MIN and (obstacle := self._obstacle(trip)):
             self._withdraw(sheet, *obstacle)
+        elif key in self._record.not_started:
+            self._withdraw(sheet, Withdrawal.NO_REPORT, "the not_started row may mean its earlier trip")
         else:
             self._assume(sheet)
 
     def _follow_withdrawn(self, sheet: SheetTrip) -> None:
-        """A doubt ends with the next word of its load. A trip whose report has gone elsewhere is in doubt."""
+        """A doubt ends with the next report of its load. A trip whose report has gone is in doubt."""
         key = sheet.trip.load.key
-        if key in self._record.not_started:
+        if self._takes_not_started_row(key):
             self._withdraw(sheet, Withdrawal.NOT_STARTED)
         elif any(each.report and each.report.is_new for each in self._reported.get(key, ())):
             self._withdraw(sheet, Withdrawal.REPORTED)
@@ -77,6 +80,11 @@ class Sheets:
             self._withdraw(sheet, Withdrawal.NO_REPORT, "the ticket that reported it now names another load")
         else:
             self._withdraw(sheet, Withdrawal.REPLANNED)
+
+    def _takes_not_started_row(self, key: LoadKey) -> bool:
+        """Each row speaks of one trip of its load, the earliest that is still open."""
+        self._not_started[key] -= 1
+        return self._not_started[key] >= 0
 
     def _withdraw(self, sheet: SheetTrip, why: Withdrawal, doubt: str | None = None) -> None:
         self.withdrawn.append(replace(sheet, withdrawn_as=why, doubt=doubt))

@@ -45,7 +45,7 @@ def read_record(connection: DuckDBPyConnection, run_id: int, since: Minute) -> R
         ),
         sheets=_read_sheets(connection, first),
         reports=tuple(_report(row) for row in reports if row["outcome"] != "not_started"),
-        not_started=frozenset(_key(row) for row in reports if row["outcome"] == "not_started"),
+        not_started=tuple(_key(row) for row in reports if row["outcome"] == "not_started"),
         stated=tuple(_stated(row) for row in stated if row["reported_at"] and row["reported_at"] >= since),
         since=since,
         earlier=tuple(_earlier(connection, since)),
@@ -66,7 +66,7 @@ def with_stored_plan(connection: DuckDBPyConnection, record: Record) -> Record:
         reports=tuple(
             replace(report, is_new=False) if report.is_new else report for report in record.reports
         ),
-        not_started=frozenset(),
+        not_started=(),
         **_pins(connection),
     )
 

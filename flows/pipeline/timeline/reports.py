@@ -69,7 +69,7 @@ def collect_reports(connection: DuckDBPyConnection, run_id: int, since: Minute) 
             FROM a JOIN {SHEETS} t USING (order_id, load_no)
             WHERE t.run_id < a.first_run AND coalesce(t.load_start > a.earlier_attempt_at, true)
             QUALIFY row_number() OVER (PARTITION BY order_id, load_no, a.attempt, a.not_started ORDER BY
-                a.not_started AND coalesce({IN_DOUBT}, false) DESC,
+                if(a.not_started AND {IN_DOUBT}, t.load_start, NULL) NULLS LAST,
                 coalesce(t.issued_at <= coalesce(a.load_start, a.loaded_at, a.arrival), true) DESC,
                 t.run_id DESC, t.superseded_by DESC NULLS FIRST) = 1
         )

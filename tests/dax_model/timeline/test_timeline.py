@@ -91,12 +91,33 @@ def test_an_unreported_trip_is_in_doubt_if_its_driver_truck_or_line_was_not_ther
 def test_a_doubt_stands_until_there_is_word_of_the_load():
     doubted = sheet(M, 60, withdrawn_at=100, withdrawn_as=Withdrawal.NO_DRIVER, doubt="Ann was out")
     assert (doubts(found := timeline(doubted, sheet(M, 400))), clean(found)) == (["M"], {"L2", "T2"})
-    found = timeline(doubted, sheet(M, 400), not_started=frozenset({M.key}))
+    found = timeline(doubted, sheet(M, 400), not_started=(M.key,))
     assert (doubts(found), len(clean(found)), len(found.planned)) == ([], 4, 1)
     found = timeline(
         doubted, sheet(M, 400), report(M, 70, 190, driver_id="Bob", line_id="L2", planned=doubted)
     )
     assert (doubts(found), clean(found), found.planned) == ([], {"L1", "T1"}, ())
+
+
+def test_a_late_answer_to_a_doubt_does_not_say_that_the_next_trip_has_not_gone():
+    doubted = sheet(M, 60, withdrawn_at=100, withdrawn_as=Withdrawal.NO_DRIVER, doubt="Ann was out")
+    again = sheet(M, 150, "Bob", issued_at=100)
+    found = timeline(doubted, again, not_started=(M.key,))
+    assert ([each.driver_id for each in found.doubts], clean(found)) == (["Bob"], {"L2", "T1"})
+    found = timeline(doubted, again, not_started=(M.key, M.key))
+    assert (doubts(found), len(clean(found)), spans(found)) == ([], 4, [])
+    went = report(M, 150, 270, driver_id="Bob", planned=again)
+    found = timeline(doubted, again, went, not_started=(M.key,))
+    assert (doubts(found), spans(found)) == ([], [("M", 150, 270)])
+
+
+def test_each_not_started_row_answers_one_doubt():
+    first = sheet(M, 60, withdrawn_at=100, withdrawn_as=Withdrawal.NO_DRIVER, doubt="Ann was out")
+    second = sheet(M, 150, "Bob", withdrawn_at=200, withdrawn_as=Withdrawal.NO_DRIVER, doubt="Bob was out")
+    found = timeline(first, second, not_started=(M.key,))
+    assert ([each.driver_id for each in found.doubts], clean(found)) == (["Bob"], {"L2", "T1"})
+    found = timeline(first, second, not_started=(M.key, M.key))
+    assert (doubts(found), len(clean(found))) == ([], 4)
 
 
 def test_a_trip_that_was_planned_again_after_it_had_gone_may_have_gone_twice():

@@ -27,6 +27,27 @@ def test_a_medical_load_in_doubt_goes_again_and_dirties_its_line_until_it_is_ans
     assert_whole(plant.db)
 
 
+@pytest.mark.parametrize("went", [False, True])
+def test_a_late_answer_to_a_doubt_leaves_the_next_trip_in_doubt_until_that_is_answered(tmp_path, went):
+    orders = [order("M", "07:00", "17:00", load_type="medical"), order("N", "13:30", load_type="natural")]
+    plant = Plant(tmp_path, orders=orders[:1], shifts=[shift("Ann", end="08:00")])
+    plant.run(now=at("00:00"))
+    plant.write(shifts=[shift("Bob", "10:00", "17:00")])
+    plant.run("now", now=at("06:20"))
+    assert plant.trips() == {"M": "Bob 01 10:00"}
+
+    rows = ["order_id,attempt,outcome,load_start", "M,1,not_started,"]
+    plant.write(orders=orders, actuals=rows)
+    for now in ("10:20", "10:21"):
+        plant.run("now", now=at(now))
+        assert ("N" in plant.trips(), plant.alerts()) == (False, [("doubtful_report", "M")])
+
+    plant.write(actuals=[*rows, f"M,1,,{at('10:00')}" if went else "M,2,not_started,"])
+    plant.run("now", now=at("10:22"))
+    assert ("N" in plant.trips(), plant.alerts()) == (not went, [])
+    assert_whole(plant.db)
+
+
 def test_a_doubt_still_dirties_the_line_weeks_later(tmp_path):
     plant = Plant(tmp_path, orders=[order("M", "07:00", load_type="medical")])
     plant.run(now=at("00:00"))

@@ -1,5 +1,6 @@
 import errno
 import fcntl
+import logging
 import shutil
 import stat
 import struct
@@ -202,7 +203,8 @@ def test_readers_see_a_run_as_running_only_while_it_holds_the_lock(db, flock, mo
 @pytest.mark.parametrize(
     "name", ["what?now/dax.duckdb", "a?b.duckdb", "a\\b/dax.duckdb", "caf\udce9/dax.duckdb", "~/*['{.duckdb"]
 )
-def test_the_path_may_hold_what_duckdb_treats_specially(db, monkeypatch, name):
+def test_the_path_may_hold_what_duckdb_treats_specially(db, monkeypatch, caplog, name):
+    caplog.set_level(logging.WARNING, "dax")  # A parallel worker cannot pass on a log line that is not UTF-8.
     monkeypatch.chdir(db.parent)
     (odd := Path(name)).parent.mkdir(exist_ok=True)
     shutil.copyfile(db, odd)

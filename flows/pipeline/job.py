@@ -40,6 +40,9 @@ def read_job(
     strict: bool = False,
     settings: Mapping[str, Any] | None = None,
 ) -> Job:
+    for name in (str(folder), str(Path(folder).resolve()), str(db or "")):
+        if (shown := name.encode(errors="replace").decode()) != name:
+            raise InputError(f"The path {shown} is not UTF-8 text, so a run cannot record it. Rename it.")
     config = read_config(Path(folder), settings)
     require_solver(config.settings.solver)
     zone = config.settings.timezone

@@ -88,6 +88,7 @@ def test_an_unsafe_plan_is_status_1_and_a_red_run_with_the_alert_on_top(tmp_path
         (["--from", "noon"], "is not a time"),
         (["--from", "2037-03-02", "--until", "2037-03-01"], "must be after"),
         (["--solver", "no-such-solver"], "no-such-solver"),
+        (["--db", "caf\udce9.duckdb"], "caf?.duckdb is not UTF-8"),
     ],
 )
 def test_a_slip_in_the_command_writes_nothing(tmp_path, prefect_server, capsys, flags, complaint):

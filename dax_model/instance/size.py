@@ -28,16 +28,16 @@ class Rate(NamedTuple):
 
 # In the order of the fields of `Size`. benchmarks/time_limits.py tries them, and docs/inputs.md lists them.
 RATES = (
-    Rate("loads", 9_000, 3_500, 0.55),
+    Rate("loads", 6_500, 3_500, 0.6),
     Rate("shifts", 50_000, 50_000),
     Rate("lines", 50_000, 20_000),
     Rate("possible starts", 20_000_000, 12_000_000, 0.3),
     Rate("minutes of lines, bays and gate hours", 50_000_000, 50_000_000),
     Rate("pairs of a kind of load and a shift or slot", 20_000_000, 20_000_000),
     Rate("minutes of trips that differ in their durations", math.inf, 4_000_000, 0),
-    Rate("minutes of unloading that must lie in gate hours", 400_000, 400_000, 1),
-    Rate("loads for customers with gate hours", 20_000, 8_000),
-    Rate("loads that are planned in stages", 10_000, 10_000, 0.3),
+    Rate("minutes of unloading that must lie in gate hours", 120_000, 120_000, 1),
+    Rate("loads for customers with gate hours", 10_000, 6_000),
+    Rate("loads that are planned in stages", 6_000, 6_000, 0.3),
     Rate("pins and fixed trips", 2_000, 1_400),
     Rate("possible trips for f and g to weigh", 100_000, 100_000, 0),
 )

@@ -111,9 +111,9 @@ def test_a_solve_that_is_late_from_the_start_has_a_valid_plan_and_a_true_bound(m
 
 def test_a_horizon_too_large_for_its_time_limit_is_refused_with_the_limit_that_it_needs():
     case, settings = open_gates(12_000, 1, 1, hours=3), Settings(time_limit_s=0.1)
-    with pytest.raises(InputError, match=r"12,000 loads .* time limit of 0.1 s. It needs at least 0.7 s"):
+    with pytest.raises(InputError, match=r"12,000 loads .* time limit of 0.1 s. It needs at least 1.2 s"):
         solve(case, settings)
-    assert len(Starts(case, settings.replace(time_limit_s=0.7)).slots) == 12_000
+    assert len(Starts(case, settings.replace(time_limit_s=1.2)).slots) == 12_000
 
 
 def test_too_many_trips_for_general_weights_are_refused_before_any_is_weighed():
@@ -124,7 +124,7 @@ def test_too_many_trips_for_general_weights_are_refused_before_any_is_weighed():
 @pytest.mark.parametrize("loads", [20_000, 125_000, 1_000_000])
 def test_the_least_time_limit_and_its_grace_just_hold_the_work(loads):
     limit_s = Size(loads, 0, 0).least_time_limit_s(Settings())
-    assert limit_s + grace_s(limit_s) == pytest.approx(loads / 9_000 + 0.3)
+    assert limit_s + grace_s(limit_s) == pytest.approx(loads / 6_500 + 0.3)
 
 
 def fixed_trips_apart():
@@ -153,7 +153,7 @@ def test_a_day_of_5000_loads_is_not_refused_at_the_least_share_of_a_run(day):
 
 @pytest.mark.parametrize("with_more_work", [with_bays, with_last_chances, with_fixed_trips])
 def test_gate_hours_stages_and_fixed_trips_count_toward_the_time_that_a_horizon_needs(with_more_work):
-    day, settings = large_day(), SETTINGS.replace(time_limit_s=0.05)
+    day, settings = large_day(), SETTINGS.replace(time_limit_s=0.25)
     assert len(Starts(day, settings).slots) > 4_500
     with pytest.raises(InputError, match="cannot be prepared"):
         solve(with_more_work(day), settings)

@@ -5,15 +5,12 @@ from typing import NamedTuple
 from dax_model.search.arrays import Array, record
 
 MAX_CANDIDATES = 63  # Each is a bit of a signed integer.
-# The state of a shift between two trips is a sum of these bits.
-SOILED, BREAK_DUE = 1, 2
-N_STATES = 4
 LEAST_PENALTY, MOST_PENALTY = 2.0, 60.0  # in minutes
 
 # The constraint `used <= supply`. Its own `penalty` adds to the common one in the totals.
 RESOURCE = record(whole="used supply", real="price first_price least_price penalty")
 LOAD = record(whole="last_slot is_required seen_in")
-SHIFT = record(whole="trips best_trips first_state soiling cleanout_slots break_first break_last break_slots")
+SHIFT = record(whole="trips best_trips")
 TRIP = record(whole="load slot")
 # `needed` lines must stand clean through the slot, and natural loads lack `missing` ones at its start.
 CLEAN_LINES = record(whole="taken given needed missing")

@@ -5,24 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from dax_model.instance import Instance, Placement
-from dax_model.instance.fleet import BreakSlots
 from dax_model.penalty.arrays import (
-    BREAK_DUE,
     CANDIDATE,
     CLEAN_LINES,
     LABEL,
     LOAD,
     MAX_CANDIDATES,
-    N_STATES,
     RESOURCE,
     SHIFT,
-    SOILED,
     TOTALS,
     TRIP,
     Routes,
 )
-from dax_model.search.arrays import NONE, Array, Data
+from dax_model.search.arrays import Array, Data
 from dax_model.search.from_instance import bays
+from dax_model.search.timetable.states import N_STATES
 
 PRICE_SHARE_IF_ALL_MAY_GO = 0.4
 
@@ -34,7 +31,7 @@ def make_routes(instance: Instance, data: Data, ranked: Sequence[Placement], see
     return Routes(
         trips=np.zeros(by_shift, dtype=TRIP),
         best_trips=np.zeros(by_shift, dtype=TRIP),
-        shifts=_shifts(instance, data),
+        shifts=np.zeros(len(instance.shifts), dtype=SHIFT),
         loads=loads,
         load_use=_load_use(data, loads),
         line_use=line_use,
@@ -79,35 +76,6 @@ def _resources(supply: Array, price: Array, least_price: Array | float) -> Array
     table["supply"], table["least_price"] = supply, least_price
     table["price"] = table["first_price"] = np.maximum(price, least_price)
     return table
-
-
-def _shifts(instance: Instance, data: Data) -> Array:
-    """Pauses are rounded up to whole slots, and a truck that an earlier shift has used counts as soiled."""
-    table, rules, used_trucks = np.zeros(len(instance.shifts), dtype=SHIFT), data.rules[0], set()
-    table["cleanout_slots"] = instance.grid.slots_for(data.shifts["cleanout_min"])
-    for shift in np.argsort(data.shifts["first_slot"], kind="stable").tolist():
-        row, truck = table[shift], data.shifts["truck"][shift]
-        if pause := _break_slots(instance, shift):
-            row["first_state"], row["break_first"], row["break_last"], row["break_slots"] = BREAK_DUE, *pause
-        if truck != NONE and rules["has_naturals"] and not rules["adjacent_only"]:
-            row["soiling"] = rules["unclean"]
-            row["first_state"] += SOILED * bool(data.shifts["starts_soiled"][shift] or truck in used_trucks)
-            used_trucks.add(truck)
-    return table
-
-
-def _break_slots(instance: Instance, shift: int) -> BreakSlots | None:
-    """Idle slots in which the break surely fits. None if it fits before the first slot or after the last."""
-    if (window := instance.fleet.break_windows[shift]) is None:
-        return None
-    grid, own = instance.grid, instance.shifts[shift]
-    first_slot, done = instance.first_slot(own), grid.slot_from(window.start + own.break_min)
-    if done <= first_slot or window.end >= instance.last_return(own):
-        return None
-    first, last = max(grid.slot_from(window.start), first_slot), max(grid.slot_until(window.end), first_slot)
-    if first > last or window.end < grid.minute(first):  # No slot starts in the window.
-        return BreakSlots(last, last, done - last)
-    return BreakSlots(first, last, grid.slots_for(own.break_min))
 
 
 def _totals(instance: Instance, data: Data, loads: Array, line_use: Array) -> Array:

@@ -1,19 +1,21 @@
 """A shift's best route through some of the loads, given all other routes: a longest path, found backwards."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from dax_model.compiling import compiled, inlined
-from dax_model.penalty.arrays import BREAK_DUE, MAX_CANDIDATES, N_STATES, SOILED, Routes
+from dax_model.penalty.arrays import MAX_CANDIDATES, Routes
 from dax_model.penalty.booking import book
 from dax_model.penalty.costs import load_cost, set_line_costs
-from dax_model.search.arrays import NATURAL, NONE, Data
+from dax_model.problem.clock import FOREVER
+from dax_model.search.arrays import NONE, Data
 from dax_model.search.editing import timing_value
 from dax_model.search.fitting import bay_is_free, may_drive
 from dax_model.search.random import below
+from dax_model.search.timetable.paths import PAUSES, ends_at_trip, last_slot_in, pause_end_slot, shift_states
+from dax_model.search.timetable.states import N_STATES, barred_types, is_no_worse, state_after
 
 FREE_CANDIDATES, OTHER_CANDIDATES, MOST_LOOKS = 28, 12, 600
 
@@ -27,7 +29,7 @@ def reroute(data: Data, routes: Routes, shift: int) -> None:
     _gather_candidates(data, routes, shift)
     set_line_costs(data, routes, first, end)
     _label(data, routes, shift)
-    own.trips, at = 0, first * N_STATES + own.first_state
+    own.trips, at = 0, first * N_STATES + shift_states(data, shift)[0]
     while at != NONE:
         label = routes.labels[at]
         if label.candidate != NONE:
@@ -80,48 +82,44 @@ def _offer(data: Data, routes: Routes, shift: int, load: int, count: int) -> int
 
 @inlined
 def _label(data: Data, routes: Routes, shift: int) -> None:
-    first, end, own = data.shifts[shift].first_slot, data.shifts[shift].end_slot, routes.shifts[shift]
-    labels, states, may_start = routes.labels, own.first_state | SOILED * (own.soiling != 0), 0
+    first, end = data.shifts[shift].first_slot, data.shifts[shift].end_slot
+    worst, may_start = shift_states(data, shift)[1], 0
     for slot in range(end, first - 1, -1):
-        for state in range(states + 1):
-            if state & ~states:
+        for state in range(worst + 1):
+            if not is_no_worse(state, worst):
                 continue
-            label = labels[slot * N_STATES + state]
-            label.value, label.candidate, label.leads_to, label.taken = 0.0, NONE, NONE, 0
-            if state & BREAK_DUE:
-                label.value = -math.inf
-                if slot > own.break_last:
-                    continue
-                if slot >= own.break_first:
-                    _pause(labels, label, min(slot + own.break_slots, end), state - BREAK_DUE)
-            if slot < end:
-                _pause(labels, label, slot + 1, state)
-            cleaned = slot + own.cleanout_slots  # A cleanout ends as a trip starts.
-            may_clean = state & SOILED != 0 and cleaned < end
-            if may_clean and labels[cleaned * N_STATES + state - SOILED].candidate != NONE:
-                _pause(labels, label, cleaned, state - SOILED)
-            _add_trips(data, routes, shift, may_start, slot, state)
+            label, last = routes.labels[slot * N_STATES + state], last_slot_in(data, shift, state)
+            label.value = 0.0 if last == FOREVER else -math.inf
+            label.candidate, label.leads_to, label.taken = NONE, NONE, 0
+            if slot <= last:
+                _add_pauses(data, routes, shift, slot, state, end)
+                _add_trips(data, routes, shift, may_start, slot, state)
         may_start ^= routes.toggled[slot]
         routes.toggled[slot] = 0
 
 
 @inlined
-def _pause(labels: Any, label: Any, until: int, state: int) -> None:
-    after = labels[until * N_STATES + state]
-    if after.value > label.value:
-        label.value, label.leads_to, label.taken = after.value, until * N_STATES + state, after.taken
+def _add_pauses(data: Data, routes: Routes, shift: int, slot: int, state: int, end: int) -> None:
+    label = routes.labels[slot * N_STATES + state]
+    for pause in PAUSES:
+        until = pause_end_slot(data, shift, state, pause, slot, end)
+        if until != NONE:
+            at = until * N_STATES + state - pause
+            after = routes.labels[np.uint64(at)]
+            if after.value > label.value and (after.candidate != NONE or not ends_at_trip(pause)):
+                label.value, label.leads_to, label.taken = after.value, at, after.taken
 
 
 @inlined
 def _add_trips(data: Data, routes: Routes, shift: int, offered: int, slot: int, state: int) -> None:
     """Try each of the `offered` candidates, which are a set of bits."""
-    label, soiling = routes.labels[slot * N_STATES + state], routes.shifts[shift].soiling
-    barred, best, chosen, leads_to = NATURAL * (state & SOILED), label.value, NONE, NONE
+    label, tracked = routes.labels[slot * N_STATES + state], shift_states(data, shift)[2]
+    barred, best, chosen, leads_to = barred_types(state), label.value, NONE, NONE
     while offered:
         index, offered = trailing_zeros(offered), offered & (offered - 1)
         # An unsigned index spares numba's test for a negative one.
         candidate = routes.candidates[np.uint64(index)]
-        at = (slot + candidate.trip_slots) * N_STATES + (state & BREAK_DUE) + (candidate.type & soiling != 0)
+        at = (slot + candidate.trip_slots) * N_STATES + state_after(state, candidate.type, tracked)
         after, row = routes.labels[np.uint64(at)], np.uint64(candidate.type >> 1)
         value = candidate.value + after.value + routes.start_credit[row, np.uint64(slot)]
         value -= routes.end_cost[row, np.uint64(slot + candidate.hold_slots)]

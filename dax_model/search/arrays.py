@@ -26,10 +26,7 @@ LOAD = record(
     "has_own_lines loading_min",
     real="best_value rank_bonus delay_penalty",
 )
-SHIFT = record(
-    whole="driver first_slot end_slot end_min paid_until_min paid_min is_restricted truck starts_soiled "
-    "cleanout_min cleanout_from_min break_min break_first_min break_last_min"
-)
+SHIFT = record(whole="driver first_slot end_slot end_min paid_until_min paid_min is_restricted truck")
 LINE = record(whole="types types_before flush_min idle_from_min")
 RULES = record(
     whole="slot_min n_slots unclean adjacent_only has_naturals commit_slot typical_trip_slots "
@@ -54,6 +51,7 @@ class Data(NamedTuple):
     rules: Array  # one RULES
     loads: Array
     shifts: Array
+    timetables: Array  # by shift; only `search.timetable` reads them
     lines: Array
     start_value: Array  # by a load's starts_at + slot; minus infinity where it may not start
     shift_value: Array  # by shift and a load's kind; minus infinity where the shift may not take it

@@ -3,7 +3,7 @@
 from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import NONE, Data, Plan
 from dax_model.search.fitting import bay_minutes, held_checkpoints
-from dax_model.search.fleet import truck_neighbours
+from dax_model.search.timetable.planned import truck_neighbours
 
 
 @inlined

@@ -4,7 +4,7 @@ import math
 
 from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import MEDICAL, NATURAL, NONE, REGULAR, Array, Data, Plan
-from dax_model.search.fleet import fleet_takes
+from dax_model.search.timetable.planned import timetable_takes
 
 
 @inlined
@@ -163,5 +163,5 @@ def fits(data: Data, plan: Plan, load: int, shift: int, line: int, slot: int) ->
         and driver_is_free(data, plan, load, shift, slot)
         and bay_is_free(data, plan.bay_room, load, slot)
         and line_takes(data, plan, load, line, slot)
-        and fleet_takes(data, plan, load, shift, slot)
+        and timetable_takes(data, plan, load, shift, slot)
     )

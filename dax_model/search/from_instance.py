@@ -6,7 +6,6 @@ from dax_model.instance import Instance
 from dax_model.instance.availability import bay_room
 from dax_model.instance.crews import Crews
 from dax_model.instance.eligibility import as_mask
-from dax_model.instance.fleet import cleanout_from
 from dax_model.problem.clock import FOREVER
 from dax_model.problem.plant import LoadType
 from dax_model.search.arrays import (
@@ -34,6 +33,8 @@ from dax_model.search.arrays import (
     Plan,
     Scratch,
 )
+from dax_model.search.timetable.from_instance import make_timetables
+from dax_model.search.timetable.states import N_STATES
 
 TYPE_BITS = {LoadType.REGULAR: REGULAR, LoadType.MEDICAL: MEDICAL, LoadType.NATURAL: NATURAL}
 
@@ -46,10 +47,12 @@ def make_data(instance: Instance) -> Data:
     ranks = np.zeros((len(instance.ranks), len(loads)), dtype=RANK)
     for row, rank in zip(ranks, instance.ranks, strict=True):
         row["gain"], row["delay_cost"] = rank.gain, rank.delay_cost
+    rules, shifts = _rules(instance, loads), _shifts(instance)
     return Data(
-        rules=_rules(instance, loads),
+        rules=rules,
         loads=loads,
-        shifts=_shifts(instance),
+        shifts=shifts,
+        timetables=make_timetables(instance, rules, shifts),
         lines=_lines(instance),
         start_value=_start_values(instance, loads),
         shift_value=crews.shift_value,
@@ -92,7 +95,7 @@ def make_scratch(instance: Instance) -> Scratch:
         lines_tried=np.zeros(MAX_LINES_TRIED, dtype=np.int64),
         candidates=np.zeros(MAX_CANDIDATES, dtype=CANDIDATE),
         starts=np.zeros(instance.n_slots + 1, dtype=START),
-        labels=np.zeros(4 * (instance.n_slots + 1), dtype=LABEL),
+        labels=np.zeros(N_STATES * (instance.n_slots + 1), dtype=LABEL),
         moving=np.zeros(len(instance.loads), dtype=CHANGE),
     )
 
@@ -187,23 +190,9 @@ def _shifts(instance: Instance) -> Array:
     table["end_slot"] = instance.grid.slots_for(table["end_min"])
     table["paid_until_min"] = [shift.end - origin for shift in instance.shifts]
     table["paid_min"] = [shift.end - shift.start for shift in instance.shifts]
-    _add_trucks_and_breaks(instance, table)
+    table["is_restricted"] = [instance.fleet.restricts(shift) for shift in range(len(table))]
+    table["truck"] = [NONE if truck is None else truck for truck in instance.fleet.truck_of]
     return table
-
-
-def _add_trucks_and_breaks(instance: Instance, shifts: Array) -> None:
-    fleet, origin = instance.fleet, instance.grid.origin
-    shifts["truck"], shifts["cleanout_min"] = NONE, FOREVER
-    for index in filter(fleet.restricts, range(len(shifts))):
-        row, shift = shifts[index], instance.shifts[index]
-        row["is_restricted"], row["cleanout_from_min"] = True, cleanout_from(instance.problem, shift) - origin
-        if (position := fleet.truck_of[index]) is not None:
-            truck = fleet.trucks[position]
-            row["truck"], row["starts_soiled"] = position, not instance.starts_clean(truck)
-            row["cleanout_min"] = FOREVER if truck.cleanout_min is None else truck.cleanout_min
-        if window := fleet.break_windows[index]:
-            row["break_min"] = shift.break_min
-            row["break_first_min"], row["break_last_min"] = window.start - origin, window.end - origin
 
 
 def _lines(instance: Instance) -> Array:

@@ -1,21 +1,21 @@
-"""The states of the longest path in a shift with a truck or a break, and the steps between them.
+"""The labels of the longest path through a gap, and the steps between them that make no trip.
 
-A label is the best way to be at the plant by a slot in one state. The state has a bit for a truck that is
-not clean, and one for a break that is still due. A break leads to a state without the one, and a cleanout
-to a state without the other. Most shifts need neither bit, and then a slot has one label.
+A label is the best way to be at the plant by a slot, in one of the timetable's states. Most shifts have one.
 """
 
 import math
 
 from dax_model.compiling import compiled, inlined
-from dax_model.search.arrays import NATURAL, NONE, Array, Data, Plan
+from dax_model.problem.clock import FOREVER
+from dax_model.search.arrays import NONE, Array, Data, Plan
 from dax_model.search.editing import trip_value
-from dax_model.search.fleet import Gap, break_fits, start_min
+from dax_model.search.timetable.paths import PAUSES, ending, ends_at_trip, pause_end_min
+from dax_model.search.timetable.planned import Gap
+from dax_model.search.timetable.states import is_no_worse
 
-SOILED, DUE = 1, 2
 UNREACHED = -1.0
 WAITING = -(2**50)
-"""The `free_min` of a label that only waits, or ends a cleanout. No break or cleanout starts from it."""
+"""The `free_min` of a label from which no pause starts: it only waits, or a trip must come next."""
 
 
 @inlined
@@ -30,39 +30,30 @@ def extend(labels: Array, source: int, target: int, free_min: int) -> None:
 @inlined
 def is_dominated(labels: Array, label: int, state: int) -> bool:
     """Whether a label in a better state of the same slot is worth as much."""
-    value, best_state = labels[label].value, label - state
-    is_worse = state == SOILED | DUE and max(labels[label - SOILED].value, labels[label - DUE].value) >= value
-    return is_worse or labels[best_state].value >= value
+    for other in range(state):
+        if is_no_worse(other, state) and labels[label - state + other].value >= labels[label].value:
+            return True
+    return False
 
 
 @compiled
-def pause(
+def take_pauses(
     data: Data, labels: Array, shift: int, gap: Gap, slot: int, state: int, states: int, end: int
 ) -> None:
-    """Start the break, and a cleanout, as soon as the label's driver is free."""
-    duty, slot_min, label = data.shifts[shift], data.rules[0].slot_min, slot * states + state
-    free_min = labels[label].free_min
-    break_from = max(free_min, gap.break_from_min)
-    if state & DUE and break_fits(data, shift, break_from, end * slot_min):
-        done_min = break_from + duty.break_min
-        extend(labels, label, max(-(-done_min // slot_min), slot) * states + state - DUE, done_min)
-    done_min = max(free_min, gap.truck_from_min) + duty.cleanout_min
-    if state & SOILED and done_min < end * slot_min:
-        extend(labels, label, max(-(-done_min // slot_min), slot) * states + state - SOILED, WAITING)
+    """Start each pause that the state calls for, as soon as the label's driver is free."""
+    slot_min, label = data.rules[0].slot_min, slot * states + state
+    for pause in PAUSES:
+        done_min = pause_end_min(data, shift, gap, state, pause, labels[label].free_min, end)
+        if done_min < FOREVER:
+            target = max(-(-done_min // slot_min), slot) * states + state - pause
+            extend(labels, label, target, WAITING if ends_at_trip(pause) else done_min)
 
 
 @compiled
 def cost_of_ending(data: Data, plan: Plan, shift: int, gap: Gap, state: int, free_min: int) -> float:
-    """What it costs if no trip follows a label: the break must still fit, and the next load may be lost."""
-    after, cost, break_from = gap.after, 0.0, max(free_min, gap.break_from_min)
-    if state & DUE and not break_fits(data, shift, break_from, gap.break_until_min):
-        return math.inf
-    if state & SOILED and after != NONE and data.loads[after].type == NATURAL:
-        trip = plan.trips[after]
-        begin_min = start_min(data, plan, after) - data.shifts[trip.shift].cleanout_min
-        is_lost = begin_min < max(free_min, gap.truck_from_min, data.shifts[trip.shift].cleanout_from_min)
-        if is_lost or (
-            state & DUE and trip.shift == shift and not break_fits(data, shift, break_from, begin_min)
-        ):
-            cost = trip_value(data, after, trip.shift, trip.line, trip.slot) + data.loads[after].rank_bonus
-    return cost
+    """What it costs if no trip follows a label. The trip after the gap may be lost."""
+    may_end, keeps_next = ending(data, plan, shift, gap, state, free_min)
+    if keeps_next or not may_end:
+        return 0.0 if may_end else math.inf
+    trip = plan.trips[gap.after]
+    return trip_value(data, gap.after, trip.shift, trip.line, trip.slot) + data.loads[gap.after].rank_bonus

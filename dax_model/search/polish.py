@@ -14,9 +14,9 @@ from dax_model.search.fitting import (
     may_drive,
     may_start,
 )
-from dax_model.search.fleet import fleet_takes
 from dax_model.search.preferences import clean_lines
 from dax_model.search.repair import broken_trip
+from dax_model.search.timetable.planned import timetable_takes
 
 
 @entry_point
@@ -114,7 +114,7 @@ def _place_earliest(
                 return False
             if not may_start(data, load, slot) or not bay_is_free(data, plan.bay_room, load, slot):
                 continue
-            if not fleet_takes(data, plan, load, shift, slot):
+            if not timetable_takes(data, plan, load, shift, slot):
                 continue
             for line in range(plan.line_room.shape[0]):
                 worth_it = trip_value(data, load, shift, line, slot) >= least_value

@@ -8,33 +8,15 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from dax_model.compiling import compiled, inlined
 from dax_model.problem.clock import FOREVER
-from dax_model.search.arrays import (
-    NATURAL,
-    NONE,
-    Data,
-    Plan,
-    Scratch,
-)
+from dax_model.search.arrays import NONE, Data, Plan, Scratch
 from dax_model.search.editing import place, timing_value
-from dax_model.search.fitting import (
-    back_slot,
-    bay_is_free,
-    gap_from,
-    may_drive,
-)
-from dax_model.search.fleet import Gap, gap_around, is_soiled, start_min
-from dax_model.search.labels import (
-    DUE,
-    SOILED,
-    UNREACHED,
-    WAITING,
-    cost_of_ending,
-    extend,
-    is_dominated,
-    pause,
-)
+from dax_model.search.fitting import back_slot, bay_is_free, gap_from, may_drive
+from dax_model.search.labels import UNREACHED, WAITING, cost_of_ending, extend, is_dominated, take_pauses
 from dax_model.search.line_choice import best_fitting_line, can_stay, has_line, survey_lines
 from dax_model.search.random import below, uniform
+from dax_model.search.timetable.paths import gap_states
+from dax_model.search.timetable.planned import Gap, gap_around, start_min
+from dax_model.search.timetable.states import barred_types, latest_return_min, state_after
 
 JUST_REMOVED = 16
 POOL_LOOKS = 300
@@ -58,18 +40,16 @@ class Path(NamedTuple):
     end: int  # the last return
     states: int
     first_state: int
-    soiling: int  # the types that leave the truck in the soiled state
+    tracked: int  # the types of load that change the state
 
 
 @compiled
 def refill(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int, weights: StepWeights) -> None:
     """Fill the time around the slot in which the shift and its truck are idle."""
     first, end_min, _ = gap_from(data, plan, shift, slot)
-    gap = Gap(NONE, NONE, 0, 0, 0, False)
-    if data.shifts[shift].is_restricted:
-        gap = gap_around(data, plan, shift, slot)
-        first = first if gap.before == NONE else max(first, back_slot(data, plan, gap.before))
-        end_min = end_min if gap.after == NONE else min(end_min, start_min(data, plan, gap.after))
+    gap = gap_around(data, plan, shift, slot)
+    first = first if gap.before == NONE else max(first, back_slot(data, plan, gap.before))
+    end_min = end_min if gap.after == NONE else min(end_min, start_min(data, plan, gap.after))
     count = _gather_candidates(data, plan, scratch, shift, first, end_min, weights)
     if count == 0:
         return
@@ -81,7 +61,8 @@ def refill(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int, weig
         last = max(last, scratch.candidates[index].last_slot)
         types |= data.loads[scratch.candidates[index].load].type
     survey_lines(data, plan, scratch, first, last, end_min, weights.noise, weights.line_fit_bonus)
-    path = _path(data, plan, shift, gap, first, last, end, types)
+    states, first_state, tracked = gap_states(data, plan, shift, gap, first, types)
+    path = Path(first, last, end, states, first_state, tracked)
     label = _find_longest_path(data, plan, scratch, shift, gap, path, count, weights)
 
     while scratch.labels[label].came_from != NONE:
@@ -93,15 +74,6 @@ def refill(data: Data, plan: Plan, scratch: Scratch, shift: int, slot: int, weig
             if line != NONE and bay_is_free(data, plan.bay_room, load, start):
                 place(data, plan, load, shift, line, start)
         label = came_from
-
-
-@inlined
-def _path(data: Data, plan: Plan, shift: int, gap: Gap, first: int, last: int, end: int, types: int) -> Path:
-    """The truck's state counts only if one of the `types` that are at stake is natural."""
-    rules = data.rules[0]
-    counts = data.shifts[shift].truck != NONE and types & NATURAL != 0 and not rules.adjacent_only
-    state = DUE * gap.break_is_due + SOILED * (counts and is_soiled(data, plan, shift, gap.before, first))
-    return Path(first, last, end, 4 if gap.break_is_due else 1 + counts, state, rules.unclean * counts)
 
 
 @inlined
@@ -160,11 +132,11 @@ def _find_longest_path(
         labels[at].value = UNREACHED
     origin = labels[path.first * states + path.first_state]
     origin.value, origin.taken, origin.came_from, origin.candidate = 0.0, 0, NONE, NONE
-    origin.free_min = min(gap.break_from_min, gap.truck_from_min)
+    origin.free_min = -FOREVER  # The gap knows when a pause can begin.
     for index in range(count):
         candidate = scratch.candidates[index]
         facts = data.loads[candidate.load]
-        candidate.labels_on = facts.trip_slots * states + SOILED * (facts.type & path.soiling != 0)
+        candidate.labels_on = facts.trip_slots * states + state_after(0, facts.type, path.tracked)
         scratch.starts[candidate.first_slot].toggled ^= 1 << index
         scratch.starts[candidate.last_slot + 1].toggled ^= 1 << index
 
@@ -175,7 +147,7 @@ def _find_longest_path(
         for state in range(states - 1 if states > 1 else -1, -1, -1):
             label = labels[slot * states + state]
             if label.value > UNREACHED and label.free_min != WAITING:
-                pause(data, labels, shift, gap, slot, state, states, path.end)
+                take_pauses(data, labels, shift, gap, slot, state, states, path.end)
                 if label.value > most and (label.candidate != NONE or label.came_from == NONE):
                     value = label.value - cost_of_ending(data, plan, shift, gap, state, label.free_min)
                     if value > most:
@@ -205,12 +177,12 @@ def _add_trips(
     """Extend a label by each of the `offered` candidates, which are a set of bits."""
     source = slot * path.states + state
     now_min, label = slot * data.rules[0].slot_min, scratch.labels[source]
-    longest_min = data.shifts[shift].break_last_min - now_min if state & DUE else FOREVER
-    barred = NATURAL if state & SOILED else 0
+    longest_min, barred = latest_return_min(data, shift, state) - now_min, barred_types(state)
     so_far = label.value + scratch.starts[slot].bonus
     so_far += weights.late_start_bonus * (slot - (path.first if weights.late_start_bonus > 0 else path.last))
     # An unsigned index into these spares numba's test for a negative one.
-    labels_on, prices_on = scratch.labels[source - (state & SOILED) :], data.line_price_until[slot:]
+    labels_on = scratch.labels[source - state + state_after(state, 0, 0) :]  # A candidate adds its own part.
+    prices_on = data.line_price_until[slot:]
     while offered and longest_min > 0:
         index, offered = trailing_zeros(offered), offered & (offered - 1)
         candidate = scratch.candidates[np.uint64(index)]

@@ -3,7 +3,7 @@
 from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import NATURAL, NONE, Data, Plan
 from dax_model.search.fitting import after_flush, slot_after, types_before
-from dax_model.search.fleet import first_fault, truck_neighbours
+from dax_model.search.timetable.planned import first_fault, truck_neighbours
 
 
 @inlined

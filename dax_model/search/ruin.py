@@ -4,8 +4,8 @@ from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import NONE, Data, Plan, Scratch
 from dax_model.search.editing import place, remove
 from dax_model.search.fitting import back_slot, driver_is_free, fits, gap_from, may_drive, may_start
-from dax_model.search.fleet import fleet_takes, truck_neighbours
 from dax_model.search.random import below, between, uniform
+from dax_model.search.timetable.planned import timetable_takes, truck_neighbours
 
 TRIES = 40
 # The share of the steps that each move gets. The rest clear drivers.
@@ -189,9 +189,9 @@ def _put_on_a_line(
 
 @inlined
 def _make_room_in_fleet(data: Data, plan: Plan, scratch: Scratch, load: int, shift: int, slot: int) -> None:
-    """Take out a few trips next to a new one, until its truck is free and clean and the break fits."""
+    """Take out a few trips next to a new one, until the shift's timetable takes it."""
     for _ in range(3):
-        if fleet_takes(data, plan, load, shift, slot):
+        if timetable_takes(data, plan, load, shift, slot):
             return
         before, after = truck_neighbours(plan, data.shifts[shift].truck, slot)
         if data.shifts[shift].truck == NONE:

@@ -6,6 +6,7 @@ from dax_model.compiling import entry_point, inlined
 from dax_model.search.arrays import NONE, Array, Data, Plan
 from dax_model.search.editing import keep, rank_change, undo
 from dax_model.search.random import uniform
+from dax_model.search.timetable.progress import after_trip, before_any_trip
 from dax_model.steady.arrays import MOST_ROUTES, Steady
 from dax_model.steady.congestion import measure_congestion
 from dax_model.steady.estimates import delay_cost, share_value, truck_after, truck_before, whole_estimate
@@ -14,7 +15,7 @@ from dax_model.steady.placing import place_routes
 from dax_model.steady.replay import driver_ready, play, replay, undo_days
 from dax_model.steady.routes import close_routes, open_route, skip_unchanged
 from dax_model.steady.sequences import empty_sequences, link, undo_links
-from dax_model.steady.timetable import after_trip, before_any_trip, first_start, is_possible
+from dax_model.steady.starts import first_start, is_possible
 
 
 @entry_point

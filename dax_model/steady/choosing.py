@@ -10,13 +10,14 @@ from dax_model.compiling import inlined
 from dax_model.search.arrays import NONE, Data, Plan
 from dax_model.search.fitting import fits, may_start
 from dax_model.search.random import below, uniform
+from dax_model.search.timetable.progress import pause_min
 from dax_model.simulation.day_vectors import Days, greater, lesser, mean, read
 from dax_model.simulation.delays import LOADING
 from dax_model.steady.arrays import AFTER, LINE, LINE_STATE, Steady
 from dax_model.steady.estimates import back_before, delay_cost
 from dax_model.steady.moves import may_reopen
 from dax_model.steady.replay import driver_ready, first_row
-from dax_model.steady.timetable import latest_start, pause_min, placed_progress
+from dax_model.steady.starts import latest_start, placed_progress
 
 LINES_TRIED = 6
 

@@ -1,12 +1,14 @@
 """What a route is worth before its trips have lines: each waits, and makes others wait, as is usual then."""
 
 from dax_model.compiling import inlined
-from dax_model.search.arrays import NATURAL, NONE, Data, Plan
+from dax_model.search.arrays import NONE, Data, Plan
+from dax_model.search.timetable.progress import Progress, after_pauses, after_trip, before_any_trip, pause_min
+from dax_model.search.timetable.states import truck_pause_min
 from dax_model.simulation.day_vectors import Days, greater, mean, read
 from dax_model.simulation.delays import DRIVE_BACK, DRIVE_OUT, LOADING, UNLOADING
 from dax_model.steady.arrays import AFTER, BACK, BEFORE, ORDER, TRUCK, Steady
 from dax_model.steady.replay import first_row, opening_at, overtime_cost, trip_kept
-from dax_model.steady.timetable import Progress, after_trip, before_any_trip, first_start, pause_min
+from dax_model.steady.starts import first_start
 
 TRIAL_DELAY_MIN = 10.0
 
@@ -24,8 +26,7 @@ def delay_cost(
 ) -> float:
     """What the route loses for each minute by which its trip in this slot is held up after `ready`."""
     load, loss = steady.route_loads[route, position], 0.0
-    break_is_due = after_trip(data, steady.routes[route].shift, at, load, slot).break_is_due
-    at = Progress(slot, at.back_min, False, break_is_due)
+    at = after_pauses(data, steady.routes[route].shift, at, load, slot)
     for delay_min, sign in ((0.0, 1.0), (TRIAL_DELAY_MIN, -1.0)):
         loss += sign * _estimate(data, plan, steady, route, position, at, ready + delay_min)
     return max(loss, 0.0) / TRIAL_DELAY_MIN
@@ -110,7 +111,6 @@ def _handover_cost(data: Data, plan: Plan, steady: Steady, shift: int, at: Progr
     load = truck_after(data, steady, shift)
     if load >= len(data.loads):
         return 0.0
-    if at.is_soiled and data.loads[load].type == NATURAL:
-        back += data.shifts[shift].cleanout_min
+    back += truck_pause_min(data, shift, at.state, load)
     waits = greater(back - plan.trips[load].slot * data.rules[0].slot_min, 0.0)
     return steady.loads[load].delay_cost * mean(waits)

@@ -6,7 +6,7 @@ from dax_model.search.random import below, uniform
 from dax_model.steady.arrays import MOST_ROUTES, Steady
 from dax_model.steady.refilling import refill_routes
 from dax_model.steady.routes import SPARE, open_route, shift_near, splice
-from dax_model.steady.timetable import earliest_progress
+from dax_model.steady.starts import earliest_progress
 
 TRIES = 8
 

@@ -9,7 +9,7 @@ from dax_model.steady.choosing import best_place
 from dax_model.steady.moves import may_reopen, reopen_from
 from dax_model.steady.replay import play_ahead
 from dax_model.steady.sequences import link, unlink
-from dax_model.steady.timetable import first_start, placed_progress
+from dax_model.steady.starts import first_start, placed_progress
 
 
 @inlined

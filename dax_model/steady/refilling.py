@@ -8,9 +8,10 @@ import math
 from dax_model.compiling import inlined
 from dax_model.search.arrays import NONE, Data, Plan
 from dax_model.search.random import below, between, uniform
+from dax_model.search.timetable.progress import reserved_min
 from dax_model.steady.arrays import Steady
 from dax_model.steady.routes import SPARE, open_route, shift_near, splice
-from dax_model.steady.timetable import earliest_progress, latest_start
+from dax_model.steady.starts import earliest_progress, latest_start
 
 POOL_LOOKS = 64
 
@@ -78,8 +79,7 @@ def _fill(data: Data, plan: Plan, steady: Steady, route: int, count: int) -> Non
     first, end_min = progress.free_slot, latest_start(data, steady, route, at) * slot_min
     if at == own.length:
         end_min = duty.end_min
-    if progress.break_is_due and end_min > duty.break_last_min:
-        end_min -= duty.break_min
+    end_min -= reserved_min(data, own.shift, progress, end_min)
     end_min -= int(steady.tuning[0].refill_spare_min * uniform(plan))
     end = (end_min + slot_min - 1) // slot_min
     if first >= end:  # Also where the loads before this stretch no longer fit the shift.

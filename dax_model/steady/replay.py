@@ -1,7 +1,8 @@
 """Playing again the trips that a step has touched, and those that they delay."""
 
 from dax_model.compiling import inlined
-from dax_model.search.arrays import NONE, Data, Plan
+from dax_model.search.arrays import NATURAL, NONE, Data, Plan
+from dax_model.search.timetable.planned import pauses_before
 from dax_model.simulation.day_vectors import Days, greater, lesser, mean, read, write
 from dax_model.simulation.delays import DRIVE_BACK, DRIVE_OUT, LOADING, UNLOADING
 from dax_model.simulation.queues import leave, wait_for_room
@@ -17,7 +18,6 @@ from dax_model.steady.arrays import (
     TRUCK,
     Steady,
 )
-from dax_model.steady.pauses import break_before_min, cleanout_before_min, follows_unclean
 
 NEGLIGIBLE_MIN = 0.05
 """A trip whose times change by less than this, on average, hands nothing on."""
@@ -59,14 +59,15 @@ def driver_ready(data: Data, plan: Plan, steady: Steady, block: int, load: int) 
 
 @inlined
 def driver_back(data: Data, plan: Plan, steady: Steady, block: int, load: int) -> Days:
-    """When they are back from their trips before it, and any break and cleanout are over."""
+    """When they are back from their trips before it, and any pauses are over."""
     back = read(steady.days, first_row(steady, block, steady.links[load, DRIVER + BEFORE]) + BACK)
-    if data.shifts[plan.trips[load].shift].break_min:
-        back += break_before_min(data, plan, steady, load)
+    driver_min = truck_min = 0
+    if data.shifts[plan.trips[load].shift].is_restricted:
+        driver_min, truck_min = pauses_before(data, plan, load)
+        back += driver_min
     before = steady.links[load, TRUCK + BEFORE]
     if before != NONE:
-        back = greater(back, read(steady.days, first_row(steady, block, before) + BACK))
-        back += cleanout_before_min(data, plan, steady, load)
+        back = greater(back, read(steady.days, first_row(steady, block, before) + BACK)) + truck_min
     return back
 
 
@@ -131,7 +132,7 @@ def play(data: Data, plan: Plan, steady: Steady, block: int, load: int) -> float
 
     before = first_row(steady, block, steady.links[load, LINE + BEFORE]) + LINE_STATE
     ready = driver_ready(data, plan, steady, block, load)
-    if data.lines[trip.line].flush_min > 0 and follows_unclean(data, steady, load, LINE):
+    if data.lines[trip.line].flush_min > 0 and _needs_flush(data, steady, load):
         ready = greater(ready, read(days, before) + data.lines[trip.line].flush_min)
     begin = wait_for_room(steady.queues, trip.line, start, ready, days, before)
     loaded = begin + read(days, row + LOADING)
@@ -160,6 +161,15 @@ def play(data: Data, plan: Plan, steady: Steady, block: int, load: int) -> float
     if facts.old_slot == trip.slot and facts.old_shift == trip.shift and facts.old_line == trip.line:
         kept += data.rules[0].keep_bonus
     return kept
+
+
+@inlined
+def _needs_flush(data: Data, steady: Steady, load: int) -> bool:
+    """Whether it is a natural load that may not follow the planned trip before it on its line."""
+    before, rules = steady.links[load, LINE + BEFORE], data.rules[0]
+    if data.loads[load].type != NATURAL or rules.adjacent_only or before >= len(data.loads):
+        return False
+    return data.loads[before].type & rules.unclean != 0
 
 
 @inlined

@@ -1,9 +1,10 @@
-"""Trucks, cleanouts and breaks (rules 9 to 11). Only trips are stored; the pauses follow from them."""
+"""What the trips of a plan leave of a shift's timetable: its gaps, its faults and its pauses."""
 
 from typing import NamedTuple
 
 from dax_model.compiling import compiled, inlined
-from dax_model.search.arrays import NATURAL, NONE, Data, Plan
+from dax_model.search.arrays import NONE, Data, Plan
+from dax_model.search.timetable.states import SOILED, break_end_min, break_fits, state_after, truck_pause_min
 
 
 class Gap(NamedTuple):
@@ -37,35 +38,31 @@ def truck_neighbours(plan: Plan, truck: int, slot: int) -> tuple[int, int]:
 
 
 @inlined
-def is_soiled(data: Data, plan: Plan, shift: int, before: int, slot: int) -> bool:
-    """Whether a natural load in this slot needs a cleanout, given the truck's trip before it."""
+def truck_state(data: Data, plan: Plan, shift: int, before: int, slot: int) -> int:
+    """The state of the truck for a trip in this slot, given its trip before."""
     rules = data.rules[0]
+    if rules.adjacent_only and slot != (0 if before == NONE else plan.trips[before].slot + 1):
+        return 0
     if before == NONE:
-        return data.shifts[shift].starts_soiled != 0 and (slot == 0 or not rules.adjacent_only)
-    is_near = plan.trips[before].slot == slot - 1 or not rules.adjacent_only
-    return data.loads[before].type & rules.unclean != 0 and is_near
+        return SOILED * data.timetables[shift].starts_soiled
+    return state_after(0, data.loads[before].type, rules.unclean)
 
 
 @inlined
 def truck_from_min(data: Data, plan: Plan, shift: int, before: int) -> int:
     """When the truck is at the plant in this shift, given its trip before."""
-    earliest = data.shifts[shift].cleanout_from_min
+    earliest = data.timetables[shift].cleanout_from_min
     return earliest if before == NONE else max(earliest, back_min(data, plan, before))
-
-
-@inlined
-def break_fits(data: Data, shift: int, from_min: int, until_min: int) -> bool:
-    duty = data.shifts[shift]
-    from_min = max(from_min, duty.break_first_min)
-    return from_min <= duty.break_last_min and from_min + duty.break_min <= until_min
 
 
 @compiled
 def gap_around(data: Data, plan: Plan, shift: int, slot: int) -> Gap:
     """The gap after the trips that start by the slot."""
-    duty = data.shifts[shift]
+    duty, own = data.shifts[shift], data.timetables[shift]
+    if not duty.is_restricted:
+        return Gap(NONE, NONE, 0, 0, 0, False)
     before, after = truck_neighbours(plan, duty.truck, slot)
-    from_min = idle_from = duty.break_first_min
+    from_min = idle_from = own.break_first_min
     until_min, is_found, fits_elsewhere = duty.paid_until_min, False, False
     load = plan.first_in_shift[shift]
     while load != NONE:
@@ -80,12 +77,12 @@ def gap_around(data: Data, plan: Plan, shift: int, slot: int) -> Gap:
         from_min = from_min if is_found else idle_from
         load = plan.trips[load].next_in_shift
     fits_elsewhere |= is_found and break_fits(data, shift, idle_from, duty.paid_until_min)
-    is_due = duty.break_min > 0 and not fits_elsewhere and break_fits(data, shift, from_min, until_min)
+    is_due = own.break_min > 0 and not fits_elsewhere and break_fits(data, shift, from_min, until_min)
     return Gap(before, after, truck_from_min(data, plan, shift, before), from_min, until_min, is_due)
 
 
 @inlined
-def fleet_takes(data: Data, plan: Plan, load: int, shift: int, slot: int) -> bool:
+def timetable_takes(data: Data, plan: Plan, load: int, shift: int, slot: int) -> bool:
     """Whether the truck is free and clean for a trip of a free driver, and the break still fits."""
     return not data.shifts[shift].is_restricted or _gap_takes(data, plan, load, shift, slot)
 
@@ -93,19 +90,36 @@ def fleet_takes(data: Data, plan: Plan, load: int, shift: int, slot: int) -> boo
 @compiled
 def first_fault(data: Data, plan: Plan, shift: int) -> int:
     """The shift's first trip whose truck is away or not clean, or that is back too late for the break."""
-    duty, load = data.shifts[shift], plan.first_in_shift[shift]
-    break_from, is_due = duty.break_first_min, duty.break_min > 0
+    own, load = data.timetables[shift], plan.first_in_shift[shift]
+    free_min, is_due = own.break_first_min, own.break_min > 0
     while load != NONE:
         trip = plan.trips[load]
         busy_from = _busy_from_min(data, plan, load, shift, trip.before_in_truck, trip.slot)
-        is_due = is_due and break_from + duty.break_min > busy_from
-        break_from = max(break_from, back_min(data, plan, load))
-        if busy_from < truck_from_min(data, plan, shift, trip.before_in_truck):
-            break
-        if is_due and break_from > duty.break_last_min:
+        is_due = is_due and break_end_min(data, shift, free_min) > busy_from
+        free_min = max(free_min, back_min(data, plan, load))
+        is_early = busy_from < truck_from_min(data, plan, shift, trip.before_in_truck)
+        if is_early or (is_due and free_min > own.break_last_min):
             break
         load = trip.next_in_shift
     return load
+
+
+@inlined
+def pauses_before(data: Data, plan: Plan, load: int) -> tuple[int, int]:
+    """How long the driver pauses just before a trip of a valid plan, and then the driver with the truck.
+
+    The break takes its earliest place. Only cleanouts between two of the plan's trips count.
+    """
+    shift, cleanout_min = plan.trips[load].shift, _cleanout_between_min(data, plan, load)
+    own, other = data.timetables[shift], plan.first_in_shift[shift]
+    free_min = own.break_first_min
+    while own.break_min:
+        busy_from = start_min(data, plan, other) - _cleanout_between_min(data, plan, other)
+        rests = break_end_min(data, shift, free_min) <= busy_from
+        if rests or other == load:
+            return own.break_min * (rests and other == load), cleanout_min
+        free_min, other = back_min(data, plan, other), plan.trips[other].next_in_shift
+    return 0, cleanout_min
 
 
 @compiled
@@ -124,6 +138,13 @@ def _gap_takes(data: Data, plan: Plan, load: int, shift: int, slot: int) -> bool
 
 @inlined
 def _busy_from_min(data: Data, plan: Plan, load: int, shift: int, before: int, slot: int) -> int:
-    """The start of a trip, or of its cleanout. In a truck that is never cleaned out, that is long ago."""
-    needs_cleanout = data.loads[load].type == NATURAL and is_soiled(data, plan, shift, before, slot)
-    return slot * data.rules[0].slot_min - needs_cleanout * data.shifts[shift].cleanout_min
+    """The start of a trip, or of its cleanout."""
+    state = truck_state(data, plan, shift, before, slot)
+    return slot * data.rules[0].slot_min - truck_pause_min(data, shift, state, load)
+
+
+@inlined
+def _cleanout_between_min(data: Data, plan: Plan, load: int) -> int:
+    shift, before = plan.trips[load].shift, plan.trips[load].before_in_truck
+    state = 0 if before == NONE else state_after(0, data.loads[before].type, data.timetables[shift].soiling)
+    return truck_pause_min(data, shift, state, load)

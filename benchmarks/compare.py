@@ -33,7 +33,7 @@ class Row:
     name: str
     loads: int
     rule: Entry
-    reference: list[DaxRun | None]
+    reference: list[DaxRun]
     cp_sat: list[Entry]
     dax: dict[float, DaxRun]
 
@@ -50,7 +50,7 @@ def measure(name: str, folder: Path, with_curve: bool) -> Row:
             for solver in ("glpk", "highs")
         ],
         run_cp_sat(plant, LONG_S),
-        {limit: run for limit in limits if (run := run_dax(folder, plant, limit))},
+        {limit: run_dax(folder, plant, limit) for limit in limits},
     )
 
 
@@ -63,7 +63,7 @@ def table_line(row: Row) -> str:
         row.name,
         f"{row.loads:,}",
         _half(row.rule.objective),
-        *(_half(run.entry.objective) if run else "too large" for run in row.reference),
+        *(_half(run.entry.objective) for run in row.reference),
         *map(_half, cp_sat),
         _half(quick.entry.objective) + (" (below CP-SAT)" if quick.entry.objective < cp_sat[1] else ""),
         _half(full.entry.objective),

@@ -38,8 +38,8 @@ class DaxRun:
     peak_mb: float
 
 
-def run_dax(folder: Path, plant: Plant, seconds: float, *flags: str) -> DaxRun | None:
-    """`dax solve --gap 0`, with the memory of all its processes. None if the model is too large."""
+def run_dax(folder: Path, plant: Plant, seconds: float, *flags: str) -> DaxRun:
+    """`dax solve --gap 0`, with the memory of all its processes."""
     with tempfile.TemporaryDirectory() as out:
         command = [
             *DAX,
@@ -59,8 +59,6 @@ def run_dax(folder: Path, plant: Plant, seconds: float, *flags: str) -> DaxRun |
                 peak = max(peak, resident_bytes(process))
                 time.sleep(0.05)
             process_s, errors = time.monotonic() - started, process.stderr.read()
-        if process.returncode == 2 and "reference model" in errors:
-            return None
         if process.returncode:
             raise RuntimeError(errors)
         summary = json.loads(Path(out, "summary.json").read_text())

@@ -2,14 +2,18 @@
 
 import argparse
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from statistics import mean
-from unittest.mock import patch
 
 from benchmarks.generate import TIMEZONE, generate
-from dax_model import LoadType, Problem, Result, Settings, solve, warm_up
-from dax_model.solving import models, portfolio
+from dax_model import LoadType, Problem, Result, Settings, warm_up
+from dax_model.solving.method import Method
+from dax_model.solving.methods.branching import Branching
+from dax_model.solving.methods.compact_model import Compact
+from dax_model.solving.methods.penalties import Penalties
+from dax_model.solving.methods.prices import Prices
+from dax_model.solving.methods.windows import Windows
+from dax_model.solving.solve import solve_without
 
 
 def _by_type(day: Problem) -> Problem:
@@ -28,18 +32,13 @@ DAYS: dict[str, tuple[Callable[[int], Problem], int]] = {
 }
 
 
-def _no_exchange(self: models.Models, plan: models.Plan) -> bool:
-    self._exchanged = plan
-    return False
-
-
-TURNED_OFF: dict[str, Callable[[], AbstractContextManager[object]]] = {
-    "nothing": nullcontext,
-    "prices": lambda: patch.object(portfolio.Portfolio, "_find_prices"),
-    "penalty search": lambda: patch.object(portfolio, "trial_seconds", return_value=0.0),
-    "branch and price": lambda: patch.object(portfolio, "is_worth_branching", return_value=False),
-    "compact model": lambda: patch.object(models, "for_compact", return_value=None),
-    "exchange model": lambda: patch.object(models.Models, "_start_exchange", _no_exchange),
+TURNED_OFF: dict[str, list[type[Method]]] = {
+    "nothing": [],
+    "prices": [Prices],
+    "penalty search": [Penalties],
+    "branch and price": [Branching],
+    "compact model": [Compact],
+    "windows": [Windows],
 }
 
 
@@ -55,13 +54,12 @@ def main() -> None:
     args = parser.parse_args()
     warm_up()
     print(f"| turned off | {' | '.join(DAYS)} |\n|---{'|--:' * len(DAYS)}|")
-    for name, switch in TURNED_OFF.items():
+    for name, methods in TURNED_OFF.items():
         cells = []
         for make_day, slot_min in DAYS.values():
             settings = Settings(timezone=TIMEZONE, gap=0, time_limit_s=args.seconds, slot_min=slot_min)
             days = [make_day(400 + number) for number in range(args.seeds)]
-            with switch():
-                cells.append(_cell([solve(day, settings) for day in days]))
+            cells.append(_cell([solve_without(methods, day, settings) for day in days]))
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 

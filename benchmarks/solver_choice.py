@@ -4,13 +4,14 @@ These figures set where `auto` turns from one to the other, and when it builds n
 """
 
 import time
+from functools import partial
 
 from benchmarks.generate import TIMEZONE, generate
 from dax_model import Settings, solve
 from dax_model.instance import Instance
+from dax_model.mip.compact_job import compact_job
 from dax_model.mip.solvers.choice import compact_variables
-from dax_model.mip.solvers.messages import Bound, Job, Question
-from dax_model.mip.solvers.process import solver_process
+from dax_model.mip.solvers.process import solver_process, until_time, wait_for
 
 # Loads, drivers, lines and slot_min.
 SIZES = ((15, 4, 1, 15), (30, 8, 2, 15), (30, 8, 2, 5), (60, 15, 2, 15), (60, 15, 2, 5), (120, 30, 4, 5))
@@ -19,15 +20,13 @@ LIMIT_S = 10
 
 def seconds_to_bounds(instance: Instance, solver: str, incumbent: float) -> list[str]:
     """From starting the process, when the relaxation is solved and when the optimum is proven."""
-    started, reached = time.monotonic(), {}
+    started, reached = time.monotonic(), []
+    job = partial(compact_job, instance, (), solver, time.time() + 2 * LIMIT_S)
     with solver_process() as process:
-        process.start(Job(instance, solver, time.time() + 2 * LIMIT_S))
-        while process.job and (report := process.receive(started + LIMIT_S - time.monotonic())):
-            if isinstance(report, Question):
-                process.answer(incumbent)
-            elif isinstance(report, Bound):
-                reached[report.source] = f"{time.monotonic() - started:.1f}"
-    return [reached.get(source, f"over {LIMIT_S}") for source in ("relaxation", "integer model")]
+        for message in (job, incumbent):
+            is_answered = wait_for(until_time(process.ask(message, 2 * LIMIT_S), started + LIMIT_S))
+            reached.append(f"{time.monotonic() - started:.1f}" if is_answered else f"over {LIMIT_S}")
+    return reached
 
 
 def main() -> None:

@@ -1,10 +1,11 @@
 """An account of every load that a plan leaves out."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 from dax_model.explain.obstacles.first import first_obstacle
+from dax_model.explain.obstacles.own_rules import allowed_fits, own_rule
 from dax_model.explain.obstacles.pins import pin_conflict
 from dax_model.explain.obstacles.steadiness import Risk
 from dax_model.explain.obstacles.urgency import room_for_urgent_loads, why_urgency_did_not_help
@@ -14,6 +15,7 @@ from dax_model.explain.room.plan_room import Room
 from dax_model.explain.suggestions.smallest_change import Suggestion, suggest
 from dax_model.instance.availability import is_still_open
 from dax_model.problem.clock import FOREVER, Minute, show
+from dax_model.problem.own_rules import OwnRules, RulesFunction
 from dax_model.problem.plant import Load
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
@@ -47,11 +49,13 @@ def explain(
     *,
     planned_until: Minute | None = None,
     since: Minute | None = None,
+    rules: RulesFunction | None = None,
 ) -> tuple[LeftOut, ...]:
     """Say for each load of `problem` that is not in `trips` why not.
 
     `problem` is the whole plant, with its full shifts. Time before `since` was not open to planning, and
     time from `planned_until` on is left to later horizons. Without them, all time was planned.
+    `rules` are the own rules that `solve` was given.
     """
     plan = problem.with_fixed(trips)
     room = Room(
@@ -63,11 +67,36 @@ def explain(
     )
     planned = {trip.load.key for trip in plan if delivers(trip)}
     urgent_room = cache(partial(room_for_urgent_loads, problem, room, plan))
-    return tuple(_account_for(load, room, urgent_room) for load in problem.loads if load.key not in planned)
+    left = (
+        Candidates(room, load, problem.pin_by_key.get(load.key))
+        for load in problem.loads
+        if load.key not in planned
+    )
+    accounts, fitting = {}, []
+    for candidates in left:
+        accounts[candidates.load.key] = account = _account_for(candidates, urgent_room)
+        fitting += [candidates] * (rules is not None and account.reason == "fits_now")
+    if rules is not None:
+        allowed, zone = (
+            allowed_fits(own := OwnRules.of(rules, problem), plan, fitting),
+            room.settings.timezone,
+        )
+        for candidates in fitting:
+            trip, key = allowed.get(candidates.load.key), candidates.load.key
+            reason, detail = _fits_now(trip, zone) if trip else own_rule(own, candidates.first_fit(), zone)
+            if not trip and key in problem.pin_by_key:
+                reason, detail = "pin_conflict", f"Its pin cannot hold. {detail}"
+            accounts[key] = replace(accounts[key], reason=reason, detail=detail)
+    return tuple(accounts.values())
 
 
 def first_fits(
-    problem: Problem, trips: Iterable[Trip], loads: Iterable[Load], settings: Settings, since: Minute
+    problem: Problem,
+    trips: Sequence[Trip],
+    loads: Iterable[Load],
+    settings: Settings,
+    since: Minute,
+    rules: OwnRules | None = None,
 ) -> list[Trip]:
     """The first trip from `since` on of each of `loads` that fits beside `trips`, with none moved.
 
@@ -75,14 +104,13 @@ def first_fits(
     """
     room = Room(problem, trips, settings, since=since, planned_until=FOREVER)
     each_load = (Candidates(room, load, problem.pin_by_key.get(load.key)) for load in loads)
-    return [
-        trip for candidates in each_load if candidates.fits.any() and (trip := Risk(candidates).first_fit())
-    ]
+    found = {each: trip for each in each_load if each.fits.any() and (trip := Risk(each).first_fit())}
+    return list((allowed_fits(rules, problem.with_fixed(trips), list(found)) if rules else found).values())
 
 
-def _account_for(load: Load, room: Room, urgent_room: Callable[[], Room]) -> LeftOut:
+def _account_for(candidates: Candidates, urgent_room: Callable[[], Room]) -> LeftOut:
+    load, room = candidates.load, candidates.room
     pin = room.problem.pin_by_key.get(load.key)
-    candidates = Candidates(room, load, pin)
     still_open = (
         room.planned_until < FOREVER
         and is_still_open(load, room.planned_until, room.settings)

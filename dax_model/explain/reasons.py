@@ -20,6 +20,7 @@ REASONS = {
     "no_regular_before": "No regular load to go before it",
     "would_contaminate": "It would contaminate a natural load",
     "no_free_bay": "No free bay",
+    "own_rule": "A rule of the plant's own keeps it out",
     "too_risky": "Too likely to be late or run over",
     "fits_now": "Fits as the plan stands",
     "not_needed": "No longer needed",

@@ -1,7 +1,7 @@
 """What trucks, cleanouts and breaks (rules 9 to 11) ask of each shift."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -67,6 +67,9 @@ class Fleet:
     def restricts(self, shift: int) -> bool:
         """Whether a truck or a break limits which trips the shift can make together."""
         return self.truck_of[shift] is not None or self.break_windows[shift] is not None
+
+    def trucks_of(self, shifts: Iterable[int]) -> list[int]:
+        return sorted({truck for shift in shifts if (truck := self.truck_of[shift]) is not None})
 
     @property
     def restricts_any(self) -> bool:

@@ -7,6 +7,7 @@ from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import fields
 from functools import cached_property
+from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple, Self
 
@@ -16,11 +17,12 @@ from dax_model.instance.alarm import Alarm
 from dax_model.instance.availability import line_hold_min, line_room
 from dax_model.instance.eligibility import Eligibility
 from dax_model.instance.fleet import BreakSlots, Fleet, ready_from
-from dax_model.instance.ranks import Rank, ranks_before_the_goal, ranks_of_the_goal
+from dax_model.instance.ranks import FixedPin, Rank, ranks_before_the_goal, ranks_of_the_goal
 from dax_model.instance.sequencing import Sequencing
 from dax_model.instance.starts import Starts
 from dax_model.instance.values import Values, stated_values
 from dax_model.problem.clock import Minute
+from dax_model.problem.own_rules import OwnRules
 from dax_model.problem.plant import Line, Load, LoadType, Shift, Truck
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
@@ -38,6 +40,11 @@ class Placement(NamedTuple):
     slot: int
 
 
+def as_table(trips: Sequence[Placement]) -> np.ndarray:
+    """A row for each trip, and a column for each field."""
+    return np.fromiter(chain.from_iterable(trips), np.int64, 4 * len(trips)).reshape(-1, 4)
+
+
 class Score(NamedTuple):
     """How plans are ranked: each field counts only when those before it are equal."""
 
@@ -52,7 +59,8 @@ class Instance:
     Slots count from the first possible start, and `end` is the last possible return. For each load,
     `start_slots`, `shifts_of` and `lines_of` say what it may use. `sequencing` says what may follow what,
     `fleet` what trucks and breaks ask, and `ranks` and `values` say what a plan is worth. `alarm`
-    says when long steps must stop.
+    says when long steps must stop. Planning starts from `first_plan`, which is valid, also by the user's own
+    `rules`.
     """
 
     def __init__(self, problem: Problem, settings: Settings, previous: Iterable[Trip] = ()) -> None:
@@ -82,6 +90,8 @@ class Instance:
         self.previous = {placement.load: placement for placement in self.placements(previous)}
         # What a trip earns by staying as it was. A busy minute is worth 2, and an equal plan is no gain.
         self.keep_bonus = 2 * settings.change_penalty_min + 1e-3
+        self.rules: OwnRules | None = None
+        self.first_plan: Sequence[Placement] = []
 
     def part(self, loads: Sequence[int], ranks: Sequence[Rank], values: Values) -> Self:
         """An earlier stage with only these loads. `ranks` are for all loads, and `values` for these."""
@@ -90,6 +100,7 @@ class Instance:
             setattr(part, name, [getattr(self, name)[load] for load in loads])
         part.ranks, part.values = [rank.of_loads(loads) for rank in ranks], values
         part.line_rooms, part.line_checkpoints = self.line_rooms, self.line_checkpoints
+        part.first_plan = self.first_plan if len(loads) == len(self.loads) else []
         part.alarm = self.alarm.for_an_earlier_stage()
         part.previous = {
             new: self.previous[old]._replace(load=new)
@@ -98,11 +109,14 @@ class Instance:
         }
         return part
 
-    def with_cleaning_loads(self, wanted: np.ndarray) -> list[int]:
-        """The wanted loads and, if one of them is natural, the loads that could go before it to clean.
+    def with_helping_loads(self, wanted: np.ndarray) -> list[int]:
+        """The wanted loads, and those that may have to go for their sake. Under own rules, any may.
 
-        Where a natural load leaves a truck clean, it hands on a cleanout that the next has no time for.
+        A natural load may need a regular one before it. If natural loads leave a truck clean, one cleanout
+        can serve several in a row.
         """
+        if self.rules:
+            return list(range(len(self.loads)))
         types = np.array([load.load_type for load in self.loads])
         if (wanted & (types == LoadType.NATURAL)).any():
             wanted = wanted | (types == LoadType.REGULAR)
@@ -162,22 +176,34 @@ class Instance:
         """Whether a natural load may be the line's or truck's first; under the `adjacent` rule, in slot 0."""
         return not self.sequencing.soils(place.last_load_type, place.last_start, self.grid.origin)
 
-    def value(self, at: Placement) -> float:
-        """What a trip adds to the objective."""
-        return self.objective([at])
-
-    def objective(self, plan: Iterable[Placement]) -> float:
-        values, total = self.values, []
+    def trip_values(self, trips: Sequence[Placement]) -> np.ndarray:
+        """What each trip adds to the objective."""
+        values = self.values
         if values.of_trip is not None:
-            return math.fsum(values.of_trip[at] for at in plan)
-        for load, shift, _, slot in plan:
-            value = values.at_start[load].item(self.start_slots[load].searchsorted(slot))
-            value += values.extra_weight.item(shift) * values.weighted_min.item(load)
-            if values.end_cost.size:
-                spare_min = self.shifts[shift].end - self.grid.minute(slot) - self.loads[load].trip_min
-                value -= values.cost_of_return(values.end_curve.item(load), spare_min)
-            total.append(value)
-        return math.fsum(total)
+            return np.array([values.of_trip[at] for at in trips])
+        loads, shifts, _, slots = as_table(trips).T
+        worth = np.array([values.at_start[i].item(self._start_number(i, t)) for i, _, _, t in trips])
+        worth += values.extra_weight[shifts] * values.weighted_min[loads]
+        if values.end_cost.size:
+            spare_min = [self.shifts[j].end - self.loads[i].trip_min for i, j, _, _ in trips]
+            spare_min -= self.grid.minute(slots)
+            near = spare_min < values.end_cost.shape[1]
+            worth[near] -= values.end_cost[values.end_curve[loads[near]], spare_min[near]]
+        return worth
+
+    def worth(self, trips: Sequence[Placement]) -> np.ndarray:
+        """Each trip's value, with its bonus if it is as it was in the previous plan."""
+        stays = [self.previous.get(at.load) == at for at in trips] if self.previous else 0
+        return self.trip_values(trips) + self.keep_bonus * np.array(stays)
+
+    def _start_number(self, load: int, slot: int) -> int:
+        """The slot's position among the load's starts. Most loads can start in every slot of a range."""
+        slots = self.start_slots[load]
+        number = slot - slots.item(0)
+        return number if number < len(slots) and slots.item(number) == slot else int(slots.searchsorted(slot))
+
+    def objective(self, plan: Sequence[Placement]) -> float:
+        return math.fsum(self.trip_values(plan)) if plan else 0.0
 
     def ranks_reached(self, plan: Sequence[Placement]) -> tuple[int, ...]:
         if not self.ranks:
@@ -208,17 +234,21 @@ class Instance:
         for load, shift, slots, lines in self.choices():
             yield from (Placement(load, shift, line, slot) for slot in slots for line in lines)
 
+    def trip(self, at: Placement) -> Trip:
+        shift, line, start = self.shifts[at.shift], self.lines[at.line], int(self.grid.minute(at.slot))
+        return Trip(self.loads[at.load], shift.driver_id, line.line_id, start, truck_id=shift.truck_id)
+
     def trips(self, plan: Iterable[Placement]) -> tuple[Trip, ...]:
-        return in_order(
-            Trip(
-                self.loads[load],
-                self.shifts[shift].driver_id,
-                self.lines[line].line_id,
-                int(self.grid.minute(slot)),
-                truck_id=self.shifts[shift].truck_id,
-            )
-            for load, shift, line, slot in plan
-        )
+        return in_order(map(self.trip, plan))
+
+    def is_fixed(self, load: int) -> bool:
+        """Whether it is the load of one of the problem's fixed trips."""
+        return isinstance(self.pins[load], FixedPin)
+
+    def is_possible(self, at: Placement) -> bool:
+        """Whether a trip that `placements` gave is among the `options`."""
+        is_allowed = at.shift in self.shifts_of[at.load] and at.line in self.lines_of[at.load]
+        return is_allowed and at.slot >= self.first_slot(self.shifts[at.shift])
 
     def placements(self, trips: Iterable[Trip]) -> list[Placement]:
         """Those of the trips whose load, shift, line and start are still possible here."""

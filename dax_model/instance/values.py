@@ -47,6 +47,13 @@ class Values:
         """Objectives that differ by no more than this are the same."""
         return max(self.step / 2, 1e-4 * min(self.minute_worth, 1.0))
 
+    @property
+    def rounding_error(self) -> float:
+        """How far a solver's bound may lie below the true one. A coarse step allows a wide margin."""
+        size = sum(np.abs(at_start).max() for at_start in self.at_start)
+        size += self.extra_weight.max() * self.weighted_min.sum()
+        return float(max(1e-9 * size + 1e-6, min(1e-6 * size, self.step / 4)))
+
     def cost_of_return(self, curve: int, spare_min: int) -> float:
         return float(self.end_cost[curve, spare_min]) if spare_min < self.end_cost.shape[1] else 0.0
 

@@ -34,7 +34,11 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
     problem = _problem(with_loads(plant, plant.load_by_key.keys() - far), earlier, fixed, progress, horizon)
     old = {trip.load.key: trip for trip in (*progress.old_trips, *ahead, *forward)}
     previous = [trip for key, trip in old.items() if key in problem.load_by_key]
-    result = solve(problem, settings_for(progress, horizon, problem), previous=previous)
+    before = [trip for trip in plant.with_fixed(earlier) if trip.load_start < horizon.start]
+    rules = progress.rules and progress.rules.from_time(
+        horizon.start, [*before, *problem.fixed], settings.timezone
+    )
+    result = solve(problem, settings_for(progress, horizon, problem), previous=previous, rules=rules)
 
     # The horizon ends early if a load that it misses is offered again inside it.
     going = {trip.load.key for trip in result.trips}

@@ -22,12 +22,14 @@ def left_out(
     trips, settings, since = progress.trips, progress.settings, progress.since
     tried_until = max(planned_until, progress.cursor)
     plant = as_offered(ordered, since, settings, last_before=tried_until)
-    found = explain(plant, trips, settings, planned_until=planned_until, since=since)
+    found = explain(plant, trips, settings, planned_until=planned_until, since=since, rules=progress.rules)
     if progress.cursor > planned_until:  # A load that skipped horizons could not take does not merely wait.
         waiting = with_loads(plant, {each.load.key for each in found if each.reason == "later_horizon"})
         stuck = {
             each.load.key: replace(each, still_open=True)
-            for each in explain(waiting, trips, settings, planned_until=progress.cursor, since=since)
+            for each in explain(
+                waiting, trips, settings, planned_until=progress.cursor, since=since, rules=progress.rules
+            )
             if each.reason != "later_horizon"
         }
         found = tuple(stuck.get(each.load.key, each) for each in found)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from dax_model.explain import LeftOut, first_fits
 from dax_model.horizon import carry_over, earliest_start
 from dax_model.problem.clock import Minute, midnight_before
+from dax_model.problem.own_rules import OwnRules, RulesFunction
 from dax_model.problem.plant import Load, LoadKey, Period
 from dax_model.problem.problem import Problem
 from dax_model.problem.schedule import Result
@@ -57,6 +58,20 @@ class Progress:
     old_horizons: tuple[Period, ...]
     stored: tuple[Solved, ...] = ()
     offered: frozenset[LoadKey] = frozenset()
+    rules_function: RulesFunction | None = None
+
+    @cached_property
+    def rules(self) -> OwnRules | None:
+        """The user's own rules for the whole plant. They see one horizon at a time."""
+        if self.rules_function is None:
+            return None
+        return replace(OwnRules.of(self.rules_function, self.plant), horizon_at=self._horizon_at)
+
+    def _horizon_at(self, minute: Minute) -> Period:
+        """The horizon that was solved for that time, or else the one of that day's calendar."""
+        solved = (*(Period(*each.horizon[:2]) for each in reversed(self.stored)), *self.old_horizons)
+        day = Calendar(midnight_before(minute, self.settings.timezone), self.settings)
+        return next((each for each in solved if each.start <= minute < each.end), day.horizon_at(minute))
 
     @cached_property
     def plant(self) -> Problem:
@@ -113,7 +128,8 @@ class Progress:
         """The first stored horizon in that time, or gap between two, in which a load fits."""
         if until is None or start >= (until := min(until, self.range.planned_until or start)):
             return None
-        fits = first_fits(self.plant, self.trips, self.unplanned(self.trips, until), self.settings, start)
+        loads = self.unplanned(self.trips, until)
+        fits = first_fits(self.plant, self.trips, loads, self.settings, start, self.rules)
         if (first := min((trip.load_start for trip in fits), default=until)) >= until:
             return None
         if not (holding := [each for each in self.old_horizons if each.start <= first < each.end]):

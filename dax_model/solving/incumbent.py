@@ -1,31 +1,46 @@
 """The best checked plan and the best proven bounds, whichever method brings them."""
 
 import math
+import operator
 import threading
+import time
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from dax_model.bounds.simple import simple_bound
 from dax_model.checker import check
 from dax_model.instance import Instance, Placement
-from dax_model.mip.solvers.messages import Bound, Ended, Found, Report, Solved
 from dax_model.problem.schedule import Result, Status
 from dax_model.problem.trips import Trip
+from dax_model.simulation.forecasting import forecast, sampling_error_min
 
 Ranks = tuple[int, ...]
 
 
-class Incumbent:
-    """It begins with the empty plan, so there is a valid answer whatever happens next.
+class Bound(NamedTuple):
+    """In no plan that reaches the ranks in `held` is the next rank, or the objective, above `value`."""
 
-    Any thread may offer a plan or prove a bound.
+    value: float
+    held: tuple[float, ...]
+    source: str
+
+    def covers(self, ranks: Ranks) -> bool:
+        return len(ranks) == len(self.held) and all(map(operator.ge, ranks, self.held))
+
+
+class Incumbent:
+    """It begins with the instance's first plan, so there is a valid answer whatever happens next.
+
+    Any thread may offer a plan or prove a bound. An earlier stage that is not proven lowers `best_status`.
     """
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.plan: Sequence[Placement] = []
-        self.trips: tuple[Trip, ...] = ()
+    def __init__(self, instance: Instance, best_status: Status = "optimal") -> None:
+        self.instance, self._best_status = instance, best_status
+        self.plan, self.trips = instance.first_plan, instance.trips(instance.first_plan)
         self._checked_elsewhere: tuple[Trip, ...] = ()
-        self.score, self.plan_from = instance.score([]), "none"
+        self.score, self.plan_from = instance.score(self.plan), "none"
+        if self.plan:
+            self.plan_from = "windows" if instance.rules else "previous plan"
         self.solver, self.models_solved = "search", 0
         self.notes: list[str] = []
         self._lock = threading.Lock()
@@ -60,11 +75,15 @@ class Incumbent:
         self._checked_elsewhere = other.trips
         self.offer(plan, other.plan_from)
 
-    def adopt(self, plan: Sequence[Placement], source: str) -> bool:
-        """Take the plan if it passes the checker, whatever its score."""
+    def adopt(self, found: Sequence[Placement], source: str) -> bool:
+        """Take the plan if it passes the checker and the own rules, whatever its score."""
         instance = self.instance
-        plan = instance.numbered_in_order(plan)
-        trips = instance.trips(plan)
+        for plan in (instance.numbered_in_order(found), found):  # A rule may tell an order's loads apart.
+            if _keeps_own_rules(instance, trips := instance.trips(plan)):
+                break
+        else:
+            self.notes.append(f"A plan from the {source} was thrown away: it breaks the own rules.")
+            return False
         if trips != self._checked_elsewhere and (broken := check(instance.problem, trips, instance.settings)):
             self.notes.append(f"A plan from the {source} was thrown away: {broken[0].message}")
             return False
@@ -80,19 +99,13 @@ class Incumbent:
             if known is None or bound.value < known.value:
                 self._bounds = self._bounds | {(bound.held, bound.source): bound}  # Readers take no lock.
 
-    def record(self, report: Report) -> None:
-        """Note what the solver's process reports."""
-        match report:
-            case Bound():
-                self.prove(report)
-            case Found(plan, source):
-                self.offer(plan, source)
-            case Solved():
-                self.models_solved += 1
-            case Ended(failure):
-                self.notes.append(
-                    f"The solver {self.solver} failed ({failure}). The plan is valid without it."
-                )
+    def count_model(self, solver: str, is_finished: bool) -> None:
+        """A model counts as solved unless the clock stopped its solver."""
+        with self._lock:
+            self.solver, self.models_solved = solver, self.models_solved + is_finished
+
+    def note_failure(self, solver: str, failure: Exception) -> None:
+        self.notes.append(f"The solver {solver} failed ({failure}). The plan is valid without it.")
 
     def bound(self, ranks: Ranks, reached: float) -> Bound:
         """The lowest bound on what follows these ranks. One below what a plan has `reached` is false."""
@@ -116,15 +129,23 @@ class Incumbent:
     def status(self) -> Status:
         return self._status(self.instance.objective(self.plan))
 
-    def result(self, seconds: float, played: float | None = None, sampling_error: float = 0.0) -> Result:
-        """A steady plan's objective is what it keeps when `played`.
+    def _played_objective(self) -> float:
+        """A steady plan's objective is what it keeps when it is played with delays.
 
         That is a mean over random days, so it is cut to what its trips would keep alone, and to a bound
-        that it passes by no more than its `sampling_error`.
+        that it passes by no more than its sampling error.
         """
+        problem, settings = self.instance.problem, self.instance.settings
         objective = self.instance.objective(self.plan)
-        if played is not None:
-            objective = min(objective, played, self.bound(self.score.ranks, played - sampling_error).value)
+        if not settings.steady:
+            return objective
+        played = 2 * forecast(problem, self.trips, settings).expected_kept_min
+        least = played - 2 * sampling_error_min(problem, self.trips, settings)
+        return min(objective, played, self.bound(self.score.ranks, least).value)
+
+    def result(self, started: float) -> Result:
+        """`started` is when the time limit began to count."""
+        objective = self._played_objective()
         bound = self.bound(self.score.ranks, objective)
         reaches_it = bound.value - objective <= self.instance.values.tolerance
         return Result(
@@ -133,7 +154,7 @@ class Incumbent:
             objective=objective,
             bound=objective if reaches_it else bound.value,
             solver=self.solver,
-            seconds=seconds,
+            seconds=time.monotonic() - started,
             plan_from=self.plan_from,
             bound_from=bound.source,
             notes=tuple(dict.fromkeys([*self.notes, *self._notes_on_false_bounds(objective)])),
@@ -142,9 +163,12 @@ class Incumbent:
 
     def _status(self, objective: float) -> Status:
         ranks = self.score.ranks
-        if self.is_close(ranks, objective, 0.0):
+        if self._best_status == "optimal" and self.is_close(ranks, objective, 0.0):
             return "optimal"
-        return "within_gap" if self.is_close(ranks, objective, self.instance.settings.gap) else "feasible"
+        is_close = self._best_status != "feasible" and self.is_close(
+            ranks, objective, self.instance.settings.gap
+        )
+        return "within_gap" if is_close else "feasible"
 
     def _notes_on_false_bounds(self, objective: float) -> list[str]:
         ranks = self.score.ranks
@@ -154,3 +178,11 @@ class Incumbent:
             for bound in self.bounds
             if bound.covers(ranks[:level]) and bound.value < self.bound(ranks[:level], reached).value
         ]
+
+
+def _keeps_own_rules(instance: Instance, trips: Sequence[Trip]) -> bool:
+    if instance.rules is None:
+        return True
+    from dax_model.mip.rule_checks import keeps
+
+    return keeps(instance.rules, trips)

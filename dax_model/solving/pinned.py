@@ -2,9 +2,8 @@
 
 from dax_model.checker import check
 from dax_model.instance import Instance, Placement
-from dax_model.mip.solvers.messages import Bound
 from dax_model.problem.trips import Trip
-from dax_model.solving.incumbent import Incumbent
+from dax_model.solving.incumbent import Bound, Incumbent
 
 
 def offer_pinned_plan(incumbent: Incumbent) -> bool:
@@ -27,6 +26,8 @@ def is_pinned_whole(instance: Instance) -> bool:
 
 def _pinned_plan(instance: Instance) -> list[Placement]:
     """The pinned trips, if every pin fixes a whole trip and they are valid together. Otherwise none."""
+    if instance.rules:
+        return []
     trips = []
     for load, pin in zip(instance.loads, instance.pins, strict=True):
         if pin is None:

@@ -1,28 +1,30 @@
 """`solve`: from a problem to a checked plan with a proven bound, within the time limit."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
-from typing import get_args
+from typing import TYPE_CHECKING
 
+from dax_model.checker import without_broken
 from dax_model.instance import Instance
-from dax_model.instance.alarm import FIRST_PLAN_S, Alarm, grace_s
+from dax_model.instance.alarm import Alarm, grace_s
 from dax_model.instance.general_weights import DriverWeight, TripWeight, general_values
 from dax_model.instance.size import require_time_for
-from dax_model.mip.solvers.choice import for_reference, reference_variables, require_solver
+from dax_model.mip.solvers.choice import require_room_for_whole_model, require_solver
 from dax_model.mip.solvers.process import sharing_a_solver_process, start_solver_early
 from dax_model.problem.errors import InputError
+from dax_model.problem.own_rules import OwnRules, RulesFunction
 from dax_model.problem.problem import Problem
-from dax_model.problem.schedule import Result, Status
+from dax_model.problem.schedule import Result
 from dax_model.problem.settings import Settings
 from dax_model.problem.trips import Trip
-from dax_model.simulation.forecasting import forecast, sampling_error_min
 from dax_model.simulation.own_values import own_values
 from dax_model.solving.fixed_trips import FreeProblem
-from dax_model.solving.incumbent import Incumbent
 from dax_model.solving.pinned import is_pinned_whole
-from dax_model.solving.stages import holding_last_chances, optimise, plan_last_chances
 from dax_model.solving.warm_up import warm_up
+
+if TYPE_CHECKING:
+    from dax_model.solving.method import Method
 
 
 def solve(
@@ -32,6 +34,7 @@ def solve(
     previous: Iterable[Trip] = (),
     f: DriverWeight | None = None,
     g: TripWeight | None = None,
+    rules: RulesFunction | None = None,
 ) -> Result:
     """Plan the problem as one horizon. The plan always passes `check`, even if a solver fails.
 
@@ -44,46 +47,71 @@ def solve(
     objective (3), in place of the shifts' weights and the loads' priorities. With either, the reference
     model is solved.
 
+    `rules(model, starts)` adds constraints of your own to each Pyomo model, and the plan keeps them.
+
     With the setting `steady`, the objective is twice the minutes that `forecast` expects the plan to keep.
 
-    Raises `InputError` when the solver is missing, or the problem is past the limits or too large to
-    prepare within the time limit.
+    Raises `InputError` when the solver is missing, the problem is past the limits or too large to
+    prepare within the time limit, or the rules fail or allow no plan.
     """
-    settings = settings or Settings()
+    return solve_without((), problem, settings or Settings(), previous=previous, f=f, g=g, rules=rules)
+
+
+def solve_without(
+    methods: "Collection[type[Method]]",
+    problem: Problem,
+    settings: Settings,
+    *,
+    previous: Iterable[Trip] = (),
+    f: DriverWeight | None = None,
+    g: TripWeight | None = None,
+    rules: RulesFunction | None = None,
+) -> Result:
+    """`solve` without some of its methods, for a benchmark or a test of what they add."""
     require_solver(settings.solver)
+    started, free = time.monotonic(), FreeProblem(problem, settings)
+    instance = prepare(free, settings, previous, f, g)
+    with sharing_a_solver_process():
+        before = time.monotonic()
+        if rules is not None or not is_pinned_whole(instance):
+            if settings.iteration_limit is None:
+                start_solver_early()
+            warm_up(settings.steady and instance.settings.model == "compact")
+        # These need Pyomo and numba, which a program that only checks a plan should not wait for.
+        from dax_model.solving.own_rules import plan_under_rules
+        from dax_model.solving.stages import Stages
+
+        started += time.monotonic() - before
+        deadline = started + settings.time_limit_s
+        instance.alarm = Alarm(deadline, grace_s(settings.time_limit_s), instance.size.finishing_s(settings))
+        if rules is None:
+            return free.result(Stages(methods).plan(instance, deadline).result(started))
+        return free.result(plan_under_rules(Stages(methods), instance, OwnRules.of(rules, problem), started))
+
+
+def prepare(
+    free: FreeProblem,
+    settings: Settings,
+    previous: Iterable[Trip] = (),
+    f: DriverWeight | None = None,
+    g: TripWeight | None = None,
+) -> Instance:
+    """The instance, with the values that the settings or `f` and `g` give to its trips."""
     if settings.steady and (f or g):
         raise InputError("A steady plan has its own objective. Give f and g, or steady, but not both.")
-    started = time.monotonic()
-    free = FreeProblem(problem, settings)
-    problem, previous = free.problem, [*previous, *free.pinned]
-    instance = Instance(problem, settings.replace(model="reference") if f or g else settings, previous)
-    if instance.settings.model == "reference":
-        for_reference(instance)  # Refuses a model that is too large before any work is done on it.
+    settings = settings.replace(model="reference") if f or g else settings
+    instance = Instance(free.problem, settings, [*previous, *free.pinned])
     if settings.steady:
         instance.values = own_values(instance)
     if f or g:
-        require_time_for(instance.size._replace(weighted_trips=reference_variables(instance)), settings)
+        require_time_for(
+            instance.size._replace(weighted_trips=require_room_for_whole_model(instance)), settings
+        )
         instance.values = general_values(instance, f, g)
-    with sharing_a_solver_process():
-        if instance.settings.model == "compact" and not is_pinned_whole(instance):
-            before = time.monotonic()
-            if settings.iteration_limit is None:
-                # The models of a steady plan have only its first moments.
-                start_solver_early(0 if settings.steady else settings.time_limit_s)
-            warm_up(settings.steady)
-            started += time.monotonic() - before
-        deadline = started + settings.time_limit_s
-        instance.alarm = Alarm(deadline, grace_s(settings.time_limit_s), instance.size.finishing_s(settings))
-        first = None if f or g else plan_last_chances(instance, deadline)
-        with instance.alarm.watching(FIRST_PLAN_S / 3 if first else FIRST_PLAN_S):
-            incumbent = holding_last_chances(instance, first, deadline) if first else Incumbent(instance)
-            optimise(incumbent, deadline)
-    played, error = None, 0.0
-    if settings.steady:
-        trips = incumbent.trips
-        played = 2 * forecast(problem, trips, settings).expected_kept_min
-        error = 2 * sampling_error_min(problem, trips, settings)
-    result = incumbent.result(time.monotonic() - started, played, error)
-    if first:
-        result = replace(result, status=max(result.status, first.status, key=get_args(Status).index))
-    return free.result(result)
+    if settings.model == "reference":  # A search finds by itself what fits of the previous plan.
+        movable = [at for at in instance.previous.values() if not instance.is_fixed(at.load)]
+        kept = without_broken(
+            replace(free.problem, fixed=tuple(free.pinned)), instance.trips(movable), settings
+        )
+        instance.first_plan = instance.placements([*free.pinned, *kept])
+    return instance

@@ -4,7 +4,9 @@ A stage is an instance of its own, with only the loads that matter to it. So the
 bound a rank as they do the objective, and no rank is traded for a later one.
 """
 
-import time
+import copy
+from collections.abc import Collection
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,110 +14,119 @@ from dax_model.instance import Instance
 from dax_model.instance.alarm import FIRST_PLAN_S
 from dax_model.instance.ranks import Rank, ranks_before_the_goal, ranks_of_the_goal
 from dax_model.solving.incumbent import Incumbent
+from dax_model.solving.method import Method, Stage, after_share
+from dax_model.solving.methods.search import Search
 from dax_model.solving.pinned import offer_pinned_plan
-from dax_model.solving.reference import solve_reference
+from dax_model.solving.portfolio import run_default_method, run_reference_model
+from dax_model.solving.steadily import maximise_minutes_kept
 
 # The shares of the time left that a stage may use. It ends sooner once its result is proven.
 RANK_SHARE, LAST_CHANCE_SHARE = 0.4, 0.7
 
 
-def optimise(incumbent: Incumbent, deadline: float, is_last: bool = True) -> None:
-    """Raise each rank in turn, and then the objective."""
-    instance = incumbent.instance
-    if offer_pinned_plan(incumbent):
-        return
-    if instance.ranks and not (instance.alarm.is_late and incumbent.plan):
-        _search_briefly(incumbent, deadline)
-    for level in range(len(instance.ranks)):
-        has_time = instance.alarm.for_an_earlier_stage().leaves(0)
-        if has_time and not incumbent.rank_is_proven(incumbent.score.ranks, level):
-            _maximise_rank(incumbent, level, _after_share(RANK_SHARE, deadline))
-    if not (instance.alarm.is_overdue and incumbent.plan):
-        _maximise_objective(incumbent, deadline, is_last)
+@dataclass(frozen=True)
+class Stages:
+    """The methods in `without` are left out, which shows what they add."""
+
+    without: Collection[type[Method]] = ()
+
+    def plan(self, instance: Instance, deadline: float) -> Incumbent:
+        """The best plan of all stages. The instance is left as it is."""
+        instance = copy.copy(instance)
+        first = None if instance.values.of_trip else self._plan_last_chances(instance, deadline)
+        with instance.alarm.watching(FIRST_PLAN_S / 3 if first else FIRST_PLAN_S):
+            incumbent = (
+                self._holding_last_chances(instance, first, deadline) if first else Incumbent(instance)
+            )
+            self._optimise(incumbent, deadline, is_last=True)
+        return incumbent
+
+    def _optimise(self, incumbent: Incumbent, deadline: float, is_last: bool) -> None:
+        """Raise each rank in turn, and then the objective."""
+        instance = incumbent.instance
+        if offer_pinned_plan(incumbent):
+            return
+        if instance.ranks and not (instance.alarm.is_late and incumbent.plan):
+            self._search_briefly(incumbent, deadline)
+        for level in range(len(instance.ranks)):
+            has_time = instance.alarm.for_an_earlier_stage().leaves(0)
+            if has_time and not incumbent.rank_is_proven(incumbent.score.ranks, level):
+                self._maximise_rank(incumbent, level, after_share(RANK_SHARE, deadline))
+        if not (instance.alarm.is_overdue and incumbent.plan):
+            self._maximise_objective(incumbent, deadline, is_last)
+
+    def _plan_last_chances(self, instance: Instance, deadline: float) -> Incumbent | None:
+        """Plan as if the loads that can wait were worth nothing. None if they compete with no other load."""
+        waits = np.array([load.key in instance.problem.can_wait for load in instance.loads], dtype=bool)
+        commit_before = instance.problem.commit_before
+        first_starts = instance.grid.minute(np.array([slots[0] for slots in instance.start_slots]))
+        if waits.all() or not (waits & (commit_before is None or first_starts < commit_before)).any():
+            return None
+        ranks = ranks_before_the_goal(instance.loads, instance.pins)
+        loads = instance.with_helping_loads(np.any([~waits, *(rank.concerns for rank in ranks)], axis=0))
+        ranks += ranks_of_the_goal((~waits).tolist(), instance.settings)
+        part = instance.part(loads, ranks, instance.values.of_loads(loads, counts=~waits))
+        incumbent = Incumbent(part)
+        with part.alarm.watching(FIRST_PLAN_S):
+            self._optimise(incumbent, after_share(LAST_CHANCE_SHARE, deadline), is_last=False)
+        return incumbent
+
+    def _holding_last_chances(self, instance: Instance, first: Incumbent, deadline: float) -> Incumbent:
+        """An incumbent for all the loads. Those that `first` sends on their last chance are a rank."""
+        chosen = {trip.load.key for trip in first.trips} - instance.problem.can_wait
+        level = len(ranks_before_the_goal(instance.loads, instance.pins))
+        rank = Rank.counting("last chances", [load.key in chosen for load in instance.loads])
+        instance.ranks = [*instance.ranks[:level], rank, *instance.ranks[level:]]
+        incumbent = Incumbent(instance, best_status=first.status)
+        if instance.previous:  # The first plan may have taken the places of trips that it did not see.
+            self._search_briefly(incumbent, deadline)
+        _take_over(incumbent, first)
+        return incumbent
+
+    def _search_briefly(self, incumbent: Incumbent, deadline: float) -> None:
+        instance, until = incumbent.instance, after_share(RANK_SHARE / 2, deadline)
+        if instance.settings.model == "compact" and incumbent.score.ranks != tuple(
+            r.most for r in instance.ranks
+        ):
+            Search(Stage(incumbent, until)).reach_for_the_ranks(until)
+
+    def _maximise_rank(self, incumbent: Incumbent, level: int, deadline: float) -> None:
+        instance = incumbent.instance
+        *held, rank = ranks = instance.ranks[: level + 1]
+        loads = instance.with_helping_loads(np.any([one.concerns for one in ranks], axis=0))
+        # A load, or a slot of delay, is worth 1.
+        trip_min = float(np.median([instance.loads[load].trip_min for load in loads]))
+        minute_worth = 1 / (instance.grid.slot_min if rank.delay_cost.any() else trip_min)
+        start_slots = [instance.start_slots[load] for load in loads]
+        part = instance.part(
+            loads, held, rank.of_loads(loads).as_values(start_slots, len(instance.shifts), minute_worth)
+        )
+        part.settings, part.keep_bonus = instance.settings.replace(gap=0, steady=False), 0.0
+
+        of_part = Incumbent(part)
+        of_part.offer_plan_of(incumbent)
+        for bound in incumbent.bounds:
+            if len(bound.held) <= level:
+                of_part.prove(bound)
+        with part.alarm.watching():
+            self._maximise_objective(of_part, deadline, is_last=False)
+        _take_over(incumbent, of_part)
+        for bound in of_part.bounds:
+            incumbent.prove(bound)
+
+    def _maximise_objective(self, incumbent: Incumbent, deadline: float, is_last: bool) -> None:
+        stage = Stage(incumbent, min(deadline, incumbent.instance.alarm.late_at), self.without)
+        if stage.settings.model == "reference":
+            run_reference_model(stage, is_last)
+        elif stage.settings.steady:
+            maximise_minutes_kept(stage)
+        else:
+            run_default_method(stage, is_last)
 
 
-def plan_last_chances(instance: Instance, deadline: float) -> Incumbent | None:
-    """Plan as if the loads that can wait were worth nothing. None if they compete with no other load."""
-    waits = np.array([load.key in instance.problem.can_wait for load in instance.loads], dtype=bool)
-    commit_before = instance.problem.commit_before
-    first_starts = instance.grid.minute(np.array([slots[0] for slots in instance.start_slots]))
-    if waits.all() or not (waits & (commit_before is None or first_starts < commit_before)).any():
-        return None
-    ranks = ranks_before_the_goal(instance.loads, instance.pins)
-    loads = instance.with_cleaning_loads(np.any([~waits, *(rank.concerns for rank in ranks)], axis=0))
-    ranks += ranks_of_the_goal((~waits).tolist(), instance.settings)
-    stage = instance.part(loads, ranks, instance.values.of_loads(loads, counts=~waits))
-    incumbent = Incumbent(stage)
-    with stage.alarm.watching(FIRST_PLAN_S):
-        optimise(incumbent, _after_share(LAST_CHANCE_SHARE, deadline), is_last=False)
-    return incumbent
-
-
-def holding_last_chances(instance: Instance, first: Incumbent, deadline: float) -> Incumbent:
-    """An incumbent for all the loads, in which those that `first` sends on their last chance are a rank."""
-    chosen = {trip.load.key for trip in first.trips} - instance.problem.can_wait
-    rank = Rank.counting("last chances", [load.key in chosen for load in instance.loads])
-    instance.ranks.insert(len(ranks_before_the_goal(instance.loads, instance.pins)), rank)
-    incumbent = Incumbent(instance)
-    if instance.previous:  # The first plan may have taken the places of trips that it did not see.
-        _search_briefly(incumbent, deadline)
-    _take_over(incumbent, first)
-    return incumbent
-
-
-def _search_briefly(incumbent: Incumbent, deadline: float) -> None:
-    if incumbent.instance.settings.model == "compact":
-        from dax_model.solving.portfolio import search_briefly
-
-        search_briefly(incumbent, _after_share(RANK_SHARE / 2, deadline))
-
-
-def _maximise_rank(incumbent: Incumbent, level: int, deadline: float) -> None:
-    instance = incumbent.instance
-    *held, rank = ranks = instance.ranks[: level + 1]
-    loads = instance.with_cleaning_loads(np.any([one.concerns for one in ranks], axis=0))
-    # A load, or a slot of delay, is worth 1.
-    trip_min = float(np.median([instance.loads[load].trip_min for load in loads]))
-    minute_worth = 1 / (instance.grid.slot_min if rank.delay_cost.any() else trip_min)
-    start_slots = [instance.start_slots[load] for load in loads]
-    part = instance.part(
-        loads, held, rank.of_loads(loads).as_values(start_slots, len(instance.shifts), minute_worth)
-    )
-    part.settings, part.keep_bonus = instance.settings.replace(gap=0, steady=False), 0.0
-
-    stage = Incumbent(part)
-    stage.offer_plan_of(incumbent)
-    for bound in incumbent.bounds:
-        if len(bound.held) <= level:
-            stage.prove(bound)
-    with part.alarm.watching():
-        _maximise_objective(stage, deadline, is_last=False)
-    _take_over(incumbent, stage)
-    for bound in stage.bounds:
-        incumbent.prove(bound)
-
-
-def _maximise_objective(incumbent: Incumbent, deadline: float, is_last: bool) -> None:
-    deadline = min(deadline, incumbent.instance.alarm.late_at)
-    if incumbent.instance.settings.model == "reference":
-        solve_reference(incumbent, deadline, is_last)
-    elif incumbent.instance.settings.steady:
-        from dax_model.solving.steadily import maximise_minutes_kept
-
-        maximise_minutes_kept(incumbent, deadline)
-    else:
-        from dax_model.solving.portfolio import Portfolio
-
-        Portfolio(incumbent, deadline, is_last).run()
-
-
-def _take_over(incumbent: Incumbent, stage: Incumbent) -> None:
-    incumbent.offer_plan_of(stage)
-    incumbent.notes += stage.notes
-    if stage.models_solved:
-        incumbent.solver = stage.solver
-        incumbent.models_solved += stage.models_solved
-
-
-def _after_share(share: float, deadline: float) -> float:
-    return deadline - (1 - share) * max(deadline - time.monotonic(), 0)
+def _take_over(incumbent: Incumbent, other: Incumbent) -> None:
+    incumbent.offer_plan_of(other)
+    incumbent.notes += other.notes
+    if other.models_solved:
+        incumbent.solver = other.solver
+        incumbent.models_solved += other.models_solved

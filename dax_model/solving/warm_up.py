@@ -6,6 +6,7 @@ import sys
 import time
 from contextlib import ExitStack, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 from dax_model.instance import Instance
@@ -33,12 +34,14 @@ def warm_up(steady: bool = True) -> None:
 
     with ExitStack() as stack, before_compiling(lambda: _start_helper(steady, stack)):
         call_each_entry_point(steady)
+    import_module("dax_model.solving.stages")
 
 
 def load_cached_code() -> None:
     """The part of `warm_up` that takes no compiling, for a process that does not yet know what it needs."""
     from dax_model.compiling.cache import until_a_compile
 
+    import_module("dax_model.solving.stages")  # With it comes Pyomo.
     with until_a_compile():
         call_each_entry_point(steady=True)
 

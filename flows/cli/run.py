@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from flows.pipeline.flags import add_setting_flags, setting_overrides
+from flows.pipeline.flags import add_rules_flag, add_setting_flags, setting_overrides
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--until", metavar="T", help="plan up to this time (default: the end of the last shift)"
     )
     parser.add_argument("--strict", action="store_true", help="stop at any problem in the inputs")
+    add_rules_flag(parser)
     add_setting_flags(parser)
 
 
@@ -32,6 +33,7 @@ def run(args: argparse.Namespace) -> int:
         until=args.until,
         strict=args.strict,
         settings=setting_overrides(args),
+        rules=args.rules and str(args.rules),
     )
     return 0
 

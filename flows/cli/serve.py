@@ -4,7 +4,7 @@ import argparse
 import logging
 from pathlib import Path
 
-from flows.pipeline.flags import add_setting_flags, setting_overrides
+from flows.pipeline.flags import add_rules_flag, add_setting_flags, setting_overrides
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--strict", action="store_true", help="fail a run at any problem in its inputs")
     parser.add_argument("--watch", action="store_true", help="also replan whenever an input file has changed")
+    add_rules_flag(parser)
     add_setting_flags(parser)
 
 
@@ -32,7 +33,8 @@ def run(args: argparse.Namespace) -> int:
     from flows.server.service import serve
 
     folders = dict.fromkeys(folder.resolve() for folder in args.folders)
-    jobs = [read_job(folder, strict=args.strict, settings=setting_overrides(args)) for folder in folders]
+    settings, rules = setting_overrides(args), args.rules and args.rules.resolve()
+    jobs = [read_job(folder, strict=args.strict, settings=settings, rules=rules) for folder in folders]
     plants = served_plants(jobs, args.cron)
 
     def announce(ui: str) -> None:

@@ -3,12 +3,11 @@
 import argparse
 import json
 import logging
-import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flows.pipeline.flags import add_setting_flags, setting_overrides
+from flows.pipeline.flags import add_rules_flag, add_setting_flags, setting_overrides
 
 if TYPE_CHECKING:
     from dax_model import Forecast, Problem, Result, Settings
@@ -24,6 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--strict", action="store_true", help="stop at any bad row, or a pin that cannot hold"
     )
+    parser.add_argument(
+        "--write-model", metavar="FILE", type=Path, help="also write the paper's whole model, as .lp or .mps"
+    )
+    add_rules_flag(parser)
     add_setting_flags(parser)
 
 
@@ -31,6 +34,8 @@ def run(args: argparse.Namespace) -> int:
     from dax_model import InputError, forecast, solve
     from dax_model.explain import explain
     from dax_model.mip.solvers import sharing_a_solver_process, start_solver_early
+    from dax_model.problem.own_rules import read_rules
+    from dax_model.solving.model_file import ModelFile
     from dax_model.solving.warm_up import load_cached_code
     from flows.cli.forked import call_forked
     from flows.outputs.export import write_plan_files
@@ -40,13 +45,15 @@ def run(args: argparse.Namespace) -> int:
 
     def get_ready() -> None:
         load_cached_code()
-        start_solver_early(setting_overrides(args).get("time_limit_s", math.inf))
+        start_solver_early()
 
     with sharing_a_solver_process():
         problem, settings, details = call_forked(lambda: _read(args), meanwhile=get_ready)
+        rules = args.rules and read_rules(args.rules)
+        model_file = args.write_model and ModelFile(args.write_model, problem, settings, rules)
         logger.info(f"Planning {len(problem.loads):,} loads, for at most {settings.time_limit_s:g} s.")
-        result = solve(problem, settings)
-    left_out = explain(problem, result.trips, settings)
+        result = solve(problem, settings, rules=rules)
+        left_out = explain(problem, result.trips, settings, rules=rules)
     expected = forecast(problem, result.trips, settings)
 
     broken_pins = [f"{left.load.name}: {left.detail}" for left in left_out if left.reason == "pin_conflict"]
@@ -62,6 +69,9 @@ def run(args: argparse.Namespace) -> int:
 
     _print_figures(problem, result, len(left_out), expected, settings)
     print(f"Results      {args.out}: {', '.join(files)}, summary.json")
+    if model_file:
+        model_file.write(result.trips)
+        print(f"Model        {args.write_model}")
     return 0
 
 

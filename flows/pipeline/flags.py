@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 _FLAGS: dict[str, tuple[str, type, str, str]] = {
@@ -43,6 +44,15 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
         "--steady",
         action=argparse.BooleanOptionalAction,
         help="plan for the most minutes kept on days with delays, not the most on paper",
+    )
+
+
+def add_rules_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--rules",
+        metavar="FILE.py",
+        type=Path,
+        help="your own Pyomo constraints, in a function rules(model, starts). The file is run as Python",
     )
 
 

@@ -70,6 +70,7 @@ def plan_plant(
     until: str | None = None,
     strict: bool = False,
     settings: dict[str, Any] | None = None,
+    rules: str | None = None,
 ) -> Summary | State:
     """Read a plant's files, plan horizon by horizon, and store the plan.
 
@@ -82,10 +83,11 @@ def plan_plant(
         until: Plan up to this time. By default the end of the last shift.
         strict: Stop at any problem in the inputs.
         settings: Values that override dax.toml, by its keys.
+        rules: A Python file with the plant's own rules.
     """
     with logs_to_prefect():
         try:
-            job = read_job(folder, db, start, until, strict, settings)
+            job = read_job(folder, db, start, until, strict, settings, rules)
         except InputError as error:
             record_unreadable_settings(folder, db, error)
             raise

@@ -8,6 +8,7 @@ from typing import Any
 from dax_model.mip.solvers import require_solver
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.errors import InputError
+from dax_model.problem.own_rules import RulesFunction, read_rules
 from dax_model.replanning import Request
 from flows.inputs.ingest.config import PlantConfig, read_config
 from flows.plant_clock import now, read_time
@@ -22,6 +23,8 @@ class Job:
     request: Request
     strict: bool
     now: Minute
+    rules_file: Path | None = None
+    rules: RulesFunction | None = None
 
     @property
     def name(self) -> str:
@@ -39,8 +42,9 @@ def read_job(
     until: str | None = None,
     strict: bool = False,
     settings: Mapping[str, Any] | None = None,
+    rules: str | Path | None = None,
 ) -> Job:
-    for name in (str(folder), str(Path(folder).resolve()), str(db or "")):
+    for name in (str(folder), str(Path(folder).resolve()), str(db or ""), str(rules or "")):
         if (shown := name.encode(errors="replace").decode()) != name:
             raise InputError(f"The path {shown} is not UTF-8 text, so a run cannot record it. Rename it.")
     config = read_config(Path(folder), settings)
@@ -51,5 +55,13 @@ def read_job(
     if first and last and last <= first:
         raise InputError(f"--until {show(last, zone)} must be after --from {show(first, zone)}.")
     return Job(
-        Path(folder), Path(db) if db else None, config, settings or {}, Request(first, last), strict, present
+        Path(folder),
+        Path(db) if db else None,
+        config,
+        settings or {},
+        Request(first, last),
+        strict,
+        present,
+        rules_file=Path(rules) if rules else None,
+        rules=read_rules(Path(rules)) if rules else None,
     )

@@ -1,7 +1,6 @@
 """The stages of a run, in order. Each hands data to the next, and none needs Prefect."""
 
 import logging
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeVar
@@ -87,7 +86,7 @@ def run_stages(run: Run, step: Step = call) -> Report:
 
     with sharing_a_solver_process():
         if run.settings.iteration_limit is None:
-            start_solver_early(min(run.settings.time_limit_s, run.settings.run_time_limit_s or math.inf))
+            start_solver_early()
         files = step("Ingest the files", ingest, run)
         valid = step("Validate the inputs", validate, run, files)
         merged = step("Merge the inputs and trip times", merge, run, valid)
@@ -158,7 +157,8 @@ def review(run: Run, merged: Merged, happened: Happened) -> Reviewed:
             extent = plan.read_extent(connection)
             if extent and now < min(extent.end, request.until or extent.end):
                 request = replace(request, start=max(now, extent.start))
-        return Reviewed(merged, happened, *review_plan(connection, run.run_id, happened.timeline, request))
+        progress, unsafe = review_plan(connection, run.run_id, happened.timeline, request)
+    return Reviewed(merged, happened, replace(progress, rules_function=run.job.rules), unsafe)
 
 
 def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:

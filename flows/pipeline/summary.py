@@ -135,6 +135,7 @@ def _replan_command(job: Job, start: Minute) -> str:
         str(job.folder),
         *(["--db", str(job.db)] if job.db else []),
         *flags_for(job.overrides),
+        *(["--rules", str(job.rules_file)] if job.rules_file else []),
     ]
     if stated_now(zone):
         words += ["--now", as_argument(job.now, zone)]

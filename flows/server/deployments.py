@@ -41,6 +41,7 @@ class Served:
                 "folder": str(self.job.folder),
                 "strict": self.job.strict,
                 "settings": dict(self.job.overrides),
+                **({"rules": str(self.job.rules_file)} if self.job.rules_file else {}),
             },
             description="Each tick reads the plant folder and plans one horizon from the time of the tick.",
             tags=["dax"],

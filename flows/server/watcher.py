@@ -51,6 +51,7 @@ class Watcher:
             "db": str(job.database),
             "strict": job.strict,
             "settings": dict(job.overrides),
+            "rules": job.rules_file and str(job.rules_file),
         }
         self._process = start_child(
             "flows.server.watching", json.dumps(task), stdout=subprocess.PIPE, cwd=self._working_folder

@@ -41,7 +41,7 @@ _POLL_S = 0.1
 log = logging.getLogger("dax.watch")
 
 
-def main(name: str, folder: str, db: str, strict: bool, settings: dict[str, Any]) -> None:
+def main(name: str, folder: str, db: str, strict: bool, settings: dict[str, Any], rules: str | None) -> None:
     use_one_heap()
     set_up_console()
     warm_up()
@@ -56,17 +56,24 @@ def main(name: str, folder: str, db: str, strict: bool, settings: dict[str, Any]
     with reporting_to(url):
         while True:
             if changes.are_due() and not is_locked(Path(db), if_unknown=False):  # A run says what is wrong.
-                if replan(url, name, Path(folder), strict, settings):
+                if replan(url, name, Path(folder), strict, settings, rules):
                     changes.mark_planned()
                 release_garbage()
             time.sleep(_POLL_S)
 
 
-def replan(url: str, name: str, folder: Path, strict: bool, overrides: Mapping[str, Any]) -> bool:
+def replan(
+    url: str, name: str, folder: Path, strict: bool, overrides: Mapping[str, Any], rules: str | None = None
+) -> bool:
     """Run the flow once. Gives False if it must be tried again on the same files."""
     log.info(f"The inputs of {folder.name} have changed.")
     try:
-        parameters = {"folder": str(folder), "strict": strict, "settings": _settings(folder, overrides)}
+        parameters = {
+            "folder": str(folder),
+            "strict": strict,
+            "settings": _settings(folder, overrides),
+            "rules": rules,
+        }
         with _api(url):
             log.info(run_here(name, parameters, tag="watch"))
     except (DatabaseBusy, StillBeingWritten, HTTPError) as error:

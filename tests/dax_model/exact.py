@@ -14,7 +14,7 @@ from dax_model.instance import Instance
 from dax_model.mip.formulations.base import rows
 from dax_model.mip.formulations.compact import CompactModel
 from dax_model.mip.formulations.reference import ReferenceModel
-from dax_model.mip.solvers.matrix import Matrix
+from dax_model.mip.solvers.from_pyomo import Columns
 from dax_model.mip.solvers.task import Task
 from dax_model.problem.schedule import objective
 
@@ -26,11 +26,11 @@ BACKENDS = ["highs", "glpk_swig", pytest.param("glpk_package", marks=needs_glpk_
 
 
 def maximise(model, goal, backend="highs", relaxed=False):
-    model.del_component("goal")
-    model.goal = pyo.Objective(expr=goal, sense=pyo.maximize)
-    return import_module(f"dax_model.mip.solvers.{backend}").optimise(
-        Matrix(model), Task(relaxed, seconds=60)
-    )
+    columns, solver = Columns(model), import_module(f"dax_model.mip.solvers.{backend}")
+    outcome = solver.optimise(columns.matrix(goal), Task(relaxed, seconds=60))
+    if outcome.solved:
+        columns.store(outcome.solution)
+    return outcome
 
 
 def by_model(problem, settings, formulation, backend="highs"):
@@ -92,8 +92,8 @@ def _every_trip(problem, settings, load):
     )
 
 
-def brute_force(problem, settings):
-    """The best rank of all plans that pass the checker."""
+def brute_force(problem, settings, is_allowed=lambda plan: True):
+    """The best rank of all plans that pass the checker, and are allowed."""
     options = [trips for load in problem.loads if (trips := lone_trips(problem, settings, load))]
     ideal = [max(trips, key=lambda trip: rank(problem, [trip], settings)) for trips in options]
     best = rank(problem, [], settings)
@@ -103,7 +103,7 @@ def brute_force(problem, settings):
         if rank(problem, plan + ideal[depth:], settings) <= best:
             return
         if depth == len(options):
-            if not check(problem, plan, settings):
+            if is_allowed(plan) and not check(problem, plan, settings):
                 best = rank(problem, plan, settings)
             return
         for trip in options[depth]:

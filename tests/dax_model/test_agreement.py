@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import replace
-from time import time
+from time import monotonic
 
 import numpy as np
 import pyomo.core as pyo
@@ -14,13 +14,16 @@ from dax_model.bounds.simple import simple_bound
 from dax_model.instance import Instance
 from dax_model.mip.formulations.base import rows
 from dax_model.mip.formulations.compact import CompactModel
-from dax_model.mip.solvers.messages import Job
-from dax_model.mip.solvers.worker import Solves, rounding_error
 from dax_model.search.chain import Chain
 from dax_model.search.from_instance import make_data
 from dax_model.solving.incumbent import Incumbent
+from dax_model.solving.method import Stage
+from dax_model.solving.methods.compact_model import Compact
+from dax_model.solving.methods.whole_model import WholeModel
 from tests.dax_model.exact import MODELS, brute_force, by_model, lone_trips, maximise, rank
 from tests.dax_model.random_problems import fleet_case, random_case, with_extreme_weights, with_ranks
+
+pytestmark = pytest.mark.usefixtures("one_solver_process")
 
 
 def cheap_bounds(instance, held):
@@ -37,7 +40,7 @@ def cheap_bounds(instance, held):
         if not pyo.is_constant(reached):
             rows(form.model, "ranks").add(reached >= least)
     relaxed = maximise(form.model, form.value, relaxed=True).bound
-    yield instance.values.round_down(relaxed + rounding_error(instance))
+    yield instance.values.round_down(relaxed + instance.values.rounding_error)
 
 
 def least_bound(problem, settings, best_trips):
@@ -82,10 +85,19 @@ def test_larger_problems_agree_and_no_bound_is_below_the_optimum(seed):
     assert result.status != "optimal" or found == best
 
 
-class ParentInThisProcess:
-    def __init__(self, incumbent):
-        self.tell = incumbent.record
-        self.ask = lambda: incumbent.instance.objective(incumbent.plan)
+@pytest.mark.parametrize("seed", range(6_000, 6_120))
+@pytest.mark.sample(40)
+def test_brute_force_holds_each_method_as_users_run_it(seed):
+    """On two cores and by the clock. Every third case has the reference model alone."""
+    case = random_case(seed) if seed % 2 else fleet_case(seed, span=100)
+    problem, settings = case if seed % 5 < 3 else with_ranks(*case)
+    best = brute_force(problem, settings)
+    result = solve(problem, settings.replace(cores=2, model="compact" if seed % 3 else "reference"))
+
+    assert check(problem, result.trips, settings) == []
+    assert (result.status, result.notes) == ("optimal", ())
+    assert rank(problem, result.trips, settings) == best
+    assert result.bound == pytest.approx(best[-1], abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(4_000, 4_060))
@@ -94,20 +106,21 @@ def test_no_proof_is_false_with_extreme_weights(seed):
     problem, settings = with_extreme_weights(*random_case(seed, pins=False))
     best = brute_force(problem, settings)[-1]
     searched = solve(problem, settings.replace(iteration_limit=500))
-    instance = Instance(problem, settings.replace(model="reference" if seed % 5 == 0 else "compact"))
+    instance = Instance(problem, settings.replace(solver=("glpk", "highs")[seed // 2 % 2]))
     incumbent = Incumbent(instance)
     if instance.loads:
-        incumbent.offer(sorted(instance.placements(searched.trips), key=instance.value)[1:], "search")
+        incumbent.offer(
+            sorted(instance.placements(searched.trips), key=lambda at: instance.objective([at]))[1:], "search"
+        )
         incumbent.notes.clear()  # Without that trip, a natural load may be unsafe.
-        Solves(
-            Job(instance, ("glpk", "highs")[seed // 2 % 2], time() + 60), ParentInThisProcess(incumbent)
-        ).run()
+        stage = Stage(incumbent, monotonic() + 60)
+        list(stage.steps(WholeModel if seed % 5 == 0 else Compact, stage.deadline))
 
-    for result in (searched, incumbent.result(seconds=0)):
+    for result in (searched, incumbent.result(started=0)):
         assert result.notes == ()
         assert result.bound >= best - 2e-4
         assert result.objective >= best - 2e-4 or result.status == "feasible"
-    assert incumbent.result(seconds=0).bound <= best + 1e-6 * simple_bound(instance) + 1e-4
+    assert incumbent.result(started=0).bound <= best + 1e-6 * simple_bound(instance) + 1e-4
 
 
 @pytest.mark.parametrize("seed", range(5_000, 5_015))

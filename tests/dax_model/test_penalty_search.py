@@ -1,13 +1,12 @@
 """The penalty search keeps each shift's own rules at all times, and resolves its conflicts."""
 
 import random
-import time
 from dataclasses import replace
 
 import pytest
 
 from benchmarks.generate import TIMEZONE, generate
-from dax_model import Line, Load, LoadType, Problem, Settings, Shift, check, solve
+from dax_model import Line, Load, LoadType, Problem, Settings, Shift, check
 from dax_model.bounds.lagrangian import Lagrangian
 from dax_model.instance import Instance
 from dax_model.instance.line_assignment import with_lines
@@ -17,8 +16,13 @@ from dax_model.penalty.rounds import take_rounds
 from dax_model.penalty.search import best_trips
 from dax_model.search.chain import Chain
 from dax_model.search.from_instance import make_data
-from dax_model.solving import portfolio
-from dax_model.solving.penalties import trial_seconds
+from dax_model.solving.incumbent import Incumbent
+from dax_model.solving.method import Stage
+from dax_model.solving.methods.compact_model import Compact
+from dax_model.solving.methods.penalties import Penalties, trial_seconds
+from dax_model.solving.methods.search import Search
+from dax_model.solving.methods.windows import Windows
+from dax_model.solving.solve import solve_without
 from tests.dax_model.random_problems import fleet_case, random_case, with_extreme_weights
 
 
@@ -108,12 +112,10 @@ def test_it_keeps_the_ranks_of_the_plan_that_it_is_given():
 
 
 @pytest.mark.parametrize("cores", [1, 2])
-def test_solve_takes_its_plan(monkeypatch, cores):
-    """The plain search only waits here, so no other method can close the gap."""
-    monkeypatch.setattr(portfolio.Portfolio, "_anneal", lambda *_: (time.sleep(0.01) for _ in range(3_000)))
+def test_solve_takes_its_plan(cores):
     problem = generate(120, 32, 2, seed=2)
     settings = Settings(timezone=TIMEZONE, gap=0.02, time_limit_s=30, cores=cores)
-    result = solve(problem, settings)
+    result = solve_without([Search, Compact, Windows], problem, settings)
     assert (result.status, result.notes) == ("within_gap", ())
 
 
@@ -123,4 +125,5 @@ def test_a_short_time_goes_to_it_only_where_the_lines_are_one_pool():
     assert trial_seconds(Instance(problem, settings), 0.5) == 0.5
     assert trial_seconds(Instance(by_type, settings), 0.5) == 0
     assert trial_seconds(Instance(by_type, settings), 10) == 3
-    assert trial_seconds(Instance(problem, settings.replace(goal="loads")), 10) == 0
+    for goal, takes in [("busy_time", True), ("loads", False)]:
+        assert Penalties.takes(Stage(Incumbent(Instance(problem, settings.replace(goal=goal))), 0)) == takes

@@ -9,6 +9,8 @@ from tests.dax_model.exact import MODELS, by_model, rank
 from tests.dax_model.random_problems import random_case
 from tests.dax_model.tiny import MEDICAL, NATURAL, drivers, line, load, names, problem, trip
 
+pytestmark = pytest.mark.usefixtures("one_solver_process")
+
 EXACT = Settings(slot_min=10, gap=0, time_limit_s=20)
 both_models = pytest.mark.parametrize(
     "settings", [EXACT, EXACT.replace(model="reference")], ids=lambda s: s.model
@@ -180,7 +182,7 @@ def test_a_mistyped_year_is_refused_at_once():
     assert names(solve(problem([load("A", gate_close=far)])).trips) == ["A"]
 
 
-def test_a_reference_model_that_is_too_large_is_refused():
+def test_too_many_trips_for_a_table_of_f_and_g_are_refused():
     case = problem([load(f"O{number}") for number in range(200)], drivers(60, end=600))
     with pytest.raises(InputError, match="1,308,000 variables"):
-        solve(case, Settings(model="reference"))
+        solve(case, f=lambda *_: 1)

@@ -28,7 +28,6 @@ from dax_model.bounds.delayed_routes.bound import DelayedRoutes
 from dax_model.bounds.lagrangian import Lagrangian
 from dax_model.bounds.subgradient import adjust_prices
 from dax_model.instance import Instance
-from dax_model.instance import alarm as alarm_module
 from dax_model.instance.alarm import Alarm, grace_s
 from dax_model.instance.size import RATES, Size
 from dax_model.instance.starts import Starts
@@ -42,6 +41,8 @@ from dax_model.search.from_instance import make_data
 from dax_model.solving.fixed_trips import FreeProblem
 from dax_model.solving.incumbent import Incumbent
 from dax_model.solving.pinned import offer_pinned_plan
+from dax_model.solving.solve import prepare
+from dax_model.solving.stages import Stages
 from dax_model.steady.chain import SteadyChain
 from tests.dax_model.random_problems import random_case
 from tests.dax_model.tiny import load, problem
@@ -98,12 +99,13 @@ def test_a_late_solve_keeps_its_time_for_the_search_and_does_not_look_for_room_b
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_solve_that_is_late_from_the_start_has_a_valid_plan_and_a_true_bound(monkeypatch, seed):
+def test_a_solve_that_is_late_from_the_start_has_a_valid_plan_and_a_true_bound(seed):
     case, settings = random_case(seed, loads=20, drivers=4, span=400)
     settings = settings.replace(iteration_limit=1_000, steady=seed % 2 == 1)
     best = solve(case, settings)
-    monkeypatch.setattr(alarm_module, "MARGIN_SHARE", 1_000)
-    late = solve(case, settings)
+    instance = prepare(FreeProblem(case, settings), settings)
+    instance.alarm = Alarm(deadline=0)
+    late = Stages().plan(instance, deadline=0).result(started=0)
     assert late.trips
     assert (check(case, late.trips, settings), late.notes) == ([], ())
     assert late.bound >= best.objective

@@ -6,12 +6,11 @@ Each is a stay: minutes in which a variable holds a driver or a truck. Two stays
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pyomo.core as pyo
 
 from dax_model.instance import Instance
 from dax_model.instance.fleet import cleanout_from
-from dax_model.mip.formulations.base import Expression, Start, Stay, rows
+from dax_model.mip.formulations.base import Expression, Start, Stay, define_one_at_a_time, rows, total
 from dax_model.mip.formulations.natural_rule import define_natural_rule, natural_starts
 
 
@@ -22,16 +21,17 @@ def define_fleet(model: pyo.Block, instance: Instance, starts: Mapping[int, Sequ
     model.held = pyo.VarList(bounds=(0, 1))
     stays: dict[int, list[Stay]] = defaultdict(list)
     for shift, own in starts.items():
-        for load, slot, variable in own:
+        for load, slot, variable, _ in own:
             minute = instance.grid.minute(slot)
             stays[shift].append(Stay(minute, minute + load.trip_min, variable))
-    for truck, shifts in enumerate(instance.fleet.shifts_in):
+    for truck in instance.fleet.trucks_of(starts):
+        shifts = instance.fleet.shifts_in[truck]
         cleaned: dict[int, Expression] = defaultdict(int)
         for shift in shifts:
             for cleanout in define_cleanouts(model, instance, shift, starts.get(shift, ())):
                 stays[shift].append(cleanout)
                 cleaned[instance.grid.slot_from(cleanout.end)] += cleanout.variable
-        define_one_at_a_time(model, [stay for shift in shifts for stay in stays[shift]])
+        _never_together(model, [stay for shift in shifts for stay in stays[shift]])
         in_truck = [start for shift in shifts for start in starts.get(shift, ())]
         define_natural_rule(model, instance, instance.fleet.trucks[truck], in_truck, cleaned)
     for shift in starts:
@@ -48,7 +48,7 @@ def define_cleanouts(model: pyo.Block, instance: Instance, shift: int, starts: S
         end = instance.grid.minute(slot)
         if minutes is not None and end - minutes >= cleanout_from(instance.problem, own):
             cleanouts.append(Stay(end - minutes, end, model.cleanout.add()))
-            rows(model, "cleanout_has_load").add(cleanouts[-1].variable <= pyo.quicksum(naturals))
+            rows(model, "cleanout_has_load").add(cleanouts[-1].variable <= total(naturals))
     return cleanouts
 
 
@@ -60,22 +60,10 @@ def define_break(model: pyo.Block, instance: Instance, shift: int, stays: Sequen
     breaks = [
         Stay(at, at + minutes, model.rest.add()) for at in sorted(firsts) if window.start <= at <= window.end
     ]
-    rows(model, "one_break").add(pyo.quicksum(stay.variable for stay in breaks) == 1)
+    rows(model, "one_break").add(total(stay.variable for stay in breaks) == 1)
     near = [stay for stay in stays if stay.end > window.start and stay.start < window.end + minutes]
-    define_one_at_a_time(model, [*near, *breaks])
+    _never_together(model, [*near, *breaks])
 
 
-def define_one_at_a_time(model: pyo.Block, stays: Sequence[Stay]) -> None:
-    """Whenever a stay begins, a running count of those that have begun and not ended is at most one."""
-    begins = np.unique([stay.start for stay in stays])
-    coming, going = defaultdict(list), defaultdict(list)
-    for start, end, variable in stays:
-        if start < end:
-            coming[int(begins.searchsorted(start))].append(variable)
-            going[int(begins.searchsorted(end))].append(variable)
-    held = 0
-    for index in range(len(begins)):
-        before, held = held, model.held.add()
-        rows(model, "one_at_a_time").add(
-            held == before + pyo.quicksum(coming[index]) - pyo.quicksum(going[index])
-        )
+def _never_together(model: pyo.Block, stays: Sequence[Stay]) -> None:
+    define_one_at_a_time(model, "one_at_a_time", stays, (model.held.add() for _ in stays))

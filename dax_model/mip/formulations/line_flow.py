@@ -92,7 +92,7 @@ class LineFlow:
         """Free lines flow through time, and some of them are clean. A natural load takes a clean one."""
         instance = self._instance
         taken, freed = defaultdict(list), defaultdict(list)
-        for load, t, arc in starts:
+        for load, t, arc, _ in starts:
             arc.setub(len(lines))
             taken[t].append((load.load_type == LoadType.NATURAL, arc))
             end = t + instance.grid.slots_for(instance.hold_min(load))

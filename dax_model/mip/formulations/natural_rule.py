@@ -6,14 +6,14 @@ from collections.abc import Iterable, Mapping, Sequence
 import pyomo.core as pyo
 
 from dax_model.instance import Instance
-from dax_model.mip.formulations.base import Expression, Start, Variable, rows
+from dax_model.mip.formulations.base import STAYS, Expression, Start, Variable, require, total
 from dax_model.problem.plant import Line, LoadType, Truck
 
 
 def natural_starts(starts: Iterable[Start]) -> dict[int, list[Variable]]:
     """The variables of the natural loads, by slot."""
     naturals = defaultdict(list)
-    for load, slot, variable in starts:
+    for load, slot, variable, _ in starts:
         if load.load_type == LoadType.NATURAL:
             naturals[slot].append(variable)
     return naturals
@@ -33,16 +33,15 @@ def define_flushes(
         return {}
     grid = instance.grid
     first = 0 if line.idle_from is None else grid.slot_from(line.idle_from + line.flush_min)
-    flush = pyo.Var([t for t in sorted(natural_starts(starts)) if t >= first], domain=pyo.Binary)
-    model.add_component(f"flush_{_name(instance, line)}", flush)
+    flush = {t: _new_binary(model, "flush") for t in sorted(natural_starts(starts)) if t >= first}
     in_the_way = defaultdict(list)
-    for load, slot, variable in starts:
+    for load, slot, variable, _ in starts:
         for t in range(slot + 1, slot + grid.slots_for(max(load.loading_min, 1) + line.flush_min)):
-            in_the_way[slot, t].append(variable)
+            if t in flush:
+                in_the_way[slot, t].append(variable)
     for (slot, t), variables in in_the_way.items():
-        if t in flush:
-            rows(model, "flush_is_idle").add(pyo.quicksum(variables) <= rooms[slot] * (1 - flush[t]))
-    return dict(flush.items())
+        require(model, "flush_is_idle", total(variables) <= rooms[slot] * (1 - flush[t]))
+    return flush
 
 
 def define_natural_rule(
@@ -53,44 +52,84 @@ def define_natural_rule(
     cleaned: Mapping[int, Expression],
     rooms: Sequence[int] = (),
 ) -> None:
-    """Section 3.9, exactly, with one binary a slot: clean[t] says that a natural load may start in t.
+    """Section 3.9, exactly. In each slot with a start, `clean` says that a natural load may go.
 
     It also may where a flush or a cleanout has `cleaned`. `rooms` is how many loads can start in each slot,
     if that may be more than one.
     """
-    if not (naturals := natural_starts(starts)):
-        return
-    starting: Mapping[tuple[LoadType, int], list[Variable]] = defaultdict(list)
-    for load, slot, variable in starts:
-        starting[load.load_type, slot].append(variable)
     sequencing = instance.sequencing
-    unclean, strict = sequencing.unclean, sequencing.naturals_need_a_regular_each
-    clean = pyo.Var(range(max(naturals) + 2), domain=pyo.Binary)
-    model.add_component(f"clean_{_name(instance, place)}", clean)
-    clean[0].setub(int(instance.starts_clean(place)))
-    add = rows(model, "natural_rule").add
+    strict = sequencing.naturals_need_a_regular_each
+    starting = defaultdict(list)
+    for start in starts:
+        starting[start.slot].append(start)
 
-    for t in range(max(naturals) + 1):
-        room = rooms[t] if rooms else 1
-        natural, medical = (starting[kind, t] for kind in (LoadType.NATURAL, LoadType.MEDICAL))
-        soiling = [x for kind in LoadType if kind in unclean for x in starting[kind, t]]
-        cleaning = [x for kind in LoadType if kind not in unclean for x in starting[kind, t]]
-        if soiling:
-            add(sum(soiling) <= room * (1 - clean[t + 1]))
-        if not sequencing.adjacent_only:  # Inequality (1) forgets after one slot; the full rule never does.
-            add(clean[t + 1] <= clean[t] + sum(cleaning))
+    def add(condition: Expression) -> None:
+        require(model, "natural_rule", condition)
+
+    clean, last = int(instance.starts_clean(place)), -1
+    for t in _slots_that_matter(starting):
+        if sequencing.adjacent_only and t > last + 1:  # Inequality (1) forgets after one slot.
+            clean = 1
+        room, regular, medical, natural = rooms[t] if rooms else 1, *_by_type(starting[t])
+        soiling, cleaning = (medical + natural, regular) if strict else (medical, regular + natural)
+        # Under the strict rule a natural load uses up what made it clean, which tightens the relaxation.
+        using = natural if strict and t not in cleaned else []
+        after = _clean_after(model, 1 if sequencing.adjacent_only else clean, soiling, cleaning, using, room)
         if natural:
-            add(sum(natural) <= (1 if strict else room) * (clean[t] + cleaned.get(t, 0)))
+            add(total(natural) <= (1 if strict else room) * (clean + cleaned.get(t, 0)))
         if natural and strict and t in cleaned:
-            add(sum(natural) <= 1)
-        if natural and medical and strict:
-            add(sum(medical) <= room * (1 - sum(natural)))
-        elif natural and medical and not sequencing.adjacent_only:
-            add(sum(natural) <= room * clean[t + 1])
+            add(total(natural) <= 1)
+        if natural and medical and room > 1 and strict:
+            add(total(medical) <= room * (1 - total(natural)))
+        elif natural and medical and room > 1 and not sequencing.adjacent_only:
+            add(total(natural) <= room * after)
+        clean, last = after, t
 
 
-def _name(instance: Instance, place: Line | Truck) -> str:
-    """A position, since an id may hold characters that a solver's file cannot."""
-    if isinstance(place, Line):
-        return f"line_{instance.lines.index(place)}"
-    return f"truck_{instance.fleet.trucks.index(place)}"
+def _clean_after(
+    model: pyo.Block,
+    clean: Expression,
+    soiling: Sequence[Variable],
+    cleaning: Sequence[Variable],
+    using: Sequence[Variable],
+    room: int,
+) -> Expression:
+    """It is clean if nothing soils it, and if it was clean or something cleans it.
+
+    Where no choice decides that, it is a number and not a variable.
+    """
+    if _stays(soiling) or (type(clean) is int and not clean and not cleaning):
+        return 0
+    if not soiling and (_stays(cleaning) or (type(clean) is int and clean)):
+        return 1
+    after = _new_binary(model, "clean")
+    if soiling:
+        require(model, "natural_rule", total([*soiling, *[after] * room]) <= room)
+    require(model, "natural_rule", total([after, *using], [clean, *cleaning]) <= 0)
+    return after
+
+
+def _by_type(starts: Sequence[Start]) -> list[list[Variable]]:
+    kinds = LoadType.REGULAR, LoadType.MEDICAL, LoadType.NATURAL
+    return [[start.variable for start in starts if start.load.load_type is kind] for kind in kinds]
+
+
+def _slots_that_matter(starting: Mapping[int, Sequence[Start]]) -> list[int]:
+    """A slot matters if a natural load may start in it, or may come next after it."""
+    slots, natural_may_follow = [], False
+    for t in sorted(starting, reverse=True):
+        has_natural = any(start.load.load_type is LoadType.NATURAL for start in starting[t])
+        if has_natural or natural_may_follow:
+            slots.append(t)
+            natural_may_follow = has_natural or not _stays(start.variable for start in starting[t])
+    return slots[::-1]
+
+
+def _stays(variables: Iterable[Variable]) -> bool:
+    return any(x is STAYS for x in variables)
+
+
+def _new_binary(model: pyo.Block, name: str) -> Variable:
+    if (variables := model.component(name)) is None:
+        model.add_component(name, variables := pyo.VarList(domain=pyo.Binary))
+    return variables.add()

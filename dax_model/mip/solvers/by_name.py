@@ -3,12 +3,14 @@
 import math
 import subprocess
 import time
+from itertools import pairwise
 
+import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
 from pyomo.opt import TerminationCondition
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
+from dax_model.mip.solvers.matrix import Matrix
 from dax_model.mip.solvers.task import Outcome, Task
 
 _USUAL_GAP = 1e-4  # Most solvers call a plan optimal when it is this close to their bound.
@@ -22,18 +24,13 @@ _TIME_LIMIT_OPTIONS = {
 }
 
 
-def optimise(model: pyo.Block, name: str, task: Task) -> Outcome:
+def optimise(matrix: Matrix, name: str, task: Task) -> Outcome:
     """Solve with the solver's own tolerances, since Pyomo has no common way to set a gap.
 
     At its time limit a solver may call the model infeasible, give a fractional solution, or not answer.
     Each of these means that nothing is known.
     """
-    whole = [variable for variable in model.component_data_objects(pyo.Var) if variable.is_integer()]
-    declared = ComponentMap(
-        (variable, (variable.domain, variable.bounds)) for variable in whole if task.relaxed
-    )
-    for variable, (_, bounds) in declared.items():
-        variable.domain, variable.bounds = pyo.Reals, bounds
+    model = _model(matrix, task.relaxed)
     limit_s, started = max(int(task.seconds), 1), time.monotonic()
     solver = pyo.SolverFactory(name)
     options = {_TIME_LIMIT_OPTIONS[name]: limit_s} if name in _TIME_LIMIT_OPTIONS else {}
@@ -43,9 +40,6 @@ def optimise(model: pyo.Block, name: str, task: Task) -> Outcome:
         results = solver.solve(model, load_solutions=False, timelimit=limit_s, options=options)
     except subprocess.TimeoutExpired:
         return Outcome()
-    finally:
-        for variable, (domain, _) in declared.items():
-            variable.domain = domain
 
     ending = results.solver.termination_condition
     if ending in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded):
@@ -53,14 +47,32 @@ def optimise(model: pyo.Block, name: str, task: Task) -> Outcome:
     if not len(results.solution) or ending == TerminationCondition.intermediateNonInteger:
         return Outcome()
     model.solutions.load_from(results)
-    numbers = (variable.value or 0 for variable in whole)
-    if not task.relaxed and any(abs(number - round(number)) > 1e-4 for number in numbers):
+    # A variable that is in no row and has no cost gets no value.
+    numbers = np.clip([x.value or 0 for x in model.x.values()], matrix.lower, matrix.upper)
+    whole, solution = numbers[matrix.is_integer], None if task.relaxed else numbers
+    if not task.relaxed and (abs(whole - whole.round()) > 1e-4).any():
         return Outcome()
     if ending != TerminationCondition.optimal:
-        return Outcome(solved=not task.relaxed)
-    value, reported = pyo.value(model.goal), results.problem.upper_bound
+        return Outcome(solution)
+    value, reported = float(matrix.cost @ numbers + matrix.offset), results.problem.upper_bound
     if isinstance(reported, float) and math.isfinite(reported):
-        return Outcome(not task.relaxed, max(value, reported), is_finished=True)
-    return Outcome(
-        not task.relaxed, value if task.relaxed else value + _USUAL_GAP * abs(value), is_finished=True
+        return Outcome(solution, max(value, reported), is_finished=True)
+    return Outcome(solution, value if task.relaxed else value + _USUAL_GAP * abs(value), is_finished=True)
+
+
+def _model(matrix: Matrix, relaxed: bool) -> pyo.ConcreteModel:
+    model = pyo.ConcreteModel()
+    model.x = x = pyo.Var(
+        range(len(matrix.cost)),
+        domain=lambda _, k: pyo.Integers if matrix.is_integer[k] and not relaxed else pyo.Reals,
+        bounds=lambda _, k: (matrix.lower.item(k), matrix.upper.item(k)),
     )
+    model.rows = pyo.ConstraintList()
+    terms = [value * x[column] for _, column, value in matrix.entries()]
+    for row, (first, end) in enumerate(pairwise(matrix.row_starts)):
+        model.rows.add(
+            (matrix.row_lower.item(row), pyo.quicksum(terms[first:end]), matrix.row_upper.item(row))
+        )
+    goal = pyo.quicksum(cost * x[column] for column, cost in enumerate(matrix.cost.tolist()))
+    model.goal = pyo.Objective(expr=goal + matrix.offset, sense=pyo.maximize)
+    return model

@@ -9,7 +9,7 @@ from dax_model.instance import Instance
 from dax_model.instance.crews import Crews
 from dax_model.instance.eligibility import as_mask
 from dax_model.problem.errors import InputError
-from dax_model.problem.settings import suggest
+from dax_model.problem.settings import Settings, suggest
 
 BUILT_IN = ("auto", "glpk", "highs")
 MAX_REFERENCE_VARIABLES = 1_000_000
@@ -18,10 +18,8 @@ MAX_COMPACT_VARIABLES = 150_000
 # GLPK is the quicker of the two up to this many variables; see docs/benchmarks.md.
 GLPK_VARIABLES = 4_000
 COMPACT_SHARE = 0.6  # of the time left, in which the compact model's relaxation must be solved
-EXCHANGE_SHARE = 0.03  # of the time left, for one exchange model
-FEWEST_FREED, FREED_TRIP_S = 50, 6e-4
-EXCHANGE_START_S, FIXED_TRIP_S = 0.025, 2e-5
-VARIABLES_A_FREED_TRIP = 10
+WHOLE_VARIABLES_PER_S = {"glpk": 500, "highs": 2_000}
+"""The whole reference model is built if it has at most this many variables for each second that is left."""
 
 
 @cache
@@ -45,16 +43,28 @@ def require_solver(name: str) -> None:
         raise InputError(f"The solver {name!r} is not installed. Install it or choose another: {always}")
 
 
-def for_reference(instance: Instance) -> str:
-    """The solver for the reference model. One that is too large is refused before it is built."""
+def require_room_for_whole_model(instance: Instance) -> int:
+    """The number of its variables. A model that is too large is refused before any work is done on it."""
     variables = reference_variables(instance)
     if variables > MAX_REFERENCE_VARIABLES:
         count = f"over {MOST_COUNTED:,}" if variables > MOST_COUNTED else f"{variables:,}"
         raise InputError(
-            f"The reference model would have {count} variables, and may have "
-            f"{MAX_REFERENCE_VARIABLES:,}. Use the compact model, a larger slot_min or a shorter horizon."
+            f"The whole reference model would have {count} variables, and may have "
+            f"{MAX_REFERENCE_VARIABLES:,}. Use a larger slot_min, or fewer loads or shifts."
         )
-    return _by_size(instance.settings.solver, variables)
+    return variables
+
+
+def for_windows(settings: Settings) -> str:
+    return "glpk" if settings.solver == "auto" else settings.solver
+
+
+def for_whole_model(instance: Instance, left_s: float) -> str | None:
+    """The solver for the whole reference model, or None if it would get nowhere in the time."""
+    variables = reference_variables(instance)
+    solver = _by_size(instance.settings.solver, variables)
+    most = max(WHOLE_VARIABLES_PER_S.get(solver, WHOLE_VARIABLES_PER_S["highs"]) * left_s, GLPK_VARIABLES)
+    return solver if variables <= min(most, MAX_REFERENCE_VARIABLES) else None
 
 
 def for_compact(instance: Instance, left_s: float) -> str | None:
@@ -67,17 +77,6 @@ def for_compact(instance: Instance, left_s: float) -> str | None:
     settings, variables = instance.settings, compact_variables(instance)
     too_slow = settings.solver == "auto" and _seconds_to_relax(variables) > COMPACT_SHARE * left_s
     return None if too_slow or variables > MAX_COMPACT_VARIABLES else _by_size(settings.solver, variables)
-
-
-def for_exchange(instance: Instance, freed_trips: int) -> str:
-    return _by_size(instance.settings.solver, VARIABLES_A_FREED_TRIP * freed_trips)
-
-
-def exchange_size(instance: Instance, left_s: float) -> tuple[int, float]:
-    """How many trips an exchange model may free, and about how long it then takes."""
-    n_loads = len(instance.loads)
-    freed = min(max(int(EXCHANGE_SHARE * left_s / FREED_TRIP_S), FEWEST_FREED), n_loads)
-    return freed, EXCHANGE_START_S + FREED_TRIP_S * freed + FIXED_TRIP_S * n_loads
 
 
 def reference_variables(instance: Instance) -> int:

@@ -27,11 +27,11 @@ def optimise(matrix: Matrix, task: Task) -> Outcome:
         return Outcome.infeasible()
     if problem.status_m not in ("opt", "feas"):  # The package reports 0.0 for a solution that it lacks.
         return Outcome(bound=watch.bound)
-    matrix.store(column.value_m for column in problem.cols)
+    solution = np.array([column.value_m for column in problem.cols], dtype=float)
     value = problem.obj.value_m
     is_optimal = problem.status_m == "opt"
     bound = glpk_bound(value if is_optimal else max(watch.bound, value))
-    return Outcome(True, bound, is_optimal or time.monotonic() <= deadline)
+    return Outcome(solution, bound, is_optimal or time.monotonic() <= deadline)
 
 
 class _Watch:

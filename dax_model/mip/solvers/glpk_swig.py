@@ -1,5 +1,6 @@
 """GLPK, through swiglpk, whose wheels carry the library on every platform."""
 
+import ctypes
 import time
 from typing import Any
 
@@ -46,10 +47,11 @@ def _branch(problem: Any, matrix: Matrix, task: Task, bound: float, deadline: fl
         return Outcome.infeasible()
     if status not in (glp.GLP_OPT, glp.GLP_FEAS):
         return Outcome(bound=bound)
-    matrix.store(glp.glp_mip_col_val(problem, column + 1) for column in range(len(matrix.cost)))
+    solution = np.array([glp.glp_mip_col_val(problem, column + 1) for column in range(len(matrix.cost))])
     if code == glp.GLP_EMIPGAP:
         bound = min(bound, value + task.gap * abs(value))
-    return Outcome(True, glpk_bound(value if status == glp.GLP_OPT else bound), code in (0, glp.GLP_EMIPGAP))
+    bound = glpk_bound(value if status == glp.GLP_OPT else bound)
+    return Outcome(solution, bound, code in (0, glp.GLP_EMIPGAP))
 
 
 def _load(problem: Any, matrix: Matrix) -> None:
@@ -58,18 +60,24 @@ def _load(problem: Any, matrix: Matrix) -> None:
     glp.glp_set_obj_coef(problem, 0, matrix.offset)
     glp.glp_add_rows(problem, len(matrix.row_lower))
     glp.glp_add_cols(problem, len(matrix.cost))
-    for row, (lower, upper) in enumerate(zip(matrix.row_lower, matrix.row_upper, strict=True), 1):
+    limits = zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)
+    for row, (lower, upper) in enumerate(limits, 1):
         glp.glp_set_row_bnds(problem, row, _bound_type(lower, upper), lower, upper)
-    columns = zip(matrix.lower, matrix.upper, matrix.cost, matrix.is_integer, strict=True)
-    for column, (lower, upper, cost, whole) in enumerate(columns, 1):
+    columns = zip(*(part.tolist() for part in (matrix.lower, matrix.upper, matrix.cost)), strict=True)
+    for column, (lower, upper, cost) in enumerate(columns, 1):
         glp.glp_set_col_bnds(problem, column, _bound_type(lower, upper), lower, upper)
         glp.glp_set_obj_coef(problem, column, cost)
-        glp.glp_set_col_kind(problem, column, glp.GLP_IV if whole else glp.GLP_CV)
-    size = len(matrix.values)
-    rows, cols, values = glp.intArray(size + 1), glp.intArray(size + 1), glp.doubleArray(size + 1)
-    for at, (row, column, value) in enumerate(matrix.entries(), 1):
-        rows[at], cols[at], values[at] = row + 1, column + 1, value
-    glp.glp_load_matrix(problem, size, rows, cols, values)
+        if matrix.is_integer[column - 1]:
+            glp.glp_set_col_kind(problem, column, glp.GLP_IV)
+    rows, cols = (_copied(glp.intArray, (part + 1).astype(np.intc)) for part in (matrix.rows, matrix.columns))
+    glp.glp_load_matrix(problem, len(matrix.values), rows, cols, _copied(glp.doubleArray, matrix.values))
+
+
+def _copied(array_type: Any, numbers: np.ndarray) -> Any:
+    """A C array with the numbers from its second place on. Setting them one by one is slow."""
+    array = array_type(len(numbers) + 1)
+    ctypes.memmove(int(array.this) + numbers.itemsize, numbers.tobytes(), numbers.nbytes)
+    return array
 
 
 def _bound_type(lower: float, upper: float) -> int:

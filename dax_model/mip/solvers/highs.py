@@ -24,10 +24,10 @@ def optimise(matrix: Matrix, task: Task) -> Outcome:
         raise RuntimeError(f"HiGHS ended with {highs.modelStatusToString(status)}")
     is_finished = status == highspy.HighsModelStatus.kOptimal
     if task.relaxed:
-        return Outcome(False, -info.objective_function_value if is_finished else np.inf, is_finished)
-    if solved := info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        matrix.store(highs.getSolution().col_value)
-    return Outcome(solved, -info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else np.inf, is_finished)
+        return Outcome(None, -info.objective_function_value if is_finished else np.inf, is_finished)
+    is_solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    bound = -info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else np.inf
+    return Outcome(np.array(highs.getSolution().col_value) if is_solved else None, bound, is_finished)
 
 
 def _linear_program(matrix: Matrix, task: Task) -> highspy.HighsLp:

@@ -8,16 +8,16 @@ import signal
 import subprocess
 import sys
 import tempfile
-import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
-from dax_model.instance import Instance
-from dax_model.mip.solvers.choice import BUILT_IN
-from dax_model.mip.solvers.messages import Done, Ended, Job, Report
+Answer = TypeVar("Answer")
+Waiting: TypeAlias = Generator[None, None, Answer]
+"""Work that pauses while it waits for a solver, and then gives an answer. Closing it gives the work up."""
 
 # -P keeps the working folder off the path, and the last entry finds a checkout that is not installed.
 _START = (
@@ -25,10 +25,15 @@ _START = (
     "from dax_model.mip.solvers.worker import main; main()"
 )
 COMMAND = [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[3])]
-SHORT_LIMIT_S = 3
-_LONGEST_WAIT_S = 0.2
+SOON_FREE_S = 0.5
+"""A process whose job was given up is kept if the job is due to end within this time."""
+_POLL_S = 0.01
 
 _spare: ContextVar["list[SolverProcess] | None"] = ContextVar("spare solver process", default=None)
+
+
+class SolverFailure(Exception):
+    """The solver's process has ended. The text has its last words."""
 
 
 def own_process_group() -> dict[str, Any]:
@@ -40,7 +45,7 @@ def own_process_group() -> dict[str, Any]:
 
 @contextlib.contextmanager
 def sharing_a_solver_process() -> Iterator[None]:
-    """Within this, one process serves solve after solve, since starting one takes half a second."""
+    """Within this, one process serves solve after solve, since starting one takes a quarter of a second."""
     if _spare.get() is not None:
         yield
         return
@@ -54,56 +59,77 @@ def sharing_a_solver_process() -> Iterator[None]:
             process.close()
 
 
-def start_solver_early(time_limit_s: float) -> None:
-    """Start the shared process before the clock does, if that would take much of a short time limit."""
-    if time_limit_s <= SHORT_LIMIT_S:
-        with solver_process():
-            pass
+def start_solver_early() -> None:
+    """See to it that a shared process is free, so that it is up when the next model is."""
+    with solver_process():
+        pass
 
 
 @contextlib.contextmanager
 def solver_process() -> Iterator["SolverProcess"]:
     """A process to give jobs to. Afterwards it is gone, unless it is shared and soon free."""
     spare = _spare.get()
-    process = spare.pop() if spare else SolverProcess()
+    try:
+        process = (spare or []).pop()
+    except IndexError:
+        process = SolverProcess()
     if not process.is_alive:
         process.close()
         process = SolverProcess()
     try:
         yield process
     finally:
-        if spare is not None and process.give_up_job():
+        if spare is not None and process.is_soon_free:
             spare.append(process)
         else:
             process.close()
 
 
+def until_time(work: Waiting[Answer], until: float) -> Waiting[Answer | None]:
+    """The same work, but it is given up at that time, and then has no answer."""
+    with contextlib.closing(work):
+        while time.monotonic() < until:
+            try:
+                next(work)
+            except StopIteration as end:
+                answer: Answer = end.value
+                return answer
+            yield
+    return None
+
+
+def wait_for(work: Waiting[Answer]) -> Answer:
+    while True:
+        try:
+            next(work)
+        except StopIteration as end:
+            answer: Answer = end.value
+            return answer
+
+
 class SolverProcess:
-    """It takes one `job` at a time, and says `Done` after each."""
+    """It runs one job at a time. A job is a generator, and each thing that it yields is an answer."""
 
     def __init__(self) -> None:
-        self.job: Job | None = None
-        self._instance: Instance | None = None
-        self._jobs_given_up = 0
-        self._inbox: queue.SimpleQueue[Report] = queue.SimpleQueue()
+        self._unanswered, self._free_at = 0, 0.0
+        self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self._folder: tempfile.TemporaryDirectory[str] | None = None
-        self._process = subprocess.Popen(
-            COMMAND,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            **own_process_group(),
-        )
-        self._threads = [threading.Thread(target=work, daemon=True) for work in (self._listen, self._send)]
-        for thread in self._threads:
-            thread.start()
+        # Linux ends the child with the thread that started it, so that must be one that lasts.
+        self._threads = ThreadPoolExecutor(2)
+        self._process = self._threads.submit(self._start).result()
+        for work in (self._listen, self._send):
+            self._threads.submit(work)
 
     @property
     def is_alive(self) -> bool:
         return self._process.returncode is None
+
+    @property
+    def is_soon_free(self) -> bool:
+        ends_soon = self._unanswered == 1 and self._free_at < time.monotonic() + SOON_FREE_S
+        return self.is_alive and (not self._unanswered or ends_soon)
 
     def close(self) -> None:
         """End the process and everything that it started, and remove their files."""
@@ -114,50 +140,46 @@ class SolverProcess:
                 else:
                     os.killpg(self._process.pid, signal.SIGKILL)
         self._outbox.put(b"")
-        for thread in self._threads:
-            thread.join()
+        self._threads.shutdown()
         with contextlib.suppress(OSError), self._errors, self._process:
             pass
         if self._folder:
             self._folder.cleanup()
 
-    def start(self, job: Job) -> None:
-        """The instance is sent only if the last job had another."""
-        if job.solver not in BUILT_IN and not self._folder:
-            # Such a solver works with files, and cannot remove them when it is killed.
+    def allow_files(self) -> None:
+        """Give it a temporary folder, since a solver that is killed cannot remove its own files."""
+        if not self._folder:
             self._folder = tempfile.TemporaryDirectory(prefix="dax-solver-", ignore_cleanup_errors=True)
             self._outbox.put(pickle.dumps(Path(self._folder.name)))
-        if job.instance is not self._instance:
-            self._outbox.put(pickle.dumps(job.instance))
-        self.job, self._instance = job, job.instance
-        self._outbox.put(pickle.dumps(job[1:]))
 
-    def answer(self, objective: float) -> None:
-        self._outbox.put(pickle.dumps(objective))
+    def ask(self, message: object, seconds: float) -> Waiting[Any]:
+        """The next answer, which is due in this time. Raises `SolverFailure` if the process ends instead.
 
-    def give_up_job(self) -> bool:
-        """Hear no more of the job. Tells whether the process will soon be free: only an exchange is short."""
-        job, self.job = self.job, None
-        self._jobs_given_up += job is not None
-        return self.is_alive and (job is None or job.exchange is not None)
-
-    def receive(self, wait_s: float = 0.0) -> Report | None:
-        """The next report, if one comes in time. It waits in short turns, or Windows would miss Ctrl-C."""
-        until = time.monotonic() + wait_s
+        A `functools.partial` starts a job. Any other message is sent into the job that is under way.
+        """
+        self._outbox.put(pickle.dumps(message))
+        self._unanswered, self._free_at = self._unanswered + 1, time.monotonic() + seconds
         while True:
-            left_s = max(until - time.monotonic(), 0.0)
             try:
-                report = self._inbox.get(timeout=min(left_s, _LONGEST_WAIT_S))
+                answer = self._inbox.get(timeout=_POLL_S)
             except queue.Empty:
-                if left_s <= _LONGEST_WAIT_S:
-                    return None
+                yield
                 continue
-            if self._jobs_given_up and not isinstance(report, Ended):
-                self._jobs_given_up -= isinstance(report, Done)
-                continue
-            if isinstance(report, Done | Ended):
-                self.job = None
-            return report
+            if isinstance(answer, SolverFailure):
+                raise answer
+            self._unanswered -= 1
+            if not self._unanswered:  # Any earlier answer was that of a job that was given up.
+                return answer
+
+    def _start(self) -> "subprocess.Popen[bytes]":
+        return subprocess.Popen(
+            COMMAND,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            **own_process_group(),
+        )
 
     def _send(self) -> None:
         """On a thread, since a pipe takes little until the child has started."""
@@ -175,4 +197,4 @@ class SolverProcess:
         code = self._process.wait()
         self._errors.seek(0)
         last_words = self._errors.read().decode(errors="replace").strip().splitlines()[-1:]
-        self._inbox.put(Ended(": ".join([f"exit status {code}", *last_words])))
+        self._inbox.put(SolverFailure(": ".join([f"exit status {code}", *last_words])))

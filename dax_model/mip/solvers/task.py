@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 
 class Task(NamedTuple):
     """Maximise a model's goal, or that of its relaxation, to within a relative gap."""
@@ -12,15 +14,21 @@ class Task(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """`solved` means that the model's variables hold a solution.
+    """`solution` has a value for each column, if the solver found one.
 
     `bound` is proven: it is minus infinity when there is no solution, and infinity when nothing is known.
-    `is_finished` means that the solver did all that it was asked before its time was up.
+    `is_finished` means that the solver did all that it was asked before its time was up, and `seconds` is
+    how long it took.
     """
 
-    solved: bool = False
+    solution: np.ndarray | None = None
     bound: float = float("inf")
     is_finished: bool = False
+    seconds: float = 0.0
+
+    @property
+    def solved(self) -> bool:
+        return self.solution is not None
 
     @classmethod
     def infeasible(cls) -> "Outcome":

@@ -108,13 +108,13 @@ def first_fault(data: Data, plan: Plan, shift: int) -> int:
 def pauses_before(data: Data, plan: Plan, load: int) -> tuple[int, int]:
     """How long the driver pauses just before a trip of a valid plan, and then the driver with the truck.
 
-    The break takes its earliest place. Only cleanouts between two of the plan's trips count.
+    The break takes its earliest place.
     """
-    shift, cleanout_min = plan.trips[load].shift, _cleanout_between_min(data, plan, load)
+    shift, cleanout_min = plan.trips[load].shift, _cleanout_min(data, plan, load)
     own, other = data.timetables[shift], plan.first_in_shift[shift]
     free_min = own.break_first_min
     while own.break_min:
-        busy_from = start_min(data, plan, other) - _cleanout_between_min(data, plan, other)
+        busy_from = start_min(data, plan, other) - _cleanout_min(data, plan, other)
         rests = break_end_min(data, shift, free_min) <= busy_from
         if rests or other == load:
             return own.break_min * (rests and other == load), cleanout_min
@@ -144,7 +144,8 @@ def _busy_from_min(data: Data, plan: Plan, load: int, shift: int, before: int, s
 
 
 @inlined
-def _cleanout_between_min(data: Data, plan: Plan, load: int) -> int:
-    shift, before = plan.trips[load].shift, plan.trips[load].before_in_truck
-    state = 0 if before == NONE else state_after(0, data.loads[before].type, data.timetables[shift].soiling)
-    return truck_pause_min(data, shift, state, load)
+def _cleanout_min(data: Data, plan: Plan, load: int) -> int:
+    trip = plan.trips[load]
+    return truck_pause_min(
+        data, trip.shift, truck_state(data, plan, trip.shift, trip.before_in_truck, trip.slot), load
+    )

@@ -6,7 +6,9 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
+import highspy
 import psutil
 import pytest
 
@@ -106,3 +108,34 @@ def test_ending_the_command_leaves_no_child(tmp_path, solver, ending):
     assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
     assert "Traceback" not in errors
     assert process.returncode == (130 if ending == signal.SIGINT else -signal.SIGKILL)
+
+
+@pytest.mark.parametrize("name", ["day.lp", "day.mps"])
+def test_another_solver_finds_the_same_optimum_in_the_written_model(tmp_path, name):
+    day = generate(9, 2, 1, seed=2, everything=True)
+    shortest = min(day.loads, key=lambda load: load.trip_min)
+    loads = [replace(one, order_id="A\\ü*", urgency="must") if one is shortest else one for one in day.loads]
+    plant, out = (
+        write_plant(replace(day, loads=loads), tmp_path / "plant", slot_min=30, gap=0),
+        tmp_path / "out",
+    )
+    (tmp_path / "rules.py").write_text(
+        "import pyomo.environ as pyo\n"
+        "def rules(model, starts):\n"
+        "    model.few = pyo.Constraint(expr=sum(s.x for s in starts) <= 3)\n"
+    )
+    flags = ["--out", out, "--write-model", out / name, "--rules", tmp_path / "rules.py"]
+    assert main(["solve", str(plant), *map(str, flags)]) == 0
+
+    summary, highs = json.loads((out / "summary.json").read_text()), highspy.Highs()
+    highs.readModel(str(out / name))
+    highs.run()
+    assert (summary["status"], summary["loads_planned"]) == ("optimal", 3)
+    assert highs.getObjectiveValue() == pytest.approx(summary["objective"])
+    assert "own_rule" in {row["reason"] for row in read(out / "unassigned.csv")}
+
+
+def test_a_model_file_of_another_kind_is_refused_before_solving(plant, tmp_path, capsys):
+    assert main(["solve", str(plant), "--out", str(tmp_path / "out"), "--write-model", "day.txt"]) == 2
+    assert "ends in .lp or .mps" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()

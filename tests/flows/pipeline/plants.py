@@ -73,7 +73,17 @@ class Plant:
         for path in self.folder.glob("*.csv"):
             os.utime(path, (min(path.stat().st_mtime, time.time() - 600),) * 2)
 
-    def run(self, start=None, until=None, *, now=None, strict=False, after_horizon=lambda: None, **settings):
+    def run(
+        self,
+        start=None,
+        until=None,
+        *,
+        now=None,
+        strict=False,
+        rules=None,
+        after_horizon=lambda: None,
+        **settings,
+    ):
         """The stages of the flow, with no Prefect. Gives the summary, and keeps the whole `report`."""
 
         def step(name, stage, *data):
@@ -87,7 +97,7 @@ class Plant:
             self.db.write_bytes(_empty_database())
         with (
             patch.dict(os.environ, {"DAX_NOW": now} if now else {}),
-            open_run(read_job(self.folder, None, start, until, strict, settings)) as run,
+            open_run(read_job(self.folder, None, start, until, strict, settings, rules)) as run,
         ):
             self.report = stages.run_stages(run, step)
         return self.report.summary

@@ -95,7 +95,7 @@ def test_a_plan_that_conflicts_with_an_earlier_horizon_is_not_stored(tmp_path, m
     plant.run(until=at("12:00"))
     before, solve = plant.contents(), horizons.solve
 
-    def forgetting_that_ann_is_away(problem, settings, previous):
+    def forgetting_that_ann_is_away(problem, settings, **_):
         result = solve(problem, settings)
         trips = (Trip(problem.loads[0], "Ann", "L1", problem.shifts[0].start - 60),)
         return replace(result, trips=trips)

@@ -11,9 +11,9 @@ from tests.flows.pipeline.plants import Plant, order, shift
 def test_the_nearest_horizon_gets_most_of_a_runs_time(tmp_path, monkeypatch, run_time_limit_s, limits):
     given = []
 
-    def use_all_the_time(problem, settings, previous):
+    def use_all_the_time(problem, settings, **more):
         given.append(settings.time_limit_s)
-        result = solve(problem, settings.replace(time_limit_s=60), previous=previous)
+        result = solve(problem, settings.replace(time_limit_s=60), **more)
         return replace(result, seconds=settings.time_limit_s)
 
     monkeypatch.setattr(horizons, "solve", use_all_the_time)

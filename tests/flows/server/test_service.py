@@ -42,7 +42,21 @@ def serving(tmp_path, plant, environment, capfd):
     for package in ("flows", "schemas"):
         (tmp_path / package).mkdir()
         (tmp_path / package / "__init__.py").write_text("raise SystemExit('the wrong package')")
-    command = [*DAX, "serve", "mill", "--port", "0", "--cron", "* * * * * */20", "--watch"]
+    (tmp_path / "own.py").write_text(
+        "def rules(model, starts):\n    [s.x.fix(0) for s in starts if s.trip.load.order_id == 'Barred']\n"
+    )
+    command = [
+        *DAX,
+        "serve",
+        "mill",
+        "--port",
+        "0",
+        "--cron",
+        "* * * * * */20",
+        "--watch",
+        "--rules",
+        "own.py",
+    ]
     with subprocess.Popen(
         command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, text=True, start_new_session=True
     ) as process:
@@ -97,11 +111,13 @@ def test_ticks_and_saves_give_runs_and_ctrl_c_cancels(serving, plant, environmen
     assert start == datetime.fromisoformat(tick["expected_start_time"]).replace(second=0)
     assert_valid(plant.db)
 
-    plant.write(orders=["A,C,regular,,,", "Saved-later,C,regular,,,"])
+    plant.write(orders=["A,C,regular,,,", "Saved-later,C,regular,,,", "Barred,C,regular,,,"])
     eventually(lambda: "Saved-later" in (plant.folder / "dax.html").read_text(encoding="utf-8"))
     eventually(lambda: [run["state_name"] for run in ended("watch")] == ["Completed"])
     assert ended("watch")[0]["deployment_id"] == deployment["id"]
     assert "Saved-later" in plant.trips()
+    assert "Barred" not in plant.trips()
+    assert deployment["parameters"]["rules"] == str(tmp_path / "own.py")
     assert_valid(plant.db)
 
     finder = "from flows.server.home import announced_url; print(announced_url())"

@@ -1,0 +1,1 @@
+"""The methods, each behind the interface of `solving.method`. None imports another."""

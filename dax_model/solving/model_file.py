@@ -1,0 +1,64 @@
+"""The whole reference model as a file that any solver reads."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from dax_model.instance import Instance
+from dax_model.mip.solvers.choice import require_room_for_whole_model
+from dax_model.mip.windows.choice import whole_window
+from dax_model.problem.clock import show
+from dax_model.problem.errors import InputError
+from dax_model.problem.own_rules import OwnRules, RulesFunction
+from dax_model.problem.problem import Problem
+from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
+from dax_model.solving.fixed_trips import FreeProblem
+from dax_model.solving.solve import prepare
+
+COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
+
+
+class ModelFile:
+    """A file that could not be written is refused at once, before any time goes into solving."""
+
+    def __init__(self, path: Path, problem: Problem, settings: Settings, rules: RulesFunction | None) -> None:
+        if path.suffix.lower() not in COMMENT_MARKS or path.is_dir():
+            raise InputError(
+                f"A model is written to a file whose name ends in .lp or .mps, and not to {path}."
+            )
+        self._path, self._free = path, FreeProblem(problem, settings)
+        self._instance = prepare(self._free, settings)
+        self._instance.rules = None if rules is None else OwnRules.of(rules, problem)
+        if not require_room_for_whole_model(self._instance):
+            raise InputError("There is no model to write, since no load has a possible trip.")
+
+    def write(self, trips: Sequence[Trip]) -> None:
+        """Each rank is held at what these trips reach, so the model's optimum is the best objective."""
+        import pyomo.environ as pyo
+
+        from dax_model.mip.formulations.reference import ReferenceModel
+
+        instance, suffix = self._instance, self._path.suffix.lower()
+        plan = instance.placements([*self._free.pinned, *trips])
+        options, staying, _ = whole_window(instance, plan)
+        form = ReferenceModel(instance, options, staying)
+        form.hold(instance.ranks_reached(plan))
+        form.model.objective = pyo.Objective(expr=form.value, sense=pyo.maximize)
+        self._path.parent.mkdir(parents=True, exist_ok=True)
+        form.model.write(str(self._path), format=suffix[1:], io_options={"symbolic_solver_labels": True})
+        legend = "".join(f"{COMMENT_MARKS[suffix]} {line}\n" for line in _legend(instance))
+        self._path.write_bytes(legend.encode() + self._path.read_bytes())
+
+
+def _legend(instance: Instance) -> Iterator[str]:
+    """Names are quoted as in JSON, since an id may hold characters that the file cannot."""
+    zone, grid = instance.settings.timezone, instance.grid
+    yield "x(i_j_t_l) is 1 when load i starts with shift j in slot t on line l."
+    yield f"Slot 0 starts at {show(grid.origin, zone)}, and a slot has {grid.slot_min} minutes."
+    for i, load in enumerate(instance.loads):
+        yield f"load {i}: {json.dumps(load.name)}"
+    for j, shift in enumerate(instance.shifts):
+        yield f"shift {j}: {json.dumps(shift.driver_id)} from {show(shift.start, zone)}"
+    for l, line in enumerate(instance.lines):
+        yield f"line {l}: {json.dumps(line.line_id)}"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from dax_model.bounds.simple import simple_bound
 from dax_model.checker import check
-from dax_model.instance import Instance, Placement
+from dax_model.instance import Instance, Placement, Score
 from dax_model.problem.schedule import Result, Status
 from dax_model.problem.trips import Trip
 from dax_model.simulation.forecasting import forecast, sampling_error_min
@@ -38,7 +38,7 @@ class Incumbent:
         self.instance, self._best_status = instance, best_status
         self.plan, self.trips = instance.first_plan, instance.trips(instance.first_plan)
         self._checked_elsewhere: tuple[Trip, ...] = ()
-        self.score, self.plan_from = instance.score(self.plan), "none"
+        self.score, self.plan_from = self.score_of(self.plan), "none"
         if self.plan:
             self.plan_from = "windows" if instance.rules else "previous plan"
         self.solver, self.models_solved = "search", 0
@@ -52,9 +52,24 @@ class Incumbent:
     def bounds(self) -> list[Bound]:
         return list(self._bounds.values())
 
+    @property
+    def plays_plans(self) -> bool:
+        """With no steady search, nothing else sees how trips hold each other up."""
+        return self.instance.settings.steady and self.instance.settings.model == "reference"
+
+    def score_of(self, plan: Sequence[Placement]) -> Score:
+        """If it `plays_plans`, what they keep with delays counts in place of their trips' own values."""
+        instance, score = self.instance, self.instance.score(plan)
+        if not self.plays_plans or not plan:
+            return score
+        played = forecast(instance.problem, instance.trips(plan), instance.settings).trips
+        counted = (instance.loads[at.load].key for at in plan if instance.values.weighted_min[at.load])
+        lost = instance.objective(plan) - 2 * math.fsum(played[key].kept_min for key in counted)
+        return score._replace(value=score.value - max(lost, 0.0))
+
     def offer(self, plan: Sequence[Placement], source: str, *, on_tie: bool = False) -> bool:
         """Take the plan if it is better and passes the checker."""
-        score = self.instance.score(plan)
+        score = self.score_of(plan)
         with self._lock:
             if score < self.score or (score == self.score and not on_tie):
                 return False
@@ -87,7 +102,7 @@ class Incumbent:
         if trips != self._checked_elsewhere and (broken := check(instance.problem, trips, instance.settings)):
             self.notes.append(f"A plan from the {source} was thrown away: {broken[0].message}")
             return False
-        self.plan, self.trips, self.score, self.plan_from = plan, trips, instance.score(plan), source
+        self.plan, self.trips, self.score, self.plan_from = plan, trips, self.score_of(plan), source
         return True
 
     def prove(self, bound: Bound) -> None:

@@ -30,7 +30,7 @@ from dax_model.solving.method import after_share
 from dax_model.solving.stages import Stages
 
 SEARCH_SHARE, SECOND_SEARCH_SHARE = 0.3, 0.95
-MENDING_S, MENDING_GAP = 2.0, 0.002
+MENDING_S, MENDING_S_PER_OPTION, MENDING_GAP = 0.3, 5e-4, 0.01
 MENDING_SHAPES = ((1, 3.0), (3, 0.5))
 """The shifts of a window, and its reach in typical trips."""
 
@@ -107,7 +107,8 @@ def _with_least_excess(instance: Instance, window: Window, until: float) -> list
     if window.options:
         form = ReferenceModel(instance, window.options, window.staying, may_break_own_rules=True)
         goals = -form.excess, *map(form.rank, instance.ranks), form.sum_of(instance.worth(window.options))
-        task = Task(False, min(MENDING_S, max(until - time.monotonic(), 0.01)), MENDING_GAP)
+        seconds = MENDING_S + MENDING_S_PER_OPTION * len(window.options)
+        task = Task(False, min(seconds, max(until - time.monotonic(), 0.01)), MENDING_GAP, is_window=True)
         with suppress(SolverFailure):
             work = maximise_in_turn(form.model, goals, for_windows(instance.settings), task)
             if (outcome := wait_for(until_time(work, until))) and outcome.solved:

@@ -18,7 +18,7 @@ def define_fleet(model: pyo.Block, instance: Instance, starts: Mapping[int, Sequ
     """`starts` has the trips of each shift that the fleet restricts."""
     model.cleanout = pyo.VarList(domain=pyo.Binary)
     model.rest = pyo.VarList(domain=pyo.Binary)
-    model.held = pyo.VarList(bounds=(0, 1))
+    model.held = pyo.VarList(bounds=(None, 1))
     stays: dict[int, list[Stay]] = defaultdict(list)
     for shift, own in starts.items():
         for load, slot, variable, _ in own:

@@ -136,10 +136,10 @@ def define_at_most_once(model: pyo.Block) -> None:
 def define_busy_time(model: pyo.Block, instance: Instance, starts: Mapping[int, Sequence[Start]]) -> None:
     """Section 3.6 as an equality: w[j, t] is w[j, t - 1] plus the starts less the returns, and at most one.
 
-    It is stated for the slots in which a trip can start.
+    It is stated for the slots in which a trip can start. A lower bound would be implied, and slow GLPK down.
     """
     slots = {j: sorted({start.slot for start in own}) for j, own in starts.items()}
-    model.w = pyo.Var([(j, t) for j in slots for t in slots[j]], bounds=(0, 1))
+    model.w = pyo.Var([(j, t) for j in slots for t in slots[j]], bounds=(None, 1))
     for j, own in starts.items():
         trips = [Stay(t, t + instance.grid.slots_for(load.trip_min), x) for load, t, x, _ in own]
         define_one_at_a_time(model, "busy_time", trips, (model.w[j, t] for t in slots[j]))

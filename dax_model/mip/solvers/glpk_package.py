@@ -22,7 +22,7 @@ def optimise(matrix: Matrix, task: Task) -> Outcome:
     if task.relaxed:
         return Outcome(bound=watch.bound, is_finished=True)
 
-    problem.integer(callback=watch)
+    problem.integer(callback=watch, br_tech=glpk.LPX.BR_MFV if task.is_window else glpk.LPX.BR_DTH)
     if problem.status_m == "nofeas":
         return Outcome.infeasible()
     if problem.status_m not in ("opt", "feas"):  # The package reports 0.0 for a solution that it lacks.

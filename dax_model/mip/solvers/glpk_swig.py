@@ -41,6 +41,7 @@ def _branch(problem: Any, matrix: Matrix, task: Task, bound: float, deadline: fl
     options = glp.glp_iocp()
     glp.glp_init_iocp(options)
     options.tm_lim, options.mip_gap = _milliseconds_until(deadline), task.gap
+    options.br_tech = glp.GLP_BR_MFV if task.is_window else glp.GLP_BR_DTH
     code = glp.glp_intopt(problem, options)
     status, value = glp.glp_mip_status(problem), glp.glp_mip_obj_val(problem)
     if status == glp.GLP_NOFEAS:

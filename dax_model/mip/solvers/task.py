@@ -6,11 +6,15 @@ import numpy as np
 
 
 class Task(NamedTuple):
-    """Maximise a model's goal, or that of its relaxation, to within a relative gap."""
+    """Maximise a model's goal, or that of its relaxation, to within a relative gap.
+
+    In a window, GLPK does best by branching on the most fractional variable.
+    """
 
     relaxed: bool
     seconds: float
     gap: float = 0.0
+    is_window: bool = False
 
 
 class Outcome(NamedTuple):

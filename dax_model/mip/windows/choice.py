@@ -9,7 +9,7 @@ from dax_model.instance import Instance, Placement
 from dax_model.instance.prepared import as_table
 from dax_model.mip.windows.free_lines import LINE, LOAD, NO_LINE, SHIFT, SLOT, FreeLines
 
-UNPLANNED_LOADS, UNPLANNED_LOADS_PER_SHIFT = 12, 3
+UNPLANNED_LOADS, UNPLANNED_LOADS_PER_SHIFT = 20, 3
 MORE_LINES = 4
 """A window offers the lines of its freed trips, and this many others."""
 MOST_OPTIONS, MOST_FREED, MOST_SLOTS = 2_500, 40, 900
@@ -17,7 +17,10 @@ LONGEST_STRETCH_TRIPS = 6
 """A longer shift, in typical trips, is filled in several windows."""
 MARGIN_SLOTS = 4
 ONLY_SAFE_CHANCE = 0.8
-LEAST_IDLE_MIN = 30
+BUSY_SLOT_WEIGHT = 0.1
+LATER_START_CHANCE = 0.15
+"""A start that only makes the driver wait is offered this often. It may leave a line to another trip."""
+LEAST_IDLE_MIN = 10
 """Shifts are chosen in proportion to their idle minutes plus this, so that full ones can help too."""
 PRICE_WEIGHT_PER_MIN = 0.05
 
@@ -73,20 +76,25 @@ class WindowChoice:
                 yield Stretch([shift], range(first, min(first + length, end)))
 
     def around_a_time(self, plan: Sequence[Placement], n_shifts: int, reach_trips: float) -> Stretch:
-        """A shift that has idle time, and others on duty with it, for so many typical trips either way."""
+        """A shift that has idle time, and others on duty with it, for so many typical trips either way.
+
+        The time is most often one at which that shift is idle.
+        """
         trips, random = as_table(plan), self._random
         busy_min = np.bincount(trips[:, SHIFT], self._trip_min[trips[:, LOAD]], len(self._end_min))
         weights = (self._end_min - self._first_slot * self._slot_min - busy_min).clip(0) + LEAST_IDLE_MIN
         shift = int(random.choice(len(weights), p=weights / weights.sum()))
-        slot = int(
-            random.integers(self._first_slot[shift], max(self._end_slot(shift), self._first_slot[shift] + 1))
-        )
+        first = self._first_slot[shift]
+        weights = np.ones(max(self._end_slot(shift) - first, 1))
+        for load, _, _, start in trips[trips[:, SHIFT] == shift].tolist():
+            weights[start - first : start - first + self._trip_slots[load]] = BUSY_SLOT_WEIGHT
+        slot = int(first + random.choice(len(weights), p=weights / weights.sum()))
+
         on_duty = np.flatnonzero((self._first_slot <= slot) & (slot * self._slot_min < self._end_min))
         others = random.permutation(on_duty[on_duty != shift])[: n_shifts - 1].tolist()
         reach = min(int(reach_trips * self._typical_slots) + 1, MOST_SLOTS // 2)
-        return Stretch(
-            [shift, *others], range(max(slot - reach, 0), min(slot + reach, self._instance.n_slots))
-        )
+        slots = range(max(slot - reach, 0), min(slot + reach, self._instance.n_slots))
+        return Stretch([shift, *others], slots)
 
     def window(self, plan: Sequence[Placement], stretch: Stretch) -> Window:
         """The trips of its shifts that are under way in the stretch are freed."""
@@ -160,15 +168,33 @@ class WindowChoice:
         for row, load in zip(may_start, loads.tolist(), strict=True):
             own = instance.start_slots[load]
             row[own[slice(*own.searchsorted((slots.start, slots.stop)))] - slots.start] = True
-        rows, columns = (may_start & (line_of != NO_LINE)).nonzero()
+        may_start &= line_of != NO_LINE
+        rows, columns = may_start.nonzero()
+        is_first = (
+            (columns == 0) | ~may_start[rows, columns - 1] | (random.random(len(rows)) < LATER_START_CHANCE)
+        )
         starts = np.column_stack([loads[rows], rows, line_of[rows, columns], columns + slots.start])
         back_min = starts[:, SLOT] * self._slot_min + self._trip_min[starts[:, LOAD]]
         parts = []
         for shift, first, end_min in gaps:
             may_drive = np.array([shift in instance.shifts_of[load] for load in loads.tolist()])
-            parts.append(part := starts[(starts[:, SLOT] >= first) & (back_min <= end_min) & may_drive[rows]])
+            fits = (starts[:, SLOT] >= first) & (back_min <= end_min) & may_drive[rows]
+            if not instance.fleet.restricts(shift):
+                fits[fits] = self._without_waiting(starts[fits], is_first[fits], first)
+            parts.append(part := starts[fits])
             part[:, SHIFT] = shift
         table = np.concatenate(parts)
         if len(table) > MOST_OPTIONS:
             table = random.permutation(table)[:MOST_OPTIONS]
         return list(map(Placement._make, table.tolist()))
+
+    def _without_waiting(self, starts: np.ndarray, is_first: np.ndarray, first_slot: int) -> np.ndarray:
+        """Which of the starts are a load's first chance, or come just as the driver is free."""
+        slots, is_free = starts[:, SLOT], np.zeros(self._instance.n_slots + 1, dtype=bool)
+        backs = slots + self._trip_slots[starts[:, LOAD]]
+        kept = new = is_first | (slots == first_slot)
+        while new.any():
+            is_free[backs[new]] = True
+            new = is_free[slots] & ~kept
+            kept = kept | new
+        return kept

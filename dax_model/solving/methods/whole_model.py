@@ -19,7 +19,8 @@ class WholeModel(Method):
 
     @classmethod
     def takes(cls, stage: Stage) -> bool:
-        left_s = stage.settings.time_limit_s if stage.is_repeatable else stage.deadline - time.monotonic()
+        """A plan that must repeat cannot go by the clock, so then only a small model is solved."""
+        left_s = 0 if stage.is_repeatable else stage.deadline - time.monotonic()
         return bool(for_whole_model(stage.instance, left_s))
 
     def improve(self, until: float) -> Steps:

@@ -2,6 +2,7 @@
 
 A window's goal has random noise, and charges a share of the prices of loads and line time. Both fall to
 almost nothing as time runs out. So the plan may get a little worse on the way, and the best one is kept.
+A steady plan takes only the changes that gain when it is played with delays.
 """
 
 import math
@@ -26,14 +27,14 @@ REACHES_TRIPS = (0.15, 0.5, 2.0)
 FIRST_NOISE_MIN, LAST_NOISE_MIN = 6.0, 0.7
 START_NOISE_SHARE = 0.2
 LOAD_PRICE_SHARE, LINE_PRICE_SHARE = 0.7, 0.8
-LOOK_AHEAD_COST_MIN = 0.5
+LOOK_AHEAD_COST_MIN, TIE_MIN = 0.5, 0.1
 GAP = 0.002
-WINDOW_S, HANGS_AFTER_S = 0.15, 10.0
-GOOD_SOLVE_S, GOOD_OPTIONS = 0.02, 800
-"""A window gets more shifts while it takes the solver less time. Without a clock, its size counts."""
-MOST_SHIFTS = 16
+WINDOW_S, REPEATABLE_WINDOW_S, HANGS_AFTER_S = 0.15, 2.0, 10.0
+# The solver should take this share of the time that there is for each shift, within these limits.
+GOOD_SHARE, LEAST_GOOD_S, MOST_GOOD_S, GOOD_OPTIONS = 0.05, 0.005, 0.02, 600
+MOST_SHIFTS, MOST_STEADY_SHIFTS = 16, 2
 REPLANNING_WINDOWS_PER_SHIFT = 20
-MOST_FAILURES = 3
+MOST_FAILURES, MOST_EMPTY_IN_A_ROW = 3, 200
 REST = 20
 """After the checker has seen a plan, windows go on for this many times as long as that took."""
 
@@ -41,7 +42,7 @@ REST = 20
 @dataclass
 class Shape:
     reach_trips: float
-    shifts: float = 2.0
+    shifts: float = 1.0
 
 
 class Windows(Method):
@@ -52,8 +53,10 @@ class Windows(Method):
         self._solver, self._random = for_windows(stage.settings), np.random.default_rng(stage.seed(0))
         self._choice = WindowChoice(self._instance, stage.data.load_price, self._random)
         self._plan: Plan = stage.best_plan()
-        self._best, self._best_score = self._plan, self._instance.score(self._plan)
+        self._best, self._best_score = self._plan, self._incumbent.score_of(self._plan)
         self._has_news, self._rest_until, self._failures = False, 0.0, 0
+        per_shift_s = (stage.deadline - time.monotonic()) / len(self._instance.shifts)
+        self._good_s = min(max(GOOD_SHARE * per_shift_s, LEAST_GOOD_S), MOST_GOOD_S)
 
     def improve(self, until: float) -> Steps:
         """Fill each shift in turn, and then choose windows at random."""
@@ -64,14 +67,11 @@ class Windows(Method):
                         return
                     yield from self._improve(self._choice.window(self._plan, stretch), until, heat=1.0)
             for shape, progress in zip(cycle(map(Shape, REACHES_TRIPS)), self._progress(until)):
-                window = self._window_of(shape)
+                tries = (self._window_of(shape) for _ in range(MOST_EMPTY_IN_A_ROW) if self._goes_on(until))
+                if not (window := next((one for one in tries if one.options), None)):
+                    return
                 seconds = yield from self._improve(window, until, 0.0 if self._stage.chains else 1 - progress)
-                is_small = (
-                    len(window.options) < GOOD_OPTIONS
-                    if self._stage.is_repeatable
-                    else seconds < GOOD_SOLVE_S
-                )
-                shape.shifts = min(max(shape.shifts * (1.06 if is_small else 0.88), 1), MOST_SHIFTS)
+                self._resize(shape, window, seconds)
         finally:
             self._hand_in()
 
@@ -79,7 +79,7 @@ class Windows(Method):
         """Add what still fits. Among equal plans, take more loads, then sooner gates, then earlier starts."""
         instance, self._plan = self._instance, self._incumbent.plan
         self._best, self._best_score = self._plan, self._incumbent.score
-        is_small = reference_variables(instance) <= MOST_OPTIONS
+        is_small, ties = reference_variables(instance) <= MOST_OPTIONS, np.array(instance.tie_breaks)
         for stretch in [None] if is_small else self._choice.each_shift():
             if not self._goes_on(until):
                 break
@@ -89,9 +89,12 @@ class Windows(Method):
             if not window.options:
                 continue
             loads, _, _, slots = as_table(window.options).T
-            goals = instance.worth(window.options), np.array(instance.tie_breaks)[loads], -slots
-            form, _ = yield from self._solve(window, goals, until, 0.0, (1 if stretch else 5) * len(goals))
-            if form and (score := instance.score(plan := form.read_plan())) >= self._best_score:
+            goals = [instance.worth(window.options), ties[loads], -slots]
+            if stretch:  # One goal that weighs the three is quicker, and nearly as exact.
+                small = TIE_MIN * instance.values.minute_worth
+                goals = [goals[0] + small * (ties[loads] / ties.max() - slots / instance.n_slots / 2)]
+            form, _ = yield from self._solve(window, goals, until, 0.0, 1 if stretch else 15)
+            if form and (score := self._incumbent.score_of(plan := form.read_plan())) >= self._best_score:
                 self._plan, self._best, self._best_score, self._has_news = plan, plan, score, True
         self._hand_in(on_tie=True)
 
@@ -112,6 +115,12 @@ class Windows(Method):
             )
             yield min(max(done / most, by_the_clock), 1.0)
 
+    def _resize(self, shape: Shape, window: Window, seconds: float) -> None:
+        """More shifts after a window that was quick to solve, or small if the clock may not decide."""
+        is_easy = len(window.options) < GOOD_OPTIONS if self._stage.is_repeatable else seconds < self._good_s
+        most = MOST_STEADY_SHIFTS if self._incumbent.plays_plans else MOST_SHIFTS
+        shape.shifts = min(max(shape.shifts * (1.06 if is_easy else 0.88), 1), most)
+
     def _window_of(self, shape: Shape) -> Window:
         n_shifts = int(shape.shifts + self._random.random())
         return self._choice.window(
@@ -127,8 +136,10 @@ class Windows(Method):
         form, outcome = yield from self._solve(window, [weights], until, GAP * heat)
         if form and weights[form.chosen()].sum() > weights[[at in freed for at in window.options]].sum():
             self._plan = form.read_plan()
-            if (score := self._instance.score(self._plan)) > self._best_score:
+            if (score := self._incumbent.score_of(self._plan)) > self._best_score:
                 self._best, self._best_score, self._has_news = self._plan, score, True
+            elif self._incumbent.plays_plans:
+                self._plan = self._best
         if time.monotonic() >= self._rest_until:
             self._hand_in()
         yield
@@ -158,8 +169,10 @@ class Windows(Method):
         """The model, if it holds a solution. No window lowers a rank."""
         form = ReferenceModel(self._instance, window.options, window.staying)
         form.hold(self._instance.ranks_reached(self._plan))
-        seconds = until - time.monotonic() if self._stage.is_repeatable else times * WINDOW_S
-        work = maximise_in_turn(form.model, map(form.sum_of, goals), self._solver, Task(False, seconds, gap))
+        seconds = times * (REPEATABLE_WINDOW_S if self._stage.is_repeatable else WINDOW_S)
+        work = maximise_in_turn(
+            form.model, map(form.sum_of, goals), self._solver, Task(False, seconds, gap, is_window=True)
+        )
         try:
             outcome = yield from until_time(work, min(until, time.monotonic() + seconds + HANGS_AFTER_S))
         except SolverFailure as failure:

@@ -57,6 +57,11 @@ class Stage:
         """The instance as arrays, with the best prices so far."""
         return make_data(self.instance)
 
+    @property
+    def end_of_work(self) -> float:
+        """It leaves time for polishing, the checker, and explaining what is left out."""
+        return self.deadline - min(0.02 + 2e-4 * len(self.instance.loads), 0.1 * self.settings.time_limit_s)
+
     def uses(self, method: type[Method]) -> bool:
         return method not in self._without and method.takes(self)
 

@@ -29,7 +29,7 @@ from dax_model.problem.schedule import Result
 from dax_model.solving.method import after_share
 from dax_model.solving.stages import Stages
 
-SEARCH_SHARE, SECOND_SEARCH_SHARE = 0.3, 0.95
+SEARCH_SHARE = 0.4
 MENDING_S, MENDING_S_PER_OPTION, MENDING_GAP = 0.3, 5e-4, 0.01
 MENDING_SHAPES = ((1, 3.0), (3, 0.5))
 """The shifts of a window, and its reach in typical trips."""
@@ -37,26 +37,15 @@ MENDING_SHAPES = ((1, 3.0), (3, 0.5))
 
 def plan_under_rules(stages: Stages, instance: Instance, rules: OwnRules, started: float) -> Result:
     deadline, start = started + instance.settings.time_limit_s, instance.first_plan
-    excess(rules, instance.trips(start))  # A fault in the rules shows before any time is spent.
+    rules = _excusing(rules)
     if instance.settings.model == "compact":
         found = stages.plan(instance, after_share(SEARCH_SHARE, deadline))
-        if keeps(rules := _excusing(rules), found.trips):
-            result = found.result(started)
-            if result.status != "feasible" or instance.settings.iteration_limit or instance.previous:
-                return result
-            again = copy.copy(instance)
-            again.settings = instance.settings.replace(seed=(instance.settings.seed + 1) % 2**63)
-            other = stages.plan(again, after_share(SECOND_SEARCH_SHARE, deadline))
-            is_better = (
-                second := other.result(started)
-            ).objective > result.objective and other.score.ranks >= found.score.ranks
-            return (
-                second if is_better and keeps(rules, other.trips) else replace(result, seconds=second.seconds)
-            )
+        if keeps(rules, found.trips):
+            return found.result(started)
         start = found.plan
     ruled = copy.copy(instance)
-    ruled.rules, ruled.settings = _excusing(rules), instance.settings.replace(model="reference")
-    ruled.first_plan = _mended(ruled, ruled.rules, start)
+    ruled.rules, ruled.settings = rules, instance.settings.replace(model="reference")
+    ruled.first_plan = _mended(ruled, rules, start)
     return stages.plan(ruled, deadline).result(started)
 
 
@@ -85,15 +74,13 @@ def _mended(instance: Instance, rules: OwnRules, plan: Sequence[Placement]) -> S
     if reference_variables(instance) <= MOST_OPTIONS:
         plan = _with_least_excess(instance, whole_window(instance, plan), until)
     else:
-        choice = WindowChoice(
-            instance, np.zeros(len(instance.loads)), np.random.default_rng(instance.settings.seed)
-        )
+        no_prices, random = np.zeros(len(instance.loads)), np.random.default_rng(instance.settings.seed)
+        choice = WindowChoice(instance, no_prices, random)
         for shape in cycle(MENDING_SHAPES):
             if time.monotonic() >= until or is_valid(plan):
                 break
-            plan = _with_least_excess(
-                instance, choice.window(plan, choice.around_a_time(plan, *shape)), until
-            )
+            window = choice.window(plan, choice.around_a_time(plan, *shape))
+            plan = _with_least_excess(instance, window, until)
     if not is_valid(plan):
         raise InputError(
             f"No plan was found that keeps the rules in {rules.file}. They must hold in every horizon, also "

@@ -13,11 +13,12 @@ import numpy as np
 from dax_model.instance import Instance
 from dax_model.instance.alarm import FIRST_PLAN_S
 from dax_model.instance.ranks import Rank, ranks_before_the_goal, ranks_of_the_goal
+from dax_model.solving.default_method import run_default_method
 from dax_model.solving.incumbent import Incumbent
 from dax_model.solving.method import Method, Stage, after_share
 from dax_model.solving.methods.search import Search
 from dax_model.solving.pinned import offer_pinned_plan
-from dax_model.solving.portfolio import run_default_method, run_reference_model
+from dax_model.solving.reference_alone import run_reference_alone
 from dax_model.solving.steadily import maximise_minutes_kept
 
 # The shares of the time left that a stage may use. It ends sooner once its result is proven.
@@ -117,7 +118,7 @@ class Stages:
     def _maximise_objective(self, incumbent: Incumbent, deadline: float, is_last: bool) -> None:
         stage = Stage(incumbent, min(deadline, incumbent.instance.alarm.late_at), self.without)
         if stage.settings.model == "reference":
-            run_reference_model(stage, is_last)
+            run_reference_alone(stage, is_last)
         elif stage.settings.steady:
             maximise_minutes_kept(stage)
         else:

@@ -5,10 +5,10 @@ The own values give a start and a first bound. One core then lowers the bound be
 
 import time
 
+from dax_model.solving.default_method import run_default_method
 from dax_model.solving.method import Stage, after_share
 from dax_model.solving.methods.delayed_routes import SteadyBound
 from dax_model.solving.methods.steady_search import SteadySearch, setup_s
-from dax_model.solving.portfolio import run_default_method
 from dax_model.solving.side_by_side import side_by_side
 
 OWN_VALUES_SHARE, OWN_VALUES_S_PER_LOAD = 0.1, 0.03

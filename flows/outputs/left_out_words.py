@@ -6,6 +6,7 @@ from flows.outputs.rows import UnassignedRow
 
 _WITHOUT_A_SUGGESTION = {
     "too_risky": "Pin it, or make it urgent, to send it all the same",
+    "own_rule": "Change the plant's own rules",
     "fits_now": "Plan again with --from now",
     "later_horizon": "Nothing yet: a later run tries it",
     "not_needed": "Nothing: it need not go",

@@ -23,10 +23,10 @@ from dax_model.mip.solvers.from_pyomo import Columns
 from dax_model.mip.solvers.maximising import maximise
 from dax_model.mip.solvers.process import wait_for
 from dax_model.mip.solvers.task import Outcome, Task
+from dax_model.solving.default_method import run_default_method
 from dax_model.solving.incumbent import Bound, Incumbent
 from dax_model.solving.method import Stage
 from dax_model.solving.methods.whole_model import WholeModel
-from dax_model.solving.portfolio import run_default_method
 from dax_model.solving.solve import solve_without
 from tests.dax_model.random_problems import random_case
 from tests.dax_model.tiny import load, problem
@@ -64,7 +64,7 @@ def test_windows_go_on_after_one_crash(install_solvers, tmp_path):
     install_solvers(
         "import glob, os\n[*map(os.remove, glob.glob(os.path.dirname(__file__) + '/*.py')), os.abort()]"
     )
-    result = solve_without([WholeModel], CASE, RULES.replace(model="reference", iteration_limit=3))
+    result = solve_without([WholeModel], CASE, RULES.replace(model="reference", gap=0.7))
     assert "The solver glpk failed" in result.notes[0]
     assert result.trips
 

@@ -1,10 +1,13 @@
-"""The Lagrangian bound. Its prices go into the stage's data, where the searches and the windows read them."""
+"""The Lagrangian bound. Its prices go into the stage's data, where other methods read them."""
 
 import time
 
 from dax_model.bounds.lagrangian import Lagrangian, has_time_for_prices
 from dax_model.solving.incumbent import Bound
-from dax_model.solving.method import Method, Stage, Steps
+from dax_model.solving.method import Method, Stage, Steps, after_share
+from dax_model.solving.side_by_side import side_by_side
+
+LONE_SHARE = 0.3  # of the time, on a single core
 
 
 class Prices(Method):
@@ -20,3 +23,13 @@ class Prices(Method):
             if time.monotonic() >= until:
                 return
             yield
+
+
+def price_steps(stage: Stage, until: float) -> Steps:
+    """The work on the prices that is left for a second core. A single core does it here and now."""
+    if stage.cores > 1:
+        return stage.steps(Prices, until)
+    steps = stage.steps(Prices, until if stage.is_repeatable else after_share(LONE_SHARE, until))
+    side_by_side(steps, [], stage.is_over)
+    steps.close()
+    return steps

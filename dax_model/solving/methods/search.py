@@ -2,7 +2,6 @@
 
 import time
 
-from dax_model.search.anneal import SAME_VALUE
 from dax_model.search.chain import Chain
 from dax_model.search.cooling import cooling
 from dax_model.solving.method import Method, Plan, Stage, Steps
@@ -70,8 +69,7 @@ class Search(Method):
         If the checker refuses it, this run's earlier plans are offered, the latest first.
         """
         chain = max(self._stage.chains, key=lambda chain: chain.best_totals)
-        ranks, value = chain.best_totals
-        if self._incumbent.score[:2] > (ranks, value + SAME_VALUE):
+        if self._incumbent.score > self._instance.score(chain.best):
             chain.start_from(self._incumbent.plan)
         self._settle(chain, until, is_last)
         chain.polish()

@@ -2,10 +2,21 @@ import gc
 import signal
 from collections import defaultdict
 
+import pytest
+
+from dax_model.mip.solvers import sharing_a_solver_process
+
 # A shell starts a background job with SIGINT ignored, and children would inherit that. They do not inherit
 # a handler, so with one the commands under test react to Ctrl-C as they do in a terminal.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="module")
+def one_solver_process():
+    """As in a run of several horizons. It saves starting one for each solve."""
+    with sharing_a_solver_process():
+        yield
 
 
 def pytest_collection_finish():

@@ -121,8 +121,9 @@ def _headline(progress: Progress, changes: Sequence[Change]) -> str:
     counts = Counter(loads.values())
     counts["kept"] = sum(trip.load.name not in loads for trip in progress.old_trips)
     words = [f"{counts[kind]} {kind}" for kind in ("kept", "moved", "dropped", "added")]
-    if others := sum(each.change == "instructions" for each in by_driver(changes)):
-        words.append(f"{others} with new instructions")
+    others = Counter(each.order_id is None for each in by_driver(changes) if each.change == "instructions")
+    words += [f"{others[False]} with new instructions"] * bool(others[False])
+    words += [f"{counted(others[True], 'break')} changed"] * bool(others[True])
     return ", ".join(words)
 
 

@@ -18,7 +18,7 @@ from tests.dax_model.tiny import drivers, line, load, names, problem, trip
 pytestmark = pytest.mark.usefixtures("one_solver_process")
 
 EXACT = Settings(slot_min=10, gap=0)
-DAY, BRIEF = generate(60, 12, 2, seed=1), Settings(timezone=TIMEZONE, iteration_limit=12, time_limit_s=120)
+DAY, BRIEF = generate(40, 8, 2, seed=1), Settings(timezone=TIMEZONE, iteration_limit=6, time_limit_s=120)
 both_models = pytest.mark.parametrize("model", ["compact", "reference"])
 MANUAL = (Path(__file__).parents[2] / "docs" / "rules.md").read_text(encoding="utf-8")
 

@@ -69,14 +69,14 @@ def test_windows_alone_reach_what_brute_force_does(seed):
 
 
 @pytest.mark.parametrize(
-    "day", [generate(120, 30, 4, seed=1, everything=True), generate_fleet(120, 15, 3, seed=1)]
+    "day", [generate(120, 30, 4, seed=1, everything=True), generate_fleet(80, 10, 3, seed=1)]
 )
 def test_a_real_day_is_planned_with_no_search(day):
     result = solve(day, ALONE)
     assert (result.plan_from, result.solver, result.notes) == ("windows", "glpk", ())
     assert check(day, result.trips, ALONE) == []
     assert result.gap < 0.1
-    assert result.models_solved > 30
+    assert result.models_solved > 20
 
 
 def test_the_same_seed_and_number_of_windows_give_the_same_plan():

@@ -43,7 +43,8 @@ def _write_blank(path: Path, table: str, samples: Sequence[Sample]) -> None:
     for sample in samples if table == "customers" else ():
         ids += sample.cells.get(sample.header("customer_id") or "", [])
     names = [column.name for column in TABLES[table].columns if column.required]
-    with path.open("x", encoding="utf-8", newline="") as file:
+    encoding = "ascii" if "".join(ids).isascii() else "utf-8-sig"  # Excel reads UTF-8 only after that mark.
+    with path.open("x", encoding=encoding, newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(names)
         for identifier in dict.fromkeys(ids):

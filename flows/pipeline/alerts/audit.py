@@ -71,7 +71,7 @@ def audit(connection: DuckDBPyConnection, run_id: int, timeline: Timeline) -> Au
                 if rule != "natural"
             ),
             *timeline_alerts(timeline),
-            *sheet_alerts(connection, now),
+            *sheet_alerts(connection, now, timeline.settings.timezone),
             *order_alerts(connection, now, settings),
             *stale_inputs(connection, now, settings),
         ],

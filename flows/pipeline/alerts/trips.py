@@ -33,7 +33,7 @@ def timeline_alerts(timeline: Timeline) -> Iterator[Alert]:
             yield Alert("overdue_truck", detail, *each.load.key, each.driver_id, each.start)
 
 
-def sheet_alerts(connection: DuckDBPyConnection, now: Minute) -> Iterator[Alert]:
+def sheet_alerts(connection: DuckDBPyConnection, now: Minute, timezone: str) -> Iterator[Alert]:
     unsafe = f"""SELECT was, now_start, order_id, load_no, driver_id, {minute_of("was_start")}
         FROM plan_changes WHERE unsafe_until > ? ORDER BY run_id"""
     for was, becomes, *trip in connection.execute(unsafe, [to_datetime(now)]).fetchall():
@@ -52,7 +52,8 @@ def sheet_alerts(connection: DuckDBPyConnection, now: Minute) -> Iterator[Alert]
             AND (flush_before OR cleanout_before) AND load_start >= ?"""
     for what, *trip in connection.execute(added, [to_datetime(now)]).fetchall():
         detail = (
-            f"Natural load {trip[0]}/{trip[1]} now needs {what} before it. "
+            f"Tell {trip[2]}: natural load {trip[0]}/{trip[1]} now needs {what} before it starts at "
+            f"{show(trip[3], timezone)}. "
             "Earlier sheets do not show that, so hand out the new one."
         )
         yield Alert("cleaning_added", detail, *trip)

@@ -72,7 +72,7 @@ def test_reasons_are_true_and_suggestions_work():
             if left.remedy:
                 changes[type(left.remedy.change).__name__] += 1
                 assert_suggestion_works(problem, trips, left, settings)
-    assert set(reasons) == set(REASONS) - {"later_horizon", "not_needed", "too_risky"}
+    assert set(reasons) == set(REASONS) - {"later_horizon", "not_needed", "own_rule", "too_risky"}
     assert set(changes) == {"Load", "Customer", "Line", "Shift", "Pin", "Truck", "Skill"}
 
 

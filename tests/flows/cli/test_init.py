@@ -83,6 +83,11 @@ def test_tables_that_no_export_holds_are_written_to_be_filled_in(tmp_path, capsy
     assert read_config(tmp_path / "plant").default_load_type is None
 
 
+def test_ids_beyond_ascii_are_written_so_that_excel_reads_them(tmp_path):
+    assert init_from(tmp_path, {"open.csv": "Order,Customer,Due\nA,Müller,2027-03-01\n"}) == 0
+    assert (tmp_path / "plant" / "customers.csv").read_bytes().startswith(b"\xef\xbb\xbfcustomer_id")
+
+
 def test_clean_tables_need_no_mapping_and_may_lie_in_the_folder(tmp_path):
     tables = {name: text for name, text in FILES.items() if name != "dax.toml"}
     for name, text in tables.items():

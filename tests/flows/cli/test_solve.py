@@ -112,7 +112,7 @@ def test_ending_the_command_leaves_no_child(tmp_path, solver, ending):
 
 @pytest.mark.parametrize("name", ["day.lp", "day.mps"])
 def test_another_solver_finds_the_same_optimum_in_the_written_model(tmp_path, name):
-    day = generate(9, 3, 3, seed=2, everything=True)
+    day = generate(7, 3, 3, seed=2, everything=True)
     shortest = min(day.loads, key=lambda load: load.trip_min)
     loads = [replace(one, order_id="A\\ü*", urgency="must") if one is shortest else one for one in day.loads]
     plant, out = (

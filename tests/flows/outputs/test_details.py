@@ -90,13 +90,20 @@ def plant_with_tonnes(folder, *orders):
     return folder
 
 
-def test_only_a_quantity_from_which_several_loads_were_counted_is_shared(tmp_path):
-    rows = {"TWO": ",45 t", "THREE": ",50", "ONE": ",20 t", "STATED": "2,45 t", "NONE": ","}
+def test_the_quantity_of_an_order_of_several_loads_is_shared(tmp_path):
+    rows = {"TWO": ",45 t", "THREE": ",50", "ONE": ",20 t", "STATED": "2,45 t", "NONE": ",", "WORDS": "2,all"}
     folder = plant_with_tonnes(tmp_path, *(f"{name},00042,regular,{row},7" for name, row in rows.items()))
     shares = {
         name: json.loads(kept).get("Tonnes per load") for name, kept in read_plant(folder).details.items()
     }
-    assert shares == {"TWO": "22.5 t", "THREE": "16.67", "ONE": None, "STATED": None, "NONE": None}
+    assert shares == {
+        "TWO": "22.5 t",
+        "THREE": "16.67",
+        "ONE": None,
+        "STATED": "22.5 t",
+        "NONE": None,
+        "WORDS": None,
+    }
 
 
 def test_a_sheet_tells_a_trucks_share_from_the_whole_order(tmp_path, monkeypatch):

@@ -42,6 +42,10 @@ def test_any_kind_of_run_that_adds_a_flush_says_so_until_the_trip_starts(tmp_pat
     assert summary.by_driver == [("Ann", "instructions", "N/1", "no flush", "flush of 30 minutes")]
     plant.run("now", now=at("07:10"))
     assert (plant.alerts(), changes(plant)) == ([("cleaning_added", "N")], [])
+    [(detail,)] = plant.rows("SELECT detail FROM alerts")
+    assert detail.startswith(
+        "Tell Ann: natural load N/1 now needs a flush of its line before it starts at 2037"
+    )
 
 
 def test_a_natural_trip_that_is_moved_off_a_dirty_line_has_an_alert_until_the_shift_ends(tmp_path):

@@ -54,6 +54,16 @@ def test_a_run_leaves_a_summary_a_page_and_artifacts(tmp_path, client, capsys):
     assert "| orders.csv | 8 | load_type | &#42;pelleted&#42; |" in shown["Rejected rows"]
 
 
+def test_a_replan_shows_its_changes_by_driver_and_by_farm(tmp_path, client):
+    plant = Plant(tmp_path, orders=[order("A", "07:00")])
+    plant.run(now="2037-03-01 00:00")
+    plant.write(orders=[order("A", "09:30")])
+    assert main(["run", str(tmp_path), "--now", "2037-03-01 05:00", "--from", "now"]) == 0
+    shown = artifacts_of(client, last_flow_run(client, plant))
+    assert "| Ann | moved | A/1 | Ann on L1 at 2037-03-01 06:00" in shown["What changed, by driver"]
+    assert "| C | A/1 | 2037-03-01 07:00 | 09:30, 2 h 30 min later |" in shown["What changed, by farm"]
+
+
 def test_bad_input_is_status_2_with_no_traceback_and_a_red_run(tmp_path, client, capfd):
     plant = Plant(tmp_path, orders=[*GOOD, "X,C,pelleted,,,"])
     assert main(["run", str(tmp_path), "--strict"]) == 2

@@ -66,7 +66,8 @@ def test_the_judge_takes_no_doubtful_load_as_cleaning(subject):
 @pytest.mark.parametrize(("now", "faults"), [(443, []), (513, ["unsafe trip with no alert"])])
 def test_the_judge_lets_no_flush_begin_in_the_past(now, faults):
     flushed = [N._replace(flush=True)]
-    assert faults_after(Run(now, trips=flushed, changes=[]), flush_min=90, evening=flushed) == faults
+    found = faults_after(Run(now, trips=flushed, changes=[]), flush_min=90, evening=flushed)
+    assert found == [*faults, "difference not in plan_changes"]  # The longer flush is one.
 
 
 def test_the_judge_asks_for_each_change_and_for_a_warning_of_the_old_sheet():

@@ -69,6 +69,8 @@ def test_a_refused_load_is_busy_time_is_traced_and_has_served_its_pin(tmp_path):
     assert plant.rows("SELECT busy_min, loads FROM driver_utilisation") == [(110 + 240, 3)]
     after = "SELECT order_id, place_id, cleaned FROM trace WHERE previous_order_id = 'M' ORDER BY place"
     assert plant.rows(after) == [("R", "L1", False), ("R", "T1", False)]
+    before = "SELECT DISTINCT previous_load_no, previous_load_type FROM trace WHERE order_id = 'R'"
+    assert plant.rows(before) == [(1, "medical")]
 
 
 def test_a_corrected_roster_and_an_early_next_trip_show_in_the_schedule(tmp_path):

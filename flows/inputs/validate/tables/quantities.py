@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -62,15 +63,22 @@ def read_loads(rows: Rows, is_open: pd.Series) -> pd.Series:
 
 
 def read_details(rows: Rows, loads: pd.Series) -> pd.Series:
-    """The kept columns. A kept quantity from which several loads were counted gains an even share of it."""
+    """The kept columns. The kept quantity of an order of several loads gains an even share of it."""
     details = read_column(rows, "details")
     kept = {squeeze(name): name for name in rows.config.keep.get("orders", ()) if rows.has(KEPT + name)}
     names = [kept.get(squeeze(source.headers.get("quantity", ""))) for source in rows.sources]
     if not any(names):
         return details
-    is_shared = (loads > 1).to_numpy() & ~_is_filled(rows, "loads")
-    shares, cells = _quantities(rows, is_shared) / loads.to_numpy(float), details.tolist()
-    for at in np.flatnonzero(is_shared).tolist():
+
+    def read(text: str, style: Style) -> float | None:
+        """An order that states its loads needs no quantity, so one that is no number is not refused."""
+        with suppress(BadCell):
+            return _number(text, style, rows)
+        return None
+
+    values, codes = rows.read("quantity", read, where=(loads > 1).to_numpy())
+    shares, cells = np.array(values, dtype=float)[codes] / loads.to_numpy(float), details.tolist()
+    for at in np.flatnonzero(shares > 0).tolist():
         if name := names[rows.source_of[at]]:
             own = json.loads(cells[at])
             share = f"{shares[at]:.2f}".rstrip("0").rstrip(".").replace(".", rows.config.decimal or ".")
@@ -93,10 +101,14 @@ def _quantities(rows: Rows, needed: np.ndarray) -> np.ndarray:
     def read(text: str, style: Style) -> float:
         if _unit(text) not in (None, usual):
             raise BadCell(f"Other quantities are in {usual}. Give all in the unit of truck_capacity.")
-        return read_number(_UNIT.sub("", text), style.decimal_marks, settled=rows.config.decimal is not None)
+        return _number(text, style, rows)
 
     values, codes = rows.read("quantity", read, where=needed)
     return np.array(values, dtype=float)[codes]
+
+
+def _number(text: str, style: Style, rows: Rows) -> float:
+    return read_number(_UNIT.sub("", text), style.decimal_marks, settled=rows.config.decimal is not None)
 
 
 def _unit(cell: str) -> str | None:

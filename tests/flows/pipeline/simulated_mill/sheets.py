@@ -51,10 +51,8 @@ def _difference(old: Trip, new: Trip, before: Run, after: Run) -> Difference | N
         return Difference(("moved",))
     if new.state == "assumed":
         return None
-    if _instructions(old) != _instructions(new):
+    if (_instructions(old), _times(old, before)) != (_instructions(new), _times(new, after)):
         return Difference(("instructions",), required=new.start >= after.now)
-    if _times(old, before) != _times(new, after):
-        return Difference(("instructions",), required=False)
     return None
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import pytest
 
-from dax_model.mip.solvers import sharing_a_solver_process
+from dax_model.mip.solvers.process import sharing_a_solver_process
 
 # A shell starts a background job with SIGINT ignored, and children would inherit that. They do not inherit
 # a handler, so with one the commands under test react to Ctrl-C as they do in a terminal.

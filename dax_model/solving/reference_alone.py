@@ -16,6 +16,8 @@ def run_reference_alone(stage: Stage, is_last: bool) -> None:
     end = stage.end_of_work
     until = end - is_last * SETTLING_SHARE * stage.settings.time_limit_s
     windows, whole = Windows(stage), WholeModel(stage)
+    if is_last:
+        windows.first_plan_by = stage.instance.alarm.late_at
     with closing(windows.improve(until)) as planning, closing(whole.improve(until)) as solving:
         proofs = chain(price_steps(stage, until), solving if stage.uses(WholeModel) else ())
         side_by_side(proofs, [] if stage.is_repeatable else [planning], stage.is_over)

@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dax_model import InputError, forecast, solve
     from dax_model.explain import explain
-    from dax_model.mip.solvers import sharing_a_solver_process, start_solver_early
+    from dax_model.mip.solvers.process import sharing_a_solver_process, start_solver_early
     from dax_model.problem.own_rules import read_rules
     from dax_model.solving.model_file import ModelFile
     from dax_model.solving.warm_up import load_cached_code

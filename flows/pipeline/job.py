@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dax_model.mip.solvers import require_solver
+from dax_model.mip.solvers.choice import require_solver
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.errors import InputError
 from dax_model.problem.own_rules import RulesFunction, read_rules

@@ -9,7 +9,7 @@ import pandas as pd
 
 from dax_model import replanning
 from dax_model.explain import LeftOut
-from dax_model.mip.solvers import sharing_a_solver_process, start_solver_early
+from dax_model.mip.solvers.process import sharing_a_solver_process, start_solver_early
 from dax_model.problem.clock import DAY_MIN, Minute, show
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import LoadKey

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from dax_model.mip.solvers import require_solver
+from dax_model.mip.solvers.choice import require_solver
 from dax_model.problem.errors import InputError
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings

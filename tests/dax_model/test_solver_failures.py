@@ -18,10 +18,10 @@ from pyomo.opt import SolverResults, TerminationCondition
 
 from dax_model import InputError, Settings, check, solve
 from dax_model.instance import Instance, Placement
-from dax_model.mip.solvers import by_name, process, sharing_a_solver_process
+from dax_model.mip.solvers import by_name, process
 from dax_model.mip.solvers.from_pyomo import Columns
 from dax_model.mip.solvers.maximising import maximise
-from dax_model.mip.solvers.process import wait_for
+from dax_model.mip.solvers.process import sharing_a_solver_process, wait_for
 from dax_model.mip.solvers.task import Outcome, Task
 from dax_model.solving.default_method import run_default_method
 from dax_model.solving.incumbent import Bound, Incumbent

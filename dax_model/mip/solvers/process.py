@@ -19,14 +19,10 @@ Answer = TypeVar("Answer")
 Waiting: TypeAlias = Generator[None, None, Answer]
 """Work that pauses while it waits for a solver, and then gives an answer. Closing it gives the work up."""
 
-# -P keeps the working folder off the path, and the last entry finds a checkout that is not installed.
-_START = (
-    "import gc, sys; gc.disable(); sys.path.append(sys.argv[1]); "
-    "from dax_model.mip.solvers.worker import main; main()"
-)
-COMMAND = [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[3])]
-SOON_FREE_S = 0.5
-"""A process whose job was given up is kept if the job is due to end within this time."""
+# -P keeps the script's folder off the path.
+COMMAND = [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))]
+SOON_FREE_S, LONGEST_SILENCE_S = 0.5, 3.0
+"""A process whose job was given up is kept if the job is due to end soon, unless it has long been silent."""
 _POLL_S = 0.01
 
 _spare: ContextVar["list[SolverProcess] | None"] = ContextVar("spare solver process", default=None)
@@ -45,7 +41,7 @@ def own_process_group() -> dict[str, Any]:
 
 @contextlib.contextmanager
 def sharing_a_solver_process() -> Iterator[None]:
-    """Within this, one process serves solve after solve, since starting one takes a quarter of a second."""
+    """Within this, one process serves solve after solve, since starting one takes a tenth of a second."""
     if _spare.get() is not None:
         yield
         return
@@ -111,7 +107,7 @@ class SolverProcess:
     """It runs one job at a time. A job is a generator, and each thing that it yields is an answer."""
 
     def __init__(self) -> None:
-        self._unanswered, self._free_at = 0, 0.0
+        self._unanswered, self._free_at, self._silent_since = 0, 0.0, 0.0
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
@@ -128,7 +124,8 @@ class SolverProcess:
 
     @property
     def is_soon_free(self) -> bool:
-        ends_soon = self._unanswered == 1 and self._free_at < time.monotonic() + SOON_FREE_S
+        now = time.monotonic()
+        ends_soon = self._free_at < now + SOON_FREE_S and now < self._silent_since + LONGEST_SILENCE_S
         return self.is_alive and (not self._unanswered or ends_soon)
 
     def close(self) -> None:
@@ -158,6 +155,8 @@ class SolverProcess:
         A `functools.partial` starts a job. Any other message is sent into the job that is under way.
         """
         self._outbox.put(pickle.dumps(message))
+        if not self._unanswered:
+            self._silent_since = time.monotonic()
         self._unanswered, self._free_at = self._unanswered + 1, time.monotonic() + seconds
         while True:
             try:
@@ -167,7 +166,7 @@ class SolverProcess:
                 continue
             if isinstance(answer, SolverFailure):
                 raise answer
-            self._unanswered -= 1
+            self._unanswered, self._silent_since = self._unanswered - 1, time.monotonic()
             if not self._unanswered:  # Any earlier answer was that of a job that was given up.
                 return answer
 

@@ -10,11 +10,14 @@ import sys
 import tempfile
 import threading
 from functools import partial
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any
 
 
 def main() -> None:
+    gc.disable()
+    _enter_the_package()
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # Solvers print.
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -24,6 +27,8 @@ def main() -> None:
         pr_set_pdeathsig = 1
         ctypes.CDLL(None).prctl(pr_set_pdeathsig, signal.SIGKILL)
     try:
+        import dax_model.mip.solvers.backends  # noqa: F401  # It is ready before the first job comes.
+
         while True:
             message = inbox.get()
             if isinstance(message, Path):
@@ -39,6 +44,16 @@ def main() -> None:
         os._exit(1)
 
 
+def _enter_the_package() -> None:
+    """Make the modules of this very `dax_model` importable, without running its `__init__`.
+
+    That would import the whole library, which takes three times as long as all that a window needs.
+    """
+    spec = spec_from_file_location("dax_model", Path(__file__).parents[2] / "__init__.py")
+    assert spec
+    sys.modules["dax_model"] = module_from_spec(spec)
+
+
 def _listen(inbox: "queue.SimpleQueue[Any]") -> None:
     """When the pipe from the parent closes, this process ends with everything that it started."""
     try:
@@ -48,3 +63,7 @@ def _listen(inbox: "queue.SimpleQueue[Any]") -> None:
         if hasattr(os, "killpg"):
             os.killpg(os.getpid(), signal.SIGKILL)
         os._exit(1)
+
+
+if __name__ == "__main__":
+    main()

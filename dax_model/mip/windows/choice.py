@@ -18,8 +18,8 @@ LONGEST_STRETCH_TRIPS = 6
 MARGIN_SLOTS = 4
 ONLY_SAFE_CHANCE = 0.8
 BUSY_SLOT_WEIGHT = 0.1
-LATER_START_CHANCE = 0.15
-"""A start that only makes the driver wait is offered this often. It may leave a line to another trip."""
+LATER_STARTS_PER_MIN = 0.03
+"""So many starts that only make the driver wait are offered. They may leave a line to another trip."""
 LEAST_IDLE_MIN = 10
 """Shifts are chosen in proportion to their idle minutes plus this, so that full ones can help too."""
 PRICE_WEIGHT_PER_MIN = 0.05
@@ -50,7 +50,12 @@ def whole_window(instance: Instance, plan: Sequence[Placement], only_its_trips: 
 
 
 class WindowChoice:
-    """Unplanned loads are offered at random, but those with a high `load_price` more often."""
+    """Unplanned loads are offered at random, but those with a high `load_price` more often.
+
+    A `breadth` below 1 offers fewer of them.
+    """
+
+    breadth = 1.0
 
     def __init__(self, instance: Instance, load_price: np.ndarray, random: np.random.Generator) -> None:
         self._instance, self._load_price, self._random = instance, load_price, random
@@ -147,7 +152,7 @@ class WindowChoice:
         promise += 3 * (instance.values.best[loads] > 0) + 1e6 * np.isin(self._old_shift[loads], shifts)
         in_order = loads[np.argsort(-promise - self._random.gumbel(size=len(loads)))].tolist()
         allowed = [load for load in in_order if not instance.shifts_of[load].isdisjoint(shifts)]
-        return allowed[: UNPLANNED_LOADS + UNPLANNED_LOADS_PER_SHIFT * len(shifts)]
+        return allowed[: round(self.breadth * (UNPLANNED_LOADS + UNPLANNED_LOADS_PER_SHIFT * len(shifts)))]
 
     def _options(
         self,
@@ -170,9 +175,8 @@ class WindowChoice:
             row[own[slice(*own.searchsorted((slots.start, slots.stop)))] - slots.start] = True
         may_start &= line_of != NO_LINE
         rows, columns = may_start.nonzero()
-        is_first = (
-            (columns == 0) | ~may_start[rows, columns - 1] | (random.random(len(rows)) < LATER_START_CHANCE)
-        )
+        is_first = (columns == 0) | ~may_start[rows, columns - 1]
+        is_first |= random.random(len(rows)) < LATER_STARTS_PER_MIN * self._slot_min
         starts = np.column_stack([loads[rows], rows, line_of[rows, columns], columns + slots.start])
         back_min = starts[:, SLOT] * self._slot_min + self._trip_min[starts[:, LOAD]]
         parts = []

@@ -27,7 +27,7 @@ FIRST_GAP = 0.002
 WINDOW_S, UNHURRIED_WINDOW_S, HANGS_AFTER_S = 0.15, 2.0, 10.0
 # The solver should take this share of the time that there is for each shift, within these limits.
 GOOD_SHARE, LEAST_GOOD_S, MOST_GOOD_S = 0.05, 0.005, 0.02
-GOOD_OPTIONS = 600
+GOOD_OPTIONS, LEAST_BREADTH = 600, 0.2
 MOST_SHIFTS, MOST_STEADY_SHIFTS = 16, 2
 REPLANNING_WINDOWS_PER_SHIFT = 20
 MOST_FAILURES, MOST_EMPTY_IN_A_ROW = 3, 200
@@ -42,7 +42,9 @@ class Shape:
 
 
 class Windows(Method):
-    """After a search, they only look for gains in its plan."""
+    """After a search, they only look for gains in its plan. A first plan may take until `first_plan_by`."""
+
+    first_plan_by = 0.0
 
     def __init__(self, stage: Stage) -> None:
         super().__init__(stage)
@@ -59,10 +61,10 @@ class Windows(Method):
 
     def improve(self, until: float) -> Steps:
         """Fill each shift in turn, and then choose windows at random."""
-        follows_a_search = bool(self._stage.chains)
+        follows_a_search, first_until = bool(self._stage.chains), max(until, self.first_plan_by)
         try:
-            for window in () if follows_a_search else self._of_each_shift(until):
-                yield from self._explore(window, until, heat=1.0)
+            for window in () if follows_a_search else self._of_each_shift(first_until):
+                yield from self._explore(window, first_until, heat=1.0)
             for shape, progress in zip(cycle(map(Shape, REACHES_TRIPS)), self._progress(until)):
                 if (chosen := self._at_random(shape, until)) is None:
                     return
@@ -128,6 +130,10 @@ class Windows(Method):
         weights, freed = self._goals.exploring(window, heat), set(window.freed)
         task = Task(False, self._window_s, FIRST_GAP * heat, is_window=True)
         form, outcome = yield from self._solve(window, [weights], task, until)
+        if len({at.shift for at in window.options}) == 1:  # It cannot be made easier by having fewer shifts.
+            self._choice.breadth = min(
+                max(self._choice.breadth * (1.03 if outcome.is_finished else 0.75), LEAST_BREADTH), 1
+            )
         if form and weights[form.chosen()].sum() > weights[[at in freed for at in window.options]].sum():
             self._note(plan := form.read_plan())
             self._plan = self._best if self._incumbent.plays_plans else plan

@@ -9,7 +9,7 @@ from dax_model.instance import Instance, Placement
 from dax_model.instance.prepared import as_table
 from dax_model.mip.windows.free_lines import LINE, LOAD, NO_LINE, SHIFT, SLOT, FreeLines
 
-UNPLANNED_LOADS, UNPLANNED_LOADS_PER_SHIFT = 20, 3
+UNPLANNED_LOADS, UNPLANNED_LOADS_PER_SHIFT = 18, 3
 MORE_LINES = 4
 """A window offers the lines of its freed trips, and this many others."""
 MOST_OPTIONS, MOST_FREED, MOST_SLOTS = 2_500, 40, 900
@@ -18,11 +18,11 @@ LONGEST_STRETCH_TRIPS = 6
 MARGIN_SLOTS = 4
 ONLY_SAFE_CHANCE = 0.8
 BUSY_SLOT_WEIGHT = 0.1
-LATER_STARTS_PER_MIN = 0.03
+LATER_STARTS_PER_MIN = 0.01
 """So many starts that only make the driver wait are offered. They may leave a line to another trip."""
 LEAST_IDLE_MIN = 10
 """Shifts are chosen in proportion to their idle minutes plus this, so that full ones can help too."""
-PRICE_WEIGHT_PER_MIN = 0.05
+PRICE_WEIGHT_PER_MIN = 0.4
 
 
 class Window(NamedTuple):

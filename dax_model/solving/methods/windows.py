@@ -21,7 +21,7 @@ from dax_model.mip.windows.choice import MOST_OPTIONS, Window, WindowChoice, who
 from dax_model.mip.windows.goals import Goals
 from dax_model.solving.method import Method, Plan, Stage, Steps
 
-REACHES_TRIPS = (0.15, 0.5, 2.0)
+REACHES_TRIPS = (0.3, 3.0, 3.0)
 """Windows take turns at these lengths, in typical trips to either side."""
 FIRST_GAP = 0.002
 WINDOW_S, UNHURRIED_WINDOW_S, HANGS_AFTER_S = 0.15, 2.0, 10.0

@@ -36,6 +36,7 @@ class ModelFile:
     def write(self, trips: Sequence[Trip]) -> None:
         """Each rank is held at what these trips reach, so the model's optimum is the best objective."""
         import pyomo.environ as pyo
+        from pyomo.opt import ProblemFormat
 
         from dax_model.mip.formulations.reference import ReferenceModel
 
@@ -45,8 +46,9 @@ class ModelFile:
         form = ReferenceModel(instance, options, staying)
         form.hold(instance.ranks_reached(plan))
         form.model.objective = pyo.Objective(expr=form.value, sense=pyo.maximize)
+        file_format = ProblemFormat.cpxlp if suffix == ".lp" else ProblemFormat.mps
         self._path.parent.mkdir(parents=True, exist_ok=True)
-        form.model.write(str(self._path), format=suffix[1:], io_options={"symbolic_solver_labels": True})
+        form.model.write(str(self._path), format=file_format, io_options={"symbolic_solver_labels": True})
         legend = "".join(f"{COMMENT_MARKS[suffix]} {line}\n" for line in _legend(instance))
         self._path.write_bytes(legend.encode() + self._path.read_bytes())
 

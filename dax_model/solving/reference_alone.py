@@ -20,7 +20,12 @@ def run_reference_alone(stage: Stage, is_last: bool) -> None:
         windows.first_plan_by = stage.instance.alarm.late_at
     with closing(windows.improve(until)) as planning, closing(whole.improve(until)) as solving:
         proofs = chain(price_steps(stage, until), solving if stage.uses(WholeModel) else ())
-        side_by_side(proofs, [] if stage.is_repeatable else [planning], stage.is_over)
+        if stage.is_repeatable:
+            side_by_side(proofs, [], stage.is_over)
+        elif stage.settings.steady:  # No proof can close its gap, so none is waited for.
+            side_by_side(planning, [proofs], stage.is_over)
+        else:
+            side_by_side(proofs, [planning], stage.is_over)
         if not whole.is_solved and not stage.is_over():
             side_by_side(planning, [], stage.is_over)
     if is_last:

@@ -4,7 +4,6 @@ Their goals are noisy, so the plan may get a little worse on the way, and the be
 takes only the changes that gain when it is played with delays.
 """
 
-import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -29,7 +28,7 @@ WINDOW_S, UNHURRIED_WINDOW_S, HANGS_AFTER_S = 0.15, 2.0, 10.0
 GOOD_SHARE, LEAST_GOOD_S, MOST_GOOD_S = 0.05, 0.005, 0.02
 GOOD_OPTIONS, LEAST_BREADTH = 600, 0.2
 MOST_SHIFTS, MOST_STEADY_SHIFTS = 16, 2
-REPLANNING_WINDOWS_PER_SHIFT = 20
+FEWEST_WINDOWS, WINDOWS_PER_LOAD_CUBED, REPLANNING_WINDOWS_PER_SHIFT = 40, 0.2, 20
 MOST_FAILURES, MOST_EMPTY_IN_A_ROW = 3, 200
 REST = 20
 """After the checker has seen a plan, windows go on for this many times as long as that took."""
@@ -91,10 +90,12 @@ class Windows(Method):
         return time.monotonic() < until and self._failures < MOST_FAILURES
 
     def _progress(self, until: float) -> Iterator[float]:
-        """From 0 to 1, by the clock or by a count of windows. No bound can end a replan."""
-        stage, started = self._stage, time.monotonic()
-        for_a_replan = REPLANNING_WINDOWS_PER_SHIFT * len(self._instance.shifts)
-        most = stage.settings.iteration_limit or (for_a_replan if self._instance.previous else math.inf)
+        """From 0 to 1, by the clock or by a count. That ends a tiny day or a replan, which no bound may."""
+        stage, instance, started = self._stage, self._instance, time.monotonic()
+        most = max(WINDOWS_PER_LOAD_CUBED * len(instance.loads) ** 3, FEWEST_WINDOWS)
+        if instance.previous:
+            most = min(most, REPLANNING_WINDOWS_PER_SHIFT * len(instance.shifts))
+        most = stage.settings.iteration_limit or most
         for done in count():
             if done >= most or not self._goes_on(until):
                 return

@@ -55,4 +55,4 @@ class WholeModel(Method):
         )
         if outcome.solved and instance.previous:
             outcome = yield from solving(form.sum_of(instance.worth(options)), 0.0)
-        self.is_solved = outcome.solved and outcome.is_finished
+        self.is_solved = outcome.solved and outcome.is_finished and not self._incumbent.plays_plans

@@ -226,8 +226,11 @@ def let_time_pass(page, until):
     ],
 )
 def test_a_served_page_shows_a_new_plan(browser, file, unsafe_db, headers):
+    """Both pages seem to be written in one second."""
     with served(browser, file, headers) as page:
+        written = file.stat().st_mtime
         report(unsafe_db, file)
+        os.utime(file, (written, written))
         let_time_pass(page, until=page.get_by_role("link", name="1 alert").is_visible)
 
 

@@ -82,7 +82,9 @@ function showNewPage() {
   history.scrollRestoration = "manual";
   // The address keeps only the day, or the browser would scroll to the part that it names.
   const place = readersPlace();
-  history.replaceState(place, "", location.hash ? `#${place.day}` : location.href);
+  // A web server dates files to the second, and may call a newer one unchanged unless its address is new.
+  const address = location.protocol === "file:" ? location.href.split("#")[0] : freshAddress();
+  history.replaceState(place, "", location.hash ? `${address}#${place.day}` : address);
   location.reload();
 }
 

@@ -25,10 +25,11 @@ Sample = dict[str, float]
 
 
 def swap_an_order(plant: Path, number: int) -> None:
-    """Put a new order in the place of the last. That one stays ordered, so the plant grows by a load."""
-    orders = plant / "orders.csv"
-    *kept, last = orders.read_text(encoding="utf-8").splitlines()
-    orders.write_text("\n".join([*kept, f"RUSH-{number},{last.partition(',')[2]}", ""]), encoding="utf-8")
+    """Cancel the last rush order and place a new one, so that the plant keeps its size."""
+    header, *rows = (plant / "orders.csv").read_text(encoding="utf-8").splitlines()
+    cells = rows[-1].partition(",")[2]
+    rush = [f"{header},status", f"RUSH-{number - 1},{cells},cancelled", f"RUSH-{number},{cells},open", ""]
+    (plant / "orders_rush.csv").write_text("\n".join(rush), encoding="utf-8")
 
 
 def await_replan(plant: Path, number: int) -> None:

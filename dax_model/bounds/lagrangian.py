@@ -91,7 +91,9 @@ class Lagrangian:
         n_loads, n_slots = len(data.loads), len(self._relaxation.offers)
         multipliers["price"] = multipliers["best_price"] if begin == "best" else 0.0
         if begin == "value":
-            multipliers["price"][:n_loads] = np.maximum(data.loads["best_value"], 0)
+            multipliers["price"][:n_loads] = np.maximum(
+                data.loads["best_value"], multipliers["floor"][:n_loads]
+            )
         multipliers["drift"] = multipliers["spread"] = 0.0
         for done in range(0, rounds, ROUNDS_AT_ONCE):
             step = first_step * (LAST_STEP / first_step) ** (done / rounds)
@@ -113,7 +115,7 @@ class Lagrangian:
 def relax(instance: Instance, data: Data, crews: Crews, held: Sequence[float]) -> Relaxation:
     examples = [members[0] for members in crews.members]
     table = np.zeros(len(examples), dtype=CREW)
-    for name in ("end_min", "end_slot", "paid_until_min"):
+    for name in ("end_min", "end_slot", "paid_until_min", "spare_until_min", "end_rate"):
         table[name] = data.shifts[name][examples]
     table["first_slot"] = [data.shifts["first_slot"][members].min() for members in crews.members]
     breaks = [instance.break_slots(shift) or (NONE, NONE, 0) for shift in examples]
@@ -121,7 +123,10 @@ def relax(instance: Instance, data: Data, crews: Crews, held: Sequence[float]) -
     table["end_shift"] = np.cumsum([len(members) for members in crews.members])
     table["first_shift"][1:] = table["end_shift"][:-1]
 
-    kinds = [(kind.trip_min, instance.grid.slots_for(kind.trip_min), kind.end_curve) for kind in crews.kinds]
+    kinds = [
+        (kind.trip_min, instance.grid.slots_for(kind.trip_min), kind.end_curve, kind.most_overtime_min)
+        for kind in crews.kinds
+    ]
     return Relaxation(
         crews=table,
         first_slots=data.shifts["first_slot"][np.concatenate(crews.members)],
@@ -159,5 +164,7 @@ def make_multipliers(instance: Instance, data: Data, held: Sequence[float]) -> n
             loads["floor"][rank.concerns] = -np.inf
         elif np.isfinite(least):
             multiplier["supply"] = -least
-            multiplier["unit"] = unit / (data.loads["trip_slots"].mean() if rank.delay_cost.any() else 1)
+            multiplier["unit"] = unit / (
+                data.loads["trip_slots"].mean() if rank.delay_cost.any() else rank.typical_gain
+            )
     return multipliers

@@ -19,10 +19,11 @@ BREAK = -2  # in place of a kind of trip
 
 MULTIPLIER = record(real="supply slack price best_price floor unit drift spread")
 CREW = record(
-    whole="first_slot end_min end_slot paid_until_min first_shift end_shift "
-    "break_first break_last break_slots"
+    whole="first_slot end_min end_slot paid_until_min spare_until_min first_shift end_shift "
+    "break_first break_last break_slots",
+    real="end_rate",
 )
-KIND = record(whole="trip_min trip_slots end_curve")
+KIND = record(whole="trip_min trip_slots end_curve most_overtime_min")
 OFFER = record(whole="load", real="value")
 STAGE = record(whole="kind drivers", real="value")
 
@@ -146,9 +147,11 @@ def _plan_crew(data: Data, relaxed: Relaxation, index: int, part: int) -> None:
             if start_min + trip.trip_min > end_min:
                 break
             value = offers[kind].value + crew_value[kind] + later[np.uint64(trip.trip_slots)].value
-            value -= end_cost(data, trip.end_curve, crew.paid_until_min - start_min - trip.trip_min)
-            if value > best:
-                best, choice = value, kind
+            if value > best and start_min + trip.trip_min <= crew.paid_until_min + trip.most_overtime_min:
+                spare_min = crew.spare_until_min - start_min - trip.trip_min
+                value -= end_cost(data, crew.end_rate, trip.end_curve, spare_min)
+                if value > best:
+                    best, choice = value, kind
         stages[slot].value, stages[slot].kind, stages[slot].drivers = best, choice, 0
 
 

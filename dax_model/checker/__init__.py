@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 
 from dax_model.checker import breaks, customers, drivers, lines, loads
 from dax_model.checker.idle_time import Pauses, pauses
-from dax_model.checker.natural import natural_follows_regular
+from dax_model.checker.natural import natural_follows_regular, natural_in_a_known_truck
 from dax_model.checker.violation import Violation
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
@@ -29,6 +29,7 @@ RULES = (
     lines.line_loads_the_type,
     drivers.in_the_truck_of_its_shift,
     drivers.one_trip_in_a_truck,
+    natural_in_a_known_truck,
     breaks.has_its_break,
     loads.starts_when_it_may,
     loads.follows_its_pin,

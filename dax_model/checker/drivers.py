@@ -18,10 +18,11 @@ def one_trip_at_a_time(_: Problem, trips: Sequence[Trip], settings: Settings) ->
 
 
 def inside_a_shift(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:
-    """Rule 2, second half."""
+    """Rule 2, second half. A trip that starts in its shift may end in its overtime."""
     for trip in trips:
         shifts = problem.shifts_by_driver.get(trip.driver_id, [])
-        if any(shift.start <= trip.load_start and trip.return_time <= shift.end for shift in shifts):
+        own = problem.shift_at(trip.driver_id, trip.load_start)
+        if own and trip.return_time <= own.latest_return(settings):
             continue
         why = "the driver has no shift"
         if shifts:
@@ -29,6 +30,8 @@ def inside_a_shift(problem: Problem, trips: Sequence[Trip], settings: Settings) 
                 shifts, key=lambda shift: max(shift.start - trip.load_start, trip.load_start - shift.end)
             )
             why = f"the nearest shift runs {span(near.start, near.end, settings)}"
+            if overtime_min := near.latest_return(settings) - near.end:
+                why += f", with up to {overtime_min} minutes of overtime for a trip that starts in it"
         away = span(trip.load_start, trip.return_time, settings)
         yield Violation(
             "shift", f"Driver {trip.driver_id} is out with {trip.load.name} {away}, but {why}.", (trip,)

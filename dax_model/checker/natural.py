@@ -34,6 +34,21 @@ def natural_follows_regular(
             yield Violation("natural", _message(exposure, settings), (*culprits, exposure.trip))
 
 
+def natural_in_a_known_truck(
+    problem: Problem, trips: Sequence[Trip], settings: Settings
+) -> Iterator[Violation]:
+    """Rule 9 for a haulier. Nothing is known of what a truck with no name has carried."""
+    for trip in trips:
+        if trip.load.load_type != LoadType.NATURAL or trip.truck_id is not None:
+            continue
+        shift = problem.shift_at(trip.driver_id, trip.load_start)
+        if shift and not problem.may_take_natural(shift, settings):
+            fault = (
+                f"goes with haulier {trip.driver_id}, whose truck has no name and is not known to be clean"
+            )
+            yield Violation("haulier", f"Natural load {trip.load.name} {fault}.", (trip,))
+
+
 def exposures(problem: Problem, trips: Sequence[Trip], settings: Settings) -> list[Exposure]:
     return [*on_lines(problem, trips, settings), *in_trucks(problem, trips, settings)]
 

@@ -24,10 +24,12 @@ def is_still_open(load: Load, at: Minute, settings: Settings | None = None) -> b
 
 
 def latest_start(load: Load, settings: Settings | None = None) -> Minute:
-    """The last minute in which a trip can start and be in time before the order's gate closes."""
+    """The last minute in which a trip can start and be there before the order's gate, and any grace, ends."""
     if load.gate_close is None:
         return FOREVER
-    return load.gate_close - load.outbound_min - gate_stay_min(load, settings)
+    return (
+        load.gate_close + load.allowed_grace_min(settings) - load.outbound_min - gate_stay_min(load, settings)
+    )
 
 
 def earliest_start(load: Load, at: Minute) -> Minute:
@@ -46,14 +48,14 @@ def gate_cycle(customer: Customer) -> tuple[int, list[Period]]:
     ]
 
 
-def gate_is_open(customer: Customer, arrivals: np.ndarray, timezone: str, stay_min: int = 0) -> np.ndarray:
-    """For each arrival, in rising order, whether it and the stay after it lie in the gate hours."""
+def gate_is_open(
+    customer: Customer, arrivals: np.ndarray, timezone: str, stay_min: int = 0, grace_min: int = 0
+) -> np.ndarray:
+    """For each arrival, in rising order, whether it and its stay lie in the gate hours or their grace."""
     if not customer.has_gate_hours or not len(arrivals):
         return np.ones(len(arrivals), dtype=bool)
-    if stay_min:
-        closed = ~gate_is_open(customer, np.arange(arrivals[0], arrivals[-1] + stay_min + 1), timezone)
-        closed_before, offsets = np.append(0, closed.cumsum()), arrivals - arrivals[0]
-        return closed_before[offsets + stay_min + 1] == closed_before[offsets]
+    if stay_min or grace_min:
+        return arrivals + stay_min <= _closings(customer, arrivals, timezone, stay_min, grace_min) + grace_min
     clock, (cycle_min, periods) = clock_minutes(arrivals, timezone), gate_cycle(customer)
     is_open = np.zeros(len(arrivals), dtype=bool)
     for opens, closes in periods:
@@ -61,11 +63,48 @@ def gate_is_open(customer: Customer, arrivals: np.ndarray, timezone: str, stay_m
     return is_open
 
 
+def late_min(problem: Problem, load: Load, starts: np.ndarray, settings: Settings) -> np.ndarray:
+    """For each start, in rising order, how much of its grace the load needs."""
+    late, stay_min = np.zeros(len(starts), dtype=np.int64), gate_stay_min(load, settings)
+    if (grace_min := load.allowed_grace_min(settings)) and len(starts):
+        late = (starts - latest_start(load, settings) + grace_min).clip(0)
+        if (customer := problem.customer_of(load)).has_gate_hours:
+            arrivals = starts + load.outbound_min
+            closes = _closings(customer, arrivals, settings.timezone, stay_min, grace_min)
+            late = np.maximum(late, arrivals + stay_min - closes)
+    return late
+
+
+@lru_cache(maxsize=1024)
+def open_hours(
+    hours: tuple[Period, ...],
+    by_weekday: tuple[tuple[Period, ...], ...],
+    first_day: int,
+    end_day: int,
+    timezone: str,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The first and last minute of each stretch in which the gate is open on those days."""
+    customer = Customer("", hours, gate_hours_by_weekday=by_weekday)
+    minutes = np.arange(first_day * DAY_MIN, end_day * DAY_MIN)
+    changes = np.diff(gate_is_open(customer, minutes, timezone).astype(int), prepend=0, append=0)
+    return minutes[changes[:-1] > 0], minutes[changes[1:] < 0]
+
+
+def _closings(
+    customer: Customer, arrivals: np.ndarray, timezone: str, stay_min: int, grace_min: int
+) -> np.ndarray:
+    """For each arrival, the last minute of the latest opening that has begun by then."""
+    days = int(arrivals[0] - grace_min) // DAY_MIN, int(arrivals[-1] + stay_min) // DAY_MIN + 1
+    opens, closes = open_hours(customer.gate_hours, customer.gate_hours_by_weekday, *days, timezone)
+    return np.append(-FOREVER, closes)[opens.searchsorted(arrivals, side="right")]
+
+
 def arrival_is_allowed(problem: Problem, load: Load, starts: np.ndarray, settings: Settings) -> np.ndarray:
     """For each start, in rising order, whether the load is ready and arrives at an open gate."""
     in_window = (earliest_start(load, -FOREVER) <= starts) & (starts <= latest_start(load, settings))
     arrivals, stay_min = starts + load.outbound_min, gate_stay_min(load, settings)
-    is_open = gate_is_open(problem.customer_of(load), arrivals, settings.timezone, stay_min)
+    grace_min = load.allowed_grace_min(settings)
+    is_open = gate_is_open(problem.customer_of(load), arrivals, settings.timezone, stay_min, grace_min)
     return in_window & is_open & customer_is_there(problem, load, arrivals)
 
 

@@ -18,6 +18,7 @@ class TripKind(NamedTuple):
     trip_min: int
     weighted_min: int
     end_curve: int
+    most_overtime_min: int
     shifts: frozenset[int]
     load_type: LoadType | None
 
@@ -35,18 +36,18 @@ class Crews:
 
     def __init__(self, instance: Instance, any_shift: bool = False, exact: bool = False) -> None:
         values, everybody = instance.values, frozenset(range(len(instance.shifts)))
-        weights_differ = bool(values.extra_weight.any())
+        weights_differ = bool(values.extra_weight.any() or values.extra_per_trip.any())
         fleet, loads = instance.fleet, instance.loads
-        is_rounded = not values.end_cost.size and not (exact and fleet.restricts_any)
+        needs_minutes = values.end_cost.size or instance.longest_overtime_min
+        is_rounded = not needs_minutes and not (exact and fleet.restricts_any)
         of_load = [
-            TripKind(
-                trip_min, weighted_min * weights_differ, curve, everybody if any_shift else shifts, load_type
-            )
-            for trip_min, weighted_min, curve, shifts, load_type in zip(
+            TripKind(*fields)
+            for fields in zip(
                 _rounded_trip_min(instance) if is_rounded else [load.trip_min for load in loads],
-                values.weighted_min.tolist(),
+                (values.weighted_min * weights_differ).tolist(),
                 values.end_curve.tolist(),
-                instance.shifts_of,
+                instance.most_overtime_min,
+                [everybody] * len(loads) if any_shift else instance.shifts_of,
                 [load.load_type if exact and fleet.trucks else None for load in loads],
                 strict=True,
             )
@@ -57,19 +58,19 @@ class Crews:
 
         mask_of = cache(lambda shifts: as_mask(shifts, len(everybody)))
         is_allowed = np.array([mask_of(kind.shifts) for kind in self.kinds], dtype=bool)
-        self.shift_value = np.outer(values.extra_weight, [kind.weighted_min for kind in self.kinds])
+        weighted_min = np.array([kind.weighted_min for kind in self.kinds], dtype=np.int64)
+        self.shift_value = values.extra(np.arange(len(everybody))[:, None], weighted_min)
         is_allowed = np.ascontiguousarray(is_allowed.reshape(len(self.kinds), len(everybody)).T)
         np.putmask(self.shift_value, ~is_allowed, -np.inf)
 
         alike: dict[Hashable, list[int]] = defaultdict(list)
         last_end_that_matters = instance.end + values.end_cost.shape[1]
-        earns_extra = (is_allowed & np.array([kind.weighted_min > 0 for kind in self.kinds], bool)).any(
-            axis=1
-        )
+        earns_extra = (is_allowed & (weighted_min > 0)).any(axis=1)
         for index, shift in enumerate(instance.shifts):
             own = index if exact and fleet.restricts(index) else instance.break_slots(index)
-            worth = values.extra_weight[index] * earns_extra[index], is_allowed[index].tobytes()
-            alike[min(shift.end, last_end_that_matters), worth, own].append(index)
+            extras = earns_extra[index] and (values.extra_weight[index], values.extra_per_trip[index])
+            ends = min(shift.end, last_end_that_matters), instance.last_return(shift), values.end_rate[index]
+            alike[ends, extras, is_allowed[index].tobytes(), own].append(index)
         self.members = list(alike.values())
 
 

@@ -1,4 +1,4 @@
-"""Which shifts and which lines a load may use, at any time (rules 7 and 8, and pins)."""
+"""Which shifts and which lines a load may use, at any time (rules 7 to 9, pins, and loads that can wait)."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -8,6 +8,7 @@ import numpy as np
 
 from dax_model.problem.plant import Line, Load, LoadType, Pin, Shift
 from dax_model.problem.problem import Problem
+from dax_model.problem.settings import Settings
 
 
 def as_mask(positions: Collection[int], count: int) -> np.ndarray:
@@ -24,13 +25,17 @@ class ShiftNeeds(NamedTuple):
     driver_id: str | None
     tags: frozenset[str]
     banned: tuple[str, ...]
+    clean_truck: bool = False
+    no_haulier: bool = False
 
     @classmethod
-    def of(cls, problem: Problem, load: Load, pin: Pin | None) -> "ShiftNeeds":
+    def of(cls, problem: Problem, load: Load, pin: Pin | None, settings: Settings) -> "ShiftNeeds":
         driver_id, customer = pin.driver_id if pin else None, problem.customer_by_id.get(load.customer_id)
-        if customer is None:
-            return cls(driver_id, frozenset(load.needs), ())
-        return cls(driver_id, problem.needs_of(load), customer.banned)
+        tags, banned = (problem.needs_of(load), customer.banned) if customer else (frozenset(load.needs), ())
+        if not problem.has_hauliers:
+            return cls(driver_id, tags, banned)
+        is_natural = load.load_type == LoadType.NATURAL
+        return cls(driver_id, tags, banned, is_natural, problem.keeps_to_own_time(load, settings))
 
 
 class LineNeeds(NamedTuple):
@@ -47,8 +52,10 @@ class LineNeeds(NamedTuple):
 class Eligibility:
     """Gives positions in `shifts` and in the problem's lines. Loads with equal needs share one answer."""
 
-    def __init__(self, problem: Problem, shifts: Sequence[Shift]) -> None:
+    def __init__(self, problem: Problem, shifts: Sequence[Shift], settings: Settings) -> None:
         self._problem, self._positions = problem, np.arange(len(shifts)).astype(object)
+        self._settings, self._is_hired = settings, np.array([shift.hired for shift in shifts], dtype=bool)
+        self._may_be_clean = np.array([problem.may_take_natural(one, settings) for one in shifts], dtype=bool)
         self._shifts_by_needs: dict[ShiftNeeds, frozenset[int]] = {}
         self._lines_by_needs: dict[LineNeeds, frozenset[int]] = {}
         self._of_driver: dict[str, set[int]] = defaultdict(set)
@@ -71,7 +78,7 @@ class Eligibility:
         return list(self._with_tag)
 
     def shifts(self, load: Load, pin: Pin | None) -> frozenset[int]:
-        return self.shifts_meeting(ShiftNeeds.of(self._problem, load, pin))
+        return self.shifts_meeting(ShiftNeeds.of(self._problem, load, pin, self._settings))
 
     def shifts_meeting(self, needs: ShiftNeeds) -> frozenset[int]:
         if needs not in self._shifts_by_needs:
@@ -92,6 +99,10 @@ class Eligibility:
             mask &= self._tag_masks[tag]
         for name in needs.banned:
             mask[list(self._with_name[name.casefold()])] = False
+        if needs.clean_truck:
+            mask &= self._may_be_clean
+        if needs.no_haulier:
+            mask &= ~self._is_hired
         return mask
 
     def lines(self, load: Load, pin: Pin | None) -> frozenset[int]:

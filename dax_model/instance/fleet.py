@@ -23,11 +23,11 @@ def cleanout_from(problem: Problem, shift: Shift) -> Minute:
 
 def spans_for_a_trip(problem: Problem, shift: Shift, settings: Settings) -> list[Period]:
     """Where a trip can lie in a shift that has no other: before its latest break, or after its earliest."""
-    start = ready_from(problem, shift)
-    spans = [Period(start, shift.end)]
+    start, end = ready_from(problem, shift), shift.latest_return(settings)
+    spans = [Period(start, end)]
     if window := shift.break_window(settings):
-        spans = [Period(start, window.end), Period(max(start, window.start + shift.break_min), shift.end)]
-    return [span for span in spans if span.start < span.end]
+        spans = [Period(start, window.end), Period(max(start, window.start + shift.break_min), end)]
+    return [span for span in spans if span.start < min(span.end, shift.end)]
 
 
 class BreakSlots(NamedTuple):
@@ -56,7 +56,7 @@ class Fleet:
         self.shifts_in: list[list[int]] = []
         self.truck_of: list[int | None] = [None] * len(shifts)
         for truck_id, own in users.items():
-            hours = sorted((shifts[index].start, shifts[index].end) for index in own)
+            hours = sorted((shifts[index].start, shifts[index].latest_return(settings)) for index in own)
             if has_naturals or any(start < end for (_, end), (start, _) in pairwise(hours)):
                 for index in own:
                     self.truck_of[index] = len(self.trucks)

@@ -61,11 +61,13 @@ def with_break(part: Shift, window: Period | None, settings: Settings) -> Shift:
 def _parts(shift: Shift, away: Sequence[Period], settings: Settings) -> Iterator[Shift]:
     """The shift outside these periods. Its break goes to the first part that has room for it."""
     for start, end in sorted(away):
+        if shift.end <= start < shift.end + shift.overtime_min:
+            shift = replace(shift, overtime_min=start - shift.end)
         if end <= shift.idle_from or shift.end <= start:
             continue
         window = shift.break_window(settings)
         if shift.start < start:
-            before = with_break(replace(shift, end=start), window, settings)
+            before = with_break(replace(shift, end=start, overtime_min=0), window, settings)
             window = None if before.break_min else window
             yield before
         if shift.end <= end:

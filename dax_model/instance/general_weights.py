@@ -25,7 +25,7 @@ def general_values(instance: Instance, f: DriverWeight | None, g: TripWeight | N
     @cache
     def weight(shift: int, slot: int) -> float:
         own = instance.shifts[shift]
-        return f(own.driver_id, grid.minute(slot)) if f else own.weight
+        return f(own.driver_id, grid.minute(slot)) if f else own.busy_weight
 
     @cache
     def busy_value(shift: int, slot: int, trip_min: int) -> float:

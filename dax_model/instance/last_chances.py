@@ -19,9 +19,13 @@ _LONGEST_LOOK_MIN = 14 * DAY_MIN
 def loads_that_can_wait(
     plant: Problem, loads: Iterable[Load], since: Minute, settings: Settings
 ) -> Iterator[LoadKey]:
-    """The loads that some shift of the plant could start from `since` on, and bring to an open gate."""
+    """The loads that some shift of the plant could start from `since` on, and bring to an open gate.
+
+    A chance that takes overtime or grace is no reason to wait.
+    """
+    settings = settings.without_overtime_and_grace()
     later = [shift for shift in plant.shifts if shift.end > since]
-    eligibility = Eligibility(plant, later)
+    eligibility = Eligibility(plant, later, settings)
     spans = [spans_for_a_trip(plant, shift, settings) for shift in later]
     hours_of: dict[frozenset[int], list[Period]] = {}
     for load in loads:

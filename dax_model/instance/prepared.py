@@ -14,7 +14,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from dax_model.instance.alarm import Alarm
-from dax_model.instance.availability import line_hold_min, line_room
+from dax_model.instance.availability import late_min, line_hold_min, line_room
+from dax_model.instance.cost_values import cost_values
 from dax_model.instance.eligibility import Eligibility
 from dax_model.instance.fleet import BreakSlots, Fleet, ready_from
 from dax_model.instance.ranks import FixedPin, Rank, ranks_before_the_goal, ranks_of_the_goal
@@ -79,24 +80,44 @@ class Instance:
         self.pins = [problem.pin_by_key.get(load.key) for load in self.loads]
         self.sequencing = Sequencing.of(settings)
         self.fleet = Fleet(problem, self.shifts, self.loads, settings)
-        eligibility = Eligibility(problem, self.shifts)
+        eligibility = Eligibility(problem, self.shifts, settings)
         self.shifts_of = list(map(eligibility.shifts, self.loads, self.pins))
         self.lines_of = list(map(eligibility.lines, self.loads, self.pins))
+        self.longest_overtime_min = max((s.latest_return(settings) - s.end for s in self.shifts), default=0)
+        self.most_overtime_min = list(map(self._most_overtime_min, self.loads))
 
         self.ranks = ranks_before_the_goal(self.loads, self.pins)
-        self.ranks += ranks_of_the_goal([True] * len(self.loads), settings)
-        self.values = stated_values(self.loads, self.start_slots, self.shifts)
+        self.ranks += ranks_of_the_goal(self.loads, [True] * len(self.loads), settings)
+        # A trip earns the `keep_bonus` by staying as it was. An equal plan is no gain.
+        if settings.goal == "cost":
+            self.values = cost_values(self)
+            self.keep_bonus = settings.change_penalty_min * settings.cost_per_hour / 60 + 1e-3
+        else:
+            self.values = stated_values(self.loads, self.start_slots, self.shifts)
+            self.keep_bonus = 2 * settings.change_penalty_min + 1e-3
         self.tie_breaks = _tie_breaks(self.loads)
         self.previous = {placement.load: placement for placement in self.placements(previous)}
-        # What a trip earns by staying as it was. A busy minute is worth 2, and an equal plan is no gain.
-        self.keep_bonus = 2 * settings.change_penalty_min + 1e-3
         self.rules: OwnRules | None = None
         self.first_plan: Sequence[Placement] = []
+
+    def _most_overtime_min(self, load: Load) -> int:
+        """A trip starts in its shift, so it is never overtime as a whole."""
+        if not self.longest_overtime_min or self.problem.keeps_to_own_time(load, self.settings):
+            return 0
+        return min(load.trip_min - 1, self.longest_overtime_min)
 
     def part(self, loads: Sequence[int], ranks: Sequence[Rank], values: Values) -> Self:
         """An earlier stage with only these loads. `ranks` are for all loads, and `values` for these."""
         part = copy.copy(self)
-        for name in ("loads", "start_slots", "pins", "shifts_of", "lines_of", "tie_breaks"):
+        for name in (
+            "loads",
+            "start_slots",
+            "pins",
+            "shifts_of",
+            "lines_of",
+            "most_overtime_min",
+            "tie_breaks",
+        ):
             setattr(part, name, [getattr(self, name)[load] for load in loads])
         part.ranks, part.values = [rank.of_loads(loads) for rank in ranks], values
         part.line_rooms, part.line_checkpoints = self.line_rooms, self.line_checkpoints
@@ -137,7 +158,20 @@ class Instance:
         return max(self.grid.slot_from(ready_from(self.problem, shift)), 0)
 
     def last_return(self, shift: Shift) -> Minute:
-        return min(shift.end, self.end)
+        return min(shift.latest_return(self.settings), self.end)
+
+    def last_return_with(self, shift: Shift, load: int) -> Minute:
+        return min(self.last_return(shift), shift.end + self.most_overtime_min[load])
+
+    def spare_until(self, shift: Shift) -> Minute:
+        """The minute up to which a trip's time to spare counts, so that it is never negative."""
+        return shift.end + self.longest_overtime_min
+
+    def late_min(self, load: int) -> np.ndarray:
+        """For each of the load's starts, how much of its grace it needs."""
+        return late_min(
+            self.problem, self.loads[load], self.grid.minute(self.start_slots[load]), self.settings
+        )
 
     def break_slots(self, shift: int) -> BreakSlots | None:
         """The shift's break, unless it could begin before the first slot or after the last return."""
@@ -183,12 +217,13 @@ class Instance:
             return np.array([values.of_trip[at] for at in trips])
         loads, shifts, _, slots = as_table(trips).T
         worth = np.array([values.at_start[i].item(self._start_number(i, t)) for i, _, _, t in trips])
-        worth += values.extra_weight[shifts] * values.weighted_min[loads]
+        worth += values.extra(shifts, values.weighted_min[loads])
         if values.end_cost.size:
-            spare_min = [self.shifts[j].end - self.loads[i].trip_min for i, j, _, _ in trips]
+            spare_min = [self.spare_until(self.shifts[j]) - self.loads[i].trip_min for i, j, _, _ in trips]
             spare_min -= self.grid.minute(slots)
             near = spare_min < values.end_cost.shape[1]
-            worth[near] -= values.end_cost[values.end_curve[loads[near]], spare_min[near]]
+            minutes = values.end_cost[values.end_curve[loads[near]], spare_min[near]]
+            worth[near] -= values.end_rate[shifts[near]] * minutes
         return worth
 
     def worth(self, trips: Sequence[Placement]) -> np.ndarray:
@@ -226,7 +261,8 @@ class Instance:
             starts, lines = slots.tolist(), sorted(self.lines_of[load])
             for index in sorted(self.shifts_of[load]):
                 first = self.first_slot(self.shifts[index])
-                last = self.grid.slot_until(self.shifts[index].end - self.loads[load].trip_min)
+                back = self.last_return_with(self.shifts[index], load)
+                last = self.grid.slot_until(back - self.loads[load].trip_min)
                 yield load, index, starts[bisect_left(starts, first) : bisect_right(starts, last)], lines
 
     def options(self) -> Iterator[Placement]:
@@ -256,18 +292,17 @@ class Instance:
             return []
         load_at = {load.key: index for index, load in enumerate(self.loads)}
         line_at = {line.line_id: index for index, line in enumerate(self.lines)}
-        shift_at = {shift: index for index, shift in enumerate(self.shifts)}
+        shift_at = {(shift.driver_id, shift.start): index for index, shift in enumerate(self.shifts)}
         found = []
         for trip in trips:
             load, line = load_at.get(trip.load.key), line_at.get(trip.line_id)
             if load is None or line is None or not self._may_start(load, trip.load_start):
                 continue
-            back = trip.load_start + self.loads[load].trip_min
-            found += [
-                Placement(load, shift_at[shift], line, self.grid.slot_from(trip.load_start))
-                for shift in self.problem.shifts_by_driver.get(trip.driver_id, ())
-                if shift.start <= trip.load_start and back <= shift.end and shift in shift_at
-            ]
+            own = self.problem.shift_at(trip.driver_id, trip.load_start)
+            if own is None or (shift := shift_at.get((own.driver_id, own.start))) is None:
+                continue
+            if trip.load_start + self.loads[load].trip_min <= self.last_return_with(self.shifts[shift], load):
+                found.append(Placement(load, shift, line, self.grid.slot_from(trip.load_start)))
         return found
 
     def _may_start(self, load: int, minute: Minute) -> bool:

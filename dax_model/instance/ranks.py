@@ -1,11 +1,13 @@
 """What counts before the objective. A rank is a whole number, and no later gain makes up for a loss in it."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from dax_model.instance.values import Values
+from dax_model.problem.costs import counted_quantity
 from dax_model.problem.plant import Load, Pin, Urgency
 from dax_model.problem.settings import Settings
 
@@ -34,6 +36,10 @@ class Rank(NamedTuple):
         return int(self.gain.sum())
 
     @property
+    def typical_gain(self) -> float:
+        return float(self.gain[self.gain > 0].mean()) if self.gain.any() else 1.0
+
+    @property
     def concerns(self) -> np.ndarray:
         return (self.gain != 0) | (self.delay_cost != 0)
 
@@ -45,12 +51,12 @@ class Rank(NamedTuple):
 
     def as_values(self, start_slots: Sequence[np.ndarray], n_shifts: int, minute_worth: float) -> Values:
         """The rank as an objective, so that the methods that maximise and bound one can be used on it."""
-        none = np.zeros(len(start_slots), dtype=np.int64)
+        none, by_shift = np.zeros(len(start_slots), dtype=np.int64), np.zeros(n_shifts)
         at_start = [
             (gain - cost * (slots - slots[0])).astype(float)
             for gain, cost, slots in zip(self.gain, self.delay_cost, start_slots, strict=True)
         ]
-        return Values(at_start, np.zeros(n_shifts), none, none, minute_worth, step=1.0)
+        return Values(at_start, self.gain, by_shift, by_shift, by_shift, none, none, minute_worth, step=1.0)
 
 
 def ranks_before_the_goal(loads: Sequence[Load], pins: Sequence[Pin | None]) -> list[Rank]:
@@ -65,5 +71,16 @@ def ranks_before_the_goal(loads: Sequence[Load], pins: Sequence[Pin | None]) -> 
     return [rank for rank in ranks if rank.concerns.any()]
 
 
-def ranks_of_the_goal(counts: Sequence[bool], settings: Settings) -> list[Rank]:
+def ranks_of_the_goal(loads: Sequence[Load], counts: Sequence[bool], settings: Settings) -> list[Rank]:
+    """The number or the quantity of those loads that count."""
+    if settings.goal == "cost":
+        gain = _in_whole_units([counted_quantity(load, settings) for load in loads]) * np.array(counts, bool)
+        return [Rank("quantity", gain, np.zeros_like(gain))]
     return [Rank.counting("loads", counts)] if settings.goal == "loads" else []
+
+
+def _in_whole_units(quantities: Sequence[float]) -> np.ndarray:
+    """To four digits of the largest, since a solver cannot hold a rank with finer ones. Each is 1 or more."""
+    unit = 10.0 ** (math.floor(math.log10(max(quantities, default=0) or 1)) - 3)
+    units = (np.array(quantities) / unit).round().astype(np.int64).clip(1)
+    return units // (math.gcd(*units.tolist()) or 1)

@@ -89,12 +89,13 @@ def size_of(
     for load, (first, last) in zip(loads, windows.values(), strict=True):
         starts += (own_starts := (last - first) // settings.slot_min + 1)
         if load.customer_id in with_hours:
-            gate_min += last - first + 1 if gate_stay_min(load, settings) else own_starts
+            gate_min += last - first + 1 if gate_stay_min(load, settings) or load.grace_min else own_starts
     places = len(problem.lines) + len(with_bays.intersection(load.customer_id for load in loads))
     kinds = {(load.trip_min, need) for load, need in zip(loads, needs.values(), strict=True)}
     durations = {(load.loading_min, load.drive_min, load.unloading_min): load.trip_min for load in loads}
     at_gates = [load for load in loads if load.customer_id in with_hours]
     has_stages = bool(problem.can_wait or problem.pins) or any(one.is_urgent for one in loads)
+    has_stages |= settings.goal == "cost"
     return Size(
         len(problem.loads),
         len(problem.shifts),

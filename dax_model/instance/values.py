@@ -17,19 +17,24 @@ _LARGEST_DENOMINATOR = 10**6
 
 @dataclass(frozen=True)
 class Values:
-    """A trip is worth its value at its start, plus its shift's extra weight, less the cost of a late return.
+    """A trip is worth its value at its start, plus what its shift adds, less the cost of a late return.
 
     `at_start` has an array for each load, with an entry for each of its start slots. It is the paper's
-    (f + g) * tr for the shift of least weight, and may be negative.
-    `extra_weight`, by shift, is earned for each of a load's `weighted_min`.
-    `end_cost[end_curve[load], m]` is charged when the trip is back m minutes before its shift ends. Beyond
-    the table's last column nothing is charged.
+    (f + g) * tr for the shift of least weight or cost, and may be negative. `on_time`, by load, is that
+    value for a trip that is sure to be on time.
+    A shift adds its `extra_weight` for each of a load's `weighted_min`, and its `extra_per_trip`. A load with
+    no weighted minutes counts for nothing.
+    A shift's `end_rate` times `end_cost[end_curve[load], m]` is charged for a trip that is back with m
+    minutes to spare, as `Instance.spare_until` counts them. Beyond the table's last column nothing is.
     `of_trip`, if given, holds every trip's value instead, and `at_start` is only an upper limit. Only the
     reference model can read it.
     """
 
     at_start: Sequence[np.ndarray]
+    on_time: np.ndarray
     extra_weight: np.ndarray
+    extra_per_trip: np.ndarray
+    end_rate: np.ndarray
     weighted_min: np.ndarray
     end_curve: np.ndarray
     minute_worth: float  # of a typical busy minute, which sets the scale of the search's temperature
@@ -51,11 +56,23 @@ class Values:
     def rounding_error(self) -> float:
         """How far a solver's bound may lie below the true one. A coarse step allows a wide margin."""
         size = sum(np.abs(at_start).max() for at_start in self.at_start)
-        size += self.extra_weight.max() * self.weighted_min.sum()
+        size += self.largest_extra.sum()
         return float(max(1e-9 * size + 1e-6, min(1e-6 * size, self.step / 4)))
 
-    def cost_of_return(self, curve: int, spare_min: int) -> float:
-        return float(self.end_cost[curve, spare_min]) if spare_min < self.end_cost.shape[1] else 0.0
+    @property
+    def largest_extra(self) -> np.ndarray:
+        """For each load, the most by which a shift could change its value, either way."""
+        per_min, per_trip = np.abs(self.extra_weight).max(), np.abs(self.extra_per_trip).max()
+        at_the_end = self.end_rate.max() * self.end_cost.max(axis=1, initial=0)[self.end_curve]
+        return per_min * self.weighted_min + per_trip + at_the_end
+
+    def extra(self, shifts: np.ndarray, weighted_min: np.ndarray) -> np.ndarray:
+        """What these shifts add to trips with these weighted minutes."""
+        return self.extra_weight[shifts] * weighted_min + self.extra_per_trip[shifts] * (weighted_min > 0)
+
+    def cost_of_return(self, shift: int, curve: int, spare_min: int) -> float:
+        is_near = spare_min < self.end_cost.shape[1]
+        return float(self.end_rate[shift] * self.end_cost[curve, spare_min]) if is_near else 0.0
 
     def round_down(self, bound: float) -> float:
         """The highest objective that a plan can have at or below a bound. Rounding again changes nothing."""
@@ -69,6 +86,7 @@ class Values:
         return replace(
             self,
             at_start=[self.at_start[load] if counts[load] else self.at_start[load] * 0 for load in loads],
+            on_time=(self.on_time * counts)[loads],
             weighted_min=(self.weighted_min * counts)[loads],
             end_curve=self.end_curve[loads],
         )
@@ -78,7 +96,7 @@ def stated_values(
     loads: Sequence[Load], start_slots: Sequence[np.ndarray], shifts: Sequence[Shift]
 ) -> Values:
     """Objective (3) with the shifts' weights for f and the loads' priorities for g."""
-    weights = np.array([shift.weight for shift in shifts] or [0.0], dtype=float)
+    weights = np.array([shift.busy_weight for shift in shifts] or [0.0], dtype=float)
     least = float(weights.min())
     trip_gcd = math.gcd(*(load.trip_min for load in loads))
     filled = cache(lambda length, value: np.full(length, value, dtype=float))  # Equal loads share an array.
@@ -87,7 +105,10 @@ def stated_values(
             filled(len(slots), trip_value(load, least))
             for load, slots in zip(loads, start_slots, strict=True)
         ],
+        on_time=np.array([trip_value(load, least) for load in loads], dtype=float),
         extra_weight=weights - least,
+        extra_per_trip=np.zeros(len(weights)),
+        end_rate=np.ones(len(weights)),
         weighted_min=np.array([load.trip_min for load in loads], dtype=np.int64),
         end_curve=np.zeros(len(loads), dtype=np.int64),
         minute_worth=float(np.median(weights) + np.median([load.priority for load in loads] or [0])) or 1.0,

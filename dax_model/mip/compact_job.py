@@ -41,7 +41,7 @@ def compact_job(
     relaxation = maximise(form.value, relaxed=True)
     known = yield Proof(relaxation.bound + error, relaxation.is_finished)
 
-    enough = values.round_down(max(known / (1 - gap), known))
+    enough = values.round_down(max(known / (1 - gap), known * (1 - gap)))
     # A solver cannot tell two objectives apart in a row when the step between them is too fine.
     cutoff = enough + values.step / 2 if values.step > 1e-6 * abs(enough) else enough - 2 * error
     if cutoff > known and type(beats := form.value >= cutoff) is not bool:

@@ -12,7 +12,7 @@ from dax_model.penalty.costs import load_cost, set_line_costs
 from dax_model.problem.clock import FOREVER
 from dax_model.search.arrays import NONE, Data
 from dax_model.search.editing import timing_value
-from dax_model.search.fitting import bay_is_free, may_drive
+from dax_model.search.fitting import bay_is_free, last_return_min, may_drive
 from dax_model.search.random import below
 from dax_model.search.timetable.paths import PAUSES, ends_at_trip, last_slot_in, pause_end_slot, shift_states
 from dax_model.search.timetable.states import N_STATES, barred_types, is_no_worse, state_after
@@ -67,7 +67,8 @@ def _offer(data: Data, routes: Routes, shift: int, load: int, count: int) -> int
     """Make the load a candidate if it fits the shift and is none yet. Gives the new count."""
     facts, own, hours = data.loads[load], routes.loads[load], data.shifts[shift]
     first = max(facts.first_slot, hours.first_slot)
-    last = min(own.last_slot, (hours.end_min - facts.trip_min) // data.rules[0].slot_min)
+    back_min = last_return_min(data, load, shift, hours.end_min)
+    last = min(own.last_slot, (back_min - facts.trip_min) // data.rules[0].slot_min)
     is_new = own.seen_in != routes.totals[0].reroutes
     if first > last or count == MAX_CANDIDATES or not (is_new and may_drive(data, load, shift)):
         return count

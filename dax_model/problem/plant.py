@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from dax_model.problem.clock import Minute
@@ -37,6 +38,7 @@ class Load:
     """One truckload. It must arrive between `gate_open` and `gate_close`, both included.
 
     `needs` are tags that its driver and truck must have between them, besides those of its customer.
+    Under the goal `cost` it may arrive `grace_min` after its window or its customer's gate hours close.
     """
 
     order_id: str
@@ -53,6 +55,8 @@ class Load:
     urgency: Urgency = Urgency.NORMAL
     days_late: int = 0
     needs: tuple[str, ...] = ()
+    grace_min: int = 0
+    quantity: float | None = None
 
     def __post_init__(self) -> None:
         if self.load_type not in tuple(LoadType):
@@ -68,6 +72,10 @@ class Load:
             )
         if not 0 <= self.priority < float("inf"):
             raise InputError(f"Load {self.name} needs a priority of 0 or more.")
+        if self.grace_min < 0:
+            raise InputError(f"Load {self.name} needs a grace_min of 0 or more.")
+        if self.quantity is not None and not 0 <= self.quantity < float("inf"):
+            raise InputError(f"Load {self.name} needs a quantity of 0 or more.")
 
     @property
     def key(self) -> LoadKey:
@@ -91,14 +99,20 @@ class Load:
         """From the start of loading to the customer's gate."""
         return self.loading_min + self.drive_min
 
+    def allowed_grace_min(self, settings: Settings | None) -> int:
+        return self.grace_min if settings and settings.goal == "cost" else 0
+
 
 @dataclass(frozen=True, slots=True)
 class Shift:
     """A driver's time on duty, all of it in one truck if it has a `truck_id`.
 
-    The last two fields are for what is left of a shift that has begun. Its break starts within
-    `break_starts`, in place of the window of the settings. The driver has been at the plant since
-    `idle_since`, so a break or a cleanout may begin then, though no trip may start before `start`.
+    Two fields are for what is left of a shift that has begun. Its break starts within `break_starts`, in
+    place of the window of the settings. The driver has been at the plant since `idle_since`, so a break or a
+    cleanout may begin then, though no trip may start before `start`.
+
+    Under the goal `cost`, a trip that starts before `end` may return `overtime_min` after it. A `hired` shift
+    is a haulier's, and is paid only for its trips. A rate of None is that of the settings.
     """
 
     driver_id: str
@@ -110,15 +124,33 @@ class Shift:
     break_min: int = 0
     break_starts: Period | None = None
     idle_since: Minute | None = None
+    overtime_min: int = 0
+    hired: bool = False
+    cost_per_hour: float | None = None
+    cost_per_trip: float | None = None
+    overtime_per_hour: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "skills", as_tags(self.skills))
         object.__setattr__(self, "break_min", self.break_min or 0)
-        _require_minutes(self.break_min, f"A shift of driver {self.driver_id}", "break_min")
+        for name in ("break_min", "overtime_min", "cost_per_hour", "cost_per_trip", "overtime_per_hour"):
+            _require_not_negative(getattr(self, name), f"A shift of driver {self.driver_id}", name)
         if self.end <= self.start:
             raise InputError(f"A shift of driver {self.driver_id} does not end after it starts.")
         if not 0 <= self.weight < float("inf"):
             raise InputError(f"A shift of driver {self.driver_id} needs a weight of 0 or more.")
+
+    @property
+    def paid_min(self) -> int:
+        return 0 if self.hired else self.end - self.start
+
+    @property
+    def busy_weight(self) -> float:
+        """The paper's f. Nothing is gained by keeping a haulier busy."""
+        return 0.0 if self.hired else self.weight
+
+    def latest_return(self, settings: Settings | None) -> Minute:
+        return self.end + (self.overtime_min if settings and settings.goal == "cost" else 0)
 
     @property
     def idle_from(self) -> Minute:
@@ -150,7 +182,7 @@ class Truck:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "skills", as_tags(self.skills))
-        _require_minutes(self.cleanout_min, f"Truck {self.truck_id}", "cleanout_min")
+        _require_not_negative(self.cleanout_min, f"Truck {self.truck_id}", "cleanout_min")
 
 
 class CapacityPeriod(NamedTuple):
@@ -183,7 +215,7 @@ class Line:
         if unknown := [name for name in types if name not in tuple(LoadType)]:
             raise InputError(f"Line {self.line_id} has the unknown load type {unknown[0]!r}.")
         object.__setattr__(self, "load_types", tuple(map(LoadType, types)))
-        _require_minutes(self.flush_min, f"Line {self.line_id}", "flush_min")
+        _require_not_negative(self.flush_min, f"Line {self.line_id}", "flush_min")
 
     @property
     def idle_from(self) -> Minute | None:
@@ -270,26 +302,35 @@ class Return(NamedTuple):
 def merge_shifts(rows: Iterable[Shift]) -> list[Shift]:
     """Join the rows of one driver that touch or overlap. The earliest row gives the weight.
 
-    The joined shift has the longest of their breaks. A row with another truck or other skills is a shift of
-    its own, which starts when the one before it ends.
+    The joined shift has the longest of their breaks, and the latest of their ends with overtime. A row with
+    another truck, other skills or other rates is a shift of its own, which starts when the one before it
+    ends. Overtime ends when the driver's next shift starts.
     """
     merged: list[Shift] = []
     for row in sorted(rows, key=_row_order):
         if not merged or (last := merged[-1]).driver_id != row.driver_id or row.start > last.end:
             merged.append(row)
-        elif (row.truck_id, row.skills) == (last.truck_id, last.skills):
-            merged[-1] = replace(
-                last, end=max(last.end, row.end), break_min=max(last.break_min, row.break_min)
-            )
+        elif _terms(row) == _terms(last):
+            end, break_min = max(last.end, row.end), max(last.break_min, row.break_min)
+            overtime_min = max(last.end + last.overtime_min, row.end + row.overtime_min) - end
+            merged[-1] = replace(last, end=end, break_min=break_min, overtime_min=overtime_min)
         elif row.end > last.end:
             merged.append(replace(row, start=last.end))
+    for index, (shift, after) in enumerate(pairwise(merged)):
+        if shift.driver_id == after.driver_id and shift.end + shift.overtime_min > after.start:
+            merged[index] = replace(shift, overtime_min=after.start - shift.end)
     return merged
 
 
+def _terms(row: Shift) -> tuple[object, ...]:
+    rates = row.cost_per_hour, row.cost_per_trip, row.overtime_per_hour
+    return row.truck_id or "", row.skills, row.hired, *(-1 if rate is None else rate for rate in rates)
+
+
 def _row_order(row: Shift) -> tuple[object, ...]:
-    return row.driver_id, row.start, row.end, row.weight, row.truck_id or "", row.skills
+    return row.driver_id, row.start, row.end, row.weight, _terms(row)
 
 
-def _require_minutes(minutes: int | None, owner: str, name: str) -> None:
-    if minutes is not None and minutes < 0:
-        raise InputError(f"{owner} needs a {name} of 0 or more.")
+def _require_not_negative(number: float | None, owner: str, name: str) -> None:
+    if number is not None and not 0 <= number < float("inf"):
+        raise InputError(f"{owner} needs {'an' if name[0] == 'o' else 'a'} {name} of 0 or more.")

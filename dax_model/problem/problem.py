@@ -135,6 +135,24 @@ class Problem:
         given = set(map(id, own))
         return in_order([*(trip for trip in self.fixed if id(trip) not in given), *own])
 
+    @cached_property
+    def has_hauliers(self) -> bool:
+        return any(shift.hired for shift in self.shifts)
+
+    def keeps_to_own_time(self, load: Load, settings: Settings) -> bool:
+        """A load that can wait gets no haulier, overtime or grace, unless it is urgent or pinned."""
+        waits = settings.goal == "cost" and load.key in self.can_wait
+        return waits and not load.is_urgent and load.key not in self.pin_by_key
+
+    @cached_property
+    def names_trucks(self) -> bool:
+        return bool(self.trucks) or any(shift.truck_id is not None for shift in self.shifts)
+
+    def may_take_natural(self, shift: Shift, settings: Settings) -> bool:
+        """A haulier with no named truck is not known to be clean, where the plant's own trucks have to be."""
+        is_unknown = shift.hired and shift.truck_id is None
+        return not (is_unknown and self.names_trucks and settings.natural_rule != "adjacent")
+
     def customer_of(self, load: Load) -> Customer:
         return self.customer_by_id.get(load.customer_id) or Customer(load.customer_id)
 
@@ -159,7 +177,7 @@ class Problem:
 
     @property
     def paid_min(self) -> int:
-        return sum(shift.end - shift.start for shift in self.shifts)
+        return sum(shift.paid_min for shift in self.shifts)
 
 
 def _require_unique(noun: str, keys: Iterable[object]) -> None:

@@ -23,6 +23,10 @@ class Result:
     `solver` names the solver of the Pyomo models, or is `search` when none was to be solved, and
     `models_solved` counts the models that a solver finished. `plan_from` and `bound_from` name the method
     that won. `notes` tell of anything that went wrong on the way, such as a solver that crashed.
+
+    `quantity` and `cost` speak of the same trips as the objective. A steady plan's cost is the mean over
+    days with delays. Under the goal `cost`, the objective is minus the cost, and no valid plan of the same
+    rank costs less than `cost_bound`.
     """
 
     trips: tuple[Trip, ...]
@@ -35,10 +39,15 @@ class Result:
     bound_from: str
     notes: tuple[str, ...] = ()
     models_solved: int = 0
+    quantity: float = 0.0
+    cost: float = 0.0
+    cost_bound: float | None = None
 
     @property
     def gap(self) -> float:
-        """The share of the bound that the plan may fall short of."""
+        """The share of the bound that the plan may fall short of, or of its cost that might be saved."""
+        if self.cost_bound is not None:
+            return (self.cost - self.cost_bound) / self.cost if self.cost else 0.0
         return (self.bound - self.objective) / abs(self.bound) if self.bound else 0.0
 
     @property
@@ -50,6 +59,15 @@ def busy_min(trips: Iterable[Trip]) -> int:
     return sum(trip.load.trip_min for trip in trips)
 
 
+def own_busy_min(problem: Problem, trips: Iterable[Trip]) -> int:
+    """The busy minutes that are paid minutes too: none of a haulier, and no overtime."""
+    return sum(
+        min(trip.load.trip_min, shift.end - trip.load_start)
+        for trip in trips
+        if (shift := problem.shift_at(trip.driver_id, trip.load_start)) and not shift.hired
+    )
+
+
 def trip_value(load: Load, shift_weight: float) -> float:
     """A trip's part of the paper's objective (3), in minutes."""
     return (shift_weight + load.priority) * load.trip_min
@@ -58,7 +76,7 @@ def trip_value(load: Load, shift_weight: float) -> float:
 def objective(problem: Problem, trips: Iterable[Trip]) -> float:
     """The sum of the values of the trips that start in a shift."""
     return math.fsum(
-        trip_value(trip.load, shift.weight)
+        trip_value(trip.load, shift.busy_weight)
         for trip in trips
         for shift in problem.shifts_by_driver.get(trip.driver_id, ())
         if shift.start <= trip.load_start < shift.end

@@ -14,6 +14,7 @@ NaturalRule = Literal["after_regular", "not_after_medical", "adjacent"]
 LineRule = Literal["loading", "starts"]
 
 MAX_SPREAD = 2
+MAX_RATE = 1_000_000_000
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
@@ -45,7 +46,7 @@ class Settings(BaseModel):
     shift_updates: Literal["by_date", "by_driver"] = "by_date"
     unreported: Literal["as_planned", "not_started"] = "as_planned"
     learn_durations: bool = False
-    goal: Literal["busy_time", "loads"] = "busy_time"
+    goal: Literal["busy_time", "loads", "cost"] = "busy_time"
     share_work: Literal["evenly", "fewest_drivers"] = "evenly"
     carry_days: int = Field(default=0, ge=0, le=31)
     notice_min: int = Field(default=0, ge=0, le=31 * 24 * 60)
@@ -58,6 +59,13 @@ class Settings(BaseModel):
     run_time_limit_s: float | None = Field(default=None, gt=0, le=86_400)
     max_input_age_hours: float | None = Field(default=None, gt=0, le=24 * 366)
     reports: Literal["trips", "departures"] = "trips"
+    truck_capacity: float | None = Field(default=None, gt=0)
+    cost_per_hour: float = Field(default=60, ge=0, le=MAX_RATE)
+    cost_per_trip: float = Field(default=0, ge=0, le=MAX_RATE)
+    overtime_per_hour: float = Field(default=60, ge=0, le=MAX_RATE)
+    late_per_hour: float = Field(default=120, ge=0, le=MAX_RATE)
+    wage_per_hour: float | None = Field(default=None, ge=0, le=MAX_RATE)
+    currency: str = Field(default="", max_length=10)
 
     def __init__(self, /, **values: Any) -> None:
         try:
@@ -68,6 +76,10 @@ class Settings(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some values changed."""
         return type(self)(**(self.model_dump() | changes))
+
+    def without_overtime_and_grace(self) -> Self:
+        """Only the goal `cost` allows them."""
+        return self.model_copy(update={"goal": "loads"}) if self.goal == "cost" else self
 
     @property
     def horizon_min(self) -> int:

@@ -23,10 +23,13 @@ def record(whole: str = "", real: str = "") -> np.dtype:
 LOAD = record(
     whole="first_slot last_slot starts_at trip_min trip_slots hold_min hold_slots type kind end_curve "
     "line_set has_bays bays_at outbound_min unloading_min old_shift old_line old_slot tie "
-    "has_own_lines loading_min",
+    "has_own_lines loading_min most_overtime_min",
     real="best_value rank_bonus delay_penalty",
 )
-SHIFT = record(whole="driver first_slot end_slot end_min paid_until_min paid_min is_restricted truck")
+SHIFT = record(
+    whole="driver first_slot end_slot end_min paid_until_min spare_until_min paid_min is_restricted truck",
+    real="end_rate",
+)
 LINE = record(whole="types types_before flush_min idle_from_min")
 RULES = record(
     whole="slot_min n_slots unclean adjacent_only has_naturals commit_slot typical_trip_slots "
@@ -55,7 +58,7 @@ class Data(NamedTuple):
     lines: Array
     start_value: Array  # by a load's starts_at + slot; minus infinity where it may not start
     shift_value: Array  # by shift and a load's kind; minus infinity where the shift may not take it
-    end_cost: Array  # by a load's end_curve and the minutes left in the shift
+    end_cost: Array  # by a load's end_curve and the minutes to spare
     may_load: Array  # by a load's line_set and line
     ranks: Array  # by level and load
     checkpoint_min: Array  # the minutes when a line's room is looked at, and one past the last

@@ -7,17 +7,19 @@ from dax_model.search.timetable.planned import truck_neighbours
 
 
 @inlined
-def end_cost(data: Data, curve: int, spare_min: int) -> float:
-    """The cost of being back this long before the shift ends."""
-    return data.end_cost[curve, spare_min] if spare_min < data.end_cost.shape[1] else 0.0
+def end_cost(data: Data, rate: float, curve: int, spare_min: int) -> float:
+    """The cost of being back with only so many minutes to spare."""
+    return rate * data.end_cost[curve, spare_min] if spare_min < data.end_cost.shape[1] else 0.0
 
 
 @inlined
 def timing_value(data: Data, load: int, shift: int, slot: int) -> float:
     """The part of a trip's value that depends on its start."""
-    facts = data.loads[load]
-    spare_min = data.shifts[shift].paid_until_min - slot * data.rules[0].slot_min - facts.trip_min
-    return data.start_value[facts.starts_at + slot] - end_cost(data, facts.end_curve, spare_min)
+    facts, hours = data.loads[load], data.shifts[shift]
+    spare_min = hours.spare_until_min - slot * data.rules[0].slot_min - facts.trip_min
+    return data.start_value[facts.starts_at + slot] - end_cost(
+        data, hours.end_rate, facts.end_curve, spare_min
+    )
 
 
 @inlined

@@ -28,6 +28,12 @@ def gap_from(data: Data, plan: Plan, shift: int, slot: int) -> tuple[int, int, i
 
 
 @inlined
+def last_return_min(data: Data, load: int, shift: int, end_min: int) -> int:
+    """When the load must be back in an idle time up to `end_min`. Not every load may use all overtime."""
+    return min(end_min, data.shifts[shift].paid_until_min + data.loads[load].most_overtime_min)
+
+
+@inlined
 def may_drive(data: Data, load: int, shift: int) -> bool:
     return data.shift_value[shift, data.loads[load].kind] > -math.inf
 
@@ -44,7 +50,11 @@ def may_start(data: Data, load: int, slot: int) -> bool:
 def driver_is_free(data: Data, plan: Plan, load: int, shift: int, slot: int) -> bool:
     first, end_min, _ = gap_from(data, plan, shift, slot)
     back_min = slot * data.rules[0].slot_min + data.loads[load].trip_min
-    return first <= slot and back_min <= end_min and may_drive(data, load, shift)
+    return (
+        first <= slot
+        and back_min <= last_return_min(data, load, shift, end_min)
+        and may_drive(data, load, shift)
+    )
 
 
 @inlined

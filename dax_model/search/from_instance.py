@@ -128,6 +128,7 @@ def _loads(instance: Instance, crews: Crews, line_sets: dict[frozenset[int], int
     table, (bays_at, _) = np.zeros(len(instance.loads), dtype=LOAD), bays(instance)
     for name in ("trip_min", "outbound_min", "unloading_min"):
         table[name] = [getattr(load, name) for load in instance.loads]
+    table["most_overtime_min"] = instance.most_overtime_min
     table["hold_min"] = [instance.hold_min(load) for load in instance.loads]
     table["trip_slots"] = instance.grid.slots_for(table["trip_min"])
     table["hold_slots"] = instance.grid.slots_for(table["hold_min"])
@@ -164,10 +165,10 @@ def _add_rank_bonuses(instance: Instance, loads: Array) -> None:
     """Bonuses that make a refill propose what the ranks want. Steps are judged by the exact ranks."""
     values = instance.values
     largest_value = max(np.abs(at_start).max() for at_start in values.at_start) if instance.ranks else 0.0
-    largest_value += (values.extra_weight.max() + values.minute_worth) * loads["trip_min"].max()
+    largest_value += values.largest_extra.max() + values.minute_worth * loads["trip_min"].max()
     bonus = 50 * (largest_value + instance.keep_bonus)
     for rank in reversed(instance.ranks):
-        loads["rank_bonus"] += bonus * rank.gain
+        loads["rank_bonus"] += bonus * (rank.gain / max(rank.gain.max(), 1)).clip(0.05) * (rank.gain > 0)
         loads["delay_penalty"] += bonus * rank.delay_cost
         bonus *= 10 * (instance.n_slots if rank.delay_cost.any() else 1)
 
@@ -189,6 +190,8 @@ def _shifts(instance: Instance) -> Array:
     table["end_min"] = [instance.last_return(shift) - origin for shift in instance.shifts]
     table["end_slot"] = instance.grid.slots_for(table["end_min"])
     table["paid_until_min"] = [shift.end - origin for shift in instance.shifts]
+    table["spare_until_min"] = [instance.spare_until(shift) - origin for shift in instance.shifts]
+    table["end_rate"] = instance.values.end_rate
     table["paid_min"] = [shift.end - shift.start for shift in instance.shifts]
     table["is_restricted"] = [instance.fleet.restricts(shift) for shift in range(len(table))]
     table["truck"] = [NONE if truck is None else truck for truck in instance.fleet.truck_of]

@@ -10,6 +10,7 @@ from dax_model.search.fitting import (
     bay_is_free,
     fits,
     gap_from,
+    last_return_min,
     line_takes,
     may_drive,
     may_start,
@@ -107,9 +108,8 @@ def _place_earliest(
     facts, slot_min = data.loads[load], data.rules[0].slot_min
     first, end_min, following = gap_from(data, plan, shift, facts.first_slot)
     while first <= latest:
-        for slot in range(
-            max(first, facts.first_slot), min(latest, (end_min - facts.trip_min) // slot_min) + 1
-        ):
+        last = (last_return_min(data, load, shift, end_min) - facts.trip_min) // slot_min
+        for slot in range(max(first, facts.first_slot), min(latest, last) + 1):
             if data.alarm[0].is_overdue:
                 return False
             if not may_start(data, load, slot) or not bay_is_free(data, plan.bay_room, load, slot):

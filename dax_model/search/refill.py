@@ -10,7 +10,7 @@ from dax_model.compiling import compiled, inlined
 from dax_model.problem.clock import FOREVER
 from dax_model.search.arrays import NONE, Data, Plan, Scratch
 from dax_model.search.editing import place, timing_value
-from dax_model.search.fitting import back_slot, bay_is_free, gap_from, may_drive
+from dax_model.search.fitting import back_slot, bay_is_free, gap_from, last_return_min, may_drive
 from dax_model.search.labels import UNREACHED, WAITING, cost_of_ending, extend, is_dominated, take_pauses
 from dax_model.search.line_choice import best_fitting_line, can_stay, has_line, survey_lines
 from dax_model.search.random import below, uniform
@@ -95,11 +95,12 @@ def _gather_candidates(
         first_slot = max(first, facts.first_slot)
         if first_slot > facts.last_slot or first_slot * rules.slot_min + facts.trip_min > end_min:
             continue
-        if not may_drive(data, load, shift) or uniform(plan) < OVERLOOK:
+        last_slot = (last_return_min(data, load, shift, end_min) - facts.trip_min) // rules.slot_min
+        if first_slot > last_slot or not may_drive(data, load, shift) or uniform(plan) < OVERLOOK:
             continue
         candidate = scratch.candidates[count]
         candidate.load, candidate.first_slot = load, first_slot
-        candidate.last_slot = min(facts.last_slot, (end_min - facts.trip_min) // rules.slot_min)
+        candidate.last_slot = min(facts.last_slot, last_slot)
         candidate.hold_slots, candidate.old_slot = facts.hold_slots, facts.old_slot
         candidate.value = (
             facts.best_value

@@ -57,12 +57,17 @@ def chance_within(stages_min: Sequence[int], spread: float, allowed_min: np.ndar
     return _chance_within(tuple(sorted(filter(None, stages_min))), spread, allowed_min)
 
 
-def mean_excess(stages_min: Sequence[int], spread: float, most_min: int) -> np.ndarray:
-    """Entry m is at most the mean time by which the stages overrun their stated sum plus m minutes."""
-    shares = minute_shares(stages_min, spread)
-    longer_than = np.cumsum(shares[:0:-1])[::-1]
-    excess = np.cumsum(longer_than[::-1])[::-1][sum(stages_min) :][:most_min]
-    return np.maximum(np.append(excess, np.zeros(most_min - len(excess))) - _ROUNDING_EXCESS_MIN, 0)
+def mean_excess(stages_min: Sequence[int], spread: float, spare_min: np.ndarray) -> np.ndarray:
+    """At most the mean time by which the stages overrun their stated sum plus each of the spare minutes."""
+    excess = _excess_by_minute(tuple(stages_min), spread)
+    at_least = excess[(sum(stages_min) + spare_min).clip(0, len(excess) - 1)] - _ROUNDING_EXCESS_MIN
+    return np.maximum(at_least, (-spare_min).clip(0))
+
+
+@lru_cache(maxsize=1024)
+def _excess_by_minute(stages_min: tuple[int, ...], spread: float) -> np.ndarray:
+    longer_than = np.cumsum(minute_shares(stages_min, spread)[:0:-1])
+    return np.append(np.cumsum(longer_than)[::-1], 0)
 
 
 def minute_shares(stages_min: Sequence[int], spread: float) -> np.ndarray:

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
+from dax_model.problem.costs import Rates, TripCost
 from dax_model.problem.plant import LoadKey
 from dax_model.problem.problem import Problem
 from dax_model.problem.schedule import trip_value
 from dax_model.problem.settings import Settings
 from dax_model.problem.trips import Trip, delivers
+from dax_model.simulation.delays import spread_of
 
 # Blocks of days. Small plans get more, since the errors of their few trips do not cancel out.
 LEAST_BLOCKS, MOST_BLOCKS, TRIP_BLOCKS = 16, 64, 4000
@@ -30,9 +32,10 @@ class TripForecast(NamedTuple):
 
 @dataclass(frozen=True)
 class Forecast:
-    """`trips` has each trip by its load's key. The totals are means over the played days."""
+    """`trips` and `costs` have each trip by its load's key. The totals are means over the played days."""
 
     trips: Mapping[LoadKey, TripForecast]
+    costs: Mapping[LoadKey, TripCost] = field(default_factory=dict)
 
     @property
     def expected_on_time(self) -> float:
@@ -47,9 +50,21 @@ class Forecast:
     def expected_kept_min(self) -> float:
         return math.fsum(trip.kept_min for trip in self.trips.values())
 
+    @property
+    def expected_cost(self) -> float:
+        """Trips cost their stated minutes, and overtime and lateness what they come to on each day."""
+        return math.fsum(cost.total for cost in self.costs.values())
+
     def of(self, trips: Iterable[Trip]) -> Self:
         """The part of the forecast that concerns these trips, such as those of one horizon."""
-        return type(self)({trip.load.key: self.trips[trip.load.key] for trip in trips})
+        keys = [trip.load.key for trip in trips]
+        costs = {key: self.costs[key] for key in keys if key in self.costs}
+        return type(self)({key: self.trips[key] for key in keys}, costs)
+
+
+def played_objective(played: Forecast, settings: Settings) -> float:
+    """The objective of a steady plan."""
+    return -played.expected_cost if settings.goal == "cost" else 2 * played.expected_kept_min
 
 
 def forecast(
@@ -78,10 +93,14 @@ def forecast_addition(
     return after.trips[added.load.key].on_time_chance, after.expected_kept_min - before.expected_kept_min
 
 
-def sampling_error_min(problem: Problem, trips: Iterable[Trip], settings: Settings) -> float:
-    """A generous limit of the error that `expected_kept_min` has from being a mean over random days."""
+def sampling_error(problem: Problem, trips: Iterable[Trip], settings: Settings) -> float:
+    """A generous limit of the error that `played_objective` has from being a mean over random days."""
+    if settings.goal == "cost":
+        overtime = max((Rates.of(shift, settings).overtime_per_hour for shift in problem.shifts), default=0)
+        deviations = (trip.load.trip_min * spread_of(problem, trip.load, settings) for trip in trips)
+        return 0.04 * (overtime + settings.late_per_hour) / 60 * math.hypot(*deviations)
     costs = 1 + settings.late_cost + settings.overtime_cost * settings.spread
-    return 0.02 * costs * math.hypot(*(_worth_min(problem, trip) for trip in trips))
+    return 0.04 * costs * math.hypot(*(_worth_min(problem, trip) for trip in trips))
 
 
 def kept_share(chance: Number, settings: Settings) -> Number:
@@ -92,7 +111,7 @@ def kept_share(chance: Number, settings: Settings) -> Number:
 def _worth_min(problem: Problem, trip: Trip) -> float:
     """A reported trip may lie outside every shift."""
     shift = problem.shift_at(trip.driver_id, trip.load_start)
-    return trip_value(trip.load, shift.weight if shift else 1) / 2
+    return trip_value(trip.load, shift.busy_weight if shift else 1) / 2
 
 
 def _play(
@@ -102,12 +121,17 @@ def _play(
 
     if not trips:
         return Forecast({})
-    chances, overtimes = PlayedPlan(problem, trips, settings, now).play(blocks)
-    outcomes = {}
-    for trip, chance, overtime_min in zip(trips, chances, overtimes, strict=True):
+    means = PlayedPlan(problem, trips, settings, now).play(blocks)
+    outcomes, costs = {}, {}
+    for trip, (chance, overtime_min, late_min) in zip(trips, means, strict=True):
         kept_min = (
             _worth_min(problem, trip) * kept_share(chance, settings) - settings.overtime_cost * overtime_min
         )
         if delivers(trip):
             outcomes[trip.load.key] = TripForecast(chance, overtime_min, kept_min)
-    return Forecast(outcomes)
+            shift, trip_min = (
+                problem.shift_at(trip.driver_id, trip.load_start),
+                trip.return_time - trip.load_start,
+            )
+            costs[trip.load.key] = TripCost.of(shift, trip_min, overtime_min, late_min, settings)
+    return Forecast(outcomes, costs)

@@ -1,33 +1,48 @@
 """The opening of its gate that a trip is planned for. A truck that comes after its end is late."""
 
-from functools import lru_cache
-
 import numpy as np
 
-from dax_model.instance.availability import gate_is_open
+from dax_model.instance.availability import gate_stay_min, late_min, open_hours
 from dax_model.problem.clock import DAY_MIN, FOREVER
-from dax_model.problem.plant import Customer, Load, Period
+from dax_model.problem.plant import Load
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
-from dax_model.simulation.delays import DRIVE_BACK, UNLOADING, chance_within, spread_of, stage_minutes
+from dax_model.simulation.delays import (
+    DRIVE_BACK,
+    UNLOADING,
+    chance_within,
+    mean_excess,
+    spread_of,
+    stage_minutes,
+)
 
 
 def gate_opening(
-    problem: Problem, load: Load, arrivals: np.ndarray, timezone: str
+    problem: Problem, load: Load, arrivals: np.ndarray, settings: Settings
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each arrival, the first and last minute of the nearest opening of the gate."""
+    """For each arrival, the first and last minute of the nearest opening of the gate.
+
+    An arrival in the load's grace belongs to the opening that it is late for.
+    """
     first = -FOREVER if load.gate_open is None else load.gate_open
     last = FOREVER if load.gate_close is None else load.gate_close
     customer = problem.customer_by_id.get(load.customer_id)
+    opens, closes = np.full(len(arrivals), float(first)), np.full(len(arrivals), float(last))
     if customer and customer.has_gate_hours and len(arrivals):
         around = 7 if customer.gate_hours_by_weekday else 1
         days = int(arrivals.min()) // DAY_MIN - around, int(arrivals.max()) // DAY_MIN + 1 + around
-        opens, closes = _open_hours(customer.gate_hours, customer.gate_hours_by_weekday, *days, timezone)
-        if (inside := (opens <= last) & (closes >= first)).any():
-            opens, closes = np.maximum(opens[inside], first), np.minimum(closes[inside], last)
-            nearest = ((closes[:-1] + opens[1:]) / 2).searchsorted(arrivals)
-            return opens[nearest], closes[nearest]
-    return np.full(len(arrivals), float(first)), np.full(len(arrivals), float(last))
+        begins, ends = open_hours(
+            customer.gate_hours, customer.gate_hours_by_weekday, *days, settings.timezone
+        )
+        if (inside := (begins <= last) & (ends >= first)).any():
+            begins, ends = np.maximum(begins[inside], first), np.minimum(ends[inside], last)
+            nearest = ((ends[:-1] + begins[1:]) / 2).searchsorted(arrivals)
+            opens[:], closes[:] = begins[nearest], ends[nearest]
+        late = late_min(problem, load, arrivals - load.outbound_min, settings)
+        if (in_grace := (late > 0) & (late <= load.grace_min)).any():
+            closes[in_grace] = (arrivals + gate_stay_min(load, settings) - late)[in_grace]
+            opens[in_grace & (opens > arrivals)] = first
+    return opens, closes
 
 
 def own_chance(problem: Problem, load: Load, starts: np.ndarray, settings: Settings) -> np.ndarray:
@@ -40,25 +55,20 @@ def own_chance(problem: Problem, load: Load, starts: np.ndarray, settings: Setti
 
 def allowed_min(problem: Problem, load: Load, starts: np.ndarray, settings: Settings) -> np.ndarray:
     """For each start, the time until the gate closes."""
-    return gate_opening(problem, load, starts + load.outbound_min, settings.timezone)[1] - starts
+    return gate_opening(problem, load, starts + load.outbound_min, settings)[1] - starts
 
 
 def chance_on_time(problem: Problem, load: Load, allowed: np.ndarray, settings: Settings) -> np.ndarray:
     """The chance of being on time, for each number of minutes from the real start until the gate closes."""
-    stages = stage_minutes(load)[: DRIVE_BACK if settings.gate_rule == "unloaded" else UNLOADING]
-    return chance_within(stages, spread_of(problem, load, settings), allowed)
+    return chance_within(_judged_stages(load, settings), spread_of(problem, load, settings), allowed)
 
 
-@lru_cache(maxsize=1024)
-def _open_hours(
-    hours: tuple[Period, ...],
-    by_weekday: tuple[tuple[Period, ...], ...],
-    first_day: int,
-    end_day: int,
-    timezone: str,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The first and last minute of each stretch in which the gate is open on those days."""
-    customer = Customer("", hours, gate_hours_by_weekday=by_weekday)
-    minutes = np.arange(first_day * DAY_MIN, end_day * DAY_MIN)
-    changes = np.diff(gate_is_open(customer, minutes, timezone).astype(int), prepend=0, append=0)
-    return minutes[changes[:-1] > 0].astype(float), minutes[changes[1:] < 0].astype(float)
+def own_late_min(problem: Problem, load: Load, starts: np.ndarray, settings: Settings) -> np.ndarray:
+    """For each start, at most the mean minutes by which the trip is late if no other holds it up."""
+    stages = _judged_stages(load, settings)
+    spare_min = allowed_min(problem, load, starts, settings) - sum(stages)
+    return mean_excess(stages, spread_of(problem, load, settings), spare_min.astype(np.int64))
+
+
+def _judged_stages(load: Load, settings: Settings) -> tuple[int, ...]:
+    return stage_minutes(load)[: DRIVE_BACK if settings.gate_rule == "unloaded" else UNLOADING]

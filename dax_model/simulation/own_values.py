@@ -8,7 +8,7 @@ from dax_model.instance import Instance
 from dax_model.instance.values import Values
 from dax_model.simulation.delays import mean_excess, spread_of, stage_minutes
 from dax_model.simulation.forecasting import kept_share
-from dax_model.simulation.gates import own_chance
+from dax_model.simulation.gates import own_chance, own_late_min
 
 LONGEST_SPARE_MIN = 120
 """A trip that is planned to be back this long before its shift ends is charged no overtime."""
@@ -23,16 +23,25 @@ def own_values(instance: Instance) -> Values:
     """
     problem, settings, stated = instance.problem, instance.settings, instance.values
     at_start = [
-        values * kept_share(own_chance(problem, load, instance.grid.minute(slots), settings), settings)
-        for load, slots, values in zip(instance.loads, instance.start_slots, stated.at_start, strict=True)
+        worth - settings.late_per_hour / 60 * own_late_min(problem, load, starts, settings)
+        if settings.goal == "cost"
+        else worth * kept_share(own_chance(problem, load, starts, settings), settings)
+        for load, starts, worth in zip(
+            instance.loads, map(instance.grid.minute, instance.start_slots), stated.on_time, strict=True
+        )
     ]
     lengths, end_curve = np.unique([load.trip_min for load in instance.loads], return_inverse=True)
     kinds = {
         (stage_minutes(load), spread_of(problem, load, settings)): curve
         for load, curve in zip(instance.loads, end_curve, strict=True)
     }
-    excess = np.full((len(lengths), LONGEST_SPARE_MIN), np.inf)
+    spare_min = np.arange(-instance.longest_overtime_min, LONGEST_SPARE_MIN)
+    excess = np.full((len(lengths), len(spare_min)), np.inf)
     for (stages, spread), curve in kinds.items():
-        excess[curve] = np.minimum(excess[curve], mean_excess(stages, spread, LONGEST_SPARE_MIN))
-    end_cost = 2 * settings.overtime_cost * excess[:, excess.any(axis=0)]
-    return replace(stated, at_start=at_start, end_curve=end_curve, end_cost=end_cost, step=0.0)
+        excess[curve] = np.minimum(excess[curve], mean_excess(stages, spread, spare_min))
+    end_cost, end_rate = excess[:, excess.any(axis=0)], stated.end_rate
+    if settings.goal != "cost":
+        end_rate = np.full(len(end_rate), 2 * settings.overtime_cost)
+    return replace(
+        stated, at_start=at_start, end_curve=end_curve, end_cost=end_cost, end_rate=end_rate, step=0.0
+    )

@@ -19,7 +19,7 @@ TRIP = np.dtype(
         *((name, np.int64) for name in ("line", "line_row", "line_waits", "bays", "bays_row", "bays_wait")),
         *((name, float) for name in ("start", "flush_min", "opens", "closes", "shift_end")),
         # Sums over the blocks so far.
-        *((name, float) for name in ("on_time", "overtime_min")),
+        *((name, float) for name in ("on_time", "overtime_min", "late_min")),
     ]
 )
 RULES = np.dtype([("line_hold_min", float), ("late_until_unloaded", np.int64)])
@@ -83,5 +83,7 @@ def _unload(
         leave(queues, trip.bays, unloaded, state, trip.bays_row, trip.bays_row)
     back = unloaded + read(times, row + DRIVE_BACK)
     write(times, row + DRIVE_BACK, back)
-    trip.on_time += mean((unloaded if rules[0].late_until_unloaded else arrival) <= trip.closes)
+    judged = unloaded if rules[0].late_until_unloaded else arrival
+    trip.on_time += mean(judged <= trip.closes)
+    trip.late_min += mean(greater(judged - trip.closes, 0.0))
     trip.overtime_min += mean(greater(back - trip.shift_end, 0.0))

@@ -36,8 +36,8 @@ class PlayedPlan:
         self._set_gates()
         self._set_queues()
 
-    def play(self, blocks: int) -> tuple[list[float], list[float]]:
-        """Each trip's chance of being on time, and its mean overtime."""
+    def play(self, blocks: int) -> list[list[float]]:
+        """For each trip, its chance of being on time, its mean overtime, and its mean minutes late."""
         rules, table = np.zeros(1, dtype=RULES), self._table.copy()
         rules["line_hold_min"] = self._settings.slot_min if self._settings.line_rule == "starts" else 0
         rules["late_until_unloaded"] = self._settings.gate_rule == "unloaded"
@@ -56,7 +56,9 @@ class PlayedPlan:
             times[under_way] = np.maximum(times[under_way], least[under_way, None])
             state = np.full((self._queues.queues["depth"].sum(), DAYS_A_BLOCK), -NEVER, dtype=np.float32)
             play_block(rules, table, events, self._queues, state, times)
-        return (table["on_time"] / blocks).tolist(), (table["overtime_min"] / blocks).tolist()
+        return (
+            np.column_stack([table["on_time"], table["overtime_min"], table["late_min"]]) / blocks
+        ).tolist()
 
     def _link_drivers_and_trucks(self) -> None:
         """A planned trip waits for their trips before it. Overtime is that of a shift's last trip."""
@@ -102,7 +104,7 @@ class PlayedPlan:
         """A report's own times already hold any wait at the gate."""
         for row, trip in zip(self._table, self._trips, strict=True):
             arrival = np.array([trip.arrival])
-            opens, closes = gate_opening(self._problem, trip.load, arrival, self._settings.timezone)
+            opens, closes = gate_opening(self._problem, trip.load, arrival, self._settings)
             row["opens"] = (min(opens[0], trip.arrival) if is_report(trip) else opens[0]) - self._origin
             row["closes"] = closes[0] - self._origin
 

@@ -1,16 +1,18 @@
 """Planning around fixed trips and absences, with methods that know only shifts, lines and pins."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from dax_model.checker import check, without_broken
 from dax_model.instance.free_time import without_absences, without_the_time_of
 from dax_model.instance.ranks import FixedPin
 from dax_model.problem.clock import FOREVER
+from dax_model.problem.costs import total_cost, total_quantity
 from dax_model.problem.problem import Problem
 from dax_model.problem.schedule import Result, objective
 from dax_model.problem.settings import Settings
 from dax_model.problem.trips import PastTrip, Trip, delivers
-from dax_model.simulation.forecasting import forecast
+from dax_model.simulation.forecasting import forecast, played_objective
 
 
 class FreeProblem:
@@ -35,23 +37,28 @@ class FreeProblem:
         """
         whole = self._whole
         if not whole.fixed and not whole.last_loads:
-            return solved
+            return self._with_costs(solved, solved.trips)
         pinned = {trip.load.key for trip in self.pinned}
         new = [trip for trip in solved.trips if trip.load.key not in pinned]
         kept = without_broken(whole, new, self._settings)
         until = FOREVER if whole.start_before is None else whole.start_before
-        later = self._worth(
-            solved, [t for t in solved.trips if t.load.key in pinned and t.load_start >= until]
-        )
+        fixed = [trip for trip in solved.trips if trip.load.key in pinned]
+        later = self._worth(solved, [trip for trip in fixed if trip.load_start >= until])
         lost = self._worth(solved, list(set(new).difference(kept)))
-        bound = max(solved.bound - later, 0)
-        return replace(
-            solved,
-            trips=tuple(kept),
-            status=solved.status if len(kept) == len(new) else "feasible",
-            objective=min(max(solved.objective - later - lost, 0), bound),
-            bound=bound,
-        )
+        reached, bound = solved.objective - later - lost, solved.bound - later
+        if self._settings.goal == "cost":  # With fewer loads, it may cost less than the bound.
+            reached, bound = min(reached, 0), min(max(bound, reached), 0)
+        else:
+            reached, bound = max(min(reached, bound), 0), max(bound, 0)
+        status = solved.status if len(kept) == len(new) else "feasible"
+        result = replace(solved, trips=tuple(kept), status=status, objective=reached, bound=bound)
+        return self._with_costs(result, [*kept, *(trip for trip in fixed if trip.load_start < until)])
+
+    def _with_costs(self, result: Result, counted: Sequence[Trip]) -> Result:
+        result = replace(result, quantity=total_quantity(counted, self._settings))
+        if self._settings.goal != "cost":
+            return replace(result, cost=total_cost(self.problem, counted, self._settings))
+        return replace(result, cost=round(0.0 - result.objective, 6), cost_bound=round(0.0 - result.bound, 6))
 
     def _with_pins(self) -> Problem:
         whole, pinned = self._whole, set(self.pinned)
@@ -71,5 +78,8 @@ class FreeProblem:
 
     def _worth(self, solved: Result, trips: list[Trip]) -> float:
         if trips and self._settings.steady:
-            return 2 * forecast(self.problem, solved.trips, self._settings).of(trips).expected_kept_min
+            played = forecast(self.problem, solved.trips, self._settings)
+            return played_objective(played.of(trips), self._settings)
+        if self._settings.goal == "cost":
+            return -total_cost(self.problem, trips, self._settings)
         return objective(self.problem, trips)

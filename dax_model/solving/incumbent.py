@@ -12,7 +12,7 @@ from dax_model.checker import check
 from dax_model.instance import Instance, Placement, Score
 from dax_model.problem.schedule import Result, Status
 from dax_model.problem.trips import Trip
-from dax_model.simulation.forecasting import forecast, sampling_error_min
+from dax_model.simulation.forecasting import forecast, played_objective, sampling_error
 
 Ranks = tuple[int, ...]
 
@@ -31,11 +31,12 @@ class Bound(NamedTuple):
 class Incumbent:
     """It begins with the instance's first plan, so there is a valid answer whatever happens next.
 
-    Any thread may offer a plan or prove a bound. An earlier stage that is not proven lowers `best_status`.
+    Any thread may offer a plan or prove a bound. An earlier stage that is not proven lowers `best_status`,
+    and whatever that stage might still have gained is the `open_gap`, which each bound allows for.
     """
 
-    def __init__(self, instance: Instance, best_status: Status = "optimal") -> None:
-        self.instance, self._best_status = instance, best_status
+    def __init__(self, instance: Instance, best_status: Status = "optimal", open_gap: float = 0.0) -> None:
+        self.instance, self._best_status, self._open_gap = instance, best_status, open_gap
         self.plan, self.trips = instance.first_plan, instance.trips(instance.first_plan)
         self._checked_elsewhere: tuple[Trip, ...] = ()
         self.score, self.plan_from = self.score_of(self.plan), "none"
@@ -47,6 +48,9 @@ class Incumbent:
         self._bounds: dict[tuple[tuple[float, ...], str], Bound] = {}
         for level, most in enumerate([*(rank.most for rank in instance.ranks), simple_bound(instance)]):
             self.prove(Bound(most, (-math.inf,) * level, "all loads or shifts"))
+        for level, rank in enumerate(instance.ranks):
+            held = tuple(rank.most if at == level else -math.inf for at in range(len(instance.ranks)))
+            self.prove(Bound(simple_bound(instance, rank.gain > 0), held, "all loads or shifts"))
 
     @property
     def bounds(self) -> list[Bound]:
@@ -62,9 +66,9 @@ class Incumbent:
         instance, score = self.instance, self.instance.score(plan)
         if not self.plays_plans or not plan:
             return score
-        played = forecast(instance.problem, instance.trips(plan), instance.settings).trips
-        counted = (instance.loads[at.load].key for at in plan if instance.values.weighted_min[at.load])
-        lost = instance.objective(plan) - 2 * math.fsum(played[key].kept_min for key in counted)
+        played = forecast(instance.problem, instance.trips(plan), instance.settings)
+        counted = played.of(instance.trip(at) for at in plan if instance.values.weighted_min[at.load])
+        lost = instance.objective(plan) - played_objective(counted, instance.settings)
         return score._replace(value=score.value - max(lost, 0.0))
 
     def offer(self, plan: Sequence[Placement], source: str, *, on_tie: bool = False) -> bool:
@@ -108,7 +112,7 @@ class Incumbent:
     def prove(self, bound: Bound) -> None:
         """Note a bound, which must already allow for its source's rounding errors."""
         if len(bound.held) == len(self.instance.ranks):
-            bound = bound._replace(value=self.instance.values.round_down(bound.value))
+            bound = bound._replace(value=self.instance.values.round_down(bound.value + self._open_gap))
         with self._lock:
             known = self._bounds.get((bound.held, bound.source))
             if known is None or bound.value < known.value:
@@ -137,12 +141,19 @@ class Incumbent:
         Its `value` may include up to `bonus`, which the bounds leave out.
         """
         bound = self.bound(ranks, value - bonus).value + bonus
-        is_near = math.isfinite(bound) and bound - value <= gap * abs(bound) + self.instance.values.tolerance
+        scale = abs(value - bonus) if self.instance.settings.goal == "cost" else abs(bound)
+        is_near = math.isfinite(bound) and bound - value <= gap * scale + self.instance.values.tolerance
         return is_near and all(self.rank_is_proven(ranks, level) for level in range(len(ranks)))
 
     @property
     def status(self) -> Status:
         return self._status(self.instance.objective(self.plan))
+
+    @property
+    def open_gap(self) -> float:
+        """How much more the objective could be."""
+        objective = self.instance.objective(self.plan)
+        return max(self.bound(self.score.ranks, objective).value - objective, 0.0)
 
     def _played_objective(self) -> float:
         """A steady plan's objective is what it keeps when it is played with delays.
@@ -154,8 +165,8 @@ class Incumbent:
         objective = self.instance.objective(self.plan)
         if not settings.steady:
             return objective
-        played = 2 * forecast(problem, self.trips, settings).expected_kept_min
-        least = played - 2 * sampling_error_min(problem, self.trips, settings)
+        played = played_objective(forecast(problem, self.trips, settings), settings)
+        least = played - sampling_error(problem, self.trips, settings)
         return min(objective, played, self.bound(self.score.ranks, least).value)
 
     def result(self, started: float) -> Result:

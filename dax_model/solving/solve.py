@@ -50,6 +50,7 @@ def solve(
     `rules(model, starts)` adds constraints of your own to each Pyomo model, and the plan keeps them.
 
     With the setting `steady`, the objective is twice the minutes that `forecast` expects the plan to keep.
+    With the goal `cost`, it is minus the cost.
 
     Raises `InputError` when the solver is missing, the problem is past the limits or too large to
     prepare within the time limit, or the rules fail or allow no plan.
@@ -99,6 +100,8 @@ def prepare(
     """The instance, with the values that the settings or `f` and `g` give to its trips."""
     if settings.steady and (f or g):
         raise InputError("A steady plan has its own objective. Give f and g, or steady, but not both.")
+    if settings.goal == "cost" and (f or g):
+        raise InputError("The goal cost has its own objective. Give f and g, or that goal, but not both.")
     settings = settings.replace(model="reference") if f or g else settings
     instance = Instance(free.problem, settings, [*previous, *free.pinned])
     if settings.steady:

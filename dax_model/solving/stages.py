@@ -12,6 +12,7 @@ import numpy as np
 
 from dax_model.instance import Instance
 from dax_model.instance.alarm import FIRST_PLAN_S
+from dax_model.instance.extras import has_extras, limit_extras
 from dax_model.instance.ranks import Rank, ranks_before_the_goal, ranks_of_the_goal
 from dax_model.solving.default_method import run_default_method
 from dax_model.solving.incumbent import Incumbent
@@ -61,11 +62,12 @@ class Stages:
         waits = np.array([load.key in instance.problem.can_wait for load in instance.loads], dtype=bool)
         commit_before = instance.problem.commit_before
         first_starts = instance.grid.minute(np.array([slots[0] for slots in instance.start_slots]))
-        if waits.all() or not (waits & (commit_before is None or first_starts < commit_before)).any():
+        competes = commit_before is None or has_extras(instance) or first_starts < commit_before
+        if waits.all() or not (waits & competes).any():
             return None
         ranks = ranks_before_the_goal(instance.loads, instance.pins)
         loads = instance.with_helping_loads(np.any([~waits, *(rank.concerns for rank in ranks)], axis=0))
-        ranks += ranks_of_the_goal((~waits).tolist(), instance.settings)
+        ranks += ranks_of_the_goal(instance.loads, (~waits).tolist(), instance.settings)
         part = instance.part(loads, ranks, instance.values.of_loads(loads, counts=~waits))
         incumbent = Incumbent(part)
         with part.alarm.watching(FIRST_PLAN_S):
@@ -78,7 +80,9 @@ class Stages:
         level = len(ranks_before_the_goal(instance.loads, instance.pins))
         rank = Rank.counting("last chances", [load.key in chosen for load in instance.loads])
         instance.ranks = [*instance.ranks[:level], rank, *instance.ranks[level:]]
-        incumbent = Incumbent(instance, best_status=first.status)
+        if is_limited := has_extras(instance):
+            limit_extras(instance, first.trips)
+        incumbent = Incumbent(instance, first.status, first.open_gap if is_limited else 0.0)
         if instance.previous:  # The first plan may have taken the places of trips that it did not see.
             self._search_briefly(incumbent, deadline)
         _take_over(incumbent, first)
@@ -95,9 +99,9 @@ class Stages:
         instance = incumbent.instance
         *held, rank = ranks = instance.ranks[: level + 1]
         loads = instance.with_helping_loads(np.any([one.concerns for one in ranks], axis=0))
-        # A load, or a slot of delay, is worth 1.
+        # A typical load, or a slot of delay, is worth 1.
         trip_min = float(np.median([instance.loads[load].trip_min for load in loads]))
-        minute_worth = 1 / (instance.grid.slot_min if rank.delay_cost.any() else trip_min)
+        minute_worth = rank.typical_gain / (instance.grid.slot_min if rank.delay_cost.any() else trip_min)
         start_slots = [instance.start_slots[load] for load in loads]
         part = instance.part(
             loads, held, rank.of_loads(loads).as_values(start_slots, len(instance.shifts), minute_worth)

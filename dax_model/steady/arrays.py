@@ -21,13 +21,13 @@ MOST_ROUTES = 8
 
 RULES = record(
     whole="n_loads n_nodes rows_a_node bays_state first_line late_until_unloaded blocks",
-    real="line_hold_min late_cost overtime_cost look_ahead_cost share_weight",
+    real="line_hold_min lost_if_late look_ahead_cost share_weight",
 )
 LOAD = record(
     whole="first_opening bays was_line was_slot first_start",
-    real="worth weighted_min late_slope delay_cost hold_cost",
+    real="worth late_rate late_slope delay_cost hold_cost",
 )
-SHIFT = record(whole="driver truck route", real="extra_weight estimate share")
+SHIFT = record(whole="driver truck route", real="estimate share")
 OPENING = record(whole="last_slot", real="opens closes")
 ROUTE = record(whole="shift length placed")
 CONGESTION = record(real="wait_min hold_cost trips")

@@ -63,7 +63,8 @@ def truck_before(data: Data, steady: Steady, shift: int) -> int:
 @inlined
 def truck_after(data: Data, steady: Steady, shift: int) -> int:
     """The first trip of the shift's truck after the shift, or the truck's head."""
-    return _in_truck_from(steady, shift, data.shifts[shift].end_slot)
+    hours, slot_min = data.shifts[shift], data.rules[0].slot_min
+    return _in_truck_from(steady, shift, min(hours.end_slot, -(-hours.paid_until_min // slot_min)))
 
 
 @inlined
@@ -102,7 +103,7 @@ def _estimate(
         at = after_trip(data, shift, at, load, slot)
     if steady.shifts[shift].truck != NONE:
         kept -= _handover_cost(data, plan, steady, shift, at, back)
-    return kept - overtime_cost(data, steady, shift, back)
+    return kept - overtime_cost(data, shift, back)
 
 
 @inlined

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from dax_model.instance import Instance
-from dax_model.problem.schedule import trip_value
 from dax_model.search.arrays import NONE, Array, record
 from dax_model.simulation.delays import DAYS_A_BLOCK, spread_of
 from dax_model.simulation.gates import gate_opening
@@ -99,7 +98,7 @@ def _rules(instance: Instance, heads: Heads, depths: Array) -> Array:
     rules["rows_a_node"] = rules["bays_state"] + depths[len(instance.lines) :].max(initial=0)
     rules["late_until_unloaded"] = settings.gate_rule == "unloaded"
     rules["line_hold_min"] = settings.slot_min if settings.line_rule == "starts" else 0
-    rules["late_cost"], rules["overtime_cost"] = settings.late_cost, 2 * settings.overtime_cost
+    rules["lost_if_late"] = 0 if settings.goal == "cost" else 1 + settings.late_cost
     rules["look_ahead_cost"] = LOOK_AHEAD_COST
     sign = 1 if settings.share_work == "evenly" else -1
     rules["share_weight"] = sign * SHARE_WEIGHT * instance.values.minute_worth / 2
@@ -119,12 +118,12 @@ def _loads(instance: Instance, heads: Heads) -> tuple[Array, Array]:
     problem, settings, origin = instance.problem, instance.settings, instance.grid.origin
     table = np.zeros(len(instance.loads), dtype=LOAD)
     openings: list[tuple[int, float, float]] = []
-    least_weight = min(shift.weight for shift in instance.shifts)
-    table["weighted_min"] = instance.values.weighted_min  # It is 0 for a load that counts for nothing.
-    table["worth"] = [trip_value(load, least_weight) for load in instance.loads] * (table["weighted_min"] > 0)
+    table["worth"] = instance.values.on_time
+    if settings.goal == "cost":
+        table["late_rate"] = settings.late_per_hour / 60 * (instance.values.weighted_min > 0)
     for row, load, slots in zip(table, instance.loads, instance.start_slots, strict=True):
         arrivals = instance.grid.minute(slots) + load.outbound_min
-        opens, closes = gate_opening(problem, load, arrivals, settings.timezone)
+        opens, closes = gate_opening(problem, load, arrivals, settings)
         row["first_opening"] = len(openings)
         lasts = [*(closes[:-1] != closes[1:]).nonzero()[0], -1]
         openings += [(slots[at], opens[at] - origin, closes[at] - origin) for at in lasts]
@@ -136,7 +135,7 @@ def _loads(instance: Instance, heads: Heads) -> tuple[Array, Array]:
 
 def _shifts(instance: Instance, heads: Heads) -> Array:
     table = np.zeros(len(instance.shifts), dtype=SHIFT)
-    table["route"], table["extra_weight"] = NONE, instance.values.extra_weight
+    table["route"] = NONE
     table["driver"] = [heads["driver", shift.driver_id] for shift in instance.shifts]
     table["truck"] = [heads.get(("truck", shift.truck_id), NONE) for shift in instance.shifts]
     return table

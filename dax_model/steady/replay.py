@@ -41,13 +41,15 @@ def trip_kept(data: Data, steady: Steady, load: int, shift: int, slot: int, past
     """A trip's worth, less the cost of its lateness."""
     rules, facts = steady.rules[0], steady.loads[load]
     late = mean(lesser(greater((past_closing - 0.01) * facts.late_slope + 0.5, 0.0), 1.0))
-    share = 1 - (1 + rules.late_cost) * late - rules.look_ahead_cost * (slot >= data.rules[0].commit_slot)
-    return share * (facts.worth + steady.shifts[shift].extra_weight * facts.weighted_min)
+    worth = facts.worth + data.shift_value[shift, data.loads[load].kind]
+    lost = rules.lost_if_late * late + rules.look_ahead_cost * (slot >= data.rules[0].commit_slot)
+    late_min = mean(greater(past_closing, 0.0)) if facts.late_rate else 0.0
+    return worth - lost * abs(worth) - facts.late_rate * late_min
 
 
 @inlined
-def overtime_cost(data: Data, steady: Steady, shift: int, back: Days) -> float:
-    return steady.rules[0].overtime_cost * mean(greater(back - data.shifts[shift].paid_until_min, 0.0))
+def overtime_cost(data: Data, shift: int, back: Days) -> float:
+    return data.shifts[shift].end_rate * mean(greater(back - data.shifts[shift].paid_until_min, 0.0))
 
 
 @inlined
@@ -156,7 +158,7 @@ def play(data: Data, plan: Plan, steady: Steady, block: int, load: int) -> float
     judged = unloaded if rules.late_until_unloaded else arrival
     kept = trip_kept(data, steady, load, trip.shift, trip.slot, judged - gate.closes)
     if trip.next_in_shift == NONE:
-        kept -= overtime_cost(data, steady, trip.shift, back)
+        kept -= overtime_cost(data, trip.shift, back)
     facts = data.loads[load]
     if facts.old_slot == trip.slot and facts.old_shift == trip.shift and facts.old_line == trip.line:
         kept += data.rules[0].keep_bonus

@@ -2,7 +2,7 @@
 
 from dax_model.compiling import inlined
 from dax_model.search.arrays import Data, Plan
-from dax_model.search.fitting import may_drive, may_start
+from dax_model.search.fitting import last_return_min, may_drive, may_start
 from dax_model.search.timetable.progress import Progress, after_trip, before_any_trip, ready_slot
 from dax_model.steady.arrays import Steady
 
@@ -48,7 +48,8 @@ def latest_start(data: Data, steady: Steady, route: int, position: int) -> int:
     own, slot_min = steady.routes[route], data.rules[0].slot_min
     end_min = data.shifts[own.shift].end_min
     for index in range(own.length - 1, position - 1, -1):
-        facts = data.loads[steady.route_loads[route, index]]
+        load = steady.route_loads[route, index]
+        facts, end_min = data.loads[load], last_return_min(data, load, own.shift, end_min)
         end_min = min(facts.last_slot, (end_min - facts.trip_min) // slot_min) * slot_min
     return end_min // slot_min
 
@@ -62,7 +63,8 @@ def is_possible(data: Data, plan: Plan, steady: Steady, route: int) -> bool:
         load = steady.route_loads[route, index]
         slot = first_start(data, shift, at, load)
         at = after_trip(data, shift, at, load, slot)
-        in_time = slot <= data.loads[load].last_slot and at.back_min <= data.shifts[shift].end_min
+        back_by = last_return_min(data, load, shift, data.shifts[shift].end_min)
+        in_time = slot <= data.loads[load].last_slot and at.back_min <= back_by
         if not in_time or not may_drive(data, load, shift):
             return False
     return True

@@ -9,7 +9,6 @@ import numpy as np
 from dax_model.bounds.delayed_routes.best_routes import DELAY, END, GROUP, LOAD, NODE, USEFUL, Network
 from dax_model.bounds.delayed_routes.delay_classes import DelayClasses, Resolution
 from dax_model.instance import Instance
-from dax_model.problem.schedule import trip_value
 from dax_model.search.arrays import Array, Data
 from dax_model.simulation.delays import minute_shares, spread_of, stage_minutes
 from dax_model.simulation.forecasting import kept_share
@@ -109,8 +108,7 @@ def _groups(instance: Instance, data: Data, n_classes: int, most_spare_min: int)
         key = shifts["first_slot"][index], instance.break_slots(index), data.shift_value[index].tobytes()
         alike[key].append(index)
 
-    least_weight = min(shift.weight for shift in instance.shifts)
-    worth = np.array([trip_value(load, least_weight) for load in instance.loads]) * (values.weighted_min > 0)
+    worth = values.on_time
     groups, ends = np.zeros(len(alike), dtype=GROUP), list[list[tuple[int, int]]]()
     trip_worth = np.zeros((len(alike), len(worth)))
     for group, worths, members in zip(groups, trip_worth, alike.values(), strict=True):

@@ -34,7 +34,9 @@ class Risk:
     def __init__(self, candidates: Candidates) -> None:
         self._chances, self._room = candidates, candidates.room
         load, settings = candidates.load, candidates.room.settings
-        is_ranked = load.is_urgent or load.key in self._room.problem.pin_by_key or settings.goal == "loads"
+        is_ranked = (
+            load.is_urgent or load.key in self._room.problem.pin_by_key or settings.goal != "busy_time"
+        )
         self._counts = settings.steady and not is_ranked
 
     def first_fit(self) -> Trip | None:

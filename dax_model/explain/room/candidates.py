@@ -42,7 +42,7 @@ class Candidates:
         self.timezone = room.settings.timezone
         self.hold_min = line_hold_min(load, room.settings)
         self.loading = Loading(load.load_type, max(load.loading_min, 1))
-        self.needs = ShiftNeeds.of(room.problem, load, pin)
+        self.needs = ShiftNeeds.of(room.problem, load, pin, room.settings)
         self.shift_set = room.eligibility.shifts_meeting(self.needs)
         self.line_ids = room.line_ids(room.eligibility.lines(load, pin))
         self.shifts = self.openings(Asks.ON_SHIFT)

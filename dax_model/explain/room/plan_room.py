@@ -51,7 +51,7 @@ class Room:
                 self.on_line[trip.line_id].append(trip)
             self.to_customer[trip.load.customer_id].append(trip)
         self.line_by_id = {line.line_id: line for line in problem.lines}
-        self.eligibility = Eligibility(problem, problem.shifts)
+        self.eligibility = Eligibility(problem, problem.shifts, settings)
         self.shift_room = ShiftRoom(problem, in_time, settings, since, state_at)
         self.drivers = DriverRoom(problem.shifts, self.shift_room, since)
         self.drivers_if_cleaned_out = cache(self._drivers_if_cleaned_out)

@@ -67,16 +67,20 @@ class DriverFlow:
         joining = Counter(instance.first_slot(shift) for shift in shifts)
         first, end_min = min(joining), instance.last_return(shifts[0])
         leaving, returning, extra = defaultdict(list), defaultdict(list), []
-        shift_value = self._crews.shift_value[members[0]].tolist()
+        shift_value, spare_until = (
+            self._crews.shift_value[members[0]].tolist(),
+            instance.spare_until(shifts[0]),
+        )
         for (index, t), arcs in self._arcs.items():
             kind = self._crews.kinds[index]
             back = grid.minute(t) + kind.trip_min
-            if first <= t and back <= end_min and members[0] in kind.shifts:
+            in_time = back <= min(end_min, shifts[0].end + kind.most_overtime_min)
+            if first <= t and in_time and members[0] in kind.shifts:
                 arcs[crew] = arc = model.drive.add()
                 arc.setub(len(shifts))
                 leaving[t].append(arc)
                 returning[t + grid.slots_for(kind.trip_min)].append(arc)
-                cost = instance.values.cost_of_return(kind.end_curve, shifts[0].end - back)
+                cost = instance.values.cost_of_return(members[0], kind.end_curve, spare_until - back)
                 if value := shift_value[index] - cost:
                     extra.append(value * arc)
         waited = 0

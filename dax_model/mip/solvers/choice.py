@@ -80,12 +80,12 @@ def for_compact(instance: Instance, left_s: float) -> str | None:
 
 
 def reference_variables(instance: Instance) -> int:
-    """How many trips are possible by themselves: the number of the instance's `options`.
+    """How many trips are possible by themselves: the number of the instance's `options`, or a few more.
 
     The count stops once it has passed `MOST_COUNTED`.
     """
     firsts = np.array([instance.first_slot(shift) for shift in instance.shifts])
-    ends = np.array([shift.end for shift in instance.shifts])
+    ends = np.array([instance.last_return(shift) for shift in instance.shifts])
     mask_of, count = cache(lambda shifts: as_mask(shifts, len(ends))), 0
     for load, slots, shifts, lines in zip(
         instance.loads, instance.start_slots, instance.shifts_of, instance.lines_of, strict=True

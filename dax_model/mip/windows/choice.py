@@ -69,6 +69,8 @@ class WindowChoice:
         self._end_min = (
             np.array([instance.last_return(one) for one in instance.shifts]) - instance.grid.origin
         )
+        self._paid_until_min = np.array([shift.end for shift in instance.shifts]) - instance.grid.origin
+        self._most_overtime_min = np.array(instance.most_overtime_min)
         self._old_shift = np.full(len(instance.loads), -1)
         self._old_shift[list(instance.previous)] = [at.shift for at in instance.previous.values()]
 
@@ -183,6 +185,7 @@ class WindowChoice:
         for shift, first, end_min in gaps:
             may_drive = np.array([shift in instance.shifts_of[load] for load in loads.tolist()])
             fits = (starts[:, SLOT] >= first) & (back_min <= end_min) & may_drive[rows]
+            fits &= back_min <= self._paid_until_min[shift] + self._most_overtime_min[starts[:, LOAD]]
             if not instance.fleet.restricts(shift):
                 fits[fits] = self._without_waiting(starts[fits], is_first[fits], first)
             parts.append(part := starts[fits])

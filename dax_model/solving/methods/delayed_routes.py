@@ -35,6 +35,8 @@ class SteadyBound(Method):
             if time.monotonic() >= prices_until:
                 break
             yield
+        if stage.settings.goal == "cost":  # The routes know minutes kept, and no rates.
+            return
         if time.monotonic() + TABLES_S_PER_START * instance.size.starts >= until:
             return
         routes = DelayedRoutes(instance, stage.data, held)

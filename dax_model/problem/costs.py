@@ -1,0 +1,77 @@
+"""What a trip costs, and how much it delivers."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple, Self
+
+from dax_model.problem.lateness import planned_late_min
+from dax_model.problem.plant import Load, Shift
+from dax_model.problem.problem import Problem
+from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
+
+
+class Rates(NamedTuple):
+    cost_per_hour: float
+    cost_per_trip: float
+    overtime_per_hour: float
+
+    @classmethod
+    def of(cls, shift: Shift | None, settings: Settings) -> Self:
+        """The shift's own rates, and the settings' for those that it does not state."""
+        own = ((getattr(shift, name, None), getattr(settings, name)) for name in cls._fields)
+        return cls(*(usual if rate is None else rate for rate, usual in own))
+
+    def of_trip(self, trip_min: int) -> float:
+        return self.cost_per_trip + self.cost_per_hour * trip_min / 60
+
+
+class TripCost(NamedTuple):
+    """The trip itself costs `running` with the plant's own driver, and `hired` with a haulier."""
+
+    running: float
+    hired: float
+    overtime: float
+    late: float
+    overtime_min: float
+    late_min: float
+
+    @property
+    def total(self) -> float:
+        return self.running + self.hired + self.overtime + self.late
+
+    @classmethod
+    def of(
+        cls, shift: Shift | None, trip_min: int, overtime_min: float, late_min: float, settings: Settings
+    ) -> Self:
+        """A trip that is reported outside every shift has the rates of the settings."""
+        rates, hired = Rates.of(shift, settings), bool(shift and shift.hired)
+        return cls(
+            running=0.0 if hired else rates.of_trip(trip_min),
+            hired=rates.of_trip(trip_min) if hired else 0.0,
+            overtime=rates.overtime_per_hour * overtime_min / 60,
+            late=settings.late_per_hour * late_min / 60,
+            overtime_min=overtime_min,
+            late_min=late_min,
+        )
+
+
+def trip_cost(problem: Problem, trip: Trip, settings: Settings) -> TripCost:
+    """The cost on paper."""
+    shift = problem.shift_at(trip.driver_id, trip.load_start)
+    overtime_min = max(trip.return_time - shift.end, 0) if shift else 0
+    late_min = planned_late_min(problem, trip, settings)
+    return TripCost.of(shift, trip.return_time - trip.load_start, overtime_min, late_min, settings)
+
+
+def total_cost(problem: Problem, trips: Iterable[Trip], settings: Settings) -> float:
+    return math.fsum(trip_cost(problem, trip, settings).total for trip in trips)
+
+
+def counted_quantity(load: Load, settings: Settings) -> float:
+    """A load with no quantity counts as one `truck_capacity`, or as 1."""
+    return (settings.truck_capacity or 1.0) if load.quantity is None else load.quantity
+
+
+def total_quantity(trips: Iterable[Trip], settings: Settings) -> float:
+    return math.fsum(counted_quantity(trip.load, settings) for trip in trips)

@@ -1,8 +1,9 @@
 """Exact answers: by brute force through the checker alone, and by a Pyomo model in this process."""
 
 import os
+from bisect import bisect_left
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
 from importlib.util import find_spec
 
@@ -10,6 +11,7 @@ import pyomo.environ as pyo
 import pytest
 
 from dax_model import Trip, check
+from dax_model.checker.customers import arrives_at_an_open_gate
 from dax_model.instance import Instance
 from dax_model.mip.formulations.base import rows
 from dax_model.mip.formulations.compact import CompactModel
@@ -45,21 +47,62 @@ def by_model(problem, settings, formulation, backend="highs"):
     outcome = maximise(form.model, form.value, backend)
     trips = instance.trips(form.read_plan())
     assert outcome.solved
-    assert outcome.bound == pytest.approx(objective(problem, trips), abs=1e-4, rel=1e-6)
+    assert outcome.bound == pytest.approx(worth(problem, trips, settings), abs=1e-4, rel=1e-6)
     assert check(problem, trips, settings) == []
     return trips
 
 
 def rank(problem, trips, settings):
-    """Pins held, urgent loads, the least delay of rush loads, loads if they are the goal, the objective."""
+    """Pins held, urgent loads, the least delay of rush loads, the goal's loads or quantity, the objective."""
     rush = (trip for trip in trips if trip.load.urgency == "rush")
     return (
         sum(trip.load.key in problem.pin_by_key for trip in trips),
         sum(trip.load.urgency != "normal" for trip in trips),
         -sum(trip.load_start - _first_start(problem, settings, trip.load) for trip in rush),
         len(trips) * (settings.goal == "loads"),
-        round(objective(problem, trips), 4),
+        sum(trip.load.quantity or settings.truck_capacity or 1 for trip in trips) * (settings.goal == "cost"),
+        round(worth(problem, trips, settings), 4),
     )
+
+
+def worth(problem, trips, settings):
+    if settings.goal != "cost":
+        return objective(problem, trips)
+    return -sum(_cost(_ById(problem), trip, settings) for trip in trips)
+
+
+class _ById:
+    """A key of a cache that is quicker than a problem's hash."""
+
+    def __init__(self, problem):
+        self.problem = problem
+
+    def __hash__(self):
+        return id(self.problem)
+
+    def __eq__(self, other):
+        return self.problem is other.problem
+
+
+@lru_cache(maxsize=10_000)
+def _cost(key, trip, settings):
+    """A trip is late by the least grace with which the checker lets it through the gate."""
+    problem, load = key.problem, trip.load
+    shift = problem.shift_at(trip.driver_id, trip.load_start)
+
+    def rate(name):
+        return getattr(settings if getattr(shift, name) is None else shift, name)
+
+    def passes(grace_min):
+        tried = replace(trip, load=replace(load, grace_min=grace_min))
+        return not any(arrives_at_an_open_gate(problem, [tried], settings))
+
+    by_the_hour = (
+        rate("cost_per_hour") * load.trip_min
+        + rate("overtime_per_hour") * max(trip.return_time - shift.end, 0)
+        + settings.late_per_hour * bisect_left(range(load.grace_min), True, key=passes)
+    )
+    return rate("cost_per_trip") + by_the_hour / 60
 
 
 @cache

@@ -135,6 +135,45 @@ def with_fleet(problem, settings):
     )
 
 
+def with_costs(problem, settings):
+    """The case under the goal `cost`, with shorter shifts, overtime, hauliers, grace and quantities."""
+    rng = random.Random(f"costs {settings.seed}")
+    has_quantities = rng.random() < 0.5
+
+    def some_shift(shift):
+        hired = rng.random() < 0.3
+        return replace(
+            shift,
+            end=max(shift.end - rng.choice((0, 0, 13, 30, 45)), shift.start + 10),
+            overtime_min=rng.choice((0, 12, 30, 45)),
+            hired=hired,
+            cost_per_hour=rng.choice((30, 75, 100.5)) if hired else _maybe(rng, 0.2, 50),
+            cost_per_trip=_maybe(rng, 0.3, rng.choice((0, 12.5))),
+            overtime_per_hour=_maybe(rng, 0.3, rng.choice((0, 200))),
+        )
+
+    def some_load(load):
+        quantity = rng.choice((None, 24, 16, 9.5)) if has_quantities else None
+        return replace(load, grace_min=rng.choice((0, 0, 10, 25, 60)), quantity=quantity)
+
+    return replace(
+        problem, loads=list(map(some_load, problem.loads)), shifts=list(map(some_shift, problem.shifts))
+    ), settings.replace(
+        goal="cost",
+        truck_capacity=24 if has_quantities else None,
+        cost_per_hour=rng.choice((60, 45, 0)),
+        cost_per_trip=rng.choice((0, 0, 5)),
+        overtime_per_hour=rng.choice((60, 36)),
+        late_per_hour=rng.choice((120, 20, 0)),
+    )
+
+
+def cost_case(seed, **sizes):
+    """Every second one has all eleven rules, and every third urgent loads."""
+    case = random_case(seed, **sizes) if seed % 2 else fleet_case(seed, **{"span": 100} | sizes)
+    return with_costs(*(case if seed % 3 else with_ranks(*case)))
+
+
 def with_absences(problem, seed):
     """The case with up to three absences of its drivers, trucks and customers."""
     rng = random.Random(f"absences {seed}")

@@ -14,6 +14,7 @@ from dax_model.bounds.simple import simple_bound
 from dax_model.instance import Instance
 from dax_model.mip.formulations.base import rows
 from dax_model.mip.formulations.compact import CompactModel
+from dax_model.problem.costs import total_cost
 from dax_model.search.chain import Chain
 from dax_model.search.from_instance import make_data
 from dax_model.solving.incumbent import Incumbent
@@ -21,7 +22,14 @@ from dax_model.solving.method import Stage
 from dax_model.solving.methods.compact_model import Compact
 from dax_model.solving.methods.whole_model import WholeModel
 from tests.dax_model.exact import MODELS, brute_force, by_model, lone_trips, maximise, rank
-from tests.dax_model.random_problems import fleet_case, random_case, with_extreme_weights, with_ranks
+from tests.dax_model.random_problems import (
+    cost_case,
+    fleet_case,
+    random_case,
+    with_costs,
+    with_extreme_weights,
+    with_ranks,
+)
 
 pytestmark = pytest.mark.usefixtures("one_solver_process")
 
@@ -48,12 +56,12 @@ def least_bound(problem, settings, best_trips):
     return min(cheap_bounds(instance, instance.ranks_reached(instance.placements(best_trips))))
 
 
-@pytest.mark.parametrize("seed", range(230))
-@pytest.mark.sample(130)
+@pytest.mark.parametrize("seed", range(350))
+@pytest.mark.sample(150)
 def test_brute_force_both_models_and_the_search_agree(seed):
-    """The later seeds mix all eleven rules."""
+    """The later seeds mix all eleven rules, and the last plan for the least cost."""
     case = random_case(seed) if seed < 150 else fleet_case(seed, span=100)
-    problem, settings = case if seed % 3 else with_ranks(*case)
+    problem, settings = cost_case(seed) if seed >= 230 else case if seed % 3 else with_ranks(*case)
     best = brute_force(problem, settings)
 
     backend = ("highs", "glpk_swig")[seed % 2]
@@ -85,12 +93,14 @@ def test_larger_problems_agree_and_no_bound_is_below_the_optimum(seed):
     assert result.status != "optimal" or found == best
 
 
-@pytest.mark.parametrize("seed", range(6_000, 6_120))
-@pytest.mark.sample(40)
+@pytest.mark.parametrize("seed", range(6_000, 6_240))
+@pytest.mark.sample(65)
 def test_brute_force_holds_each_method_as_users_run_it(seed):
     """On two cores and by the clock. Every third case has the reference model alone."""
     case = random_case(seed) if seed % 2 else fleet_case(seed, span=100)
     problem, settings = case if seed % 5 < 3 else with_ranks(*case)
+    if seed >= 6_120:
+        problem, settings = with_costs(problem, settings)
     best = brute_force(problem, settings)
     result = solve(problem, settings.replace(cores=2, model="compact" if seed % 3 else "reference"))
 
@@ -98,6 +108,11 @@ def test_brute_force_holds_each_method_as_users_run_it(seed):
     assert (result.status, result.notes) == ("optimal", ())
     assert rank(problem, result.trips, settings) == best
     assert result.bound == pytest.approx(best[-1], abs=1e-3)
+    if settings.goal == "cost":
+        assert (result.quantity, -result.cost, -result.cost_bound) == pytest.approx(
+            (*best[-2:], best[-1]), abs=1e-3
+        )
+        assert total_cost(problem, result.trips, settings) == pytest.approx(result.cost)
 
 
 @pytest.mark.parametrize("seed", range(4_000, 4_060))
@@ -151,10 +166,11 @@ def test_every_method_reads_the_values_of_the_instance(seed):
     assert min(cheap_bounds(instance, ())) >= optima[0] - 1e-6
 
 
-@pytest.mark.parametrize("seed", range(2_000, 2_055))
-@pytest.mark.sample(11)
+@pytest.mark.parametrize("seed", range(2_000, 2_070))
+@pytest.mark.sample(14)
 def test_no_load_is_left_out_while_it_fits(seed):
-    problem, settings = (random_case if seed < 2_040 else fleet_case)(seed, loads=30, drivers=5, span=300)
+    make = random_case if seed < 2_040 else fleet_case if seed < 2_055 else cost_case
+    problem, settings = make(seed, loads=30, drivers=5, span=300)
     result = solve(problem, settings.replace(iteration_limit=1))
 
     assert result.notes == ()

@@ -116,7 +116,9 @@ def _totals(connection: DuckDBPyConnection, timezone: str) -> list[str]:
         span("ordered_loads", "gate_open", "gate_close"),
         span("shifts", "shift_start", "shift_end"),
     )
-    paid_hours = one("coalesce(sum(epoch(shift_end) - epoch(shift_start)), 0) / 3600 FROM shifts")
+    own = "shifts WHERE hired = 'no'"
+    paid_hours = one("coalesce(sum(epoch(shift_end) - epoch(shift_start)), 0) / 3600 FROM " + own)
+    hired = one("count(*) FROM shifts WHERE hired = 'yes'")
     others = {
         "lines": "line",
         "line_capacity": "capacity period",
@@ -132,7 +134,9 @@ def _totals(connection: DuckDBPyConnection, timezone: str) -> list[str]:
         + (gates and f", with gates{gates}"),
         count("ordered_loads", "load")
         + (types and f" ({types}), {one('sum(trip_min) / 60 FROM ordered_loads'):,.1f} hours of trips"),
-        f"{count('shifts', 'shift')} of {count('(SELECT DISTINCT driver_id FROM shifts)', 'driver')}, "
-        f"{paid_hours:,.1f} hours{roster and f',{roster}'}",
+        f"{count(own, 'shift')} of {count(f'(SELECT DISTINCT driver_id FROM {own})', 'driver')}, "
+        f"{paid_hours:,.1f} hours"
+        + f", and {counted(hired, 'hired shift')}" * bool(hired)
+        + (roster and f",{roster}"),
         ", ".join(count(table, noun) for table, noun in others.items()),
     ]

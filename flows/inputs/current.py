@@ -1,6 +1,6 @@
 """From the current inputs to the model's `Problem`. A column fills the field that has its name."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from flows.inputs.cells.gate_hours import gate_week
 from flows.warehouse.frames import minute_of, read_columns
 
 _FIELD_NAMES = {"shift_start": "start", "shift_end": "end"}
+_FIELD_VALUES: dict[str, Callable[[Any], Any]] = {"last_load_type": LoadType, "hired": "yes".__eq__}
 
 
 def read_problem(connection: DuckDBPyConnection, loads: str = "ordered_loads", since: Minute = 0) -> Problem:
@@ -24,7 +25,7 @@ def read_problem(connection: DuckDBPyConnection, loads: str = "ordered_loads", s
         periods.setdefault(row.pop("line_id"), []).append(CapacityPeriod(**row))
     plant = Problem(
         loads=(),
-        shifts=_read(connection, Shift, f"shifts WHERE {minute_of('shift_end')} > {since:d}"),
+        shifts=read_shifts(connection, f"shifts WHERE {minute_of('shift_end')} > {since:d}"),
         lines=tuple(
             Line(**row, periods=tuple(periods.get(row["line_id"], ())))
             for row in _rows(connection, "lines", Line)
@@ -45,6 +46,10 @@ def with_stored_loads(connection: DuckDBPyConnection, plant: Problem, loads: str
     )
 
 
+def read_shifts(connection: DuckDBPyConnection, relation: str) -> tuple[Shift, ...]:
+    return _read(connection, Shift, relation)
+
+
 def _read(connection: DuckDBPyConnection, part: Any, relation: str) -> tuple[Any, ...]:
     return tuple(part(**row) for row in _rows(connection, relation, part))
 
@@ -59,7 +64,7 @@ def _rows(connection: DuckDBPyConnection, relation: str, part: Any = None) -> It
     }
     for row in zip(*columns.values(), strict=True):
         yield {
-            name: LoadType(cell) if name == "last_load_type" else cell
+            name: _FIELD_VALUES[name](cell) if name in _FIELD_VALUES else cell
             for name, cell in zip(columns, row, strict=True)
             if cell is not None
         }

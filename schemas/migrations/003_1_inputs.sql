@@ -60,3 +60,29 @@ CREATE TABLE absences (
     "end" TIMESTAMPTZ NOT NULL,  -- The first minute after it.
     reason VARCHAR  -- Why, as its file says.
 );
+
+ALTER TABLE shifts ADD COLUMN
+    overtime_min INTEGER;  -- How long after its end a trip may return, under the goal cost. Empty is none.
+ALTER TABLE shifts ADD COLUMN
+    hired VARCHAR DEFAULT 'no';  -- yes for a haulier's truck, which is paid only for its trips, or else no.
+ALTER TABLE shifts ADD COLUMN
+    cost_per_hour DOUBLE;  -- What an hour of a trip costs. In a shift, empty is the setting of that name.
+ALTER TABLE shifts ADD COLUMN
+    cost_per_trip DOUBLE;  -- What each trip costs besides. In a shift, empty is the setting of that name.
+ALTER TABLE shifts ADD COLUMN
+    overtime_per_hour DOUBLE;  -- What an hour of overtime costs on top. In a shift, empty is the setting of that name.
+ALTER TABLE shift_rows ADD COLUMN overtime_min INTEGER;
+ALTER TABLE shift_rows ADD COLUMN hired VARCHAR DEFAULT 'no';
+ALTER TABLE shift_rows ADD COLUMN cost_per_hour DOUBLE;
+ALTER TABLE shift_rows ADD COLUMN cost_per_trip DOUBLE;
+ALTER TABLE shift_rows ADD COLUMN overtime_per_hour DOUBLE;
+
+ALTER TABLE ordered_loads ADD COLUMN
+    quantity DOUBLE;  -- The load's share of its order's quantity. Empty if the order states none.
+ALTER TABLE ordered_loads ADD COLUMN
+    grace_min INTEGER DEFAULT 0;  -- How long after its window or the gate hours a load may arrive, under the goal cost.
+ALTER TABLE orders ADD COLUMN
+    quantity DOUBLE;  -- How much is ordered, in all its loads.
+ALTER TABLE orders ADD COLUMN
+    grace_min INTEGER;  -- How late its loads may arrive under the goal cost, if not as the customer's.
+ALTER TABLE customers ADD COLUMN grace_min INTEGER;

@@ -6,6 +6,7 @@ from schemas.tables.description import (
     Column,
     Table,
     duration_columns,
+    grace_column,
     id_column,
     needs_column,
 )
@@ -56,6 +57,7 @@ _COLUMNS = (
         maybe="ban bans excludeddrivers",
     ),
     DETAILS,
+    grace_column(when_empty="none"),
 )
 
 CUSTOMERS = Table(

@@ -71,6 +71,10 @@ class Column:
     """Names that mean this column when the file has no better header."""
     maybe: str = ""
     """Names that are not read, but get a warning that suggests this column."""
+    for_costs: bool = False
+    """Its other names count only under the goal `cost`, since payroll and billing exports use them too."""
+    is_money: bool = False
+    """A cell may name its currency."""
 
 
 class Sequence(NamedTuple):
@@ -161,6 +165,20 @@ def needs_column(meaning: str) -> Column:
         when_empty="none",
         synonyms="requiredskills skillsneeded",
         maybe="skills requires",
+    )
+
+
+def grace_column(when_empty: str) -> Column:
+    return Column(
+        "grace_min",
+        "duration",
+        "under the goal `cost`, how long after its window or the gate hours close a load may arrive",
+        when_empty=when_empty,
+        limits=(0, MAX_DURATION_MIN),
+        synonyms="grace gracetime deliverygrace latetolerance allowedlateness latenessallowed "
+        "maxlate maxlateness maxdelay karenzzeit",
+        maybe="graceperiod tolerance lateness",
+        for_costs=True,
     )
 
 

@@ -69,8 +69,10 @@ def row_faults(
 def _checks(column: Column) -> list[pa.Check]:
     if column.limits:
         lowest, highest = column.limits
+        signs = [pa.Check.ge(0, error="A rate cannot be negative. Give 0 or more.")] * column.is_money
         return [
-            pa.Check.in_range(lowest, highest, error=f"This is out of range. Give {lowest} to {highest:,}.")
+            *signs,
+            pa.Check.in_range(lowest, highest, error=f"This is out of range. Give {lowest} to {highest:,}."),
         ]
     if column.words and column.kind == "word":
         words = list(column.words.spellings)

@@ -10,6 +10,7 @@ from schemas.tables.description import (
     Table,
     Words,
     duration_columns,
+    grace_column,
     id_column,
     needs_column,
 )
@@ -150,11 +151,12 @@ _COLUMNS = (
     Column(
         "quantity",
         "number",
-        "gives `loads` where that is empty: the quantity over the setting `truck_capacity`, rounded up",
-        stored=False,
+        "how much is ordered, shared evenly among the loads. Where `loads` is empty, that is the quantity "
+        "over the setting `truck_capacity`, rounded up",
         synonyms="qty orderqty orderedqty orderquantity orderedquantity",
     ),
     DETAILS,
+    grace_column(when_empty="the customer's"),
 )
 
 ORDERS = Table(

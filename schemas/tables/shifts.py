@@ -8,9 +8,38 @@ from schemas.tables.description import (
     Column,
     Sequence,
     Table,
+    Words,
     id_column,
     skills_column,
 )
+
+MAX_RATE = 1_000_000_000
+
+HIRED = Words(
+    "answer",
+    "hired",
+    {
+        "yes": "y, x, true, 1, ja, j, oui, sí, si, wahr, hired, haulier, hauler, contractor, subcontractor, "
+        "external, third party",
+        "no": "n, false, 0, nein, non, nee, falsch, own, internal, employee",
+    },
+)
+_HIRED_WORDS = "|".join([*HIRED.spellings, *", ".join(HIRED.spellings.values()).split(", ")])
+
+
+def _rate_column(name: str, meaning: str, synonyms: str, maybe: str) -> Column:
+    return Column(
+        name,
+        "number",
+        meaning,
+        when_empty=f"the setting `{name}`",
+        limits=(0, MAX_RATE),
+        synonyms=synonyms,
+        maybe=maybe,
+        for_costs=True,
+        is_money=True,
+    )
+
 
 _COLUMNS = (
     id_column("driver_id", "the driver", nouns="employee", loosely="drivername name id"),
@@ -18,7 +47,7 @@ _COLUMNS = (
         "shift_start",
         "time",
         "when the shift starts; rows of one driver that touch or overlap are one shift, "
-        "unless their truck or skills differ",
+        "unless their truck, skills, rates or `hired` differ",
         required=True,
         unless="shift",
         date_from="date",
@@ -84,6 +113,48 @@ _COLUMNS = (
         limits=(0, MAX_DURATION_MIN),
         synonyms="break breaklength breakduration",
         maybe="lunch lunchbreak breaktime breaks meal mealbreak pause rest",
+    ),
+    Column(
+        "overtime_min",
+        "duration",
+        "under the goal `cost`, how long after `shift_end` a trip that starts in the shift may return",
+        when_empty="none",
+        limits=(0, MAX_DURATION_MIN),
+        synonyms="maxovertime maximumovertime overtimemax overtimeallowed allowedovertime overtimelimit "
+        "overtimeavailable maxot otallowed otlimit maxuberstunden",
+        maybe="overtime overtimeh overtimehrs overtimehours ot othours uberstunden",
+        for_costs=True,
+    ),
+    Column(
+        "hired",
+        "word",
+        "whether it is a haulier's truck, which is paid only for its trips and needs a rate",
+        default="no",
+        words=HIRED,
+        only_if=rf"(?i)\s*(?:{_HIRED_WORDS}|-+|n/a|null)(?:\.0?)?\s*",
+        synonyms="ishired hiredtruck haulier hauler ishaulier contractor subcontractor subcontracted "
+        "thirdparty external spediteur fremdfahrzeug",
+        maybe="carrier",
+        for_costs=True,
+    ),
+    _rate_column(
+        "cost_per_hour",
+        "what an hour of a trip costs, from the start of loading to the return",
+        synonyms="costperhr costhour costhr costh hourlycost priceperhour chargeperhour hirerate haulierrate",
+        maybe="rate hourlyrate rateperhour ratehr rateh stundensatz",
+    ),
+    _rate_column(
+        "cost_per_trip",
+        "what each trip costs besides",
+        synonyms="costtrip tripcost triprate ratepertrip pricepertrip chargepertrip tripfee "
+        "costperload rateperload priceperload",
+        maybe="flatrate fee pauschale",
+    ),
+    _rate_column(
+        "overtime_per_hour",
+        "what an hour after `shift_end` costs on top",
+        synonyms="overtimecostperhour overtimeperhr otperhour otcostperhour",
+        maybe="overtimerate otrate overtimecost overtimepremium",
     ),
 )
 

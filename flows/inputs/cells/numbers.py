@@ -18,6 +18,15 @@ _UNITS = re.compile(
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,3}) ?h ?([0-5]\d)")
 _LARGEST = 1e12
 
+CURRENCY_CODES = "eur|euros?|usd|gbp|chf|cad|aud|nzd|pln|czk|sek|nok|dkk|zar|brl|mxn"
+_CURRENCY = rf"(?:[a-z]{{0,2}}\$|[€£¥]|zł|kr\.?|{CURRENCY_CODES})"
+_AMOUNT = re.compile(rf"(-?)(?:{_CURRENCY} ?)?(.*?)(?:[.,]-)?(?: ?{_CURRENCY})?", re.IGNORECASE | re.DOTALL)
+
+
+def without_currency(cell: str) -> str:
+    """`$90.50` and `90,50 EUR` as the bare number."""
+    return _AMOUNT.sub(r"\1\2", cell, count=1)
+
 
 def decimal_mark_shown(cell: str) -> str | None:
     """The decimal mark that a number proves: `12,5` proves the comma, `1,234` nothing."""

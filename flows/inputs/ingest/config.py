@@ -46,7 +46,6 @@ class PlantConfig:
     """By table, the headers of the columns that are carried along as text."""
     shift_codes: Mapping[str, str] = field(default_factory=dict)
     default_load_type: str | None = None
-    truck_capacity: float | None = None
     files: Mapping[str, str] = field(default_factory=dict)
     """The table of each pattern for the name of a file, or of a sheet as in `plant.xlsx[Kunden]`."""
 
@@ -213,12 +212,6 @@ def _load_type(value: object) -> str:
         raise ValueError(f"{value!r} is not one of {', '.join(LOAD_TYPES.spellings)}.") from None
 
 
-def _truck_capacity(value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < float("inf"):
-        raise ValueError(f"{value!r} is not a number above 0. Give it in the unit of the column quantity.")
-    return float(value)
-
-
 _READING_KEYS: dict[str, Callable[[object], Any]] = {
     "date_order": _date_order,
     "decimal": _decimal,
@@ -228,6 +221,5 @@ _READING_KEYS: dict[str, Callable[[object], Any]] = {
     "columns": _columns,
     "shift_codes": _shift_codes,
     "default_load_type": _load_type,
-    "truck_capacity": _truck_capacity,
     **{name: partial(_words, ours=ours, key_of=word_key) for name, ours in VOCABULARIES.items()},
 }

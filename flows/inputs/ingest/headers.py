@@ -1,18 +1,21 @@
 """Which header of a file stands for which column of its table."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cache, lru_cache
 
+from flows.inputs.cells.numbers import CURRENCY_CODES
 from flows.inputs.ingest.config import IGNORE, PlantConfig
-from schemas.tables import Table, squeeze
+from schemas.tables import Column, Table, squeeze
 from schemas.tables.vocabulary import LIKELY, READ
 
 _UNITS = {
     "duration": re.compile(r"(?:in)?(?:minutes|mins|min|hmm|hhmm|hours|hrs|hr|h|minuten|minutos|std)$"),
     "number": re.compile(
         r"(?<=qty|ity|nge|ite|dad|ita|eid|osc)(?:in|en)?(?:t|to|mt|tons?|tonnes?|kg|lbs?|m3|l)$"
+        rf"|(?<=hour|trip|load|rate|cost)(?:in)?(?:{CURRENCY_CODES})$"
     ),
 }
 _DATA = re.compile(r"\d\d")
@@ -33,7 +36,19 @@ class Headers:
             return None
         if self._mapped and (mapped := self._mapped.get(squeeze(header))):
             return None if mapped == IGNORE else (0, mapped)
-        return None if _DATA.search(header) else _usual_meaning(self.table, header)
+        found = None if _DATA.search(header) else _usual_meaning(self.table, header)
+        return found if found and (found[0] == 1 or self._has_other_names(self.table[found[1]])) else None
+
+    def _has_other_names(self, column: Column) -> bool:
+        return not column.for_costs or self.config.settings.goal == "cost"
+
+    def fits(self, header: str, cells: Iterable[str]) -> bool:
+        """An `Item` that holds products is not the column item, unless dax.toml says so."""
+        rank, name = self.meaning(header) or (0, "")
+        if not rank or not (pattern := self.table[name].only_if):
+            return True
+        counts = Counter(cells).items()
+        return sum(n if re.fullmatch(pattern, cell) else -n for cell, n in counts if cell.strip()) >= 0
 
     def knows(self, header: str) -> bool:
         return self.meaning(header) is not None
@@ -80,6 +95,7 @@ class Headers:
         """The unknown headers that look meant for a column that is not there, each with that column."""
         found = self.match(headers)
         absent = [column for column in self.table.in_files if column.name not in found]
+        absent = list(filter(self._has_other_names, absent))
         absent = [column for column in absent if column.name != "quantity" or "loads" not in found]
         names = {squeeze(column.name): column.name for column in absent}
         has_times = not found.keys().isdisjoint(("gate_open", "gate_close", "delivery_date"))

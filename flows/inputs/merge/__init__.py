@@ -5,6 +5,7 @@ from duckdb import DuckDBPyConnection
 from flows.inputs.merge.absences import merge_absences
 from flows.inputs.merge.actuals import merge_actuals
 from flows.inputs.merge.fleet import review_fleet
+from flows.inputs.merge.goal import notes_on_goal
 from flows.inputs.merge.line_capacity import merge_line_capacity
 from flows.inputs.merge.loads import derive_loads
 from flows.inputs.merge.orders import merge_orders
@@ -34,5 +35,6 @@ def merge(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> bool:
         merge_actuals(connection, run_id, valid),
     ]
     review_fleet(connection, valid)
+    valid.findings.notes += notes_on_goal(connection, valid)
     valid.findings.raise_stops(strict=valid.strict)
     return derive_loads(connection, valid.config.settings) or any(changes)

@@ -110,16 +110,17 @@ def _misspelt_bans(plant: Problem) -> Iterator[str]:
 
 
 def _working_hours(plant: Problem, settings: Settings) -> Iterator[str]:
-    """The gap in a split shift is no rest: its parts lie within one long shift's time."""
+    """The gap in a split shift is no rest: its parts lie within one long shift's time.
+
+    A haulier's shift is the time in which it may be called, and no working time.
+    """
     longest, shortest = LONG_SHIFT_HOURS * 60, SHORT_REST_HOURS * 60
-    long = [
-        f"{_name(s, settings)} ({_hours(s.end - s.start)})" for s in plant.shifts if s.end - s.start > longest
-    ]
+    long = [f"{_name(s, settings)} ({_hours(s.end - s.start)})" for s in plant.shifts if s.paid_min > longest]
     short = [
         f"{_name(after, settings)} ({_hours(after.start - before.end)})"
         for own in plant.shifts_by_driver.values()
         for before, after in pairwise(own)
-        if after.start - before.end < shortest and after.end - before.start > longest
+        if after.start - before.end < shortest and after.end - before.start > longest and not after.hired
     ]
     caveat = "DAX plans them as they are, and checks no legal limit."
     if long:
@@ -129,7 +130,8 @@ def _working_hours(plant: Problem, settings: Settings) -> Iterator[str]:
 
 
 def _unprotected_trucks(plant: Problem, settings: Settings) -> Iterator[str]:
-    without = [shift for shift in plant.shifts if not shift.truck_id]
+    protects = any(shift.truck_id for shift in plant.shifts)  # Then a haulier gets no natural load.
+    without = [shift for shift in plant.shifts if not shift.truck_id and not (shift.hired and protects)]
     if without:
         which = (
             "" if len(without) == len(plant.shifts) else f" of {listed(_name(s, settings) for s in without)}"

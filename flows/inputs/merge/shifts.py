@@ -31,27 +31,37 @@ _HOLD = f"""
             AND (r.driver_id IS NULL OR (s.shift_start < g.shift_end AND g.shift_start < s.shift_end)))"""
 
 # Rows of one driver that touch or overlap are one shift, as in the model's `merge_shifts`. A row with another
-# truck or other skills starts a shift when the one before ends, and is dropped if it lies within that one.
+# truck, other skills or other rates starts a shift when the one before ends, and is dropped if it lies within
+# that one. Overtime reaches as far as that of any of the rows, but not into the driver's next shift.
 _JOIN = """
     CREATE OR REPLACE TEMP TABLE joined AS
     WITH placed AS (
-        SELECT *, [truck_id, skills] AS equipment, row_number() OVER in_order AS position,
+        SELECT *, row_number() OVER in_order AS position,
             max(shift_end) OVER (in_order ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS reach
-        FROM shift_rows
-        WINDOW in_order AS (PARTITION BY driver_id ORDER BY shift_start, shift_end, weight)
+        FROM (SELECT *, {
+            truck: coalesce(truck_id, ''), skills: coalesce(string_split(skills, ', '), []), hired: hired,
+            rates: [coalesce(cost_per_hour, -1), coalesce(cost_per_trip, -1), coalesce(overtime_per_hour, -1)]
+        } AS terms FROM shift_rows)
+        WINDOW in_order AS (PARTITION BY driver_id ORDER BY shift_start, shift_end, weight, terms)
     ), compared AS (
         SELECT *, coalesce(shift_end > reach, true) AS extends,
-            coalesce(shift_start <= reach, false) AND equipment IS NOT DISTINCT FROM
-                last_value(if(extends, equipment, NULL) IGNORE NULLS) OVER (PARTITION BY driver_id
+            coalesce(shift_start <= reach, false) AND terms IS NOT DISTINCT FROM
+                last_value(if(extends, terms, NULL) IGNORE NULLS) OVER (PARTITION BY driver_id
                     ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS joins
         FROM placed
+    ), whole AS (
+        SELECT driver_id, number, truck_id, skills, hired, cost_per_hour, cost_per_trip, overtime_per_hour,
+            min(greatest(shift_start, reach)) AS shift_start, max(shift_end) AS shift_end,
+            min_by(weight, position) AS weight, max(break_min) AS break_min,
+            max(epoch(shift_end) + 60 * coalesce(overtime_min, 0)) AS latest_return,
+            min(weight) < max(weight) AS has_other_weights
+        FROM (SELECT *, count_if(NOT joins) OVER (PARTITION BY driver_id ORDER BY position) AS number
+              FROM compared WHERE joins OR extends)
+        GROUP BY ALL
     )
-    SELECT driver_id, min(greatest(shift_start, reach)) AS shift_start, max(shift_end) AS shift_end,
-        min_by(weight, position) AS weight, truck_id, skills, max(break_min) AS break_min,
-        min(weight) < max(weight) AS has_other_weights
-    FROM (SELECT *, count_if(NOT joins) OVER (PARTITION BY driver_id ORDER BY position) AS number
-          FROM compared WHERE joins OR extends)
-    GROUP BY driver_id, number, truck_id, skills"""
+    SELECT *, nullif(CAST((least(latest_return, epoch(lead(shift_start) OVER in_turn)) - epoch(shift_end))
+        / 60 AS INTEGER), 0) AS overtime_min
+    FROM whole WINDOW in_turn AS (PARTITION BY driver_id ORDER BY number)"""
 
 
 def merge_shifts(connection: DuckDBPyConnection, valid: Valid) -> bool:

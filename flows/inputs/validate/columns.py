@@ -103,4 +103,4 @@ def _read_cell(text: str, column: Column, style: Style, rows: Rows) -> Any:
             text, marks, settled=settled, in_hours=column.name in style.columns_in_hours
         )
     read = numbers.read_count if column.kind == "count" else numbers.read_number
-    return read(text, marks, settled=settled)
+    return read(numbers.without_currency(text) if column.is_money else text, marks, settled=settled)

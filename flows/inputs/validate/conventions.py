@@ -89,15 +89,16 @@ def styles_of(
 
 
 def _hours_taken_for_minutes(source: Source) -> Iterator[str]:
-    """Nobody gives minutes as 0.5 and 1.25, so a header with no unit may mean hours."""
+    """Nobody gives minutes as 0.5 and 1.25, or allows 2 of overtime, so a bare header may mean hours."""
     for name, header in source.headers.items():
         if source.table[name].kind == "duration" and not counts_hours(header) and "min" not in header.lower():
             cells = [text for cell in source.cells[name].unique().tolist() if (text := cell.strip())]
-            fractions = [cell for cell in cells if re.search(r"[.,]\d*[1-9]", cell)]
-            if fractions and all(re.fullmatch(r"[0-5]?(?:[.,]\d+)?", cell) for cell in cells):
+            odd = r"[1-9]" if source.table[name].for_costs else r"[.,]\d*[1-9]"
+            examples = [cell for cell in cells if re.search(odd, cell)]
+            if examples and all(re.fullmatch(r"[0-5]?(?:[.,]\d+)?", cell) for cell in cells):
                 yield (
                     f"{source.raw.file}: the column {shown(header)} is read as minutes, but it has values "
-                    f"such as {shown(fractions[0])}. End its header with (h) for hours, or else (min)."
+                    f"such as {shown(examples[0])}. End its header with (h) for hours, or else (min)."
                 )
 
 

@@ -43,7 +43,7 @@ class Source:
 def match_source(raw: RawTable, grid: pd.DataFrame, headers: Headers, findings: Findings) -> Source:
     """`grid` has the raw cells, as `read_cells` gives them."""
     written = raw.headers
-    found = _match(written, grid, headers)
+    found = headers.match([name if headers.fits(name, grid[at]) else "" for at, name in enumerate(written)])
     for column, places in found.items():
         if any((grid[place] != grid[places[0]]).any() for place in places[1:]):
             rivals = " and ".join(shown(written[place]) for place in places)
@@ -70,19 +70,6 @@ def match_source(raw: RawTable, grid: pd.DataFrame, headers: Headers, findings: 
     )
     _report_unread(source, grid, set(chain(*found.values())), set(kept.values()), headers, findings)
     return source
-
-
-def _match(written: list[str], grid: pd.DataFrame, headers: Headers) -> dict[str, list[int]]:
-    """An `Item` that holds products is not the column item, unless dax.toml says so."""
-
-    def fits(place: int) -> bool:
-        rank, name = headers.meaning(written[place]) or (0, "")
-        if not rank or not (pattern := headers.table[name].only_if):
-            return True
-        cells = grid[place][grid[place].str.strip() != ""]
-        return cells.empty or cells.str.fullmatch(pattern).mean() >= 0.5
-
-    return headers.match([header if fits(place) else "" for place, header in enumerate(written)])
 
 
 def _report_missing(raw: RawTable, headers: Headers, missing: list[str], findings: Findings) -> None:

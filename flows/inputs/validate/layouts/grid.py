@@ -131,7 +131,9 @@ def _columns(rows: list[Row], top: int, days: Days, headers: Headers) -> tuple[_
         labels |= {at: cell for at, cell in enumerate(rows[top - 1][: min(days)]) if not labels[at]}
     cells = _cells_of_days(rows[top], days, parts)
     labels = {at: label for at, label in labels.items() if at not in cells and at not in days}
-    found = headers.match(list(labels.values()))
+    found = headers.match(
+        [name if headers.fits(name, (row[at] for row in rows[first:])) else "" for at, name in labels.items()]
+    )
     shared = {name: list(labels)[at[0]] for name, at in found.items() if not name.startswith("shift")}
     needs_week = "date" not in shared and weekday_of(days[min(days)]) is not None
     week = week_start(rows[max(top - 3, 0) : top + 1]) if needs_week else ""

@@ -57,6 +57,7 @@ class Items:
         whole = set(self.numbers[is_whole].tolist())
         has_several = any(len(own) > 1 for own in positions.values())
         ids, loads, like = list(numbers), columns["loads"].to_numpy(float, copy=True), np.arange(len(numbers))
+        quantities = columns["quantity"].to_numpy(float, copy=True)
         for number, own in positions.items():
             sizes = {item: loads[own[item][-1]] for item in sorted(own, key=lambda item: (len(item), item))}
             bare = self._items_of_the_bare_id(number, sizes, number in whole, has_several)
@@ -65,12 +66,14 @@ class Items:
                     ids[at] = number if item in bare or number.endswith(f"/{item}") else f"{number}/{item}"
             if len(bare) > 1 and (ats := [at for item in bare for at in own.get(item, ())]):
                 like[ats], loads[ats[0]] = ats[0], sum(sizes.get(item, 0) for item in bare)
+                quantities[ats[0]] = sum(quantities[own[item][-1]] for item in bare if item in own)
                 items[ats[0]] = ", ".join(bare)
         self._keep_whole_orders_single(np.flatnonzero(is_whole), positions, items)
         named = columns | {
             "order_id": pd.Series(ids, dtype="str"),
             "item": pd.Series(items, dtype="str"),
             "loads": pd.Series(loads),
+            "quantity": pd.Series(quantities),
         }
         return {name: column.take(like).reset_index(drop=True) for name, column in named.items()}
 

@@ -9,7 +9,12 @@ from flows.inputs.validate.columns import read_column, read_columns
 from flows.inputs.validate.repeats import Versions, sort_out
 from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.tables.items import Items
-from flows.inputs.validate.tables.quantities import read_details, read_loads
+from flows.inputs.validate.tables.quantities import (
+    largest_of_repeats,
+    read_details,
+    read_loads,
+    read_quantities,
+)
 from flows.inputs.validate.valid import Valid, ValidRows, known, rows_after_merge
 from flows.warehouse.frames import as_incoming
 from schemas.tables import DURATIONS
@@ -23,17 +28,19 @@ def check_orders(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> Va
     load_type = read_column(rows, "load_type")
     if default := rows.config.default_load_type:
         load_type = load_type.mask(load_type.isna() & (status == "open"), default)
-    loads = read_loads(rows, status == "open")
+    loads, quantities = read_loads(rows, status == "open"), read_quantities(rows)
     columns = read_columns(
         rows,
         status=status,
         load_type=load_type,
         loads=loads,
-        details=read_details(rows, loads),
+        quantity=quantities,
+        details=read_details(rows, loads, quantities),
         **_gate_window(rows),
     )
     items = Items(connection, rows, columns, valid.now)
     columns = items.name_rows(columns)
+    columns["quantity"] = largest_of_repeats(rows, columns)
     customers = rows_after_merge(connection, valid, "customers", columns["customer_id"])
     rows.check(
         columns,

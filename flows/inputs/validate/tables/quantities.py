@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -30,7 +31,7 @@ def read_loads(rows: Rows, is_open: pd.Series) -> pd.Series:
     if not rows.has("quantity"):
         return loads
     needed = is_open.to_numpy() & _is_filled(rows, "quantity") & ~_is_filled(rows, "loads")
-    if (capacity := rows.config.truck_capacity) is None:
+    if (capacity := rows.config.settings.truck_capacity) is None:
         if needed.any():
             header = next(
                 source.headers["quantity"] for source in rows.sources if "quantity" in source.headers
@@ -62,7 +63,42 @@ def read_loads(rows: Rows, is_open: pd.Series) -> pd.Series:
     return loads.mask((counts > 0) & (counts <= most), counts)
 
 
-def read_details(rows: Rows, loads: pd.Series) -> pd.Series:
+def read_quantities(rows: Rows) -> pd.Series:
+    """Empty where the cell is no quantity in the usual unit. `read_loads` rejects those that it needs."""
+    if not rows.has("quantity"):
+        return read_column(rows, "quantity")
+    cells = rows.cells("quantity")
+    counts_loads = ~_is_filled(rows, "loads") & (rows.config.settings.truck_capacity is not None)
+    usual = _usual_unit(cells[counts_loads]) or _usual_unit(cells)
+
+    def read(text: str, style: Style) -> float | None:
+        with suppress(BadCell):
+            return _number(text, style, rows) if _unit(text) in (None, usual) else None
+        return None
+
+    is_error = cells.str.contains("#|Err:").to_numpy()
+    values, codes = rows.read("quantity", read, where=~is_error)
+    quantities = pd.Series(np.array(values, dtype=float)[codes])
+    return quantities.where(quantities > 0)
+
+
+def largest_of_repeats(rows: Rows, columns: Mapping[str, pd.Series]) -> pd.Series:
+    """The quantities, with the largest for rows of one file that differ in nothing else."""
+    quantities = columns["quantity"]
+    if quantities.isna().all() or not (repeats := columns["order_id"].duplicated(keep=False)).any():
+        return quantities
+    others = [cells[repeats] for name, cells in columns.items() if name != "quantity"]
+    alike = quantities[repeats].groupby([rows.source_of[repeats], *others], dropna=False)
+    largest = alike.transform("max").reindex(quantities.index)
+    if (smaller := (quantities < largest).to_numpy()).any():
+        rows.findings.notes.append(
+            f"{rows.places(smaller)}: another row has the same order with a larger quantity, and only that "
+            "counts. If both are to go, number the order's lines in a column item."
+        )
+    return largest.fillna(quantities)
+
+
+def read_details(rows: Rows, loads: pd.Series, quantities: pd.Series) -> pd.Series:
     """The kept columns. The kept quantity of an order of several loads gains an even share of it."""
     details = read_column(rows, "details")
     kept = {squeeze(name): name for name in rows.config.keep.get("orders", ()) if rows.has(KEPT + name)}
@@ -70,14 +106,7 @@ def read_details(rows: Rows, loads: pd.Series) -> pd.Series:
     if not any(names):
         return details
 
-    def read(text: str, style: Style) -> float | None:
-        """An order that states its loads needs no quantity, so one that is no number is not refused."""
-        with suppress(BadCell):
-            return _number(text, style, rows)
-        return None
-
-    values, codes = rows.read("quantity", read, where=(loads > 1).to_numpy())
-    shares, cells = np.array(values, dtype=float)[codes] / loads.to_numpy(float), details.tolist()
+    shares, cells = (quantities / loads).where(loads > 1).to_numpy(float), details.tolist()
     for at in np.flatnonzero(shares > 0).tolist():
         if name := names[rows.source_of[at]]:
             own = json.loads(cells[at])
@@ -95,8 +124,7 @@ def _is_filled(rows: Rows, column: str) -> np.ndarray:
 
 def _quantities(rows: Rows, needed: np.ndarray) -> np.ndarray:
     """A cell may name its unit, as long as all name the same."""
-    units = [_unit(cell) for cell in rows.cells("quantity")[needed].value_counts().index]
-    usual = next(filter(None, units), None)
+    usual = _usual_unit(rows.cells("quantity")[needed])
 
     def read(text: str, style: Style) -> float:
         if _unit(text) not in (None, usual):
@@ -109,6 +137,10 @@ def _quantities(rows: Rows, needed: np.ndarray) -> np.ndarray:
 
 def _number(text: str, style: Style, rows: Rows) -> float:
     return read_number(_UNIT.sub("", text), style.decimal_marks, settled=rows.config.decimal is not None)
+
+
+def _usual_unit(cells: pd.Series) -> str | None:
+    return next(filter(None, map(_unit, cells.value_counts().index)), None)
 
 
 def _unit(cell: str) -> str | None:

@@ -23,6 +23,7 @@ _YEARS_APART = 10
 def check_shifts(_: DuckDBPyConnection, rows: Rows, __: Valid) -> ValidRows:
     """Each row gains the `day` since 1970 on which it starts. A good row with no start is a day off."""
     days = _read(rows)
+    _require_rates_of_hauliers(rows)
     rejected = sort_out(rows).rejected
     good = _unrevised(rows.values.assign(day=days)[~rows.bad], rows)
     for group in lookalikes(good.dropna(subset="shift_start")["driver_id"].unique()):
@@ -65,6 +66,22 @@ def _read(rows: Rows) -> pd.Series:
         )
         days = days.mask(far)
     return days
+
+
+def _require_rates_of_hauliers(rows: Rows) -> None:
+    """The rates of the settings are those of the plant's own trucks, so a haulier would look as cheap."""
+    shifts = rows.values
+    is_hired = (shifts["hired"] == "yes") & shifts["shift_start"].notna()
+    lacks_rate = (is_hired & shifts["cost_per_hour"].isna() & shifts["cost_per_trip"].isna()).to_numpy()
+    lacks_rate = lacks_rate & ~rows.bad
+    remedy = "Give the haulier's cost_per_hour, cost_per_trip or both."
+    if rows.config.settings.goal == "cost":
+        rows.reject(lacks_rate, "hired", f"This shift is hired, but has no rate. {remedy}")
+    elif lacks_rate.any():
+        rows.findings.warnings.append(
+            f"{rows.places(lacks_rate)}: the shift is hired, but has no rate, so its trips are reported at "
+            f"the cost of the plant's own. {remedy}"
+        )
 
 
 def _has_end_date(rows: Rows) -> np.ndarray | bool:

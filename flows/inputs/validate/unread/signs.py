@@ -116,6 +116,9 @@ def _of_shifts(column: Unread) -> Iterator[Sign]:
     yield Sign(_namesake(column), "driver_id")
     if column.is_named(words.BREAK):
         yield Sign(column.word(".*[1-9].*"), "break_min")
+    has_rates = "cost_per_hour" in read or "cost_per_trip" in read
+    if has_rates and "hired" not in read and column.is_named(words.HAULIER):
+        yield Sign(column.word(r"\D+"), "hired")
     if not column.is_named(words.WORKED):
         yield Sign(column.clock_time(), None, "Give each part of a shift a row of its own")
     if column.lacks("weekdays"):

@@ -52,6 +52,7 @@ ACTIVE = r"activ|aktiv|actif|valid\b|avail|in service|in use|enabled|approved|re
 MEDICATION = r"medi[ckz]|vfd|rx\b|drug|prescri|arznei"
 ABSENCE = r"absen|sick|leave|holiday|cancel|abwesen|urlaub|krank|ausen|assen|afwezig|verlof|conge|nieobec"
 ALLOWANCE = r"balance|entitle|remain|left|allow|pay|rest|anspruch|saldo|solde"
+HAULIER = r"hired|hauli?er|(?:sub)?contract[oe]|spedit"
 BREAK = r"(?:lunch|breaks?|meal|paus[ae]n?|pauze|przerwa)\b"
 WORKED = r"hours|hrs|length|paid|total|overtime|ot\b|actual|worked"
 WORKED += r"|soll|arbeitszeit|std|stunden|dauer|uren|heures|horas"

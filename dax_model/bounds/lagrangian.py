@@ -106,6 +106,10 @@ class Lagrangian:
             )
             self.bound = self._least_earnings + float(rounding_error)
             data.load_price[:] = prices[:n_loads]
+            if data.rules["values_are_costs"][
+                0
+            ]:  # Less what the ranks pay, it is minus the load's marginal cost.
+                data.load_price[:] -= prices[n_loads + 2 * n_slots :] @ data.ranks["gain"]
             data.line_price_until[1:] = prices[n_loads : n_loads + n_slots].cumsum()
             yield
         self._last_gain = before - self.bound

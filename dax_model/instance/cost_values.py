@@ -37,9 +37,10 @@ def cost_values(instance: "Instance") -> Values:
         end_rate=overtime_per_hour / 60,
         weighted_min=trip_min,
         end_curve=np.zeros(len(trip_min), dtype=np.int64),
-        minute_worth=float(np.median(per_hour) + np.median(overtime_per_hour)) / 120 or late_rate or 1.0,
+        minute_worth=float(np.median(per_hour) + np.median(overtime_per_hour)) / 240 or late_rate or 1.0,
         step=common_step(amounts),
         end_cost=np.arange(instance.longest_overtime_min, 0, -1.0)[None],
+        are_costs=True,
     )
 
 

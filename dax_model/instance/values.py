@@ -41,6 +41,7 @@ class Values:
     step: float  # every plan's objective is a multiple of this; 0 when no such number is known
     end_cost: np.ndarray = field(default_factory=lambda: np.zeros((1, 0)))
     of_trip: Mapping[tuple[int, int, int, int], float] | None = None
+    are_costs: bool = False  # Then a load goes only because a rank asks for it.
 
     @cached_property
     def best(self) -> np.ndarray:

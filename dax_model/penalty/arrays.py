@@ -9,7 +9,8 @@ LEAST_PENALTY, MOST_PENALTY = 2.0, 60.0  # in minutes
 
 # The constraint `used <= supply`. Its own `penalty` adds to the common one in the totals.
 RESOURCE = record(whole="used supply", real="price first_price least_price penalty")
-LOAD = record(whole="last_slot is_required seen_in")
+# A required load that is left out counts at its `dearest_cost`, or leaving it out would seem to save that.
+LOAD = record(whole="last_slot is_required seen_in", real="dearest_cost")
 SHIFT = record(whole="trips best_trips")
 TRIP = record(whole="load slot")
 # `needed` lines must stand clean through the slot, and natural loads lack `missing` ones at its start.

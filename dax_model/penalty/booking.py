@@ -19,6 +19,7 @@ def book(data: Data, routes: Routes, shift: int, sign: int) -> None:
             totals.repeats += sign
         else:
             totals.left_out -= sign * routes.loads[load].is_required
+            totals.value += sign * routes.loads[load].dearest_cost
         use.used += sign
         for held in range(slot, slot + facts.hold_slots):
             use = routes.line_use[held]

@@ -56,6 +56,8 @@ def _loads(instance: Instance, data: Data, ranked: Sequence[Placement]) -> Array
             table["is_required"][load] |= rank.gain[load] > 0
             if rank.delay_cost[load]:
                 table["last_slot"][load] = slot
+    dearest = instance.values.largest_extra - data.loads["best_value"]
+    table["dearest_cost"] = dearest * (table["is_required"] & (data.loads["best_value"] < 0))
     return table
 
 
@@ -86,5 +88,5 @@ def _totals(instance: Instance, data: Data, loads: Array, line_use: Array) -> Ar
     totals["minute_worth"] = np.median(worths) if len(worths) else instance.values.minute_worth
     totals["slot_worth"] = totals["minute_worth"] * instance.grid.slot_min / 5
     totals["trip_worth"] = totals["minute_worth"] * data.loads["trip_min"].mean()
-    totals["best_value"] = -np.inf
+    totals["value"], totals["best_value"] = -loads["dearest_cost"].sum(), -np.inf
     return totals

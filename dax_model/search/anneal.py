@@ -15,6 +15,7 @@ from dax_model.search.ruin import hand_over, open_up, ruin, take_out
 SAME_VALUE = 1e-6
 LOUD_NOISE = 30.0
 HAND_OVER = 0.6  # The share of the settling steps that offer a trip to another driver.
+BY_PRICES, PRICE_MARGIN = 0.8, 0.3  # The share of the steps that refill by prices first, and their markup.
 
 
 @entry_point
@@ -82,7 +83,7 @@ def construct(data: Data, plan: Plan, scratch: Scratch) -> None:
             data,
             plan,
             scratch,
-            StepWeights(prices=0.0, noise=0.0, late_start_bonus=-1e-3, line_fit_bonus=1e-2),
+            StepWeights(prices=0.0, noise=0.0, late_start_bonus=-1e-3, line_fit_bonus=1e-2, ranks=1.0),
         )
         keep(plan)
 
@@ -115,6 +116,7 @@ def _draw_weights(plan: Plan, noise: float) -> StepWeights:
         noise=noise * uniform(plan) * (LOUD_NOISE if uniform(plan) < 0.02 else 1.4),
         late_start_bonus=noise * 0.035 * (uniform(plan) - 0.5),
         line_fit_bonus=noise * 0.6 * uniform(plan),
+        ranks=1.0,
     )
 
 
@@ -128,6 +130,8 @@ def _recreate(data: Data, plan: Plan, scratch: Scratch, weights: StepWeights) ->
     """
     choose_lines(plan, scratch)
     counts = plan.counts[0]
+    if data.rules[0].values_are_costs and uniform(plan) < BY_PRICES:
+        _refill_by_prices(data, plan, scratch, weights)
     for _ in range(2):
         checked = 0
         while counts.opened:
@@ -145,3 +149,20 @@ def _recreate(data: Data, plan: Plan, scratch: Scratch, weights: StepWeights) ->
                 take_out(data, plan, scratch, broken)
         if not counts.opened:
             return
+
+
+@inlined
+def _refill_by_prices(data: Data, plan: Plan, scratch: Scratch, weights: StepWeights) -> None:
+    """Offer the loads at about their prices, so that a dear shift takes only those that suit no cheap one.
+
+    By the ranks' bonuses, the first shift would take all that it can. They are needed only if a rank falls.
+    """
+    counts, prices = plan.counts[0], 1.0 + PRICE_MARGIN * uniform(plan)
+    by_prices = StepWeights(prices, weights.noise, weights.late_start_bonus, weights.line_fit_bonus, 0.0)
+    first = below(plan, counts.opened)
+    for index in range(counts.opened):
+        opening = scratch.openings[(first + index) % counts.opened]
+        if not data.alarm[0].is_overdue:
+            refill(data, plan, scratch, opening.shift, opening.slot, by_prices)
+    if counts.changes and rank_change(data, plan) >= 0:
+        counts.opened = 0

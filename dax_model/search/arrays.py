@@ -33,7 +33,7 @@ SHIFT = record(
 LINE = record(whole="types types_before flush_min idle_from_min")
 RULES = record(
     whole="slot_min n_slots unclean adjacent_only has_naturals commit_slot typical_trip_slots "
-    "prefers_clean_lines prefers_few_drivers needs_repairs longest_loading_min",
+    "prefers_clean_lines prefers_few_drivers needs_repairs longest_loading_min values_are_costs",
     real="keep_bonus",
 )
 RANK = record(whole="gain delay_cost")

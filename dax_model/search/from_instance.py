@@ -61,7 +61,7 @@ def make_data(instance: Instance) -> Data:
         ranks=ranks,
         checkpoint_min=checkpoints.astype(np.int64),
         checkpoint_from=np.searchsorted(checkpoints, np.arange(checkpoints[-1] + 1)).astype(np.int64),
-        load_price=np.zeros(len(loads)),
+        load_price=loads["best_value"] * instance.values.are_costs,
         line_price_until=np.zeros(instance.n_slots + 1),
         alarm=instance.alarm.flags,
     )
@@ -120,6 +120,7 @@ def _rules(instance: Instance, loads: Array) -> Array:
     rules["prefers_few_drivers"] = instance.settings.share_work == "fewest_drivers"
     rules["needs_repairs"] = rules["has_naturals"] | instance.fleet.restricts_any
     rules["longest_loading_min"] = loads["loading_min"].max()
+    rules["values_are_costs"] = instance.values.are_costs
     rules["keep_bonus"] = instance.keep_bonus
     return rules
 

@@ -30,6 +30,7 @@ class StepWeights(NamedTuple):
     noise: float  # on the value of loads and starts
     late_start_bonus: float  # the reward for each slot that a start is later
     line_fit_bonus: float  # the reward for a start just as a line comes free
+    ranks: float  # the share of the ranks' bonuses that is earned
 
 
 class Path(NamedTuple):
@@ -107,7 +108,7 @@ def _gather_candidates(
             + data.shift_value[shift, facts.kind]
             - weights.prices * data.load_price[load]
             + weights.noise * (uniform(plan) - 0.6)
-            + facts.rank_bonus
+            + weights.ranks * facts.rank_bonus
             + 1e-9  # Of equal paths, the one with more loads wins.
         )
         count += 1

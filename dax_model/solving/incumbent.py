@@ -141,7 +141,7 @@ class Incumbent:
         Its `value` may include up to `bonus`, which the bounds leave out.
         """
         bound = self.bound(ranks, value - bonus).value + bonus
-        scale = abs(value - bonus) if self.instance.settings.goal == "cost" else abs(bound)
+        scale = abs(value - bonus) if self.instance.values.are_costs else abs(bound)
         is_near = math.isfinite(bound) and bound - value <= gap * scale + self.instance.values.tolerance
         return is_near and all(self.rank_is_proven(ranks, level) for level in range(len(ranks)))
 

@@ -46,7 +46,7 @@ class Penalties(Method):
     def takes(cls, stage: Stage) -> bool:
         """It goes by the clock, knows no previous plan or delays, and keeps the very loads of each rank."""
         instance = stage.instance
-        counts_every_load = any(rank.gain.all() for rank in instance.ranks)
+        counts_every_load = any(rank.gain.all() for rank in instance.ranks) and not instance.values.are_costs
         return not (stage.is_repeatable or instance.previous or stage.settings.steady or counts_every_load)
 
     def leads(self, by: float = 0.0) -> bool:

@@ -4,7 +4,7 @@
 first rule in the way and puts it into words, and `suggestions` looks for a change that helps.
 """
 
-from dax_model.explain.left_out import LeftOut, explain, first_fits
+from dax_model.explain.left_out import LeftOut, explain, first_fits, with_room_later
 from dax_model.explain.reasons import REASONS
 
-__all__ = ["REASONS", "LeftOut", "explain", "first_fits"]
+__all__ = ["REASONS", "LeftOut", "explain", "first_fits", "with_room_later"]

@@ -9,6 +9,7 @@ from dax_model.explain.obstacles.own_rules import allowed_fits, own_rule
 from dax_model.explain.obstacles.pins import pin_conflict
 from dax_model.explain.obstacles.steadiness import Risk
 from dax_model.explain.obstacles.urgency import room_for_urgent_loads, why_urgency_did_not_help
+from dax_model.explain.obstacles.waiting import waits_for_later_time, waits_for_own_time
 from dax_model.explain.reasons import Finding
 from dax_model.explain.room.candidates import Candidates
 from dax_model.explain.room.plan_room import Room
@@ -16,7 +17,7 @@ from dax_model.explain.suggestions.smallest_change import Suggestion, suggest
 from dax_model.instance.availability import is_still_open
 from dax_model.problem.clock import FOREVER, Minute, show
 from dax_model.problem.own_rules import OwnRules, RulesFunction
-from dax_model.problem.plant import Load
+from dax_model.problem.plant import Load, LoadKey
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.trips import Trip, delivers
@@ -97,15 +98,28 @@ def first_fits(
     settings: Settings,
     since: Minute,
     rules: OwnRules | None = None,
+    waiting: Iterable[Load] = (),
 ) -> list[Trip]:
     """The first trip from `since` on of each of `loads` that fits beside `trips`, with none moved.
 
-    A steady plan takes only the trips that are worth their risk.
+    A steady plan takes only the trips that are worth their risk. The `waiting` loads count as in the
+    problem's `can_wait`, and so keep to own time under the goal `cost`.
     """
+    if settings.goal == "cost" and (keys := {load.key for load in waiting}):
+        problem = replace(problem, can_wait=problem.can_wait | keys)
     room = Room(problem, trips, settings, since=since, planned_until=FOREVER)
     each_load = (Candidates(room, load, problem.pin_by_key.get(load.key)) for load in loads)
-    found = {each: trip for each in each_load if each.fits.any() and (trip := Risk(each).first_fit())}
+    found = {each: trip for each in each_load if each.fits.any() and (trip := _first_fit(each))}
     return list((allowed_fits(rules, problem.with_fixed(trips), list(found)) if rules else found).values())
+
+
+def with_room_later(
+    problem: Problem, trips: Sequence[Trip], loads: Iterable[Load], settings: Settings, since: Minute
+) -> set[LoadKey]:
+    """Those of `loads` for which `trips` leave room from `since` on, with no overtime and no grace."""
+    room = Room(problem, trips, settings, since=since, planned_until=FOREVER)
+    each_load = (Candidates(room, load, problem.pin_by_key.get(load.key)) for load in loads)
+    return {each.load.key for each in each_load if each.fits_in_time_if_regular.any()}
 
 
 def _account_for(candidates: Candidates, urgent_room: Callable[[], Room]) -> LeftOut:
@@ -117,11 +131,13 @@ def _account_for(candidates: Candidates, urgent_room: Callable[[], Room]) -> Lef
         and (candidates.pin.load_start is None or candidates.pin.load_start >= room.planned_until)
     )
     obstacle = first_obstacle(candidates)
-    if still_open and (waiting := _waiting(candidates, obstacle)):
+    if still_open and (waiting := waits_for_later_time(candidates, obstacle)):
         return LeftOut(load, "later_horizon", waiting, still_open)
+    if waiting := waits_for_own_time(candidates):
+        return LeftOut(load, "later_horizon", waiting, still_open=True)
     if obstacle is None:
         risk = Risk(candidates)
-        trip = risk.first_fit()
+        trip = (room.settings.goal == "cost" and candidates.first_fit_on_own_time()) or risk.first_fit()
         return LeftOut(load, *(_fits_now(trip, candidates.timezone) if trip else risk.finding()), still_open)
     reason, detail = pin_conflict(candidates, obstacle) if pin else obstacle
     if load.is_urgent:
@@ -131,20 +147,10 @@ def _account_for(candidates: Candidates, urgent_room: Callable[[], Room]) -> Lef
     return LeftOut(load, reason, detail, still_open, remedy)
 
 
-def _waiting(candidates: Candidates, obstacle: Finding | None) -> str | None:
-    """Why a later horizon is the place for this load, if it is."""
-    room, zone = candidates.room, candidates.timezone
-    planned = f"The plan runs until {show(room.planned_until, zone)}"
-    # The natural rule is left aside: a later horizon can put a regular load in front.
-    later = candidates.fits_if_regular & (candidates.starts >= room.planned_until)
-    if later.any():
-        soonest = show(int(candidates.starts[later.argmax()]), zone)
-        return f"{planned}. A later horizon can start it from {soonest} on."
-    earliest = candidates.earliest if candidates.pin.load_start is None else candidates.pin.load_start
-    past_the_roster = earliest >= max(room.planned_until, room.roster_end)
-    if past_the_roster and obstacle and obstacle.reason == "no_shift_at_gate_time":
-        return f"{planned}. It cannot start before {show(earliest, zone)}, and no shift is given yet."
-    return None
+def _first_fit(candidates: Candidates) -> Trip | None:
+    if candidates.room.problem.keeps_to_own_time(candidates.load, candidates.room.settings):
+        return candidates.first_fit_on_own_time()
+    return Risk(candidates).first_fit()
 
 
 def _fits_now(trip: Trip, timezone: str) -> Finding:

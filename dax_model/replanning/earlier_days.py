@@ -42,7 +42,10 @@ def brought_forward(progress: Progress, horizon: Horizon, free: Sequence[Trip]) 
 
 
 def _fits(progress: Progress, horizon: Horizon, trips: Sequence[Trip], loads: Sequence[Load]) -> list[Trip]:
-    fits = first_fits(progress.plant, trips, loads, progress.settings, horizon.start) if loads else []
+    """Idle time is the plant's own: no haulier, overtime or grace brings a trip forward."""
+    if not loads:
+        return []
+    fits = first_fits(progress.plant, trips, loads, progress.settings, horizon.start, waiting=loads)
     return [trip for trip in fits if trip.load_start < horizon.end]
 
 

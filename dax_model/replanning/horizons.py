@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from dax_model.checker import check, without_broken
+from dax_model.explain import with_room_later
 from dax_model.horizon import horizon_problem
 from dax_model.problem.clock import show
 from dax_model.problem.errors import DaxError
 from dax_model.problem.plant import LoadKey
 from dax_model.problem.problem import Problem
 from dax_model.problem.sequence import with_history_from
+from dax_model.problem.settings import Settings
 from dax_model.problem.trips import Trip
 from dax_model.replanning.earlier_days import brought_forward
 from dax_model.replanning.missed_loads import next_offer_from
@@ -79,7 +81,18 @@ def _problem(
     plant: Problem, earlier: Sequence[Trip], fixed: Sequence[Trip], progress: Progress, horizon: Horizon
 ) -> Problem:
     plant = replace(plant, fixed=(*plant.fixed, *fixed))
-    return horizon_problem(plant, earlier, horizon.start, horizon.end, progress.settings)
+    problem = horizon_problem(plant, earlier, horizon.start, horizon.end, progress.settings)
+    if progress.settings.goal != "cost" or not problem.can_wait:
+        return problem
+    return replace(problem, can_wait=_with_a_place_later(problem, progress, horizon))
+
+
+def _with_a_place_later(problem: Problem, progress: Progress, horizon: Horizon) -> frozenset[LoadKey]:
+    """Waiting costs a load the hauliers, overtime and grace, so the later plan must hold it or have room."""
+    until = horizon.end + progress.settings.lookahead_min
+    placed = problem.can_wait & {trip.load.key for trip in progress.trips if trip.load_start >= until}
+    others = (problem.load_by_key[key] for key in problem.can_wait - placed)
+    return placed | with_room_later(progress.plant, progress.trips, others, progress.settings, until)
 
 
 def _not_to_be_moved(
@@ -98,6 +111,8 @@ def _not_to_be_moved(
     # Planned with nothing but the pinned loads, a trip moves only where a pin demands it.
     keys = {*plant.pin_by_key, *(trip.load.key for trip in held)}
     problem = _problem(with_loads(plant, keys), earlier, (), progress, horizon)
+    if settings.goal == "cost":  # A held trip keeps its haulier, overtime and grace.
+        problem = replace(problem, can_wait=frozenset())
     near = [
         trip
         for trip in held
@@ -106,8 +121,23 @@ def _not_to_be_moved(
     quick = settings.replace(
         change_penalty_min=_NEVER_WORTH_A_MOVE, time_limit_s=min(settings.time_limit_s, 1), steady=False
     )
-    moved = set(near).difference(solve(problem, quick, previous=near).trips) if near else ()
+    moved = _in_the_way(problem, near, solve(problem, quick, previous=near).trips, settings) if near else ()
     return [trip for trip in held if trip not in moved]
+
+
+def _in_the_way(
+    problem: Problem, held: Sequence[Trip], solved: Sequence[Trip], settings: Settings
+) -> set[Trip]:
+    """The held trips that the pins of a solved plan displace.
+
+    That plan may move others too, to send more: no change penalty outweighs a rank, such as the quantity.
+    """
+    pinned = [trip for trip in solved if trip.load.key in problem.pin_by_key]
+    others = [trip for trip in held if trip.load.key not in problem.pin_by_key]
+    staying = without_broken(replace(problem, fixed=(*problem.fixed, *pinned)), others, settings)
+    if check(problem, [*pinned, *staying], settings):  # A pinned natural load needs another trip moved.
+        return set(held).difference(solved)
+    return set(held).difference(pinned, staying)
 
 
 def _planned_after_the_look_ahead(progress: Progress, horizon: Horizon, free: Sequence[Trip]) -> set[LoadKey]:

@@ -34,7 +34,8 @@ def left_out(
         }
         found = tuple(stuck.get(each.load.key, each) for each in found)
     found = tuple(
-        each if latest_start(each.load) >= since else replace(each, still_open=False) for each in found
+        each if latest_start(each.load, settings) >= since else replace(each, still_open=False)
+        for each in found
     )
     return (*(_with_its_offers(each, ordered, tried_until, settings) for each in found), *progress.not_needed)
 
@@ -43,7 +44,7 @@ def with_no_later_chance(progress: Progress, loads: Sequence[Load], planned_unti
     """Those of the loads that no rostered shift could take after the planned time, on any of their days."""
     ordered, at = progress.ordered, max(planned_until, progress.cursor)
     later = [offer for load in loads for offer in offers(ordered.load_by_key[load.key], progress.settings)]
-    starts = first_starts(ordered, later, at)
+    starts = first_starts(ordered, later, at, progress.settings)
     return {load.key for load in loads} - {
         offer.key for offer, start in zip(later, starts, strict=True) if start < NEVER
     }
@@ -58,8 +59,8 @@ def _with_its_offers(account: LeftOut, ordered: Problem, until: Minute, settings
     roster_end = max([until, *(shift.end for shift in ordered.shifts)]) if later else until
     coming = [
         offer
-        for offer, start in zip(later, first_starts(ordered, later, until), strict=True)
-        if start < NEVER or latest_start(offer) >= roster_end
+        for offer, start in zip(later, first_starts(ordered, later, until, settings), strict=True)
+        if start < NEVER or latest_start(offer, settings) >= roster_end
     ]
     if passed := len(later) - len(coming):
         detail += f" No shift can take it on the next {'day' if passed == 1 else f'{passed} days'} either."

@@ -29,14 +29,14 @@ def as_offered(plant: Problem, at: Minute, settings: Settings, last_before: Minu
     if not settings.carry_days:
         return plant
     by_load = [offers(load, settings) for load in plant.loads]
-    starts = iter(first_starts(plant, [offer for own in by_load for offer in own], at))
+    starts = iter(first_starts(plant, [offer for own in by_load for offer in own], at, settings))
     loads = []
     for own in by_load:
         own_starts = [(offer, next(starts)) for offer in own]
         preferred = (
             *(offer for offer, start in reversed(own_starts) if start < last_before),
             *(offer for offer, start in own_starts if start < NEVER),
-            *(offer for offer in own if latest_start(offer) >= at),
+            *(offer for offer in own if latest_start(offer, settings) >= at),
             own[-1],
         )
         loads.append(preferred[0])
@@ -45,11 +45,11 @@ def as_offered(plant: Problem, at: Minute, settings: Settings, last_before: Minu
 
 def as_taken(load: Load, load_start: Minute, settings: Settings) -> Load:
     """The offer whose window a trip with this start meets, or else the load as it is ordered."""
-    if load_start <= latest_start(load):
+    if load_start <= latest_start(load, settings):
         return load
     arrival = load_start + load.outbound_min
-    later = offers(load, settings)[1:]
-    return next((each for each in later if (each.gate_open or 0) <= arrival <= (each.gate_close or 0)), load)
+    opened = (each for each in offers(load, settings)[1:] if (each.gate_open or 0) <= arrival)
+    return next((each for each in opened if load_start <= latest_start(each, settings)), load)
 
 
 def next_offer_from(ordered: Problem, missed: Iterable[Load], at: Minute, settings: Settings) -> Minute:
@@ -59,8 +59,11 @@ def next_offer_from(ordered: Problem, missed: Iterable[Load], at: Minute, settin
         for offer in missed
         for later in offers(ordered.load_by_key[offer.key], settings)[offer.days_late + 1 :]
     ]
-    starts = first_starts(ordered, [later for _, later in pairs], at)
-    each = (max(int(start), latest_start(offer) + 1) for (offer, _), start in zip(pairs, starts, strict=True))
+    starts = first_starts(ordered, [later for _, later in pairs], at, settings)
+    each = (
+        max(int(start), latest_start(offer, settings) + 1)
+        for (offer, _), start in zip(pairs, starts, strict=True)
+    )
     return min((minute for minute in each if minute > at), default=NEVER)
 
 

@@ -55,7 +55,7 @@ class PlanningRange:
         """The next horizon from `at` on in which a trip could start. `rest` is what is left to plan then."""
         if at >= self.until:
             return None
-        work = int(first_starts(rest, rest.loads, at).min(initial=NEVER))
+        work = int(first_starts(rest, rest.loads, at, self.calendar.settings).min(initial=NEVER))
         if work >= self.until:
             if self._must_reach_the_end(at):
                 work = self.until - 1
@@ -75,7 +75,7 @@ class PlanningRange:
             or self.until - at <= LONGEST_PAUSE_DAYS * DAY_MIN
         ):
             return None
-        work = int(first_starts(rest, rest.loads, at).min(initial=NEVER))
+        work = int(first_starts(rest, rest.loads, at, self.calendar.settings).min(initial=NEVER))
         if work >= self.until and self._must_reach_the_end(at):
             work = self.until - 1
         return Period(at, work) if at + LONGEST_PAUSE_DAYS * DAY_MIN < work < self.until else None

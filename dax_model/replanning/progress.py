@@ -1,11 +1,11 @@
 """How far a run has come: the plant, the trips that stand, and the horizon to solve next."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from dax_model.explain import LeftOut, first_fits
+from dax_model.explain import LeftOut, first_fits, with_room_later
 from dax_model.horizon import carry_over, earliest_start
 from dax_model.problem.clock import Minute, midnight_before
 from dax_model.problem.own_rules import OwnRules, RulesFunction
@@ -129,9 +129,26 @@ class Progress:
         if until is None or start >= (until := min(until, self.range.planned_until or start)):
             return None
         loads = self.unplanned(self.trips, until)
-        fits = first_fits(self.plant, self.trips, loads, self.settings, start, self.rules)
-        if (first := min((trip.load_start for trip in fits), default=until)) >= until:
-            return None
+        while fits := [trip for trip in self._first_fits(loads, start) if trip.load_start < until]:
+            horizon = self._stored_time_at(min(trip.load_start for trip in fits), start, until)
+            if self._takes_any(horizon, [trip.load for trip in fits if trip.load_start < horizon.end]):
+                return horizon
+            loads, start = [trip.load for trip in fits], horizon.end
+        return None
+
+    def _takes_any(self, horizon: Horizon, fitting: Sequence[Load]) -> bool:
+        """Whether any of these loads fits without a haulier, overtime or grace, or cannot wait."""
+        if self.settings.goal != "cost":
+            return True
+        later = with_room_later(self.plant, self.trips, fitting, self.settings, horizon.end)
+        fits = self._first_fits(fitting, horizon.start, waiting=[one for one in fitting if one.key in later])
+        return any(trip.load_start < horizon.end for trip in fits)
+
+    def _first_fits(self, loads: Sequence[Load], since: Minute, waiting: Sequence[Load] = ()) -> list[Trip]:
+        return first_fits(self.plant, self.trips, loads, self.settings, since, self.rules, waiting)
+
+    def _stored_time_at(self, first: Minute, start: Minute, until: Minute) -> Horizon:
+        """The stored horizon, or gap between two, that holds a minute, cut to `start` and `until`."""
         if not (holding := [each for each in self.old_horizons if each.start <= first < each.end]):
             day = Calendar(midnight_before(first, self.settings.timezone), self.settings)
             holding = [day.horizon_at(first)]

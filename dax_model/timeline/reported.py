@@ -83,16 +83,26 @@ class Reports:
         departure.any_line = True
 
     def _find_truck(self, departure: Departure) -> None:
-        """With no truck reported, it is that of the driver's shift, or else the planned one."""
+        """With no truck reported, it is that of the driver's shift, or else the planned one.
+
+        A haulier with no named truck brings one of its own, which the plant need not know.
+        """
         shift, sheet, fault = self._shift_near(departure), departure.sheet, None
+        brings_a_truck = shift is not None and shift.hired and shift.truck_id is None
         if (truck_id := departure.truck_id) is None:
             planned = sheet.trip.truck_id if sheet else None
-            truck_id = departure.truck_id = (shift.truck_id if shift else None) or planned
+            truck_id = departure.truck_id = (
+                None if brings_a_truck else (shift.truck_id if shift else None) or planned
+            )
             if sheet and planned not in (None, truck_id) and sheet.trip.driver_id == departure.driver_id:
                 departure.other_trucks.add(str(planned))  # The roster may have changed only for later trips.
             if self._trucks and not shift:
                 fault = "went in a truck that neither its report nor a shift names. Give its truck_id."
-        elif self._trucks and truck_id not in self._trucks and truck_id not in self._record.former_trucks:
+        elif (
+            self._trucks
+            and not brings_a_truck
+            and truck_id not in {*self._trucks, *self._record.former_trucks}
+        ):
             fault = (
                 f"is reported in truck {truck_id}, which no shift has and trucks does not list. Correct it."
             )
@@ -119,7 +129,7 @@ class Reports:
         absent = [each for each in self._plant.absences_of(driver_id) if each.start <= start < each.end]
         if absent:
             departure.cannot_be_true(f"went out, but {absent[0].in_words(zone)}. Correct one or the other.")
-        elif not _on_shift(self._plant, departure) and (
+        elif not _on_shift(self._plant, departure, self._settings) and (
             departure.report.planned or start >= self._roster_start
         ):
             departure.cannot_be_true(
@@ -158,6 +168,9 @@ class Reports:
                 one.any_truck |= 2 * departure.start < other.start + other.soonest_back
 
 
-def _on_shift(plant: Problem, departure: Departure) -> bool:
+def _on_shift(plant: Problem, departure: Departure, settings: Settings) -> bool:
+    """A trip that leaves late may start in the overtime."""
     shifts = plant.shifts_by_driver.get(departure.driver_id or "", ())
-    return any(shift.start < departure.back and departure.start < shift.end for shift in shifts)
+    return any(
+        shift.start < departure.back and departure.start < shift.latest_return(settings) for shift in shifts
+    )

@@ -120,7 +120,10 @@ class Attempt:
     def _let_in(self) -> Minute:
         """When the gate is open for the truck, from its arrival on."""
         opens = max(self.arrival, self.load.gate_open or self.arrival)
-        later = (max(hours.start, opens) for hours in self._gate_hours(opens) if hours.end >= opens)
+        grace_min = self.load.allowed_grace_min(self.settings)
+        later = (
+            max(hours.start, opens) for hours in self._gate_hours(opens) if hours.end + grace_min >= opens
+        )
         opens = min(later, default=opens)
         return opens if opens - self.arrival <= LONGEST_WAIT_MIN else self.arrival
 
@@ -131,10 +134,11 @@ class Attempt:
         opens = min((hours.start for hours in periods if hours.end >= moment), default=moment)
         if closed is None or opens <= moment:
             return 0
+        grace_ends = closed + self.load.allowed_grace_min(self.settings)
         if self.planned_start is None:
-            is_late = opens - moment > min(LONGEST_WAIT_MIN, moment - closed)
+            is_late = moment <= grace_ends or opens - moment > min(LONGEST_WAIT_MIN, moment - closed)
         else:
-            is_late = self.planned_start + self.load.outbound_min <= closed
+            is_late = self.planned_start + self.load.outbound_min <= min(grace_ends, opens - 1)
         return moment - closed if is_late else 0
 
     def _gate_hours(self, near: Minute) -> Iterator[Period]:

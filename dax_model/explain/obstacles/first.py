@@ -58,6 +58,7 @@ def _no_free_driver(candidates: Candidates, starts: np.ndarray) -> Finding:
     elif longest := candidates.openings(Asks.DRIVER_FREE).longest(starts):
         minutes = counted(longest.minutes, "minute")
         why = f"no driver{candidates.qualified} is free for more than {minutes} then ({longest.owner})"
+        why += candidates.with_overtime
     else:
         why = f"every driver{candidates.qualified or ' on shift'} is out{' or absent' * bool(absent)} then"
     why = "; ".join([why, *absent])

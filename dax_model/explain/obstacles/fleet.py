@@ -29,7 +29,13 @@ def no_free_truck(candidates: Candidates, starts: np.ndarray) -> Finding:
 
 def no_clean_truck(candidates: Candidates, starts: np.ndarray) -> Finding:
     start, shift = _example(candidates, starts, Asks.TRUCK_FREE)
-    truck = candidates.room.problem.truck(shift.truck_id or "")
+    if shift.truck_id is None:
+        return Finding(
+            "no_clean_truck",
+            f"A driver is free {candidates.when(starts)}, but it is natural, and haulier {shift.driver_id} "
+            "has no named truck, so its truck is not known to be clean.",
+        )
+    truck = candidates.room.problem.truck(shift.truck_id)
     own = candidates.room.shift_room.in_truck[truck.truck_id]
     before = [trip for trip in own if trip.load_start < start]
     last_type, last_start = truck.last_load_type, truck.last_start

@@ -23,7 +23,11 @@ def _no_shift_long_enough(candidates: Candidates) -> Finding | None:
     if longest >= candidates.load.trip_min or candidates.latest < candidates.room.since:
         return None
     whose = candidates.whose
-    why = f"the longest shift{whose} has {longest:,}" if longest else f"there is no shift{whose}"
+    why = (
+        f"the longest shift{whose} has {longest:,}{candidates.with_overtime}"
+        if longest
+        else f"there is no shift{whose}"
+    )
     return Finding("no_shift_long_enough", f"{_takes(candidates)}, and {why}.")
 
 
@@ -46,6 +50,7 @@ def _no_shift_at_gate_time(candidates: Candidates) -> Finding:
     if longest := candidates.shifts.longest(candidates.starts[candidates.gate]):
         why = (
             f"no shift{whose} has more than {counted(longest.minutes, 'minute')} left then ({longest.owner})"
+            f"{candidates.with_overtime}"
         )
     when = "starts as pinned"
     if candidates.pin.load_start is None:

@@ -40,6 +40,8 @@ def own_rule(rules: OwnRules, trip: Trip, timezone: str) -> Finding:
 def _trips_to_try(candidates: Candidates, most: int) -> list[Trip]:
     """Each start with each free driver. If these are too many, an even sample of them."""
     idle, starts = candidates.openings(Asks.BREAK_FITS), candidates.starts[candidates.fits]
+    if candidates.room.problem.keeps_to_own_time(candidates.load, candidates.room.settings):
+        idle, starts = candidates.own_time, candidates.starts[candidates.fits_on_own_time]
     first = starts.searchsorted(idle.first)
     counts = (
         starts.searchsorted(np.minimum(idle.last, idle.until - candidates.load.trip_min), "right") - first

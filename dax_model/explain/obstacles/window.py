@@ -20,6 +20,8 @@ def window_in_words(candidates: Candidates) -> str:
         limits.append(f"the order is due by {show(load.gate_close, zone)}")
     if candidates.customer.has_gate_hours:
         limits.append(f"the customer's gate hours are {_hours_in_words(candidates.customer)}")
+    if candidates.grace_min and (load.gate_close is not None or candidates.customer.has_gate_hours):
+        limits.append(f"it has {counted(candidates.grace_min, 'minute')} of grace")
     limits += (
         absence.in_words(zone)
         for absence in candidates.room.problem.absences_of(customer_id=load.customer_id)
@@ -47,13 +49,14 @@ def closes_too_early(candidates: Candidates) -> Finding | None:
     if candidates.latest >= (soonest := max(events)):
         return None
     needs_min = load.outbound_min + candidates.stay_min
-    closes = candidates.latest + needs_min
+    closes = candidates.latest + needs_min - candidates.grace_min
+    grace = f", with {counted(candidates.grace_min, 'minute')} of grace" if candidates.grace_min else ""
     state, steps = (
         ("unloaded", "load, get there and unload") if candidates.stay_min else ("there", "load and get there")
     )
     return Finding(
         "gate_closes_too_early",
-        f"The gate closes at {show(closes, zone)}, but no truck can be {state} before "
+        f"The gate closes at {show(closes, zone)}{grace}, but no truck can be {state} before "
         f"{moment(soonest + needs_min, zone, near=closes)}: {events[soonest]} at "
         f"{moment(soonest, zone, near=closes)}, and it takes {counted(needs_min, 'minute')} to {steps}.",
     )

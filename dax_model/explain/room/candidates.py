@@ -15,13 +15,15 @@ from dax_model.instance.availability import (
     earliest_start,
     gate_cycle,
     gate_stay_min,
+    late_min,
     latest_start,
     line_hold_min,
 )
 from dax_model.instance.eligibility import ShiftNeeds
 from dax_model.instance.grid import Grid
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
-from dax_model.problem.plant import Load, Pin
+from dax_model.problem.costs import TripCost
+from dax_model.problem.plant import Load, LoadType, Pin
 from dax_model.problem.schedule import truck_of
 from dax_model.problem.trips import Trip
 from dax_model.problem.wording import stretch
@@ -34,21 +36,27 @@ _LOOK_MIN = 14 * DAY_MIN
 
 
 class Candidates:
-    """Each mask has an entry for each of `starts`. Only the shifts and lines that the load may use count."""
+    """Each mask has an entry for each of `starts`. Only the shifts and lines that the load may use count.
 
-    def __init__(self, room: Room, load: Load, pin: Pin | None) -> None:
+    The masks allow hauliers, overtime and grace as the checker does, also to a load that can wait.
+    """
+
+    def __init__(self, room: Room, load: Load, pin: Pin | None, *, no_haulier: bool = False) -> None:
         self.room, self.load, self.pin = room, load, pin or Pin(*load.key)
         self.customer = room.problem.customer_of(load)
         self.timezone = room.settings.timezone
         self.hold_min = line_hold_min(load, room.settings)
         self.loading = Loading(load.load_type, max(load.loading_min, 1))
-        self.needs = ShiftNeeds.of(room.problem, load, pin, room.settings)
+        # A haulier's unnamed truck is an obstacle like any other truck that is not clean.
+        needs = ShiftNeeds.of(room.problem, load, pin, room.settings)
+        self.needs = needs._replace(clean_truck=False, no_haulier=no_haulier)
         self.shift_set = room.eligibility.shifts_meeting(self.needs)
         self.line_ids = room.line_ids(room.eligibility.lines(load, pin))
         self.shifts = self.openings(Asks.ON_SHIFT)
         self.earliest = earliest_start(load, room.since)
         self.latest = latest_start(load, room.settings)
         self.stay_min = gate_stay_min(load, room.settings)
+        self.grace_min = load.allowed_grace_min(room.settings)
         self.starts = self._starts()
 
     def openings(self, asks: Asks) -> Openings:
@@ -65,6 +73,12 @@ class Candidates:
     @cached_property
     def clean_lines(self) -> Openings:
         return self.room.free_lines(self.loading).only(self.line_ids)
+
+    @cached_property
+    def own_time(self) -> Openings:
+        """Where the plant's own drivers could take the load with no overtime."""
+        own = self.room.eligibility.shifts_meeting(self.needs._replace(no_haulier=True))
+        return self.room.drivers.openings(own, Asks.BREAK_FITS, self.load.load_type, overtime=False)
 
     @cached_property
     def gate(self) -> np.ndarray:
@@ -89,9 +103,13 @@ class Candidates:
 
     @cached_property
     def fits_if_regular(self) -> np.ndarray:
-        """The natural rule aside, on lines and in trucks."""
-        drivers = self.room.drivers.openings(self.shift_set, Asks.BREAK_FITS)
-        return self.gate & drivers.admits(self.starts, self.load.trip_min) & self.line_free & self.bay_free
+        """What lines and trucks have carried aside, since a regular load could go first."""
+        return self.gate & self._free_if_regular(overtime=True)
+
+    @cached_property
+    def fits_in_time_if_regular(self) -> np.ndarray:
+        """The same with no overtime and no grace."""
+        return self.gate & self._needs_no_grace & self._free_if_regular(overtime=False)
 
     @cached_property
     def line_free(self) -> np.ndarray:
@@ -109,6 +127,16 @@ class Candidates:
     @cached_property
     def fits(self) -> np.ndarray:
         return self.gate & self.driver_free & self.line_clean & self.bay_free
+
+    @cached_property
+    def fits_on_own_time(self) -> np.ndarray:
+        """With no haulier, overtime or grace."""
+        return self.fits & self._needs_no_grace & self.own_time.admits(self.starts, self.load.trip_min)
+
+    @property
+    def with_overtime(self) -> str:
+        """The words after a shift's minutes, if they may hold overtime."""
+        return ", overtime included" if self.room.drivers.have_overtime(self.shift_set) else ""
 
     @property
     def whose(self) -> str:
@@ -135,20 +163,28 @@ class Candidates:
 
     def trip_at(self, start: Minute, driver_id: str | None = None, line_id: str | None = None) -> Trip:
         """The trip at a start that fits, with a free driver and a clean line unless they are given."""
-        driver_id = driver_id or self.openings(Asks.BREAK_FITS).owner_at(start, self.load.trip_min)
+        driver_id = driver_id or self._driver_at(start, self.openings(Asks.BREAK_FITS))
         trip = Trip(self.load, driver_id, line_id or self.clean_lines.owner_at(start, self.hold_min), start)
         return replace(trip, truck_id=truck_of(self.room.problem, trip))
 
     def first_fit(self) -> Trip:
         return self.trip_at(int(self.starts[self.fits.argmax()]))
 
+    def first_fit_on_own_time(self) -> Trip | None:
+        if not self.fits_on_own_time.any():
+            return None
+        start = int(self.starts[self.fits_on_own_time.argmax()])
+        return self.trip_at(start, self._driver_at(start, self.own_time))
+
     def first_with(self, drivers: Openings) -> tuple[Minute, str] | None:
         """The first start and the driver, if these were the shifts' openings."""
-        return self._first(self.line_clean, drivers, self.load.trip_min)
+        start = self._first(self.line_clean, drivers, self.load.trip_min)
+        return None if start is None else (start, self._driver_at(start, drivers))
 
     def first_on(self, lines: Openings) -> tuple[Minute, str] | None:
         """The first start and the line, if these were the lines' openings."""
-        return self._first(self.driver_free, lines, self.hold_min)
+        start = self._first(self.driver_free, lines, self.hold_min)
+        return None if start is None else (start, lines.owner_at(start, self.hold_min))
 
     def when(self, minutes: np.ndarray) -> str:
         return stretch(int(minutes[0]), int(minutes[-1]), self.timezone)
@@ -165,7 +201,8 @@ class Candidates:
                 if of_trucks
                 else problem.absences_of(shift.driver_id)
             )
-            if max(absence.start, shift.start, first) < min(absence.end, shift.end, end)
+            if max(absence.start, shift.start, first)
+            < min(absence.end, shift.latest_return(self.room.settings), end)
         )
         return list(dict.fromkeys(words))[:3]
 
@@ -176,9 +213,32 @@ class Candidates:
             ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "") or "other trucks"
         )
 
-    def _first(self, allowed: np.ndarray, openings: Openings, minutes: int) -> tuple[Minute, str] | None:
+    def _first(self, allowed: np.ndarray, openings: Openings, minutes: int) -> Minute | None:
         starts = self.starts[self.gate & allowed & self.bay_free & openings.admits(self.starts, minutes)]
-        return (int(starts[0]), openings.owner_at(int(starts[0]), minutes)) if len(starts) else None
+        return int(starts[0]) if len(starts) else None
+
+    def _driver_at(self, start: Minute, drivers: Openings) -> str:
+        """The first who is free, or under the goal `cost` the cheapest."""
+        problem, settings, trip_min = self.room.problem, self.room.settings, self.load.trip_min
+        if settings.goal != "cost":
+            return drivers.owner_at(start, trip_min)
+
+        def cost(driver_id: str) -> float:
+            shift = problem.shift_at(driver_id, start)
+            assert shift is not None
+            return TripCost.of(shift, trip_min, max(start + trip_min - shift.end, 0), 0, settings).total
+
+        return min(drivers.owners_at(start, trip_min), key=cost)
+
+    @cached_property
+    def _needs_no_grace(self) -> np.ndarray:
+        return late_min(self.room.problem, self.load, self.starts, self.room.settings) == 0
+
+    def _free_if_regular(self, overtime: bool) -> np.ndarray:
+        needs = self.needs._replace(clean_truck=self.load.load_type == LoadType.NATURAL)
+        shifts = self.room.eligibility.shifts_meeting(needs)
+        drivers = self.room.drivers.openings(shifts, Asks.BREAK_FITS, overtime=overtime)
+        return drivers.admits(self.starts, self.load.trip_min) & self.line_free & self.bay_free
 
     def _starts(self) -> np.ndarray:
         """The grid over the load's window, as far as there are shifts, with a margin for suggestions."""

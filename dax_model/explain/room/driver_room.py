@@ -20,6 +20,7 @@ class ShiftEnds(NamedTuple):
     free_until: np.ndarray
     shift_start: np.ndarray
     shift_end: np.ndarray
+    latest_return: np.ndarray
 
 
 class DriverRoom:
@@ -35,20 +36,27 @@ class DriverRoom:
         self._shifts, self._room, self._since = shifts, room, since
         self._trucks = [truck and truck_as(truck) for truck in map(room.truck_of, shifts)]
         self._driver_ids = np.array([shift.driver_id for shift in shifts], dtype=object)
-        self._lengths = np.array([shift.end - shift.start for shift in shifts], dtype=np.int64)
-        self._has_trucks, self._has_breaks = any(self._trucks), any(shift.break_min for shift in shifts)
+        times = [(shift.start, shift.end, room.latest_return(shift)) for shift in shifts]
+        self._starts, self._paid_ends, self._latest_returns = np.array(times, dtype=np.int64).reshape(-1, 3).T
+        self._has_trucks = any(self._trucks) or not all(map(room.may_take_natural, shifts))
+        self._has_breaks = any(shift.break_min for shift in shifts)
         self._mask, self._table = cache(self._find_mask), cache(self._find_table)
         self._openings = cache(self._find_openings)
 
-    def openings(self, shifts: frozenset[int], asks: Asks, new: LoadType = LoadType.REGULAR) -> Openings:
+    def openings(
+        self, shifts: frozenset[int], asks: Asks, new: LoadType = LoadType.REGULAR, overtime: bool = True
+    ) -> Openings:
         """Where these shifts could take a load of the `new` type."""
         if not self._has_trucks and not (self._has_breaks and asks == Asks.BREAK_FITS):
             asks = min(asks, Asks.DRIVER_FREE)
         counts = self._has_trucks and asks >= Asks.TRUCK_CLEAN
-        return self._openings(shifts, asks, new if counts else LoadType.REGULAR)
+        return self._openings(shifts, asks, new if counts else LoadType.REGULAR, overtime)
 
     def longest_shift_min(self, shifts: frozenset[int]) -> int:
-        return int(self._lengths[self._mask(shifts)].max(initial=0))
+        return int((self._latest_returns - self._starts)[self._mask(shifts)].max(initial=0))
+
+    def have_overtime(self, shifts: frozenset[int]) -> bool:
+        return bool((self._latest_returns > self._paid_ends)[self._mask(shifts)].any())
 
     def shift_ends(self, shifts: frozenset[int]) -> ShiftEnds:
         """Where a longer shift would make room."""
@@ -57,13 +65,13 @@ class DriverRoom:
     @cached_property
     def _ends(self) -> np.ndarray:
         rows = [
-            (index, free_from, both.end, shift.start, shift.end)
+            (index, free_from, both.end, shift.start, shift.end, self._room.latest_return(shift))
             for index, (shift, truck) in enumerate(zip(self._shifts, self._trucks, strict=True))
             if shift.end >= self._since
             for both, _, _ in self._room.idle_times(shift, truck)
             if (free_from := max(both.start, self._since)) < shift.start or both.end > shift.end
         ]
-        return np.array(rows, dtype=np.int64).reshape(-1, 5)
+        return np.array(rows, dtype=np.int64).reshape(-1, 6)
 
     def _find_mask(self, shifts: frozenset[int]) -> np.ndarray:
         mask = np.zeros(len(self._shifts), dtype=bool)
@@ -78,7 +86,8 @@ class DriverRoom:
         ]
         return np.array(rows, dtype=np.int64).reshape(-1, 4)
 
-    def _find_openings(self, shifts: frozenset[int], asks: Asks, new: LoadType) -> Openings:
+    def _find_openings(self, shifts: frozenset[int], asks: Asks, new: LoadType, overtime: bool) -> Openings:
         table = self._table(asks, new)
         index, first, last, until = table[self._mask(shifts)[table[:, 0]]].T
+        until = until if overtime else np.minimum(until, self._paid_ends[index])
         return Openings(first, last, until, self._driver_ids[index])

@@ -66,8 +66,13 @@ class Openings:
 
     def owner_at(self, start: Minute, duration_min: int) -> str:
         """Who takes a job that `admits` allows."""
-        takes = (self.first <= start) & (start <= self.last) & (start + duration_min <= self.until)
-        return self.owners[takes.argmax()]
+        return self.owners[self._takes(start, duration_min).argmax()]
+
+    def owners_at(self, start: Minute, duration_min: int) -> list[str]:
+        return list(self.owners[self._takes(start, duration_min)])
+
+    def _takes(self, start: Minute, duration_min: int) -> np.ndarray:
+        return (self.first <= start) & (start <= self.last) & (start + duration_min <= self.until)
 
     def _find_latest_start(self, duration_min: int) -> np.ndarray:
         """Entry k is the latest start that any of the first k openings allows."""

@@ -70,6 +70,12 @@ class ShiftRoom:
     def truck_of(self, shift: Shift) -> Truck | None:
         return None if shift.truck_id is None else self._problem.truck(shift.truck_id)
 
+    def latest_return(self, shift: Shift) -> Minute:
+        return shift.latest_return(self._settings)
+
+    def may_take_natural(self, shift: Shift) -> bool:
+        return self._problem.may_take_natural(shift, self._settings)
+
     def idle_times(self, shift: Shift, truck: Truck | None) -> Iterator[tuple[Period, Idle, Idle]]:
         """Each time that touches the shift and has both idle, with the driver's and the truck's own."""
         back = -FOREVER if truck is None or truck.idle_since is None else truck.idle_since
@@ -88,14 +94,16 @@ class ShiftRoom:
         if begin >= shift.end:
             return
         if asks == Asks.ON_SHIFT:
-            yield Opening(begin, shift.end - 1, shift.end)
+            yield Opening(begin, shift.end - 1, self.latest_return(shift))
+            return
+        if asks >= Asks.TRUCK_CLEAN and new == LoadType.NATURAL and not self.may_take_natural(shift):
             return
         truck = truck if asks >= Asks.TRUCK_FREE else None
         # Once a late truck has cost the break, nothing more is asked.
         keeps_break = asks == Asks.BREAK_FITS and any(self._times_for_the_break(shift, {}))
         for both, driver, idle in self.idle_times(shift, truck):
-            until = min(both.end, shift.end)
-            whole = Opening(max(both.start, begin), until - 1, until)
+            until = min(both.end, self.latest_return(shift))
+            whole = Opening(max(both.start, begin), min(until, shift.end) - 1, until)
             parts: Iterator[tuple[Opening, int, Minute | None]] = iter([(whole, 0, None)])
             if truck and asks >= Asks.TRUCK_CLEAN:
                 parts = self._clean_parts(whole, max(both.start, shift.idle_from), truck, idle, new)

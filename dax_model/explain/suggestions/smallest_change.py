@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from heapq import nsmallest
+from itertools import islice
 
 import numpy as np
 
@@ -21,7 +22,8 @@ from dax_model.explain.suggestions.eligibility import (
 )
 from dax_model.explain.suggestions.longer_shift import longer_shift
 from dax_model.explain.suggestions.options import LAST_RESORT, Change, Option, smallest
-from dax_model.explain.suggestions.window import longer_gate_hours, wider_window
+from dax_model.explain.suggestions.prices import price_of
+from dax_model.explain.suggestions.window import longer_gate_hours, more_grace, wider_window
 from dax_model.problem.plant import CapacityPeriod, Line, Load, Pin, Shift
 from dax_model.problem.trips import Trip
 from dax_model.problem.wording import counted, moment
@@ -39,22 +41,35 @@ class Suggestion:
 
 
 def suggest(candidates: Candidates) -> Suggestion | None:
-    """Changes to times come first. A rule of the fleet is loosened only if nothing else helps."""
-    times = (longer_shift, wider_window, longer_gate_hours, _shorter_outage)
+    """Changes to times come first. A rule of the fleet is loosened only if nothing else helps.
+
+    Under the goal `cost` the cheapest change wins, and of equally cheap ones the smallest.
+    """
+    room, views = candidates.room, [candidates]
+    if room.settings.goal == "cost" and room.problem.has_hauliers:  # A larger change may save the haulier.
+        views.append(Candidates(room, candidates.load, candidates.pin, no_haulier=True))
+    times = (longer_shift, wider_window, longer_gate_hours, more_grace, _shorter_outage)
     kinds = (corrected_tag, *times, known_line_history, known_truck_history, _another_bay)
-    options = (option for kind in kinds for option in kind(candidates))
-    if not (best := min(options, key=lambda option: option.size_min, default=None)):
+    found = [_priced(view, option) for view in views for kind in kinds for option in kind(view)]
+    if not found:
         if lifted := _lifted_pin(candidates):
             return lifted
-        looser = (flushing, cleaning_out, another_skill, another_load_type, lifted_ban)
-        if not (best := next((option for kind in looser for option in kind(candidates)), None)):
-            return None
-    trip = candidates.trip_at(best.start, best.driver_id, best.line_id)
-    if isinstance(best.change, Shift):
-        trip = replace(trip, truck_id=best.change.truck_id)
-    if isinstance(best.change, Load):
-        trip = replace(trip, load=best.change)
-    return Suggestion(f"fits if {best.condition}", best.change, trip)
+        for kind in (flushing, cleaning_out, another_skill, another_load_type, lifted_ban):
+            if found := [_priced(view, option) for view in views for option in islice(kind(view), 1)]:
+                break
+    return min(found, key=lambda each: each[:2])[2] if found else None
+
+
+def _priced(candidates: Candidates, option: Option) -> tuple[float, int, Suggestion]:
+    """The option's cost, its size, and the suggestion that it makes."""
+    trip = candidates.trip_at(option.start, option.driver_id, option.line_id)
+    if isinstance(option.change, Shift):
+        trip = replace(trip, truck_id=option.change.truck_id)
+    if isinstance(option.change, Load):
+        trip = replace(trip, load=option.change)
+    total, extras = price_of(candidates, option.change, trip)
+    text = f"fits {extras}, if {option.condition}" if extras else f"fits if {option.condition}"
+    return total, option.size_min, Suggestion(text, option.change, trip)
 
 
 def _shorter_outage(candidates: Candidates) -> Iterator[Option]:
@@ -114,5 +129,7 @@ def _lifted_pin(candidates: Candidates) -> Suggestion | None:
         ("every choice", Pin(*pin.key)),
     ):
         if looser != pin and (freed := Candidates(candidates.room, candidates.load, looser)).fits.any():
-            return Suggestion(f"fits if the pin leaves {what} open", looser, freed.first_fit())
+            trip = (freed.room.settings.goal == "cost" and freed.first_fit_on_own_time()) or freed.first_fit()
+            condition = f"the pin leaves {what} open"
+            return _priced(freed, Option(0, condition, looser, trip.load_start, trip.driver_id))[2]
     return None

@@ -1,13 +1,20 @@
-"""Changes to an order's window or a customer's gate hours that would let a load in."""
+"""Changes to an order's window, its grace or a customer's gate hours that would let a load in."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from dax_model.explain.room.candidates import Candidates
+from dax_model.explain.room.candidates import SMALL_CHANGE_MIN, Candidates
 from dax_model.explain.suggestions.options import Option, smallest
-from dax_model.instance.availability import clock_minutes, customer_is_there, gate_cycle, gate_is_open
+from dax_model.instance.availability import (
+    arrival_is_allowed,
+    clock_minutes,
+    customer_is_there,
+    gate_cycle,
+    gate_is_open,
+    late_min,
+)
 from dax_model.problem.clock import DAY_MIN, FOREVER
 from dax_model.problem.plant import Customer, Period
 from dax_model.problem.wording import WEEKDAYS, moment, time_of_day
@@ -17,11 +24,11 @@ def wider_window(candidates: Candidates) -> Iterator[Option]:
     """Move the one limit of the order that stands in the way."""
     load, zone = candidates.load, candidates.timezone
     starts = _free_starts(candidates)
-    starts = starts[gate_is_open(candidates.customer, starts + load.outbound_min, zone, candidates.stay_min)]
+    starts = starts[_in_gate_hours(candidates, candidates.customer, starts + load.outbound_min)]
     if not len(starts):
         return
     late, early, unready = _misses(candidates, starts)
-    if (k := smallest(late * (early + unready == 0))) is not None:
+    if not _has_a_price(candidates) and (k := smallest(late * (early + unready == 0))) is not None:
         closes = int(starts[k]) + load.outbound_min + candidates.stay_min
         text = f"the gate stays open until {moment(closes, zone, near=load.gate_close)}"
         yield Option(int(late[k]), text, replace(load, gate_close=closes), int(starts[k]))
@@ -53,16 +60,40 @@ def longer_gate_hours(candidates: Candidates) -> Iterator[Option]:
             (True, go, (go - closes) % cycle_min),
             (False, come, (opens - come) % cycle_min),
         ):
-            if (k := smallest(more)) is not None:
+            if not (stays_open and _has_a_price(candidates)) and (k := smallest(more)) is not None:
                 clock = int(clocks[k])
                 longer = _also_open(customer, *((closes, clock) if stays_open else (clock, opens)))
-                if not gate_is_open(longer, arrivals[k : k + 1], candidates.timezone, candidates.stay_min)[0]:
+                if not _in_gate_hours(candidates, longer, arrivals[k : k + 1])[0]:
                     continue
                 verb = "stays open until" if stays_open else "opens at"
                 text = f"the gate {verb} {time_of_day(clock % DAY_MIN)}"
                 if customer.gate_hours_by_weekday:
                     text += f" on {WEEKDAYS[clock // DAY_MIN]}s"
                 yield Option(int(more[k]), text, longer, int(starts[k]))
+
+
+def more_grace(candidates: Candidates) -> Iterator[Option]:
+    if not _has_a_price(candidates):
+        return
+    problem, settings, load = candidates.room.problem, candidates.room.settings, candidates.load
+    patient = replace(load, grace_min=load.grace_min + SMALL_CHANGE_MIN)
+    starts = _free_starts(candidates)
+    starts = starts[arrival_is_allowed(problem, patient, starts, settings)]
+    more = late_min(problem, patient, starts, settings) - load.grace_min
+    if (k := smallest(more)) is not None:
+        start = int(starts[k])
+        until = moment(start + load.outbound_min + candidates.stay_min, candidates.timezone, load.gate_close)
+        longer = replace(load, grace_min=load.grace_min + int(more[k]))
+        yield Option(int(more[k]), f"the customer waits until {until}", longer, start)
+
+
+def _has_a_price(candidates: Candidates) -> bool:
+    """Under the goal `cost`, a gate that stays open for a late truck is grace."""
+    return candidates.room.settings.goal == "cost"
+
+
+def _in_gate_hours(candidates: Candidates, customer: Customer, arrivals: np.ndarray) -> np.ndarray:
+    return gate_is_open(customer, arrivals, candidates.timezone, candidates.stay_min, candidates.grace_min)
 
 
 def _free_starts(candidates: Candidates) -> np.ndarray:

@@ -1,18 +1,22 @@
 """Small plants for the tests of `explain`, and the means to try a suggestion."""
 
 import random
+import re
 from dataclasses import replace
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+import pytest
+
 from dax_model.checker import check
 from dax_model.explain.suggestions.options import Skill
 from dax_model.problem.clock import to_minute
+from dax_model.problem.costs import trip_cost
 from dax_model.problem.plant import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Shift, Truck
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.trips import Trip
-from tests.dax_model.random_problems import with_absences, with_fleet
+from tests.dax_model.random_problems import with_absences, with_costs, with_fleet
 
 ZONE = "America/Chicago"
 SETTINGS = Settings(timezone=ZONE)
@@ -58,17 +62,25 @@ def assert_suggestion_works(problem, trips, left, settings):
     assert added.load == after.load_by_key[left.load.key]
     assert check(after, [*trips, added], settings) == []
     assert check(problem, [*trips, replace(added, load=left.load)], settings) != []
+    cost = trip_cost(after, added, settings)
+    if settings.goal == "cost" and (price := re.search(r", for ([\d,.]+)\b", left.suggestion)):
+        extra = cost.hired + cost.overtime + cost.late
+        assert float(price[1].replace(",", "")) == pytest.approx(extra, abs=0.0051)
+    elif settings.goal == "cost":
+        assert not (cost.hired or cost.overtime_min or cost.late_min)
     assert left.detail.endswith(f"It {left.suggestion}.")
 
 
 def every_trip(problem, one, settings):
     for own in problem.shifts:
         first = own.start + -own.start % settings.slot_min
-        for start in range(first, own.end - one.trip_min + 1, settings.slot_min):
+        for start in range(
+            first, min(own.end, own.latest_return(settings) - one.trip_min + 1), settings.slot_min
+        ):
             yield from (Trip(one, own.driver_id, line.line_id, start) for line in problem.lines)
 
 
-def random_plan(seed, fleet=False):
+def random_plan(seed, fleet=False, costs=False):
     """A tiny plant with every feature, in the night of a clock change or not, and a valid part of a plan."""
     rng = random.Random(seed)
     settings = SETTINGS.replace(
@@ -122,6 +134,8 @@ def random_plan(seed, fleet=False):
     )
     if fleet:
         problem, settings = with_fleet(problem, settings.replace(seed=seed))
+    if costs:
+        problem, settings = with_costs(problem, settings.replace(seed=seed))
     if seed >= 270:
         problem = with_absences(problem, seed)
     trips = []

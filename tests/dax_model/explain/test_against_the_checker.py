@@ -1,9 +1,13 @@
 """On random tiny plants, each reason and each suggestion is held against every trip that could be added."""
 
 from collections import Counter
+from dataclasses import replace
+
+import pytest
 
 from dax_model.checker import check
-from dax_model.explain import REASONS, explain
+from dax_model.explain import REASONS, explain, first_fits
+from dax_model.problem.costs import trip_cost
 from dax_model.problem.trips import Trip
 from tests.dax_model.explain.plants import assert_suggestion_works, every_trip, random_plan
 
@@ -30,6 +34,7 @@ def rule_of(violation):
     if violation.rule == "absent":
         return "truck" if "but truck" in violation.message else "driver"
     in_a_truck = violation.rule == "natural" and " in truck " in violation.message
+    in_a_truck |= violation.rule == "haulier"
     return "natural in a truck" if in_a_truck else violation.rule
 
 
@@ -41,9 +46,48 @@ def gate_is_ever_open(problem, load, settings):
 
 
 def test_reasons_are_true_and_suggestions_work():
+    reasons, changes = judge((seed, random_plan(seed, fleet=seed >= 120)) for seed in range(330))
+    assert set(reasons) == set(REASONS) - {"later_horizon", "not_needed", "own_rule", "too_risky"}
+    assert set(changes) == {"Load", "Customer", "Line", "Shift", "Pin", "Truck", "Skill"}
+
+
+@pytest.mark.parametrize("first", range(6))
+@pytest.mark.sample(1)
+def test_they_are_with_overtime_grace_and_hauliers_too(first):
+    seeds = range(first, 540, 6)
+    _, changes = judge((seed, random_plan(seed, fleet=seed % 5 > 1, costs=True)) for seed in seeds)
+    assert {"overtime", "grace", "haulier"} <= set(changes)
+
+
+def test_a_load_that_can_wait_fits_only_on_own_time():
+    reasons = Counter()
+    for seed in range(30):
+        problem, trips, settings = random_plan(seed, fleet=seed % 2, costs=True)
+        problem = replace(problem, can_wait=frozenset(problem.load_by_key), pins=())
+        for left in explain(problem, trips, settings):
+            valid = [
+                t
+                for t in every_trip(problem, left.load, settings)
+                if not check(problem, [*trips, t], settings)
+            ]
+            own = [trip for trip in valid if not has_an_extra(problem, trip, settings)]
+            reasons[left.reason] += 1
+            assert (left.reason == "fits_now") == bool(own), (seed, left)
+            assert (left.reason == "later_horizon") == bool(valid and not own), (seed, left)
+            first = first_fits(problem, trips, [left.load], settings, since=0)
+            assert [trip.load_start for trip in first] == sorted(trip.load_start for trip in own)[:1]
+    assert reasons["fits_now"] and reasons["later_horizon"]
+
+
+def has_an_extra(problem, trip, settings):
+    cost = trip_cost(problem, trip, settings)
+    return problem.shift_at(trip.driver_id, trip.load_start).hired or cost.overtime_min or cost.late_min
+
+
+def judge(plans):
+    """Hold each account against the checker, and count the reasons and the kinds of suggestion."""
     reasons, changes = Counter(), Counter()
-    for seed in range(330):
-        problem, trips, settings = random_plan(seed, fleet=seed >= 120)
+    for seed, (problem, trips, settings) in plans:
         left_out = explain(problem, trips, settings)
         assert len(left_out) + len(trips) == len(problem.loads)
         for left in left_out:
@@ -71,9 +115,9 @@ def test_reasons_are_true_and_suggestions_work():
                 assert left.reason in ("fits_now", "pin_conflict")
             if left.remedy:
                 changes[type(left.remedy.change).__name__] += 1
+                changes.update(word for word in ("overtime", "grace", "haulier") if word in left.suggestion)
                 assert_suggestion_works(problem, trips, left, settings)
-    assert set(reasons) == set(REASONS) - {"later_horizon", "not_needed", "own_rule", "too_risky"}
-    assert set(changes) == {"Load", "Customer", "Line", "Shift", "Pin", "Truck", "Skill"}
+    return reasons, changes
 
 
 def test_nothing_is_suggested_in_time_that_was_not_open_to_planning():

@@ -275,3 +275,22 @@ def test_the_trace_has_refused_and_doubtful_loadings():
         ("T1", "M", None, False, False),
         ("T1", "N", "M", False, False),
     ]
+
+
+def test_a_trip_in_its_allowed_overtime_is_not_doubted():
+    longer = plant(shifts=[replace(each, overtime_min=150) for each in SHIFTS])
+    told = sheet(R, 590, "Bob"), report(S, 610, 730)
+    found = timeline(*told, now=800, at=longer, settings={"goal": "cost"})
+    assert (doubts(found), spans(found)) == ([], [("R", 590, 710), ("S", 610, 730)])
+    assert doubts(timeline(*told, now=800, at=longer)) == ["S"]
+
+
+@pytest.mark.parametrize("truck_id", [None, "XY-123"])
+def test_a_haulier_brings_its_own_truck(truck_id):
+    hiring = plant(shifts=[*SHIFTS, Shift("H", 0, 600, hired=True, cost_per_hour=90)])
+    medical = timeline(report(M, 0, 120, driver_id="H", truck_id=truck_id), at=hiring)
+    assert doubts(medical) == [] and {"T1", "T2"} <= clean(medical)
+
+    # The regular load that was planned in T1 does not clean T1 if the haulier takes it.
+    instead = report(R, 130, 250, driver_id="H", truck_id=truck_id, planned=sheet(R, 130))
+    assert "T1" not in clean(timeline(report(M, 0, 120), instead, at=hiring))

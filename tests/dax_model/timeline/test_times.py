@@ -1,5 +1,6 @@
 """How late a reported trip was. 1 March 2027 is a Monday, and the trip arrives an hour after its start."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
@@ -41,3 +42,11 @@ def test_the_gate_rule_says_which_time_must_be_before_closing(gate_rule, late_mi
 
 def test_waiting_for_a_weekdays_opening_is_no_unloading():
     assert attempt(at(6, 7), at(6, 6, 15), at(6, 7, 20)).real_unloading_min == 20
+
+
+def test_a_truck_that_is_planned_into_its_grace_is_late_and_is_let_in():
+    lunch = Customer("C", (Period(6 * 60, 12 * 60), Period(13 * 60, 17 * 60)))
+    early = replace(attempt(at(5, 12, 20), at(5, 12, 25), goal="cost"), customer=lunch)
+    assert (early.late_min, early.stated_back) == (0, at(5, 14))
+    in_grace = replace(early, load=replace(early.load, grace_min=30))
+    assert (in_grace.late_min, in_grace.stated_back) == (25, at(5, 13, 25))

@@ -19,6 +19,7 @@ from dax_model.problem.settings import Settings, suggest
 from dax_model.problem.trips import Trip
 from dax_model.problem.wording import counted
 from dax_model.replanning.missed_loads import as_taken
+from flows.check.costs import costs_in_words
 from flows.check.stored import Stored, read_stored
 from flows.inputs.current import read_problem
 from flows.inputs.ingest.config import PlantConfig, read_config
@@ -47,11 +48,12 @@ class Verdict:
     faults: list[Fault]
     warnings: list[str]
     trips: list[Trip]
+    costs: str = ""
 
     def __str__(self) -> str:
         outcome = f"{counted(len(self.faults), 'broken rule')}." if self.faults else "No rule is broken."
         figures = f"The plan has {counted(len(self.trips), 'trip')} and {busy_min(self.trips)} busy minutes."
-        return "\n".join([*map(str, self.faults), f"{outcome} {figures}"])
+        return "\n".join([*map(str, self.faults), f"{outcome} {figures}", *filter(None, [self.costs])])
 
 
 class _Basis(NamedTuple):
@@ -103,7 +105,9 @@ def check_schedule(
         warnings.append(
             f"Only the folder was used. If the schedule goes on from the stored plan, add --db {own_db}."
         )
-    return Verdict(faults, warnings, [*listed.gone, *listed.trips])
+    trips, stored = [*listed.gone, *listed.trips], [*listed.gone, *basis.stored.planned]
+    costs = costs_in_words(problem, trips, stored, basis.settings) if basis.settings.goal == "cost" else ""
+    return Verdict(faults, warnings, trips, costs)
 
 
 def _read_basis(

@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from dax_model.problem.clock import DAY_MIN
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import LoadType
-from dax_model.problem.settings import Settings, suggest
+from dax_model.problem.settings import MAX_RATE, Settings, suggest
 from dax_model.problem.tags import as_tags
 
 MOST_ADDED = 1_000
@@ -42,6 +42,12 @@ def _as_minutes_or_never(value: object) -> object:
     return value
 
 
+def _as_yes_or_no(value: object) -> object:
+    """As the table of shifts has it, or as TOML does."""
+    return {"yes": True, "no": False}.get(value, value) if isinstance(value, str) else value
+
+
+Rate = Annotated[float, Field(ge=0, le=MAX_RATE)]
 Tags = Annotated[tuple[str, ...], BeforeValidator(_as_tags)]
 Minutes = Annotated[int, Field(ge=0, le=DAY_MIN)]
 MinutesOrNever = Annotated[int | Literal["never"], BeforeValidator(_as_minutes_or_never)]
@@ -84,6 +90,11 @@ class NewShift(_Table):
     truck_id: Id | None = None
     skills: Tags = ()
     break_min: Minutes = 0
+    overtime_min: Minutes = 0
+    hired: Annotated[bool, BeforeValidator(_as_yes_or_no)] = False
+    cost_per_hour: Rate | None = None
+    cost_per_trip: Rate | None = None
+    overtime_per_hour: Rate | None = None
 
 
 class Changes(_Table):
@@ -101,6 +112,8 @@ class Changes(_Table):
     flush_min: MinutesOrNever | None = None
     cleanout_min: MinutesOrNever | None = None
     break_min: Minutes | None = None
+    overtime_min: Minutes | None = None
+    grace_min: Minutes | None = None
 
     @field_validator("add_lines", mode="before")
     @classmethod

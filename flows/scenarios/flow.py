@@ -71,9 +71,8 @@ def compare_scenarios(
             rows = compare(study.scenarios, _solve_all(runner, study.scenarios))
         results.write_tables(Path(out), rows)
         write_page(Path(out) / results.PAGE, study, rows)
-        show_table(
-            study.plant, "scenarios", "Scenarios", results.BRIEF_HEADERS, list(map(results.brief, rows))
-        )
+        headers, *lines = results.brief_table(rows)
+        show_table(study.plant, "scenarios", "Scenarios", headers, lines)
 
         table = results.as_text(rows)
         if failed := sum(not row.outcome for row in rows):

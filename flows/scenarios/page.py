@@ -9,7 +9,7 @@ from dax_model.explain.reasons import REASONS
 from flows.inputs.validate.findings import count_rows
 from flows.outputs.page.pages import write_html
 from flows.scenarios.comparison import Row
-from flows.scenarios.results import VERDICTS, proven_range, signed
+from flows.scenarios.results import VERDICTS, compares_costs, proven_change, proven_range, signed
 from flows.scenarios.study import Study
 
 _MARGIN_PERCENT = 4
@@ -21,13 +21,14 @@ class Axis(NamedTuple):
     low: float
     high: float
 
-    def percent(self, work_min: float) -> str:
-        share = (work_min - self.low) / (self.high - self.low) if self.high > self.low else 0.5
+    def percent(self, amount: float) -> str:
+        share = (amount - self.low) / (self.high - self.low) if self.high > self.low else 0.5
         return f"{_MARGIN_PERCENT + share * (100 - 2 * _MARGIN_PERCENT):.2f}%"
 
 
 def write_page(path: Path, study: Study, rows: Sequence[Row]) -> None:
-    compared = [row.cells for row in rows if row.cells["work_min_change"] is not None]
+    change = proven_change(rows)
+    compared = [row.cells for row in rows if row.cells[f"{change}_low"] is not None]
     left = [Counter(each.reason for each in row.outcome.left_out) if row.outcome else None for row in rows]
     write_html(
         path,
@@ -36,10 +37,13 @@ def write_page(path: Path, study: Study, rows: Sequence[Row]) -> None:
         rejected_rows=count_rows(study.findings.rejected),
         rows=rows,
         axis=Axis(
-            min([0, *(cells["work_min_change_low"] for cells in compared)]),
-            max([0, *(cells["work_min_change_high"] for cells in compared)]),
+            min([0, *(cells[f"{change}_low"] for cells in compared)]),
+            max([0, *(cells[f"{change}_high"] for cells in compared)]),
         ),
         left=left,
+        change=change,
+        in_money=compares_costs(rows),
+        has_wages=any(row.cells["wages"] is not None for row in rows),
         reasons={code: text for code, text in REASONS.items() if any(code in (each or ()) for each in left)},
         work_is_busy=all(row.cells["work_min"] == row.cells["busy_min"] for row in rows),
         verdicts=VERDICTS,

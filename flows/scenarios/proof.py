@@ -31,6 +31,8 @@ class Verdict(StrEnum):
     PINS_DIFFER = "pins_differ"
     RANKS_DIFFER = "ranks_differ"
     OTHER_OBJECTIVE = "other_objective"
+    DELIVERS_MORE = "delivers_more"
+    DELIVERS_LESS = "delivers_less"
 
 
 class Work(NamedTuple):
@@ -56,7 +58,14 @@ class Difference(NamedTuple):
 
 
 def have_one_objective(one: Settings, other: Settings) -> bool:
-    """Minutes on paper cannot be set against kept minutes, nor kept minutes at different costs."""
+    """Minutes on paper cannot be set against kept minutes, nor kept minutes at different costs.
+
+    Money is set only against money of the same kind, and for quantities that are counted alike.
+    """
+    if "cost" in (one.goal, other.goal):
+        same = ("goal", "steady", "currency", "truck_capacity")
+        both_have_wages = (one.wage_per_hour is None) == (other.wage_per_hour is None)
+        return both_have_wages and all(getattr(one, key) == getattr(other, key) for key in same)
     if not one.steady and not other.steady:
         return True
     return all(getattr(one, key) == getattr(other, key) for key in ("steady", "late_cost", "overtime_cost"))
@@ -70,7 +79,7 @@ def work_of(
     goal: str = "busy_time",
 ) -> Work:
     """`on_time_chances` are given for a steady plan. `goal` is the base's."""
-    weights = [shift.weight for shift in base.shifts] or [1.0]
+    weights = [shift.weight for shift in base.shifts if not shift.hired] or [1.0]
     lightest, heaviest = min(weights), max(weights)
     counted_as = {shift.weight: min(max(shift.weight, lightest), heaviest) for shift in problem.shifts}
     shifts = tuple(replace(shift, weight=counted_as[shift.weight]) for shift in problem.shifts)
@@ -83,7 +92,8 @@ def work_of(
             on_time_chances[own.load.key] * (objective(as_counted, [trip]) - objective(problem, [own]))
             for own, trip in zip(result.trips, trips, strict=True)
         )
-    most = _most_worth(problem, base, counted_as.items(), result.bound, has_costs=on_time_chances is not None)
+    pairs = {(0.0, 0.0) if one.hired else (one.weight, counted_as[one.weight]) for one in problem.shifts}
+    most = _most_worth(problem, base, pairs, result.bound, has_costs=on_time_chances is not None)
     left = problem.load_by_key.keys() - {trip.load.key for trip in trips}
     return Work(
         found / 2,

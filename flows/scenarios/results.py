@@ -10,7 +10,7 @@ from flows.outputs.export.safe_csv import write_csv_file
 from flows.scenarios.comparison import COLUMNS, Row
 
 TABLE, PAGE, TRIPS = "scenarios.csv", "scenarios.html", "scenario_trips.csv"
-_BRIEF_FIGURES = {
+_WORK_FIGURES = {
     "Loads": "{loads_planned:,}",
     "Left": "{loads_left:,}",
     "Busy min": "{busy_min:,}",
@@ -19,7 +19,17 @@ _BRIEF_FIGURES = {
     "Overtime": "{expected_overtime_min:,.0f}",
     "Gap": "{gap:.2%}",
 }
-BRIEF_HEADERS = ("Scenario", *_BRIEF_FIGURES, "Work against the base")
+_COST_FIGURES = {
+    "Quantity": "{quantity:,.10g}",
+    "Left": "{loads_left:,}",
+    "Running": "{running_cost:,.0f}",
+    "Hired": "{hired_cost:,.0f}",
+    "Overtime": "{overtime_cost:,.0f}",
+    "Late": "{late_cost:,.0f}",
+    "Wages": "{wages:,.0f}",
+    "Total": "{total_cost:,.0f}",
+    "Gap": "{gap:.2%}",
+}
 VERDICTS = {
     "base": "",
     "proven_gain": "proven gain",
@@ -29,6 +39,8 @@ VERDICTS = {
     "pins_differ": "pins differ",
     "ranks_differ": "ranks differ",
     "other_objective": "other objective",
+    "delivers_more": "proven to deliver more",
+    "delivers_less": "proven to deliver less",
     None: "no base to compare with",
 }
 
@@ -55,26 +67,49 @@ def signed(number: float, digits: int = 0) -> str:
     return f"{number:+,.{digits}f}" if round(number, digits) else "0"
 
 
-def proven_range(row: Row) -> str:
+def compares_costs(rows: Sequence[Row]) -> bool:
+    """The base's goal decides whether a study is about money or about work."""
+    return rows[0].scenario.settings.goal == "cost"
+
+
+def proven_change(rows: Sequence[Row]) -> str:
+    """The column that has a proven range."""
+    return "total_cost_change" if compares_costs(rows) else "work_min_change"
+
+
+def proven_range(row: Row, change: str) -> str:
     """Rounded outwards, so that it stays true. It is empty when the difference is known exactly."""
-    low, high = row.cells["work_min_change_low"], row.cells["work_min_change_high"]
+    low, high = row.cells[f"{change}_low"], row.cells[f"{change}_high"]
     return "" if low == high else f"{signed(math.floor(low))} to {signed(math.ceil(high))}"
 
 
-def brief(row: Row) -> tuple[str, ...]:
-    """The values of `BRIEF_HEADERS`."""
-    cells = row.cells
+def brief_table(rows: Sequence[Row]) -> list[tuple[str, ...]]:
+    """The headers, and a line for each scenario."""
+    figures, change = _WORK_FIGURES, proven_change(rows)
+    against, unit = "Work against the base", "min"
+    if compares_costs(rows):
+        has_wages = all(row.cells["wages"] is not None for row in rows if row.outcome)
+        figures = {title: text for title, text in _COST_FIGURES.items() if title != "Wages" or has_wages}
+        against, unit = "Cost against the base", rows[0].scenario.settings.currency
+    lines = [("Scenario", *figures, against)]
+    for row in rows:
+        values = (figure.format_map(row.cells) if row.outcome else "" for figure in figures.values())
+        lines.append((row.scenario.name, *values, _against_the_base(row, change, unit)))
+    return lines
+
+
+def _against_the_base(row: Row, change: str, unit: str) -> str:
     if not row.outcome:
-        return (row.scenario.name, *[""] * len(_BRIEF_FIGURES), "failed")
-    against = VERDICTS[cells["verdict"]]
-    if cells["verdict"] != "base" and cells["work_min_change"] is not None:
-        span = proven_range(row)
-        against = f"{signed(cells['work_min_change'])} min, {against}" + (span and f" ({span})")
-    return (row.scenario.name, *(figure.format_map(cells) for figure in _BRIEF_FIGURES.values()), against)
+        return "failed"
+    verdict = VERDICTS[row.cells["verdict"]]
+    if row.cells["verdict"] == "base" or row.cells[f"{change}_low"] is None:
+        return verdict
+    amount, span = f"{signed(row.cells[change])} {unit}".rstrip(), proven_range(row, change)
+    return f"{amount}, {verdict}" + (span and f" ({span})")
 
 
 def as_text(rows: Sequence[Row]) -> str:
-    lines = [BRIEF_HEADERS, *map(brief, rows)]
+    lines = brief_table(rows)
     name_width, *widths, _ = (max(map(len, column)) for column in zip(*lines, strict=True))
     return "\n".join(
         "  ".join([name.ljust(name_width), *map(str.rjust, figures, widths), against]).rstrip()

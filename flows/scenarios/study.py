@@ -98,6 +98,12 @@ def _scenario(
         raise InputError("\n".join(mistakes))
     if (unfit := _unfit_breaks(edit.problem, settings)) > _unfit_breaks(edit.plant, plants_settings):
         edit.notes.append(f"The break cannot fit into {counted(unfit, 'shift')}, and is not planned there.")
+    if (
+        settings.goal == "cost"
+        and settings.wage_per_hour is None
+        and edit.problem.paid_min != edit.plant.paid_min
+    ):
+        edit.notes.append("Its paid minutes differ from the base's. Set wage_per_hour to count their wages.")
     return Scenario(
         draft.name,
         edit.problem,

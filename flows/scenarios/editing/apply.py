@@ -22,6 +22,8 @@ _STEPS: tuple[Callable[[Edit, Any], None], ...] = (
     lines.flush_min,
     trucks.cleanout_min,
     shifts.break_min,
+    shifts.overtime_min,
+    customers.grace_min,
     customers.widen_gates_min,
     customers.scale_drive_times,
 )

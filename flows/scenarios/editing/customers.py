@@ -31,6 +31,11 @@ def widen_gates_min(edit: Edit, by_min: int) -> None:
     )
 
 
+def grace_min(edit: Edit, minutes: int) -> None:
+    loads = (replace(load, grace_min=minutes) for load in edit.problem.loads)
+    edit.change(f"each load has {minutes} min of grace" if minutes else "no load has grace", loads=loads)
+
+
 def scale_drive_times(edit: Edit, factor: float) -> None:
     # Rounding first keeps 50 * 1.1 at 55, which as a float is slightly more.
     loads = (

@@ -35,7 +35,7 @@ def shifts_for(
         starts = (_moment("shift_start", f"{day} {time_of_day(start_clock)}", timezone) for day in days)
         periods = [_period(start, new, end_clock, timezone) for start in starts]
         when = f"from {time_of_day(start_clock)} to {time_of_day(end_clock)} on {counted(len(days), 'day')}"
-    rest = new.model_dump(include={"weight", "truck_id", "skills", "break_min"})
+    rest = new.model_dump(exclude={"shift_start", "shift_end", "driver_id", "count"})
     return [Shift(driver, *period, **rest) for driver in drivers for period in periods], when
 
 

@@ -35,7 +35,8 @@ class Pass(NamedTuple):
 
 
 # When loads are plenty their prices end near zero, and when they are scarce near their value; the long
-# passes find what lies between. A short memory gets there quickly. But it damps the rare large slacks
+# passes find what lies between. Costs skip the first pass, since no load goes for nothing.
+# A short memory gets there quickly. But it damps the rare large slacks
 # more than the frequent small ones, so only a long one ends near the least bound.
 PASSES = (
     Pass("zero", 120, 0.04, 0.95),
@@ -74,7 +75,7 @@ class Lagrangian:
 
     def improve(self) -> Iterator[None]:
         """Lower the bound, and hand the best prices to the search. Pauses every few rounds."""
-        for one in PASSES:
+        for one in PASSES[self._data.rules["values_are_costs"][0] :]:
             yield from self._take_pass(one)
         while self._may_gain_more():
             yield from self._take_pass(FURTHER_PASS)

@@ -87,14 +87,15 @@ class Starts:
 
     def _find_longest_trip_min(self, needs: ShiftNeeds, with_overtime: bool) -> np.ndarray:
         """For each slot, the longest trip that could start then in a shift that meets the needs."""
-        is_allowed = self._eligibility.mask_meeting(needs)
-        ends = np.where(is_allowed[self._shifts], self._paid_ends, self.grid.origin)
-        latest = np.maximum.accumulate(np.append(self.grid.origin, ends))[self._spans_begun]
-        if with_overtime:
-            for span in np.flatnonzero(is_allowed[self._shifts] & (self._ends > self._paid_ends)).tolist():
-                on_shift = (self._spans_begun > span) & (self._minutes < self._paid_ends[span])
-                np.maximum(latest, self._ends[span], out=latest, where=on_shift)
-        return latest - self._minutes
+        origin, is_allowed = self.grid.origin, self._eligibility.mask_meeting(needs)[self._shifts]
+        ends = np.where(is_allowed, self._ends if with_overtime else self._paid_ends, origin)
+        longest = np.maximum.accumulate(np.append(origin, ends))[self._spans_begun] - self._minutes
+        longest_overtime_min = (ends - self._paid_ends).max(initial=0)
+        # There the shift that gives it may be in its overtime, in which no trip starts.
+        for slot in np.flatnonzero((longest > 0) & (longest <= longest_overtime_min)).tolist():
+            begun, now = self._spans_begun[slot], self._minutes[slot]
+            longest[slot] = ends[:begun].max(where=self._paid_ends[:begun] > now, initial=origin) - now
+        return longest
 
     def _slots_in_a_shift(
         self, window: Period, trip_min: int, needs: ShiftNeeds, with_overtime: bool

@@ -54,7 +54,9 @@ class Goals:
         """
         instance, (loads, _, _, slots) = self._instance, as_table(window.options).T
         worth, ties = instance.worth(window.options), self._ties[loads]
+        # A load that only costs is added for the quantity's sake.
+        quantity = [instance.ranks[-1].gain[loads]] if instance.values.are_costs else []
         if exact:
-            return [worth, ties, -slots]
+            return [*quantity, worth, ties, -slots]
         minutes = TIE_MIN * (ties / self._ties.max() - slots / instance.n_slots / 2)
-        return [worth + instance.values.minute_worth * minutes]
+        return [*quantity, worth + instance.values.minute_worth * minutes]

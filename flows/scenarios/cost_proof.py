@@ -55,4 +55,9 @@ def cost_difference(scenario: Spending, base: Spending) -> Difference | Verdict:
     if scenario.quantity < base.quantity:
         return Verdict.DELIVERS_LESS if scenario.delivers_the_most else Verdict.RANKS_DIFFER
     saved = difference(Work(-scenario.found, -scenario.least), Work(-base.found, -base.least))
-    return Difference(-saved.found, -saved.high, -saved.low, saved.verdict)
+    # The side that loses might win with a plan that delivers more, unless there is none.
+    losers = {Verdict.PROVEN_GAIN: [base], Verdict.PROVEN_LOSS: [scenario]}.get(
+        saved.verdict, [base, scenario]
+    )
+    verdict = saved.verdict if all(each.delivers_the_most for each in losers) else Verdict.WITHIN_GAP
+    return Difference(-saved.found, -saved.high, -saved.low, verdict)

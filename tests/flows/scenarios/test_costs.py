@@ -89,13 +89,19 @@ def test_a_wrong_rate_is_refused_before_anything_is_solved(tmp_path, keys, words
     [
         (Spending(89, 85, 5, False), (-11, -15, -1, "proven_gain")),
         (Spending(90, 85, 5, False), (-10, -15, 0, "within_gap")),
-        (Spending(110, 101, 5, False), (10, 1, 20, "proven_loss")),
+        (Spending(110, 101, 5, True), (10, 1, 20, "proven_loss")),
+        (Spending(110, 101, 5, False), (10, 1, 20, "within_gap")),
         (Spending(50, 50, 4, True), "delivers_less"),
         (Spending(50, 50, 4, False), "ranks_differ"),
-        (Spending(50, 50, 6, True), "ranks_differ"),  # A better plan of the base may deliver 6 too.
+        (Spending(50, 50, 6, False), "delivers_more"),
         (Spending(50, 50, 5, True, urgent_left=1), "ranks_differ"),
         (Spending(50, 50, 5, True, pins_broken=1), "pins_differ"),
     ],
 )
 def test_costs_are_proven_only_for_the_same_quantity(scenario, expected):
-    assert cost_difference(scenario, Spending(100, 90, 5, False)) == expected
+    assert cost_difference(scenario, Spending(100, 90, 5, True)) == expected
+
+
+@pytest.mark.parametrize(("quantity", "verdict"), [(5, (-50, -50, -40, "within_gap")), (6, "ranks_differ")])
+def test_no_gain_is_proven_while_the_base_might_deliver_more(quantity, verdict):
+    assert cost_difference(Spending(50, 50, quantity, True), Spending(100, 90, 5, False)) == verdict

@@ -36,6 +36,7 @@ class DaxRun:
     bound: float
     process_s: float
     peak_mb: float
+    trips: tuple[Trip, ...]
 
 
 def run_dax(folder: Path, plant: Plant, seconds: float, *flags: str) -> DaxRun:
@@ -73,7 +74,9 @@ def run_dax(folder: Path, plant: Plant, seconds: float, *flags: str) -> DaxRun:
         )
         for row in rows
     )
-    return DaxRun(_checked(plant, trips, summary["seconds"]), summary["bound"], process_s, peak / 2**20)
+    return DaxRun(
+        _checked(plant, trips, summary["seconds"]), summary["bound"], process_s, peak / 2**20, trips
+    )
 
 
 def run_rule(plant: Plant) -> Entry:

@@ -122,7 +122,7 @@ def write_plant(problem: Problem, folder: Path, **settings: str | float) -> Path
     )
     _write(
         folder / "orders.csv",
-        "order_id customer_id load_type priority gate_open gate_close ready_at",
+        "order_id customer_id load_type priority gate_open gate_close ready_at grace_min",
         (
             (
                 a.order_id,
@@ -130,15 +130,28 @@ def write_plant(problem: Problem, folder: Path, **settings: str | float) -> Path
                 a.load_type,
                 a.priority,
                 *_times(a.gate_open, a.gate_close, a.ready_at),
+                a.grace_min or None,
             )
             for a in problem.loads
         ),
     )
     _write(
         folder / "shifts.csv",
-        "driver_id weight shift_start shift_end truck_id skills break_min",
+        "driver_id weight shift_start shift_end truck_id skills break_min overtime_min hired cost_per_hour "
+        "cost_per_trip",
         (
-            (a.driver_id, a.weight, *_times(a.start, a.end), a.truck_id, a.skills, a.break_min or None)
+            (
+                a.driver_id,
+                a.weight,
+                *_times(a.start, a.end),
+                a.truck_id,
+                a.skills,
+                a.break_min or None,
+                a.overtime_min or None,
+                "yes" * a.hired,
+                a.cost_per_hour,
+                a.cost_per_trip,
+            )
             for a in problem.shifts
         ),
     )

@@ -35,9 +35,9 @@ class Pass(NamedTuple):
 
 
 # When loads are plenty their prices end near zero, and when they are scarce near their value; the long
-# passes find what lies between. Costs skip the first pass, since no load goes for nothing.
-# A short memory gets there quickly. But it damps the rare large slacks
+# passes find what lies between. A short memory gets there quickly. But it damps the rare large slacks
 # more than the frequent small ones, so only a long one ends near the least bound.
+# Costs skip the first pass, since no load goes for nothing.
 PASSES = (
     Pass("zero", 120, 0.04, 0.95),
     Pass("value", 40, 0.04, 0.95),

@@ -30,6 +30,8 @@ class Trips(_Result):
     priority: Series[float] = pa.Field(ge=0)
     days_late: Series[int] = pa.Field(ge=0)
     urgency: Series[str] = pa.Field(isin=["normal", "must", "rush"])
+    grace_min: Series[int] = pa.Field(ge=0)
+    quantity: Series[float] = pa.Field(ge=0, nullable=True)
     driver_id: Series[str]
     line_id: Series[str]
     truck_id: Series[str] = pa.Field(nullable=True)
@@ -91,6 +93,9 @@ class Horizons(_Result):
     bound_from: Series[str]
     models_solved: Series[int] = pa.Field(ge=0)
     notes: Series[str] = pa.Field(nullable=True)
+    quantity: Series[float] = pa.Field(ge=0)
+    cost: Series[float] = pa.Field(ge=0)
+    cost_bound: Series[float] = pa.Field(nullable=True)
 
     @pa.dataframe_check
     @classmethod

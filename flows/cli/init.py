@@ -17,6 +17,15 @@ _TIME_ZONE = """\
 timezone = "UTC"
 """
 _PLANNING = """
+# Costs. The rates are the defaults: remove the # to put in your own.
+goal = "cost"                 # deliver all that can go, at the least cost
+# currency = "$"              # none by default
+# cost_per_hour = 60          # of a trip, from the start of loading to the return
+# cost_per_trip = 0
+# overtime_per_hour = 60      # on top, where a shift has overtime_min
+# late_per_hour = 120         # for each load, where a customer or an order has grace_min
+# wage_per_hour = 25          # none by default. Wages are reported, and change no plan
+
 # From day to day.
 replan = "on_change"          # plan again from now whenever the inputs have changed
 shift_updates = "by_driver"   # a shifts file changes only the drivers that it names

@@ -103,27 +103,49 @@ def _summary(
         "expected_on_time": round(expected.expected_on_time, 3),
         "expected_overtime_min": round(expected.expected_overtime_min, 3),
         "expected_kept_min": round(expected.expected_kept_min, 3),
+        "quantity": result.quantity,
+        "cost": result.cost,
+        "cost_bound": result.cost_bound,
+        "expected_cost": round(expected.expected_cost, 3),
     }
 
 
 def _print_figures(
     problem: "Problem", result: "Result", loads_left: int, expected: "Forecast", settings: "Settings"
 ) -> None:
+    from dax_model.problem.schedule import own_busy_min
+    from flows.outputs.costs import money
+    from flows.outputs.extras import Extras
+    from flows.outputs.plan_lines import call_lines, cost_lines
     from flows.outputs.steady_advice import steady_advice
 
-    utilisation = _utilisation(problem, result)
+    trips, for_cost = result.trips, settings.goal == "cost"
     proof = "proven optimal" if result.status == "optimal" else f"proven within {result.gap:.2%} of the best"
-    print(f"Loads        {len(result.trips):,} planned, {loads_left:,} left")
-    print(f"Drivers      {utilisation:.1%} busy ({result.busy_min:,} of {problem.paid_min:,} paid minutes)")
-    print(f"Plan         {proof}, in {result.seconds:.1f} s")
-    print(
-        f"With delays  {expected.expected_on_time:,.1f} loads on time, {expected.expected_overtime_min:,.0f} "
-        f"minutes of overtime, {expected.expected_kept_min:,.0f} minutes kept (simulated)"
+    plan = [("Plan", f"{proof}, in {result.seconds:.1f} s")]
+    minutes = f"{own_busy_min(problem, trips):,} of {problem.paid_min:,} paid minutes"
+    work = [
+        ("Loads", f"{len(trips):,} planned, {loads_left:,} left"),
+        ("Drivers", f"{_utilisation(problem, result):.1%} busy ({minutes})"),
+    ]
+    costs = cost_lines(problem, trips, settings)
+    lines = [*costs, *plan, *work] if for_cost else [*work, *plan, *costs]
+    lines += call_lines(problem, trips, settings)
+
+    on_time, overtime_min = expected.expected_on_time, expected.expected_overtime_min
+    outcome = (
+        f"a cost of {money(expected.expected_cost, settings.currency)}"
+        if for_cost
+        else f"{expected.expected_kept_min:,.0f} minutes kept"
     )
-    totals = (len(result.trips), result.busy_min, expected.expected_on_time, expected.expected_overtime_min)
-    if advice := steady_advice(*totals, settings):
-        print(f"             {advice}")
+    delays = f"{on_time:,.1f} loads on time, {overtime_min:,.0f} minutes of overtime, {outcome} (simulated)"
+    lines.append(("With delays", delays))
+    extras = [Extras.of(problem, trip, settings) for trip in trips]
+    if advice := steady_advice(extras, result.busy_min, on_time, overtime_min, settings):
+        lines.append(("", advice))
+    print("\n".join(f"{label:<13}{text}" for label, text in lines))
 
 
 def _utilisation(problem: "Problem", result: "Result") -> float:
-    return result.busy_min / problem.paid_min if problem.paid_min else 0.0
+    from dax_model.problem.schedule import own_busy_min
+
+    return own_busy_min(problem, result.trips) / problem.paid_min if problem.paid_min else 0.0

@@ -4,7 +4,7 @@ from datetime import date
 
 from dax_model.problem.clock import show
 from flows.outputs.changes import Change
-from flows.outputs.wall_clock import WallClock, duration
+from flows.outputs.wall_clock import WallClock
 
 
 def before_and_after(change: Change, clock: WallClock, day: date) -> tuple[str, str]:
@@ -24,6 +24,4 @@ def old_and_new_arrival(change: Change, clock: WallClock, day: date) -> tuple[st
     """Such as `09:00`, `11:15` and `2 h 15 min later`."""
     was, now = change.was_arrival, change.now_arrival
     old, new = ("not planned" if each is None else clock.time(each, day) for each in (was, now))
-    if was is None or now is None:
-        return old, new, ""
-    return old, new, f"{duration(abs(now - was))} {'later' if now > was else 'earlier'}"
+    return old, new, change.arrival_in_words

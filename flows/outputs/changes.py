@@ -6,6 +6,7 @@ from typing import NamedTuple
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.wording import moment
 from flows.outputs.names import natural_order
+from flows.outputs.wall_clock import duration
 
 
 class Change(NamedTuple):
@@ -24,6 +25,8 @@ class Change(NamedTuple):
     now_arrival: Minute | None
     in_planned_time: bool
     unsafe_until: Minute | None
+    was_late_min: int = 0
+    now_late_min: int = 0
 
     @property
     def subject(self) -> str:
@@ -33,6 +36,20 @@ class Change(NamedTuple):
     def has_gone(self) -> bool:
         """Whether the load has left this sheet because another driver took it."""
         return self.now_start is None and self.now_arrival is not None
+
+    @property
+    def concerns_the_farm(self) -> bool:
+        return (self.was_arrival, self.was_late_min) != (self.now_arrival, self.now_late_min)
+
+    @property
+    def arrival_in_words(self) -> str:
+        """Such as `2 h 15 min later`, or `45 min later, 30 min late` for a load planned in its grace."""
+        was, now, words = self.was_arrival, self.now_arrival, []
+        if was and now and was != now:
+            words.append(f"{duration(abs(now - was))} {'later' if now > was else 'earlier'}")
+        if now and (self.was_late_min or self.now_late_min):
+            words.append(f"{duration(self.now_late_min)} late" if self.now_late_min else "on time")
+        return ", ".join(words)
 
     @property
     def start(self) -> Minute:
@@ -62,8 +79,8 @@ def by_load(changes: Iterable[Change]) -> list[Change]:
 
 
 def by_farm(changes: Iterable[Change]) -> list[Change]:
-    """One for each load whose arrival has changed."""
-    loads = {a.subject: a for a in changes if a.in_planned_time and a.was_arrival != a.now_arrival}
+    """One for each load whose arrival or planned lateness has changed."""
+    loads = {a.subject: a for a in changes if a.in_planned_time and a.concerns_the_farm}
     return sorted(
         loads.values(), key=lambda a: (natural_order(a.customer_id or ""), a.was_arrival or a.start)
     )
@@ -72,10 +89,7 @@ def by_farm(changes: Iterable[Change]) -> list[Change]:
 def arrivals(change: Change, timezone: str) -> tuple[str, str]:
     """The old and the new arrival in words, such as `2027-03-01 09:00` and `11:15, 2 h 15 min later`."""
     was, now = change.was_arrival, change.now_arrival
-    if was is None or now is None:
-        return show(was, timezone) if was else "not planned", show(now, timezone) if now else "not planned"
-    hours, minutes = divmod(abs(now - was), 60)
-    by = " ".join([f"{hours} h"] * bool(hours) + [f"{minutes} min"] * bool(minutes))
-    return show(
-        was, timezone
-    ), f"{moment(now, timezone, near=was)}, {by} {'later' if now > was else 'earlier'}"
+    new = "not planned" if now is None else moment(now, timezone, near=was) if was else show(now, timezone)
+    return show(was, timezone) if was else "not planned", ", ".join(
+        filter(None, [new, change.arrival_in_words])
+    )

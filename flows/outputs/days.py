@@ -18,7 +18,7 @@ from flows.outputs.wall_clock import WallClock
 class Duty:
     """One driver's day, also with the trips that were refused or did not start.
 
-    `paid_min` and `used_min` count only the time that has been planned. `taken_off` has the loads that an
+    `paid_min` and `used_min` count only paid time that has been planned. `taken_off` has the loads that an
     earlier sheet had and this one lacks.
     """
 
@@ -38,6 +38,15 @@ class Duty:
         periods = [*shifts, *trips, *(trip.flush.period for trip in self.trips if trip.flush)]
         # A driver who has left the roster has a sheet only for the alerts about the old one.
         return _hull(periods or (Period(at, at + 1) for alert in self.alerts if (at := alert.load_start)))
+
+    @property
+    def is_hired(self) -> bool:
+        return bool(self.shifts) and all(shift.hired for shift in self.shifts)
+
+    @property
+    def overtime_trips(self) -> list[TripRow]:
+        """The trips for which the plan asks the driver to stay after the shift."""
+        return [trip for trip in self.trips if trip.planned_overtime_min]
 
     @property
     def pauses(self) -> list[Pause]:
@@ -71,6 +80,10 @@ class Day:
     def trips(self) -> list[TripRow]:
         """The day's part of `schedule`."""
         return [trip for duty in self.duties for trip in duty.trips if trip.in_schedule]
+
+    @property
+    def own_duties(self) -> list[Duty]:
+        return [duty for duty in self.duties if not duty.is_hired]
 
     @property
     def states(self) -> Counter[str]:
@@ -141,7 +154,7 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
         for part in parts:
             duty = duty_of(driver_id, part.start)
             duty.shifts.append(part)
-            duty.paid_min += _minutes_inside(planned, part.start, part.end)
+            duty.paid_min += 0 if part.hired else _minutes_inside(planned, part.start, part.end)
     for driver_id, start, end in view.breaks:
         if own := _shift_at(shifts[driver_id], start):
             duty_of(driver_id, own.start).breaks.append(Period(start, end))
@@ -151,8 +164,12 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
         duty = duty_of(trip.driver_id, own.start if own else trip.load_start)
         duty.trips.append(trip)
         duty.alerts += [alert for alert in view.alerts_about(trip) if alert not in duty.alerts]
-        if own and trip.state != "not_started":
-            duty.used_min += _minutes_inside(planned, trip.load_start, trip.return_time)
+        if own and not own.hired and trip.state != "not_started":
+            paid = (part for part in shifts[trip.driver_id] if not part.hired)
+            duty.used_min += sum(
+                _minutes_inside(planned, max(trip.load_start, part.start), min(trip.return_time, part.end))
+                for part in paid
+            )
 
     def shift_start(driver_id: str, moment: Minute) -> Minute:
         shift = _shift_at(shifts[driver_id], moment)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dax_model.problem.settings import Settings
+from flows.outputs.extras import Extras
 from flows.outputs.rows import TripRow
 from flows.outputs.steady_advice import steady_advice
 
@@ -29,5 +30,6 @@ def outlook_of(trips: Sequence[TripRow], settings: Settings) -> Outlook | None:
     on_time = sum(trip.on_time_chance or 0 for trip in to_come)
     overtime_min = sum(trip.overtime_min or 0 for trip in to_come)
     busy_min = sum(trip.trip_min for trip in to_come)
-    advice = steady_advice(len(to_come), busy_min, on_time, overtime_min, settings)
+    extras = [Extras(trip.planned_late_min, trip.planned_overtime_min) for trip in to_come]
+    advice = steady_advice(extras, busy_min, on_time, overtime_min, settings)
     return Outlook(len(to_come), on_time, overtime_min, sum(trip.is_at_risk for trip in trips), advice)

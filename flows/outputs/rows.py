@@ -64,6 +64,13 @@ class TripRow(NamedTuple):
     planned_return: Minute | None
     details: str | None
     order_loads: int | None
+    trip_id: str | None = None
+    stop_no: int | None = None
+    quantity: float | None = None
+    planned_late_min: int = 0
+    planned_overtime_min: int = 0
+    hired: bool | None = None
+    trip_cost: float | None = None
 
     @property
     def name(self) -> str:
@@ -96,8 +103,13 @@ class TripRow(NamedTuple):
         return self.state in ("planned", "on_the_road") and self.late_min is None
 
     @property
+    def is_planned_late(self) -> bool:
+        """Whether it is planned in its grace, and no report says yet how late it was."""
+        return self.planned_late_min > 0 and self.late_min is None and self.in_schedule
+
+    @property
     def is_at_risk(self) -> bool:
-        chance = self.on_time_chance
+        chance = None if self.planned_late_min else self.on_time_chance
         return self.is_still_to_arrive and chance is not None and round(chance, 2) < AT_RISK_BELOW
 
 
@@ -117,6 +129,7 @@ class UnassignedRow(NamedTuple):
     urgency: str
     details: str | None
     order_loads: int | None
+    quantity: float | None = None
 
 
 class PostponedRow(NamedTuple):

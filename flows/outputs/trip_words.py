@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dax_model.problem.clock import DAY_MIN, days_later
 from flows.outputs.change_words import before_and_after
+from flows.outputs.costs import amount, money
 from flows.outputs.details import kept_groups
 from flows.outputs.revisions import DatedChange
 from flows.outputs.rows import TripRow
@@ -41,6 +42,10 @@ def notes_on(trip: TripRow, view: PlanView) -> list[Note]:
         notes.append(Note(STATES[trip.state], trip.state))
     if late_min := _lateness(trip, view):
         notes.append(Note(f"{duration(late_min)} late", "late" if trip.late_min else "warn"))
+    if trip.is_planned_late:
+        notes.append(Note(f"planned {duration(trip.planned_late_min)} late", "warn"))
+    if trip.planned_overtime_min:
+        notes.append(Note(f"{duration(trip.planned_overtime_min)} of overtime", "warn"))
     if trip.is_at_risk:
         notes.append(Note(f"at risk: {trip.on_time_chance:.0%} on time", "warn"))
     if trip.urgency in URGENCIES:
@@ -110,13 +115,21 @@ def description(trip: TripRow, view: PlanView, day: date) -> str:
     lines: list[tuple[str, ...]] = [
         (f"{trip.name} ({', '.join(marks)})",),
         ("Customer", f"{trip.customer_name or ''} {trip.customer_id}"),
-        ("Driver", f"{trip.driver_id}, truck {trip.truck_id}" if trip.truck_id else trip.driver_id),
+        (
+            "Haulier" if trip.hired else "Driver",
+            f"{trip.driver_id}, truck {trip.truck_id}" if trip.truck_id else trip.driver_id,
+        ),
         ("Loading", f"{clock.span(trip.load_start, trip.load_end, day)}, line {trip.line_id}"),
         ("Unloading", clock.span(trip.arrival, trip.unload_end, day)),
         ("Expected back" if trip.state == "on_the_road" else "Back", back),
         ("Due", clock.span(trip.gate_open, trip.gate_close, day)),
     ]
-    if trip.is_still_to_arrive and trip.on_time_chance is not None and not trip.is_at_risk:
+    if trip.quantity is not None:
+        lines.append(("Quantity", amount(trip.quantity)))
+    if view.uses_costs and trip.trip_cost is not None:
+        lines.append(("Cost", money(trip.trip_cost, view.settings.currency)))
+    has_a_note = trip.is_at_risk or trip.is_planned_late
+    if trip.is_still_to_arrive and trip.on_time_chance is not None and not has_a_note:
         lines.append(("On time", f"{trip.on_time_chance:.0%} of simulated days"))
     if trip.planned_start is not None:
         times = clock.span(trip.planned_start, trip.planned_return, day)

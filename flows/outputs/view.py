@@ -15,6 +15,7 @@ from dax_model.problem.events import Absence
 from dax_model.problem.plant import CapacityPeriod, Line, Period, Shift
 from dax_model.problem.settings import Settings
 from flows.outputs.changes import Change
+from flows.outputs.costs import Costs, uses_costs
 from flows.outputs.revisions import Revision, Revisions
 from flows.outputs.rows import (
     AlertRow,
@@ -55,8 +56,12 @@ SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedul
             coalesce(load_start, planned_start) AS load_start,
             coalesce(expected_arrival, planned_arrival) AS arrival,
             coalesce(expected_back, planned_return) AS return_time),
-        outcome AS state, loading_min + 2 * drive_min + unloading_min AS trip_min
-    FROM deliveries WHERE NOT in_schedule)
+        outcome AS state, loading_min + 2 * drive_min + unloading_min AS trip_min,
+        0 AS planned_overtime_min
+    FROM (FROM deliveries WHERE NOT in_schedule)
+    LEFT JOIN (SELECT order_id, load_no, attempt, outcome, trip_id, stop_no FROM loadings)
+        USING (order_id, load_no, attempt, outcome))
+LEFT JOIN (SELECT trip_id, hired, cost AS trip_cost FROM trips WHERE return_time > $start) USING (trip_id)
 LEFT JOIN {_NAMES} USING (customer_id) LEFT JOIN {_ORDER_LOADS} USING (order_id)
 LEFT JOIN (SELECT order_id, load_no, details FROM ordered_loads) o USING (order_id, load_no)
 LEFT JOIN (SELECT order_id, load_no FROM pins) p USING (order_id, load_no)
@@ -111,6 +116,7 @@ class PlanView:
 
     `planned` is the time that the horizons of the whole plan cover. `alerts` are all that stand, and
     `revisions` all that still matter. `failure` says why the plan is old, if it is.
+    `costs` cover whole weeks, if the plant uses costs.
     """
 
     settings: Settings
@@ -133,6 +139,20 @@ class PlanView:
     revisions: Revisions
     failure: FailureRow | None
     customer_names: Mapping[str, str | None]
+    costs: tuple[Costs, ...] = ()
+
+    @cached_property
+    def uses_costs(self) -> bool:
+        return uses_costs(self.settings, self.shifts)
+
+    @property
+    def costs_asked_for(self) -> list[Costs]:
+        start, end = self.asked
+        return [
+            a
+            for a in self.costs
+            if a.day and self.clock.day_end(a.day) > start and self.clock.midnight(a.day) < end
+        ]
 
     @property
     def plant_name(self) -> str:
@@ -190,6 +210,7 @@ def load_view(
     asked = Period(to_minute(start) if start else _ALL_TIME.start, to_minute(end) if end else _ALL_TIME.end)
     tables, extent = _Tables(connection, _whole_days(connection, asked, clock)), read_extent(connection)
     last_run = next(iter(tables.rows(RunRow, _LAST_RUN)), None)
+    shifts = tables.shifts()
     return PlanView(
         settings=settings,
         clock=clock,
@@ -197,7 +218,7 @@ def load_view(
         planned=Period(extent.start, extent.end) if extent else None,
         last_run=last_run,
         trips=tables.rows(TripRow, _TRIPS),
-        shifts=tables.shifts(),
+        shifts=shifts,
         breaks=tables.rows(BreakRow, _BREAKS),
         lines=tables.lines(),
         left_out=tables.rows(UnassignedRow, _UNASSIGNED),
@@ -211,6 +232,7 @@ def load_view(
         revisions=Revisions.that_matter(tables.revisions(), last_run.as_of if last_run else 0, clock),
         failure=next(iter(tables.rows(FailureRow, _FAILURE)), None),
         customer_names=dict(tables.values(f"FROM {_NAMES}")),
+        costs=tables.costs(clock) if uses_costs(settings, shifts) else (),
     )
 
 
@@ -245,9 +267,16 @@ class _Tables:
         return tuple(row_type(*row) for row in self.values(query, tuple(row_type.__annotations__)))
 
     def shifts(self) -> tuple[Shift, ...]:
-        query = "FROM shifts WHERE shift_end > $start AND shift_start < $end ORDER BY driver_id, shift_start"
-        rows = self.values(query, ("driver_id", "shift_start", "shift_end", "weight", "truck_id"))
-        return tuple(Shift(*row) for row in rows)
+        query = """SELECT * REPLACE (hired = 'yes' AS hired) FROM shifts
+            WHERE shift_end > $start AND shift_start < $end ORDER BY driver_id, shift_start"""
+        terms = ("weight", "truck_id", "hired", "cost_per_hour", "cost_per_trip")
+        rows = self.values(query, ("driver_id", "shift_start", "shift_end", *terms))
+        return tuple(Shift(*row[:3], **dict(zip(terms, row[3:], strict=True))) for row in rows)
+
+    def costs(self, clock: WallClock) -> tuple[Costs, ...]:
+        first, last = clock.day(self.period.start), clock.day(self.period.end - 1)
+        days = f"day BETWEEN DATE '{first}' - {first.weekday()} AND DATE '{last}' + {6 - last.weekday()}"
+        return self.rows(Costs, f"FROM cost_by_day WHERE {days} ORDER BY day")
 
     def lines(self) -> tuple[Line, ...]:
         periods = defaultdict(list)

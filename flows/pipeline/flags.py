@@ -43,7 +43,7 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--steady",
         action=argparse.BooleanOptionalAction,
-        help="plan for the most minutes kept on days with delays, not the most on paper",
+        help="plan for days with delays, not for the best day on paper",
     )
 
 

@@ -39,6 +39,8 @@ class SheetRow(NamedTuple):
     details: str | None
     cleaning_added: bool
     shift_end: Minute | None
+    planned_late_min: int
+    planned_overtime_min: int
 
     @property
     def place(self) -> tuple[str, str, Minute]:
@@ -47,6 +49,14 @@ class SheetRow(NamedTuple):
     def place_in_words(self, timezone: str) -> str:
         late = f" ({counted(self.days_late, 'day')} late)" if self.days_late else ""
         return f"{self.driver_id} on {self.line_id} at {show(self.load_start, timezone)}{late}"
+
+    def extras(self) -> dict[str, str]:
+        """By their subjects, the words for the overtime and the lateness that it has."""
+        over, late = self.planned_overtime_min, self.planned_late_min
+        return {
+            **({"overtime": f"{counted(over, 'minute')} of overtime"} if over else {}),
+            **({"lateness": f"{counted(late, 'minute')} late"} if late else {}),
+        }
 
     def instructions(self, timezone: str) -> dict[str, str]:
         """By their subjects, the words for all that does not follow from the trip's place."""
@@ -69,6 +79,9 @@ class SheetRow(NamedTuple):
             "line before": f"after {self.follows or 'no named load'} on the line" * is_natural,
             "truck before": f"after {self.truck_follows or 'no named load'} in the truck" * is_natural,
             "times": f"at the gate after {there} minutes, back after {back}",
+            "overtime": "no overtime",
+            "lateness": "on time",
+            **self.extras(),
         }
         return words | {f"{name}:": f"{name} {cell}" for name, cell in details_of(self.details).items()}
 
@@ -167,8 +180,10 @@ def _changed_trips(
             continue
         was, becomes = _in_words(old, new, timezone)
         arrival = new.arrival if new else None
+        late_min = new.planned_late_min if new else 0
         if old and (taken := next((each for each in reported if each.in_schedule), None)):
             becomes = f"gone with {taken.driver_id or 'another driver'}"
+            late_min = old.planned_late_min
             arrival = old.arrival if taken.outcome == "delivered" else taken.expected_arrival
         if old and new and old.driver_id == new.driver_id:
             kinds = {"instructions" if old.place == new.place else "moved": old} if was != becomes else {}
@@ -181,13 +196,16 @@ def _changed_trips(
                 *(old and old.load_start, new and new.load_start, old and old.arrival, arrival),
                 in_planned_time=row.load_start < before.planned_until,
                 unsafe_until=(row.shift_end or row.return_time) if is_unsafe else None,
+                was_late_min=old.planned_late_min if old else 0,
+                now_late_min=late_min,
             )
 
 
 def _in_words(old: SheetRow | None, new: SheetRow | None, timezone: str) -> tuple[str | None, str | None]:
     """The two places if they differ, and on one driver's sheet the instructions that do."""
     if not (old and new and old.driver_id == new.driver_id):
-        return old and old.place_in_words(timezone), new and new.place_in_words(timezone)
+        place = new and "; ".join([new.place_in_words(timezone), *new.extras().values()])
+        return old and old.place_in_words(timezone), place
     was, becomes = old.instructions(timezone), new.instructions(timezone)
     subjects = [subject for subject in was | becomes if was.get(subject) != becomes.get(subject)]
     if (old.gate_open, old.gate_close) == (new.gate_open, new.gate_close) and "window" in subjects:

@@ -32,7 +32,7 @@ from flows.pipeline.sheets import Sheets, read_sheets, record_changes
 from flows.pipeline.summary import Completed, Summary, summarise
 from flows.pipeline.timeline import Happened, restate_timeline, update_timeline
 from flows.plant_clock import as_argument
-from flows.warehouse import plan, raw, results, runs
+from flows.warehouse import plan, rates, raw, results, runs
 
 Output = TypeVar("Output")
 
@@ -128,6 +128,8 @@ def merge(run: Run, valid: Valid) -> Merged:
         since = min(now - LOOK_BACK_MIN, run.job.request.start or extent.end) if extent else 0
         old_sheets = read_sheets(connection, since, now)
         changed = merging.merge(connection, run.run_id, valid)
+        first = 0 if plan.is_replay(connection, now) else min(now, run.job.request.start or now)
+        changed |= rates.store_rates(connection, run.run_id, run.settings, first)
         valid.findings.log()
         runs.accept_inputs(connection, run.run_id)
     return Merged(changed, old_sheets)
@@ -190,6 +192,7 @@ def store_horizon(run: Run, reviewed: Reviewed, solved: Solved, progress: Progre
             return
         is_first = len(progress.stored) == 1
         store_pauses(connection, run.run_id, progress)
+        storing.store_extras(connection, progress)
         storing.store_forecast(connection, progress, solved.horizon.start)
         results.count_trips_in_horizons(
             connection, _changed_from(reviewed) if is_first else solved.horizon.start
@@ -206,6 +209,7 @@ def complete_plan(run: Run, reviewed: Reviewed, progress: Progress) -> Completed
     left_out = expected = None
     with run.workspace.transaction() as connection:
         store_pauses(connection, run.run_id, progress)
+        storing.store_extras(connection, progress)
         if (
             reviewed.merged.inputs_changed
             or reviewed.happened.changed_from
@@ -213,7 +217,7 @@ def complete_plan(run: Run, reviewed: Reviewed, progress: Progress) -> Completed
             or progress.offered
             or progress.range.is_replan
             or plan.lacks_a_forecast(connection, progress.since)
-            or plan.has_missed_loads(connection, progress.since, run.settings.carry_days)
+            or plan.has_missed_loads(connection, progress.since, run.settings)
         ):
             expected = storing.store_forecast(connection, progress, progress.since)
             results.count_trips_in_horizons(connection, _changed_from(reviewed))

@@ -14,10 +14,14 @@ from dax_model.explain import LeftOut
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import Period
 from dax_model.problem.schedule import busy_min
+from dax_model.problem.trips import Trip
 from dax_model.problem.wording import counted
 from dax_model.replanning import Progress
 from dax_model.simulation.forecasting import Forecast
 from flows.outputs.changes import Change, arrivals, by_driver, by_farm, by_load
+from flows.outputs.costs import money
+from flows.outputs.extras import Extras
+from flows.outputs.plan_lines import call_lines, cost_lines
 from flows.outputs.shell import command_line
 from flows.outputs.steady_advice import steady_advice
 from flows.pipeline.alerts import Audit
@@ -168,7 +172,9 @@ def _figures(
         left += f"; {waiting} can still go later"
     gap = max(0, *(each.result.gap for each in stored))
     proof = f"{gap:.2%}" + " in the worst horizon" * (len(stored) > 1)
-    return [
+    is_optimal = all(each.result.status == "optimal" for each in stored)
+    proven = [("Proven gap", "0% (optimal)" if is_optimal else proof)]
+    work = [
         (
             "Planned",
             f"{show(span.start, zone)} to {show(span.end, zone)} ({zone}), {counted(len(stored), 'horizon')}",
@@ -176,21 +182,30 @@ def _figures(
         ("Loads planned", _part_of(sum(len(each.added) for each in stored), all_planned)),
         ("Loads left", left),
         ("Driver utilisation", _utilisation(progress, span)),
-        ("Proven gap", "0% (optimal)" if all(each.result.status == "optimal" for each in stored) else proof),
     ]
+    plant, trips, settings = progress.ordered, _stored_trips(progress), progress.settings
+    costs = cost_lines(plant, trips, settings)
+    figures = [*costs, *proven, *work] if settings.goal == "cost" else [*work, *proven, *costs]
+    return figures + call_lines(plant, trips, settings)
+
+
+def _stored_trips(progress: Progress) -> list[Trip]:
+    """The planned trips of the horizons that this run has stored."""
+    start, end = progress.stored[0].horizon.start, progress.stored[-1].horizon.end
+    return [trip for trip in progress.trips if start <= trip.load_start < end]
 
 
 def _with_delays(progress: Progress, expected: Forecast) -> list[tuple[str, str]]:
-    """The forecast for the trips of the horizons that this run has stored."""
-    start, end = progress.stored[0].horizon.start, progress.stored[-1].horizon.end
-    trips = [trip for trip in progress.trips if start <= trip.load_start < end]
+    trips, settings = _stored_trips(progress), progress.settings
     if not trips:
         return []
     own = expected.of(trips)
     on_time, overtime_min = own.expected_on_time, own.expected_overtime_min
-    text = f"{on_time:,.1f} of {len(trips):,} on time, {overtime_min:,.0f} minutes of overtime (simulated)"
-    advice = steady_advice(len(trips), busy_min(trips), on_time, overtime_min, progress.settings)
-    return [("With delays", text), *([("Advice", advice)] if advice else [])]
+    text = f"{on_time:,.1f} of {len(trips):,} on time, {overtime_min:,.0f} minutes of overtime"
+    text += f", a cost of {money(own.expected_cost, settings.currency)}" * (settings.goal == "cost")
+    extras = [Extras.of(progress.ordered, trip, settings) for trip in trips]
+    advice = steady_advice(extras, busy_min(trips), on_time, overtime_min, settings)
+    return [("With delays", f"{text} (simulated)"), *([("Advice", advice)] if advice else [])]
 
 
 def _part_of(count: int, total: int) -> str:
@@ -198,10 +213,10 @@ def _part_of(count: int, total: int) -> str:
 
 
 def _utilisation(progress: Progress, span: Period) -> str:
-    """Of the shift minutes inside the span, the share that is spent on trips."""
+    """Of the paid minutes inside the span, the share that is spent on trips."""
     busy = paid = 0
     on_duty: dict[str, list[Period]] = {}
-    for shift in progress.plant.shifts:
+    for shift in (shift for shift in progress.plant.shifts if not shift.hired):
         if (part := Period(max(shift.start, span.start), min(shift.end, span.end))).start < part.end:
             on_duty.setdefault(shift.driver_id, []).append(part)
             paid += part.end - part.start

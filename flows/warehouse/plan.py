@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute, to_datetime
 from dax_model.problem.plant import Load, LoadKey, Period
+from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from dax_model.timeline.record import Withdrawal
 from flows.warehouse.frames import minute_of
@@ -69,26 +70,28 @@ def read_horizons(
     return {horizon_id: Period(start, end) for horizon_id, start, end in rows}
 
 
-def open_loads(since: Minute, carry_days: int) -> str:
+def open_loads(since: Minute, settings: Settings) -> str:
     """SQL for the loads that have not gone at `since`, and can still go or await an explanation."""
     moment = f"to_timestamp({since * 60:d})"
     return f"""(SELECT l.* FROM ordered_loads l
         LEFT JOIN explanations e USING (order_id, load_no)
         ANTI JOIN ({_gone_before(moment)}) gone USING (order_id, load_no)
         WHERE coalesce(e.still_open, true)
-           OR coalesce({_last_start(carry_days)} >= {moment}, true))"""
+           OR coalesce({_last_start(settings)} >= {moment}, true))"""
 
 
-def has_missed_loads(connection: DuckDBPyConnection, now: Minute, carry_days: int) -> bool:
+def has_missed_loads(connection: DuckDBPyConnection, now: Minute, settings: Settings) -> bool:
     """Whether the clock has passed the last start of a load that is still called open."""
     query = f"""FROM explanations JOIN ordered_loads l USING (order_id, load_no)
-        WHERE still_open AND {_last_start(carry_days)} < ? LIMIT 1"""
+        WHERE still_open AND {_last_start(settings)} < ? LIMIT 1"""
     return bool(connection.execute(query, [to_datetime(now)]).fetchall())
 
 
-def _last_start(carry_days: int) -> str:
+def _last_start(settings: Settings) -> str:
     """A day has at most 25 hours."""
-    return f"l.gate_close + to_hours({25 * carry_days:d}) - to_minutes(l.loading_min + l.drive_min)"
+    grace = "l.grace_min" if settings.goal == "cost" else "0"
+    last_day = f"l.gate_close + to_hours({25 * settings.carry_days:d})"
+    return f"{last_day} + to_minutes({grace} - l.loading_min - l.drive_min)"
 
 
 def surplus_loads(connection: DuckDBPyConnection, start: Minute) -> dict[LoadKey, str]:

@@ -12,7 +12,7 @@ from dax_model.problem.plant import LoadKey, Period
 from dax_model.problem.schedule import Result
 from dax_model.problem.trips import Trip
 from dax_model.simulation.forecasting import Forecast
-from flows.warehouse.frames import as_incoming, checked_frame, insert
+from flows.warehouse.frames import arrow_table, as_incoming, checked_frame, insert
 from flows.warehouse.plan import LOAD_COLUMNS
 from schemas.results import CarryOver, Explanations, Forecasts, Horizons, Trips
 
@@ -50,6 +50,8 @@ def restate_trips(connection: DuckDBPyConnection, run_id: int, trips: Sequence[T
         "cleanout_before",
         "cleanout_before_min",
         "cleaning_added",
+        "planned_late_min",
+        "planned_overtime_min",
     )
     connection.execute(
         f"""CREATE OR REPLACE TEMP TABLE standing AS
@@ -58,6 +60,17 @@ def restate_trips(connection: DuckDBPyConnection, run_id: int, trips: Sequence[T
     withdraw_trips(connection, run_id, trips)
     with as_incoming(connection, checked_frame(Trips, map(_trip_row, trips)).assign(run_id=run_id)):
         connection.execute(_INSERT_TRIPS.format("(FROM incoming JOIN standing USING (order_id, load_no))"))
+
+
+def store_extras(connection: DuckDBPyConnection, extras: Mapping[LoadKey, tuple[int, int]]) -> None:
+    """Give planned trips their minutes of lateness and of overtime."""
+    rows = ((*key, *minutes) for key, minutes in extras.items())
+    with as_incoming(connection, arrow_table(("id", "number", "late", "overtime"), rows)):
+        connection.execute(
+            """UPDATE schedule_history SET planned_late_min = late, planned_overtime_min = overtime
+            FROM incoming WHERE superseded_by IS NULL AND order_id = id AND load_no = number
+                AND (planned_late_min <> late OR planned_overtime_min <> overtime)"""
+        )
 
 
 def withdraw_trips(connection: DuckDBPyConnection, run_id: int, trips: Collection[Trip]) -> None:

@@ -13,6 +13,35 @@ ALTER TABLE deliveries ADD COLUMN cleanout_before_min INTEGER;
 ALTER TABLE explanations ADD COLUMN
     last_chance BOOLEAN DEFAULT false;  -- Whether no rostered shift after the planned time could take the load.
 
+ALTER TABLE schedule_history ADD COLUMN quantity DOUBLE;
+ALTER TABLE schedule_history ADD COLUMN grace_min INTEGER DEFAULT 0;
+ALTER TABLE schedule_history ADD COLUMN
+    planned_late_min INTEGER DEFAULT 0;  -- The minutes of its grace that the plan uses. 0 is on time.
+ALTER TABLE schedule_history ADD COLUMN
+    planned_overtime_min INTEGER DEFAULT 0;  -- The minutes for which the plan asks its driver to stay after the shift.
+ALTER TABLE deliveries ADD COLUMN quantity DOUBLE;
+ALTER TABLE deliveries ADD COLUMN grace_min INTEGER DEFAULT 0;
+ALTER TABLE deliveries ADD COLUMN planned_late_min INTEGER DEFAULT 0;
+ALTER TABLE horizon_history ADD COLUMN
+    quantity DOUBLE;  -- What the solved model delivers, look-ahead included. A load with none counts as truck_capacity, or 1.
+ALTER TABLE horizon_history ADD COLUMN
+    cost DOUBLE;  -- What the solved model costs, look-ahead included. For a steady plan, the mean over simulated days.
+ALTER TABLE horizon_history ADD COLUMN
+    cost_bound DOUBLE;  -- Under the goal cost, no plan for the solved model that delivers as much costs less.
+
+-- The settings that price trips and shifts, from a time on. What started before keeps the rates that it had.
+CREATE TABLE rates (
+    run_id INTEGER,  -- The run that first had them. Empty for the defaults, which hold until a run has stored its own.
+    valid_from TIMESTAMPTZ NOT NULL,  -- They hold for what starts from here on.
+    cost_per_hour DOUBLE NOT NULL,
+    cost_per_trip DOUBLE NOT NULL,
+    overtime_per_hour DOUBLE NOT NULL,
+    late_per_hour DOUBLE NOT NULL,  -- What an hour of lateness costs, for each load.
+    wage_per_hour DOUBLE,  -- What a paid hour costs in wages.
+    truck_capacity DOUBLE  -- What a load with no quantity counts as. Empty is 1.
+);
+INSERT INTO rates VALUES (NULL, to_timestamp(0), 60, 0, 60, 120, NULL, NULL);
+
 -- A trip that is assumed to have gone, if it cannot have gone quite as its sheet says.
 CREATE TABLE assumed_trips (
     order_id VARCHAR NOT NULL,
@@ -64,7 +93,9 @@ CREATE TABLE plan_changes (
     was_arrival TIMESTAMPTZ,  -- When the load was to arrive.
     now_arrival TIMESTAMPTZ,  -- When it is to arrive now. Empty if it is no longer planned.
     in_planned_time BOOLEAN NOT NULL,  -- False for the first plan of that time, of which nobody holds an older sheet.
-    unsafe_until TIMESTAMPTZ  -- If the old sheet would contaminate the load, the end of that shift.
+    unsafe_until TIMESTAMPTZ,  -- If the old sheet would contaminate the load, the end of that shift.
+    was_late_min INTEGER NOT NULL,  -- How late the load was planned to be.
+    now_late_min INTEGER NOT NULL  -- How late it is planned to be now.
 );
 
 UPDATE schedule_history t SET flush_before_min = coalesce((SELECT flush_min FROM lines l WHERE l.line_id = t.line_id), 0)

@@ -9,14 +9,22 @@ CREATE OR REPLACE VIEW loadings AS SELECT
     horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, order_loads, days_late,
     urgency, coalesce(a.truck_id, t.truck_id) AS truck_id, flush_before, cleanout_before,
     CAST(NULL AS VARCHAR) AS outcome, CAST(NULL AS INTEGER) AS attempt, CAST(NULL AS TIMESTAMPTZ) AS loaded_at,
-    CAST(NULL AS TIMESTAMPTZ) AS unloaded_at, true AS in_schedule, flush_before_min, cleanout_before_min
+    CAST(NULL AS TIMESTAMPTZ) AS unloaded_at, true AS in_schedule, flush_before_min, cleanout_before_min,
+    quantity, planned_late_min, planned_overtime_min,
+    order_id || '/' || load_no AS trip_id,  -- The trip, named after its first load. A refused one also has its attempt.
+    1 AS stop_no,  -- The load's place among the stops of its trip, from 1.
+    planned_late_min AS costed_late_min  -- The lateness that counts in the cost: as reported, or else as expected.
 FROM schedule_history t LEFT JOIN assumed_trips a USING (order_id, load_no, load_start) WHERE superseded_by IS NULL
 UNION ALL SELECT
     order_id, load_no, customer_id, load_type, coalesce(driver_id, '(unknown)'), coalesce(line_id, '(unknown)'),
     load_start, expected_arrival, expected_back, CAST((epoch(expected_back) - epoch(load_start)) / 60 AS INTEGER),
     horizon_id, loading_min, drive_min, unloading_min, gate_open, gate_close, ready_at, priority, order_loads, days_late,
     urgency, truck_id, flush_before, cleanout_before,
-    outcome, attempt, loaded_at, unloaded_at, in_schedule, flush_before_min, cleanout_before_min
+    outcome, attempt, loaded_at, unloaded_at, in_schedule, flush_before_min, cleanout_before_min,
+    quantity, planned_late_min, 0, order_id || '/' || load_no || CASE WHEN in_schedule THEN '' ELSE '#' || attempt END, 1,
+    -- A load that carry_days has moved is late against the window that it was moved to.
+    CAST(coalesce(CASE WHEN days_late = 0 THEN late_min END, greatest(0, (epoch(expected_arrival) - epoch(gate_close)) / 60,
+        nullif(planned_late_min, 0) + (epoch(expected_arrival) - epoch(planned_arrival)) / 60)) AS INTEGER)
 FROM deliveries WHERE outcome <> 'not_started';
 
 -- A loading, planned or past, on its line or in its truck, with the load before it there.
@@ -38,7 +46,7 @@ CREATE OR REPLACE VIEW schedule AS SELECT
     coalesce(outcome, CASE WHEN load_start < (SELECT max_by(as_of, run_id) FROM runs WHERE stored_inputs)
         THEN 'assumed' ELSE 'planned' END) AS state,
     days_late, on_time_chance, urgency, truck_id, flush_before, cleanout_before, truck_follows, details,
-    flush_before_min, cleanout_before_min
+    flush_before_min, cleanout_before_min, quantity, planned_late_min, planned_overtime_min, trip_id, stop_no
 FROM loadings LEFT JOIN forecasts USING (order_id, load_no)
 LEFT JOIN (
     SELECT order_id, load_no, load_start,
@@ -49,21 +57,36 @@ LEFT JOIN (
 LEFT JOIN (SELECT order_id, load_no, details FROM ordered_loads WHERE details IS NOT NULL) d USING (order_id, load_no)
 WHERE in_schedule;
 
--- A shift, and how much of it the current plan uses. Refused trips count as busy.
+-- A valid truckload. Each is in exactly one of schedule and unassigned.
+CREATE OR REPLACE VIEW loads AS SELECT
+    order_id, load_no, customer_id, load_type, loading_min, drive_min, unloading_min, trip_min, gate_open,
+    gate_close, ready_at, priority, false AS withdrawn, urgency, details, quantity
+FROM ordered_loads
+UNION ALL BY NAME
+SELECT order_id, load_no, customer_id, load_type, loading_min, drive_min, unloading_min, trip_min, gate_open,
+    gate_close, ready_at, priority, true AS withdrawn, urgency, quantity
+FROM (FROM loadings WHERE in_schedule) ANTI JOIN ordered_loads USING (order_id, load_no);
+
+-- A solved horizon of the current plan.
+CREATE OR REPLACE VIEW horizons AS SELECT * EXCLUDE (superseded_by) FROM horizon_history WHERE superseded_by IS NULL;
+
+-- A shift that is not hired, and how much of it the current plan uses. Refused trips count as busy, and overtime does not.
 CREATE OR REPLACE VIEW driver_utilisation AS SELECT
     s.driver_id, s.shift_start, s.shift_end,
     CAST((epoch(s.shift_end) - epoch(s.shift_start)) / 60 AS INTEGER) AS paid_min,
-    CAST(coalesce(sum(t.trip_min), 0) AS INTEGER) AS busy_min,
+    CAST(coalesce(sum(epoch(least(t.return_time, s.shift_end)) - epoch(t.load_start)), 0) / 60 AS INTEGER) AS busy_min,  -- The minutes of the trips that start in it, up to its end.
     CAST(count(t.order_id) AS INTEGER) AS loads,
-    coalesce(sum(t.trip_min), 0) * 60 / (epoch(s.shift_end) - epoch(s.shift_start)) AS utilisation
-FROM shifts s
+    coalesce(sum(epoch(least(t.return_time, s.shift_end)) - epoch(t.load_start)), 0)
+        / (epoch(s.shift_end) - epoch(s.shift_start)) AS utilisation
+FROM (FROM shifts WHERE hired = 'no') s
 LEFT JOIN loadings t ON t.driver_id = s.driver_id AND t.load_start >= s.shift_start AND t.load_start < s.shift_end
 GROUP BY s.driver_id, s.shift_start, s.shift_end;
 
 -- A load that is not in the current plan.
 CREATE OR REPLACE VIEW unassigned AS SELECT
     l.order_id, l.load_no, e.reason, e.detail, e.still_open, e.suggestion, l.customer_id, l.load_type, l.trip_min,
-    l.gate_open, l.gate_close, CASE WHEN e.urgent AND l.urgency = 'normal' THEN 'must' ELSE l.urgency END AS urgency, l.details
+    l.gate_open, l.gate_close, CASE WHEN e.urgent AND l.urgency = 'normal' THEN 'must' ELSE l.urgency END AS urgency, l.details,
+    l.quantity
 FROM ordered_loads l
 LEFT JOIN explanations e USING (order_id, load_no)
 ANTI JOIN (FROM loadings WHERE in_schedule) t USING (order_id, load_no);

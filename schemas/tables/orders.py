@@ -173,9 +173,9 @@ ORDERS = Table(
             may_be_equal=True,
         ),
     ),
-    examples="""order_id,customer_id,load_type,loads,delivery_date,gate_open,gate_close,priority,status
-        SO-1,C1,regular,2,{day},,,,
-        SO-2,C2,medical,1,,{day} 08:00,{day} 11:00,2,
-        SO-3,C3,natural,1,{day},,,,
-        SO-4,C2,regular,2,,{day} 09:00,{day} 16:00,,""",
+    examples="""order_id,customer_id,load_type,loads,delivery_date,gate_open,gate_close,status
+        SO-1,C1,regular,2,{day},,,
+        SO-2,C2,medical,1,,{day} 08:00,{day} 11:00,
+        SO-3,C3,natural,1,{day},,,
+        SO-4,C2,regular,2,,{day} 09:00,{day} 16:00,""",
 )

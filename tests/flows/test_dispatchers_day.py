@@ -35,6 +35,8 @@ def test_the_day_goes_as_the_page_says(tmp_path, monkeypatch, prefect_server):
     assert rows(db, service) == [(7, 7, 1, True)]
     days = "SELECT order_id, day(load_start) FROM schedule WHERE order_id IN ('SO-1011', 'SO-2001')"
     assert dict(rows(db, days)) == {"SO-1011": 2, "SO-2001": 1}
+    used = "SELECT sum(hired_cost) > 0, sum(overtime_cost) > 0, sum(late_cost) > 0 FROM cost_by_day"
+    assert rows(db, used) == [(True, True, True)]
     while_away = "load_start BETWEEN '2027-03-01 08:00' AND '2027-03-01 12:24'"
     assert rows(db, f"FROM schedule WHERE driver_id = 'D02' AND {while_away}") == []
     assert rows(db, "FROM alerts WHERE kind NOT IN ('must_go_left_out', 'cleaning_added')") == []

@@ -6,6 +6,7 @@ from pathlib import Path
 from dax_model.checker.idle_time import pauses
 from dax_model.explain import LeftOut
 from dax_model.problem.clock import to_datetime
+from dax_model.problem.costs import trip_cost
 from dax_model.problem.plant import LoadType
 from dax_model.problem.problem import Problem
 from dax_model.problem.schedule import truck_of
@@ -14,12 +15,23 @@ from dax_model.problem.trips import Trip, in_order
 from dax_model.simulation.forecasting import Forecast
 from flows.outputs.details import detail_columns
 from flows.outputs.export.safe_csv import write_csv_file
+from flows.outputs.extras import Extras
 
 _LOAD = ("order_id", "load_no", "customer_id", "load_type")
 PLAN_COLUMNS = (*_LOAD, "driver_id", "line_id", "load_start", "arrival", "return_time", "trip_min")
 FLEET_COLUMNS = ("truck_id", "truck_follows", "flush_before", "cleanout_before")
-SCHEDULE_COLUMNS = (*PLAN_COLUMNS, "on_time_chance", "follows", *FLEET_COLUMNS)
-LEFT_OUT_COLUMNS = (*_LOAD, "trip_min", "reason", "detail", "suggestion", "still_open")
+TRIP_COLUMNS = ("trip_id", "stop_no")
+EXTRA_COLUMNS = ("quantity", *Extras._fields, "hired")
+SCHEDULE_COLUMNS = (
+    *PLAN_COLUMNS,
+    "on_time_chance",
+    "follows",
+    *FLEET_COLUMNS,
+    *TRIP_COLUMNS,
+    *EXTRA_COLUMNS,
+    "trip_cost",
+)
+LEFT_OUT_COLUMNS = (*_LOAD, "trip_min", "reason", "detail", "suggestion", "still_open", "quantity")
 BREAK_COLUMNS = ("driver_id", "break_start", "break_end")
 
 _Table = tuple[Sequence[str], Iterable[Sequence[object]]]
@@ -61,6 +73,7 @@ def schedule_rows(
     last_in_truck: dict[str | None, str] = {}
     for trip in in_order(trips):
         load, truck_id = trip.load, truck_of(problem, trip)
+        shift = problem.shift_at(trip.driver_id, trip.load_start)
         is_natural = load.load_type == LoadType.NATURAL
         times = (trip.load_start, trip.arrival, trip.return_time)
         yield (
@@ -77,6 +90,12 @@ def schedule_rows(
             last_in_truck.get(truck_id) if is_natural and truck_id else None,
             load.key in ordered.flushes,
             load.key in ordered.cleanouts,
+            load.name,
+            1,
+            load.quantity,
+            *Extras.of(problem, trip, settings),
+            bool(shift and shift.hired),
+            round(trip_cost(problem, trip, settings).total, 2),
         )
         last_on_line[trip.line_id] = last_in_truck[truck_id] = load.name
 
@@ -96,4 +115,4 @@ def _break_rows(problem: Problem, trips: Sequence[Trip], settings: Settings) -> 
 def _left_out_row(left: LeftOut) -> tuple[object, ...]:
     load = left.load
     why = (left.reason, left.detail, left.suggestion, left.still_open)
-    return (*load.key, load.customer_id, load.load_type.value, load.trip_min, *why)
+    return (*load.key, load.customer_id, load.load_type.value, load.trip_min, *why, load.quantity)

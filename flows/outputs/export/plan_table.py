@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from flows.outputs.details import detail_columns
-from flows.outputs.export.plan_files import FLEET_COLUMNS, PLAN_COLUMNS
+from flows.outputs.export.plan_files import EXTRA_COLUMNS, FLEET_COLUMNS, PLAN_COLUMNS, TRIP_COLUMNS
 from flows.outputs.view import PlanView
 
 FIRST_COLUMNS = (*PLAN_COLUMNS, "customer_name", "horizon_id")
 USUAL_NOTES = ("follows", "state", "on_time_chance")
 RARE_NOTES = ("alert", "late_min", "urgency", "days_late", *FLEET_COLUMNS)
-COLUMNS = (*FIRST_COLUMNS, *USUAL_NOTES, *RARE_NOTES)
+COLUMNS = (*FIRST_COLUMNS, *USUAL_NOTES, *RARE_NOTES, *TRIP_COLUMNS, *EXTRA_COLUMNS, "trip_cost")
 TIMES = ("load_start", "arrival", "return_time", "gate_open", "gate_close", "break_start", "break_end")
 
 Cells = dict[str, Any]
@@ -23,6 +23,7 @@ def plan_rows(view: PlanView) -> tuple[list[Cells], list[str]]:
             cells_of(trip, view)
             | {"load_end": view.clock.at(trip.load_end)}
             | {"on_time_chance": trip.on_time_chance and round(trip.on_time_chance, 3)}
+            | {"trip_cost": trip.trip_cost and round(trip.trip_cost, 2)}
             | {"alert": ", ".join(alert.kind for alert in view.alerts_about(trip)) or None}
             for trip in view.trips_asked_for
         ]

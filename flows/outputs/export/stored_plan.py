@@ -15,8 +15,9 @@ from flows.outputs.view import PlanView
 
 _TYPES = {
     **dict.fromkeys(("load_no", "trip_min", "horizon_id", "late_min", "days_late"), pyarrow.int32()),
-    **dict.fromkeys(("flush_before", "cleanout_before"), pyarrow.bool_()),
-    "on_time_chance": pyarrow.float64(),
+    **dict.fromkeys(("stop_no", "planned_late_min", "planned_overtime_min"), pyarrow.int32()),
+    **dict.fromkeys(("flush_before", "cleanout_before", "hired"), pyarrow.bool_()),
+    **dict.fromkeys(("on_time_chance", "quantity", "trip_cost"), pyarrow.float64()),
 }
 
 

@@ -1,4 +1,4 @@
-"""The plan as a workbook: any alerts, then plan, by driver, by line, by truck, breaks and left out."""
+"""The plan as a workbook: any alerts, then plan, by driver, by line, by truck, breaks, left out, costs."""
 
 from collections.abc import Sequence
 from io import BytesIO
@@ -6,8 +6,9 @@ from pathlib import Path
 
 from xlsxwriter import Workbook
 
+from flows.outputs.costs import Costs
 from flows.outputs.details import kept_groups
-from flows.outputs.export.plan_files import LEFT_OUT_COLUMNS
+from flows.outputs.export.plan_files import EXTRA_COLUMNS, LEFT_OUT_COLUMNS
 from flows.outputs.export.plan_table import (
     FIRST_COLUMNS,
     RARE_NOTES,
@@ -30,9 +31,10 @@ _LEFT_OUT = (
     "customer_name",
     "gate_open",
     "gate_close",
-    *LEFT_OUT_COLUMNS[3:],
+    *LEFT_OUT_COLUMNS[3:-1],
     "urgency",
 )
+_COSTS = (*Costs._fields, "cost_per_unit", "cost")
 
 
 def write_workbook(view: PlanView, path: Path) -> None:
@@ -48,7 +50,8 @@ def write_workbook(view: PlanView, path: Path) -> None:
     alerts = [cells_of(alert, view) | {"alert": alert.kind} for alert in view.alerts]
     breaks = [cells_of(each, view) for each in view.breaks_asked_for]
     in_trucks = [row for row in plan if row["truck_id"]]
-    in_use = (name for name in RARE_NOTES if any(row[name] and row[name] != "normal" for row in plan))
+    rare = (*RARE_NOTES, *EXTRA_COLUMNS)
+    in_use = (name for name in rare if any(row[name] and row[name] != "normal" for row in plan))
     whole_order = ["kept_columns_are_for"] * any(row["kept_columns_are_for"] for row in plan)
     notes = ("utc_offset", *USUAL_NOTES, *in_use, *whole_order, *kept)
     content = BytesIO()
@@ -56,7 +59,7 @@ def write_workbook(view: PlanView, path: Path) -> None:
         sheets = Sheets(book, len(alerts))
         if alerts:
             sheets.add("alerts", AlertRow._fields, alerts)
-        sheets.add("plan", (*FIRST_COLUMNS, *notes), plan)
+        sheets.add("plan", (*FIRST_COLUMNS, *notes, *["trip_cost"] * view.uses_costs), plan)
         sheets.add("by driver", *_by_driver(view, plan, notes), grouped_by="driver_id")
         sheets.add("by line", (*_BY_LINE, *notes), plan, grouped_by="line_id")
         if in_trucks:
@@ -65,8 +68,16 @@ def write_workbook(view: PlanView, path: Path) -> None:
             )
         if breaks:
             sheets.add("breaks", BreakRow._fields, breaks)
-        sheets.add("left out", (*_LEFT_OUT, *kept_left_out), left_out)
+        quantity = ["quantity"] * any(row["quantity"] for row in left_out)
+        sheets.add("left out", (*_LEFT_OUT, *quantity, *kept_left_out), left_out)
+        if view.uses_costs:
+            sheets.add("costs", _COSTS, list(map(_cost_cells, view.costs_asked_for)))
     path.write_bytes(content.getvalue())
+
+
+def _cost_cells(costs: Costs) -> Cells:
+    figures = {name: getattr(costs, name) for name in _COSTS[1:]}
+    return {"day": str(costs.day)} | {name: cell and round(cell, 2) for name, cell in figures.items()}
 
 
 def _whole_order(row: Cells) -> str | None:

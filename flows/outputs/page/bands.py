@@ -30,7 +30,7 @@ class Row:
 
     `planned` has the trips that reports have replaced, `pauses` the breaks, flushes and cleanouts by their
     kind, and `limits` the periods in which a line has another capacity. `absences` are those of a driver
-    or a truck, each with its label.
+    or a truck, each with its label. `overtime` is the time for which a driver is asked to stay.
     """
 
     name: str
@@ -41,6 +41,8 @@ class Row:
     planned: list[tuple[Box, TripRow]] = field(default_factory=list)
     limits: list[tuple[Box, int]] = field(default_factory=list)
     absences: list[tuple[Box, str]] = field(default_factory=list)
+    overtime: list[Box] = field(default_factory=list)
+    is_hired: bool = False
     y: int = 0
     height: int = 0
 

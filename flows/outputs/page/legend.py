@@ -15,6 +15,8 @@ _ENTRIES = {
     "natural": ("natural", 40),
     "parts": ("", 200),
     "shift": ("shift", 24),
+    "haulier": ("haulier", 24),
+    "overtime": ("overtime", 24),
     "outage": ("outage", 24),
     "absent": ("absent", 24),
     **{kind: (kind, 16) for kind in ("break", "flush", "cleanout")},
@@ -23,6 +25,7 @@ _ENTRIES = {
     "as_planned": ("as planned", 24),
     **{state: (text, 14) for state, text in STATES.items() if state != "planned"},
     "late": ("late", 14),
+    "planned_late": ("planned late", 14),
     "at_risk": (f"at risk (under {AT_RISK_BELOW:.0%} on time)", 14),
     "alert": ("alert", 24),
     "revised": ("changed", 12),
@@ -45,7 +48,9 @@ def legend_of(days: Iterable[Timelines]) -> list[Entry]:
     for row in (row for timelines in days for row in timelines.rows):
         used.update(mark for bar in row.bars for mark in marks_of(bar))
         used.update(kind for _, kind in row.pauses)
-        used.update(["absent"] * bool(row.absences))
+        used.update(
+            ["absent"] * bool(row.absences), ["haulier"] * row.is_hired, ["overtime"] * bool(row.overtime)
+        )
         used.update(["as_planned"] * bool(row.planned), ("outage" for _, left in row.limits if not left))
     return [Entry(key, *entry) for key, entry in _ENTRIES.items() if key in used]
 
@@ -57,6 +62,7 @@ def marks_of(bar: Bar) -> Iterator[str]:
         "pinned": trip.pinned,
         "urgent": trip.urgency in URGENCIES,
         "late": trip.late_min,
+        "planned_late": trip.is_planned_late,
         "at_risk": trip.is_at_risk,
         "alert": bar.has_alert,
         "revised": bar.has_changed,

@@ -9,20 +9,23 @@ from typing import NamedTuple
 from dax_model.explain import REASONS
 from dax_model.problem.clock import Minute
 from flows import plant_clock
-from flows.outputs import left_out_words
+from flows.outputs import costs, left_out_words
 from flows.outputs.change_words import before_and_after
 from flows.outputs.days import Day, working_days
 from flows.outputs.details import kept_groups
 from flows.outputs.outlook import outlook_of
 from flows.outputs.page import scale
 from flows.outputs.page.bands import AXIS_HEIGHT
+from flows.outputs.page.calls import calls_of
 from flows.outputs.page.change_lists import change_lists
+from flows.outputs.page.cost_card import cost_card, costs_of_days
 from flows.outputs.page.legend import legend_of, marks_of
 from flows.outputs.page.pages import render, write_html
 from flows.outputs.page.timeline import Timelines
 from flows.outputs.rows import UnassignedRow
 from flows.outputs.trip_words import URGENCIES, notes_on
 from flows.outputs.view import PlanView
+from flows.outputs.wall_clock import duration
 
 _PICTURE_DAYS = 7
 _PICTURE_TRIPS = 1500
@@ -55,6 +58,13 @@ def write_page(view: PlanView, path: Path) -> None:
         change_lists=change_lists(view),
         before_and_after=before_and_after,
         outlook_of=partial(outlook_of, settings=view.settings),
+        shown_costs=costs_of_days(view, days),
+        cost_card=partial(cost_card, view),
+        cost_parts=costs.PARTS,
+        money=partial(costs.money, currency=view.settings.currency),
+        amount=costs.amount,
+        duration=duration,
+        calls_of=calls_of,
         **values,
     )
 

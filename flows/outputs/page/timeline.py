@@ -71,12 +71,14 @@ class Timelines:
         ]
         return Row(
             _short(duty.driver_id),
-            figure=f"{duty.used_min / duty.paid_min:.0%}" if duty.paid_min else "",
+            figure=f"{duty.used_min / duty.paid_min:.0%}" if duty.paid_min else "hired" * duty.is_hired,
             bars=self._bars(duty.trips, _whole_trip),
             available=list(map(self._shift, duty.shifts)),
             pauses=self._pauses(duty.pauses),
             planned=self._planned(replaced, lambda trip, _: trip.planned_return),
             absences=list(map(self._absence, [*self._absent_drivers[duty.driver_id], *without_truck])),
+            overtime=list(map(self._overtime, duty.overtime_trips)),
+            is_hired=duty.is_hired,
         )
 
     def _truck_rows(self, in_sight: list[TripRow]) -> list[Row]:
@@ -160,7 +162,12 @@ class Timelines:
 
     def _shift(self, shift: Shift) -> Box:
         truck = f" in truck {shift.truck_id}" if shift.truck_id else ""
-        return self._period(Period(shift.start, shift.end), f"Shift of {shift.driver_id}{truck}")
+        title = f"Haulier {shift.driver_id} can be called" if shift.hired else f"Shift of {shift.driver_id}"
+        return self._period(Period(shift.start, shift.end), f"{title}{truck}")
+
+    def _overtime(self, trip: TripRow) -> Box:
+        period = Period(trip.return_time - trip.planned_overtime_min, trip.return_time)
+        return self._period(period, f"Overtime of {trip.driver_id}")
 
     def _period(self, period: Period, title: str) -> Box:
         return self.scale.box(*period, f"{title}\n{self.view.clock.span(*period, self.day.date)}")

@@ -10,6 +10,7 @@ from dax_model.horizon import earliest_start, is_still_open
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import Load, LoadKey
 from dax_model.problem.problem import Problem
+from dax_model.problem.settings import Settings
 from dax_model.problem.trips import PastTrip, Trip
 from dax_model.problem.wording import counted
 from dax_model.replanning.missed_loads import as_offered
@@ -79,7 +80,7 @@ def audit(connection: DuckDBPyConnection, run_id: int, timeline: Timeline) -> Au
 
     causes = [(min(trip.load_start, _first_start(plant, trip.load, now)), why) for trip, _, why in broken]
     if extent := plan.read_extent(connection):
-        causes += [cause for cause in _untried(connection, plant, now) if cause[0] < extent.end]
+        causes += [cause for cause in _untried(connection, plant, now, settings) if cause[0] < extent.end]
     replan_from = max(min(causes)[0], extent.start if extent and not broken else now) if causes else None
     return Audit(read_alerts(connection), unsafe, [why for _, why in sorted(causes)], replan_from)
 
@@ -117,7 +118,9 @@ def _sentence(violation: Violation, trip: Trip, is_surplus: bool) -> str:
     return f"Load {trip.load.name} is {why}."
 
 
-def _untried(connection: DuckDBPyConnection, plant: Problem, now: Minute) -> Iterator[tuple[Minute, str]]:
+def _untried(
+    connection: DuckDBPyConnection, plant: Problem, now: Minute, settings: Settings
+) -> Iterator[tuple[Minute, str]]:
     """The loads that fit as the plan stands, and new ones for which no run has tried to move other trips."""
     rows = connection.execute(
         """SELECT order_id, load_no, reason FROM explanations
@@ -125,7 +128,7 @@ def _untried(connection: DuckDBPyConnection, plant: Problem, now: Minute) -> Ite
         [list(_LOST_TO_OTHERS)],
     ).fetchall()
     for order_id, load_no, reason in rows:
-        if (load := plant.load_by_key.get((order_id, load_no))) and is_still_open(load, now):
+        if (load := plant.load_by_key.get((order_id, load_no))) and is_still_open(load, now, settings):
             why = (
                 "fits into the plan"
                 if reason == "fits_now"

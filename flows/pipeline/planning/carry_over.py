@@ -20,7 +20,7 @@ def carry_over_rows(
     under_way = {(shift.driver_id, shift.end) for shift in plant.shifts if shift.start < at}
     for shift in rest.shifts:
         if (shift.driver_id, shift.end) in under_way:
-            left = f"{shift.end - shift.start} minutes of the shift are unused."
+            left = f"{shift.end - shift.start} minutes of the {'hired ' * shift.hired}shift are unused."
             yield _row("shift", shift.driver_id, shift.start, shift.end, left)
     for load in rest.loads:
         if earliest_start(load, at) == at:
@@ -28,7 +28,10 @@ def carry_over_rows(
             waits = (
                 f"The {load.load_type} load {load.name} for customer {load.customer_id} is not planned yet."
             )
-            yield _row("gate", load.order_id, opens, load.gate_close, waits, load)
+            closes = load.gate_close
+            if closes is not None and (grace_min := load.allowed_grace_min(settings)):
+                closes, waits = closes + grace_min, f"{waits} The last {grace_min} minutes are its grace."
+            yield _row("gate", load.order_id, opens, closes, waits, load)
     for trip in plant.with_fixed(trips):
         if trip.load_start < at < trip.return_time:
             away = f"Out with load {trip.load.name} since {show(trip.load_start, timezone)}."

@@ -32,7 +32,7 @@ def read_orders(
     """The timeline's plant with the loads still to go at `since`, and why some of them are not needed."""
     settings, plant = timeline.settings, timeline.plant
     plant = replace(plant, shifts=tuple(shift for shift in plant.shifts if shift.end > since - LOOK_BACK_MIN))
-    ordered = with_stored_loads(connection, plant, plan.open_loads(since, settings.carry_days))
+    ordered = with_stored_loads(connection, plant, plan.open_loads(since, settings))
     if settings.learn_durations:
         query = "SELECT customer_id, spread FROM learned_durations WHERE spread IS NOT NULL"
         learned = dict(connection.execute(query).fetchall())

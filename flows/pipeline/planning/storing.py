@@ -12,6 +12,7 @@ from dax_model.replanning import Progress, Solved
 from dax_model.replanning.left_out import left_out, with_no_later_chance
 from dax_model.simulation.forecasting import Forecast, forecast
 from dax_model.simulation.reports import is_report
+from flows.outputs.extras import Extras
 from flows.pipeline.planning.carry_over import carry_over_rows
 from flows.warehouse import plan, results
 
@@ -20,6 +21,13 @@ def store_horizon(connection: DuckDBPyConnection, run_id: int, solved: Solved) -
     horizon = Period(solved.horizon.start, solved.horizon.end)
     results.withdraw_trips(connection, run_id, solved.withdrawn)
     results.store_horizon(connection, run_id, horizon, solved.result, solved.added)
+
+
+def store_extras(connection: DuckDBPyConnection, progress: Progress) -> None:
+    """The overtime and lateness of each open trip. A new shift end or gate time changes them too."""
+    plant, settings = progress.ordered, progress.settings
+    if extras := {trip.load.key: Extras.of(plant, trip, settings) for trip in progress.trips}:
+        results.store_extras(connection, extras)
 
 
 def store_forecast(connection: DuckDBPyConnection, progress: Progress, since: Minute) -> Forecast:

@@ -4,6 +4,7 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute
 from dax_model.timeline.times import Reported
+from flows.inputs.merge.loads import OF_EACH_LOAD
 from flows.pipeline.timeline.corrections import corrected_type
 from flows.warehouse.frames import minute_of
 from flows.warehouse.plan import IN_DOUBT, LOAD_COLUMNS
@@ -75,7 +76,7 @@ def collect_reports(connection: DuckDBPyConnection, run_id: int, since: Minute) 
         )
         SELECT {", ".join(map(_load_column, LOAD_COLUMNS))}, a.attempt, a.outcome, a.driver_id, a.line_id,
             a.truck_id, {", ".join(f"a.{name}" for name in Reported._fields)},
-            a.is_last, a.is_new, a.first_run,
+            a.is_last, a.is_new, a.first_run, coalesce(p.planned_late_min, 0) AS planned_late_min,
             {", ".join(f"p.{name} AS planned_{name}" for name in (*SHEET_COLUMNS, "arrival", "return_time"))},
             coalesce(d.order_loads, if(p.is_current, p.order_loads, NULL), o.loads) AS order_loads,
             o.loads AS loads_now, coalesce(k.tickets, []) AS tickets,
@@ -106,7 +107,7 @@ def _load_column(name: str) -> str:
     if name in ("order_id", "load_no"):
         return f"a.{name}"
     ordered = f"coalesce(o.{name}, c.{name})" if name in DURATIONS else f"o.{name}"
-    ordered = "0" if name == "days_late" else ordered
+    ordered = "0" if name == "days_late" else OF_EACH_LOAD.get(name, ordered)
     is_refused = "a.outcome IS NOT DISTINCT FROM 'refused'"
     planned = corrected_type("p", is_refused) if name == "load_type" else f"p.{name}"
     first = (

@@ -19,7 +19,7 @@ from schemas.tables import DURATIONS
 _FROM_THE_REPORT = ", ".join(
     [
         *(f"r.{name}" for name in (*LOAD_COLUMNS, "attempt", "order_loads")),
-        *("r.planned_driver_id", "r.planned_line_id", "r.planned_arrival"),
+        *("r.planned_driver_id", "r.planned_line_id", "r.planned_arrival", "r.planned_late_min"),
         *("r.planned_load_start AS planned_start", "r.planned_return_time AS planned_return"),
         *("r.loaded_at", "r.arrival", "r.unloaded_at", "r.return_time", "r.first_run AS run_id"),
     ]

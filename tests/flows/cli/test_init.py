@@ -17,10 +17,8 @@ def test_the_plant_is_valid_as_written_and_with_every_comment_taken_up(tmp_path)
     toml = folder / "dax.toml"
     toml.write_text(re.sub(r"(?m)^# (?=\w+ = |\[)", "", toml.read_text()))
     config = read_config(folder)
-    assert (
-        config.settings.model_dump()
-        == Settings(replan="on_change", shift_updates="by_driver", carry_days=2, steady=True).model_dump()
-    )
+    daily = Settings(replan="on_change", shift_updates="by_driver", carry_days=2, steady=True, goal="cost")
+    assert config.settings.model_dump() == daily.replace(currency="$", wage_per_hour=25).model_dump()
     assert (config.date_order, config.words["statuses"]) == ("dmy", {"on hold": "cancelled"})
 
 

@@ -15,7 +15,8 @@ def test_the_sample_plant_is_valid_and_has_what_it_is_meant_to_show(tmp_path):
     assert {load.load_type for load in problem.loads} == set(LoadType)
     assert any(period.capacity == 0 for line in problem.lines for period in line.periods)
     assert (plant.settings.steady, plant.settings.carry_days) == (True, 2)
-    assert all(shift.truck_id and shift.break_min for shift in problem.shifts)
+    assert all(shift.truck_id and shift.break_min for shift in problem.shifts if not shift.hired)
+    assert (plant.settings.goal, plant.findings.notes) == ("cost", [])
     assert any(customer.needs for customer in problem.customers)
     assert any(customer.gate_hours and customer.unload_bays for customer in problem.customers)
 

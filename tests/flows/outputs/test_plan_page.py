@@ -162,3 +162,10 @@ def test_a_plan_that_is_out_of_step_with_the_inputs_says_so(db, tmp_path):
     assert "The inputs have changed since this plan was made" in page
     assert re.findall("--from ([^<]*)", page) == ["now"]
     assert "A2/1 (natural, no longer ordered)" in page
+
+
+def test_a_plant_that_states_no_cost_is_shown_none(db):
+    page = db.with_suffix(".html").read_text(encoding="utf-8")
+    assert [
+        word for word in ('id="cost', "To phone", "Cost\t", ">haulier<", ">overtime<") if word in page
+    ] == []

@@ -49,6 +49,9 @@ def test_it_reads_the_same_before_and_after_its_migration(tmp_path, version, tri
         assert connection.execute("SELECT max(version) FROM dax_format").fetchall() == [(current_format(),)]
         assert contents(connection, columns) == before
         migrated = columns_of(connection)
+        priced = "SELECT sum(trips), sum(quantity), sum(running_cost) FROM cost_by_day"
+        driven = "SELECT count(*), count(*) FILTER (in_schedule), sum(trip_min) FROM loadings"
+        assert connection.execute(priced).fetchall() == connection.execute(driven).fetchall()
     assert {table: migrated[table][: len(old)] for table, old in columns.items()} == columns
 
 

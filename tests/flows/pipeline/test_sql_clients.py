@@ -89,5 +89,6 @@ def test_the_clients_are_held_to_the_docs_and_to_views_with_rows(expected):
     assert f"DuckDB {CLIENTS[0].removesuffix('.0')} or later" in MANUAL
     first_cells = " ".join(re.findall(r"^\| (`.*?) \|", MANUAL, re.MULTILINE))
     assert {f"FROM {name}" for name in re.findall(r"`(\w+)`", first_cells)} <= set(expected["new"])
-    for view in ("schedule", "unassigned", "driver_utilisation", "service_by_day", "learned_durations"):
+    views = ("schedule", "unassigned", "driver_utilisation", "service_by_day", "learned_durations")
+    for view in (*views, "trips", "cost_by_day"):
         assert expected["new"][f"FROM {view}"][1:], view

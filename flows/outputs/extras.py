@@ -1,0 +1,26 @@
+"""What a plan asks beyond shifts and windows: overtime and grace. Someone has to be told of each."""
+
+from typing import NamedTuple, Self
+
+from dax_model.problem.lateness import planned_late_min
+from dax_model.problem.problem import Problem
+from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Trip
+
+
+class Extras(NamedTuple):
+    planned_late_min: int
+    planned_overtime_min: int
+
+    @classmethod
+    def of(cls, problem: Problem, trip: Trip, settings: Settings) -> Self:
+        """More than is allowed is no request, but a broken rule, and counts as none."""
+        grace_min, shift = (
+            trip.load.allowed_grace_min(settings),
+            problem.shift_at(trip.driver_id, trip.load_start),
+        )
+        late_min = planned_late_min(problem, trip, settings) if grace_min else 0
+        stays = shift is not None and shift.end < trip.return_time <= shift.latest_return(settings)
+        return cls(
+            late_min if late_min <= grace_min else 0, trip.return_time - shift.end if shift and stays else 0
+        )

@@ -37,13 +37,17 @@ class Pass(NamedTuple):
 # When loads are plenty their prices end near zero, and when they are scarce near their value; the long
 # passes find what lies between. A short memory gets there quickly. But it damps the rare large slacks
 # more than the frequent small ones, so only a long one ends near the least bound.
-# Costs skip the first pass, since no load goes for nothing.
 PASSES = (
     Pass("zero", 120, 0.04, 0.95),
     Pass("value", 40, 0.04, 0.95),
     Pass("best", 500, 0.4, 0.95),
     Pass("best", 1500, 0.3, 0.99),
 )
+# Under costs no load goes for nothing. Their prices begin at the best markup on each load's least cost.
+MARKUPS = 1.07 ** np.arange(25)
+COST_PASSES = (Pass("best", 150, 0.04, 0.95), Pass("best", 400, 0.1, 0.95), PASSES[-1])
+FULL_STEP_LOADS = 130
+"""From so near the best prices, more loads than this need smaller steps in proportion."""
 # Where lines are scarce, prices settle slowly. So passes follow while each gains this share of the bound.
 FURTHER_PASS, LEAST_GAIN = Pass("best", 3000, 0.1, 0.995), 5e-4
 LAST_STEP = 1e-4
@@ -71,14 +75,33 @@ class Lagrangian:
             crews = Crews(instance, any_shift=True)
         self._data, self._relaxation = data, relax(instance, data, crews, held)
         self.bound = self._least_earnings = self._last_gain = np.inf
-        self._fruitless_passes = 0
+        self._fruitless_passes, self._are_costs = 0, instance.values.are_costs
 
     def improve(self) -> Iterator[None]:
         """Lower the bound, and hand the best prices to the search. Pauses every few rounds."""
-        for one in PASSES[self._data.rules["values_are_costs"][0] :]:
+        if self._are_costs:
+            yield from self._find_the_markup()
+        for one in COST_PASSES if self._are_costs else PASSES:
             yield from self._take_pass(one)
         while self._may_gain_more():
             yield from self._take_pass(FURTHER_PASS)
+
+    def _find_the_markup(self) -> Iterator[None]:
+        """The bound falls with the markup until the shifts would take all the loads, and then rises.
+
+        If only a share of the quantity can go, its rank pays what the dearest load of that share costs.
+        """
+        multipliers, cost = self._relaxation.multipliers, -self._data.loads["best_value"]
+        loads, quantity, gain = multipliers[: len(cost)], multipliers[-1:], self._data.ranks["gain"][-1]
+        share = -quantity["supply"][0] / max(gain.sum(), 1)
+        pay = np.quantile(cost[gain > 0] / gain[gain > 0], share) if share > 0 else 0.0
+        for markup in MARKUPS:
+            before, quantity["price"] = self.bound, markup * pay
+            loads["price"] = np.maximum(markup * (pay * gain - cost), loads["floor"])
+            self._take_rounds(step=0.0, memory=0.0, done=0, rounds=1)
+            yield
+            if self.bound >= before:
+                return
 
     def _may_gain_more(self) -> bool:
         if self._last_gain == 0:
@@ -88,8 +111,10 @@ class Lagrangian:
     def _take_pass(self, one: Pass) -> Iterator[None]:
         begin, rounds, first_step, memory = one
         first_step *= SMALLER_STEPS**self._fruitless_passes
+        if self._are_costs:
+            first_step *= min(FULL_STEP_LOADS / len(self._data.loads), 1)
         data, multipliers, before = self._data, self._relaxation.multipliers, self.bound
-        n_loads, n_slots = len(data.loads), len(self._relaxation.offers)
+        n_loads = len(data.loads)
         multipliers["price"] = multipliers["best_price"] if begin == "best" else 0.0
         if begin == "value":
             multipliers["price"][:n_loads] = np.maximum(
@@ -98,23 +123,24 @@ class Lagrangian:
         multipliers["drift"] = multipliers["spread"] = 0.0
         for done in range(0, rounds, ROUNDS_AT_ONCE):
             step = first_step * (LAST_STEP / first_step) ** (done / rounds)
-            self._least_earnings = adjust_prices(
-                data, self._relaxation, self._least_earnings, step, memory, done, ROUNDS_AT_ONCE
-            )
-            prices = multipliers["best_price"]
-            rounding_error = 1e-12 * (
-                np.abs(prices * multipliers["supply"]).sum() + abs(self._least_earnings)
-            )
-            self.bound = self._least_earnings + float(rounding_error)
-            data.load_price[:] = prices[:n_loads]
-            if data.rules["values_are_costs"][
-                0
-            ]:  # Less what the ranks pay, it is minus the load's marginal cost.
-                data.load_price[:] -= prices[n_loads + 2 * n_slots :] @ data.ranks["gain"]
-            data.line_price_until[1:] = prices[n_loads : n_loads + n_slots].cumsum()
+            self._take_rounds(step, memory, done, ROUNDS_AT_ONCE)
             yield
         self._last_gain = before - self.bound
         self._fruitless_passes += begin == "best" and self._last_gain == 0
+
+    def _take_rounds(self, step: float, memory: float, done: int, rounds: int) -> None:
+        data, relaxation, multipliers = self._data, self._relaxation, self._relaxation.multipliers
+        self._least_earnings = adjust_prices(
+            data, relaxation, self._least_earnings, step, memory, done, rounds
+        )
+        prices, n_loads, n_slots = multipliers["best_price"], len(data.loads), len(relaxation.offers)
+        rounding_error = 1e-12 * (np.abs(prices * multipliers["supply"]).sum() + abs(self._least_earnings))
+        self.bound = self._least_earnings + float(rounding_error)
+        load_price = prices[:n_loads]
+        if self._are_costs:  # Less what the ranks pay, it is minus the marginal cost.
+            load_price = load_price - prices[n_loads + 2 * n_slots :] @ data.ranks["gain"]
+        data.load_price[:] = load_price
+        data.line_price_until[1:] = prices[n_loads : n_loads + n_slots].cumsum()
 
 
 def relax(instance: Instance, data: Data, crews: Crews, held: Sequence[float]) -> Relaxation:

@@ -7,8 +7,9 @@ from dax_model.problem.wording import counted
 
 
 def money(amount: float, currency: str = "") -> str:
-    """`40`, `1,240.50` or `40 EUR`."""
-    return f"{f'{amount:,.2f}'.removesuffix('.00')} {currency}".rstrip()
+    """`40`, `$1,240.50` or `40 EUR`."""
+    number = f"{amount:,.2f}".removesuffix(".00")
+    return f"{currency}{number}" if currency.endswith(tuple("$€£¥₹")) else f"{number} {currency}".rstrip()
 
 
 def extras_in_words(shift: Shift, cost: TripCost, settings: Settings) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from dax_model.checker import check, without_broken
-from dax_model.explain import with_room_later
 from dax_model.horizon import horizon_problem
 from dax_model.problem.clock import show
 from dax_model.problem.errors import DaxError
@@ -17,6 +16,7 @@ from dax_model.replanning.earlier_days import brought_forward
 from dax_model.replanning.missed_loads import next_offer_from
 from dax_model.replanning.progress import Horizon, Progress, Solved, with_loads
 from dax_model.replanning.time_share import settings_for
+from dax_model.replanning.waiting_loads import with_fewer_waiting
 from dax_model.solving.solve import solve
 
 _NEVER_WORTH_A_MOVE = 1_000_000
@@ -34,6 +34,7 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
     forward = brought_forward(progress, horizon, free)
     far = _planned_after_the_look_ahead(progress, horizon, free) - {trip.load.key for trip in forward}
     problem = _problem(with_loads(plant, plant.load_by_key.keys() - far), earlier, fixed, progress, horizon)
+    problem, trial_s = with_fewer_waiting(problem, progress, horizon)
     old = {trip.load.key: trip for trip in (*progress.old_trips, *ahead, *forward)}
     previous = [trip for key, trip in old.items() if key in problem.load_by_key]
     before = [trip for trip in plant.with_fixed(earlier) if trip.load_start < horizon.start]
@@ -41,6 +42,7 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
         horizon.start, [*before, *problem.fixed], settings.timezone
     )
     result = solve(problem, settings_for(progress, horizon, problem), previous=previous, rules=rules)
+    result = replace(result, seconds=result.seconds + trial_s)
 
     # The horizon ends early if a load that it misses is offered again inside it.
     going = {trip.load.key for trip in result.trips}
@@ -81,18 +83,7 @@ def _problem(
     plant: Problem, earlier: Sequence[Trip], fixed: Sequence[Trip], progress: Progress, horizon: Horizon
 ) -> Problem:
     plant = replace(plant, fixed=(*plant.fixed, *fixed))
-    problem = horizon_problem(plant, earlier, horizon.start, horizon.end, progress.settings)
-    if progress.settings.goal != "cost" or not problem.can_wait:
-        return problem
-    return replace(problem, can_wait=_with_a_place_later(problem, progress, horizon))
-
-
-def _with_a_place_later(problem: Problem, progress: Progress, horizon: Horizon) -> frozenset[LoadKey]:
-    """Waiting costs a load the hauliers, overtime and grace, so the later plan must hold it or have room."""
-    until = horizon.end + progress.settings.lookahead_min
-    placed = problem.can_wait & {trip.load.key for trip in progress.trips if trip.load_start >= until}
-    others = (problem.load_by_key[key] for key in problem.can_wait - placed)
-    return placed | with_room_later(progress.plant, progress.trips, others, progress.settings, until)
+    return horizon_problem(plant, earlier, horizon.start, horizon.end, progress.settings)
 
 
 def _not_to_be_moved(

@@ -1,5 +1,7 @@
 """Sharing `run_time_limit_s` among the horizons of a run, whose number is not known in advance."""
 
+import math
+
 from dax_model.instance.starts import Starts
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
@@ -9,16 +11,17 @@ from dax_model.solving.fixed_trips import FreeProblem
 LEAST_S = 0.25
 
 
-def settings_for(progress: Progress, horizon: Horizon, problem: Problem) -> Settings:
+def settings_for(progress: Progress, horizon: Horizon, problem: Problem, part: float = 1) -> Settings:
     """A horizon gets half of the time that is left, and the last one all of it. So the nearest gets most.
 
-    None gets less than it needs to be prepared.
+    None gets less than it needs to be prepared. A solve on the side gets a `part` of the horizon's time.
     """
     settings = progress.settings
-    if settings.run_time_limit_s is None:
+    if settings.run_time_limit_s is None and part == 1:
         return settings
-    left = settings.run_time_limit_s - sum(each.result.seconds for each in progress.stored)
-    share = left if horizon.end >= progress.range.until else left / 2
+    left = (settings.run_time_limit_s or math.inf) - sum(each.result.seconds for each in progress.stored)
+    share = part * min(settings.time_limit_s, left if horizon.end >= progress.range.until else left / 2)
     size = Starts(FreeProblem(problem, settings).problem, settings).size
     least_s = max(LEAST_S, size.least_time_limit_s(settings) + LEAST_S)
-    return settings.replace(time_limit_s=min(settings.time_limit_s, max(share, least_s)))
+    limit_s = max(share, least_s)
+    return settings.replace(time_limit_s=min(settings.time_limit_s, limit_s) if part == 1 else limit_s)

@@ -58,6 +58,14 @@ def test_a_load_for_which_its_last_day_has_no_room_gets_an_earlier_haulier_and_k
         assert plant.trips() == {"A": "Ann 02 06:00", "B": "H 01 06:00"}
 
 
+def test_no_more_loads_wait_than_the_next_day_can_take(tmp_path):
+    # Day 2 has two trips, and one is for its own load. Each of A and B alone could have the other.
+    shifts = [haulier(), own("Ann", day=2), own("Bob", day=2)]
+    plant = mill(tmp_path, shifts, [until_day("A", 2), until_day("B", 2), order("C", "07:00", day=2)])
+    plant.run(now=EVE)
+    assert sorted(plant.trips().values()) == ["Ann 02 06:00", "Bob 02 06:00", "H 01 06:00"]
+
+
 def test_a_replan_moves_a_trip_only_for_more_than_the_change_penalty(tmp_path):
     plant = mill(tmp_path, [haulier()], [order("A", "07:00")])
     plant.run(now=EVE)

@@ -6,7 +6,7 @@ A later shift that suits the load is not enough: the later time must have room f
 from dataclasses import replace
 
 from dax_model.explain import with_room_later
-from dax_model.horizon import earliest_start, horizon_problem
+from dax_model.horizon import horizon_problem
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import LoadKey, Urgency
 from dax_model.problem.problem import Problem
@@ -26,11 +26,7 @@ def with_fewer_waiting(problem: Problem, progress: Progress, horizon: Horizon) -
     until = horizon.end + settings.lookahead_min
     placed = {trip.load.key for trip in progress.trips if trip.load_start >= until}
     unplaced = [
-        load
-        for load in problem.loads
-        if problem.keeps_to_own_time(load, settings)
-        and load.key not in placed
-        and earliest_start(load, horizon.start) < horizon.end
+        load for load in problem.loads if problem.keeps_to_own_time(load, settings) and load.key not in placed
     ]
     if not unplaced:
         return problem, 0.0
@@ -57,7 +53,7 @@ def _crowded_out(
     later = with_loads(later, later.load_by_key.keys() - later.can_wait)
     if not (tried := waiting & later.load_by_key.keys()):
         return set(), 0.0
-    # The other loads come first, so a load that finds no room is one that could go now.
+    # The other loads come first, so a load that finds no room is one that could go sooner.
     loads = (load if load.key in tried else replace(load, urgency=Urgency.MUST) for load in later.loads)
     later = replace(later, loads=tuple(loads), can_wait=frozenset())
     limit_s = settings_for(progress, horizon, later, part=TRIAL_SHARE).time_limit_s

@@ -74,7 +74,7 @@ def notes_on(scenario: Scenario, outcome: Outcome | Failure) -> tuple[str, ...]:
 
 def _measure(scenario: Scenario, outcome: Outcome, base: Scenario) -> Work | Spending:
     if scenario.settings.goal == "cost":
-        return Spending.of(scenario.problem, outcome.result, scenario.settings)
+        return Spending.of(scenario.problem, outcome, scenario.settings)
     chances = {key: trip.on_time_chance for key, trip in outcome.forecast.trips.items()}
     steady_chances = chances if scenario.settings.steady else None
     return work_of(scenario.problem, outcome.result, base.problem, steady_chances, base.settings.goal)

@@ -8,9 +8,15 @@ found, so costs are compared only where the quantities are equal.
 from typing import NamedTuple, Self
 
 from dax_model.problem.problem import Problem
-from dax_model.problem.schedule import Result
 from dax_model.problem.settings import Settings
+from flows.scenarios.outcome import Outcome
 from flows.scenarios.proof import Difference, Verdict, Work, difference
+
+_IN_NO_PLAN = {
+    *("no_skills", "banned", "no_line_for_type", "no_line_open"),
+    *("no_shift_long_enough", "no_shift_at_gate_time", "gate_closes_too_early", "gate_never_open"),
+}
+"""The reasons that no other load has a part in."""
 
 
 class Spending(NamedTuple):
@@ -27,14 +33,16 @@ class Spending(NamedTuple):
     urgent_left: int = 0
 
     @classmethod
-    def of(cls, problem: Problem, result: Result, settings: Settings) -> Self:
+    def of(cls, problem: Problem, outcome: Outcome, settings: Settings) -> Self:
+        result = outcome.result
+        could_go = any(each.reason not in _IN_NO_PLAN for each in outcome.left_out)
         left = problem.load_by_key.keys() - {trip.load.key for trip in result.trips}
         paid = wages(problem, settings) or 0.0
         return cls(
             result.cost + paid,
             max(result.cost_bound or 0.0, 0.0) + paid,
             round(result.quantity, 6),
-            delivers_the_most=not left or result.status != "feasible",
+            delivers_the_most=not could_go or result.status != "feasible",
             pins_broken=len(left & problem.pin_by_key.keys()),
             urgent_left=sum(problem.load_by_key[key].is_urgent for key in left),
         )
@@ -51,9 +59,9 @@ def cost_difference(scenario: Spending, base: Spending) -> Difference | Verdict:
     if scenario.urgent_left != base.urgent_left:
         return Verdict.RANKS_DIFFER
     if scenario.quantity > base.quantity:
-        return Verdict.DELIVERS_MORE if base.delivers_the_most else Verdict.RANKS_DIFFER
+        return Verdict.DELIVERS_MORE if base.delivers_the_most else Verdict.QUANTITY_DIFFERS
     if scenario.quantity < base.quantity:
-        return Verdict.DELIVERS_LESS if scenario.delivers_the_most else Verdict.RANKS_DIFFER
+        return Verdict.DELIVERS_LESS if scenario.delivers_the_most else Verdict.QUANTITY_DIFFERS
     saved = difference(Work(-scenario.found, -scenario.least), Work(-base.found, -base.least))
     # The side that loses might win with a plan that delivers more, unless there is none.
     losers = {Verdict.PROVEN_GAIN: [base], Verdict.PROVEN_LOSS: [scenario]}.get(

@@ -33,6 +33,7 @@ class Verdict(StrEnum):
     OTHER_OBJECTIVE = "other_objective"
     DELIVERS_MORE = "delivers_more"
     DELIVERS_LESS = "delivers_less"
+    QUANTITY_DIFFERS = "quantity_differs"
 
 
 class Work(NamedTuple):

@@ -41,6 +41,7 @@ VERDICTS = {
     "other_objective": "other objective",
     "delivers_more": "proven to deliver more",
     "delivers_less": "proven to deliver less",
+    "quantity_differs": "quantity differs",
     None: "no base to compare with",
 }
 
@@ -88,9 +89,10 @@ def brief_table(rows: Sequence[Row]) -> list[tuple[str, ...]]:
     figures, change = _WORK_FIGURES, proven_change(rows)
     against, unit = "Work against the base", "min"
     if compares_costs(rows):
+        currency = rows[0].scenario.settings.currency
         has_wages = all(row.cells["wages"] is not None for row in rows if row.outcome)
         figures = {title: text for title, text in _COST_FIGURES.items() if title != "Wages" or has_wages}
-        against, unit = "Cost against the base", rows[0].scenario.settings.currency
+        against, unit = f"Total against the base{currency and f', in {currency}'}", ""
     lines = [("Scenario", *figures, against)]
     for row in rows:
         values = (figure.format_map(row.cells) if row.outcome else "" for figure in figures.values())

@@ -1,5 +1,7 @@
 """Studies under the goal `cost`. Ann makes two trips of two hours, at 120 each, and a haulier asks 200."""
 
+from dataclasses import replace
+
 import pytest
 
 from dax_model import InputError
@@ -56,7 +58,7 @@ def test_one_more_truck_against_the_haulier(tmp_path):
     assert (
         rows[3].cells["changes"].endswith("haulier from 06:00 to 10:00 on 1 day at 0 an hour and 150 a trip")
     )
-    assert "+40 EUR, proven loss" in as_text(rows)
+    assert "+40, proven loss" in as_text(rows)
 
     write_page(tmp_path / "page.html", Study("mill", Findings(), ()), rows)
     page = (tmp_path / "page.html").read_text()
@@ -68,6 +70,16 @@ def test_without_wages_a_note_says_that_a_driver_looks_free(tmp_path):
     assert (truck.cells["total_cost_change"], truck.cells["wages"]) == (-160, None)
     assert "Set wage_per_hour" in truck.cells["notes"]
     assert "Wages" not in as_text(rows)
+
+
+def test_a_load_that_no_plan_could_take_does_not_stop_a_proof(tmp_path):
+    orders = "order_id,customer_id,load_type,drive_min\nA,C,regular,\nFAR,C,regular,600\n"
+    base = scenarios_of(tmp_path, "[s]", {"goal": "cost"}, **TABLES | {"orders": orders})["base"]
+    outcome = solve_scenario(base)
+    unproven = replace(outcome, result=replace(outcome.result, status="feasible"))
+    assert Spending.of(base.problem, unproven, base.settings).delivers_the_most
+    crowded = replace(unproven, left_out=(replace(outcome.left_out[0], reason="no_free_driver"),))
+    assert not Spending.of(base.problem, crowded, base.settings).delivers_the_most
 
 
 def test_grace_is_given_to_every_load(tmp_path):
@@ -92,7 +104,7 @@ def test_a_wrong_rate_is_refused_before_anything_is_solved(tmp_path, keys, words
         (Spending(110, 101, 5, True), (10, 1, 20, "proven_loss")),
         (Spending(110, 101, 5, False), (10, 1, 20, "within_gap")),
         (Spending(50, 50, 4, True), "delivers_less"),
-        (Spending(50, 50, 4, False), "ranks_differ"),
+        (Spending(50, 50, 4, False), "quantity_differs"),
         (Spending(50, 50, 6, False), "delivers_more"),
         (Spending(50, 50, 5, True, urgent_left=1), "ranks_differ"),
         (Spending(50, 50, 5, True, pins_broken=1), "pins_differ"),
@@ -102,6 +114,8 @@ def test_costs_are_proven_only_for_the_same_quantity(scenario, expected):
     assert cost_difference(scenario, Spending(100, 90, 5, True)) == expected
 
 
-@pytest.mark.parametrize(("quantity", "verdict"), [(5, (-50, -50, -40, "within_gap")), (6, "ranks_differ")])
+@pytest.mark.parametrize(
+    ("quantity", "verdict"), [(5, (-50, -50, -40, "within_gap")), (6, "quantity_differs")]
+)
 def test_no_gain_is_proven_while_the_base_might_deliver_more(quantity, verdict):
     assert cost_difference(Spending(50, 50, quantity, True), Spending(100, 90, 5, False)) == verdict

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from dax_model.problem.clock import Minute, show
-from dax_model.problem.plant import Shift
+from dax_model.problem.plant import LoadType, Shift
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
@@ -96,7 +96,11 @@ class Reports:
             )
             if sheet and planned not in (None, truck_id) and sheet.trip.driver_id == departure.driver_id:
                 departure.other_trucks.add(str(planned))  # The roster may have changed only for later trips.
-            if self._trucks and not shift:
+            # The rule on a haulier's natural loads sees only trips that start in the shift.
+            is_unseen = brings_a_truck and shift != self._plant.shift_at(
+                departure.driver_id or "", departure.start
+            )
+            if self._trucks and (not shift or (is_unseen and departure.load.load_type == LoadType.NATURAL)):
                 fault = "went in a truck that neither its report nor a shift names. Give its truck_id."
         elif (
             self._trucks

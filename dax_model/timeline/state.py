@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from dax_model.checker import Violation, natural_follows_regular
-from dax_model.checker.natural import exposures
+from dax_model.checker.natural import exposures, natural_in_a_known_truck
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
 from dax_model.problem.plant import Line, Load, LoadKey, LoadType, Pin
 from dax_model.problem.problem import Problem
@@ -69,8 +69,9 @@ class Timeline:
         return self._with_cleanings_from(at, with_history_from(plant, (), at - DAY_MIN))
 
     def contaminated(self) -> Iterator[Violation]:
-        """The natural loads that have gone after a load which they may not follow."""
-        return natural_follows_regular(self.plant, self.plant.fixed, self.settings)
+        """The natural loads that have gone after a load which they may not follow, or in an unknown truck."""
+        for rule in (natural_follows_regular, natural_in_a_known_truck):
+            yield from rule(self.plant, self.plant.fixed, self.settings)
 
     def counted_on(self, trips: Sequence[Trip]) -> list[Trip]:
         """These planned trips, without those that could clean but cannot go."""

@@ -294,3 +294,11 @@ def test_a_haulier_brings_its_own_truck(truck_id):
     # The regular load that was planned in T1 does not clean T1 if the haulier takes it.
     instead = report(R, 130, 250, driver_id="H", truck_id=truck_id, planned=sheet(R, 130))
     assert "T1" not in clean(timeline(report(M, 0, 120), instead, at=hiring))
+
+
+@pytest.mark.parametrize(("truck_id", "contaminated"), [(None, True), ("XY-123", True), ("T1", False)])
+def test_a_natural_load_is_not_safe_in_the_truck_of_a_haulier(truck_id, contaminated):
+    hiring = plant(shifts=[*SHIFTS, Shift("H", 60, 600, hired=True, cost_per_hour=90)])
+    found = timeline(report(N, 60, 180, driver_id="H", truck_id=truck_id), at=hiring)
+    assert [each.trips[-1].load for each in found.contaminated()] == [N] * contaminated
+    assert doubts(timeline(report(N, 50, 170, driver_id="H"), at=hiring)) == ["N"]

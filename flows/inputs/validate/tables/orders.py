@@ -28,7 +28,7 @@ def check_orders(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> Va
     load_type = read_column(rows, "load_type")
     if default := rows.config.default_load_type:
         load_type = load_type.mask(load_type.isna() & (status == "open"), default)
-    loads, quantities = read_loads(rows, status == "open"), read_quantities(rows)
+    loads, quantities = read_loads(rows, status == "open"), read_quantities(rows, status == "open")
     columns = read_columns(
         rows,
         status=status,

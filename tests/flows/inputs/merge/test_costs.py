@@ -71,7 +71,10 @@ def test_each_load_has_its_share_and_its_grace(tmp_path):
         "D,C2,regular,,10,,\nD,C2,regular,,12,,\n"
     )
     write(tmp_path, customers=customers, orders=orders, toml=f"{COST}truck_capacity = 24")
-    outcome = read(tmp_path, strict=True)
+    assert read(tmp_path, goal="loads").warnings == []
+    outcome = read(tmp_path)
+    [warning] = outcome.warnings
+    assert "row 3, 4: the quantity is no number in t" in warning
     assert sorted((load.name, load.quantity, load.grace_min) for load in outcome.problem.loads) == [
         ("A/1", 22.5, 45),
         ("A/2", 22.5, 45),

@@ -130,8 +130,14 @@ def test_a_plant_in_random_layouts_reads_back_the_same(tmp_path, seed):
     assert len(plain.orders) == sum(len(items) for *_, items in plant.orders.values())
     tables = read(write(tmp_path, toml=SETTINGS, **random_files(plant, rng)), strict=True).tables
     assert rows_of(tables.orders, "order_id", "status") == rows_of(plain.orders, "order_id", "status")
-    for name in ("customers", "shifts", "ordered_loads"):
+    for name in ("customers", "shifts"):
         assert tables.arrow[name].to_pylist() == plain.arrow[name].to_pylist()
+    # The plain files count loads, and some layouts give quantities in their place.
+    loads, plain_loads = (each.arrow["ordered_loads"].drop_columns("quantity") for each in (tables, plain))
+    assert loads.to_pylist() == plain_loads.to_pylist()
+    shares = tables.ordered_loads.groupby("order_id")["quantity"].sum(min_count=1)
+    ordered = tables.orders.set_index("order_id")["quantity"][shares.index]
+    assert shares.tolist() == pytest.approx(ordered.tolist(), nan_ok=True)
 
 
 @pytest.mark.parametrize("seed", range(10))

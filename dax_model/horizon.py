@@ -53,6 +53,7 @@ def carry_over(
         absences=plant.absences,
         fixed=state.fixed,
         last_loads=state.last_loads,
+        protects_trucks=plant.protects_trucks,
     )
 
 
@@ -86,7 +87,6 @@ def horizon_problem(
         loads=tuple(loads.values()),
         shifts=tuple(shift for shift in rest.shifts if shift.start < reach or shift in of_fixed),
         pins=tuple(pin for pin in rest.pins if pin.key in loads),
-        trucks=tuple(map(rest.truck, {*rest.truck_by_id, *(s.truck_id for s in plant.shifts if s.truck_id)})),
         start_before=until,
         commit_before=end,
         can_wait=frozenset(

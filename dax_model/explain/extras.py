@@ -3,13 +3,7 @@
 from dax_model.problem.costs import TripCost
 from dax_model.problem.plant import Shift
 from dax_model.problem.settings import Settings
-from dax_model.problem.wording import counted
-
-
-def money(amount: float, currency: str = "") -> str:
-    """`40`, `$1,240.50` or `40 EUR`."""
-    number = f"{amount:,.2f}".removesuffix(".00")
-    return f"{currency}{number}" if currency.endswith(tuple("$€£¥₹")) else f"{number} {currency}".rstrip()
+from dax_model.problem.wording import counted, money
 
 
 def extras_in_words(shift: Shift, cost: TripCost, settings: Settings) -> str:
@@ -21,4 +15,6 @@ def extras_in_words(shift: Shift, cost: TripCost, settings: Settings) -> str:
     }
     if not (extras := " and ".join(words for words, is_used in used.items() if is_used)):
         return ""
-    return f"with {extras}, for {money(cost.hired + cost.overtime + cost.late, settings.currency)}"
+    return (
+        f"with {extras}, for {money(cost.hired + cost.overtime + cost.late, settings.currency, digits=None)}"
+    )

@@ -9,14 +9,6 @@ from dax_model.instance.prepared import Instance
 from dax_model.problem.trips import Trip
 
 
-def has_extras(instance: Instance) -> bool:
-    return instance.settings.goal == "cost" and (
-        instance.longest_overtime_min > 0
-        or any(shift.hired for shift in instance.shifts)
-        or any(load.grace_min for load in instance.loads)
-    )
-
-
 def limit_extras(instance: Instance, trips: Iterable[Trip]) -> None:
     """Allow no more extras than these trips have, so that no load that can wait causes any.
 

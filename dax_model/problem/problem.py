@@ -36,6 +36,7 @@ class Problem:
 
     The `fixed` trips stay as they are, even if they break a rule, and their loads need not be in `loads`.
     `last_loads` has what else is known of the loads on the lines and in the trucks.
+    `protects_trucks` is set once a shift names its truck, and stays set in each part of the plant.
     """
 
     loads: tuple[Load, ...]
@@ -51,6 +52,7 @@ class Problem:
     absences: tuple[Absence, ...] = ()
     fixed: tuple[Trip, ...] = ()
     last_loads: tuple[LastLoadReport, ...] = ()
+    protects_trucks: bool = False
 
     def __post_init__(self) -> None:
         ordered: dict[str, Iterable[object]] = {
@@ -68,6 +70,8 @@ class Problem:
         }
         for name, parts in ordered.items():
             object.__setattr__(self, name, tuple(parts))
+        if any(shift.truck_id is not None for shift in self.shifts):
+            object.__setattr__(self, "protects_trucks", True)
         _require_unique("load", (load.key for load in self.loads))
         _require_unique("line", (line.line_id for line in self.lines))
         _require_unique("customer", (customer.customer_id for customer in self.customers))
@@ -139,19 +143,22 @@ class Problem:
     def has_hauliers(self) -> bool:
         return any(shift.hired for shift in self.shifts)
 
+    def has_extras(self, settings: Settings) -> bool:
+        """Whether a plan could pay for a haulier, overtime or grace."""
+        return settings.goal == "cost" and (
+            any(shift.hired or shift.overtime_min for shift in self.shifts)
+            or any(load.grace_min for load in self.loads)
+        )
+
     def keeps_to_own_time(self, load: Load, settings: Settings) -> bool:
         """A load that can wait gets no haulier, overtime or grace, unless it is urgent or pinned."""
         waits = settings.goal == "cost" and load.key in self.can_wait
         return waits and not load.is_urgent and load.key not in self.pin_by_key
 
-    @cached_property
-    def names_trucks(self) -> bool:
-        return bool(self.trucks) or any(shift.truck_id is not None for shift in self.shifts)
-
     def may_take_natural(self, shift: Shift, settings: Settings) -> bool:
         """A haulier with no named truck is not known to be clean, where the plant's own trucks have to be."""
         is_unknown = shift.hired and shift.truck_id is None
-        return not (is_unknown and self.names_trucks and settings.natural_rule != "adjacent")
+        return not (is_unknown and self.protects_trucks and settings.natural_rule != "adjacent")
 
     def customer_of(self, load: Load) -> Customer:
         return self.customer_by_id.get(load.customer_id) or Customer(load.customer_id)

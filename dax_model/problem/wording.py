@@ -24,3 +24,9 @@ def stretch(first: Minute, last: Minute, timezone: str) -> str:
     if first == last:
         return f"at {show(first, timezone)}"
     return f"between {show(first, timezone)} and {moment(last, timezone, near=first)}"
+
+
+def money(amount: float, currency: str = "", digits: int | None = 0) -> str:
+    """`$1,250` or `1,250 EUR`. With no `digits`, cents are shown where there are any."""
+    number = f"{amount:,.2f}".removesuffix(".00") if digits is None else f"{amount:,.{digits}f}"
+    return f"{currency}{number}" if currency.endswith(tuple("$€£¥₹")) else f"{number} {currency}".rstrip()

@@ -41,7 +41,8 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
     rules = progress.rules and progress.rules.from_time(
         horizon.start, [*before, *problem.fixed], settings.timezone
     )
-    result = solve(problem, settings_for(progress, horizon, problem), previous=previous, rules=rules)
+    limited = settings_for(progress, horizon, problem, spent_s=trial_s)
+    result = solve(problem, limited, previous=previous, rules=rules)
     result = replace(result, seconds=result.seconds + trial_s)
 
     # The horizon ends early if a load that it misses is offered again inside it.

@@ -11,17 +11,20 @@ from dax_model.solving.fixed_trips import FreeProblem
 LEAST_S = 0.25
 
 
-def settings_for(progress: Progress, horizon: Horizon, problem: Problem, part: float = 1) -> Settings:
+def settings_for(
+    progress: Progress, horizon: Horizon, problem: Problem, part: float = 1, spent_s: float = 0
+) -> Settings:
     """A horizon gets half of the time that is left, and the last one all of it. So the nearest gets most.
 
-    None gets less than it needs to be prepared. A solve on the side gets a `part` of the horizon's time.
+    None gets less than it needs to be prepared. A solve on the side gets a `part` of the horizon's time, and
+    the horizon itself what is left once that is `spent_s`.
     """
     settings = progress.settings
-    if settings.run_time_limit_s is None and part == 1:
+    if settings.run_time_limit_s is None and part == 1 and not spent_s:
         return settings
     left = (settings.run_time_limit_s or math.inf) - sum(each.result.seconds for each in progress.stored)
     share = part * min(settings.time_limit_s, left if horizon.end >= progress.range.until else left / 2)
     size = Starts(FreeProblem(problem, settings).problem, settings).size
     least_s = max(LEAST_S, size.least_time_limit_s(settings) + LEAST_S)
-    limit_s = max(share, least_s)
+    limit_s = max(share - spent_s, least_s)
     return settings.replace(time_limit_s=min(settings.time_limit_s, limit_s) if part == 1 else limit_s)

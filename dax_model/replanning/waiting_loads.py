@@ -15,13 +15,13 @@ from dax_model.replanning.time_share import settings_for
 from dax_model.solving.solve import solve
 
 TRIAL_SHARE = 0.2
-"""Of the horizon's time limit, on top of it."""
+"""Of the horizon's time limit, against which it counts."""
 
 
 def with_fewer_waiting(problem: Problem, progress: Progress, horizon: Horizon) -> tuple[Problem, float]:
     """The horizon's problem in which only loads with a place later can wait, and the seconds that took."""
     settings = progress.settings
-    if settings.goal != "cost" or not problem.can_wait or not _has_extras(problem):
+    if not problem.can_wait or not problem.has_extras(settings):
         return problem, 0.0
     until = horizon.end + settings.lookahead_min
     placed = {trip.load.key for trip in progress.trips if trip.load_start >= until}
@@ -34,11 +34,6 @@ def with_fewer_waiting(problem: Problem, progress: Progress, horizon: Horizon) -
     problem = replace(problem, can_wait=problem.can_wait - ({load.key for load in unplaced} - with_room))
     crowded_out, seconds = _crowded_out(with_room, problem, progress, horizon, until)
     return replace(problem, can_wait=problem.can_wait - crowded_out), seconds
-
-
-def _has_extras(problem: Problem) -> bool:
-    in_shifts = any(shift.hired or shift.overtime_min for shift in problem.shifts)
-    return in_shifts or any(load.grace_min for load in problem.loads)
 
 
 def _crowded_out(

@@ -12,7 +12,7 @@ import numpy as np
 
 from dax_model.instance import Instance
 from dax_model.instance.alarm import FIRST_PLAN_S
-from dax_model.instance.extras import has_extras, limit_extras
+from dax_model.instance.extras import limit_extras
 from dax_model.instance.ranks import Rank, ranks_before_the_goal, ranks_of_the_goal
 from dax_model.solving.default_method import run_default_method
 from dax_model.solving.incumbent import Incumbent
@@ -62,7 +62,11 @@ class Stages:
         waits = np.array([load.key in instance.problem.can_wait for load in instance.loads], dtype=bool)
         commit_before = instance.problem.commit_before
         first_starts = instance.grid.minute(np.array([slots[0] for slots in instance.start_slots]))
-        competes = commit_before is None or has_extras(instance) or first_starts < commit_before
+        competes = (
+            commit_before is None
+            or instance.problem.has_extras(instance.settings)
+            or first_starts < commit_before
+        )
         if waits.all() or not (waits & competes).any():
             return None
         ranks = ranks_before_the_goal(instance.loads, instance.pins)
@@ -80,7 +84,7 @@ class Stages:
         level = len(ranks_before_the_goal(instance.loads, instance.pins))
         rank = Rank.counting("last chances", [load.key in chosen for load in instance.loads])
         instance.ranks = [*instance.ranks[:level], rank, *instance.ranks[level:]]
-        if is_limited := has_extras(instance):
+        if is_limited := instance.problem.has_extras(instance.settings):
             limit_extras(instance, first.trips)
         incumbent = Incumbent(instance, first.status, first.open_gap if is_limited else 0.0)
         if instance.previous:  # The first plan may have taken the places of trips that it did not see.

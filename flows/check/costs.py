@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from dax_model.explain.extras import money
 from dax_model.problem.costs import total_cost, trip_cost
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.trips import Trip
+from dax_model.problem.wording import money
 
 _PARTS = {"running": "own trips", "hired": "hauliers", "overtime": "overtime", "late": "lateness"}
 
@@ -21,8 +21,8 @@ def costs_in_words(
     costs = [trip_cost(problem, trip, settings) for trip in trips]
     total = math.fsum(cost.total for cost in costs)
     amounts = {words: math.fsum(getattr(cost, part) for cost in costs) for part, words in _PARTS.items()}
-    parts = ", ".join(f"{words} {money(amount)}" for words, amount in amounts.items() if amount)
-    text = f"It costs {money(total, settings.currency)}{parts and f' ({parts})'}."
+    parts = ", ".join(f"{words} {money(amount, digits=None)}" for words, amount in amounts.items() if amount)
+    text = f"It costs {money(total, settings.currency, digits=None)}{parts and f' ({parts})'}."
 
     keys = sorted(trip.load.key for trip in trips)
     wanted = set(keys)
@@ -31,5 +31,5 @@ def costs_in_words(
         return text
     if not (more := round(total - total_cost(problem, same_loads, settings), 2)):
         return f"{text} These loads cost the same in the stored plan."
-    difference = f"{money(abs(more), settings.currency)} {'more' if more > 0 else 'less'}"
+    difference = f"{money(abs(more), settings.currency, digits=None)} {'more' if more > 0 else 'less'}"
     return f"{text} That is {difference} than these loads cost in the stored plan."

@@ -114,7 +114,7 @@ def _print_figures(
     problem: "Problem", result: "Result", loads_left: int, expected: "Forecast", settings: "Settings"
 ) -> None:
     from dax_model.problem.schedule import own_busy_min
-    from flows.outputs.costs import money
+    from dax_model.problem.wording import money
     from flows.outputs.extras import Extras
     from flows.outputs.plan_lines import call_lines, cost_lines
     from flows.outputs.steady_advice import steady_advice

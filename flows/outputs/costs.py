@@ -9,7 +9,7 @@ from dax_model.problem.plant import Shift
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.trips import Trip
-from dax_model.problem.wording import counted
+from dax_model.problem.wording import counted, money
 
 PARTS = {
     "running_cost": "own trucks",
@@ -71,12 +71,6 @@ def uses_costs(settings: Settings, shifts: Iterable[Shift]) -> bool:
         or any(getattr(settings, name) != Settings.model_fields[name].default for name in names)
         or any(shift.hired or shift.cost_per_hour or shift.cost_per_trip for shift in shifts)
     )
-
-
-def money(amount: float, currency: str, digits: int = 0) -> str:
-    """Such as `$1,250` or `1,250 EUR`."""
-    number = f"{amount:,.{digits}f}"
-    return f"{currency}{number}" if currency.endswith(tuple("$€£¥₹")) else f"{number} {currency}".strip()
 
 
 def amount(quantity: float) -> str:

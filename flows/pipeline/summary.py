@@ -15,11 +15,10 @@ from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import Period
 from dax_model.problem.schedule import busy_min
 from dax_model.problem.trips import Trip
-from dax_model.problem.wording import counted
+from dax_model.problem.wording import counted, money
 from dax_model.replanning import Progress
 from dax_model.simulation.forecasting import Forecast
 from flows.outputs.changes import Change, arrivals, by_driver, by_farm, by_load
-from flows.outputs.costs import money
 from flows.outputs.extras import Extras
 from flows.outputs.plan_lines import call_lines, cost_lines
 from flows.outputs.shell import command_line

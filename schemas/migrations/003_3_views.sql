@@ -70,17 +70,18 @@ FROM (FROM loadings WHERE in_schedule) ANTI JOIN ordered_loads USING (order_id, 
 -- A solved horizon of the current plan.
 CREATE OR REPLACE VIEW horizons AS SELECT * EXCLUDE (superseded_by) FROM horizon_history WHERE superseded_by IS NULL;
 
--- A shift that is not hired, and how much of it the current plan uses. Refused trips count as busy, and overtime does not.
+-- A shift that is not hired, and how much of it the current plan uses. Refused trips count as busy.
 CREATE OR REPLACE VIEW driver_utilisation AS SELECT
     s.driver_id, s.shift_start, s.shift_end,
     CAST((epoch(s.shift_end) - epoch(s.shift_start)) / 60 AS INTEGER) AS paid_min,
-    CAST(coalesce(sum(epoch(least(t.return_time, s.shift_end)) - epoch(t.load_start)), 0) / 60 AS INTEGER) AS busy_min,  -- The minutes of the trips that start in it, up to its end.
+    CAST(coalesce(sum(t.trip_min), 0) AS INTEGER) AS busy_min,  -- The minutes of the trips that start in it.
     CAST(count(t.order_id) AS INTEGER) AS loads,
-    coalesce(sum(epoch(least(t.return_time, s.shift_end)) - epoch(t.load_start)), 0)
-        / (epoch(s.shift_end) - epoch(s.shift_start)) AS utilisation
+    (coalesce(sum(t.trip_min), 0) * 60
+        - least(coalesce(s.overtime_min, 0) * 60, greatest(coalesce(epoch(max(t.return_time)) - epoch(s.shift_end), 0), 0)))
+        / (epoch(s.shift_end) - epoch(s.shift_start)) AS utilisation  -- Overtime that the shift allows does not count.
 FROM (FROM shifts WHERE hired = 'no') s
 LEFT JOIN loadings t ON t.driver_id = s.driver_id AND t.load_start >= s.shift_start AND t.load_start < s.shift_end
-GROUP BY s.driver_id, s.shift_start, s.shift_end;
+GROUP BY s.driver_id, s.shift_start, s.shift_end, s.overtime_min;
 
 -- A load that is not in the current plan.
 CREATE OR REPLACE VIEW unassigned AS SELECT

@@ -1,4 +1,4 @@
-"""The goal `cost` on cases worked out by hand. An hour of a trip costs 60, of overtime 60, of lateness 120."""
+"""The goal `cost` on worked cases. An hour of a trip costs 60, of overtime 60, and of lateness 120."""
 
 from dataclasses import replace
 

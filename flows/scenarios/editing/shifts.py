@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from dax_model.explain.extras import money
 from dax_model.problem.errors import InputError
-from dax_model.problem.wording import counted
+from dax_model.problem.wording import counted, money
 from flows.scenarios.changes import NewShift
 from flows.scenarios.editing.edit import Edit, named, require_known, unused_ids
 from flows.scenarios.editing.new_shifts import shifts_for
@@ -80,6 +79,8 @@ def _particulars(new: NewShift) -> str:
         "a trip": new.cost_per_trip,
         "an hour of overtime": new.overtime_per_hour,
     }
-    stated = " and ".join(f"{money(rate)} {unit}" for unit, rate in rates.items() if rate is not None)
+    stated = " and ".join(
+        f"{money(rate, digits=None)} {unit}" for unit, rate in rates.items() if rate is not None
+    )
     words[f" at {stated}"] = stated
     return "".join(text for text, is_given in words.items() if is_given)

@@ -15,6 +15,5 @@ def extras_in_words(shift: Shift, cost: TripCost, settings: Settings) -> str:
     }
     if not (extras := " and ".join(words for words, is_used in used.items() if is_used)):
         return ""
-    return (
-        f"with {extras}, for {money(cost.hired + cost.overtime + cost.late, settings.currency, digits=None)}"
-    )
+    price = money(cost.hired + cost.overtime + cost.late, settings.currency, digits=None)
+    return f"with {extras}, for {price}"

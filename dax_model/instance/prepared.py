@@ -93,7 +93,7 @@ class Instance:
             self.values = cost_values(self)
             self.keep_bonus = settings.change_penalty_min * settings.cost_per_hour / 60 + 1e-3
         else:
-            self.values = stated_values(self.loads, self.start_slots, self.shifts)
+            self.values = stated_values(self.loads, self.start_slots, self.shifts, settings)
             self.keep_bonus = 2 * settings.change_penalty_min + 1e-3
         self.tie_breaks = _tie_breaks(self.loads)
         self.previous = {placement.load: placement for placement in self.placements(previous)}

@@ -11,6 +11,7 @@ import numpy as np
 
 from dax_model.problem.plant import Load, Shift
 from dax_model.problem.schedule import trip_value
+from dax_model.problem.settings import Settings
 
 _LARGEST_DENOMINATOR = 10**6
 
@@ -94,7 +95,7 @@ class Values:
 
 
 def stated_values(
-    loads: Sequence[Load], start_slots: Sequence[np.ndarray], shifts: Sequence[Shift]
+    loads: Sequence[Load], start_slots: Sequence[np.ndarray], shifts: Sequence[Shift], settings: Settings
 ) -> Values:
     """Objective (3) with the shifts' weights for f and the loads' priorities for g."""
     weights = np.array([shift.busy_weight for shift in shifts] or [0.0], dtype=float)
@@ -109,7 +110,7 @@ def stated_values(
         on_time=np.array([trip_value(load, least) for load in loads], dtype=float),
         extra_weight=weights - least,
         extra_per_trip=np.zeros(len(weights)),
-        end_rate=np.ones(len(weights)),
+        end_rate=np.full(len(weights), 2 * settings.overtime_cost),
         weighted_min=np.array([load.trip_min for load in loads], dtype=np.int64),
         end_curve=np.zeros(len(loads), dtype=np.int64),
         minute_worth=float(np.median(weights) + np.median([load.priority for load in loads] or [0])) or 1.0,

@@ -36,7 +36,8 @@ class Problem:
 
     The `fixed` trips stay as they are, even if they break a rule, and their loads need not be in `loads`.
     `last_loads` has what else is known of the loads on the lines and in the trucks.
-    `protects_trucks` is set once a shift names its truck, and stays set in each part of the plant.
+    `protects_trucks` is set if trucks are listed or a shift names one. Each part of the plant keeps it, so
+    a truck that only a report names does not change it.
     """
 
     loads: tuple[Load, ...]
@@ -52,7 +53,7 @@ class Problem:
     absences: tuple[Absence, ...] = ()
     fixed: tuple[Trip, ...] = ()
     last_loads: tuple[LastLoadReport, ...] = ()
-    protects_trucks: bool = False
+    protects_trucks: bool | None = None
 
     def __post_init__(self) -> None:
         ordered: dict[str, Iterable[object]] = {
@@ -70,8 +71,8 @@ class Problem:
         }
         for name, parts in ordered.items():
             object.__setattr__(self, name, tuple(parts))
-        if any(shift.truck_id is not None for shift in self.shifts):
-            object.__setattr__(self, "protects_trucks", True)
+        protects = bool(self.trucks) if self.protects_trucks is None else self.protects_trucks
+        object.__setattr__(self, "protects_trucks", protects or any(one.truck_id for one in self.shifts))
         _require_unique("load", (load.key for load in self.loads))
         _require_unique("line", (line.line_id for line in self.lines))
         _require_unique("customer", (customer.customer_id for customer in self.customers))

@@ -39,9 +39,5 @@ def own_values(instance: Instance) -> Values:
     excess = np.full((len(lengths), len(spare_min)), np.inf)
     for (stages, spread), curve in kinds.items():
         excess[curve] = np.minimum(excess[curve], mean_excess(stages, spread, spare_min))
-    end_cost, end_rate = excess[:, excess.any(axis=0)], stated.end_rate
-    if settings.goal != "cost":
-        end_rate = np.full(len(end_rate), 2 * settings.overtime_cost)
-    return replace(
-        stated, at_start=at_start, end_curve=end_curve, end_cost=end_cost, end_rate=end_rate, step=0.0
-    )
+    end_cost = excess[:, excess.any(axis=0)]
+    return replace(stated, at_start=at_start, end_curve=end_curve, end_cost=end_cost, step=0.0)

@@ -87,7 +87,8 @@ def test_a_client_reads_every_table_and_documented_query(client, databases, expe
 
 def test_the_clients_are_held_to_the_docs_and_to_views_with_rows(expected):
     assert f"DuckDB {CLIENTS[0].removesuffix('.0')} or later" in MANUAL
-    first_cells = " ".join(re.findall(r"^\| (`.*?) \|", MANUAL, re.MULTILINE))
+    without_columns = re.sub(r"^\| column \|.*?\n\n", "", MANUAL, flags=re.MULTILINE | re.DOTALL)
+    first_cells = " ".join(re.findall(r"^\| (`.*?) \|", without_columns, re.MULTILINE))
     assert {f"FROM {name}" for name in re.findall(r"`(\w+)`", first_cells)} <= set(expected["new"])
     views = ("schedule", "unassigned", "driver_utilisation", "service_by_day", "learned_durations")
     for view in (*views, "trips", "cost_by_day"):

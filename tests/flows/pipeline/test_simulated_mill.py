@@ -23,10 +23,10 @@ from tests.flows.pipeline.simulated_mill.records import (
 )
 
 
-@pytest.mark.sample(5)
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.sample(7)
+@pytest.mark.parametrize("seed", range(35))
 def test_no_fault_and_no_false_alarm_after_any_run(tmp_path, seed):
-    day = play(seed, tmp_path)
+    day = play(seed, tmp_path, with_costs=seed >= 25)
     if day.faults:
         pytest.fail(str(day), pytrace=False)
     assert day.counts["natural trips judged"] and day.counts["sheet differences judged"]

@@ -32,10 +32,10 @@ class Day:
         return "\n".join([*self.logs, f"===== Seed {self.seed} has {len(faults)} faults", *faults])
 
 
-def play(seed: int, folder: Path, runs: int = 3) -> Day:
+def play(seed: int, folder: Path, runs: int = 3, with_costs: bool = False) -> Day:
     """After the evening's plan, DAX runs so many times between 05:00 and 14:00."""
     draw, day = Random(seed), Day(seed)
-    facts = draw_plant(draw)
+    facts = draw_plant(draw, with_costs)
     mill = Mill(draw, facts, is_clean=seed % 4 == 0)
     desk = Desk(draw, mill, facts, folder)
     judge, plant = Judge(mill, desk.told), Plant(folder)
@@ -43,6 +43,7 @@ def play(seed: int, folder: Path, runs: int = 3) -> Day:
     settings += [f"slot_min = {draw.choice([10, 15])}"]
     settings += ['replan = "on_change"'] * (draw.random() < 0.2)
     settings += ['reports = "departures"'] * desk.told.departures_only
+    settings += ['goal = "cost"'] * with_costs
     (folder / "dax.toml").write_text("\n".join([*settings, ""]))
     # No run falls on the start of a slot, where a trip has neither started nor is still to start.
     part = 9 * HOUR // runs // 5 * 5
@@ -74,9 +75,9 @@ def play(seed: int, folder: Path, runs: int = 3) -> Day:
     return day
 
 
-def play_in_scratch(seed: int, runs: int = 3) -> Day:
+def play_in_scratch(seed: int, runs: int = 3, with_costs: bool = False) -> Day:
     with TemporaryDirectory() as folder:
-        return play(seed, Path(folder), runs)
+        return play(seed, Path(folder), runs, with_costs)
 
 
 def _run(plant: Plant, run: Run) -> Fault | None:
@@ -104,10 +105,10 @@ def _read(db: Path, run: Run) -> None:
         trips = rows(
             f"""SELECT order_id, load_no, state, driver_id, line_id, truck_id, {start} AS start,
                 {_minute("return_time")}, load_type, follows, truck_follows, flush_before, cleanout_before,
-                epoch(arrival), epoch(gate_open), epoch(gate_close) FROM schedule
+                epoch(arrival), epoch(gate_open), epoch(gate_close), planned_overtime_min FROM schedule
             UNION ALL SELECT order_id, load_no, outcome, driver_id, line_id, truck_id, {start},
                 {_minute("coalesce(return_time, expected_back)")}, load_type, NULL, NULL, false, false,
-                NULL, NULL, NULL FROM deliveries WHERE outcome = 'refused'
+                NULL, NULL, NULL, NULL FROM deliveries WHERE outcome = 'refused'
             ORDER BY start, order_id, load_no"""
         )
         run.trips = [Trip(row[:2], *row[2:13], row[13:]) for row in trips]

@@ -7,7 +7,21 @@ from pathlib import Path
 from random import Random
 
 from .mill import Journey, Mill
-from .records import CUSTOMERS, DRIVERS, LINES, TRUCKS, Facts, Load, News, Run, Ticket, Told, stamp
+from .records import (
+    CUSTOMERS,
+    DRIVERS,
+    HAULIER,
+    LINES,
+    TRUCKS,
+    Facts,
+    Load,
+    News,
+    Run,
+    Shift,
+    Ticket,
+    Told,
+    stamp,
+)
 
 NEVER = 10**6
 CLEAN_HABITS = ("once back", "also on the road", "departures", "no reports")
@@ -149,12 +163,13 @@ class Desk:
             for trip in last.sheets
         )
         is_only_one = sum(other.load == journey.load for other in self.mill.journeys) == 1
+        names_truck = journey.driver != HAULIER and ("truck" in slip or self.draw.random() < 0.5)
         return Ticket(
             number,
             journey.load,
             journey.driver,
             journey.line,
-            journey.truck if "truck" in slip or self.draw.random() < 0.5 else "",
+            journey.truck if names_truck else "",
             journey.start,
             load_type=journey.load_type if "type" in slip or self.draw.random() < 0.2 else "",
             attempt=failures + 1 if failures else None,
@@ -192,8 +207,11 @@ class Desk:
         facts = self.told.facts
         self._write(
             "customers",
-            "customer_id,loading_min,drive_min,unloading_min",
-            [_row(name, *minutes) for name, minutes in CUSTOMERS.items()],
+            "customer_id,loading_min,drive_min,unloading_min,grace_min",
+            [
+                _row(name, *minutes, 40 if facts.has_costs and name != "near" else None)
+                for name, minutes in CUSTOMERS.items()
+            ],
         )
         self._write(
             "orders",
@@ -205,8 +223,8 @@ class Desk:
         )
         self._write(
             "shifts",
-            "driver_id,shift_start,shift_end,truck_id,break_min",
-            [_row(s.driver, stamp(s.start), stamp(s.end), s.truck, s.break_min) for s in facts.shifts],
+            "driver_id,shift_start,shift_end,truck_id,break_min,overtime_min,hired,cost_per_hour",
+            [_row(s.driver, stamp(s.start), stamp(s.end), *_terms(s, facts)) for s in facts.shifts],
         )
         for name, header, places in [
             ("lines", "line_id,last_load_type,flush_min", LINES),
@@ -249,6 +267,12 @@ class Desk:
     def _write(self, name: str, header: str, rows: list[str]) -> None:
         if rows:
             (self.folder / f"{name}.csv").write_text("\n".join([header, *rows, ""]))
+
+
+def _terms(shift: Shift, facts: Facts) -> tuple:
+    if shift.driver == HAULIER:
+        return None, None, None, "yes", 100
+    return shift.truck, shift.break_min, 45 if facts.has_costs else None, None, None
 
 
 def _row(*cells: object) -> str:

@@ -6,7 +6,21 @@ from copy import deepcopy
 from random import Random
 from typing import NamedTuple
 
-from .records import CUSTOMERS, DRIVERS, LINES, TRUCKS, Downtime, Facts, Load, Order, Shift, Trip
+from .records import (
+    CUSTOMERS,
+    DRIVERS,
+    EVERYONE,
+    HAULIER,
+    HAULIERS_TRUCK,
+    LINES,
+    TRUCKS,
+    Downtime,
+    Facts,
+    Load,
+    Order,
+    Shift,
+    Trip,
+)
 
 HOUR = 60
 GIVE_UP_MIN = 75  # A trip that is later than this is left out.
@@ -42,9 +56,9 @@ class Intent(NamedTuple):
     start: int
 
 
-def draw_plant(draw: Random) -> Facts:
+def draw_plant(draw: Random, with_costs: bool = False) -> Facts:
     orders: dict[str, Order] = {}
-    loads = draw.randint(12, 15)
+    loads = draw.randint(12, 15) + 4 * with_costs
     while sum(order.loads for order in orders.values()) < loads:
         opens = draw.randrange(5 * HOUR, 16 * HOUR, 30)
         orders[f"O{len(orders) + 1:02}"] = Order(
@@ -58,6 +72,7 @@ def draw_plant(draw: Random) -> Facts:
         Shift(driver, start * HOUR, end * HOUR, truck, draw.choice([None, 30]))
         for driver, start, end, truck in [("Ann", 5, 12, "T1"), ("Bob", 12, 19, "T1"), ("Cid", 6, 18, "T2")]
     ]
+    shifts += [Shift(HAULIER, 6 * HOUR, 18 * HOUR, HAULIERS_TRUCK, None)] * with_costs
     last = {place: draw.choice(["regular", "regular", "medical", "natural", ""]) for place in LINES + TRUCKS}
     cleaning_min = {place: draw.choice([None, 20, 30, 45]) for place in LINES + TRUCKS}
     return Facts(orders, shifts, last, cleaning_min | {"L1": draw.choice([15, 30])})
@@ -66,7 +81,7 @@ def draw_plant(draw: Random) -> Facts:
 def draw_incident(draw: Random, plant: Facts) -> Incident:
     start = draw.randrange(5 * HOUR, 14 * HOUR, 10)
     end = start + draw.choice([40, 90, 180, 400])
-    shift = draw.choice([shift for shift in plant.shifts if shift.start <= start < shift.end])
+    shift = draw.choice([s for s in plant.shifts if s.start <= start < s.end and s.driver != HAULIER])
 
     def down(subject: str) -> Callable[[Facts], None]:
         return lambda facts: facts.downtimes.append(Downtime(subject, start, end))
@@ -143,7 +158,8 @@ class Mill:
             return None
         driver, line, start = trip.driver, trip.line, trip.start
         if self._happens("other driver", 0.04):
-            driver = self.draw.choice([other for other in DRIVERS if other != driver])
+            drivers = EVERYONE if self.facts.has_costs else DRIVERS
+            driver = self.draw.choice([other for other in drivers if other != driver])
         if self._happens("wrong line", 0.08):
             line = _other_line(line)
         if self._happens("late start", 0.25):

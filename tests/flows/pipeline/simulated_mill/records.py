@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 MIDNIGHT = datetime(2037, 3, 2, tzinfo=UTC)
 LINES, TRUCKS, DRIVERS = ("L1", "L2"), ("T1", "T2", "T3"), ("Ann", "Bob", "Cid")
+HAULIER, HAULIERS_TRUCK = "Hal", "unnamed"  # DAX is never told of that truck.
+EVERYONE = (*DRIVERS, HAULIER)
 CUSTOMERS = {"near": (10, 20, 10), "mid": (15, 30, 15), "far": (20, 40, 20)}
 
 Load = tuple[str, int]  # The order and the load's number.
@@ -57,6 +59,11 @@ class Facts:
     last_load_type: dict[str, str]
     cleaning_min: dict[str, int | None]
     downtimes: list[Downtime] = field(default_factory=list)
+
+    @property
+    def has_costs(self) -> bool:
+        """Then the goal is `cost`, with a haulier, overtime and grace."""
+        return any(shift.driver == HAULIER for shift in self.shifts)
 
     def truck_of(self, driver: str, minute: int) -> str | None:
         return next((s.truck for s in self.shifts if s.driver == driver and s.start <= minute < s.end), None)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .mill import Journey
-from .records import DRIVERS, LINES, TRUCKS, Facts, News, Run, Ticket, Told, Trip, stamp
+from .records import EVERYONE, HAULIER, LINES, TRUCKS, Facts, News, Run, Ticket, Told, Trip, stamp
 
 LONG_AGO = -(10**6)
 WEIGHINGS_MIN = 10  # Two tickets of one load and driver that are closer than this are one loading.
@@ -114,12 +114,12 @@ class Reading:
             return {_spelt(ticket.truck, TRUCKS)} - {None}
         if rostered := self.told.facts.truck_of(ticket.driver, ticket.start):
             return {rostered}
-        own = {truck for driver, truck in self._rostered if driver == _spelt(ticket.driver, DRIVERS)}
+        own = {truck for driver, truck in self._rostered if driver == _spelt(ticket.driver, EVERYONE)}
         return (own | {self._planned_truck[ticket.number]}) - {None}
 
     def _suspect_trucks(self, ticket: Ticket) -> set[str]:
         """Those that no reader can rule out."""
-        driver = _spelt(ticket.driver, DRIVERS)
+        driver = _spelt(ticket.driver, EVERYONE)
         if truck := _spelt(ticket.truck, TRUCKS) or self.told.facts.truck_of(driver, ticket.start):
             return {truck}
         possible = self._possible_trucks(ticket)
@@ -138,7 +138,7 @@ class Reading:
         if ticket.back is not None:
             return ticket.back
         back = ticket.expected_back or ticket.start + self.told.facts.orders[ticket.load[0]].trip_min
-        driver, trucks = _spelt(ticket.driver, DRIVERS), self._possible_trucks(ticket)
+        driver, trucks = _spelt(ticket.driver, EVERYONE), self._possible_trucks(ticket)
         starts = [t.start for t in assumed if t.driver == driver or t.truck in trucks]
         starts += [
             t.start
@@ -178,7 +178,7 @@ class Reading:
             expected = ticket.start + facts.orders[ticket.load[0]].trip_min
             if (
                 (
-                    _spelt(ticket.driver, DRIVERS) == trip.driver
+                    _spelt(ticket.driver, EVERYONE) == trip.driver
                     or trucks & {trip.truck, truck_of(trip, facts)}
                 )
                 and ticket.start < trip.back
@@ -238,6 +238,8 @@ class Cleanings:
 
 
 def why_unsafe(natural: Trip, uses: list[Use], cleanings: Cleanings) -> str | None:
+    if natural.driver == HAULIER:
+        return f"{natural}: nobody knows what the haulier's truck has carried"
     for place in (natural.line, truck_of(natural, cleanings.facts)):
         own = [use for use in uses if use.place == place and use.start <= natural.start]
         dirty = [use for use in own if not use.cleans]

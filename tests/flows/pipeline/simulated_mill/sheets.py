@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .records import DRIVERS, Load, Run, Trip
+from .records import EVERYONE, Load, Run, Trip
 
 
 class Difference(NamedTuple):
@@ -32,7 +32,7 @@ def differences(before: Run, after: Run) -> dict[tuple[str, Load | None], Differ
     for driver, load in set(after.reported):
         if any(load == other and driver != planned for planned, other in was):
             found.setdefault((driver, load), Difference(("added",), required=False))
-    for driver in DRIVERS:
+    for driver in EVERYONE:
         old, new = (
             {pause for pause in run.breaks if pause.driver == driver and pause.end > after.now}
             for run in (before, after)

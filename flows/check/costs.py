@@ -9,7 +9,7 @@ from dax_model.problem.settings import Settings
 from dax_model.problem.trips import Trip
 from dax_model.problem.wording import money
 
-_PARTS = {"running": "own trips", "hired": "hauliers", "overtime": "overtime", "late": "lateness"}
+_PARTS = {"running": "own trucks", "hired": "hauliers", "overtime": "overtime", "late": "lateness"}
 
 
 def costs_in_words(

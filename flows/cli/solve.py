@@ -123,9 +123,10 @@ def _print_figures(
     proof = "proven optimal" if result.status == "optimal" else f"proven within {result.gap:.2%} of the best"
     plan = [("Plan", f"{proof}, in {result.seconds:.1f} s")]
     minutes = f"{own_busy_min(problem, trips):,} of {problem.paid_min:,} paid minutes"
+    busy = f"{_utilisation(problem, result):.1%} busy ({minutes})"
     work = [
         ("Loads", f"{len(trips):,} planned, {loads_left:,} left"),
-        ("Drivers", f"{_utilisation(problem, result):.1%} busy ({minutes})"),
+        ("Drivers", busy if problem.paid_min else "there are no paid shifts"),
     ]
     costs = cost_lines(problem, trips, settings)
     lines = [*costs, *plan, *work] if for_cost else [*work, *plan, *costs]

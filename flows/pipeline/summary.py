@@ -222,4 +222,4 @@ def _utilisation(progress: Progress, span: Period) -> str:
     for trip in progress.ordered.with_fixed(progress.trips):
         for part in on_duty.get(trip.driver_id, ()):
             busy += max(min(trip.return_time, part.end) - max(trip.load_start, part.start), 0)
-    return f"{busy / paid:.1%} ({busy:,} of {paid:,} paid minutes)" if paid else "there are no shifts"
+    return f"{busy / paid:.1%} ({busy:,} of {paid:,} paid minutes)" if paid else "there are no paid shifts"

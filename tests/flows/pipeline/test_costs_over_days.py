@@ -129,7 +129,7 @@ def test_dax_check_prices_a_schedule_against_the_stored_plan(tmp_path):
 
     assert str(checked("06:30", db=plant.db)).splitlines() == [
         "No rule is broken. The plan has 2 trips and 240 busy minutes.",
-        "It costs 410 (own trips 120, hauliers 200, overtime 30, lateness 60). "
+        "It costs 410 (own trucks 120, hauliers 200, overtime 30, lateness 60). "
         "That is 170 more than these loads cost in the stored plan.",
     ]
     too_late = checked("07:00")

@@ -79,11 +79,11 @@ def read_quantities(rows: Rows, is_open: pd.Series) -> pd.Series:
     is_error = cells.str.contains("#|Err:").to_numpy()
     values, codes = rows.read("quantity", read, where=~is_error)
     quantities = pd.Series(np.array(values, dtype=float)[codes])
-    is_lost = _is_filled(rows, "quantity") & quantities.isna().to_numpy() & is_open.to_numpy() & ~rows.bad
+    is_lost = _is_filled(rows, "quantity") & ~(quantities > 0).to_numpy() & is_open.to_numpy() & ~rows.bad
     if is_lost.any() and rows.config.settings.goal == "cost":
         rows.findings.warnings.append(
-            f"{rows.places(is_lost)}: the quantity is no number{f' in {usual}' * bool(usual)}, so each load "
-            "counts as one truck_capacity, or as 1. Correct it, or leave it empty."
+            f"{rows.places(is_lost)}: the quantity is no number{f' in {usual}' * bool(usual)} above 0, so "
+            "each load counts as one truck_capacity, or as 1. Correct it, or leave it empty."
         )
     return quantities.where(quantities > 0)
 

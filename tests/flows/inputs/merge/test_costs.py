@@ -68,19 +68,20 @@ def test_each_load_has_its_share_and_its_grace(tmp_path):
     orders = (
         "order_id,customer_id,load_type,loads,quantity,grace_min,priority\n"
         "A,C2,regular,,45 t,,2\nB,C2,regular,1,#N/A,0,\nC,C2,regular,1,900 kg,10,\n"
-        "D,C2,regular,,10,,\nD,C2,regular,,12,,\n"
+        "D,C2,regular,,10,,\nD,C2,regular,,12,,\nE,C2,regular,1,0,,\n"
     )
     write(tmp_path, customers=customers, orders=orders, toml=f"{COST}truck_capacity = 24")
     assert read(tmp_path, goal="loads").warnings == []
     outcome = read(tmp_path)
     [warning] = outcome.warnings
-    assert "row 3, 4: the quantity is no number in t" in warning
+    assert "row 3, 4, 7: the quantity is no number in t above 0" in warning
     assert sorted((load.name, load.quantity, load.grace_min) for load in outcome.problem.loads) == [
         ("A/1", 22.5, 45),
         ("A/2", 22.5, 45),
         ("B/1", None, 0),
         ("C/1", None, 10),
         ("D/1", 12, 45),
+        ("E/1", None, 45),
     ]
     repeated, unused = outcome.notes
     assert "row 5: another row has the same order with a larger quantity" in repeated

@@ -75,7 +75,7 @@ def open_loads(since: Minute, settings: Settings) -> str:
     moment = f"to_timestamp({since * 60:d})"
     return f"""(SELECT l.* FROM ordered_loads l
         LEFT JOIN explanations e USING (order_id, load_no)
-        ANTI JOIN ({_gone_before(moment)}) gone USING (order_id, load_no)
+        ANTI JOIN ({gone_before(moment)}) gone USING (order_id, load_no)
         WHERE coalesce(e.still_open, true)
            OR coalesce({_last_start(settings)} >= {moment}, true))"""
 
@@ -101,7 +101,7 @@ def surplus_loads(connection: DuckDBPyConnection, start: Minute) -> dict[LoadKey
     Pinned loads are the last to give way, after those that have a trip.
     """
     rows = connection.execute(
-        f"""WITH gone AS ({_gone_before("$start")}),
+        f"""WITH gone AS ({gone_before("$start")}),
         extra AS (
             SELECT order_id, list(load_no ORDER BY load_no) AS numbers
             FROM gone ANTI JOIN ordered_loads USING (order_id, load_no) GROUP BY order_id)
@@ -147,6 +147,6 @@ def pin_conflicts(connection: DuckDBPyConnection) -> list[str]:
     ]
 
 
-def _gone_before(moment: str) -> str:
-    return f"""SELECT order_id, load_no FROM loadings
+def gone_before(moment: str, columns: str = "order_id, load_no") -> str:
+    return f"""SELECT {columns} FROM loadings
         WHERE in_schedule AND (load_start < {moment} OR outcome IS NOT NULL)"""

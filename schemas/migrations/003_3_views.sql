@@ -23,9 +23,15 @@ UNION ALL SELECT
     outcome, attempt, loaded_at, unloaded_at, in_schedule, flush_before_min, cleanout_before_min,
     quantity, planned_late_min, 0, order_id || '/' || load_no || CASE WHEN in_schedule THEN '' ELSE '#' || attempt END, 1,
     -- A load that carry_days has moved is late against the window that it was moved to.
-    CAST(coalesce(CASE WHEN days_late = 0 THEN late_min END, greatest(0, (epoch(expected_arrival) - epoch(gate_close)) / 60,
-        nullif(planned_late_min, 0) + (epoch(expected_arrival) - epoch(planned_arrival)) / 60)) AS INTEGER)
-FROM deliveries WHERE outcome <> 'not_started';
+    -- Under gate_rule = "unloaded", an end of unloading that is not reported comes the stated minutes after the arrival.
+    CAST(coalesce(CASE WHEN days_late = 0 AND (unloaded_at IS NOT NULL OR NOT by_unloading) THEN late_min END,
+        greatest(0, CASE WHEN days_late = 0 THEN late_min END,
+            (CASE WHEN by_unloading THEN coalesce(epoch(unloaded_at), epoch(expected_arrival) + 60 * unloading_min)
+                ELSE epoch(expected_arrival) END - epoch(gate_close)) / 60,
+            nullif(planned_late_min, 0) + (epoch(expected_arrival) - epoch(planned_arrival)) / 60)) AS INTEGER)
+FROM deliveries, (
+    SELECT coalesce(max_by(settings ->> 'gate_rule', run_id) = 'unloaded', false) AS by_unloading FROM runs WHERE stored_inputs)
+WHERE outcome <> 'not_started';
 
 -- A loading, planned or past, on its line or in its truck, with the load before it there.
 CREATE VIEW trace AS SELECT

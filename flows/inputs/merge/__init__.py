@@ -10,11 +10,12 @@ from flows.inputs.merge.line_capacity import merge_line_capacity
 from flows.inputs.merge.loads import derive_loads
 from flows.inputs.merge.orders import merge_orders
 from flows.inputs.merge.pins import merge_pins
+from flows.inputs.merge.shares import has_quantities, odd_shares
 from flows.inputs.merge.shifts import merge_shifts
 from flows.inputs.merge.tables import merge_lines, merge_table, merge_trucks
 from flows.inputs.validate.valid import Valid
 
-__all__ = ["derive_loads", "merge"]
+__all__ = ["derive_loads", "has_quantities", "merge"]
 
 
 def merge(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> bool:
@@ -37,4 +38,7 @@ def merge(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> bool:
     review_fleet(connection, valid)
     valid.findings.notes += notes_on_goal(connection, valid)
     valid.findings.raise_stops(strict=valid.strict)
-    return derive_loads(connection, valid.config.settings) or any(changes)
+    changes.append(derive_loads(connection, valid.config.settings, valid.now, valid.config.decimal))
+    if any(changes) and has_quantities(connection):
+        valid.findings.warnings += odd_shares(connection, valid.config.settings, valid.now)
+    return any(changes)

@@ -2,7 +2,9 @@
 
 from duckdb import DuckDBPyConnection
 
+from dax_model.problem.clock import Minute
 from dax_model.problem.settings import Settings
+from flows.inputs.merge.shares import has_quantities, with_shares
 from flows.inputs.merge.sql import upsert
 from schemas.tables import DURATIONS
 
@@ -12,12 +14,12 @@ OF_EACH_LOAD = {"quantity": "o.quantity / o.loads", "grace_min": "coalesce(o.gra
 """SQL for what a load takes from its order `o` and its customer `c`."""
 
 
-def derive_loads(connection: DuckDBPyConnection, settings: Settings) -> bool:
+def derive_loads(connection: DuckDBPyConnection, settings: Settings, at: Minute, decimal: str | None) -> bool:
     """Bring `ordered_loads` up to date, and say whether it changed.
 
     A duration is the order's own, or else the learned one under `learn_durations`, or else the customer's.
-    The order's details and grace are laid over the customer's, and its quantity is shared evenly. Any other
-    column is that of the order.
+    The order's details and grace are laid over the customer's, and its quantity is shared among the loads
+    that have not gone `at` that time. Any other column is that of the order.
     """
     sources = ["o", "l", "c"] if settings.learn_durations else ["o", "c"]
     learned = "LEFT JOIN learned_durations l USING (customer_id)" if settings.learn_durations else ""
@@ -32,6 +34,8 @@ def derive_loads(connection: DuckDBPyConnection, settings: Settings) -> bool:
         FROM (SELECT o.* REPLACE ({durations}, {others}, {_DETAILS} AS details)
              FROM orders o JOIN customers c USING (customer_id) {learned})
         WHERE status = 'open'"""
+    if has_quantities(connection):
+        loads = with_shares(loads, at, decimal)
     [(withdrawn,)] = connection.execute(
         """DELETE FROM ordered_loads l USING orders o
         WHERE l.order_id = o.order_id AND (o.status <> 'open' OR l.load_no > o.loads)"""

@@ -108,6 +108,9 @@ def _load_column(name: str) -> str:
         return f"a.{name}"
     ordered = f"coalesce(o.{name}, c.{name})" if name in DURATIONS else f"o.{name}"
     ordered = "0" if name == "days_late" else OF_EACH_LOAD.get(name, ordered)
+    if name == "quantity":
+        is_its_load = "l.order_id = a.order_id AND l.load_no = a.load_no"
+        ordered = f"coalesce((SELECT l.quantity FROM ordered_loads l WHERE {is_its_load}), {ordered})"
     is_refused = "a.outcome IS NOT DISTINCT FROM 'refused'"
     planned = corrected_type("p", is_refused) if name == "load_type" else f"p.{name}"
     first = (

@@ -199,3 +199,32 @@ def test_a_load_in_its_grace_and_a_driver_in_overtime_carry_over(tmp_path):
         FROM carry_over WHERE horizon_id = 1 AND kind <> 'line' ORDER BY ALL"""
     ) == [("gate", "G", "08:00", "09:30"), ("trip", "Ann", "09:00", None)]
     assert plant.alerts() == []
+
+
+def test_the_loads_still_to_go_share_what_is_left_of_a_changed_order(tmp_path, said):
+    def ask_for(loads, tonnes, now, **settings):
+        plant.write(orders=["order_id,customer_id,load_type,loads,Tonnes", f"A,C,regular,{loads},{tonnes}"])
+        plant.run(now=now, goal="cost", replan="on_change", truck_capacity=24, **settings)
+        assert_whole(plant.db)
+        return [share for (share,) in plant.rows("SELECT quantity FROM trips ORDER BY load_start")]
+
+    plant = Plant(tmp_path, pins=[f"A,1,,,{at('06:00')}"])
+    with (tmp_path / "dax.toml").open("a") as file:
+        file.write('[columns.orders]\nquantity = "Tonnes"\nkeep = ["Tonnes"]\n')
+    assert ask_for(2, 40, EVENING_BEFORE) == [20, 20]
+    assert ask_for(3, 67, at("06:10")) == [20, 23.5, 23.5]
+    on_sheets = "SELECT details ->> 'Tonnes per load' FROM schedule ORDER BY load_start"
+    assert plant.rows(on_sheets) == [("20",), ("23.5",), ("23.5",)]
+    assert ask_for(2, 48, at("06:15")) == [20, 28]
+    assert "leave 28 for each of the others, which is more than truck_capacity" in said()
+    plant.write(pins=[])
+    assert ask_for(2, 48, at("06:20"), unreported="not_started") == [24, 24]
+
+
+def test_a_reported_arrival_leaves_the_cost_of_late_unloading(tmp_path):
+    """The gate closes at 07:00, as the truck arrives, and unloading takes 20 minutes."""
+    plant = Plant(tmp_path, orders=[orders()[0], f"A,C,regular,{at('06:00')},{at('07:00')},,,60"])
+    plant.run(now=EVENING_BEFORE, goal="cost", gate_rule="unloaded")
+    plant.write(actuals=[f"A,{at('06:00')},{at('07:00')},,"])
+    plant.run(now=at("07:05"), goal="cost", gate_rule="unloaded")
+    assert plant.rows("SELECT late_min, cost FROM trips") == [(20, 160)]

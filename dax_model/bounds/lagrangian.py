@@ -6,6 +6,7 @@ valid plan, whatever the prices. A rank that the plan must reach has a price too
 Each shift keeps its break. What trucks ask, beyond skills, is left out.
 """
 
+import operator
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
@@ -57,6 +58,7 @@ ROUNDS_AT_ONCE = 5
 # Above this many slots x kinds x crews a round is slow, so every shift is allowed every load.
 MAX_WORK_A_ROUND = 2_500_000
 SECONDS_PER_CELL = 1e-8
+_PROHIBITIVE = 1e30
 
 
 def has_time_for_prices(instance: Instance, data: Data) -> bool:
@@ -85,6 +87,17 @@ class Lagrangian:
             yield from self._take_pass(one)
         while self._may_gain_more():
             yield from self._take_pass(FURTHER_PASS)
+
+    def bounds_without(self) -> np.ndarray:
+        """For each load, a bound on the plans that leave it out, and so forgo its price."""
+        return self.bound - self._relaxation.multipliers["best_price"][: len(self._data.loads)]
+
+    def bound_without(self, load: int) -> float:
+        """A closer one for one load: what the shifts earn if none may take it."""
+        data, multipliers = self._data, self._relaxation.multipliers.copy()
+        multipliers["price"] = multipliers["best_price"]
+        multipliers["price"][load], multipliers["supply"][load] = _PROHIBITIVE, 0
+        return adjust_prices(data, self._relaxation._replace(multipliers=multipliers), np.inf, 0.0, 0.0, 0, 1)
 
     def _find_the_markup(self) -> Iterator[None]:
         """The bound falls with the markup until the shifts would take all the loads, and then rises.
@@ -198,4 +211,6 @@ def make_multipliers(instance: Instance, data: Data, held: Sequence[float]) -> n
             multiplier["unit"] = unit / (
                 data.loads["trip_slots"].mean() if rank.delay_cost.any() else rank.typical_gain
             )
+    if instance.needed and all(map(operator.ge, held, instance.needed.ranks)):
+        loads["floor"][instance.needed.loads] = -np.inf
     return multipliers

@@ -18,7 +18,7 @@ from dax_model.instance.availability import late_min, line_hold_min, line_room
 from dax_model.instance.cost_values import cost_values
 from dax_model.instance.eligibility import Eligibility
 from dax_model.instance.fleet import BreakSlots, Fleet, ready_from
-from dax_model.instance.ranks import FixedPin, Rank, ranks_before_the_goal, ranks_of_the_goal
+from dax_model.instance.ranks import FixedPin, NeededLoads, Rank, ranks_before_the_goal, ranks_of_the_goal
 from dax_model.instance.sequencing import Sequencing
 from dax_model.instance.starts import Starts
 from dax_model.instance.values import Values, stated_values
@@ -98,6 +98,7 @@ class Instance:
         self.tie_breaks = _tie_breaks(self.loads)
         self.previous = {placement.load: placement for placement in self.placements(previous)}
         self.rules: OwnRules | None = None
+        self.needed: NeededLoads | None = None
         self.first_plan: Sequence[Placement] = []
 
     def _most_overtime_min(self, load: Load) -> int:
@@ -122,6 +123,7 @@ class Instance:
         part.ranks, part.values = [rank.of_loads(loads) for rank in ranks], values
         part.line_rooms, part.line_checkpoints = self.line_rooms, self.line_checkpoints
         part.first_plan = self.first_plan if len(loads) == len(self.loads) else []
+        part.needed = None
         part.alarm = self.alarm.for_an_earlier_stage()
         part.previous = {
             new: self.previous[old]._replace(load=new)

@@ -59,6 +59,13 @@ class Rank(NamedTuple):
         return Values(at_start, self.gain, by_shift, by_shift, by_shift, none, none, minute_worth, step=1.0)
 
 
+class NeededLoads(NamedTuple):
+    """Every plan that reaches these `ranks` sends these `loads`."""
+
+    ranks: tuple[int, ...]
+    loads: np.ndarray
+
+
 def ranks_before_the_goal(loads: Sequence[Load], pins: Sequence[Pin | None]) -> list[Rank]:
     """The fixed trips, the most pins held, the most urgent loads, and then the least delay of rush loads."""
     is_rush = np.array([load.urgency == Urgency.RUSH for load in loads], dtype=np.int64)

@@ -18,12 +18,13 @@ from dax_model.solving.default_method import run_default_method
 from dax_model.solving.incumbent import Incumbent
 from dax_model.solving.method import Method, Stage, after_share
 from dax_model.solving.methods.search import Search
+from dax_model.solving.needed_loads import needed_loads
 from dax_model.solving.pinned import offer_pinned_plan
 from dax_model.solving.reference_alone import run_reference_alone
 from dax_model.solving.steadily import maximise_minutes_kept
 
 # The shares of the time left that a stage may use. It ends sooner once its result is proven.
-RANK_SHARE, LAST_CHANCE_SHARE = 0.4, 0.7
+RANK_SHARE, LAST_CHANCE_SHARE, NEEDED_LOADS_SHARE = 0.4, 0.7, 0.05
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ class Stages:
             has_time = instance.alarm.for_an_earlier_stage().leaves(0)
             if has_time and not incumbent.rank_is_proven(incumbent.score.ranks, level):
                 self._maximise_rank(incumbent, level, after_share(RANK_SHARE, deadline))
+        if instance.values.are_costs:
+            _note_needed_loads(incumbent, after_share(NEEDED_LOADS_SHARE, deadline))
         if not (instance.alarm.is_overdue and incumbent.plan):
             self._maximise_objective(incumbent, deadline, is_last)
 
@@ -100,18 +103,7 @@ class Stages:
             Search(Stage(incumbent, until)).reach_for_the_ranks(until)
 
     def _maximise_rank(self, incumbent: Incumbent, level: int, deadline: float) -> None:
-        instance = incumbent.instance
-        *held, rank = ranks = instance.ranks[: level + 1]
-        loads = instance.with_helping_loads(np.any([one.concerns for one in ranks], axis=0))
-        # A typical load, or a slot of delay, is worth 1.
-        trip_min = float(np.median([instance.loads[load].trip_min for load in loads]))
-        minute_worth = rank.typical_gain / (instance.grid.slot_min if rank.delay_cost.any() else trip_min)
-        start_slots = [instance.start_slots[load] for load in loads]
-        part = instance.part(
-            loads, held, rank.of_loads(loads).as_values(start_slots, len(instance.shifts), minute_worth)
-        )
-        part.settings, part.keep_bonus = instance.settings.replace(gap=0, steady=False), 0.0
-
+        part, _ = _with_rank_as_objective(incumbent.instance, level)
         of_part = Incumbent(part)
         of_part.offer_plan_of(incumbent)
         for bound in incumbent.bounds:
@@ -131,6 +123,30 @@ class Stages:
             maximise_minutes_kept(stage)
         else:
             run_default_method(stage, is_last)
+
+
+def _with_rank_as_objective(instance: Instance, level: int) -> tuple[Instance, list[int]]:
+    """The stage that maximises a rank, and which loads it has."""
+    *held, rank = ranks = instance.ranks[: level + 1]
+    loads = instance.with_helping_loads(np.any([one.concerns for one in ranks], axis=0))
+    # A typical load, or a slot of delay, is worth 1.
+    trip_min = float(np.median([instance.loads[load].trip_min for load in loads]))
+    minute_worth = rank.typical_gain / (instance.grid.slot_min if rank.delay_cost.any() else trip_min)
+    start_slots = [instance.start_slots[load] for load in loads]
+    part = instance.part(
+        loads, held, rank.of_loads(loads).as_values(start_slots, len(instance.shifts), minute_worth)
+    )
+    part.settings, part.keep_bonus = instance.settings.replace(gap=0, steady=False), 0.0
+    return part, loads
+
+
+def _note_needed_loads(incumbent: Incumbent, until: float) -> None:
+    """Some loads can be shown to be needed only if the quantity is within one load of its bound."""
+    instance, ranks = incumbent.instance, incumbent.score.ranks
+    quantity, most = instance.ranks[-1], incumbent.bound(ranks[:-1], ranks[-1]).value
+    is_near = 0 < ranks[-1] < quantity.most and most - ranks[-1] <= quantity.gain.max()
+    if is_near and instance.alarm.for_an_earlier_stage().leaves(0):
+        instance.needed = needed_loads(*_with_rank_as_objective(instance, len(ranks) - 1), ranks, until)
 
 
 def _take_over(incumbent: Incumbent, other: Incumbent) -> None:

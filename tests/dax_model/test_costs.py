@@ -21,7 +21,7 @@ from dax_model import (
 from dax_model.problem.costs import total_cost, trip_cost
 from tests.dax_model.exact import brute_force, rank
 from tests.dax_model.random_problems import cost_case, with_absences
-from tests.dax_model.tiny import NATURAL, load, names, problem, trip
+from tests.dax_model.tiny import NATURAL, line, load, names, problem, trip
 
 pytestmark = pytest.mark.usefixtures("one_solver_process")
 
@@ -279,3 +279,12 @@ def test_loads_that_can_wait_never_add_to_the_extras(seed):
 def test_bad_rates_are_named(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_the_bound_does_not_leave_out_the_dearest_load_for_one_that_cannot_go():
+    """D1 has time for two of three loads, or for two and a half by a relaxation. FAR goes in any case."""
+    loads = [load(name, 60, starts=(0, 120)) for name in "ABC"] + [load("FAR", 600, starts=200)]
+    plant = problem(loads, [Shift("D1", 0, 150), haulier(200, 900)], [line(capacity=4)])
+    result = solve(plant, COST.replace(iteration_limit=200))
+
+    assert (len(result.trips), result.cost, result.cost_bound) == (3, 1120, 1120)

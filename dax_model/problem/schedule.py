@@ -18,7 +18,8 @@ class Result:
 
     No valid plan of the same rank (pins held, urgent loads and so on) has an objective above `bound`. The
     status is `optimal` when no plan ranks higher and this one reaches the bound, `within_gap` when it is as
-    close to the bound as the `gap` setting asks, and `feasible` otherwise.
+    close to the bound as the `gap` setting asks, and `feasible` otherwise. With `ranks_proven`, no plan ranks
+    higher, whatever the gap.
 
     `solver` names the solver of the Pyomo models, or is `search` when none was to be solved, and
     `models_solved` counts the models that a solver finished. `plan_from` and `bound_from` name the method
@@ -42,6 +43,7 @@ class Result:
     quantity: float = 0.0
     cost: float = 0.0
     cost_bound: float | None = None
+    ranks_proven: bool = False
 
     @property
     def gap(self) -> float:

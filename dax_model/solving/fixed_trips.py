@@ -50,8 +50,9 @@ class FreeProblem:
             reached, bound = min(reached, 0), min(max(bound, reached), 0)
         else:
             reached, bound = max(min(reached, bound), 0), max(bound, 0)
-        status = solved.status if len(kept) == len(new) else "feasible"
-        result = replace(solved, trips=tuple(kept), status=status, objective=reached, bound=bound)
+        result = replace(solved, trips=tuple(kept), objective=reached, bound=bound)
+        if len(kept) < len(new):
+            result = replace(result, status="feasible", ranks_proven=False)
         return self._with_costs(result, [*kept, *(trip for trip in fixed if trip.load_start < until)])
 
     def _with_costs(self, result: Result, counted: Sequence[Trip]) -> Result:

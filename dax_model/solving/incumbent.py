@@ -143,7 +143,10 @@ class Incumbent:
         bound = self.bound(ranks, value - bonus).value + bonus
         scale = abs(value - bonus) if self.instance.values.are_costs else abs(bound)
         is_near = math.isfinite(bound) and bound - value <= gap * scale + self.instance.values.tolerance
-        return is_near and all(self.rank_is_proven(ranks, level) for level in range(len(ranks)))
+        return is_near and self._ranks_are_proven(ranks)
+
+    def _ranks_are_proven(self, ranks: Ranks) -> bool:
+        return all(self.rank_is_proven(ranks, level) for level in range(len(ranks)))
 
     @property
     def status(self) -> Status:
@@ -185,6 +188,7 @@ class Incumbent:
             bound_from=bound.source,
             notes=tuple(dict.fromkeys([*self.notes, *self._notes_on_false_bounds(objective)])),
             models_solved=self.models_solved,
+            ranks_proven=self._best_status != "feasible" and self._ranks_are_proven(self.score.ranks),
         )
 
     def _status(self, objective: float) -> Status:

@@ -42,7 +42,7 @@ class Spending(NamedTuple):
             result.cost + paid,
             max(result.cost_bound or 0.0, 0.0) + paid,
             round(result.quantity, 6),
-            delivers_the_most=not could_go or result.status != "feasible",
+            delivers_the_most=not could_go or result.ranks_proven,
             pins_broken=len(left & problem.pin_by_key.keys()),
             urgent_left=sum(problem.load_by_key[key].is_urgent for key in left),
         )

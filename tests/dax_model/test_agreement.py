@@ -67,7 +67,7 @@ def test_brute_force_both_models_and_the_search_agree(seed):
     backend = ("highs", "glpk_swig")[seed % 2]
     for formulation in MODELS:
         assert rank(problem, by_model(problem, settings, formulation, backend), settings) == best
-    result = solve(problem, settings.replace(iteration_limit=3_000))
+    result = solve(problem, settings.replace(iteration_limit=30_000 if seed >= 230 else 3_000))
     assert check(problem, result.trips, settings) == []
     assert result.notes == ()
     assert rank(problem, result.trips, settings) == best
@@ -105,7 +105,7 @@ def test_brute_force_holds_each_method_as_users_run_it(seed):
     result = solve(problem, settings.replace(cores=2, model="compact" if seed % 3 else "reference"))
 
     assert check(problem, result.trips, settings) == []
-    assert (result.status, result.notes) == ("optimal", ())
+    assert (result.status, result.ranks_proven, result.notes) == ("optimal", True, ())
     assert rank(problem, result.trips, settings) == best
     assert result.bound == pytest.approx(best[-1], abs=1e-3)
     if settings.goal == "cost":

@@ -206,6 +206,7 @@ def test_a_steady_plan_sends_a_risky_load_and_states_its_mean_cost():
 
     assert total_cost(plant, result.trips, STEADY) == 240
     assert result.cost == pytest.approx(forecast(plant, result.trips, STEADY).expected_cost, abs=0.5)
+    assert result.ranks_proven
     assert 265 < result.cost_bound <= result.cost < 280
 
 
@@ -282,9 +283,10 @@ def test_bad_rates_are_named(make, message):
 
 
 def test_the_bound_does_not_leave_out_the_dearest_load_for_one_that_cannot_go():
-    """D1 has time for two of three loads, or for two and a half by a relaxation. FAR goes in any case."""
-    loads = [load(name, 60, starts=(0, 120)) for name in "ABC"] + [load("FAR", 600, starts=200)]
-    plant = problem(loads, [Shift("D1", 0, 150), haulier(200, 900)], [line(capacity=4)])
+    """D1 has time for two of three loads, and for 2.6 by a relaxation. FAR goes in any case."""
+    loads = [load("A", 75, starts=(0, 75)), load("B", 75, starts=(0, 75)), load("C", 30, starts=(0, 120))]
+    loads.append(load("FAR", 600, starts=210))
+    plant = problem(loads, [Shift("D1", 0, 150), haulier(210, 900)], [line(capacity=4)])
     result = solve(plant, COST.replace(iteration_limit=200))
 
-    assert (len(result.trips), result.cost, result.cost_bound) == (3, 1120, 1120)
+    assert (len(result.trips), result.cost, result.cost_bound) == (3, 1105, 1105)

@@ -76,7 +76,7 @@ def test_a_load_that_no_plan_could_take_does_not_stop_a_proof(tmp_path):
     orders = "order_id,customer_id,load_type,drive_min\nA,C,regular,\nFAR,C,regular,600\n"
     base = scenarios_of(tmp_path, "[s]", {"goal": "cost"}, **TABLES | {"orders": orders})["base"]
     outcome = solve_scenario(base)
-    unproven = replace(outcome, result=replace(outcome.result, status="feasible"))
+    unproven = replace(outcome, result=replace(outcome.result, ranks_proven=False))
     assert Spending.of(base.problem, unproven, base.settings).delivers_the_most
     crowded = replace(unproven, left_out=(replace(outcome.left_out[0], reason="no_free_driver"),))
     assert not Spending.of(base.problem, crowded, base.settings).delivers_the_most

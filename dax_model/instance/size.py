@@ -95,7 +95,7 @@ def size_of(
     durations = {(load.loading_min, load.drive_min, load.unloading_min): load.trip_min for load in loads}
     at_gates = [load for load in loads if load.customer_id in with_hours]
     has_stages = bool(problem.can_wait or problem.pins) or any(one.is_urgent for one in loads)
-    has_stages |= settings.goal == "cost"
+    stagings = has_stages + (settings.goal == "cost")
     return Size(
         len(problem.loads),
         len(problem.shifts),
@@ -106,7 +106,7 @@ def size_of(
         trip_minutes=sum(durations.values()),
         unloading_minutes=sum(gate_stay_min(load, settings) for load in at_gates),
         loads_with_gate_hours=len(at_gates),
-        loads_in_stages=len(loads) if has_stages else 0,
+        loads_in_stages=len(loads) * stagings,
         pins=len(problem.pins),
     )
 

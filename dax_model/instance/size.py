@@ -38,6 +38,7 @@ RATES = (
     Rate("minutes of unloading that must lie in gate hours", 120_000, 120_000, 1),
     Rate("loads for customers with gate hours", 10_000, 6_000),
     Rate("loads that are planned in stages", 6_000, 6_000, 0.3),
+    Rate("loads that are planned for the least cost", 6_000, 6_000, 0.3),
     Rate("pins and fixed trips", 2_000, 1_400),
     Rate("possible trips for f and g to weigh", 100_000, 100_000, 0),
 )
@@ -54,6 +55,7 @@ class Size(NamedTuple):
     unloading_minutes: int = 0
     loads_with_gate_hours: int = 0
     loads_in_stages: int = 0
+    loads_with_costs: int = 0
     pins: int = 0
     weighted_trips: int = 0
 
@@ -95,7 +97,6 @@ def size_of(
     durations = {(load.loading_min, load.drive_min, load.unloading_min): load.trip_min for load in loads}
     at_gates = [load for load in loads if load.customer_id in with_hours]
     has_stages = bool(problem.can_wait or problem.pins) or any(one.is_urgent for one in loads)
-    stagings = has_stages + (settings.goal == "cost")
     return Size(
         len(problem.loads),
         len(problem.shifts),
@@ -106,7 +107,8 @@ def size_of(
         trip_minutes=sum(durations.values()),
         unloading_minutes=sum(gate_stay_min(load, settings) for load in at_gates),
         loads_with_gate_hours=len(at_gates),
-        loads_in_stages=len(loads) * stagings,
+        loads_in_stages=len(loads) if has_stages else 0,
+        loads_with_costs=len(loads) if settings.goal == "cost" else 0,
         pins=len(problem.pins),
     )
 

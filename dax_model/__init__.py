@@ -6,6 +6,7 @@ Only the names in `__all__` are public.
 from dax_model.checker import Pauses, Violation, check, pauses
 from dax_model.explain import LeftOut, explain
 from dax_model.horizon import horizon_problem
+from dax_model.problem.blocks import shared_trip
 from dax_model.problem.clock import to_datetime, to_minute
 from dax_model.problem.errors import DaxError, InputError
 from dax_model.problem.events import Absence
@@ -56,6 +57,7 @@ __all__ = [
     "forecast",
     "horizon_problem",
     "pauses",
+    "shared_trip",
     "solve",
     "to_datetime",
     "to_minute",

@@ -9,12 +9,13 @@ from dax_model.instance.availability import earliest_start, is_still_open
 from dax_model.instance.free_time import with_break, without_absences
 from dax_model.instance.last_chances import loads_that_can_wait
 from dax_model.problem.clock import DAY_MIN, Minute
+from dax_model.problem.cutting import as_cut_by
 from dax_model.problem.plant import Customer, Load, LoadType, Period, Shift
 from dax_model.problem.problem import Problem
 from dax_model.problem.schedule import truck_of
 from dax_model.problem.sequence import with_state_at
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip, delivers, in_order
+from dax_model.problem.trips import Trip, delivers, in_order, one_per_stop
 from dax_model.simulation.reports import uncertain_returns
 
 _LOOK_FOR_NATURAL_MIN = 7 * DAY_MIN
@@ -33,7 +34,7 @@ def carry_over(
     done = [trip for trip in plant.with_fixed(trips) if trip.load_start < at]
     back: dict[str, Minute] = {}
     unloading: dict[str, list[Period]] = defaultdict(list)
-    for trip in done:
+    for trip in one_per_stop(done):
         back[trip.driver_id] = max(back.get(trip.driver_id, trip.return_time), trip.return_time)
         if trip.unload_end > at:
             unloading[trip.load.customer_id].append(Period(trip.arrival, trip.unload_end))
@@ -54,6 +55,8 @@ def carry_over(
         fixed=state.fixed,
         last_loads=state.last_loads,
         protects_trucks=plant.protects_trucks,
+        legs=plant.legs,
+        divisible=plant.divisible,
     )
 
 
@@ -69,6 +72,7 @@ def horizon_problem(
     The plant's fixed trips take part as far as a new trip could harm them.
     """
     trips = tuple(trips)
+    plant = as_cut_by(plant, (trip for trip in trips if trip.load_start < start), settings)
     rest = carry_over(plant, trips, start, settings)
     until = end + settings.lookahead_min
     reach = until + max((load.trip_min for load in rest.loads), default=0)
@@ -132,7 +136,8 @@ def _within_reach(rest: Problem, reach: Minute, natural_until: Minute) -> tuple[
     for trip in reversed(rest.fixed):
         if trip.load_start < reach or trip in needed:
             needed |= {trip, *follows.get(trip, ())}
-    return tuple(needed)
+    whole_trips = {trip.trip_key for trip in needed}
+    return tuple(trip for trip in rest.fixed if trip.trip_key in whole_trips)
 
 
 def _rest_of_shifts(

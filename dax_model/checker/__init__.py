@@ -5,10 +5,12 @@ It shares no logic with the solvers, so that a mistake there cannot hide here.
 
 from collections.abc import Collection, Iterable
 
-from dax_model.checker import breaks, customers, drivers, lines, loads
+from dax_model.checker import breaks, customers, drivers, lines, loads, shared_trips
 from dax_model.checker.idle_time import Pauses, pauses
 from dax_model.checker.natural import natural_follows_regular, natural_in_a_known_truck
 from dax_model.checker.violation import Violation
+from dax_model.problem.blocks import as_loads
+from dax_model.problem.cutting import as_cut_by
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.trips import Trip
@@ -31,6 +33,9 @@ RULES = (
     drivers.one_trip_in_a_truck,
     natural_in_a_known_truck,
     breaks.has_its_break,
+    shared_trips.fits_its_truck,
+    shared_trips.truck_is_small_enough,
+    shared_trips.may_share_a_trip,
     loads.starts_when_it_may,
     loads.follows_its_pin,
 )
@@ -39,9 +44,14 @@ RULES = (
 def check(problem: Problem, trips: Iterable[Trip], settings: Settings | None = None) -> list[Violation]:
     """Every rule that the trips break, alone or with the problem's fixed trips. None means a valid plan.
 
-    The trips are not blamed for a fixed natural load that is contaminated without them too.
+    The trips are not blamed for a fixed natural load that is contaminated without them too. They may cut
+    a divisible order in another way than the problem does.
     """
-    own, settings = tuple(trips), settings or Settings()
+    own, settings = as_loads(trips), settings or Settings()
+    return _violations(as_cut_by(problem, own, settings), own, settings)
+
+
+def _violations(problem: Problem, own: tuple[Trip, ...], settings: Settings) -> list[Violation]:
     plan = problem.with_fixed(own)
     found = [violation for rule in RULES for violation in rule(problem, plan, settings)]
     if not problem.fixed:
@@ -59,19 +69,21 @@ def without_broken(
 ) -> list[Trip]:
     """Those of the trips that keep `rule`, or else every rule but the grid, which may have been another.
 
-    Of the trips in a conflict the last gives way. That may expose a natural load, so the check is repeated.
+    Of the trips in a conflict the last gives way, with all its loads. That may expose a natural load, so
+    the check is repeated.
     """
-    kept = set(trips)
+    kept = set(as_loads(trips))
     while kept and (
         broken := [
             each
-            for each in check(problem, kept, settings)
+            for each in _violations(problem, tuple(kept), settings)
             if each.rule != "grid" and rule in (None, each.rule)
         ]
     ):
         dropped: set[Trip] = set()
         for violation in broken:
             if dropped.isdisjoint(violation.trips):
-                dropped.add(next(trip for trip in reversed(violation.trips) if trip in kept))
+                last = next(trip for trip in reversed(violation.trips) if trip in kept)
+                dropped |= {trip for trip in kept if trip.trip_key == last.trip_key} if last.stop else {last}
         kept -= dropped
-    return [trip for trip in trips if trip in kept]
+    return [trip for trip in trips if as_loads([trip])[0] in kept]

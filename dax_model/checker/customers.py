@@ -8,7 +8,7 @@ from dax_model.problem.lateness import closed_since
 from dax_model.problem.plant import Customer
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import Trip, one_per_stop
 from dax_model.problem.wording import time_of_day
 
 
@@ -36,7 +36,7 @@ def bays_within_limit(problem: Problem, trips: Sequence[Trip], settings: Setting
         customer = problem.customer_of(own[0].load)
         if customer.unload_bays is None:
             continue
-        stays = [(trip.arrival, trip.unload_end, trip) for trip in own]
+        stays = [(trip.arrival, trip.unload_end, trip) for trip in one_per_stop(own)]
         for moment, present in together(stays, [taken.start for taken in customer.bays_taken]):
             trucks = len(present) + sum(taken.start <= moment < taken.end for taken in customer.bays_taken)
             if trucks > customer.unload_bays:

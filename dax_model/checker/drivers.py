@@ -7,19 +7,19 @@ from dax_model.problem.clock import show
 from dax_model.problem.problem import Problem
 from dax_model.problem.schedule import truck_of
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import Trip, one_per_trip
 
 
 def one_trip_at_a_time(_: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:
     """Rule 2, first half."""
-    for driver_id, own in grouped(trips, lambda trip: trip.driver_id).items():
+    for driver_id, own in grouped(one_per_trip(trips), lambda trip: trip.driver_id).items():
         for away, trip in overlaps(own):
             yield Violation("driver", f"Driver {driver_id} {_not_back(away, trip, settings)}", (away, trip))
 
 
 def inside_a_shift(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:
     """Rule 2, second half. A trip that starts in its shift may end in its overtime."""
-    for trip in trips:
+    for trip in one_per_trip(trips):
         shifts = problem.shifts_by_driver.get(trip.driver_id, [])
         own = problem.shift_at(trip.driver_id, trip.load_start)
         if own and trip.return_time <= own.latest_return(settings):
@@ -40,7 +40,7 @@ def inside_a_shift(problem: Problem, trips: Sequence[Trip], settings: Settings) 
 
 def is_not_absent(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:
     """Rules 2 and 9: no driver and no truck is on a trip during an absence."""
-    for trip in trips if problem.absences else ():
+    for trip in one_per_trip(trips) if problem.absences else ():
         for absence in problem.absences_of(trip.driver_id, truck_of(problem, trip)):
             if absence.start < trip.return_time and trip.load_start < absence.end:
                 away = span(trip.load_start, trip.return_time, settings)
@@ -87,7 +87,7 @@ def in_the_truck_of_its_shift(problem: Problem, trips: Sequence[Trip], _: Settin
 
 def one_trip_in_a_truck(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:
     """Rule 9, second part. Two trips of one driver at once are left to rule 2."""
-    for truck_id, own in by_truck(problem, trips).items():
+    for truck_id, own in by_truck(problem, one_per_trip(trips)).items():
         back = problem.truck(truck_id).idle_since
         for trip in own:
             if back is not None and trip.load_start < back:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from dax_model.checker.breaks import Break, earliest_breaks
 from dax_model.checker.natural import in_trucks, on_lines
+from dax_model.problem.blocks import as_loads
 from dax_model.problem.plant import LoadKey, Period
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
@@ -25,7 +26,7 @@ def pauses(problem: Problem, trips: Iterable[Trip], settings: Settings | None = 
 
     One for which the trips leave no time is missing here, and `check` reports it.
     """
-    plan, settings = problem.with_fixed(trips), settings or Settings()
+    plan, settings = problem.with_fixed(as_loads(trips)), settings or Settings()
     flushes, cleanouts = (
         {
             each.trip.load.key: each.cleaning

@@ -7,14 +7,14 @@ from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import Line
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import Trip, one_per_trip
 
 
 def line_within_capacity(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:
     """Rule 4. A line can only become overfull when a load starts or its capacity changes."""
     lines = {line.line_id: line for line in problem.lines}
     held = settings.line_rule == "loading"
-    for line_id, own in grouped(trips, lambda trip: trip.line_id).items():
+    for line_id, own in grouped(one_per_trip(trips), lambda trip: trip.line_id).items():
         if (line := lines.get(line_id)) is None:
             yield Violation("line", f"There is no line {line_id} for {names(own)}.", tuple(own))
             continue

@@ -4,19 +4,32 @@ from collections.abc import Iterator, Sequence
 
 from dax_model.checker.violation import Violation, grouped
 from dax_model.problem.clock import show, to_datetime
+from dax_model.problem.plant import TOLERANCE
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip, delivers
+from dax_model.problem.trips import PastTrip, Trip, delivers
+from dax_model.problem.wording import amount
 
 
 def delivered_at_most_once(problem: Problem, trips: Sequence[Trip], _: Settings) -> Iterator[Violation]:
     """Rule 1."""
     for key, same in grouped(filter(delivers, trips), lambda trip: trip.load.key).items():
         name = same[0].load.name
-        if key not in problem.load_by_key:
+        if key not in problem.load_keys:
             yield Violation("once", f"Load {name} is not among the loads to plan.", tuple(same))
+        elif key in problem.divisible and (more := _more_than_ordered(problem, same[0])):
+            yield Violation(
+                "once", f"Load {name} carries {amount(more)} more than its order has for it.", tuple(same)
+            )
         if len(same) > 1:
             yield Violation("once", f"Load {name} is delivered {len(same)} times.", tuple(same))
+
+
+def _more_than_ordered(problem: Problem, trip: Trip) -> float:
+    if isinstance(trip, PastTrip) or (ordered := problem.load_by_key.get(trip.load.key)) is None:
+        return 0.0
+    more = (trip.load.quantity or 0) - (ordered.quantity or 0)
+    return more if more > TOLERANCE else 0.0
 
 
 def starts_when_it_may(_: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:

@@ -102,9 +102,10 @@ def _exposed(
             if settings.natural_rule == "adjacent":
                 slot_before = start - settings.slot_min
                 near = [other for other in before if other.start == slot_before]
+                near += [other for other in at_once if _share_a_trip(entry, other)]
                 bad_history = place.last_load_type == LoadType.MEDICAL and place.last_start == slot_before
             else:
-                near = before + [other for other in at_once if other is not entry]
+                near = before + [other for other in at_once if not _is_the_same_loading(entry, other)]
                 bad_history = is_first and place.last_load_type not in harmless
             culprits = [other for other in near if other.load_type not in harmless]
             if culprits or bad_history:
@@ -113,6 +114,18 @@ def _exposed(
             before, is_first = [], False
         before += at_once
         busy_until = max(start if busy_until is None else busy_until, *(each.busy_until for each in at_once))
+
+
+def _is_the_same_loading(entry: Entry, other: Entry) -> bool:
+    """The natural loads of one trip do not follow each other."""
+    return other is entry or (other.load_type == entry.load_type and _share_a_trip(entry, other))
+
+
+def _share_a_trip(entry: Entry, other: Entry) -> bool:
+    one, another = entry.source, other.source
+    if not isinstance(one, Trip) or not isinstance(another, Trip) or one.stop is None:
+        return False
+    return one.trip_key == another.trip_key
 
 
 def _cleaning(

@@ -20,7 +20,7 @@ class Violation:
     """A broken rule, with the trips concerned. The last of them is the one that completes the fault.
 
     `rule` is one of once, driver, shift, absent, gate, line, natural, bays, skills, banned, load_type, truck,
-    haulier, break, grid, ready and pin.
+    haulier, break, capacity, largest_truck, shared, grid, ready and pin.
     """
 
     rule: str

@@ -25,6 +25,8 @@ def is_still_open(load: Load, at: Minute, settings: Settings | None = None) -> b
 
 def latest_start(load: Load, settings: Settings | None = None) -> Minute:
     """The last minute in which a trip can start and be there before the order's gate, and any grace, ends."""
+    if len(load.parts) > 1:
+        return min(latest_start(one, settings) for one in load.at_gates)
     if load.gate_close is None:
         return FOREVER
     return (
@@ -64,7 +66,9 @@ def gate_is_open(
 
 
 def late_min(problem: Problem, load: Load, starts: np.ndarray, settings: Settings) -> np.ndarray:
-    """For each start, in rising order, how much of its grace the load needs."""
+    """For each start, in rising order, how much of its grace the load needs. Those of a block add up."""
+    if len(load.parts) > 1:
+        return np.sum([late_min(problem, one, starts, settings) for one in load.at_gates], axis=0)
     late, stay_min = np.zeros(len(starts), dtype=np.int64), gate_stay_min(load, settings)
     if (grace_min := load.allowed_grace_min(settings)) and len(starts):
         late = (starts - latest_start(load, settings) + grace_min).clip(0)
@@ -101,6 +105,10 @@ def _closings(
 
 def arrival_is_allowed(problem: Problem, load: Load, starts: np.ndarray, settings: Settings) -> np.ndarray:
     """For each start, in rising order, whether the load is ready and arrives at an open gate."""
+    if len(load.parts) > 1:
+        return np.logical_and.reduce(
+            [arrival_is_allowed(problem, one, starts, settings) for one in load.at_gates]
+        )
     in_window = (earliest_start(load, -FOREVER) <= starts) & (starts <= latest_start(load, settings))
     arrivals, stay_min = starts + load.outbound_min, gate_stay_min(load, settings)
     grace_min = load.allowed_grace_min(settings)

@@ -1,4 +1,4 @@
-"""Which shifts and which lines a load may use, at any time (rules 7 to 9, pins, and loads that can wait)."""
+"""Which shifts and which lines a load may use, at any time (rules 7 to 9 and 12, pins, waiting)."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dax_model.problem.plant import Line, Load, LoadType, Pin, Shift
+from dax_model.problem.plant import TOLERANCE, Line, Load, LoadType, Pin, Shift, TruckSize
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 
@@ -27,15 +27,33 @@ class ShiftNeeds(NamedTuple):
     banned: tuple[str, ...]
     clean_truck: bool = False
     no_haulier: bool = False
+    unfit_sizes: frozenset[TruckSize] = frozenset()
 
     @classmethod
     def of(cls, problem: Problem, load: Load, pin: Pin | None, settings: Settings) -> "ShiftNeeds":
         driver_id, customer = pin.driver_id if pin else None, problem.customer_by_id.get(load.customer_id)
         tags, banned = (problem.needs_of(load), customer.banned) if customer else (frozenset(load.needs), ())
+        if len(load.parts) > 1:
+            banned = tuple(sorted({name for part in load.parts for name in problem.customer_of(part).banned}))
+        unfit = unfit_sizes(problem, load, settings)
         if not problem.has_hauliers:
-            return cls(driver_id, tags, banned)
+            return cls(driver_id, tags, banned, unfit_sizes=unfit)
         is_natural = load.load_type == LoadType.NATURAL
-        return cls(driver_id, tags, banned, is_natural, problem.keeps_to_own_time(load, settings))
+        return cls(driver_id, tags, banned, is_natural, problem.keeps_to_own_time(load, settings), unfit)
+
+
+def unfit_sizes(problem: Problem, load: Load, settings: Settings) -> frozenset[TruckSize]:
+    """The rostered sizes of truck that are too small for the load, or too large for a customer of it."""
+    customers = [problem.customer_by_id.get(part.customer_id) for part in load.parts]
+    limits = [one.largest_truck + TOLERANCE for one in customers if one and one.largest_truck]
+    if not limits and load.quantity is None:
+        return frozenset()
+    quantities = [part.quantity or 0.0 for part in load.parts]
+    return frozenset(
+        size
+        for size in problem.rostered_sizes(settings)
+        if not size.carries(quantities) or any(size.capacity > limit for limit in limits)
+    )
 
 
 class LineNeeds(NamedTuple):
@@ -61,10 +79,12 @@ class Eligibility:
         self._of_driver: dict[str, set[int]] = defaultdict(set)
         self._with_tag: dict[str, set[int]] = defaultdict(set)
         self._with_name: dict[str, set[int]] = defaultdict(set)
+        self._of_size: dict[TruckSize, list[int]] = defaultdict(list)
         self._tag_masks: dict[str, np.ndarray] = {}
         for index, shift in enumerate(shifts):
             self._of_driver[shift.driver_id].add(index)
             self._with_name[shift.driver_id.casefold()].add(index)
+            self._of_size[problem.truck_size(shift.truck_id, settings)].append(index)
             tags = shift.skills
             if shift.truck_id is not None:
                 self._with_name[shift.truck_id.casefold()].add(index)
@@ -99,6 +119,8 @@ class Eligibility:
             mask &= self._tag_masks[tag]
         for name in needs.banned:
             mask[list(self._with_name[name.casefold()])] = False
+        for size in needs.unfit_sizes:
+            mask[self._of_size[size]] = False
         if needs.clean_truck:
             mask &= self._may_be_clean
         if needs.no_haulier:

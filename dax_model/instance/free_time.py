@@ -7,7 +7,7 @@ from dax_model.problem.plant import CapacityPeriod, Period, Shift
 from dax_model.problem.problem import Problem
 from dax_model.problem.schedule import truck_of
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import Trip, one_per_stop
 
 
 def without_absences(problem: Problem, settings: Settings) -> Problem:
@@ -31,7 +31,7 @@ def without_the_time_of(trips: Sequence[Trip], problem: Problem, settings: Setti
     It does not show what the trips carry, so check its plan against them.
     """
     lines, customers = {line.line_id: line for line in problem.lines}, dict(problem.customer_by_id)
-    for trip in trips:
+    for trip in one_per_stop(trips):
         if line := lines.get(trip.line_id):
             closed = CapacityPeriod(trip.load_start, trip.line_free, 0)
             lines[trip.line_id] = replace(line, periods=(*line.periods, closed))

@@ -315,7 +315,9 @@ class Instance:
     def numbered_in_order(self, plan: Iterable[Placement]) -> list[Placement]:
         """The same plan, in which an order's loads go out by their numbers, unless they are pinned or old."""
         lot_of = [
-            index if self.pins[index] or index in self.previous else _all_but_the_number(load)
+            index
+            if self.pins[index] or index in self.previous or len(load.parts) > 1
+            else _all_but_the_number(load)
             for index, load in enumerate(self.loads)
         ]
         waiting: dict[Hashable, deque[int]] = defaultdict(deque)

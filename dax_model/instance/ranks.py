@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from dax_model.instance.values import Values
+from dax_model.problem.blocks import Block
 from dax_model.problem.costs import counted_quantity
 from dax_model.problem.plant import Load, Pin, Urgency
 from dax_model.problem.settings import Settings
@@ -26,7 +27,7 @@ class Rank(NamedTuple):
     delay_cost: np.ndarray
 
     @classmethod
-    def counting(cls, name: str, counts: Sequence[bool]) -> Self:
+    def counting(cls, name: str, counts: Sequence[int]) -> Self:
         gain = np.array(counts, dtype=np.int64)
         return cls(name, gain, np.zeros_like(gain))
 
@@ -71,19 +72,26 @@ def ranks_before_the_goal(loads: Sequence[Load], pins: Sequence[Pin | None]) -> 
     is_rush = np.array([load.urgency == Urgency.RUSH for load in loads], dtype=np.int64)
     ranks = (
         Rank.counting("fixed trips", [isinstance(pin, FixedPin) for pin in pins]),
-        Rank.counting("pins", [pin is not None and not isinstance(pin, FixedPin) for pin in pins]),
-        Rank.counting("urgent loads", [load.is_urgent for load in loads]),
+        Rank.counting("pins", list(map(_pins_held, loads, pins))),
+        Rank.counting("urgent loads", [sum(part.is_urgent for part in load.parts) for load in loads]),
         Rank("rush delay", np.zeros_like(is_rush), is_rush),
     )
     return [rank for rank in ranks if rank.concerns.any()]
 
 
+def _pins_held(load: Load, pin: Pin | None) -> int:
+    if pin is None or isinstance(pin, FixedPin):
+        return 0
+    return load.pins if isinstance(load, Block) else 1
+
+
 def ranks_of_the_goal(loads: Sequence[Load], counts: Sequence[bool], settings: Settings) -> list[Rank]:
-    """The number or the quantity of those loads that count."""
-    if settings.goal == "cost":
+    """The number or the quantity of those loads that count. Trips are shared in order to carry more."""
+    if settings.goal == "cost" or (settings.combine_loads and settings.goal == "busy_time"):
         gain = _in_whole_units([counted_quantity(load, settings) for load in loads]) * np.array(counts, bool)
         return [Rank("quantity", gain, np.zeros_like(gain))]
-    return [Rank.counting("loads", counts)] if settings.goal == "loads" else []
+    numbers = [len(load.parts) * count for load, count in zip(loads, counts, strict=True)]
+    return [Rank.counting("loads", numbers)] if settings.goal == "loads" else []
 
 
 def _in_whole_units(quantities: Sequence[float]) -> np.ndarray:

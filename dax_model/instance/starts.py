@@ -64,7 +64,8 @@ class Starts:
             load = problem.load_by_key[key]
             own = self._settings_for(load)
             slots = slots_in_a_shift(window, load.trip_min, needs[key], own.goal == "cost")
-            slots = self._at_an_open_gate(load, slots, own)
+            for arriving in load.at_gates:
+                slots = self._at_an_open_gate(arriving, slots, own)
             if len(slots) and self._eligibility.lines(load, problem.pin_by_key.get(key)):
                 self.slots[key] = slots
 

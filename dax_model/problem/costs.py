@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple, Self
 
+from dax_model.problem.blocks import as_loads
 from dax_model.problem.lateness import planned_late_min
 from dax_model.problem.plant import Load, Shift
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import Trip, by_trip
 
 
 class Rates(NamedTuple):
@@ -57,7 +58,7 @@ class TripCost(NamedTuple):
 
 
 def trip_cost(problem: Problem, trip: Trip, settings: Settings) -> TripCost:
-    """The cost on paper."""
+    """The cost on paper. On a shared trip, it is that of the whole trip and of this load's lateness."""
     shift = problem.shift_at(trip.driver_id, trip.load_start)
     overtime_min = max(trip.return_time - shift.end, 0) if shift else 0
     late_min = planned_late_min(problem, trip, settings)
@@ -65,7 +66,8 @@ def trip_cost(problem: Problem, trip: Trip, settings: Settings) -> TripCost:
 
 
 def total_cost(problem: Problem, trips: Iterable[Trip], settings: Settings) -> float:
-    return math.fsum(trip_cost(problem, trip, settings).total for trip in trips)
+    costs = ([trip_cost(problem, trip, settings) for trip in own] for own in by_trip(as_loads(trips)))
+    return math.fsum(first.total + sum(cost.late for cost in others) for first, *others in costs)
 
 
 def counted_quantity(load: Load, settings: Settings) -> float:

@@ -1,6 +1,7 @@
 """What there is to plan: loads, shifts, trucks, lines and customers, as plain frozen data."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import pairwise
@@ -12,6 +13,9 @@ from dax_model.problem.settings import MAX_SPREAD, Settings
 from dax_model.problem.tags import as_list, as_tags
 
 LoadKey: TypeAlias = tuple[str, int]
+
+TOLERANCE = 1e-6
+"""Quantities that differ by no more than this are the same."""
 
 
 class LoadType(StrEnum):
@@ -35,7 +39,7 @@ class Period(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Load:
-    """One truckload. It must arrive between `gate_open` and `gate_close`, both included.
+    """A piece of an order. It must arrive between `gate_open` and `gate_close`, both included.
 
     `needs` are tags that its driver and truck must have between them, besides those of its customer.
     Under the goal `cost` it may arrive `grace_min` after its window or its customer's gate hours close.
@@ -98,6 +102,16 @@ class Load:
     def outbound_min(self) -> int:
         """From the start of loading to the customer's gate."""
         return self.loading_min + self.drive_min
+
+    @property
+    def parts(self) -> tuple["Load", ...]:
+        """The load itself. Where one load stands for a shared trip, these are the loads of that trip."""
+        return (self,)
+
+    @property
+    def at_gates(self) -> tuple["Load", ...]:
+        """The `parts`, each with the minutes after which it reaches its gate on this trip."""
+        return (self,)
 
     def allowed_grace_min(self, settings: Settings | None) -> int:
         return self.grace_min if settings and settings.goal == "cost" else 0
@@ -171,6 +185,7 @@ class Truck:
     """A truck. Without `cleanout_min` it is never cleaned out.
 
     `last_start` and `idle_since` are the start and the return of its last trip in an earlier horizon.
+    Without a `capacity` it has the setting `truck_capacity`. Its `compartments` are of equal size.
     """
 
     truck_id: str
@@ -179,10 +194,34 @@ class Truck:
     cleanout_min: int | None = None
     last_start: Minute | None = None
     idle_since: Minute | None = None
+    capacity: float | None = None
+    compartments: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "skills", as_tags(self.skills))
         _require_not_negative(self.cleanout_min, f"Truck {self.truck_id}", "cleanout_min")
+        _require_positive(self.capacity, f"Truck {self.truck_id}", "capacity")
+        _require_positive(self.compartments, f"Truck {self.truck_id}", "number of compartments")
+
+
+class TruckSize(NamedTuple):
+    """A capacity that is not known is endless. A truck with 0 `compartments` takes any number of loads."""
+
+    capacity: float
+    compartments: int
+
+    def compartments_for(self, quantity: float) -> int:
+        """A load takes whole compartments, and at least one."""
+        whole = math.ceil(quantity * self.compartments / self.capacity - TOLERANCE)
+        return max(whole, 1) if self.compartments else 0
+
+    def carries(self, quantities: Sequence[float]) -> bool:
+        """Loads share no truck whose capacity is not known."""
+        return (
+            sum(quantities) <= self.capacity + TOLERANCE
+            and sum(map(self.compartments_for, quantities)) <= self.compartments
+            and (len(quantities) < 2 or math.isfinite(self.capacity))
+        )
 
 
 class CapacityPeriod(NamedTuple):
@@ -239,6 +278,9 @@ class Customer:
 
     `gate_hours_by_weekday` replaces `gate_hours` with seven entries from Monday. An empty entry is a closed
     day, and a period that passes midnight belongs to the day on which it opens.
+
+    No truck whose capacity is above `largest_truck` may come. `latitude` and `longitude`, in degrees, give
+    the drives to other customers that the problem's `legs` do not state.
     """
 
     customer_id: str
@@ -249,10 +291,18 @@ class Customer:
     needs: tuple[str, ...] = ()
     banned: tuple[str, ...] = ()
     gate_hours_by_weekday: tuple[tuple[Period, ...], ...] = ()
+    largest_truck: float | None = None
+    latitude: float | None = None
+    longitude: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "needs", as_tags(self.needs))
         object.__setattr__(self, "banned", as_list(self.banned))
+        _require_positive(self.largest_truck, f"Customer {self.customer_id}", "largest_truck")
+        if not (abs(self.latitude or 0) <= 90 and abs(self.longitude or 0) <= 180):
+            raise InputError(
+                f"Customer {self.customer_id} has a latitude or a longitude that is not on earth."
+            )
         if len(self.gate_hours_by_weekday) not in (0, 7):
             raise InputError(f"Customer {self.customer_id} needs gate hours for all 7 weekdays, or for none.")
         if self.spread is not None and not 0 <= self.spread <= MAX_SPREAD:
@@ -329,6 +379,11 @@ def _terms(row: Shift) -> tuple[object, ...]:
 
 def _row_order(row: Shift) -> tuple[object, ...]:
     return row.driver_id, row.start, row.end, row.weight, _terms(row)
+
+
+def _require_positive(number: float | None, owner: str, name: str) -> None:
+    if number is not None and not 0 < number < float("inf"):
+        raise InputError(f"{owner} needs a {name} above 0.")
 
 
 def _require_not_negative(number: float | None, owner: str, name: str) -> None:

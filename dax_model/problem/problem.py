@@ -1,9 +1,10 @@
 """One planning problem: the plant, with the trips and reports that a plan must take as they are."""
 
+import math
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from dax_model.problem.clock import FOREVER, Minute
@@ -19,6 +20,7 @@ from dax_model.problem.plant import (
     Return,
     Shift,
     Truck,
+    TruckSize,
     merge_shifts,
 )
 from dax_model.problem.settings import Settings
@@ -38,6 +40,9 @@ class Problem:
     `last_loads` has what else is known of the loads on the lines and in the trucks.
     `protects_trucks` is set if trucks are listed or a shift names one. Each part of the plant keeps it, so
     a truck that only a report names does not change it.
+
+    `legs` has the minutes from one customer to another, by their ids. `divisible` has the keys of all loads,
+    gone ones too, of the orders that a plan may cut in another way.
     """
 
     loads: tuple[Load, ...]
@@ -54,6 +59,8 @@ class Problem:
     fixed: tuple[Trip, ...] = ()
     last_loads: tuple[LastLoadReport, ...] = ()
     protects_trucks: bool | None = None
+    legs: Mapping[tuple[str, str], int] = field(default_factory=dict, hash=False)
+    divisible: frozenset[LoadKey] = frozenset()
 
     def __post_init__(self) -> None:
         ordered: dict[str, Iterable[object]] = {
@@ -84,6 +91,19 @@ class Problem:
     @cached_property
     def load_by_key(self) -> dict[LoadKey, Load]:
         return {load.key: load for load in self.loads}
+
+    @cached_property
+    def load_keys(self) -> frozenset[LoadKey]:
+        """Those of the loads inside a block too."""
+        return frozenset(part.key for load in self.loads for part in load.parts)
+
+    @cached_property
+    def crews(self) -> set[tuple[str, str | None, frozenset[str]]]:
+        """Each driver and truck that have a shift together, with the tags that they have between them."""
+        return {
+            (driver_id, truck_id, frozenset((*skills, *(self.truck(truck_id).skills if truck_id else ()))))
+            for driver_id, truck_id, skills in {(s.driver_id, s.truck_id, s.skills) for s in self.shifts}
+        }
 
     @cached_property
     def pin_by_key(self) -> dict[LoadKey, Pin]:
@@ -153,6 +173,8 @@ class Problem:
 
     def keeps_to_own_time(self, load: Load, settings: Settings) -> bool:
         """A load that can wait gets no haulier, overtime or grace, unless it is urgent or pinned."""
+        if len(load.parts) > 1:
+            return settings.goal == "cost" and getattr(load, "on_own_time", False)
         waits = settings.goal == "cost" and load.key in self.can_wait
         return waits and not load.is_urgent and load.key not in self.pin_by_key
 
@@ -167,6 +189,22 @@ class Problem:
     def truck(self, truck_id: str) -> Truck:
         """A truck that is not listed has no skills and an unknown last load, and is never cleaned out."""
         return self.truck_by_id.get(truck_id) or Truck(truck_id)
+
+    def truck_size(self, truck_id: str | None, settings: Settings) -> TruckSize:
+        """A truck that states no capacity, or is not named, has the setting `truck_capacity`."""
+        truck = self.truck_by_id.get(truck_id or "")
+        capacity = (truck and truck.capacity) or settings.truck_capacity
+        return (
+            TruckSize(capacity, (truck and truck.compartments) or 0) if capacity else TruckSize(math.inf, 0)
+        )
+
+    def rostered_sizes(self, settings: Settings) -> set[TruckSize]:
+        return {self.truck_size(truck_id, settings) for truck_id in self._a_truck_of_each_size}
+
+    @cached_property
+    def _a_truck_of_each_size(self) -> list[str | None]:
+        trucks = {shift.truck_id: self.truck(shift.truck_id or "") for shift in self.shifts}
+        return list({(one.capacity, one.compartments): name for name, one in trucks.items()}.values())
 
     def needs_of(self, load: Load) -> frozenset[str]:
         return frozenset((*load.needs, *self.customer_of(load).needs))

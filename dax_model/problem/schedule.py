@@ -7,7 +7,7 @@ from typing import Literal
 
 from dax_model.problem.plant import Load
 from dax_model.problem.problem import Problem
-from dax_model.problem.trips import PastTrip, Trip
+from dax_model.problem.trips import PastTrip, Trip, by_trip, one_per_trip
 
 Status = Literal["optimal", "within_gap", "feasible"]
 
@@ -58,14 +58,14 @@ class Result:
 
 
 def busy_min(trips: Iterable[Trip]) -> int:
-    return sum(trip.load.trip_min for trip in trips)
+    return sum(trip.trip_min for trip in one_per_trip(trips))
 
 
 def own_busy_min(problem: Problem, trips: Iterable[Trip]) -> int:
     """The busy minutes that are paid minutes too: none of a haulier, and no overtime."""
     return sum(
-        min(trip.load.trip_min, shift.end - trip.load_start)
-        for trip in trips
+        min(trip.trip_min, shift.end - trip.load_start)
+        for trip in one_per_trip(trips)
         if (shift := problem.shift_at(trip.driver_id, trip.load_start)) and not shift.hired
     )
 
@@ -76,10 +76,11 @@ def trip_value(load: Load, shift_weight: float) -> float:
 
 
 def objective(problem: Problem, trips: Iterable[Trip]) -> float:
-    """The sum of the values of the trips that start in a shift."""
+    """The sum of the values of the trips that start in a shift. Each load has an even part of its trip."""
     return math.fsum(
-        trip_value(trip.load, shift.busy_weight)
-        for trip in trips
+        (shift.busy_weight + trip.load.priority) * trip.trip_min / len(own)
+        for own in by_trip(trips)
+        for trip in own
         for shift in problem.shifts_by_driver.get(trip.driver_id, ())
         if shift.start <= trip.load_start < shift.end
     )

@@ -124,10 +124,16 @@ def _truck_at(truck: Truck, entries: Sequence[Entry], at: Minute) -> Truck:
     )
 
 
+def _loading_of(entry: Entry) -> object:
+    """The loads of one trip take one place on their line."""
+    return source.trip_key if isinstance(source := entry.source, Trip) and source.stop else id(source)
+
+
 def _line_at(line: Line, entries: Sequence[Entry], at: Minute) -> Line:
     if not (last := deciding(entries, at)):
         return line
-    busy = (*line.loading_until, *(each.busy_until for each in entries if each.start < at))
+    loadings = {_loading_of(each): each.busy_until for each in entries if each.start < at}
+    busy = (*line.loading_until, *loadings.values())
     return replace(
         line,
         last_load_type=_last_load_type(line, last),

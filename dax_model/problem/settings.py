@@ -14,6 +14,7 @@ NaturalRule = Literal["after_regular", "not_after_medical", "adjacent"]
 LineRule = Literal["loading", "starts"]
 
 MAX_SPREAD = 2
+MAX_STOPS = 12
 MAX_RATE = 1_000_000_000
 
 
@@ -66,6 +67,14 @@ class Settings(BaseModel):
     late_per_hour: float = Field(default=120, ge=0, le=MAX_RATE)
     wage_per_hour: float | None = Field(default=None, ge=0, le=MAX_RATE)
     currency: str = Field(default="", max_length=10)
+    combine_loads: bool = False
+    max_stops: int = Field(default=1, ge=1, le=MAX_STOPS)
+    quantity_tolerance: float = Field(default=0, ge=0, lt=1)
+    loading_min: int | None = Field(default=None, ge=0, le=24 * 60)
+    unloading_min: int | None = Field(default=None, ge=0, le=24 * 60)
+    plant_location: tuple[float, float] | None = None
+    speed_kmh: float = Field(default=50, ge=1, le=200)
+    road_factor: float = Field(default=1.3, ge=1, le=10)
 
     def __init__(self, /, **values: Any) -> None:
         try:
@@ -114,6 +123,17 @@ class Settings(BaseModel):
             if 0 <= first <= last <= 24 * 31:
                 return first, last
         raise ValueError("give the earliest and the latest start of a break in hours, such as [3, 6].")
+
+    @field_validator("plant_location", mode="wrap")
+    @classmethod
+    def _a_place(cls, given: Any, read: Callable[[Any], Any]) -> Any:
+        with suppress(ValidationError):
+            place = read(given)
+            if place is None or (abs(place[0]) <= 90 and abs(place[1]) <= 180 and any(place)):
+                return place
+        raise ValueError(
+            "give the plant's latitude and then its longitude in degrees, such as [42.0, -93.0]."
+        )
 
 
 def _describe(mistake: Mapping[str, Any]) -> str:

@@ -9,6 +9,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def amount(quantity: float) -> str:
+    """`24`, `16.67` or `24,000`. DAX does not know the unit."""
+    return f"{quantity:,.2f}".rstrip("0").rstrip(".")
+
+
 def time_of_day(after_midnight_min: int) -> str:
     return f"{after_midnight_min // 60:02}:{after_midnight_min % 60:02}"
 

@@ -14,12 +14,14 @@ from dax_model.replanning.progress import Horizon, Progress
 def brought_forward(progress: Progress, horizon: Horizon, free: Sequence[Trip]) -> list[Trip]:
     """New places in the horizon for those `free` trips of the old plan that now fit on an earlier day.
 
-    The solver starts from these places. Loads that have no trip at all are given idle time first.
+    The solver starts from these places. Loads that have no trip at all are given idle time first. A
+    shared trip stays together, and so on its day.
     """
     day_starts = {
         trip.load: day_start
         for trip in set(free).intersection(progress.old_trips)
-        if earliest_start(trip.load, horizon.start)
+        if trip.stop is None
+        and earliest_start(trip.load, horizon.start)
         < min(day_start := _day_start(progress, trip), horizon.end)
     }
     plan = {trip.load.key: trip for trip in progress.trips}

@@ -6,8 +6,9 @@ from dataclasses import replace
 from dax_model.checker import check, without_broken
 from dax_model.horizon import horizon_problem
 from dax_model.problem.clock import show
+from dax_model.problem.cutting import as_cut_by, with_loads_replaced
 from dax_model.problem.errors import DaxError
-from dax_model.problem.plant import LoadKey
+from dax_model.problem.plant import Load, LoadKey
 from dax_model.problem.problem import Problem
 from dax_model.problem.sequence import with_history_from
 from dax_model.problem.settings import Settings
@@ -47,26 +48,50 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
 
     # The horizon ends early if a load that it misses is offered again inside it.
     going = {trip.load.key for trip in result.trips}
-    missed = [load for load in problem.loads if load.key not in going]
+    left = (load for load in as_cut_by(problem, result.trips, settings).loads if load.key not in going)
+    of_order = {load.order_id: load for load in problem.loads}
+    missed = [problem.load_by_key.get(load.key, of_order[load.order_id]) for load in left]
     offered_again = next_offer_from(progress.ordered, missed, horizon.start, settings)
     horizon = horizon._replace(end=min(horizon.end, offered_again))
 
     # Trips that are planned after the horizon give way to its new ones, unless it only adds.
     added = [trip for trip in result.trips if trip.load_start < horizon.end]
     staying = [trip for trip in fixed if horizon.adds_only or trip.load_start < horizon.end]
+    old_loads, new_loads = _cut_anew(progress, problem, added)
+    if old_loads:
+        plant = replace(progress, ordered=with_loads_replaced(progress.ordered, old_loads, new_loads)).plant
     around = with_history_from(plant, [*earlier, *staying], horizon.start)
     if broken := check(around, added, settings):
         faults = "\n".join(each.message for each in broken)
         when = show(horizon.start, settings.timezone)
         raise DaxError(f"The plan from {when} breaks a rule and was not stored:\n{faults}")
     later = [trip for trip in set(ahead).difference(staying) if trip.load_start >= horizon.end]
+    recut = {load.key for load in old_loads}
+    later = [trip for trip in later if trip.load.key not in recut]
     standing = {*staying, *without_broken(replace(around, fixed=(*around.fixed, *added)), later, settings)}
     return Solved(
         horizon,
         result,
         added,
         withdrawn=[trip for trip in ahead if trip not in standing],
-        offered=frozenset(() if horizon.adds_only else problem.load_by_key),
+        offered=frozenset(
+            () if horizon.adds_only else [*problem.load_by_key, *(one.key for one in new_loads)]
+        ),
+        old_loads=old_loads,
+        new_loads=new_loads,
+    )
+
+
+def _cut_anew(
+    progress: Progress, problem: Problem, added: Sequence[Trip]
+) -> tuple[tuple[Load, ...], tuple[Load, ...]]:
+    """The loads that the added trips cut in another way, and those that they become, as they are ordered."""
+    cut = set(as_cut_by(problem, added, progress.settings).loads)
+    old = [progress.ordered.load_by_key[load.key] for load in problem.loads if load not in cut]
+    as_ordered = {load.order_id: progress.ordered.load_by_key[load.key] for load in problem.loads}
+    new = sorted(cut.difference(problem.loads), key=lambda load: load.key)
+    return tuple(old), tuple(
+        replace(as_ordered[load.order_id], load_no=load.load_no, quantity=load.quantity) for load in new
     )
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from dax_model.explain import LeftOut, first_fits, with_room_later
 from dax_model.horizon import carry_over, earliest_start
 from dax_model.problem.clock import Minute, midnight_before
+from dax_model.problem.cutting import with_loads_replaced
 from dax_model.problem.own_rules import OwnRules, RulesFunction
 from dax_model.problem.plant import Load, LoadKey, Period
 from dax_model.problem.problem import Problem
@@ -28,13 +29,18 @@ class Horizon(NamedTuple):
 
 
 class Solved(NamedTuple):
-    """What a horizon changes in the plan. `offered` are the loads for which the solver could move others."""
+    """What a horizon changes in the plan. `offered` are the loads for which the solver could move others.
+
+    Where it cuts an order in another way, the `new_loads` take the place of the `old_loads`.
+    """
 
     horizon: Horizon
     result: Result
     added: list[Trip]
     withdrawn: list[Trip]
     offered: frozenset[LoadKey]
+    old_loads: tuple[Load, ...] = ()
+    new_loads: tuple[Load, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -115,9 +121,12 @@ class Progress:
         return self.range.stores_an_empty_horizon(max([self.range.start, *ends]))
 
     def after(self, solved: Solved) -> "Progress":
-        withdrawn = set(solved.withdrawn)
+        withdrawn, ordered = set(solved.withdrawn), self.ordered
+        if solved.old_loads:
+            ordered = with_loads_replaced(ordered, solved.old_loads, solved.new_loads)
         return replace(
             self,
+            ordered=ordered,
             cursor=solved.horizon.end,
             trips=(*(trip for trip in self.trips if trip not in withdrawn), *solved.added),
             stored=(*self.stored, solved) if self.is_worth_storing(solved) else self.stored,

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from dax_model.problem.blocks import as_loads
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
 from dax_model.problem.costs import Rates, TripCost
 from dax_model.problem.plant import LoadKey
@@ -57,7 +58,7 @@ class Forecast:
 
     def of(self, trips: Iterable[Trip]) -> Self:
         """The part of the forecast that concerns these trips, such as those of one horizon."""
-        keys = [trip.load.key for trip in trips]
+        keys = [trip.load.key for trip in as_loads(trips)]
         costs = {key: self.costs[key] for key in keys if key in self.costs}
         return type(self)({key: self.trips[key] for key in keys}, costs)
 
@@ -78,7 +79,7 @@ def forecast(
     A subclass of `Trip` is taken for a report, with times of its own. Those up to `now` have happened, and
     the later ones vary like any others. Without `now`, all of them have happened.
     """
-    own = tuple(trips)
+    own = as_loads(trips)
     first = min([FOREVER if now is None else now, *(trip.load_start for trip in own)])
     plan = tuple(trip for trip in problem.with_fixed(own) if trip.return_time > first - DAY_MIN)
     blocks = min(max(TRIP_BLOCKS // max(len(plan), 1), LEAST_BLOCKS), MOST_BLOCKS)

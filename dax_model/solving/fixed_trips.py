@@ -6,6 +6,7 @@ from dataclasses import replace
 from dax_model.checker import check, without_broken
 from dax_model.instance.free_time import without_absences, without_the_time_of
 from dax_model.instance.ranks import FixedPin
+from dax_model.problem.blocks import as_blocks, as_loads
 from dax_model.problem.clock import FOREVER
 from dax_model.problem.costs import total_cost, total_quantity
 from dax_model.problem.problem import Problem
@@ -23,10 +24,12 @@ class FreeProblem:
 
     def __init__(self, whole: Problem, settings: Settings) -> None:
         self._whole, self._settings = whole, settings
-        self.pinned = [trip for trip in whole.fixed if not isinstance(trip, PastTrip)]
+        self.pinned = as_blocks(
+            whole, (trip for trip in whole.fixed if not isinstance(trip, PastTrip)), settings
+        )
         self.problem = self._with_pins()
         while self.pinned and (broken := {v.trips[-1] for v in check(self.problem, self.pinned, settings)}):
-            self.pinned = [trip for trip in self.pinned if trip not in broken]
+            self.pinned = [trip for trip in self.pinned if broken.isdisjoint(as_loads([trip]))]
             self.problem = self._with_pins()
 
     def result(self, solved: Result) -> Result:
@@ -74,8 +77,10 @@ class FreeProblem:
             pins=(*(pin for pin in whole.pins if pin.key not in taken), *pins),
             fixed=(),
             last_loads=(),
+            divisible=frozenset(),
         )
-        return without_the_time_of([t for t in whole.fixed if t not in pinned], problem, self._settings)
+        held = set(as_loads(pinned))
+        return without_the_time_of([t for t in whole.fixed if t not in held], problem, self._settings)
 
     def _worth(self, solved: Result, trips: list[Trip]) -> float:
         if trips and self._settings.steady:

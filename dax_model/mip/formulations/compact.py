@@ -60,7 +60,7 @@ def _equal_loads(instance: Instance, crews: Crews) -> dict[int, list[int]]:
     lots: dict[Hashable, list[int]] = defaultdict(list)
     for index in sorted(range(len(instance.loads)), key=lambda index: -instance.tie_breaks[index]):
         load = instance.loads[index]
-        trip = load.customer_id, load.load_type, load.loading_min, load.drive_min, load.unloading_min
+        trip = load.customer_id, load.load_type, load.loading_min, load.outbound_min, load.unloading_min
         choices = instance.start_slots[index].tobytes(), crews.kind_of[index], instance.lines_of[index]
         ranks = tuple((rank.gain[index], rank.delay_cost[index]) for rank in instance.ranks)
         lots[trip, choices, ranks, instance.values.at_start[index].tobytes()].append(index)

@@ -11,6 +11,7 @@ from flows.pipeline.flags import add_rules_flag, add_setting_flags, setting_over
 
 if TYPE_CHECKING:
     from dax_model import Forecast, Problem, Result, Settings
+    from flows.outputs.quantities import Balance
 
 logger = logging.getLogger("dax.solve")
 
@@ -34,11 +35,13 @@ def run(args: argparse.Namespace) -> int:
     from dax_model import InputError, forecast, solve
     from dax_model.explain import explain
     from dax_model.mip.solvers.process import sharing_a_solver_process, start_solver_early
+    from dax_model.problem.cutting import as_cut_by
     from dax_model.problem.own_rules import read_rules
     from dax_model.solving.model_file import ModelFile
     from dax_model.solving.warm_up import load_cached_code
     from flows.cli.forked import call_forked
     from flows.outputs.export import write_plan_files
+    from flows.outputs.quantities import Balance
 
     if args.out.exists() and not args.out.is_dir():
         raise InputError(f"--out must name a folder, but {args.out} is a file.")
@@ -48,11 +51,12 @@ def run(args: argparse.Namespace) -> int:
         start_solver_early()
 
     with sharing_a_solver_process():
-        problem, settings, details = call_forked(lambda: _read(args), meanwhile=get_ready)
+        problem, settings, details, ordered = call_forked(lambda: _read(args), meanwhile=get_ready)
         rules = args.rules and read_rules(args.rules)
         model_file = args.write_model and ModelFile(args.write_model, problem, settings, rules)
         logger.info(f"Planning {len(problem.loads):,} loads, for at most {settings.time_limit_s:g} s.")
         result = solve(problem, settings, rules=rules)
+        problem = as_cut_by(problem, result.trips, settings)
         left_out = explain(problem, result.trips, settings, rules=rules)
     expected = forecast(problem, result.trips, settings)
 
@@ -62,12 +66,13 @@ def run(args: argparse.Namespace) -> int:
     for warning in (*result.notes, *broken_pins):
         logger.warning(warning)
 
-    summary = _summary(problem, result, len(left_out), expected)
+    balance = Balance.of(ordered, [a.load for a in result.trips], [a.load for a in left_out], settings)
+    summary = _summary(problem, result, len(left_out), balance, expected)
     args.out.mkdir(parents=True, exist_ok=True)
     files = write_plan_files(args.out, problem, result.trips, left_out, settings, expected, details)
     (args.out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
 
-    _print_figures(problem, result, len(left_out), expected, settings)
+    _print_figures(problem, result, len(left_out), balance, expected, settings)
     print(f"Results      {args.out}: {', '.join(files)}, summary.json")
     if model_file:
         model_file.write(result.trips)
@@ -75,16 +80,18 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _read(args: argparse.Namespace) -> "tuple[Problem, Settings, Mapping[str, str]]":
+def _read(args: argparse.Namespace) -> "tuple[Problem, Settings, Mapping[str, str], float]":
     from flows.inputs.plant import load_plant
 
     plant = load_plant(args.folder, setting_overrides(args), strict=args.strict)
-    return plant.problem, plant.settings, plant.details
+    return plant.problem, plant.settings, plant.details, plant.ordered_quantity
 
 
 def _summary(
-    problem: "Problem", result: "Result", loads_left: int, expected: "Forecast"
+    problem: "Problem", result: "Result", loads_left: int, balance: "Balance", expected: "Forecast"
 ) -> dict[str, object]:
+    from dax_model.problem.trips import one_per_trip
+
     return {
         "status": result.status,
         "objective": result.objective,
@@ -107,25 +114,34 @@ def _summary(
         "cost": result.cost,
         "cost_bound": result.cost_bound,
         "expected_cost": round(expected.expected_cost, 3),
+        "trips": len(one_per_trip(result.trips)),
+        **{f"quantity_{name}": quantity for name, quantity in balance._asdict().items()},
     }
 
 
 def _print_figures(
-    problem: "Problem", result: "Result", loads_left: int, expected: "Forecast", settings: "Settings"
+    problem: "Problem",
+    result: "Result",
+    loads_left: int,
+    balance: "Balance",
+    expected: "Forecast",
+    settings: "Settings",
 ) -> None:
     from dax_model.problem.schedule import own_busy_min
     from dax_model.problem.wording import money
-    from flows.outputs.extras import Extras
+    from flows.outputs.extras import extras_of
     from flows.outputs.plan_lines import call_lines, cost_lines
+    from flows.outputs.proof import proof_covers
     from flows.outputs.steady_advice import steady_advice
 
     trips, for_cost = result.trips, settings.goal == "cost"
     proof = "proven optimal" if result.status == "optimal" else f"proven within {result.gap:.2%} of the best"
-    plan = [("Plan", f"{proof}, in {result.seconds:.1f} s")]
+    plan = [("Plan", f"{proof} {proof_covers(settings)}".rstrip() + f", in {result.seconds:.1f} s")]
     minutes = f"{own_busy_min(problem, trips):,} of {problem.paid_min:,} paid minutes"
     busy = f"{_utilisation(problem, result):.1%} busy ({minutes})"
     work = [
         ("Loads", f"{len(trips):,} planned, {loads_left:,} left"),
+        *[("Ordered", str(balance))] * any(load.quantity is not None for load in problem.loads),
         ("Drivers", busy if problem.paid_min else "there are no paid shifts"),
     ]
     costs = cost_lines(problem, trips, settings)
@@ -140,7 +156,7 @@ def _print_figures(
     )
     delays = f"{on_time:,.1f} loads on time, {overtime_min:,.0f} minutes of overtime, {outcome} (simulated)"
     lines.append(("With delays", delays))
-    extras = [Extras.of(problem, trip, settings) for trip in trips]
+    extras = [each for _, each in extras_of(problem, trips, settings)]
     if advice := steady_advice(extras, result.busy_min, on_time, overtime_min, settings):
         lines.append(("", advice))
     print("\n".join(f"{label:<13}{text}" for label, text in lines))

@@ -23,12 +23,13 @@ from flows.warehouse.memory import open_in_memory
 
 @dataclass(frozen=True)
 class Plant:
-    """`details` has the kept columns of each order that has any, as JSON."""
+    """`details` has the kept columns of each order as JSON. `ordered_quantity` is before any cut."""
 
     config: PlantConfig
     findings: Findings
     problem: Problem
     details: Mapping[str, str] = field(default_factory=dict)
+    ordered_quantity: float = 0.0
 
     @property
     def settings(self) -> Settings:
@@ -61,7 +62,10 @@ def read_plant(folder: Path, overrides: Mapping[str, Any] | None = None, *, stri
         details = connection.execute(
             "SELECT order_id, details FROM ordered_loads WHERE details IS NOT NULL"
         ).fetchall()
-        return Plant(config, valid.findings, read_problem(connection), dict(details))
+        [(ordered,)] = connection.execute(
+            "SELECT coalesce(sum(quantity), 0) FROM orders SEMI JOIN ordered_loads USING (order_id)"
+        ).fetchall()
+        return Plant(config, valid.findings, read_problem(connection), dict(details), ordered)
 
 
 def load_plant(folder: Path, overrides: Mapping[str, Any] | None = None, *, strict: bool = False) -> Plant:

@@ -8,8 +8,8 @@ from dax_model.problem.costs import Rates, total_quantity, trip_cost
 from dax_model.problem.plant import Shift
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
-from dax_model.problem.wording import counted, money
+from dax_model.problem.trips import Trip, one_per_trip
+from dax_model.problem.wording import amount, counted, money
 
 PARTS = {
     "running_cost": "own trucks",
@@ -34,10 +34,11 @@ class Costs(NamedTuple):
 
     @classmethod
     def of_trips(cls, problem: Problem, trips: Sequence[Trip], settings: Settings) -> Self:
-        costs = [trip_cost(problem, trip, settings) for trip in trips]
-        parts = (sum(getattr(a, name) for a in costs) for name in ("running", "hired", "overtime", "late"))
-        running, hired, overtime, late = parts
-        return cls(None, len(trips), total_quantity(trips, settings), running, hired, overtime, late, None)
+        costs = [trip_cost(problem, trip, settings) for trip in one_per_trip(trips)]
+        parts = (sum(getattr(cost, name) for cost in costs) for name in ("running", "hired", "overtime"))
+        running, hired, overtime = parts
+        late = sum(trip_cost(problem, trip, settings).late for trip in trips)
+        return cls(None, len(costs), total_quantity(trips, settings), running, hired, overtime, late, None)
 
     @classmethod
     def sum_of(cls, rows: Sequence["Costs"]) -> "Costs":
@@ -73,26 +74,17 @@ def uses_costs(settings: Settings, shifts: Iterable[Shift]) -> bool:
     )
 
 
-def amount(quantity: float) -> str:
-    return f"{quantity:,.2f}".rstrip("0").rstrip(".")
-
-
 def cost_in_words(costs: Costs, currency: str) -> str:
     """Such as `$430 (own trucks $230, hauliers $200)`."""
     parts = [f"{PARTS[name]} {money(part, currency)}" for name, part in costs.parts.items()]
     return money(costs.total, currency) + f" ({', '.join(parts)})" * bool(parts)
 
 
-def quantity_in_words(costs: Costs, currency: str, has_unit: bool) -> str:
+def quantity_in_words(costs: Costs, has_unit: bool) -> str:
     """Without a unit, each load counts as 1."""
-    quantity = (
-        f"{amount(costs.quantity)} in {counted(costs.trips, 'trip')}"
-        if has_unit
-        else counted(round(costs.quantity), "load")
-    )
-    if costs.cost_per_unit is None:
-        return quantity
-    return f"{quantity}, at {money(costs.cost_per_unit, currency, 2)} a {'unit' if has_unit else 'load'}"
+    if has_unit:
+        return f"{amount(costs.quantity)} in {counted(costs.trips, 'trip')}"
+    return counted(round(costs.quantity), "load")
 
 
 def has_unit(settings: Settings, quantities: Iterable[float | None]) -> bool:

@@ -1,11 +1,12 @@
 """What a plan asks beyond shifts and windows: overtime and grace. Someone has to be told of each."""
 
+from collections.abc import Iterable
 from typing import NamedTuple, Self
 
 from dax_model.problem.lateness import planned_late_min
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import Trip, by_trip
 
 
 class Extras(NamedTuple):
@@ -24,3 +25,12 @@ class Extras(NamedTuple):
         return cls(
             late_min if late_min <= grace_min else 0, trip.return_time - shift.end if shift and stays else 0
         )
+
+
+def extras_of(problem: Problem, trips: Iterable[Trip], settings: Settings) -> list[tuple[Trip, Extras]]:
+    """Each load with its extras. A trip's overtime is with its first load only, so that they add up."""
+    found = []
+    for first, *others in by_trip(trips):
+        found.append((first, Extras.of(problem, first, settings)))
+        found += [(a, Extras.of(problem, a, settings)._replace(planned_overtime_min=0)) for a in others]
+    return found

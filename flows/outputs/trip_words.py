@@ -4,9 +4,8 @@ from datetime import date
 from typing import NamedTuple
 
 from dax_model.problem.clock import DAY_MIN, days_later
-from dax_model.problem.wording import money
+from dax_model.problem.wording import amount, money
 from flows.outputs.change_words import before_and_after
-from flows.outputs.costs import amount
 from flows.outputs.details import kept_groups
 from flows.outputs.revisions import DatedChange
 from flows.outputs.rows import TripRow

@@ -14,13 +14,14 @@ from dax_model.explain import LeftOut
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import Period
 from dax_model.problem.schedule import busy_min
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import Trip, one_per_trip
 from dax_model.problem.wording import counted, money
 from dax_model.replanning import Progress
 from dax_model.simulation.forecasting import Forecast
 from flows.outputs.changes import Change, arrivals, by_driver, by_farm, by_load
-from flows.outputs.extras import Extras
+from flows.outputs.extras import extras_of
 from flows.outputs.plan_lines import call_lines, cost_lines
+from flows.outputs.proof import proof_covers
 from flows.outputs.shell import command_line
 from flows.outputs.steady_advice import steady_advice
 from flows.pipeline.alerts import Audit
@@ -172,7 +173,8 @@ def _figures(
     gap = max(0, *(each.result.gap for each in stored))
     proof = f"{gap:.2%}" + " in the worst horizon" * (len(stored) > 1)
     is_optimal = all(each.result.status == "optimal" for each in stored)
-    proven = [("Proven gap", "0% (optimal)" if is_optimal else proof)]
+    proof = "0% (optimal)" if is_optimal else proof
+    proven = [("Proven gap", ", ".join(filter(None, [proof, proof_covers(progress.settings)])))]
     work = [
         (
             "Planned",
@@ -202,7 +204,7 @@ def _with_delays(progress: Progress, expected: Forecast) -> list[tuple[str, str]
     on_time, overtime_min = own.expected_on_time, own.expected_overtime_min
     text = f"{on_time:,.1f} of {len(trips):,} on time, {overtime_min:,.0f} minutes of overtime"
     text += f", a cost of {money(own.expected_cost, settings.currency)}" * (settings.goal == "cost")
-    extras = [Extras.of(progress.ordered, trip, settings) for trip in trips]
+    extras = [each for _, each in extras_of(progress.ordered, trips, settings)]
     advice = steady_advice(extras, busy_min(trips), on_time, overtime_min, settings)
     return [("With delays", f"{text} (simulated)"), *([("Advice", advice)] if advice else [])]
 
@@ -219,7 +221,7 @@ def _utilisation(progress: Progress, span: Period) -> str:
         if (part := Period(max(shift.start, span.start), min(shift.end, span.end))).start < part.end:
             on_duty.setdefault(shift.driver_id, []).append(part)
             paid += part.end - part.start
-    for trip in progress.ordered.with_fixed(progress.trips):
+    for trip in one_per_trip(progress.ordered.with_fixed(progress.trips)):
         for part in on_duty.get(trip.driver_id, ()):
             busy += max(min(trip.return_time, part.end) - max(trip.load_start, part.start), 0)
     return f"{busy / paid:.1%} ({busy:,} of {paid:,} paid minutes)" if paid else "there are no paid shifts"

@@ -6,13 +6,14 @@ from pathlib import Path
 from dax_model.checker.idle_time import pauses
 from dax_model.explain import LeftOut
 from dax_model.problem.clock import to_datetime
-from dax_model.problem.costs import trip_cost
+from dax_model.problem.costs import total_cost
 from dax_model.problem.plant import LoadType
 from dax_model.problem.problem import Problem
 from dax_model.problem.schedule import truck_of
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip, in_order
+from dax_model.problem.trips import Trip, by_trip, in_order
 from dax_model.simulation.forecasting import Forecast
+from flows.outputs.compartments import compartments_cell, compartments_of
 from flows.outputs.details import detail_columns
 from flows.outputs.export.safe_csv import write_csv_file
 from flows.outputs.extras import Extras
@@ -30,6 +31,7 @@ SCHEDULE_COLUMNS = (
     *TRIP_COLUMNS,
     *EXTRA_COLUMNS,
     "trip_cost",
+    "compartments",
 )
 LEFT_OUT_COLUMNS = (*_LOAD, "trip_min", "reason", "detail", "suggestion", "still_open", "quantity")
 BREAK_COLUMNS = ("driver_id", "break_start", "break_end")
@@ -67,37 +69,43 @@ def write_plan_files(
 def schedule_rows(
     problem: Problem, trips: Sequence[Trip], settings: Settings, forecast: Forecast
 ) -> Iterator[tuple[object, ...]]:
-    """The values of `SCHEDULE_COLUMNS`, in the order of starts."""
+    """The values of `SCHEDULE_COLUMNS`, by the trips' starts and then by their stops.
+
+    Each load repeats what is true of its whole trip. Only the first has the cost, so that the column adds up.
+    """
     ordered = pauses(problem, trips, settings)
     last_on_line: dict[str, str] = {}
     last_in_truck: dict[str | None, str] = {}
-    for trip in in_order(trips):
-        load, truck_id = trip.load, truck_of(problem, trip)
-        shift = problem.shift_at(trip.driver_id, trip.load_start)
-        is_natural = load.load_type == LoadType.NATURAL
-        times = (trip.load_start, trip.arrival, trip.return_time)
-        yield (
-            *load.key,
-            load.customer_id,
-            load.load_type.value,
-            trip.driver_id,
-            trip.line_id,
-            *(to_datetime(minute, settings.timezone) for minute in times),
-            load.trip_min,
-            round(forecast.trips[load.key].on_time_chance, 3),
-            last_on_line.get(trip.line_id) if is_natural else None,
-            truck_id,
-            last_in_truck.get(truck_id) if is_natural and truck_id else None,
-            load.key in ordered.flushes,
-            load.key in ordered.cleanouts,
-            load.name,
-            1,
-            load.quantity,
-            *Extras.of(problem, trip, settings),
-            bool(shift and shift.hired),
-            round(trip_cost(problem, trip, settings).total, 2),
-        )
-        last_on_line[trip.line_id] = last_in_truck[truck_id] = load.name
+    for own in by_trip(in_order(trips)):
+        first, keys = own[0], [trip.load.key for trip in own]
+        truck_id, shift = truck_of(problem, first), problem.shift_at(first.driver_id, first.load_start)
+        is_natural = first.load.load_type == LoadType.NATURAL
+        numbers = compartments_of(problem.truck_size(truck_id, settings), [a.load.quantity for a in own])
+        for trip, compartments in zip(own, numbers, strict=True):
+            load, times = trip.load, (trip.load_start, trip.arrival, trip.return_time)
+            yield (
+                *load.key,
+                load.customer_id,
+                load.load_type.value,
+                trip.driver_id,
+                trip.line_id,
+                *(to_datetime(minute, settings.timezone) for minute in times),
+                trip.trip_min,
+                round(forecast.trips[load.key].on_time_chance, 3),
+                last_on_line.get(trip.line_id) if is_natural else None,
+                truck_id,
+                last_in_truck.get(truck_id) if is_natural and truck_id else None,
+                any(key in ordered.flushes for key in keys),
+                any(key in ordered.cleanouts for key in keys),
+                trip.trip_id,
+                trip.stop_no,
+                load.quantity,
+                *Extras.of(problem, trip, settings),
+                bool(shift and shift.hired),
+                round(total_cost(problem, own, settings), 2) if trip is first else None,
+                compartments_cell(compartments),
+            )
+        last_on_line[first.line_id] = last_in_truck[truck_id] = first.trip_id
 
 
 def _with_details(table: _Table, details: Mapping[str, str]) -> _Table:

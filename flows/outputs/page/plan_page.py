@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dax_model.explain import REASONS
 from dax_model.problem.clock import Minute
-from dax_model.problem.wording import money
+from dax_model.problem.wording import amount, money
 from flows import plant_clock
 from flows.outputs import costs, left_out_words
 from flows.outputs.change_words import before_and_after
@@ -63,7 +63,7 @@ def write_page(view: PlanView, path: Path) -> None:
         cost_card=partial(cost_card, view),
         cost_parts=costs.PARTS,
         money=partial(money, currency=view.settings.currency),
-        amount=costs.amount,
+        amount=amount,
         duration=duration,
         calls_of=calls_of,
         **values,

@@ -110,7 +110,7 @@ def _start_from(folder: Path, paths: list[Path]) -> None:
 
 
 def _write_examples(folder: Path) -> None:
-    files = {f"{name}.csv": _template(table) for name, table in TABLES.items()}
+    files = {f"{name}.csv": _template(table) for name, table in TABLES.items() if name != "legs"}
     files["dax.toml"] = _TIME_ZONE + _PLANNING + _READING
     _require_no_plant(folder, files)
     folder.mkdir(parents=True, exist_ok=True)

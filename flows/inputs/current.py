@@ -1,23 +1,26 @@
 """From the current inputs to the model's `Problem`. A column fills the field that has its name."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields, replace
+from sys import intern
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.events import Absence
-from dax_model.problem.plant import CapacityPeriod, Customer, Line, Load, LoadType, Pin, Shift, Truck
+from dax_model.problem.plant import CapacityPeriod, Customer, Line, Load, LoadKey, LoadType, Pin, Shift, Truck
 from dax_model.problem.problem import Problem
 from flows.inputs.cells.gate_hours import gate_week
-from flows.warehouse.frames import minute_of, read_columns
+from flows.warehouse.frames import arrow_table, as_incoming, minute_of, read_columns
 
 _FIELD_NAMES = {"shift_start": "start", "shift_end": "end"}
 _FIELD_VALUES: dict[str, Callable[[Any], Any]] = {"last_load_type": LoadType, "hired": "yes".__eq__}
 
 
-def read_problem(connection: DuckDBPyConnection, loads: str = "ordered_loads", since: Minute = 0) -> Problem:
+def read_problem(
+    connection: DuckDBPyConnection, loads: str = "ordered_loads", since: Minute = 0, *, with_legs: bool = True
+) -> Problem:
     """The plant with the `loads` of a relation, and the shifts and other periods that end after `since`."""
     current = f"""WHERE {minute_of('"end"')} > {since:d} ORDER BY ALL"""
     periods: dict[str, list[CapacityPeriod]] = {}
@@ -33,6 +36,7 @@ def read_problem(connection: DuckDBPyConnection, loads: str = "ordered_loads", s
         customers=tuple(_customer(**row) for row in _rows(connection, "customers", Customer)),
         trucks=_read(connection, Truck, "trucks"),
         absences=_read(connection, Absence, f"absences {current}"),
+        legs=_read_legs(connection) if with_legs else {},
     )
     return with_stored_loads(connection, plant, loads)
 
@@ -41,9 +45,27 @@ def with_stored_loads(connection: DuckDBPyConnection, plant: Problem, loads: str
     """The plant with the `loads` of an SQL relation, and their pins."""
     own = _read(connection, Load, loads)
     keys = {load.key for load in own}
-    return replace(
-        plant, loads=own, pins=tuple(pin for pin in _read(connection, Pin, "pins") if pin.key in keys)
-    )
+    pins = tuple(pin for pin in _read(connection, Pin, "pins") if pin.key in keys)
+    return replace(plant, loads=own, pins=pins, divisible=_read_divisible(connection, own))
+
+
+def _read_divisible(connection: DuckDBPyConnection, loads: Iterable[Load]) -> frozenset[LoadKey]:
+    """The keys of all loads, gone ones too, of the divisible orders among these."""
+    if not (ids := {load.order_id for load in loads if load.quantity is not None}):
+        return frozenset()
+    with as_incoming(connection, arrow_table(["order_id"], zip(ids))):
+        keys = connection.execute(
+            """SELECT order_id, load_no FROM ordered_loads SEMI JOIN incoming USING (order_id)
+            SEMI JOIN (FROM orders WHERE divisible = 'yes') USING (order_id)"""
+        ).fetchall()
+    return frozenset(keys)
+
+
+def _read_legs(connection: DuckDBPyConnection) -> dict[tuple[str, str], int]:
+    """All legs of a customer share one copy of its id."""
+    legs = read_columns(connection, "FROM legs ORDER BY from_id, to_id")
+    ends = zip(map(intern, legs["from_id"]), map(intern, legs["to_id"]), strict=True)
+    return dict(zip(ends, legs["drive_min"], strict=True))
 
 
 def read_shifts(connection: DuckDBPyConnection, relation: str) -> tuple[Shift, ...]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -51,9 +51,11 @@ def open_plant(
         yield connection, valid
 
 
-def read_plant(folder: Path, overrides: Mapping[str, Any] | None = None, *, strict: bool = False) -> Plant:
-    """The whole folder as one problem."""
-    config = read_config(folder, overrides)
+def read_plant(
+    folder: Path, overrides: Mapping[str, Any] | None = None, *, strict: bool = False, with_legs: bool = False
+) -> Plant:
+    """The whole folder as one problem. `with_legs` reads the legs even if the settings allow one stop."""
+    config = replace(read_config(folder, overrides), always_reads_legs=with_legs)
     with open_plant(folder, config, strict=strict) as (connection, valid):
         if connection.execute("FROM actuals LIMIT 1").fetchall():
             valid.findings.notes.append(

@@ -86,3 +86,25 @@ ALTER TABLE orders ADD COLUMN
 ALTER TABLE orders ADD COLUMN
     grace_min INTEGER;  -- How late its loads may arrive under the goal cost, if not as the customer's.
 ALTER TABLE customers ADD COLUMN grace_min INTEGER;
+
+ALTER TABLE orders ADD COLUMN
+    divisible VARCHAR DEFAULT 'no';  -- yes if it states a quantity and no loads, so that DAX cuts it into loads, or else no.
+ALTER TABLE trucks ADD COLUMN
+    capacity DOUBLE;  -- What the truck carries. Empty is the setting truck_capacity.
+ALTER TABLE trucks ADD COLUMN
+    compartments INTEGER;  -- Its number of equal compartments. Empty is any loads that fit its capacity.
+ALTER TABLE customers ADD COLUMN
+    largest_truck DOUBLE;  -- The largest capacity of a truck that may come. Empty is any truck.
+ALTER TABLE customers ADD COLUMN
+    distance_km DOUBLE;  -- The road from the plant, one way.
+ALTER TABLE customers ADD COLUMN
+    latitude DOUBLE;  -- In degrees north.
+ALTER TABLE customers ADD COLUMN
+    longitude DOUBLE;  -- In degrees east.
+
+-- The drive from one customer to another. The way back is the same unless it has a row.
+CREATE TABLE legs (
+    from_id VARCHAR NOT NULL,  -- The customer at which the drive starts.
+    to_id VARCHAR NOT NULL,  -- The customer at which it ends.
+    drive_min INTEGER NOT NULL  -- The minutes of the drive.
+);

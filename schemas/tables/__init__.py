@@ -7,6 +7,7 @@ docs all follow from these descriptions. A test holds the migrations to them.
 from schemas.tables.absences import ABSENCES
 from schemas.tables.customers import CUSTOMERS
 from schemas.tables.description import DURATIONS, LOAD_TYPES, Column, Table, Words, squeeze
+from schemas.tables.legs import LEGS
 from schemas.tables.lines import LINE_CAPACITY, LINES
 from schemas.tables.orders import ORDERS
 from schemas.tables.shifts import SHIFTS
@@ -17,6 +18,6 @@ __all__ = ["DURATIONS", "LOAD_TYPES", "SCHEDULE", "TABLES", "Column", "Table", "
 
 TABLES = {
     table.name: table
-    for table in (CUSTOMERS, ORDERS, SHIFTS, LINES, LINE_CAPACITY, PINS, TRUCKS, ABSENCES, ACTUALS)
+    for table in (CUSTOMERS, ORDERS, SHIFTS, LINES, LINE_CAPACITY, PINS, TRUCKS, ABSENCES, ACTUALS, LEGS)
 }
 """A table comes after those that it refers to."""

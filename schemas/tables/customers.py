@@ -2,6 +2,7 @@
 
 from schemas.tables.description import (
     DETAILS,
+    MAX_QUANTITY,
     MAX_TRUCKS_AT_ONCE,
     Column,
     Table,
@@ -58,6 +59,34 @@ _COLUMNS = (
     ),
     DETAILS,
     grace_column(when_empty="none"),
+    Column(
+        "largest_truck",
+        "number",
+        "the largest capacity of a truck that may come",
+        when_empty="any truck",
+        limits=(0.001, MAX_QUANTITY),
+        synonyms="maxtruck biggesttruck maxtrucksize maxtruckcapacity maxvehiclesize maxpayload",
+        maybe="trucksize vehiclesize weightlimit maxweight trucklimit",
+    ),
+    Column(
+        "distance_km",
+        "number",
+        "the road from the plant, one way",
+        when_empty="not known",
+        limits=(0, 5_000),
+        synonyms="km kms kilometres kilometers distancekms distanceinkm roadkm onewaykm",
+    ),
+    Column(
+        "latitude", "number", "in degrees north", when_empty="not known", limits=(-90, 90), synonyms="lat"
+    ),
+    Column(
+        "longitude",
+        "number",
+        "in degrees east",
+        when_empty="not known",
+        limits=(-180, 180),
+        synonyms="lon lng long",
+    ),
 )
 
 CUSTOMERS = Table(

@@ -157,6 +157,14 @@ _COLUMNS = (
     ),
     DETAILS,
     grace_column(when_empty="the customer's"),
+    Column(
+        "divisible",
+        "word",
+        "whether it states a quantity and no loads",
+        default="no",
+        words=FLAGS,
+        in_files=False,
+    ),
 )
 
 ORDERS = Table(

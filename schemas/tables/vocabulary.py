@@ -85,7 +85,12 @@ READ = {
     },
     "lines": {"line_id": _LINE},
     "line_capacity": {"line_id": _LINE, "start": _START, "end": _END, "date": _DAY},
-    "trucks": {"truck_id": _TRUCK},
+    "trucks": {
+        "truck_id": _TRUCK,
+        "capacity": "nutzlast|(?:lade)?kapazitat|chargeutile|capacite|cargautil|capacidad"
+        "|portata|laadvermogen",
+        "compartments": "(?:anzahl)?kammern|compartiments|compartimentos|compartimenten|scomparti",
+    },
     "absences": {
         "driver_id": _DRIVER,
         "truck_id": _TRUCK,

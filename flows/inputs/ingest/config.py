@@ -48,6 +48,12 @@ class PlantConfig:
     default_load_type: str | None = None
     files: Mapping[str, str] = field(default_factory=dict)
     """The table of each pattern for the name of a file, or of a sheet as in `plant.xlsx[Kunden]`."""
+    always_reads_legs: bool = False
+    """For a study, whose scenarios may allow more stops than the settings."""
+
+    @property
+    def reads_legs(self) -> bool:
+        return self.always_reads_legs or (self.settings.combine_loads and self.settings.max_stops > 1)
 
 
 def read_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> PlantConfig:

@@ -65,6 +65,9 @@ def input_files(folder: Path) -> list[Path]:
 def _new_tables_in(
     path: Path, table: str | None, config: PlantConfig, files: Files, accepted: Mapping[str, str]
 ) -> list[tuple[RawTable, pyarrow.Table]]:
+    if table == "legs" and not config.reads_legs:
+        files.notes.append(_legs_not_read(_name(path)))
+        return []
     content = read_content(path)
     if table == "actuals":
         files.versions[_name(path)] = version = _version(content, config)
@@ -72,6 +75,10 @@ def _new_tables_in(
             files.unchanged.append(_name(path))
             return []
     return list(_tables_in(path, content, table, config, files))
+
+
+def _legs_not_read(place: str) -> str:
+    return f"{place} is not read. Legs are used only with combine_loads = true and max_stops above 1."
 
 
 def _version(content: bytes, config: PlantConfig) -> str:
@@ -139,7 +146,9 @@ def _tables_in(
     def choose(names: list[str]) -> list[str]:
         for name in (name for name in names if not table and not named(name)):
             files.warnings.extend(_near_miss(name, f"{_name(path)}[{name}]"))
-        return [name for name in names if table or named(name)]
+        unused = [name for name in names if named(name) == "legs" and not config.reads_legs]
+        files.notes.extend(_legs_not_read(f"{_name(path)}[{name}]") for name in unused)
+        return [name for name in names if (table or named(name)) and name not in unused]
 
     headers = {name: Headers(spec, config) for name, spec in TABLES.items()}
     is_header = headers[table].knows if table else bool

@@ -14,7 +14,7 @@ from schemas.tables.vocabulary import LIKELY, READ
 _UNITS = {
     "duration": re.compile(r"(?:in)?(?:minutes|mins|min|hmm|hhmm|hours|hrs|hr|h|minuten|minutos|std)$"),
     "number": re.compile(
-        r"(?<=qty|ity|nge|ite|dad|ita|eid|osc)(?:in|en)?(?:t|to|mt|tons?|tonnes?|kg|lbs?|m3|l)$"
+        r"(?<=qty|ity|nge|ite|dad|ita|eid|osc|oad|ast|tat|ile|til|ata|gen|uck|ize)(?:in|en)?(?:t|to|mt|tons?|tonnes?|kg|lbs?|m3|l)$"
         rf"|(?<=hour|trip|load|rate|cost)(?:in)?(?:{CURRENCY_CODES})$"
     ),
 }

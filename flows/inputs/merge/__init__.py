@@ -34,6 +34,7 @@ def merge(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> bool:
         merge_trucks(connection, valid),
         merge_absences(connection, valid),
         merge_actuals(connection, run_id, valid),
+        "legs" in valid.tables and merge_table(connection, valid, "legs").any,
     ]
     review_fleet(connection, valid)
     valid.findings.notes += notes_on_goal(connection, valid)

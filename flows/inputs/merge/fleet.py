@@ -25,7 +25,7 @@ def review_fleet(connection: DuckDBPyConnection, valid: Valid) -> None:
     """Only the shifts and orders from the first date of the shifts files on are looked at."""
     days, settings = valid.tables["shifts"].good["day"], valid.config.settings
     since = int(days.min()) * DAY_MIN - DAY_MIN // 2 if len(days) else valid.now
-    plant = read_problem(connection, "(FROM ordered_loads LIMIT 0)", since)
+    plant = read_problem(connection, "(FROM ordered_loads LIMIT 0)", since, with_legs=False)
     orders = connection.execute(
         """SELECT load_type, concat_ws(',', o.needs, c.needs), min(order_id)
         FROM orders o JOIN customers c USING (customer_id)

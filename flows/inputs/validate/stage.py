@@ -21,6 +21,7 @@ from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.sources import Source, match_source
 from flows.inputs.validate.tables.absences import check_absences
 from flows.inputs.validate.tables.actuals import check_actuals
+from flows.inputs.validate.tables.legs import check_legs
 from flows.inputs.validate.tables.line_capacity import check_line_capacity
 from flows.inputs.validate.tables.orders import check_orders
 from flows.inputs.validate.tables.pins import check_pins
@@ -39,6 +40,7 @@ _OWN_RULES: dict[str, Callable[[DuckDBPyConnection, Rows, Valid], ValidRows]] = 
     "line_capacity": check_line_capacity,
     "pins": check_pins,
     "absences": check_absences,
+    "legs": check_legs,
 }
 
 

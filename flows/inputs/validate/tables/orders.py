@@ -12,6 +12,7 @@ from flows.inputs.validate.tables.items import Items
 from flows.inputs.validate.tables.quantities import (
     largest_of_repeats,
     read_details,
+    read_divisible,
     read_loads,
     read_quantities,
 )
@@ -35,6 +36,7 @@ def check_orders(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> Va
         load_type=load_type,
         loads=loads,
         quantity=quantities,
+        divisible=read_divisible(rows, quantities),
         details=read_details(rows, loads, quantities),
         **_gate_window(rows),
     )

@@ -88,6 +88,10 @@ def read_quantities(rows: Rows, is_open: pd.Series) -> pd.Series:
     return quantities.where(quantities > 0)
 
 
+def read_divisible(rows: Rows, quantities: pd.Series) -> pd.Series:
+    return pd.Series(np.where(quantities.notna() & ~_is_filled(rows, "loads"), "yes", "no"), dtype="str")
+
+
 def largest_of_repeats(rows: Rows, columns: Mapping[str, pd.Series]) -> pd.Series:
     """The quantities, with the largest for rows of one file that differ in nothing else."""
     quantities = columns["quantity"]

@@ -114,7 +114,7 @@ def test_a_column_that_may_change_the_plan(table, header, cells, meant):
         ("customers", "State", "AL|IA|MO"),
         ("customers", "Phone", "555-0100|555-0101|"),
         ("customers", "Last updated", "2027-02-22 08:10||"),
-        ("trucks", "Payload", "24|26|24"),
+        ("trucks", "Axles", "3|5|3"),
     ],
 )
 def test_a_harmless_column(table, header, cells):

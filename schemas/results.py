@@ -14,8 +14,17 @@ class _Result(pa.DataFrameModel):
         strict = True
 
 
-class Trips(_Result):
-    """The committed trips of one horizon, each with its load."""
+class _OnATrip(_Result):
+    """A load's place on a shared trip. All four are empty if it goes alone."""
+
+    trip_id: Series[str] = pa.Field(nullable=True)
+    stop_no: Series[pd.Int64Dtype] = pa.Field(ge=1, nullable=True)
+    trip_loading_min: Series[pd.Int64Dtype] = pa.Field(ge=0, nullable=True)
+    stop_unloading_min: Series[pd.Int64Dtype] = pa.Field(ge=0, nullable=True)
+
+
+class Trips(_OnATrip):
+    """The committed loads of one horizon, each with its trip."""
 
     order_id: Series[str]
     load_no: Series[int] = pa.Field(ge=1)
@@ -49,14 +58,14 @@ class Trips(_Result):
         def minutes_until(column: str) -> pd.Series:
             return (trips[column] - trips.load_start).dt.total_seconds() / 60
 
-        return (
-            (trips.trip_min == trips.loading_min + 2 * trips.drive_min + trips.unloading_min)
-            & (minutes_until("arrival") == trips.loading_min + trips.drive_min)
-            & (minutes_until("return_time") == trips.trip_min)
+        alone = (trips.trip_min == trips.loading_min + 2 * trips.drive_min + trips.unloading_min) & (
+            minutes_until("arrival") == trips.loading_min + trips.drive_min
         )
+        shared = (trips.load_start <= trips.arrival) & (trips.arrival <= trips.return_time)
+        return alone.where(trips.trip_id.isna(), shared) & (minutes_until("return_time") == trips.trip_min)
 
 
-class Deliveries(_Result):
+class Deliveries(_OnATrip):
     """What the timeline adds to each reported attempt."""
 
     order_id: Series[str]

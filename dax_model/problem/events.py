@@ -42,7 +42,7 @@ class LastLoadReport:
     """Word of what a line or a truck has loaded. It is no trip, and takes no time.
 
     With a `load`, that load started there at `at`, or may have if it is `in_doubt`. Without one, it is a
-    `last_load_type` that DAX first saw at `at`.
+    `last_load_type` that DAX first saw at `at`. `trip_id` is set if the load shared its trip.
     """
 
     at: Minute
@@ -51,6 +51,7 @@ class LastLoadReport:
     truck_id: str | None = None
     load: LoadKey | None = None
     in_doubt: bool = False
+    trip_id: str | None = None
 
     @property
     def load_start(self) -> Minute:

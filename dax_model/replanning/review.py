@@ -12,11 +12,12 @@ from dax_model.problem.plant import LoadKey, Period
 from dax_model.problem.problem import Problem
 from dax_model.problem.sequence import with_history_from
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import Trip, by_trip
 from dax_model.replanning.missed_loads import as_taken
 from dax_model.replanning.planning_range import PlanningRange, Request
 from dax_model.replanning.progress import Progress, with_loads
 from dax_model.timeline import Timeline
+from dax_model.timeline.stops import retimed
 
 LOOK_BACK_MIN = 7 * DAY_MIN
 """How far back shifts and trips are read. No trip that started earlier is taken to be still out."""
@@ -88,7 +89,7 @@ def review(
 def standing_at(at: Minute, timeline: Timeline, ordered: Problem, surplus: Mapping[LoadKey, str]) -> Standing:
     """`ordered` has the loads still to go, and `surplus` says why some of them need no trip.
 
-    The trips get their current loads and trucks.
+    The trips get their current loads and trucks, and a shared trip the times that follow from those.
     """
     not_needed = tuple(
         LeftOut(ordered.load_by_key[key], "not_needed", why, still_open=False)
@@ -98,6 +99,7 @@ def standing_at(at: Minute, timeline: Timeline, ordered: Problem, surplus: Mappi
     plant = timeline.plant_at(at, with_loads(ordered, ordered.load_by_key.keys() - surplus.keys()))
     plant = with_overdue_breaks(plant, plant.fixed, timeline.settings)
     trips = [_current(each.trip, plant, timeline.settings) for each in timeline.sheets_from(at)]
+    trips = [trip for own in by_trip(trips) for trip in retimed(plant, own, timeline.settings)]
     return Standing(plant, trips, not_needed)
 
 

@@ -86,6 +86,7 @@ class Departure:
             self.line_id or UNKNOWN,
             self.start,
             truck_id=self.truck_id,
+            stop=sheet.trip.stop if sheet and not self.report else None,
             times=(loaded, arrival, unloaded, self.back),
             is_reported=self.report is not None,
             final=self.is_final,

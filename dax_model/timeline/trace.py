@@ -4,18 +4,22 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dax_model.checker.natural import exposures
+from dax_model.checker.violation import grouped
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Line, LoadType
 from dax_model.problem.sequence import Entry, in_each_truck, on_each_line
 from dax_model.problem.trips import Trip
 from dax_model.timeline.state import Timeline
 
+_Load = tuple[str | None, int | None, LoadType | None]
+
 
 class Loading(NamedTuple):
     """An entry of a line or a truck. With no order it is a `last_load_type`, first seen at `load_start`.
 
     `cleaned` is a flush or a cleanout directly before it. One that is not `certain` cleans nothing, and one
-    that is `in_doubt` may not have been there at all.
+    that is `in_doubt` may not have been there at all. An entry follows the trip before it, and not the
+    other loads of its own. After a shared trip, it has a `Loading` for each load of that trip.
     """
 
     place: str
@@ -30,6 +34,8 @@ class Loading(NamedTuple):
     cleaned: bool
     certain: bool
     in_doubt: bool
+    trip_id: str | None
+    previous_trip_id: str | None
 
 
 def trace(timeline: Timeline) -> Iterator[Loading]:
@@ -65,15 +71,30 @@ def _loadings(
     first_type: LoadType | None,
     cleaned: set[tuple[str, int]],
 ) -> Iterator[Loading]:
-    """Of loads that start together, a natural one comes first, so that it names what it must follow."""
-    before: tuple[str | None, int | None, LoadType | None] = None, None, first_type
-    for entry in sorted(entries, key=lambda each: (each.turn, each.load_type != LoadType.NATURAL)):
-        if isinstance(source := entry.source, Trip):
-            start, key, in_doubt = source.load_start, source.load.key, False
-            load: tuple[str | None, int | None, LoadType | None] = *key, entry.load_type
-        else:
-            start, in_doubt = source.at, source.in_doubt
-            load = (*source.load, entry.load_type) if source.load else (None, None, entry.load_type)
-        is_cleaned = (place, id(source)) in cleaned
-        yield Loading(place, place_id, start, *load, *before, is_cleaned, entry.certain, in_doubt)
-        before = load
+    """Of trips that start together, a natural one comes first, so that it names what it must follow."""
+    before: list[_Load] = [(None, None, first_type)]
+    before_id: str | None = None
+    trips = grouped(entries, lambda each: (each.turn, _shared_trip(each) or id(each.source))).values()
+    for own in sorted(
+        trips, key=lambda own: (own[0].turn, all(a.load_type != LoadType.NATURAL for a in own))
+    ):
+        trip_id = _shared_trip(own[0])
+        for entry in own:
+            source, load = entry.source, _load(entry)
+            start, in_doubt = (
+                (source.load_start, False) if isinstance(source, Trip) else (source.at, source.in_doubt)
+            )
+            state = (place, id(source)) in cleaned, entry.certain, in_doubt
+            for previous in before if load[0] is not None else before[:1]:
+                yield Loading(place, place_id, start, *load, *previous, *state, trip_id, before_id)
+        before, before_id = list(dict.fromkeys(map(_load, own))), trip_id
+
+
+def _load(entry: Entry) -> _Load:
+    key = entry.source.load.key if isinstance(entry.source, Trip) else entry.source.load
+    return (*key, entry.load_type) if key else (None, None, entry.load_type)
+
+
+def _shared_trip(entry: Entry) -> str | None:
+    source = entry.source
+    return None if isinstance(source, Trip) and source.stop is None else source.trip_id

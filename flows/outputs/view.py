@@ -58,7 +58,7 @@ SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedul
             coalesce(expected_back, planned_return) AS return_time),
         outcome AS state, loading_min + 2 * drive_min + unloading_min AS trip_min,
         0 AS planned_overtime_min
-    FROM (FROM deliveries WHERE NOT in_schedule)
+    FROM (SELECT * EXCLUDE (trip_id, stop_no) FROM deliveries WHERE NOT in_schedule)
     LEFT JOIN (SELECT order_id, load_no, attempt, outcome, trip_id, stop_no FROM loadings)
         USING (order_id, load_no, attempt, outcome))
 LEFT JOIN (SELECT trip_id, hired, cost AS trip_cost FROM trips WHERE return_time > $start) USING (trip_id)

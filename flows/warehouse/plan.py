@@ -1,13 +1,15 @@
 """Reading the stored plan."""
 
+from collections.abc import Mapping
 from dataclasses import fields
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute, to_datetime
 from dax_model.problem.plant import Load, LoadKey, Period
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Stop
 from dax_model.problem.wording import counted
 from dax_model.timeline.record import Withdrawal
 from flows.warehouse.frames import minute_of
@@ -17,6 +19,9 @@ _TRIP_COLUMNS = Trips.to_schema().columns
 
 LOAD_COLUMNS = tuple(field.name for field in fields(Load) if field.name in _TRIP_COLUMNS)
 """The fields of a load that are stored with its trip."""
+
+STOP_COLUMNS = ("trip_id", "stop_no", "trip_loading_min", "stop_unloading_min")
+"""With `load_start`, `arrival` and `return_time`, these give a load's `Stop`."""
 
 IN_DOUBT = f"withdrawn_as IN ({', '.join(repr(each.value) for each in Withdrawal if each.is_in_doubt)})"
 """SQL: this row of `schedule_history` may have gone, though it has left the plan."""
@@ -32,6 +37,20 @@ class Extent(NamedTuple):
     @property
     def period(self) -> Period:
         return Period(self.start, self.end)
+
+
+def stop_cells(stop: Stop | None) -> dict[str, Any]:
+    cells = (stop.trip_id, stop.stop_no, stop.loading_min, stop.unloading_min) if stop else (None,) * 4
+    return dict(zip(STOP_COLUMNS, cells, strict=True))
+
+
+def stop_in(row: Mapping[str, Any], prefix: str = "") -> Stop | None:
+    """The stop in a row whose times are minutes. In `loadings`, a load that goes alone has one too."""
+    trip_id, stop_no, loading_min, unloading_min = (row[prefix + name] for name in STOP_COLUMNS)
+    if trip_id is None:
+        return None
+    start, arrival, back = (row[prefix + name] for name in ("load_start", "arrival", "return_time"))
+    return Stop(trip_id, stop_no, loading_min, arrival - start, unloading_min, back - start)
 
 
 def read_extent(connection: DuckDBPyConnection) -> Extent | None:
@@ -149,4 +168,4 @@ def pin_conflicts(connection: DuckDBPyConnection) -> list[str]:
 
 def gone_before(moment: str, columns: str = "order_id, load_no") -> str:
     return f"""SELECT {columns} FROM loadings
-        WHERE in_schedule AND (load_start < {moment} OR outcome IS NOT NULL)"""
+        WHERE in_schedule AND (load_start < {moment} OR trip_is_reported)"""

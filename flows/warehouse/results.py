@@ -13,7 +13,7 @@ from dax_model.problem.schedule import Result
 from dax_model.problem.trips import Trip
 from dax_model.simulation.forecasting import Forecast
 from flows.warehouse.frames import arrow_table, as_incoming, checked_frame, insert
-from flows.warehouse.plan import LOAD_COLUMNS
+from flows.warehouse.plan import LOAD_COLUMNS, stop_cells
 from schemas.results import CarryOver, Explanations, Forecasts, Horizons, Trips
 
 _NEXT_ID = "(SELECT coalesce(max(horizon_id), 0) + 1 FROM horizon_history)"
@@ -101,22 +101,29 @@ def withdraw_empty_horizons(
 def count_trips_in_horizons(connection: DuckDBPyConnection, since: Minute) -> None:
     """Give each trip from `since` on the horizon in which it starts, and add up each horizon's figures."""
     moment = {"since": to_datetime(since)}
-    for table, condition in (("schedule_history", "superseded_by IS NULL"), ("deliveries", "true")):
+    real_start = """coalesce((SELECT max(a.real_start) FROM assumed_trips a
+        WHERE a.order_id = t.order_id AND a.load_no = t.load_no AND a.load_start = t.load_start),
+        t.load_start)"""
+    for table, condition, start in (
+        ("schedule_history", "superseded_by IS NULL", real_start),
+        ("deliveries", "true", "t.load_start"),
+    ):
         connection.execute(
             f"""UPDATE {table} t SET horizon_id = h.horizon_id
             FROM (FROM horizons WHERE horizon_end > $since) h
             WHERE {condition} AND t.load_start >= $since AND t.horizon_id IS DISTINCT FROM h.horizon_id
-                AND h.horizon_start <= t.load_start AND t.load_start < h.horizon_end""",
+                AND h.horizon_start <= {start} AND {start} < h.horizon_end""",
             moment,
         )
     connection.execute(
         """UPDATE horizon_history h SET busy_min = busy, expected_on_time = on_time,
             expected_overtime_min = overtime, expected_kept_min = kept
-        FROM (SELECT horizon_id, coalesce(sum(trip_min), 0) AS busy,
+        FROM (SELECT horizon_id, coalesce(sum(trip_min) FILTER (is_first), 0) AS busy,
                 round(sum(if(order_id IS NULL, 0, on_time_chance)), 3) AS on_time,
                 round(sum(if(order_id IS NULL, 0, overtime_min)), 3) AS overtime,
                 round(sum(if(order_id IS NULL, 0, kept_min)), 3) AS kept
-            FROM horizons LEFT JOIN (FROM loadings WHERE in_schedule) t USING (horizon_id)
+            FROM horizons LEFT JOIN (SELECT *, row_number() OVER (PARTITION BY trip_id) = 1 AS is_first
+                FROM loadings WHERE in_schedule) t USING (horizon_id)
             LEFT JOIN forecasts USING (order_id, load_no)
             WHERE horizon_end >= $since GROUP BY horizon_id) sums
         WHERE h.horizon_id = sums.horizon_id""",
@@ -187,9 +194,10 @@ def _cut_horizons(connection: DuckDBPyConnection, run_id: int, new: Period) -> N
 
 
 def _trip_row(trip: Trip) -> dict[str, Any]:
-    of_trip = ("driver_id", "line_id", "truck_id", "load_start", "arrival", "return_time")
+    of_trip = ("driver_id", "line_id", "truck_id", "load_start", "arrival", "return_time", "trip_min")
     return (
-        {name: getattr(trip.load, name) for name in (*LOAD_COLUMNS, "trip_min")}
+        {name: getattr(trip.load, name) for name in LOAD_COLUMNS}
         | {"load_type": trip.load.load_type.value, "urgency": trip.load.urgency.value}
         | {name: getattr(trip, name) for name in of_trip}
+        | stop_cells(trip.stop)
     )

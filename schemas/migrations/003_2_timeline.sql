@@ -22,6 +22,20 @@ ALTER TABLE schedule_history ADD COLUMN
 ALTER TABLE deliveries ADD COLUMN quantity DOUBLE;
 ALTER TABLE deliveries ADD COLUMN grace_min INTEGER DEFAULT 0;
 ALTER TABLE deliveries ADD COLUMN planned_late_min INTEGER DEFAULT 0;
+ALTER TABLE schedule_history ADD COLUMN
+    trip_id VARCHAR;  -- The trip that the load shares, named after its first load. Empty if it goes alone.
+ALTER TABLE schedule_history ADD COLUMN
+    stop_no INTEGER;  -- Its stop on that trip, from 1. Empty if it goes alone.
+ALTER TABLE schedule_history ADD COLUMN
+    trip_loading_min INTEGER;  -- The minutes for which that trip loads. Empty if the load goes alone.
+ALTER TABLE schedule_history ADD COLUMN
+    stop_unloading_min INTEGER;  -- The minutes for which that trip unloads at this stop. Empty if the load goes alone.
+ALTER TABLE deliveries ADD COLUMN trip_id VARCHAR;
+ALTER TABLE deliveries ADD COLUMN stop_no INTEGER;
+ALTER TABLE deliveries ADD COLUMN trip_loading_min INTEGER;
+ALTER TABLE deliveries ADD COLUMN stop_unloading_min INTEGER;
+ALTER TABLE deliveries ADD COLUMN
+    planned_quantity DOUBLE;  -- What the load was to carry. Its quantity is the same, unless actuals gives one.
 ALTER TABLE horizon_history ADD COLUMN
     quantity DOUBLE;  -- What the solved model delivers, look-ahead included. A load with none counts as truck_capacity, or 1.
 ALTER TABLE horizon_history ADD COLUMN
@@ -47,9 +61,17 @@ CREATE TABLE assumed_trips (
     order_id VARCHAR NOT NULL,
     load_no INTEGER NOT NULL,
     load_start TIMESTAMPTZ NOT NULL,
-    truck_id VARCHAR,  -- The truck that the roster now gives its driver.
+    truck_id VARCHAR,  -- The truck that the roster now gives its driver, or that of the report.
     arrival TIMESTAMPTZ NOT NULL,
-    return_time TIMESTAMPTZ NOT NULL  -- No later than the next trip of its driver or truck.
+    return_time TIMESTAMPTZ NOT NULL,  -- No later than the next trip of its driver or truck.
+    real_start TIMESTAMPTZ NOT NULL,  -- The planned start, or that of the reported trip with which the load went.
+    driver_id VARCHAR NOT NULL,
+    line_id VARCHAR NOT NULL,
+    trip_is_reported BOOLEAN NOT NULL,  -- Whether this load or another of its trip has a row in actuals.
+    trip_id VARCHAR,
+    stop_no INTEGER,
+    trip_loading_min INTEGER,
+    stop_unloading_min INTEGER
 );
 
 -- A pin, and when a run first saw it.
@@ -75,7 +97,9 @@ CREATE TABLE loading_sequence (
     previous_load_type VARCHAR,  -- The type of that load, or else the last_load_type. Empty is unknown.
     cleaned BOOLEAN NOT NULL,  -- Whether a flush or a cleanout lies between the two.
     certain BOOLEAN NOT NULL,  -- Whether nothing speaks against this loading. If something does, it cleans nothing.
-    in_doubt BOOLEAN NOT NULL  -- Whether the load only may have been there.
+    in_doubt BOOLEAN NOT NULL,  -- Whether the load only may have been there.
+    trip_id VARCHAR,
+    previous_trip_id VARCHAR  -- The trip of the load before it, if that load shared one. Each of its loads gives a row.
 );
 
 -- A difference that a run made to a driver's sheet: a load, or with no order a break.

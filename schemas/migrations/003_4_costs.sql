@@ -3,11 +3,12 @@
 -- A trip of the current plan or a refused one, and what it costs. One that is reported has its real times.
 CREATE VIEW trips AS
 WITH driven AS (
-    SELECT trip_id, driver_id, truck_id, line_id, load_start, return_time, trip_min, outcome = 'refused' AS refused,
+    SELECT trip_id, driver_id, truck_id, min(line_id) AS line_id, load_start, return_time, trip_min,
+        bool_and(outcome IS NOT DISTINCT FROM 'refused') AS refused, CAST(count(*) AS INTEGER) AS loads,
         CAST(max(stop_no) AS INTEGER) AS stops, sum(costed_late_min) AS late_min,
         coalesce(sum(quantity) FILTER (in_schedule), 0) AS stated_quantity,
         count(*) FILTER (in_schedule AND quantity IS NULL) AS loads_without_quantity
-    FROM loadings GROUP BY trip_id, driver_id, truck_id, line_id, load_start, return_time, trip_min, refused
+    FROM loadings GROUP BY trip_id, driver_id, truck_id, load_start, return_time, trip_min
 ), rated AS (
     SELECT t.*, coalesce(s.hired = 'yes', false) AS hired, s.shift_start, s.shift_end,
         coalesce(s.cost_per_trip, r.cost_per_trip) + coalesce(s.cost_per_hour, r.cost_per_hour) * t.trip_min / 60 AS price,
@@ -32,10 +33,11 @@ SELECT trip_id, driver_id, truck_id, line_id, load_start, return_time,
     overtime_per_hour * over_min / 60 AS overtime_cost,  -- What the minutes after the shift cost on top.
     late_per_hour * late_min / 60 AS late_cost,  -- What the lateness of the loads costs.
     CAST(late_min AS INTEGER) AS late_min,  -- The lateness of its loads: as reported, or else as planned and delayed.
-    coalesce(refused, false) AS refused,  -- Whether it came back full.
+    refused,  -- Whether all its loads came back.
     CAST(timezone((SELECT coalesce(max_by(settings ->> 'timezone', run_id), 'UTC') FROM runs WHERE stored_inputs),
         CASE WHEN load_start < shift_end AND epoch(shift_end) - epoch(shift_start) <= 86400 THEN shift_start ELSE load_start END)
-        AS DATE) AS day  -- The day on the plant's clock. A trip belongs to the day on which its shift starts.
+        AS DATE) AS day,  -- The day on the plant's clock. A trip belongs to the day on which its shift starts.
+    loads  -- The loads that it set out with.
 FROM rated;
 
 -- A day on the plant's clock, and what its trips and shifts cost. It uses real times where they are reported.

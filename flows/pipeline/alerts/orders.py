@@ -11,7 +11,7 @@ from flows.pipeline.alerts.alert import STANDS_DAYS, Alert
 from flows.pipeline.timeline.corrections import is_redated
 from flows.warehouse.frames import minute_of
 
-_GONE = "(FROM loadings WHERE in_schedule AND (load_start < $now OR outcome IS NOT NULL))"
+_GONE = "(FROM loadings WHERE in_schedule AND (load_start < $now OR trip_is_reported))"
 
 
 def order_alerts(connection: DuckDBPyConnection, now: Minute, settings: Settings) -> Iterator[Alert]:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from dax_model.checker.violation import names
 from dax_model.horizon import carry_over, earliest_start
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import Line, Load, Truck
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import Trip, by_trip
 from dax_model.replanning.missed_loads import as_offered
 
 
@@ -32,9 +33,10 @@ def carry_over_rows(
             if closes is not None and (grace_min := load.allowed_grace_min(settings)):
                 closes, waits = closes + grace_min, f"{waits} The last {grace_min} minutes are its grace."
             yield _row("gate", load.order_id, opens, closes, waits, load)
-    for trip in plant.with_fixed(trips):
+    for trip, *others in by_trip(plant.with_fixed(trips)):
         if trip.load_start < at < trip.return_time:
-            away = f"Out with load {trip.load.name} since {show(trip.load_start, timezone)}."
+            loads = f"load{'s' * bool(others)} {names([trip, *others])}"
+            away = f"Out with {loads} since {show(trip.load_start, timezone)}."
             yield _row("trip", trip.driver_id, trip.return_time, None, away, trip.load)
     for line in rest.lines:
         yield _row("line", line.line_id, max(line.loading_until, default=at), None, _state(line, timezone))

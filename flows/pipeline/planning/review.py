@@ -64,7 +64,7 @@ def review_plan(
 
 def _differ(stored: Trip, current: Trip) -> bool:
     in_the_load = any(getattr(stored.load, name) != getattr(current.load, name) for name in plan.LOAD_COLUMNS)
-    return in_the_load or stored.truck_id != current.truck_id
+    return in_the_load or (stored.truck_id, stored.stop) != (current.truck_id, current.stop)
 
 
 def _say_which_breaks_are_overdue(plant: Problem, at: Minute, settings: Settings) -> None:

@@ -14,9 +14,9 @@ from dax_model.timeline import Record, Report, SheetTrip, StatedLastLoad, Withdr
 from dax_model.timeline.times import Reported
 from flows.inputs.current import read_problem, with_stored_loads
 from flows.pipeline.timeline.corrections import corrected_type
-from flows.pipeline.timeline.reports import FACTS, SHEET_COLUMNS, SHEETS, collect_reports
+from flows.pipeline.timeline.reports import FACTS, SHEET_AND_STOP, SHEET_COLUMNS, SHEETS, collect_reports
 from flows.warehouse.frames import read_rows
-from flows.warehouse.plan import IN_DOUBT, LOAD_COLUMNS
+from flows.warehouse.plan import IN_DOUBT, LOAD_COLUMNS, stop_in
 
 Row = Mapping[str, Any]
 
@@ -85,7 +85,7 @@ def _pins(connection: DuckDBPyConnection) -> dict[str, Any]:
 
 def _read_sheets(connection: DuckDBPyConnection, first: Minute) -> tuple[SheetTrip, ...]:
     """A withdrawn trip that may have gone takes its order's corrected type too."""
-    query = f"""SELECT {", ".join((*LOAD_COLUMNS, *SHEET_COLUMNS))} FROM (
+    query = f"""SELECT {", ".join((*LOAD_COLUMNS, *SHEET_AND_STOP))} FROM (
         SELECT t.* REPLACE (if(superseded_by IS NULL, t.load_type, {corrected_type()}) AS load_type)
         FROM {SHEETS} t LEFT JOIN orders o USING (order_id)
         WHERE return_time > to_timestamp({first * 60:d}) AND (superseded_by IS NULL OR {IN_DOUBT} OR (
@@ -104,14 +104,16 @@ def _loads_with_a_trip(first: Minute) -> str:
 def _earlier(connection: DuckDBPyConnection, since: Minute) -> Iterator[LastLoadReport]:
     """For each line and truck, its last certain loading before that time, and those that came after it."""
     before = f"(FROM loading_sequence WHERE load_start < to_timestamp({since * 60:d}))"
-    query = f"""FROM {before} JOIN (
+    query = f"""SELECT DISTINCT place, place_id, load_start, order_id, load_no, load_type, certain, trip_id
+        FROM {before} JOIN (
             SELECT place, place_id, max(load_start) FILTER (certain) AS last_certain
             FROM {before} GROUP BY ALL
-        ) USING (place, place_id) WHERE coalesce(load_start >= last_certain, true)"""
+        ) USING (place, place_id) WHERE coalesce(load_start >= last_certain, true) ORDER BY ALL"""
     for row in read_rows(connection, query):
         line_id, truck_id = (row["place_id"], None) if row["place"] == "line" else (None, row["place_id"])
         load = None if row["order_id"] is None else _key(row)
-        yield LastLoadReport(row["load_start"], _type(row), line_id, truck_id, load, not row["certain"])
+        in_doubt = not row["certain"]
+        yield LastLoadReport(row["load_start"], _type(row), line_id, truck_id, load, in_doubt, row["trip_id"])
 
 
 def _stated(row: Row) -> StatedLastLoad:
@@ -146,7 +148,7 @@ def _report(row: Row) -> Report:
 
 def _sheet(load: Load, row: Row, prefix: str = "") -> SheetTrip:
     driver_id, line_id, start, truck_id, *standing, why, doubt = (row[prefix + n] for n in SHEET_COLUMNS)
-    trip = Trip(load, driver_id, line_id, start, truck_id=truck_id)
+    trip = Trip(load, driver_id, line_id, start, truck_id=truck_id, stop=stop_in(row, prefix))
     return replace(SheetTrip(trip, *standing), withdrawn_as=why and Withdrawal(why), doubt=doubt)
 
 

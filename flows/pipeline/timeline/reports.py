@@ -7,13 +7,14 @@ from dax_model.timeline.times import Reported
 from flows.inputs.merge.loads import OF_EACH_LOAD
 from flows.pipeline.timeline.corrections import corrected_type
 from flows.warehouse.frames import minute_of
-from flows.warehouse.plan import IN_DOUBT, LOAD_COLUMNS
+from flows.warehouse.plan import IN_DOUBT, LOAD_COLUMNS, STOP_COLUMNS
 from schemas.tables import DURATIONS
 
 SHEET_COLUMNS = (
     *("driver_id", "line_id", "load_start", "truck_id", "run_id", "issued_at"),
     *("flush_before_min", "cleanout_before_min", "withdrawn_at", "withdrawn_as", "doubt"),
 )
+SHEET_AND_STOP = (*SHEET_COLUMNS, *STOP_COLUMNS, "arrival", "return_time")
 SHEETS = """(
     SELECT t.*, coalesce(issued.as_of, to_timestamp(0)) AS issued_at, withdrawn.as_of AS withdrawn_at
     FROM schedule_history t LEFT JOIN runs issued USING (run_id)
@@ -77,7 +78,7 @@ def collect_reports(connection: DuckDBPyConnection, run_id: int, since: Minute) 
         SELECT {", ".join(map(_load_column, LOAD_COLUMNS))}, a.attempt, a.outcome, a.driver_id, a.line_id,
             a.truck_id, {", ".join(f"a.{name}" for name in Reported._fields)},
             a.is_last, a.is_new, a.first_run, coalesce(p.planned_late_min, 0) AS planned_late_min,
-            {", ".join(f"p.{name} AS planned_{name}" for name in (*SHEET_COLUMNS, "arrival", "return_time"))},
+            {", ".join(f"p.{name} AS planned_{name}" for name in SHEET_AND_STOP)},
             coalesce(d.order_loads, if(p.is_current, p.order_loads, NULL), o.loads) AS order_loads,
             o.loads AS loads_now, coalesce(k.tickets, []) AS tickets,
             coalesce(k.tickets_agree, true) AS tickets_agree,

@@ -12,7 +12,7 @@ from dax_model.timeline.departure import Departure
 from dax_model.timeline.trace import Loading, trace
 from flows.pipeline.timeline.reports import FACTS, KEY, STORED
 from flows.warehouse.frames import arrow_table, as_incoming, checked_frame, minute_of
-from flows.warehouse.plan import LOAD_COLUMNS
+from flows.warehouse.plan import LOAD_COLUMNS, STOP_COLUMNS, stop_cells
 from schemas.results import Deliveries
 from schemas.tables import DURATIONS
 
@@ -87,23 +87,24 @@ def store_not_started(connection: DuckDBPyConnection, now: Minute) -> Minute:
 
 
 def store_assumed(connection: DuckDBPyConnection, timeline: Timeline) -> Minute | None:
-    rows = {
-        (*trip.load.key, trip.load_start, trip.truck_id, trip.arrival, trip.return_time)
+    rows: set[tuple[Any, ...]] = {
+        (
+            *(each.sheet.trip.load_start, trip.load_start, trip.arrival, trip.return_time, *trip.load.key),
+            *(trip.driver_id, trip.line_id, trip.truck_id, trip.is_reported, *stop_cells(trip.stop).values()),
+        )
         for trip, each in timeline.departures.items()
-        if not (each.report or each.is_as_planned)
+        if each.sheet and not (each.report or each.is_as_planned)
     }
-    recent = f"assumed_trips WHERE load_start >= to_timestamp({timeline.since * 60:d})"
-    start, arrival, back = map(minute_of, ("load_start", "arrival", "return_time"))
-    stored = connection.execute(
-        f"SELECT order_id, load_no, {start}, truck_id, {arrival}, {back} FROM {recent}"
-    )
+    recent = f"assumed_trips WHERE real_start >= to_timestamp({timeline.since * 60:d})"
+    times = ("load_start", "real_start", "arrival", "return_time")
+    others = ("order_id", "load_no", "driver_id", "line_id", "truck_id", "trip_is_reported", *STOP_COLUMNS)
+    stored = connection.execute(f"SELECT {', '.join((*map(minute_of, times), *others))} FROM {recent}")
     if not (different := rows.symmetric_difference(stored.fetchall())):
         return None
     connection.execute(f"DELETE FROM {recent}")
-    names = ("order_id", "load_no", "load_start", "truck_id", "arrival", "return_time")
-    with as_incoming(connection, arrow_table(names, rows, times=("load_start", "arrival", "return_time"))):
+    with as_incoming(connection, arrow_table((*times, *others), rows, times=times)):
         connection.execute("INSERT INTO assumed_trips BY NAME FROM incoming")
-    return min(row[2] for row in different)
+    return min(min(row[:2]) for row in different)
 
 
 def store_trace(connection: DuckDBPyConnection, timeline: Timeline) -> None:
@@ -133,4 +134,5 @@ def _delivery(trip: PastTrip, departure: Departure) -> dict[str, Any]:
         "expected_back": trip.return_time,
         "due_back": departure.due_back,
         "late_min": departure.attempt.late_min,
+        **stop_cells(trip.stop),
     } | {f"real_{name}": getattr(departure.attempt, f"real_{name}") for name in DURATIONS}

@@ -3,10 +3,13 @@
 import math
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from dax_model.problem.blocks import Block
 from dax_model.problem.plant import Load
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
@@ -26,13 +29,49 @@ _ROUNDING_EXCESS_MIN = 0.05
 """Rounding four stages to whole minutes adds a little variance, and so a little excess."""
 
 
+class Stage(NamedTuple):
+    """A loading, a drive or an unloading. One that is under way has taken `elapsed_min` so far."""
+
+    mean_min: int
+    spread: float
+    elapsed_min: int = 0
+
+
 def spread_of(problem: Problem, load: Load, settings: Settings) -> float:
     customer = problem.customer_by_id.get(load.customer_id)
     return settings.spread if customer is None or customer.spread is None else customer.spread
 
 
-def stage_minutes(load: Load) -> tuple[int, int, int, int]:
-    return load.loading_min, load.drive_min, load.unloading_min, load.drive_min
+@lru_cache(maxsize=4096)
+def stages_between(moments: tuple[int, ...], spreads: tuple[float, ...]) -> tuple[Stage, ...]:
+    """A trip's stages: the loading, the drive to each stop and the unloading there, and the drive back.
+
+    `spreads` are those of its stops. The loading has that of the first, and the drive back that of the last.
+    """
+    each = (spreads[0], *(spread for spread in spreads for _ in range(2)), spreads[-1])
+    return tuple(Stage(b - a, spread) for (a, b), spread in zip(pairwise(moments), each, strict=True))
+
+
+def stated_stages(problem: Problem, load: Load, settings: Settings) -> tuple[Stage, ...]:
+    """The stages of the trip of a load or a block."""
+    stops = dict(zip(stop_numbers(load), load.at_gates, strict=True)).values()
+    stays = (at for one in stops for at in (one.outbound_min, one.outbound_min + one.unloading_min))
+    spreads = tuple(spread_of(problem, one, settings) for one in stops)
+    return stages_between((0, load.loading_min, *stays, load.trip_min), spreads)
+
+
+def stop_numbers(load: Load) -> list[int]:
+    """For each of its parts, the number of its stop, from 1."""
+    return [stop.stop_no for stop in load.stops] if isinstance(load, Block) else [1]
+
+
+def total_min(stages: Sequence[Stage]) -> int:
+    return sum(stage.mean_min for stage in stages)
+
+
+def deviation_min(stages: Sequence[Stage]) -> float:
+    """The standard deviation of the time that the stages take together."""
+    return math.hypot(*(stage.mean_min * stage.spread for stage in stages))
 
 
 def draw_block(minutes: np.ndarray, spreads: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -50,29 +89,29 @@ def draw_block(minutes: np.ndarray, spreads: np.ndarray, random: np.random.Gener
     return days
 
 
-def chance_within(stages_min: Sequence[int], spread: float, allowed_min: np.ndarray) -> np.ndarray:
+def chance_within(stages: Sequence[Stage], allowed_min: np.ndarray) -> np.ndarray:
     """The chance that the stages together take no longer than each of the allowed times."""
-    if not spread or not any(stages_min):
-        return (allowed_min >= sum(stages_min)).astype(float)
-    return _chance_within(tuple(sorted(filter(None, stages_min))), spread, allowed_min)
+    varying = tuple(sorted(stage for stage in stages if stage.mean_min and stage.spread))
+    left_min = allowed_min - (total_min(stages) - total_min(varying))
+    return _chance_within(varying, left_min) if varying else (left_min >= 0).astype(float)
 
 
-def mean_excess(stages_min: Sequence[int], spread: float, spare_min: np.ndarray) -> np.ndarray:
+def mean_excess(stages: Sequence[Stage], spare_min: np.ndarray) -> np.ndarray:
     """At most the mean time by which the stages overrun their stated sum plus each of the spare minutes."""
-    excess = _excess_by_minute(tuple(stages_min), spread)
-    at_least = excess[(sum(stages_min) + spare_min).clip(0, len(excess) - 1)] - _ROUNDING_EXCESS_MIN
+    excess, rounding = _excess_by_minute(tuple(stages)), _ROUNDING_EXCESS_MIN * max(len(stages) / 4, 1)
+    at_least = excess[(total_min(stages) + spare_min).clip(0, len(excess) - 1)] - rounding
     return np.maximum(at_least, (-spare_min).clip(0))
 
 
 @lru_cache(maxsize=1024)
-def _excess_by_minute(stages_min: tuple[int, ...], spread: float) -> np.ndarray:
-    longer_than = np.cumsum(minute_shares(stages_min, spread)[:0:-1])
+def _excess_by_minute(stages: tuple[Stage, ...]) -> np.ndarray:
+    longer_than = np.cumsum(minute_shares(stages)[:0:-1])
     return np.append(np.cumsum(longer_than)[::-1], 0)
 
 
-def minute_shares(stages_min: Sequence[int], spread: float) -> np.ndarray:
+def minute_shares(together: Sequence[Stage]) -> np.ndarray:
     """The chance that the stages, each rounded to whole minutes, take each number of minutes together."""
-    stages = [_stage_shares(minutes, spread) for minutes in stages_min]
+    stages = [_stage_shares(stage.mean_min, stage.spread) for stage in together]
     length = sum(len(shares) - 1 for shares in stages) + 1
     padded = np.zeros((len(stages), 2 ** length.bit_length()))
     for row, shares in zip(padded, stages, strict=True):
@@ -84,22 +123,26 @@ def normal_chance_below(scores: np.ndarray) -> np.ndarray:
     return np.interp(scores, _SCORES, _CDF)
 
 
-def _chance_within(rising_min: tuple[int, ...], spread: float, allowed_min: np.ndarray) -> np.ndarray:
-    return np.interp(allowed_min, *_distribution(rising_min, spread), left=0, right=1)
+def _chance_within(rising: tuple[Stage, ...], allowed_min: np.ndarray) -> np.ndarray:
+    return np.interp(allowed_min, *_distribution(rising), left=0, right=1)
 
 
 @lru_cache(maxsize=4096)
-def _distribution(rising_min: tuple[int, ...], spread: float) -> tuple[np.ndarray, np.ndarray]:
+def _distribution(rising: tuple[Stage, ...]) -> tuple[np.ndarray, np.ndarray]:
     """A range of times, and the chance that the stages together take no longer than each.
 
     The longest stage has its exact distribution, and each other is added by Gauss-Hermite quadrature.
     """
+    if len(rising) == 1:
+        return rising[0].mean_min * _factors(rising[0].spread, _SCORES), _CDF
+    times = total_min(rising) * _factors(max(stage.spread for stage in rising), _TABLE_SCORES)
+    taken = rising[0].mean_min * _factors(rising[0].spread, _NODES)
+    return times, _NODE_WEIGHTS @ _chance_within(rising[1:], times - taken[:, None])
+
+
+def _factors(spread: float, scores: np.ndarray) -> np.ndarray:
     sigma = math.sqrt(math.log1p(spread**2))
-    if len(rising_min) == 1:
-        return rising_min[0] * np.exp(sigma * (_SCORES - sigma / 2)), _CDF
-    times = sum(rising_min) * np.exp(sigma * (_TABLE_SCORES - sigma / 2))
-    taken = rising_min[0] * np.exp(sigma * (_NODES - sigma / 2))
-    return times, _NODE_WEIGHTS @ _chance_within(rising_min[1:], spread, times - taken[:, None])
+    return np.exp(sigma * (scores - sigma / 2))
 
 
 @lru_cache(maxsize=1024)

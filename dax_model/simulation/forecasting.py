@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -12,9 +13,8 @@ from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
 from dax_model.problem.costs import Rates, TripCost
 from dax_model.problem.plant import LoadKey
 from dax_model.problem.problem import Problem
-from dax_model.problem.schedule import trip_value
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip, delivers
+from dax_model.problem.trips import Trip, by_trip, delivers, one_per_trip
 from dax_model.simulation.delays import spread_of
 
 # Blocks of days. Small plans get more, since the errors of their few trips do not cancel out.
@@ -24,7 +24,10 @@ Number = TypeVar("Number", float, np.ndarray)
 
 
 class TripForecast(NamedTuple):
-    """Means over the played days. A shift's overtime, and what it costs, count for its last trip."""
+    """Means over the played days. A shift's overtime, and what it costs, count for its last trip.
+
+    Each load of a shared trip has its own chance and lateness, and an even part of all else.
+    """
 
     on_time_chance: float
     overtime_min: float
@@ -82,7 +85,7 @@ def forecast(
     own = as_loads(trips)
     first = min([FOREVER if now is None else now, *(trip.load_start for trip in own)])
     plan = tuple(trip for trip in problem.with_fixed(own) if trip.return_time > first - DAY_MIN)
-    blocks = min(max(TRIP_BLOCKS // max(len(plan), 1), LEAST_BLOCKS), MOST_BLOCKS)
+    blocks = min(max(TRIP_BLOCKS // max(len(one_per_trip(plan)), 1), LEAST_BLOCKS), MOST_BLOCKS)
     return _play(problem, plan, settings or Settings(), now, blocks)
 
 
@@ -96,12 +99,17 @@ def forecast_addition(
 
 def sampling_error(problem: Problem, trips: Iterable[Trip], settings: Settings) -> float:
     """A generous limit of the error that `played_objective` has from being a mean over random days."""
+    each_trip = by_trip(as_loads(trips))
     if settings.goal == "cost":
         overtime = max((Rates.of(shift, settings).overtime_per_hour for shift in problem.shifts), default=0)
-        deviations = (trip.load.trip_min * spread_of(problem, trip.load, settings) for trip in trips)
+        deviations = (
+            own[0].trip_min * max(spread_of(problem, trip.load, settings) for trip in own)
+            for own in each_trip
+        )
         return 0.04 * (overtime + settings.late_per_hour) / 60 * math.hypot(*deviations)
     costs = 1 + settings.late_cost + settings.overtime_cost * settings.spread
-    return 0.04 * costs * math.hypot(*(_worth_min(problem, trip) for trip in trips))
+    worths = (sum(_worth_min(problem, trip) for trip in own) / len(own) for own in each_trip)
+    return 0.04 * costs * math.hypot(*worths)
 
 
 def kept_share(chance: Number, settings: Settings) -> Number:
@@ -110,9 +118,9 @@ def kept_share(chance: Number, settings: Settings) -> Number:
 
 
 def _worth_min(problem: Problem, trip: Trip) -> float:
-    """A reported trip may lie outside every shift."""
+    """The worth of the whole trip at this load's priority. A reported trip may lie outside every shift."""
     shift = problem.shift_at(trip.driver_id, trip.load_start)
-    return trip_value(trip.load, shift.busy_weight if shift else 1) / 2
+    return ((shift.busy_weight if shift else 1) + trip.load.priority) * trip.trip_min / 2
 
 
 def _play(
@@ -122,17 +130,20 @@ def _play(
 
     if not trips:
         return Forecast({})
-    means = PlayedPlan(problem, trips, settings, now).play(blocks)
-    outcomes, costs = {}, {}
-    for trip, (chance, overtime_min, late_min) in zip(trips, means, strict=True):
-        kept_min = (
-            _worth_min(problem, trip) * kept_share(chance, settings) - settings.overtime_cost * overtime_min
-        )
-        if delivers(trip):
-            outcomes[trip.load.key] = TripForecast(chance, overtime_min, kept_min)
-            shift, trip_min = (
-                problem.shift_at(trip.driver_id, trip.load_start),
-                trip.return_time - trip.load_start,
+    each_trip = by_trip(trips)
+    played = PlayedPlan(problem, each_trip, settings, now)
+    means, outcomes, costs = zip(played.loads, played.play(blocks), strict=True), {}, {}
+    for loads in each_trip:
+        own = list(islice(means, len(loads)))
+        delivered = [(trip, chance, late_min) for trip, (chance, _, late_min) in own if delivers(trip)]
+        share = 1 / max(len(delivered), 1)
+        overtime_min = share * sum(minutes for _, (_, minutes, _) in own)
+        shift = problem.shift_at(loads[0].driver_id, loads[0].load_start)
+        for trip, chance, late_min in delivered:
+            kept_min = share * _worth_min(problem, trip) * kept_share(chance, settings)
+            outcomes[trip.load.key] = TripForecast(
+                chance, overtime_min, kept_min - settings.overtime_cost * overtime_min
             )
-            costs[trip.load.key] = TripCost.of(shift, trip_min, overtime_min, late_min, settings)
+            cost = TripCost.of(shift, trip.return_time - trip.load_start, overtime_min, late_min, settings)
+            costs[trip.load.key] = cost._replace(running=share * cost.running, hired=share * cost.hired)
     return Forecast(outcomes, costs)

@@ -12,6 +12,8 @@ N_STAGES = len(STAGES)
 
 TRIP = np.dtype(
     [
+        # The first load of this one's stop, and that of the stop before it on a shared trip.
+        *((name, np.int64) for name in ("stop", "stop_before")),
         # The trip whose return this one waits for, and the break and cleanout that lie between the two.
         *((name, np.int64) for name in ("driver_after", "truck_after")),
         *((name, float) for name in ("driver_pause_min", "truck_pause_min")),
@@ -22,6 +24,7 @@ TRIP = np.dtype(
         *((name, float) for name in ("on_time", "overtime_min", "late_min")),
     ]
 )
+"""One for each load. A shared trip loads in its first load's row, and returns in that of its last stop."""
 RULES = np.dtype([("line_hold_min", float), ("late_until_unloaded", np.int64)])
 """A `line_hold_min` of 0 holds the line for the loading."""
 
@@ -38,14 +41,16 @@ def play_block(
     """Add the block's means to each trip's sums.
 
     Event 2n is the loading of trip n, and 2n + 1 its unloading; they come in the planned order. `times` has
-    a row for each stage of each trip. It holds durations at first; those of the drives become their ends.
+    a row for each stage of each trip. It holds durations at first; those after the loading become their ends.
     """
     for index in range(len(events)):
         number = events[index] // 2
-        if events[index] % 2:
-            _unload(rules, trips, number, queues, state, times)
-        else:
+        if not events[index] % 2:
             _load(rules, trips, number, queues, state, times)
+            continue
+        if trips[number].stop == number:
+            _unload(trips, number, queues, state, times)
+        _judge(rules, trips, number, times)
 
 
 @inlined
@@ -70,11 +75,12 @@ def _load(
 
 
 @inlined
-def _unload(
-    rules: np.ndarray, trips: np.ndarray, number: int, queues: Queues, state: np.ndarray, times: np.ndarray
-) -> None:
+def _unload(trips: np.ndarray, number: int, queues: Queues, state: np.ndarray, times: np.ndarray) -> None:
     trip, row = trips[number], N_STAGES * number
     arrival = read(times, row + DRIVE_OUT)
+    if trip.stop_before != NONE:
+        arrival += read(times, N_STAGES * trip.stop_before + UNLOADING)
+        write(times, row + DRIVE_OUT, arrival)
     begin = greater(arrival, trip.opens)
     if trip.bays_wait:
         begin = wait_for_room(queues, trip.bays, trip.start, begin, state, trip.bays_row)
@@ -82,8 +88,14 @@ def _unload(
     if trip.bays != NONE:
         leave(queues, trip.bays, unloaded, state, trip.bays_row, trip.bays_row)
     back = unloaded + read(times, row + DRIVE_BACK)
+    write(times, row + UNLOADING, unloaded)
     write(times, row + DRIVE_BACK, back)
-    judged = unloaded if rules[0].late_until_unloaded else arrival
+    trip.overtime_min += mean(greater(back - trip.shift_end, 0.0))
+
+
+@inlined
+def _judge(rules: np.ndarray, trips: np.ndarray, number: int, times: np.ndarray) -> None:
+    trip = trips[number]
+    judged = read(times, N_STAGES * trip.stop + (UNLOADING if rules[0].late_until_unloaded else DRIVE_OUT))
     trip.on_time += mean(judged <= trip.closes)
     trip.late_min += mean(greater(judged - trip.closes, 0.0))
-    trip.overtime_min += mean(greater(back - trip.shift_end, 0.0))

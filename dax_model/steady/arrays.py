@@ -1,6 +1,7 @@
 """The steady search's data, beside that of the plain search. Minutes count from slot 0.
 
 A node is a load, or the head of a sequence: the trips of one driver, truck, line or customer's bays.
+A load that stands for a shared trip has its first stop in its node, and the others in `later_stops`.
 """
 
 from typing import NamedTuple
@@ -20,13 +21,12 @@ LAST = 2**62
 MOST_ROUTES = 8
 
 RULES = record(
-    whole="n_loads n_nodes rows_a_node bays_state first_line late_until_unloaded blocks",
+    whole="n_loads n_nodes rows_a_node bays_state first_line late_until_unloaded blocks later_rows",
     real="line_hold_min lost_if_late look_ahead_cost share_weight",
 )
-LOAD = record(
-    whole="first_opening bays was_line was_slot first_start",
-    real="worth late_rate late_slope delay_cost hold_cost",
-)
+LOAD = record(whole="first_later end_later bays was_line was_slot first_start", real="delay_cost hold_cost")
+# A part's `row` is that of the drive to its stop in `later_stops`, or NONE if the truck is there already.
+PART = record(whole="first_opening row", real="worth share late_rate late_slope")
 SHIFT = record(whole="driver truck route", real="estimate share")
 OPENING = record(whole="last_slot", real="opens closes")
 ROUTE = record(whole="shift length placed")
@@ -45,11 +45,13 @@ class Steady(NamedTuple):
     tuning: Array  # one record with the fields of `Tuning`, on the scale of the objective
     loads: Array
     shifts: Array
-    openings: Array  # of gates, load by load
+    parts: Array  # the first part of each load, then the later parts of shared trips
+    openings: Array  # of gates, part by part
     queues: Queues  # the lines, then the bays
     congestion: Array  # by slot: the usual wait for a line, and the cost of holding one for a minute
     links: Array  # by node
     days: Array  # rows by block and node, with a column for each day
+    later_stops: Array  # such rows by block and stop: the drive there, and the unloading
     kept: Array  # by block and load: the trip's mean worth, less what its lateness and overtime cost
     routes: Array  # the shifts that a step changes
     route_loads: Array  # by route, with a last row to work in

@@ -10,7 +10,7 @@ from dax_model.search.arrays import NONE, Data
 from dax_model.search.chain import PLACEMENT, placements
 from dax_model.search.from_instance import empty_plan
 from dax_model.search.polish import restore
-from dax_model.simulation.delays import DAYS_A_BLOCK, STAGES, draw_block, spread_of, stage_minutes
+from dax_model.simulation.delays import DAYS_A_BLOCK, draw_block, stated_stages
 from dax_model.steady.anneal import anneal, play_all
 from dax_model.steady.arrays import BACK
 from dax_model.steady.from_instance import MOST_BLOCKS, make_steady, sequence_heads
@@ -29,11 +29,10 @@ class SteadyChain:
         self._instance, self._data = instance, data
         self._plan, self._steady = empty_plan(instance, seed), make_steady(instance)
         self._random = np.random.default_rng(seed)
-        problem, settings = instance.problem, instance.settings
-        self._minutes = np.array([stage_minutes(load) for load in instance.loads]).ravel()
-        self._spreads = np.repeat(
-            [spread_of(problem, load, settings) for load in instance.loads], len(STAGES)
-        )
+        trips = [stated_stages(instance.problem, load, instance.settings) for load in instance.loads]
+        of_nodes = [stage for stages in trips for stage in (*stages[: BACK - 1], stages[-1])]
+        of_later_stops = [stage for stages in trips for stage in stages[BACK - 1 : -1]]
+        self._minutes, self._spreads, _ = np.array(of_nodes + of_later_stops).T
         self._returns = _returns(instance)
         self.draw_days(1)
 
@@ -59,11 +58,13 @@ class SteadyChain:
         """Draw this many blocks of days, or fewer if the solve is late."""
         n_loads, rules = len(self._instance.loads), self._steady.rules
         days = self._steady.days.reshape(MOST_BLOCKS, rules["n_nodes"][0], -1, DAYS_A_BLOCK)
+        later_stops = self._steady.later_stops.reshape(MOST_BLOCKS, rules["later_rows"][0], DAYS_A_BLOCK)
         heads, backs, varying_min = self._returns
         for count, block in enumerate(days[:blocks], 1):
             rules["blocks"] = count
             drawn = draw_block(self._minutes, self._spreads, self._random)
-            block[:n_loads, :BACK] = drawn.reshape(n_loads, BACK, DAYS_A_BLOCK)
+            block[:n_loads, :BACK] = drawn[: n_loads * BACK].reshape(n_loads, BACK, DAYS_A_BLOCK)
+            later_stops[count - 1] = drawn[n_loads * BACK :]
             if len(heads):
                 drawn = draw_block(varying_min, np.full(len(heads), RETURN_SPREAD), self._random)
                 block[heads, BACK] = drawn + (backs - varying_min)[:, None]

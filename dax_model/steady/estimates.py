@@ -7,7 +7,7 @@ from dax_model.search.timetable.states import truck_pause_min
 from dax_model.simulation.day_vectors import Days, greater, mean, read
 from dax_model.simulation.delays import DRIVE_BACK, DRIVE_OUT, LOADING, UNLOADING
 from dax_model.steady.arrays import AFTER, BACK, BEFORE, ORDER, TRUCK, Steady
-from dax_model.steady.replay import first_row, opening_at, overtime_cost, trip_kept
+from dax_model.steady.replay import first_row, is_shared, later_parts, opening_at, overtime_cost, part_kept
 from dax_model.steady.starts import first_start
 
 TRIAL_DELAY_MIN = 10.0
@@ -97,9 +97,12 @@ def _estimate(
         begin = greater(back, slot * data.rules[0].slot_min) + usual.wait_min
         arrival = begin + read(days, row + LOADING) + read(days, row + DRIVE_OUT)
         unloaded = greater(arrival, gate.opens) + read(days, row + UNLOADING)
-        back = unloaded + read(days, row + DRIVE_BACK)
         judged = unloaded if rules.late_until_unloaded else arrival
-        kept += trip_kept(data, steady, load, shift, slot, judged - gate.closes)
+        kept += part_kept(data, steady, load, load, shift, slot, judged - gate.closes)
+        back = unloaded + read(days, row + DRIVE_BACK)
+        if is_shared(steady, load):
+            later, back = later_parts(data, steady, 0, load, shift, slot, arrival, unloaded)
+            kept += later
         at = after_trip(data, shift, at, load, slot)
     if steady.shifts[shift].truck != NONE:
         kept -= _handover_cost(data, plan, steady, shift, at, back)

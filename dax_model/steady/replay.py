@@ -1,6 +1,6 @@
 """Playing again the trips that a step has touched, and those that they delay."""
 
-from dax_model.compiling import inlined
+from dax_model.compiling import compiled, inlined
 from dax_model.search.arrays import NATURAL, NONE, Data, Plan
 from dax_model.search.timetable.planned import pauses_before
 from dax_model.simulation.day_vectors import Days, greater, lesser, mean, read, write
@@ -29,19 +29,43 @@ def first_row(steady: Steady, block: int, node: int) -> int:
 
 
 @inlined
-def opening_at(steady: Steady, load: int, slot: int) -> int:
-    index = steady.loads[load].first_opening
+def opening_at(steady: Steady, part: int, slot: int) -> int:
+    index = steady.parts[part].first_opening
     while steady.openings[index].last_slot < slot:
         index += 1
     return index
 
 
 @inlined
-def trip_kept(data: Data, steady: Steady, load: int, shift: int, slot: int, past_closing: Days) -> float:
-    """A trip's worth, less the cost of its lateness."""
-    rules, facts = steady.rules[0], steady.loads[load]
+def is_shared(steady: Steady, load: int) -> bool:
+    return steady.loads[load].first_later < steady.loads[load].end_later
+
+
+@compiled
+def later_parts(
+    data: Data, steady: Steady, block: int, load: int, shift: int, slot: int, arrival: Days, unloaded: Days
+) -> tuple[float, Days]:
+    """Go on from a trip's first stop. Gives what its other loads keep, and its return."""
+    rules, kept = steady.rules[0], 0.0
+    for part in range(steady.loads[load].first_later, steady.loads[load].end_later):
+        gate = steady.openings[opening_at(steady, part, slot)]
+        if steady.parts[part].row != NONE:
+            row = block * rules.later_rows + steady.parts[part].row
+            arrival = unloaded + read(steady.later_stops, row)
+            unloaded = greater(arrival, gate.opens) + read(steady.later_stops, row + 1)
+        judged = unloaded if rules.late_until_unloaded else arrival
+        kept += part_kept(data, steady, load, part, shift, slot, judged - gate.closes)
+    return kept, unloaded + read(steady.days, first_row(steady, block, load) + DRIVE_BACK)
+
+
+@inlined
+def part_kept(
+    data: Data, steady: Steady, load: int, part: int, shift: int, slot: int, past_closing: Days
+) -> float:
+    """A part's worth, less the cost of its lateness."""
+    rules, facts = steady.rules[0], steady.parts[part]
     late = mean(lesser(greater((past_closing - 0.01) * facts.late_slope + 0.5, 0.0), 1.0))
-    worth = facts.worth + data.shift_value[shift, data.loads[load].kind]
+    worth = facts.worth + facts.share * data.shift_value[shift, data.loads[load].kind]
     lost = rules.lost_if_late * late + rules.look_ahead_cost * (slot >= data.rules[0].commit_slot)
     late_min = mean(greater(past_closing, 0.0)) if facts.late_rate else 0.0
     return worth - lost * abs(worth) - facts.late_rate * late_min
@@ -152,11 +176,13 @@ def play(data: Data, plan: Plan, steady: Steady, block: int, load: int) -> float
             days, row + UNLOADING
         )
         leave(steady.queues, bays, unloaded, days, before, row + rules.bays_state)
-    back = unloaded + read(days, row + DRIVE_BACK)
-    write(days, row + BACK, back)
-
     judged = unloaded if rules.late_until_unloaded else arrival
-    kept = trip_kept(data, steady, load, trip.shift, trip.slot, judged - gate.closes)
+    kept = part_kept(data, steady, load, load, trip.shift, trip.slot, judged - gate.closes)
+    back = unloaded + read(days, row + DRIVE_BACK)
+    if is_shared(steady, load):
+        later, back = later_parts(data, steady, block, load, trip.shift, trip.slot, arrival, unloaded)
+        kept += later
+    write(days, row + BACK, back)
     if trip.next_in_shift == NONE:
         kept -= overtime_cost(data, trip.shift, back)
     facts = data.loads[load]

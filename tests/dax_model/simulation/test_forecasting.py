@@ -26,7 +26,7 @@ from dax_model import (
     check,
     forecast,
 )
-from dax_model.simulation.delays import mean_excess
+from dax_model.simulation.delays import Stage, mean_excess
 from dax_model.simulation.gates import own_chance
 from tests.dax_model.tiny import MEDICAL, NATURAL, REGULAR, drivers, line, problem, trip
 
@@ -212,7 +212,7 @@ def test_a_flush_or_a_cleanout_takes_its_whole_time_after_a_late_load(cleaned):
 
 
 def test_the_overtime_that_bounds_count_is_just_below_the_true_one():
-    counted = mean_excess((0, 0, 100, 0), 0.25, np.array([0, 10, 30]))
+    counted = mean_excess([Stage(100, 0.25)], np.array([0, 10, 30]))
     true = 100 * np.array([excess(1), excess(1.1), excess(1.3)])
     assert (true - 0.1 < counted).all()
     assert (counted < true).all()

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from benchmarks.generate import TIMEZONE, generate
-from dax_model import Settings, Shift, check, forecast, solve
+from dax_model import Customer, Settings, Shift, check, forecast, shared_trip, solve
 from dax_model.bounds.delayed_routes.bound import DelayedRoutes
 from dax_model.bounds.delayed_routes.delay_classes import DelayClasses, Resolution
 from dax_model.instance import Instance
+from dax_model.problem.blocks import as_blocks
 from dax_model.search.from_instance import make_data
 from dax_model.simulation.own_values import own_values
 from tests.dax_model.tiny import load, problem, trip
@@ -44,10 +45,29 @@ def test_the_bound_of_one_route_is_just_above_what_it_keeps(starts, shift, chang
     loads = [load(f"at {at}", 120, drive=40, starts=(at, at + 25)) for at in starts]
     plant, settings = problem(loads, [shift]), STEADY.replace(**changed)
     route = [trip(one, at) for one, at in zip(loads, starts, strict=True)]
+    assert_bound_is_just_above(plant, route, settings)
+
+
+@pytest.mark.parametrize(("weight", "gate_rule"), [(1, "arrival"), (3, "unloaded")])
+def test_so_it_is_with_shared_trips(weight, gate_rule):
+    # Each trip is at `near` after 30 minutes and at `far` after 70, and back after 120.
+    settings = STEADY.replace(combine_loads=True, max_stops=2, truck_capacity=24, gate_rule=gate_rule)
+    customers, legs = [Customer("near", spread=0.4)], {("near", "far"): 25}
+    plant = problem([], [Shift("D1", 0, 370, weight=weight)], customers=customers, legs=legs)
+    trips = []
+    for at in (0, 120, 240):
+        near = load(f"near {at}", 65, drive=20, customer="near", quantity=8, starts=(at, at + 30))
+        far = load(f"far {at}", 90, drive=30, customer="far", quantity=8, priority=4, gate_close=at + 105)
+        trips += shared_trip(plant, [near, far], "D1", "L1", at, settings)
+    route = as_blocks(plant, trips, settings)
+    assert_bound_is_just_above(replace(plant, loads=[one.load for one in route]), route, settings)
+
+
+def assert_bound_is_just_above(plant, route, settings):
     assert check(plant, route, settings) == []
     instance = Instance(plant, settings)
     instance.values = own_values(instance)
-    routes = DelayedRoutes(instance, make_data(instance), held=())
+    routes = DelayedRoutes(instance, make_data(instance), held=[0] * len(instance.ranks))
     list(routes.improve(math.inf, 20, is_repeatable=True))
 
     kept = 2 * forecast(plant, route, settings).expected_kept_min

@@ -1,6 +1,6 @@
 """What a run has changed, as the page, the terminal and the Prefect UI show it: by driver and by farm."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple
 
 from dax_model.problem.clock import Minute, show
@@ -84,6 +84,26 @@ def by_farm(changes: Iterable[Change]) -> list[Change]:
     return sorted(
         loads.values(), key=lambda a: (natural_order(a.customer_id or ""), a.was_arrival or a.start)
     )
+
+
+def alike_for_a_driver(changes: Iterable[Change]) -> list[list[Change]]:
+    """The loads of one trip are named together if the same has happened to them."""
+    return _alike(changes, lambda each: (each.change, each.was, each.now))
+
+
+def alike_for_a_farm(changes: Iterable[Change]) -> list[list[Change]]:
+    return _alike(changes, lambda a: (a.customer_id, a.was_arrival, a.now_arrival, a.arrival_in_words))
+
+
+def subjects(changes: Iterable[Change]) -> str:
+    return ", ".join(each.subject for each in changes)
+
+
+def _alike(changes: Iterable[Change], told: Callable[[Change], Hashable]) -> list[list[Change]]:
+    groups: dict[Hashable, list[Change]] = {}
+    for each in changes:
+        groups.setdefault((each.driver_id, each.was_start, each.now_start, told(each)), []).append(each)
+    return list(groups.values())
 
 
 def arrivals(change: Change, timezone: str) -> tuple[str, str]:

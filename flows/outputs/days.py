@@ -4,14 +4,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import groupby
 
 from dax_model.problem.clock import DAY_MIN, Minute
 from dax_model.problem.plant import Period, Shift
+from flows.outputs.changes import Change, alike_for_a_driver
 from flows.outputs.names import natural_order
 from flows.outputs.revisions import DatedChange
 from flows.outputs.rows import AlertRow, HorizonRow, Pause, PostponedRow, TripRow, UnassignedRow
 from flows.outputs.view import PlanView
 from flows.outputs.wall_clock import WallClock
+from flows.outputs.whole_trips import Carried, WholeTrip, carried_by
 
 
 @dataclass
@@ -24,7 +27,7 @@ class Duty:
 
     driver_id: str
     shifts: list[Shift] = field(default_factory=list)
-    trips: list[TripRow] = field(default_factory=list)
+    trips: list[WholeTrip] = field(default_factory=list)
     breaks: list[Period] = field(default_factory=list)
     alerts: list[AlertRow] = field(default_factory=list)
     taken_off: list[DatedChange] = field(default_factory=list)
@@ -44,7 +47,7 @@ class Duty:
         return bool(self.shifts) and all(shift.hired for shift in self.shifts)
 
     @property
-    def overtime_trips(self) -> list[TripRow]:
+    def overtime_trips(self) -> list[WholeTrip]:
         """The trips for which the plan asks the driver to stay after the shift."""
         return [trip for trip in self.trips if trip.planned_overtime_min]
 
@@ -54,9 +57,15 @@ class Duty:
         return [*(Pause("break", "Break", period) for period in self.breaks), *cleanouts]
 
     @property
-    def agenda(self) -> list[Pause | TripRow]:
+    def trips_taken_off(self) -> list[tuple[Minute, list[Change]]]:
+        """`taken_off`, with the loads of one trip together if the same has become of them."""
+        by_time = groupby(self.taken_off, lambda each: each.at)
+        return [(at, same) for at, own in by_time for same in alike_for_a_driver(a.change for a in own)]
+
+    @property
+    def agenda(self) -> list[Pause | WholeTrip]:
         """The pauses and the trips, in the order of their starts."""
-        entries: list[Pause | TripRow] = [*self.pauses, *self.trips]
+        entries: list[Pause | WholeTrip] = [*self.pauses, *self.trips]
         return sorted(
             entries, key=lambda each: each.period.start if isinstance(each, Pause) else each.load_start
         )
@@ -77,9 +86,18 @@ class Day:
         return f"{self.date:%A} {self.date.day} {self.date:%B %Y}"
 
     @property
-    def trips(self) -> list[TripRow]:
-        """The day's part of `schedule`."""
+    def trips(self) -> list[WholeTrip]:
+        """Those with a load in `schedule`."""
         return [trip for duty in self.duties for trip in duty.trips if trip.in_schedule]
+
+    @property
+    def loads(self) -> list[TripRow]:
+        """The day's part of `schedule`."""
+        return [load for trip in self.trips for load in trip.loads if load.in_schedule]
+
+    @property
+    def carried(self) -> Carried | None:
+        return carried_by(self.trips)
 
     @property
     def own_duties(self) -> list[Duty]:
@@ -87,12 +105,13 @@ class Day:
 
     @property
     def states(self) -> Counter[str]:
-        """How many trips are in each state but `planned`."""
-        return Counter(trip.state for duty in self.duties for trip in duty.trips if trip.state != "planned")
+        """How many loads are in each state but `planned`."""
+        loads = (load for duty in self.duties for trip in duty.trips for load in trip.loads)
+        return Counter(load.state for load in loads if load.state != "planned")
 
     @property
     def busy_min(self) -> int:
-        return sum(trip.trip_min for trip in self.trips)
+        return sum(trip.first.trip_min for trip in self.trips)
 
     @property
     def used_min(self) -> int:
@@ -158,14 +177,16 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
     for driver_id, start, end in view.breaks:
         if own := _shift_at(shifts[driver_id], start):
             duty_of(driver_id, own.start).breaks.append(Period(start, end))
-    for trip in view.trips:
+    for trip in view.whole_trips:
+        driver_id, planned_start = trip.first.driver_id, trip.first.planned_start
         # A real trip may start outside the shift in which it ends or was planned.
-        own = _shift_at(shifts[trip.driver_id], trip.load_start, trip.return_time - 1, trip.planned_start)
-        duty = duty_of(trip.driver_id, own.start if own else trip.load_start)
+        own = _shift_at(shifts[driver_id], trip.load_start, trip.return_time - 1, planned_start)
+        duty = duty_of(driver_id, own.start if own else trip.load_start)
         duty.trips.append(trip)
-        duty.alerts += [alert for alert in view.alerts_about(trip) if alert not in duty.alerts]
+        for load in trip.loads:
+            duty.alerts += [alert for alert in view.alerts_about(load) if alert not in duty.alerts]
         if own and not own.hired and trip.state != "not_started":
-            paid = (part for part in shifts[trip.driver_id] if not part.hired)
+            paid = (part for part in shifts[driver_id] if not part.hired)
             duty.used_min += sum(
                 _minutes_inside(planned, max(trip.load_start, part.start), min(trip.return_time, part.end))
                 for part in paid
@@ -181,7 +202,7 @@ def _duties(view: PlanView, planned: Period) -> dict[date, dict[str, Duty]]:
     for at, change in sorted(view.revisions.old_places(), key=lambda each: each.change.was_start or 0):
         day = view.clock.day(shift_start(change.driver_id, change.was_start or 0))
         holder = by_day.get(day, {}).get(change.driver_id)
-        if holder and not any(trip.name == change.subject for trip in holder.trips):
+        if holder and not any(a.name == change.subject for trip in holder.trips for a in trip.loads):
             holder.taken_off.append(DatedChange(at, change))
     for duty in (duty for duties in by_day.values() for duty in duties.values()):
         duty.alerts.sort(key=lambda alert: alert.kind not in ("contamination", "unsafe_sheet"))

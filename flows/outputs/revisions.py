@@ -49,6 +49,9 @@ class Revisions:
         is_current = last and last.change.change != "dropped" and last.change.now_start == trip.load_start
         return last if is_current and not trip.is_reported else None
 
+    def has_changed(self, loads: Iterable[TripRow]) -> bool:
+        return any(map(self.of_trip, loads))
+
     def of_break(self, driver_id: str, start: Minute) -> DatedChange | None:
         return self._last_by_break.get((driver_id, start))
 

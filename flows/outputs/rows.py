@@ -18,7 +18,7 @@ class Pause(NamedTuple):
 
 
 class TripRow(NamedTuple):
-    """A trip of `schedule`, or an attempt of `deliveries` that was refused or did not start.
+    """A load of `schedule`, or an attempt of `deliveries` that was refused or did not start.
 
     A reported trip has its real times, with estimates for those that are not reported, and the `planned_`
     fields have the trip that it replaced. One that did not start has its planned times in both.
@@ -71,6 +71,7 @@ class TripRow(NamedTuple):
     planned_overtime_min: int = 0
     hired: bool | None = None
     trip_cost: float | None = None
+    planned_arrival: Minute | None = None
 
     @property
     def name(self) -> str:

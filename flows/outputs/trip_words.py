@@ -4,13 +4,12 @@ from datetime import date
 from typing import NamedTuple
 
 from dax_model.problem.clock import DAY_MIN, days_later
-from dax_model.problem.wording import amount, money
 from flows.outputs.change_words import before_and_after
-from flows.outputs.details import kept_groups
 from flows.outputs.revisions import DatedChange
 from flows.outputs.rows import TripRow
 from flows.outputs.view import PlanView
 from flows.outputs.wall_clock import duration
+from flows.outputs.whole_trips import WholeTrip
 
 STATES = {
     "planned": "planned",
@@ -24,18 +23,43 @@ URGENCIES = {"must": "must go", "rush": "rush"}
 
 
 class Note(NamedTuple):
-    """`style` is a class of `plan.css`."""
+    """`style` is a class of `plan.css`. A note that `is_about_the_trip` holds for the whole truck."""
 
     text: str
     style: str = ""
+    is_about_the_trip: bool = False
 
     @property
     def sentence(self) -> str:
         return self.text[0].upper() + self.text[1:]
 
 
+class TripNotes(NamedTuple):
+    of_trip: list[Note]
+    of_load: dict[TripRow, list[Note]]
+
+
+def notes_on_trip(trip: WholeTrip, view: PlanView) -> TripNotes:
+    """What is true of the trip, or of all its loads, is said once.
+
+    If one load must not be loaded, the instructions for the others are left out: the truck must not go.
+    """
+    notes = {load: notes_on(load, view) for load in trip.loads}
+    once = dict.fromkeys(
+        note
+        for own in notes.values()
+        for note in own
+        if note.is_about_the_trip or all(note in others for others in notes.values())
+    )
+    is_barred = any(note.text == "do not load" for note in once)
+    return TripNotes(
+        [note for note in once if not (is_barred and note.style == "instruction")],
+        {load: [note for note in own if note not in once] for load, own in notes.items()},
+    )
+
+
 def notes_on(trip: TripRow, view: PlanView) -> list[Note]:
-    """What has become of the trip, and what its driver must know before loading."""
+    """What has become of the load, and what its driver must know before loading."""
     alerts = view.alerts_about(trip)
     notes = [Note(alert.kind.replace("_", " "), "alarm") for alert in alerts]
     if trip.state != "planned":
@@ -45,7 +69,9 @@ def notes_on(trip: TripRow, view: PlanView) -> list[Note]:
     if trip.is_planned_late:
         notes.append(Note(f"planned {duration(trip.planned_late_min)} late", "warn"))
     if trip.planned_overtime_min:
-        notes.append(Note(f"{duration(trip.planned_overtime_min)} of overtime", "warn"))
+        notes.append(
+            Note(f"{duration(trip.planned_overtime_min)} of overtime", "warn", is_about_the_trip=True)
+        )
     if trip.is_at_risk:
         notes.append(Note(f"at risk: {trip.on_time_chance:.0%} on time", "warn"))
     if trip.urgency in URGENCIES:
@@ -55,7 +81,7 @@ def notes_on(trip: TripRow, view: PlanView) -> list[Note]:
     if trip.load_type == "natural" and trip.in_schedule:
         is_unsafe = any(alert.kind == "contamination" for alert in alerts)
         if is_unsafe and not trip.is_reported:
-            notes.append(Note("do not load", "alarm"))
+            notes.append(Note("do not load", "alarm", is_about_the_trip=True))
         notes += (
             _what_came_before(trip) if is_unsafe or trip.is_reported else _what_must_come_before(trip, view)
         )
@@ -83,7 +109,7 @@ def _lateness(trip: TripRow, view: PlanView) -> int:
 
 def _what_came_before(trip: TripRow) -> list[Note]:
     places = {f"on line {trip.line_id}": trip.follows, f"in truck {trip.truck_id}": trip.truck_follows}
-    return [Note(f"follows {load} {place}") for place, load in places.items() if load]
+    return [Note(f"follows {load} {place}", is_about_the_trip=True) for place, load in places.items() if load]
 
 
 def _what_must_come_before(trip: TripRow, view: PlanView) -> list[Note]:
@@ -104,39 +130,4 @@ def _what_must_come_before(trip: TripRow, view: PlanView) -> list[Note]:
             if trip.truck_follows
             else f"check the last load in {truck}"
         )
-    return [Note(text, "instruction") for text in texts]
-
-
-def description(trip: TripRow, view: PlanView, day: date) -> str:
-    """A heading, then lines that hold a name and a value with a tab between them, or a note alone."""
-    clock = view.clock
-    marks = [trip.load_type, *["pinned"] * trip.pinned, *["no longer ordered"] * trip.withdrawn]
-    back = f"{clock.time(trip.return_time, day)}, after {trip.return_time - trip.load_start} min"
-    lines: list[tuple[str, ...]] = [
-        (f"{trip.name} ({', '.join(marks)})",),
-        ("Customer", f"{trip.customer_name or ''} {trip.customer_id}"),
-        (
-            "Haulier" if trip.hired else "Driver",
-            f"{trip.driver_id}, truck {trip.truck_id}" if trip.truck_id else trip.driver_id,
-        ),
-        ("Loading", f"{clock.span(trip.load_start, trip.load_end, day)}, line {trip.line_id}"),
-        ("Unloading", clock.span(trip.arrival, trip.unload_end, day)),
-        ("Expected back" if trip.state == "on_the_road" else "Back", back),
-        ("Due", clock.span(trip.gate_open, trip.gate_close, day)),
-    ]
-    if trip.quantity is not None:
-        lines.append(("Quantity", amount(trip.quantity)))
-    if view.uses_costs and trip.trip_cost is not None:
-        lines.append(("Cost", money(trip.trip_cost, view.settings.currency)))
-    has_a_note = trip.is_at_risk or trip.is_planned_late
-    if trip.is_still_to_arrive and trip.on_time_chance is not None and not has_a_note:
-        lines.append(("On time", f"{trip.on_time_chance:.0%} of simulated days"))
-    if trip.planned_start is not None:
-        times = clock.span(trip.planned_start, trip.planned_return, day)
-        lines.append(("Planned", f"{times}, {trip.planned_driver_id}, line {trip.planned_line_id}"))
-    elif trip.is_reported:
-        lines.append(("Planned", "never"))
-    lines += [(note.sentence,) for note in notes_on(trip, view) if note.text not in marks]
-    for heading, cells in kept_groups(trip.details, trip.order_loads):
-        lines += [*[(f"{heading}:",)] * bool(heading), *cells.items()]
-    return "\n".join("\t".join(" ".join(text.split()) for text in line) for line in lines)
+    return [Note(text, "instruction", is_about_the_trip=True) for text in texts]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import PurePath
 from typing import Any, TypeVar
 
@@ -12,7 +12,8 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import DAY_MIN, Minute, to_minute
 from dax_model.problem.events import Absence
-from dax_model.problem.plant import CapacityPeriod, Line, Period, Shift
+from dax_model.problem.plant import CapacityPeriod, Line, Period, Shift, Truck
+from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from flows.outputs.changes import Change
 from flows.outputs.costs import Costs, uses_costs
@@ -30,6 +31,7 @@ from flows.outputs.rows import (
     UnassignedRow,
 )
 from flows.outputs.wall_clock import WallClock
+from flows.outputs.whole_trips import WholeTrip, whole_trips
 from flows.warehouse import stored_settings
 from flows.warehouse.frames import read_columns
 from flows.warehouse.plan import read_extent
@@ -47,7 +49,7 @@ SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedul
     LEFT JOIN (SELECT order_id, load_no, overtime_min FROM forecasts) USING (order_id, load_no)
     LEFT JOIN (
         SELECT order_id, load_no, loaded_at, unloaded_at, late_min,
-            planned_driver_id, planned_line_id, planned_start, planned_return
+            planned_driver_id, planned_line_id, planned_start, planned_arrival, planned_return
         FROM deliveries WHERE in_schedule) USING (order_id, load_no)
     UNION ALL BY NAME
     SELECT * EXCLUDE (order_loads) REPLACE (
@@ -114,6 +116,7 @@ _LAST_RUN = "FROM runs WHERE stored_inputs ORDER BY run_id DESC LIMIT 1"
 class PlanView:
     """`asked` is the time that was asked for, and the rows cover the whole working days that touch it.
 
+    `trips` has a row for each load, and `whole_trips` puts those together that share a truck.
     `planned` is the time that the horizons of the whole plan cover. `alerts` are all that stand, and
     `revisions` all that still matter. `failure` says why the plan is old, if it is.
     `costs` cover whole weeks, if the plant uses costs.
@@ -140,6 +143,20 @@ class PlanView:
     failure: FailureRow | None
     customer_names: Mapping[str, str | None]
     costs: tuple[Costs, ...] = ()
+    trucks: tuple[Truck, ...] = ()
+
+    @cached_property
+    def whole_trips(self) -> list[WholeTrip]:
+        fleet = Problem((), (), (), trucks=self.trucks)
+        return whole_trips(self.trips, partial(fleet.truck_size, settings=self.settings))
+
+    @cached_property
+    def has_quantities(self) -> bool:
+        return any(load.quantity is not None for load in self.trips)
+
+    @cached_property
+    def has_shared_trips(self) -> bool:
+        return len(self.whole_trips) < len(self.trips)
 
     @cached_property
     def uses_costs(self) -> bool:
@@ -163,9 +180,9 @@ class PlanView:
         return self.last_run.replan_from if self.last_run else None
 
     @property
-    def trips_asked_for(self) -> list[TripRow]:
+    def trips_asked_for(self) -> list[WholeTrip]:
         start, end = self.asked
-        return [trip for trip in self.trips if trip.in_schedule and start <= trip.load_start < end]
+        return [trip for trip in self.whole_trips if trip.in_schedule and start <= trip.load_start < end]
 
     @property
     def breaks_asked_for(self) -> list[BreakRow]:
@@ -233,6 +250,7 @@ def load_view(
         failure=next(iter(tables.rows(FailureRow, _FAILURE)), None),
         customer_names=dict(tables.values(f"FROM {_NAMES}")),
         costs=tables.costs(clock) if uses_costs(settings, shifts) else (),
+        trucks=tables.trucks(),
     )
 
 
@@ -272,6 +290,10 @@ class _Tables:
         terms = ("weight", "truck_id", "hired", "cost_per_hour", "cost_per_trip")
         rows = self.values(query, ("driver_id", "shift_start", "shift_end", *terms))
         return tuple(Shift(*row[:3], **dict(zip(terms, row[3:], strict=True))) for row in rows)
+
+    def trucks(self) -> tuple[Truck, ...]:
+        rows = self.values("SELECT truck_id, capacity, compartments FROM trucks")
+        return tuple(Truck(name, capacity=capacity, compartments=count) for name, capacity, count in rows)
 
     def costs(self, clock: WallClock) -> tuple[Costs, ...]:
         first, last = clock.day(self.period.start), clock.day(self.period.end - 1)

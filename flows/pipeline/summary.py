@@ -18,7 +18,16 @@ from dax_model.problem.trips import Trip, one_per_trip
 from dax_model.problem.wording import counted, money
 from dax_model.replanning import Progress
 from dax_model.simulation.forecasting import Forecast
-from flows.outputs.changes import Change, arrivals, by_driver, by_farm, by_load
+from flows.outputs.changes import (
+    Change,
+    alike_for_a_driver,
+    alike_for_a_farm,
+    arrivals,
+    by_driver,
+    by_farm,
+    by_load,
+    subjects,
+)
 from flows.outputs.extras import extras_of
 from flows.outputs.plan_lines import call_lines, cost_lines
 from flows.outputs.proof import proof_covers
@@ -53,8 +62,8 @@ class Summary:
     | field | a row is |
     |---|---|
     | `changes` | what happened, to which load, and its place before and after |
-    | `by_driver` | a driver, what happened, the load or break, and what the sheet said before and after |
-    | `by_farm` | a customer, the load, and its arrival before and after |
+    | `by_driver` | a driver, what happened, the loads or the break, and the sheet's words before and after |
+    | `by_farm` | a customer, the loads, and their arrival before and after |
     """
 
     lines: list[tuple[str, str]]
@@ -115,8 +124,14 @@ def summarise(
     return Summary(
         lines,
         [(each.change, each.subject, each.was or "", each.now or "") for each in by_load(changes)],
-        [(a.driver_id, a.change, a.subject, a.was or "", a.now or "") for a in by_driver(changes)],
-        [(each.customer_id or "", each.subject, *arrivals(each, zone)) for each in by_farm(changes)],
+        [
+            (a.driver_id, a.change, subjects([a, *others]), a.was or "", a.now or "")
+            for a, *others in alike_for_a_driver(by_driver(changes))
+        ],
+        [
+            (each.customer_id or "", subjects([each, *others]), *arrivals(each, zone))
+            for each, *others in alike_for_a_farm(by_farm(changes))
+        ],
     )
 
 

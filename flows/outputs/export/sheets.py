@@ -22,6 +22,7 @@ _KINDS: dict[str, dict[str, object]] = {
     "number": {"align": "center"},
     "lines": {"text_wrap": True},  # Old releases of Excel show a long cell of the text format as ####.
 }
+_NO_RULE, _THIN_RULE, _HAIRLINE = 0, 1, 7
 _ALERT_STYLE = {"bg_color": "#FDECEB", "font_color": "#B3261E"}
 
 
@@ -33,18 +34,21 @@ class Sheets:
         self.page_header = f"&L&B{counted(alerts, 'alert')}: see the sheet alerts&B&R&A" if alerts else "&R&A"
         self.header = book.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": "#1C2733"})
         self.formats = {
-            (kind, is_ruled, has_alert): book.add_format(
-                style | {"valign": "top", "top": int(is_ruled)} | (_ALERT_STYLE if has_alert else {})
+            (kind, rule, has_alert): book.add_format(
+                style | {"valign": "top", "top": rule} | (_ALERT_STYLE if has_alert else {})
             )
             for kind, style in _KINDS.items()
-            for is_ruled in (False, True)
+            for rule in (_NO_RULE, _THIN_RULE, _HAIRLINE)
             for has_alert in (False, True)
         }
 
     def add(
         self, name: str, columns: Sequence[str], rows: list[dict[str, Any]], grouped_by: str | None = None
     ) -> None:
-        """A table with one header row. A rule is drawn above each group, and a row with an `alert` is red."""
+        """A table with one header row, in which a row with an `alert` is red.
+
+        A rule is drawn above each group. If some trips have several rows, a lighter one is above each trip.
+        """
         if grouped_by:
             rows = sorted(rows, key=lambda row: (natural_order(row[grouped_by]), row[grouped_by]))
         sheet = self.book.add_worksheet(name)
@@ -52,10 +56,13 @@ class Sheets:
         for place, column in enumerate(columns):
             _write(sheet, 0, place, column, self.header)
             sheet.set_column(place, place, widths[place])
+        has_shared_trips = not all(row.get("opens_its_trip", True) for row in rows)
         for at, row in enumerate(rows):
-            is_ruled = bool(grouped_by and at and row[grouped_by] != rows[at - 1][grouped_by])
+            rule = _HAIRLINE if has_shared_trips and row.get("opens_its_trip") else _NO_RULE
+            if grouped_by and at and row[grouped_by] != rows[at - 1][grouped_by]:
+                rule = _THIN_RULE
             for place, column in enumerate(columns):
-                style = self.formats[_kind(row[column]), is_ruled, bool(row.get("alert"))]
+                style = self.formats[_kind(row[column]), rule, bool(row.get("alert"))]
                 _write(sheet, at + 1, place, row[column], style)
             # Not every spreadsheet program fits a row to its wrapped cells when it opens a file.
             if (lines := max(_line_count(row[column]) for column in columns)) > 1:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from flows.outputs.page.scale import Box
-from flows.outputs.rows import TripRow
+from flows.outputs.whole_trips import WholeTrip
 
 AXIS_HEIGHT = 24
 _PLAN_STRIP_HEIGHT = 6
@@ -13,24 +13,29 @@ _ROWS_A_BAND = 25
 
 
 class Bar(NamedTuple):
-    """A trip. On a line, `parts` is its loading alone; elsewhere also out, unloading and back."""
+    """A trip. `parts` are its loading and, except on a line, each drive and each stop's unloading in turn.
 
-    trip: TripRow
+    `gates` has the window of each stop of a shared trip.
+    """
+
+    trip: WholeTrip
     parts: tuple[Box, ...]
     whole: Box
     has_alert: bool
     has_changed: bool
     of_another_day: bool
     lane: int
+    gates: tuple[Box, ...] = ()
 
 
 @dataclass
 class Row:
     """A driver, a truck or a line.
 
-    `planned` has the trips that reports have replaced, `pauses` the breaks, flushes and cleanouts by their
-    kind, and `limits` the periods in which a line has another capacity. `absences` are those of a driver
-    or a truck, each with its label. `overtime` is the time for which a driver is asked to stay.
+    `planned` has the trips that reports have replaced, each with the name of the trip that went. `pauses` are
+    the breaks, flushes and cleanouts by their kind, and `limits` the periods in which a line has another
+    capacity. `absences` are those of a driver or a truck, each with its label.
+    `overtime` is the time for which a driver is asked to stay.
     """
 
     name: str
@@ -38,7 +43,7 @@ class Row:
     bars: list[Bar]
     available: list[Box]
     pauses: list[tuple[Box, str]]
-    planned: list[tuple[Box, TripRow]] = field(default_factory=list)
+    planned: list[tuple[Box, str]] = field(default_factory=list)
     limits: list[tuple[Box, int]] = field(default_factory=list)
     absences: list[tuple[Box, str]] = field(default_factory=list)
     overtime: list[Box] = field(default_factory=list)

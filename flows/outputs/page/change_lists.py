@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from flows.outputs.change_words import before_and_after, old_and_new_arrival
-from flows.outputs.changes import Change, by_driver, by_farm
+from flows.outputs.changes import Change, alike_for_a_driver, alike_for_a_farm, by_driver, by_farm, subjects
 from flows.outputs.revisions import Revision
 from flows.outputs.view import PlanView
 
@@ -57,12 +57,12 @@ def _drivers(view: PlanView, revision: Revision) -> Iterator[Person]:
     for driver_id, own in _grouped(by_driver(revision.changes), "driver_id"):
         items = [
             Item(
-                each.subject if each.order_id else "",
+                subjects([each, *others]) if each.order_id else "",
                 *before_and_after(each, view.clock, day),
                 remark=each.change if each.change in ("added", "dropped") and each.now else "",
                 is_superseded=view.revisions.is_superseded(each),
             )
-            for each in own
+            for each, *others in alike_for_a_driver(own)
         ]
         yield Person(driver_id, None, any(each.unsafe_until for each in own), items)
 
@@ -72,11 +72,11 @@ def _farms(view: PlanView, revision: Revision) -> Iterator[Person]:
     for customer_id, own in _grouped(by_farm(revision.changes), "customer_id"):
         items = [
             Item(
-                each.subject,
+                subjects([each, *others]),
                 *old_and_new_arrival(each, view.clock, day),
                 is_superseded=view.revisions.has_another_arrival(each),
             )
-            for each in own
+            for each, *others in alike_for_a_farm(own)
         ]
         yield Person(customer_id, view.customer_names.get(customer_id), False, items)
 

@@ -7,6 +7,7 @@ from flows.outputs.page.bands import Bar
 from flows.outputs.page.timeline import Timelines
 from flows.outputs.rows import AT_RISK_BELOW
 from flows.outputs.trip_words import STATES, URGENCIES
+from flows.outputs.whole_trips import Visit
 
 # Each entry's text, and the width of its sample.
 _ENTRIES = {
@@ -14,6 +15,7 @@ _ENTRIES = {
     "medical": ("medical", 40),
     "natural": ("natural", 40),
     "parts": ("", 200),
+    "stops": ("several stops", 64),
     "shift": ("shift", 24),
     "haulier": ("haulier", 24),
     "overtime": ("overtime", 24),
@@ -47,6 +49,8 @@ def legend_of(days: Iterable[Timelines]) -> list[Entry]:
     used = set(_ALWAYS)
     for row in (row for timelines in days for row in timelines.rows):
         used.update(mark for bar in row.bars for mark in marks_of(bar))
+        used.update(load.state for bar in row.bars for load in bar.trip.loads)
+        used.update("stops" for bar in row.bars if len(bar.trip.stops) > 1)
         used.update(kind for _, kind in row.pauses)
         used.update(
             ["absent"] * bool(row.absences), ["haulier"] * row.is_hired, ["overtime"] * bool(row.overtime)
@@ -56,15 +60,23 @@ def legend_of(days: Iterable[Timelines]) -> list[Entry]:
 
 
 def marks_of(bar: Bar) -> Iterator[str]:
+    """Those of its stops too."""
     trip = bar.trip
     yield trip.state
     marks = {
-        "pinned": trip.pinned,
-        "urgent": trip.urgency in URGENCIES,
-        "late": trip.late_min,
-        "planned_late": trip.is_planned_late,
-        "at_risk": trip.is_at_risk,
+        "pinned": any(load.pinned for load in trip.loads),
+        "urgent": any(load.urgency in URGENCIES for load in trip.loads),
+        **{mark: True for stop in trip.stops for mark in marks_at(stop)},
         "alert": bar.has_alert,
         "revised": bar.has_changed,
     }
     yield from (mark for mark, is_set in marks.items() if is_set)
+
+
+def marks_at(stop: Visit) -> list[str]:
+    marks = {
+        "late": any(load.late_min for load in stop.loads),
+        "planned_late": any(load.is_planned_late for load in stop.loads),
+        "at_risk": any(load.is_at_risk for load in stop.loads),
+    }
+    return [mark for mark, is_set in marks.items() if is_set]

@@ -12,6 +12,7 @@ from dax_model.problem.wording import amount, money
 from flows import plant_clock
 from flows.outputs import costs, left_out_words
 from flows.outputs.change_words import before_and_after
+from flows.outputs.compartments import compartments_in_words
 from flows.outputs.days import Day, working_days
 from flows.outputs.details import kept_groups
 from flows.outputs.outlook import outlook_of
@@ -20,13 +21,16 @@ from flows.outputs.page.bands import AXIS_HEIGHT
 from flows.outputs.page.calls import calls_of
 from flows.outputs.page.change_lists import change_lists
 from flows.outputs.page.cost_card import cost_card, costs_of_days
-from flows.outputs.page.legend import legend_of, marks_of
+from flows.outputs.page.legend import legend_of, marks_at, marks_of
 from flows.outputs.page.pages import render, write_html
 from flows.outputs.page.timeline import Timelines
+from flows.outputs.page.tooltips import on_board
+from flows.outputs.proof import proof_covers
 from flows.outputs.rows import UnassignedRow
-from flows.outputs.trip_words import URGENCIES, notes_on
+from flows.outputs.trip_words import URGENCIES, notes_on_trip
 from flows.outputs.view import PlanView
 from flows.outputs.wall_clock import duration
+from flows.outputs.whole_trips import carried_by
 
 _PICTURE_DAYS = 7
 _PICTURE_TRIPS = 1500
@@ -53,7 +57,11 @@ def write_page(view: PlanView, path: Path) -> None:
         reasons=REASONS,
         urgencies=URGENCIES,
         alike=_alike,
-        notes_on=notes_on,
+        notes_on=partial(notes_on_trip, view=view),
+        on_board=on_board,
+        compartments_in_words=compartments_in_words,
+        carried=carried_by(trip for day in days for trip in day.trips),
+        proof_covers=proof_covers(view.settings),
         kept_groups=kept_groups,
         left_out_words=left_out_words,
         change_lists=change_lists(view),
@@ -63,7 +71,6 @@ def write_page(view: PlanView, path: Path) -> None:
         cost_card=partial(cost_card, view),
         cost_parts=costs.PARTS,
         money=partial(money, currency=view.settings.currency),
-        amount=amount,
         duration=duration,
         calls_of=calls_of,
         **values,
@@ -88,6 +95,8 @@ def _chart_values(view: PlanView, days: list[Day]) -> dict:
         "timelines": [Timelines(view, day) for day in days],
         "legend_of": legend_of,
         "marks_of": marks_of,
+        "marks_at": marks_at,
+        "amount": amount,
         "fit": scale.widths_that_fit,
         "letter_px": scale.LETTER_PX,
         "plot_widths": scale.PLOT_WIDTHS,

@@ -43,7 +43,7 @@ def test_each_pause_is_drawn_where_it_happens(view):
     pauses = {row.name: {kind: (box.x, box.end) for box, kind in row.pauses} for row in chart.rows}
     at_the_plant = {"cleanout": (31.25, 37.5), "break": (62.5, 68.75)}
     assert pauses == {"D1": at_the_plant, "T1": at_the_plant, "L1": {"flush": (34.38, 37.5)}}
-    assert [bar.trip.order_id for bar in chart.trucks[0].rows[0].bars] == ["M", "N", "L"]
+    assert [bar.trip.first.order_id for bar in chart.trucks[0].rows[0].bars] == ["M", "N", "L"]
 
 
 def test_the_sheet_has_them_in_order(view, tmp_path):

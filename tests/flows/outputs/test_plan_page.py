@@ -36,7 +36,7 @@ def page_of(view, folder):
 
 
 def orders_by_day(view):
-    return {day.date.day: [trip.order_id for trip in day.trips] for day in working_days(view)}
+    return {day.date.day: [trip.order_id for trip in day.loads] for day in working_days(view)}
 
 
 def test_the_headline_figures(view, tmp_path):

@@ -134,8 +134,8 @@ def test_what_happened_is_drawn_over_what_was_planned(reported_db):
     [driver], [line] = chart.drivers[0].rows, chart.lines[0].rows
     assert [(box.x, box.width) for box, _ in driver.planned] == [(0, 25), (25, 25), (50, 25)]
     assert driver.bars[0].whole[:2] == pytest.approx((10 / 4.8, 115 / 4.8), abs=0.02)
-    assert [bar.trip.order_id for bar in line.bars] == ["A1", "A2"]
-    assert ([trip.order_id for trip in friday.trips], friday.used_min) == (["A1"], 115 + 95)
+    assert [bar.trip.first.order_id for bar in line.bars] == ["A1", "A2"]
+    assert ([trip.order_id for trip in friday.loads], friday.used_min) == (["A1"], 115 + 95)
 
 
 def test_the_line_for_now_is_at_the_present_of_a_replay_or_of_the_command(reported_db, monkeypatch):

@@ -16,7 +16,7 @@ function showDay(address) {
 
 function hideDetails() {
   details.hidden = true;
-  for (const trip of all(".pointed")) trip.classList.remove("pointed");
+  for (const trip of all(".pointed")) trip.classList.remove("pointed", "shown");
 }
 
 // A label has a heading, then lines that hold a name and a value with a tab between them.
@@ -31,20 +31,22 @@ function showDetails(event) {
       const cell = details.appendChild(document.createElement(row ? "span" : "b"));
       cell.textContent = text;
       cell.className = cells.length === 1 ? "whole" : column ? "" : "name";
+      cell.classList.toggle("stop", /^Stop \d+\t/.test(line));
     });
   });
   if (target.dataset.load) {
     const name = CSS.escape(target.dataset.load);
     for (const trip of all(`[data-load="${name}"], [data-plan-of="${name}"]`)) trip.classList.add("pointed");
+    target.classList.add("shown");
   }
   details.hidden = false;
   details.style.left = "0"; // Its size depends on the room to its right.
   details.classList.remove("long");
   details.classList.toggle("long", details.offsetHeight > innerHeight - 8);
-  const box = target.getBoundingClientRect();
+  const box = (target.querySelector(".edge") ?? target).getBoundingClientRect();
   const left = Math.min(event.clientX ?? box.left, innerWidth - details.offsetWidth - 20);
   const fitsBelow = box.bottom + details.offsetHeight + 12 < innerHeight;
-  const top = fitsBelow ? box.bottom + 8 : box.top - details.offsetHeight - 8;
+  const top = fitsBelow ? box.bottom + 8 : (target.querySelector(".gates") ?? target).getBoundingClientRect().top - details.offsetHeight - 8;
   details.style.left = `${Math.max(left, 4)}px`;
   details.style.top = `${Math.max(Math.min(top, innerHeight - details.offsetHeight - 4), 4)}px`;
 }

@@ -111,7 +111,7 @@ class Day:
 
     @property
     def busy_min(self) -> int:
-        return sum(trip.first.trip_min for trip in self.trips)
+        return sum(trip.busy_min for trip in self.trips)
 
     @property
     def used_min(self) -> int:

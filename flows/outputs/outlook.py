@@ -30,7 +30,7 @@ def outlook_of(trips: Sequence[WholeTrip], settings: Settings) -> Outlook | None
     loads = [load for trip in to_come for load in trip.loads]
     on_time = sum(load.on_time_chance or 0 for load in loads)
     overtime_min = sum(load.overtime_min or 0 for load in loads)
-    busy_min = sum(trip.first.trip_min for trip in to_come)
+    busy_min = sum(trip.busy_min for trip in to_come)
     extras = [
         Extras(load.planned_late_min, trip.planned_overtime_min * (load is trip.first))
         for trip in to_come

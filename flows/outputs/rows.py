@@ -22,6 +22,7 @@ class TripRow(NamedTuple):
 
     A reported trip has its real times, with estimates for those that are not reported, and the `planned_`
     fields have the trip that it replaced. One that did not start has its planned times in both.
+    `loading_min` is that of its trip, and `unloading_min` that of its stop.
     """
 
     order_id: str

@@ -44,7 +44,10 @@ _NIGHT_END = "$end + INTERVAL 24 HOURS"  # A night shift runs on past the end of
 _NAMES = "(SELECT customer_id, nullif(name, '') AS customer_name FROM customers)"
 _ORDER_LOADS = "(SELECT order_id, loads AS order_loads FROM orders)"
 _TRIPS = f"""
-SELECT *, o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedule AS pinned FROM (
+SELECT * REPLACE (
+        coalesce(trip_loading_min, loading_min) AS loading_min,
+        coalesce(stop_unloading_min, unloading_min) AS unloading_min),
+    o.order_id IS NULL AS withdrawn, p.order_id IS NOT NULL AND in_schedule AS pinned FROM (
     SELECT * EXCLUDE (details), true AS in_schedule FROM schedule
     LEFT JOIN (SELECT order_id, load_no, overtime_min FROM forecasts) USING (order_id, load_no)
     LEFT JOIN (
@@ -188,6 +191,10 @@ class PlanView:
     def breaks_asked_for(self) -> list[BreakRow]:
         return [each for each in self.breaks if self.asked.start <= each.break_start < self.asked.end]
 
+    def loads_with(self, name: str) -> list[str]:
+        """The names of all loads on the last trip of this one."""
+        return self._loads_by_load.get(name, [name])
+
     def left_out_from(self, start: Minute) -> list[UnassignedRow]:
         return [load for load in self.left_out if load.gate_close is None or load.gate_close >= start]
 
@@ -209,6 +216,11 @@ class PlanView:
             elif alert.driver_id and alert.load_start and alert not in on_trips:
                 found.append(alert)
         return found
+
+    @cached_property
+    def _loads_by_load(self) -> dict[str, list[str]]:
+        trips = ([load.name for load in trip.loads] for trip in self.whole_trips)
+        return {name: names for names in trips for name in names}
 
     @cached_property
     def _alerts_by_order(self) -> dict[str | None, list[AlertRow]]:

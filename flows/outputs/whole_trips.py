@@ -1,6 +1,6 @@
 """The stored plan's rows, one for each load, put together as trips with their stops."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -12,7 +12,7 @@ from flows.outputs.compartments import compartments_of
 from flows.outputs.quantities import how_full
 from flows.outputs.rows import Pause, TripRow
 
-_STATES_BY_WEIGHT = ("on_the_road", "delivered", "refused", "assumed", "planned", "not_started")
+_STATES_BY_WEIGHT = ("on_the_road", "delivered", "assumed", "planned", "refused", "not_started")
 
 
 class Visit(NamedTuple):
@@ -74,6 +74,11 @@ class WholeTrip:
         return max(load.return_time for load in self.loads)
 
     @property
+    def busy_min(self) -> int:
+        """A trip that has no load in `schedule` has none."""
+        return max((load.trip_min for load in self.loads if load.in_schedule), default=0)
+
+    @property
     def load_type(self) -> str:
         """Where a correction has left several types on the truck, the one that asks for the most care."""
         types = {load.load_type for load in self.loads}
@@ -81,7 +86,7 @@ class WholeTrip:
 
     @property
     def state(self) -> str:
-        """It is on the road while any of its loads is, and refused only if none was delivered."""
+        """It is on the road while any of its loads is, and refused only if all of them were."""
         return min((load.state for load in self.loads), key=_STATES_BY_WEIGHT.index)
 
     @property
@@ -115,13 +120,8 @@ class WholeTrip:
     @cached_property
     def as_planned(self) -> list["PlannedAs"]:
         """The planned trips that its reports have replaced."""
-        plans: dict[Hashable, list[TripRow]] = {}
-        for load in self.loads:
-            if load.planned_start is not None:
-                plans.setdefault(
-                    (load.planned_driver_id, load.planned_line_id, load.planned_start), []
-                ).append(load)
-        return [PlannedAs.of(own, self.name) for own in plans.values()]
+        planned = (load for load in self.loads if load.planned_start is not None)
+        return list(dict.fromkeys(PlannedAs.of(load, self.name) for load in planned))
 
 
 class PlannedAs(NamedTuple):
@@ -134,9 +134,9 @@ class PlannedAs(NamedTuple):
     went_as: str
 
     @classmethod
-    def of(cls, loads: Sequence[TripRow], went_as: str) -> "PlannedAs":
-        first, start = loads[0], loads[0].planned_start or 0
-        loading = Period(start, start + max(load.loading_min for load in loads))
+    def of(cls, first: TripRow, went_as: str) -> "PlannedAs":
+        start = first.planned_start or 0
+        loading = Period(start, start + first.loading_min)
         whole = Period(start, first.planned_return or start)
         return cls(first.planned_driver_id, first.planned_line_id, loading, whole, went_as)
 
@@ -145,7 +145,7 @@ def whole_trips(loads: Iterable[TripRow], size_of: Callable[[str | None], TruckS
     """The trips keep the order of their first rows. Loads that did not start have no `trip_id`."""
     groups: dict[Hashable, list[TripRow]] = {}
     for load in loads:
-        groups.setdefault((load.load_start, load.driver_id, load.line_id, load.trip_id), []).append(load)
+        groups.setdefault((load.load_start, load.driver_id, load.trip_id or load.line_id), []).append(load)
     return [WholeTrip(tuple(sorted(own, key=_in_turn)), size_of(own[0].truck_id)) for own in groups.values()]
 
 

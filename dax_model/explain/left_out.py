@@ -13,9 +13,11 @@ from dax_model.explain.obstacles.waiting import waits_for_later_time, waits_for_
 from dax_model.explain.reasons import Finding
 from dax_model.explain.room.candidates import Candidates
 from dax_model.explain.room.plan_room import Room
+from dax_model.explain.room.sharing import trip_to_join
 from dax_model.explain.suggestions.smallest_change import Suggestion, suggest
 from dax_model.instance.availability import is_still_open
 from dax_model.problem.clock import FOREVER, Minute, show
+from dax_model.problem.cutting import as_cut_by
 from dax_model.problem.own_rules import OwnRules, RulesFunction
 from dax_model.problem.plant import Load, LoadKey
 from dax_model.problem.problem import Problem
@@ -56,13 +58,16 @@ def explain(
 
     `problem` is the whole plant, with its full shifts. Time before `since` was not open to planning, and
     time from `planned_until` on is left to later horizons. Without them, all time was planned.
-    `rules` are the own rules that `solve` was given.
+    `rules` are the own rules that `solve` was given. An order that the trips cut in another way than
+    `problem` does is accounted for as they cut it.
     """
+    trips, settings = tuple(trips), settings or Settings()
+    problem = as_cut_by(problem, trips, settings)
     plan = problem.with_fixed(trips)
     room = Room(
         problem,
         plan,
-        settings or Settings(),
+        settings,
         since=-FOREVER if since is None else since,
         planned_until=FOREVER if planned_until is None else planned_until,
     )
@@ -75,7 +80,9 @@ def explain(
     )
     accounts, fitting = {}, []
     for candidates in left:
-        accounts[candidates.load.key] = account = _account_for(candidates, urgent_room)
+        accounts[candidates.load.key] = account = _account_for(
+            candidates, urgent_room, may_join=rules is None
+        )
         fitting += [candidates] * (rules is not None and account.reason == "fits_now")
     if rules is not None:
         allowed, zone = (
@@ -122,7 +129,8 @@ def with_room_later(
     return {each.load.key for each in each_load if each.fits_in_time_if_regular.any()}
 
 
-def _account_for(candidates: Candidates, urgent_room: Callable[[], Room]) -> LeftOut:
+def _account_for(candidates: Candidates, urgent_room: Callable[[], Room], may_join: bool) -> LeftOut:
+    """Own rules are asked only about new trips, so under them no load is told that it could join one."""
     load, room = candidates.load, candidates.room
     pin = room.problem.pin_by_key.get(load.key)
     still_open = (
@@ -133,6 +141,8 @@ def _account_for(candidates: Candidates, urgent_room: Callable[[], Room]) -> Lef
     obstacle = first_obstacle(candidates)
     if still_open and (waiting := waits_for_later_time(candidates, obstacle)):
         return LeftOut(load, "later_horizon", waiting, still_open)
+    if may_join and (shared := trip_to_join(candidates)):
+        return LeftOut(load, *_fits_on(shared, candidates), still_open)
     if waiting := waits_for_own_time(candidates):
         return LeftOut(load, "later_horizon", waiting, still_open=True)
     if obstacle is None:
@@ -151,6 +161,14 @@ def _first_fit(candidates: Candidates) -> Trip | None:
     if candidates.room.problem.keeps_to_own_time(candidates.load, candidates.room.settings):
         return candidates.first_fit_on_own_time()
     return Risk(candidates).first_fit()
+
+
+def _fits_on(shared: Sequence[Trip], candidates: Candidates) -> Finding:
+    return Finding(
+        "fits_now",
+        f"It fits on the trip of {candidates.names(shared)} as that stands, with {shared[0].driver_id} at "
+        f"{show(shared[0].load_start, candidates.timezone)}. Plan again from that time to take it in.",
+    )
 
 
 def _fits_now(trip: Trip, timezone: str) -> Finding:

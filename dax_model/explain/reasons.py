@@ -6,6 +6,7 @@ REASONS = {
     "pin_conflict": "Its pin cannot hold",
     "no_skills": "No driver and truck have what it needs",
     "banned": "Every driver or truck is banned",
+    "no_truck_large_enough": "No allowed truck can carry it",
     "no_line_for_type": "No line loads its type",
     "no_shift_long_enough": "No shift is long enough",
     "gate_closes_too_early": "The gate closes too early",

@@ -77,6 +77,7 @@ def _with_its_offers(account: LeftOut, ordered: Problem, until: Minute, settings
 def _is_barred_again(account: LeftOut, offer: Load, ordered: Problem, settings: Settings) -> bool:
     """Whether what keeps the load out is the same on the offer's day. Gate hours may differ by weekday."""
     if account.reason != "gate_never_open":
-        return account.reason in ("no_skills", "banned", "no_line_for_type", "no_shift_long_enough")
+        never = ("no_skills", "banned", "no_truck_large_enough", "no_line_for_type", "no_shift_long_enough")
+        return account.reason in never
     alone = replace(ordered, loads=(offer,), pins=(), fixed=())
     return explain(alone, (), settings)[0].reason == account.reason

@@ -174,6 +174,42 @@ def cost_case(seed, **sizes):
     return with_costs(*(case if seed % 3 else with_ranks(*case)))
 
 
+def with_sizes(problem, settings):
+    """The case with trucks of several sizes, part loads, customers that limit the size, and shared trips."""
+    rng = random.Random(f"sizes {settings.seed}")
+    shifts = [
+        replace(shift, truck_id=shift.truck_id or _maybe(rng, 0.8, shift.driver_id))
+        for shift in problem.shifts
+    ]
+    trucks = [
+        replace(
+            problem.truck(name),
+            capacity=rng.choice((None, 12, 16, 24)),
+            compartments=rng.choice((None, 2, 4)),
+        )
+        for name in sorted({shift.truck_id for shift in shifts} - {None})
+    ]
+
+    def some_load(load):
+        """Many are like the first, or few could share a trip."""
+        if rng.random() < 0.6:
+            load = replace(load, load_type=problem.loads[0].load_type, gate_open=None, gate_close=None)
+        if rng.random() < 0.4:
+            load = replace(load, drive_min=problem.loads[0].drive_min, loading_min=min(load.loading_min, 10))
+        return replace(load, quantity=rng.choice((None, 3, 3, 4, 4, 6, 7.5, 14, 20)))
+
+    return replace(
+        problem,
+        loads=list(map(some_load, problem.loads)),
+        shifts=shifts,
+        trucks=trucks,
+        customers=[replace(one, largest_truck=_maybe(rng, 0.25, 16)) for one in problem.customers],
+        legs={tuple(one.customer_id for one in problem.customers[:2]): rng.randrange(15)},
+    ), settings.replace(
+        combine_loads=True, max_stops=rng.choice((1, 2, 2)), truck_capacity=rng.choice((None, 24, 24))
+    )
+
+
 def with_absences(problem, seed):
     """The case with up to three absences of its drivers, trucks and customers."""
     rng = random.Random(f"absences {seed}")

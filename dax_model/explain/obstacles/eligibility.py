@@ -1,10 +1,13 @@
-"""Loads that no shift or no line may take (rules 7 and 8)."""
+"""Loads that no shift or no line may take (rules 7, 8 and 12)."""
 
+import math
 from difflib import get_close_matches
 
 from dax_model.explain.reasons import Finding
 from dax_model.explain.room.candidates import Candidates
 from dax_model.instance.eligibility import ShiftNeeds
+from dax_model.problem.plant import TOLERANCE
+from dax_model.problem.wording import amount
 
 
 def not_allowed(candidates: Candidates) -> Finding | None:
@@ -12,7 +15,9 @@ def not_allowed(candidates: Candidates) -> Finding | None:
     room, needs, load = candidates.room, candidates.needs, candidates.load
     meeting = room.eligibility.shifts_meeting
     if not candidates.shift_set and meeting(ShiftNeeds(needs.driver_id, frozenset(), ())):
-        if not meeting(needs._replace(banned=())):
+        if of_any_size := meeting(needs._replace(unfit_sizes=frozenset())):
+            return Finding("no_truck_large_enough", _no_truck_of_its_size(candidates, of_any_size))
+        if not meeting(needs._replace(banned=(), unfit_sizes=frozenset())):
             return Finding("no_skills", _lacking_skills(candidates))
         who = "driver or truck" + (f" with {_listed(needs)}" if needs.tags else "")
         who = f"every {who}" if needs.driver_id is None else f"{needs.driver_id} or the truck"
@@ -27,6 +32,23 @@ def not_allowed(candidates: Candidates) -> Finding | None:
         )
         return Finding("no_line_for_type", f"It is {load.load_type}, and {which} that type.")
     return None
+
+
+def _no_truck_of_its_size(candidates: Candidates, shifts: frozenset[int]) -> str:
+    """The `shifts` would do but for the sizes of their trucks."""
+    problem, settings, customer = candidates.room.problem, candidates.room.settings, candidates.customer
+    capacities = {problem.truck_size(problem.shifts[index].truck_id, settings).capacity for index in shifts}
+    driver_id, largest = candidates.needs.driver_id, customer.largest_truck or math.inf
+    whose = f"of any shift{candidates.skilled}" if driver_id is None else f"of {driver_id}"
+    limit = f"{customer.customer_id} takes no truck above {amount(largest)}"
+    if not (allowed := [capacity for capacity in capacities if capacity <= largest + TOLERANCE]):
+        if math.isinf(min(capacities)):
+            return f"Customer {limit}, and no truck {whose} has a known capacity."
+        return f"Customer {limit}, and the smallest truck {whose} carries {amount(min(capacities))}."
+    quantity, most = f"Its quantity is {amount(candidates.load.quantity or 0)}", amount(max(allowed))
+    if len(allowed) < len(capacities):
+        return f"{quantity}, but customer {limit}, and the largest such truck {whose} carries {most}."
+    return f"{quantity}, but the largest truck {whose} carries {most}."
 
 
 def _lacking_skills(candidates: Candidates) -> str:

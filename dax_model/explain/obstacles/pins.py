@@ -26,6 +26,7 @@ _RULES = {
     "no_free_truck": "rule 9 (a truck makes one trip at a time)",
     "no_clean_truck": "rule 9 (the natural rule holds in a truck)",
     "no_time_for_break": "rule 11 (a shift has its break)",
+    "no_truck_large_enough": "rule 12 (the load fits its truck, and the truck its customer)",
 }
 
 

@@ -34,9 +34,8 @@ class Risk:
     def __init__(self, candidates: Candidates) -> None:
         self._chances, self._room = candidates, candidates.room
         load, settings = candidates.load, candidates.room.settings
-        is_ranked = (
-            load.is_urgent or load.key in self._room.problem.pin_by_key or settings.goal != "busy_time"
-        )
+        is_ranked = load.is_urgent or load.key in self._room.problem.pin_by_key
+        is_ranked = is_ranked or settings.goal != "busy_time" or settings.combine_loads
         self._counts = settings.steady and not is_ranked
 
     def first_fit(self) -> Trip | None:

@@ -145,7 +145,16 @@ class Candidates:
 
     @property
     def qualified(self) -> str:
-        """The words after "driver" or "shift" for the skills and bans that count."""
+        """The words after "driver" or "shift" for the skills, bans and sizes of truck that count."""
+        if not self.needs.unfit_sizes:
+            return self.skilled
+        joint = "and has" if self.needs.banned else "and" if self.needs.tags else "with"
+        which = "that can carry it" if self.customer.largest_truck is None else "of a suitable size"
+        return f"{self.skilled} {joint} a truck {which}"
+
+    @property
+    def skilled(self) -> str:
+        """The same for the skills and bans alone."""
         words = f" with {' and '.join(sorted(self.needs.tags))}" if self.needs.tags else ""
         return words + (" that is not banned" if self.needs.banned else "")
 

@@ -12,7 +12,7 @@ from dax_model.instance.sequencing import Sequencing
 from dax_model.problem.clock import FOREVER, Minute
 from dax_model.problem.plant import Line, LoadType, Period
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import Trip, one_per_trip
 
 Span = tuple[Minute, Minute]
 
@@ -28,6 +28,7 @@ def line_openings(
     line: Line, trips: Sequence[Trip], settings: Settings, new: Loading | None = None
 ) -> Openings:
     """Where the line has room beside its trips. With a new load, only where it keeps rule 5."""
+    trips = one_per_trip(trips)
     held = [(trip.load_start, trip.load_start + 1) for trip in trips]
     if settings.line_rule == "loading":
         held = [(trip.load_start, trip.line_free) for trip in trips]

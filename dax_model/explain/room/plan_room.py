@@ -17,7 +17,7 @@ from dax_model.problem.plant import CapacityPeriod, Customer, Line, LoadType, Tr
 from dax_model.problem.problem import Problem
 from dax_model.problem.sequence import with_state_at
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import PastTrip, Trip, by_trip, one_per_stop
 
 Place = TypeVar("Place", Line, Truck)
 
@@ -38,6 +38,7 @@ class Room:
         planned_until: Minute,
     ) -> None:
         in_time = problem.with_fixed(trips)
+        self._trips, self._fixed = in_time, problem.fixed
         state_at = min(since, problem.last_fixed_start + 1)
         if problem.fixed or problem.last_loads:
             problem = replace(with_state_at(problem, in_time, state_at), fixed=(), last_loads=())
@@ -66,6 +67,16 @@ class Room:
     def open_lines(self) -> Openings:
         """The lines as they would be with no trip on them."""
         return Openings.joined(line_openings(line, (), self.settings) for line in self.problem.lines)
+
+    @cached_property
+    def coming_trips_to(self) -> dict[str, list[list[Trip]]]:
+        """By customer, the loads of each trip there that may still be changed."""
+        fixed, trips_to = set(map(id, self._fixed)), defaultdict(list)
+        for own in by_trip(trip for trip in self._trips if trip.load_start >= self.since):
+            if not any(id(trip) in fixed or isinstance(trip, PastTrip) for trip in own):
+                for customer_id in {trip.load.customer_id for trip in own}:
+                    trips_to[customer_id].append(own)
+        return trips_to
 
     @cached_property
     def outages(self) -> list[tuple[Line, CapacityPeriod]]:
@@ -103,7 +114,7 @@ class Room:
         return Openings.joined(self.line(line, new) for line in self.problem.lines)
 
     def _free_bays(self, customer: Customer, bays: int) -> Openings:
-        own = self.to_customer[customer.customer_id]
+        own = one_per_stop(self.to_customer[customer.customer_id])
         taken = [*customer.bays_taken, *((trip.arrival, trip.unload_end) for trip in own)]
         timeline = Timeline(customer.customer_id, bays, chain(*taken))
         timeline.room -= timeline.covering(taken)

@@ -1,5 +1,6 @@
-"""Changes to skills, bans and the types that a line loads (rules 7 and 8) that would let a load in."""
+"""Changes to skills, bans, sizes and the types that a line loads (rules 7, 8 and 12) that let a load in."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,6 +9,8 @@ from dax_model.explain.room.candidates import Candidates
 from dax_model.explain.room.shift_room import Asks
 from dax_model.explain.suggestions.options import LAST_RESORT, Option, Skill
 from dax_model.instance.eligibility import ShiftNeeds
+from dax_model.problem.plant import TOLERANCE, TruckSize
+from dax_model.problem.wording import amount
 
 
 def corrected_tag(candidates: Candidates) -> Iterator[Option]:
@@ -48,6 +51,24 @@ def lifted_ban(candidates: Candidates) -> Iterator[Option]:
             yield Option(LAST_RESORT, text, replace(customer, banned=others), *found)
 
 
+def smaller_load(candidates: Candidates) -> Iterator[Option]:
+    """As much as a smaller truck carries."""
+    load, largest = candidates.load, candidates.customer.largest_truck or math.inf
+    for size in sorted(candidates.needs.unfit_sizes, reverse=True):
+        if size.capacity <= largest + TOLERANCE and (found := _first_start_in(candidates, size)):
+            text = f"it carries {amount(size.capacity)} in place of {amount(load.quantity or 0)}"
+            yield Option(LAST_RESORT, text, replace(load, quantity=size.capacity), *found)
+
+
+def larger_truck(candidates: Candidates) -> Iterator[Option]:
+    customer, quantity = candidates.customer, candidates.load.quantity or 0.0
+    for size in sorted(candidates.needs.unfit_sizes):
+        is_usable = math.isfinite(size.capacity) and size.carries([quantity])
+        if is_usable and (found := _first_start_in(candidates, size)):
+            text = f"customer {customer.customer_id} takes a truck of {amount(size.capacity)}"
+            yield Option(LAST_RESORT, text, replace(customer, largest_truck=size.capacity), *found)
+
+
 def another_load_type(candidates: Candidates) -> Iterator[Option]:
     load, room = candidates.load, candidates.room
     others = {line.line_id for line in room.problem.lines if candidates.pin.line_id in (None, line.line_id)}
@@ -59,6 +80,11 @@ def another_load_type(candidates: Candidates) -> Iterator[Option]:
         wider = replace(line, load_types=(*line.load_types, load.load_type))
         text = f"line {line.line_id} also loads {load.load_type}"
         yield Option(LAST_RESORT, text, wider, found[0], line_id=line.line_id)
+
+
+def _first_start_in(candidates: Candidates, size: TruckSize) -> tuple[int, str] | None:
+    needs = candidates.needs
+    return _first_start(candidates, needs._replace(unfit_sizes=needs.unfit_sizes - {size}))
 
 
 def _first_start(candidates: Candidates, needs: ShiftNeeds) -> tuple[int, str] | None:

@@ -18,7 +18,9 @@ from dax_model.explain.suggestions.eligibility import (
     another_load_type,
     another_skill,
     corrected_tag,
+    larger_truck,
     lifted_ban,
+    smaller_load,
 )
 from dax_model.explain.suggestions.longer_shift import longer_shift
 from dax_model.explain.suggestions.options import LAST_RESORT, Change, Option, smallest
@@ -29,6 +31,15 @@ from dax_model.problem.trips import Trip
 from dax_model.problem.wording import counted, moment
 
 _OUTAGES_TRIED = 4
+_LAST_RESORTS = (
+    flushing,
+    cleaning_out,
+    another_skill,
+    another_load_type,
+    lifted_ban,
+    smaller_load,
+    larger_truck,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +65,7 @@ def suggest(candidates: Candidates) -> Suggestion | None:
     if not found:
         if lifted := _lifted_pin(candidates):
             return lifted
-        for kind in (flushing, cleaning_out, another_skill, another_load_type, lifted_ban):
+        for kind in _LAST_RESORTS:
             if found := [_priced(view, option) for view in views for option in islice(kind(view), 1)]:
                 break
     return min(found, key=lambda each: each[:2])[2] if found else None

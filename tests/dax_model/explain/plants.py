@@ -10,13 +10,14 @@ import pytest
 
 from dax_model.checker import check
 from dax_model.explain.suggestions.options import Skill
+from dax_model.problem.blocks import shared_trip
 from dax_model.problem.clock import to_minute
 from dax_model.problem.costs import trip_cost
 from dax_model.problem.plant import CapacityPeriod, Customer, Line, Load, LoadType, Period, Pin, Shift, Truck
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
-from tests.dax_model.random_problems import with_absences, with_costs, with_fleet
+from dax_model.problem.trips import Trip, by_trip
+from tests.dax_model.random_problems import with_absences, with_costs, with_fleet, with_sizes
 
 ZONE = "America/Chicago"
 SETTINGS = Settings(timezone=ZONE)
@@ -80,7 +81,20 @@ def every_trip(problem, one, settings):
             yield from (Trip(one, own.driver_id, line.line_id, start) for line in problem.lines)
 
 
-def random_plan(seed, fleet=False, costs=False):
+def every_sharing(problem, trips, one, settings):
+    """Each trip with this load too, as the loads that it had and those that it has then."""
+    for own in by_trip(trips) if settings.combine_loads else ():
+        loads = [*(trip.load for trip in own), one]
+        stops = list(dict.fromkeys(each.customer_id for each in loads))
+        loads.sort(key=lambda each: stops.index(each.customer_id))
+        yield own, shared_trip(problem, loads, own[0].driver_id, own[0].line_id, own[0].load_start, settings)
+
+
+def with_trip_replaced(trips, old, new):
+    return [*(trip for trip in trips if trip not in old), *new]
+
+
+def random_plan(seed, fleet=False, costs=False, sizes=False):
     """A tiny plant with every feature, in the night of a clock change or not, and a valid part of a plan."""
     rng = random.Random(seed)
     settings = SETTINGS.replace(
@@ -136,10 +150,16 @@ def random_plan(seed, fleet=False, costs=False):
         problem, settings = with_fleet(problem, settings.replace(seed=seed))
     if costs:
         problem, settings = with_costs(problem, settings.replace(seed=seed))
+    if sizes:
+        problem, settings = with_sizes(problem, settings.replace(seed=seed))
     if seed >= 270:
         problem = with_absences(problem, seed)
     trips = []
     for one in rng.sample(problem.loads, 6):
+        shared = (with_trip_replaced(trips, *each) for each in every_sharing(problem, trips, one, settings))
+        if plan := next((plan for plan in shared if not check(problem, plan, settings)), None):
+            trips = plan
+            continue
         options = list(every_trip(problem, one, settings))
         rng.shuffle(options)
         trips += next(([trip] for trip in options if not check(problem, [*trips, trip], settings)), [])

@@ -9,10 +9,22 @@ from dax_model.checker import check
 from dax_model.explain import REASONS, explain, first_fits
 from dax_model.problem.costs import trip_cost
 from dax_model.problem.trips import Trip
-from tests.dax_model.explain.plants import assert_suggestion_works, every_trip, random_plan
+from tests.dax_model.explain.plants import (
+    assert_suggestion_works,
+    every_sharing,
+    every_trip,
+    random_plan,
+    with_trip_replaced,
+)
 
 CREW = {"gate", "ready", "driver", "truck", "natural in a truck", "break"}
-NOT_ALLOWED = {"no_skills": {"skills"}, "banned": {"skills", "banned"}, "no_line_for_type": {"load_type"}}
+WRONG_SHIFT = {"skills", "banned", "capacity", "largest_truck"}
+NOT_ALLOWED = {
+    "no_skills": {"skills"},
+    "banned": {"skills", "banned"},
+    "no_truck_large_enough": WRONG_SHIFT,
+    "no_line_for_type": {"load_type"},
+}
 # For each reason: the rules that some trip keeps, and the rule that all of those trips then break.
 LOST_TO = {
     "no_free_driver": ({"gate", "ready"}, "driver"),
@@ -24,6 +36,7 @@ LOST_TO = {
     "would_contaminate": (CREW | {"line"}, "natural"),
     "no_free_bay": (CREW | {"line", "natural"}, "bays"),
 }
+COUNTED_WORDS = ("overtime", "grace", "haulier", "it carries", "takes a truck")
 
 
 def broken_rules(problem, plan, options, settings):
@@ -47,8 +60,9 @@ def gate_is_ever_open(problem, load, settings):
 
 def test_reasons_are_true_and_suggestions_work():
     reasons, changes = judge((seed, random_plan(seed, fleet=seed >= 120)) for seed in range(330))
-    assert set(reasons) == set(REASONS) - {"later_horizon", "not_needed", "own_rule", "too_risky"}
-    assert set(changes) == {"Load", "Customer", "Line", "Shift", "Pin", "Truck", "Skill"}
+    elsewhere = {"later_horizon", "not_needed", "own_rule", "too_risky", "no_truck_large_enough"}
+    assert set(reasons) == set(REASONS) - elsewhere
+    assert set(changes) - set(COUNTED_WORDS) == {"Load", "Customer", "Line", "Shift", "Pin", "Truck", "Skill"}
 
 
 @pytest.mark.parametrize("first", range(6))
@@ -57,6 +71,31 @@ def test_they_are_with_overtime_grace_and_hauliers_too(first):
     seeds = range(first, 540, 6)
     _, changes = judge((seed, random_plan(seed, fleet=seed % 5 > 1, costs=True)) for seed in seeds)
     assert {"overtime", "grace", "haulier"} <= set(changes)
+
+
+@pytest.mark.parametrize("first", range(8))
+@pytest.mark.sample(1)
+def test_they_are_with_sizes_and_shared_trips_too(first):
+    seeds = range(first, 480, 8)
+    plans = [
+        (seed, random_plan(seed, fleet=seed % 3 == 0, costs=seed % 5 == 0, sizes=True)) for seed in seeds
+    ]
+    assert any(trip.stop for _, (_, trips, _) in plans for trip in trips)
+    reasons, changes = judge(plans)
+    assert {"no_truck_large_enough", "joins a trip"} <= set(reasons)
+    assert {"it carries", "takes a truck"} & set(changes)
+
+
+def can_join_a_trip(problem, trips, load, settings):
+    """At a stop that the trip has, and with no time changed."""
+
+    def times(own):
+        return {(t.load.customer_id, t.load_end, t.arrival, t.unload_end, t.return_time) for t in own}
+
+    return any(
+        times(old) == times(new) and not check(problem, with_trip_replaced(trips, old, new), settings)
+        for old, new in every_sharing(problem, trips, load, settings)
+    )
 
 
 def test_a_load_that_can_wait_fits_only_on_own_time():
@@ -94,20 +133,24 @@ def judge(plans):
             reasons[left.reason] += 1
             options = list(every_trip(problem, left.load, settings))
             broken = broken_rules(problem, trips, options, settings)
-            assert (left.reason == "fits_now") == (set() in broken), (seed, left)
+            joins = can_join_a_trip(problem, trips, left.load, settings)
+            assert left.detail.startswith("It fits on the trip") == joins, (seed, left)
+            assert (left.reason == "fits_now") == (joins or set() in broken), (seed, left)
+            reasons.update(["joins a trip"] * joins)
             if left.reason in NOT_ALLOWED:
                 assert all(rules & NOT_ALLOWED[left.reason] for rules in broken), (seed, left)
             elif left.reason in LOST_TO:
                 kept, culprit = LOST_TO[left.reason]
-                near = [rules for rules in broken if not rules & {*kept, "skills", "banned", "load_type"}]
+                near = [rules for rules in broken if not rules & {*kept, *WRONG_SHIFT, "load_type"}]
                 assert near and all(culprit in rules for rules in near), (seed, left)
             elif left.reason not in ("fits_now", "pin_conflict"):
                 alone = broken_rules(problem, [], options, settings)
-                assert all(
-                    rules & {"gate", "ready", "line", "skills", "banned", "load_type"} for rules in alone
-                ), (seed, left)
+                assert all(rules & {"gate", "ready", "line", *WRONG_SHIFT, "load_type"} for rules in alone), (
+                    seed,
+                    left,
+                )
             if left.reason == "no_shift_long_enough":
-                assert all(rules & {"skills", "banned"} for rules in broken), (seed, left)
+                assert all(rules & WRONG_SHIFT for rules in broken), (seed, left)
             if left.reason in ("gate_never_open", "no_shift_at_gate_time"):
                 is_open = gate_is_ever_open(problem, left.load, settings)
                 assert is_open == (left.reason == "no_shift_at_gate_time"), (seed, left)
@@ -115,7 +158,7 @@ def judge(plans):
                 assert left.reason in ("fits_now", "pin_conflict")
             if left.remedy:
                 changes[type(left.remedy.change).__name__] += 1
-                changes.update(word for word in ("overtime", "grace", "haulier") if word in left.suggestion)
+                changes.update(words for words in COUNTED_WORDS if words in left.suggestion)
                 assert_suggestion_works(problem, trips, left, settings)
     return reasons, changes
 

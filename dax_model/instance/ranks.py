@@ -8,7 +8,7 @@ import numpy as np
 
 from dax_model.instance.values import Values
 from dax_model.problem.blocks import Block
-from dax_model.problem.costs import counted_quantity
+from dax_model.problem.costs import counted_amount
 from dax_model.problem.plant import Load, Pin, Urgency
 from dax_model.problem.settings import Settings
 
@@ -88,7 +88,7 @@ def _pins_held(load: Load, pin: Pin | None) -> int:
 def ranks_of_the_goal(loads: Sequence[Load], counts: Sequence[bool], settings: Settings) -> list[Rank]:
     """The number or the quantity of those loads that count. Trips are shared in order to carry more."""
     if settings.goal == "cost" or (settings.combine_loads and settings.goal == "busy_time"):
-        gain = _in_whole_units([counted_quantity(load, settings) for load in loads]) * np.array(counts, bool)
+        gain = _in_whole_units([counted_amount(load, settings) for load in loads]) * np.array(counts, bool)
         return [Rank("quantity", gain, np.zeros_like(gain))]
     numbers = [len(load.parts) * count for load, count in zip(loads, counts, strict=True)]
     return [Rank.counting("loads", numbers)] if settings.goal == "loads" else []

@@ -41,6 +41,8 @@ RATES = (
     Rate("loads that are planned for the least cost", 6_000, 6_000, 0.3),
     Rate("pins and fixed trips", 2_000, 1_400),
     Rate("possible trips for f and g to weigh", 100_000, 100_000, 0),
+    Rate("loads that are built into trips", 4_000, 4_000, 0),
+    Rate("pairs of customers that could share a trip", 3_000_000, 3_000_000, 0),
 )
 
 
@@ -58,6 +60,8 @@ class Size(NamedTuple):
     loads_with_costs: int = 0
     pins: int = 0
     weighted_trips: int = 0
+    loads_to_build: int = 0
+    customer_pairs: int = 0
 
     def seconds_by_count(self, settings: Settings) -> list[float]:
         rates = (rate.steady if settings.steady else rate.on_paper for rate in RATES)

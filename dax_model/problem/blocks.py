@@ -132,14 +132,14 @@ def as_it_arrives(load: Load, stop: Stop | None) -> Load:
     return replace(load, loading_min=stop.loading_min, drive_min=drive_min, unloading_min=stop.unloading_min)
 
 
-def as_blocks(problem: Problem, trips: Iterable[Trip], settings: Settings) -> list[Trip]:
+def as_blocks(problem: Problem, trips: Iterable[Trip], settings: Settings | None = None) -> list[Trip]:
     """One planned `Trip` for each trip. That of a shared trip has a block as its load."""
     joined = []
     for own in by_trip(trips):
         if stops := [trip.stop for trip in own if trip.stop]:
             loads = [trip.load for trip in own]
             limited = (n for n, load in enumerate(loads) if problem.customer_of(load).unload_bays is not None)
-            block = block_of(problem, loads, stops, settings, main=next(limited, 0))
+            block = block_of(problem, loads, stops, settings or Settings(), main=next(limited, 0))
             joined.append(replace(own[0], load=replace(block, on_own_time=False), stop=None))
         else:
             joined += own

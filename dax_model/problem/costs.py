@@ -75,5 +75,17 @@ def counted_quantity(load: Load, settings: Settings) -> float:
     return (settings.truck_capacity or 1.0) if load.quantity is None else load.quantity
 
 
+def counted_amount(load: Load, settings: Settings) -> float:
+    """What a plan wants the most of, where it ranks by loads or by quantity.
+
+    Under the goal `busy_time`, a priority raises a load's quantity as it raises the value of its minutes.
+    """
+    if settings.goal == "loads":
+        return len(load.parts)
+    if settings.goal == "cost":
+        return counted_quantity(load, settings)
+    return sum(counted_quantity(part, settings) * (1 + part.priority) / 2 for part in load.parts)
+
+
 def total_quantity(trips: Iterable[Trip], settings: Settings) -> float:
     return math.fsum(counted_quantity(trip.load, settings) for trip in trips)

@@ -124,7 +124,7 @@ class Incumbent:
             self.solver, self.models_solved = solver, self.models_solved + is_finished
 
     def note_failure(self, solver: str, failure: Exception) -> None:
-        self.notes.append(f"The solver {solver} failed ({failure}). The plan is valid without it.")
+        self.notes.append(note_of_failure(solver, failure))
 
     def bound(self, ranks: Ranks, reached: float) -> Bound:
         """The lowest bound on what follows these ranks. One below what a plan has `reached` is false."""
@@ -208,6 +208,10 @@ class Incumbent:
             for bound in self.bounds
             if bound.covers(ranks[:level]) and bound.value < self.bound(ranks[:level], reached).value
         ]
+
+
+def note_of_failure(solver: str, failure: object) -> str:
+    return f"The solver {solver} failed ({failure}). The plan is valid without it."
 
 
 def _keeps_own_rules(instance: Instance, trips: Sequence[Trip]) -> bool:

@@ -1,10 +1,12 @@
 """`solve`: from a problem to a checked plan with a proven bound, within the time limit."""
 
 import time
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
+from dax_model.building.demand import Demand
 from dax_model.checker import without_broken
 from dax_model.instance import Instance
 from dax_model.instance.alarm import Alarm, grace_s
@@ -12,6 +14,7 @@ from dax_model.instance.general_weights import DriverWeight, TripWeight, general
 from dax_model.instance.size import require_time_for
 from dax_model.mip.solvers.choice import require_room_for_whole_model, require_solver
 from dax_model.mip.solvers.process import sharing_a_solver_process, start_solver_early
+from dax_model.problem.cutting import as_cut_by
 from dax_model.problem.errors import InputError
 from dax_model.problem.own_rules import OwnRules, RulesFunction
 from dax_model.problem.problem import Problem
@@ -70,8 +73,34 @@ def solve_without(
 ) -> Result:
     """`solve` without some of its methods, for a benchmark or a test of what they add."""
     require_solver(settings.solver)
+    if settings.combine_loads or problem.divisible:
+        previous = tuple(previous)
+        problem = as_cut_by(problem, previous, settings)
+        if (demand := Demand(problem, settings)).leaves_a_choice:
+            from dax_model.solving.built_trips import BuiltTrips
+
+            own_rules = None if rules is None else OwnRules.of(rules, problem)
+            last = partial(schedule, methods, f=f, g=g, rules=own_rules) if f or g or rules else None
+            return BuiltTrips(problem, demand, settings, previous).plan(partial(schedule, methods), last)
+    return schedule(methods, problem, settings, previous=previous, f=f, g=g, rules=rules)
+
+
+def schedule(
+    methods: "Collection[type[Method]]",
+    problem: Problem,
+    settings: Settings,
+    *,
+    previous: Iterable[Trip] = (),
+    start: Sequence[Trip] = (),
+    f: DriverWeight | None = None,
+    g: TripWeight | None = None,
+    rules: RulesFunction | None = None,
+) -> Result:
+    """Give each load, as it is, a shift, a line and a start. The search goes on from a valid `start`."""
     started, free = time.monotonic(), FreeProblem(problem, settings)
     instance = prepare(free, settings, previous, f, g)
+    if start:
+        instance.first_plan = instance.placements([*free.pinned, *start])
     with sharing_a_solver_process():
         before = time.monotonic()
         if rules is not None or not is_pinned_whole(instance):

@@ -28,7 +28,7 @@ _HELP = (
 def warm_up(steady: bool = True) -> None:
     """Compile the search, or load it from its cache. `solve` does this itself, outside its time limit.
 
-    Without `steady`, the steady search is left out.
+    Without `steady`, the steady search and the listing of trips are left out.
     """
     from dax_model.compiling.cache import before_compiling
 
@@ -69,9 +69,22 @@ def call_each_entry_point(steady: bool, backwards: bool = False) -> None:
         from dax_model.steady.chain import SteadyChain
 
         calls.append(lambda: next(DelayedRoutes(instance, data, held=()).improve(math.inf, 1, True)))
+        calls.append(warm_up_listing)
         calls.append(lambda: SteadyChain(instance, data, seed=0).settle(0))
     for call in reversed(calls) if backwards else calls:
         call()
+
+
+@cache
+def warm_up_listing() -> None:
+    from dax_model.building.catalogue import Catalogue
+    from dax_model.building.demand import Demand
+
+    load, settings = Load("order", "customer", LoadType.REGULAR, 5, 5, 5), Settings()
+    problem = Problem((load,), (Shift("driver", 0, 60),), (Line("line"),))
+    finder = Catalogue(problem, Demand(problem, settings), problem, settings).finder
+    finder.find(finder.no_prices(), 0, 1)
+    finder.listed([[0]])
 
 
 def _start_helper(steady: bool, stack: ExitStack) -> None:

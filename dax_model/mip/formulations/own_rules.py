@@ -12,6 +12,7 @@ from pyomo.repn.standard_repn import generate_standard_repn
 
 from dax_model.mip.formulations.base import Expression, Variable, rows, total, weighted
 from dax_model.mip.formulations.rules_block import RulesBlock
+from dax_model.problem.blocks import as_blocks
 from dax_model.problem.errors import InputError
 from dax_model.problem.own_rules import OwnRules, Start
 from dax_model.problem.trips import Trip
@@ -42,7 +43,7 @@ def define_own_rules(
 
     Unless the model `may_exceed` them, the excess is a number, which the trips that stay cause alone.
     """
-    staying = [*rules.staying, *staying]
+    staying = [*as_blocks(rules.plant, rules.staying), *staying]
     model.stays = pyo.Var(range(len(staying)), domain=pyo.Binary, initialize=1)
     model.stays.fix()
     model.excess = pyo.VarList(domain=pyo.NonNegativeReals)

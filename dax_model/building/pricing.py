@@ -1,0 +1,106 @@
+"""Column generation: prices at which no trip that is missing from the relaxation would improve it.
+
+Any prices give a bound, since the listing tells how far below its prices any trip can cost.
+"""
+
+import math
+import time
+
+import numpy as np
+
+from dax_model.building.catalogue import Catalogue, distinct
+from dax_model.building.finder import Found, Prices
+from dax_model.building.relaxation import Relaxation
+
+TRIPS_PER_PIECE, NEW_TRIPS_PER_LOT = 3, 3
+"""In each round, for each first piece and group. Of these, the best few for each lot are added."""
+
+PRICES_TRIED = 10
+NEAR_ENOUGH = 1e-5
+"""Of the relaxation's value, for the bound."""
+
+# The first guess of a piece's price, as shares of its trip alone: for its stop, and for a whole truckload.
+STOP_SHARE, TRUCKLOAD_SHARE = 0.25, 0.85
+
+
+class Pricing:
+    """No plan's cost and loss together are below the `bound`, which the `prices` prove.
+
+    `counts` has the relaxation's fractions of its trips.
+    """
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._catalogue, self.relaxation = catalogue, Relaxation(catalogue)
+        self.prices, self.bound = catalogue.finder.no_prices(), -math.inf
+        self.alone = catalogue.finder.listed([[piece] for piece in range(len(catalogue.demand.pieces))])
+        self.relaxation.add(self.alone)
+        self.counts = np.zeros(len(self.alone))
+        self.prices = self.prices._replace(lots=self._guess())
+
+    def improve(self, until: float) -> None:
+        catalogue, relaxation, prices, value = self._catalogue, self.relaxation, self.prices, math.inf
+        while time.monotonic() < until:
+            found = catalogue.finder.find(prices, 0, TRIPS_PER_PIECE, until)
+            if (bound := self.bound_by(prices, found)) > self.bound or not math.isfinite(self.bound):
+                self.prices, self.bound = prices, bound
+            better = np.sort(found.trips[found.trips["reduced_cost"] < -1e-5], order="reduced_cost")
+            if math.isfinite(value) and (not len(better) or value - self.bound <= NEAR_ENOUGH * self._cost()):
+                return
+            relaxation.add(
+                distinct(better, in_any_order=True)[: max(NEW_TRIPS_PER_LOT * len(prices.lots), 2_000)]
+            )
+            self.counts = np.append(self.counts, np.zeros(len(relaxation.trips) - len(self.counts)))
+            if (fractions := relaxation.solve(until - time.monotonic())) is None:
+                return
+            value, self.counts, prices = fractions
+
+    def bound_by(self, prices: Prices, found: Found) -> float:
+        """The prices of all lots, less those of all hours, less what any trips could save."""
+        catalogue, lowest = self._catalogue, found.lowest_missing.clip(max=0)
+        np.minimum.at(lowest, found.trips["pieces"][:, 0], found.trips["reduced_cost"])
+        saved = np.zeros(len(prices.lots))
+        np.minimum.at(saved, catalogue.demand.lot_of, lowest / catalogue.demand.share)
+        hours = prices.hours @ catalogue.supply.hours["slots"] + prices.paid @ catalogue.paid_min
+        return float(prices.lots.sum() - hours + saved.sum())
+
+    def least_cost(self, amounts: np.ndarray, most_left: float, until: float) -> float:
+        """A bound on the cost of any plan that leaves out no more than this of the lots' amounts.
+
+        Each price for a unit that is left out gives one. The best is near that at which the relaxation
+        leaves out just as much, so the price is halved or doubled toward it.
+        """
+        catalogue, best = self._catalogue, 0.0
+        low, high = 0.0, math.inf
+        price = float(np.median(catalogue.prizes / amounts.clip(1e-9))) / 16
+        for _ in range(PRICES_TRIED):
+            if time.monotonic() >= until:
+                break
+            self.relaxation.set_prizes(price * amounts)
+            self.prices = self.prices._replace(lots=np.minimum(self.prices.lots, price * amounts))
+            self.bound = -math.inf
+            self.improve(until)
+            best = max(best, self.bound - price * most_left)
+            left = amounts @ (1 - catalogue.carried(self.relaxation.trips, self.counts))
+            low, high = (price, high) if left > most_left else (low, price)
+            price = 2 * low if math.isinf(high) else (low + high) / 2
+        return best
+
+    def cannot_go(self, lots: np.ndarray, until: float) -> bool:
+        """Whether it is proven that no trip can carry any of the lots for which the mask is true."""
+        catalogue = self._catalogue
+        if catalogue.carried(self.relaxation.trips)[lots].any():
+            return False
+        found = catalogue.finder.find(catalogue.finder.no_prices()._replace(lots=1e12 * lots), -1e6, 1, until)
+        return not len(found.trips) and bool((found.lowest_missing >= -1e6).all())
+
+    def _cost(self) -> float:
+        return float(self.relaxation.trips["cost"] @ self.counts)
+
+    def _guess(self) -> np.ndarray:
+        catalogue, demand = self._catalogue, self._catalogue.demand
+        pieces, guess = self.alone["pieces"][:, 0], catalogue.prizes.copy()
+        capacity = np.array([group.size.capacity for group in catalogue.supply.groups])[self.alone["group"]]
+        filled = catalogue.finder.pieces["quantity"][pieces] / capacity
+        each = self.alone["cost"] * (STOP_SHARE + TRUCKLOAD_SHARE * filled) / demand.share[pieces]
+        np.minimum.at(guess, demand.lot_of[pieces], each)
+        return guess

@@ -65,9 +65,17 @@ def trip_cost(problem: Problem, trip: Trip, settings: Settings) -> TripCost:
     return TripCost.of(shift, trip.return_time - trip.load_start, overtime_min, late_min, settings)
 
 
-def total_cost(problem: Problem, trips: Iterable[Trip], settings: Settings) -> float:
+def each_trip_cost(problem: Problem, trips: Iterable[Trip], settings: Settings) -> list[TripCost]:
+    """One cost for each trip, with the lateness of all its loads."""
     costs = ([trip_cost(problem, trip, settings) for trip in own] for own in by_trip(as_loads(trips)))
-    return math.fsum(first.total + sum(cost.late for cost in others) for first, *others in costs)
+    return [
+        own[0]._replace(late=sum(one.late for one in own), late_min=sum(one.late_min for one in own))
+        for own in costs
+    ]
+
+
+def total_cost(problem: Problem, trips: Iterable[Trip], settings: Settings) -> float:
+    return math.fsum(cost.total for cost in each_trip_cost(problem, trips, settings))
 
 
 def counted_quantity(load: Load, settings: Settings) -> float:

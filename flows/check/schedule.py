@@ -1,6 +1,8 @@
 """The rules that a schedule file breaks, by its row numbers."""
 
 import logging
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,16 +13,19 @@ import pandas as pd
 from dax_model.checker import Violation, check
 from dax_model.explain import explain
 from dax_model.horizon import with_overdue_breaks
-from dax_model.problem.clock import DAY_MIN, Minute, midnight_before, to_minute
-from dax_model.problem.plant import LoadKey
+from dax_model.problem.clock import DAY_MIN, Minute, midnight_before
+from dax_model.problem.cutting import free_loads
+from dax_model.problem.plant import TOLERANCE, LoadKey
 from dax_model.problem.problem import Problem
 from dax_model.problem.schedule import busy_min
 from dax_model.problem.settings import Settings, suggest
-from dax_model.problem.trips import Trip
-from dax_model.problem.wording import counted
-from dax_model.replanning.missed_loads import as_taken
+from dax_model.problem.trips import Trip, one_per_trip
+from dax_model.problem.wording import amount, counted
 from flows.check.costs import costs_in_words
+from flows.check.quantities import OrderedLoads
+from flows.check.rows import Remark, Row, as_rows
 from flows.check.stored import Stored, read_stored
+from flows.check.trips import ListedTrip, trips_of
 from flows.inputs.current import read_problem
 from flows.inputs.ingest.config import PlantConfig, read_config
 from flows.inputs.plant import open_plant
@@ -33,26 +38,18 @@ _MOST_HINTS = 50
 """Looking for a similar id is slow, and of no use when a whole file belongs to another plant."""
 
 
-class Fault(NamedTuple):
-    rows: tuple[int, ...]
-    message: str
-
-    def __str__(self) -> str:
-        if not self.rows:
-            return f"No row: {self.message}"
-        return f"Row{'s' * (len(self.rows) > 1)} {', '.join(map(str, self.rows))}: {self.message}"
-
-
 @dataclass(frozen=True)
 class Verdict:
-    faults: list[Fault]
+    faults: list[Remark]
     warnings: list[str]
     trips: list[Trip]
     costs: str = ""
 
     def __str__(self) -> str:
         outcome = f"{counted(len(self.faults), 'broken rule')}." if self.faults else "No rule is broken."
-        figures = f"The plan has {counted(len(self.trips), 'trip')} and {busy_min(self.trips)} busy minutes."
+        trips = len(one_per_trip(self.trips))
+        loads = f" with {counted(len(self.trips), 'load')}" if trips < len(self.trips) else ""
+        figures = f"The plan has {counted(trips, 'trip')}{loads} and {busy_min(self.trips)} busy minutes."
         return "\n".join([*map(str, self.faults), f"{outcome} {figures}", *filter(None, [self.costs])])
 
 
@@ -68,10 +65,14 @@ class _Basis(NamedTuple):
 class _Listed(NamedTuple):
     """The rows of a schedule: trips to check, trips that have gone, and rows that name no load."""
 
-    trips: list[Trip]
-    row_of: dict[int, int]  # by the identity of a trip, because two rows may be equal
+    to_check: list[ListedTrip]
     gone: list[Trip]
-    unknown: list[Fault]
+    unknown: list[Remark]
+    warnings: list[Remark]
+
+    @property
+    def trips(self) -> list[Trip]:
+        return [each.trip for each in self.to_check]
 
 
 def check_schedule(
@@ -90,15 +91,15 @@ def check_schedule(
     basis = _read_basis(
         folder, config, rows, source, is_named=bool(db), keeps_grid="slot_min" in (overrides or {})
     )
-    listed = _match_rows(rows, basis)
+    listed = _match_rows(as_rows(rows), basis)
     problem = _with_breaks_put_off(basis, listed)
     faults = [*listed.unknown, *_broken_rules(problem, basis, listed)]
     faults = sorted(dict.fromkeys(faults), key=lambda fault: fault.rows)
 
-    warnings = list(basis.stored.warnings)
+    warnings = [*basis.stored.warnings, *map(str, sorted(listed.warnings))]
     for message, is_fault in _missing_pins(problem, listed.trips, basis.settings):
         if is_fault:
-            faults.append(Fault((), message))
+            faults.append(Remark((), message))
         else:
             warnings.append(message)
     if faults and not source and own_db.is_file():
@@ -128,23 +129,26 @@ def _read_basis(
     return _Basis(orders, settings, stored, on_their_grid)
 
 
-def _match_rows(rows: pd.DataFrame, basis: _Basis) -> _Listed:
-    facts = {_place(trip): trip for trip in basis.stored.facts}
-    listed = _Listed([], {}, [], [])
-    for row in rows.to_dict("records"):
-        number, key = int(row["row_number"]), (row["order_id"], int(row["load_no"]))
-        place = (row["driver_id"], row["line_id"], to_minute(row["load_start"]))
-        if fact := facts.pop((key, *place), None):  # What has happened is not the schedule's fault.
+def _match_rows(rows: Sequence[Row], basis: _Basis) -> _Listed:
+    facts, ordered = (
+        {_place(trip): trip for trip in basis.stored.facts},
+        OrderedLoads(basis.stored.plant, rows),
+    )
+    listed, named = _Listed([], [], [], []), []
+    for row in rows:
+        # What has happened is not the schedule's fault.
+        if fact := facts.pop((row.key, row.driver_id, row.line_id, row.load_start), None):
             listed.gone.append(fact)
-        elif load := basis.stored.plant.load_by_key.get(key):
-            truck_id = None if pd.isna(row.get("truck_id")) else row["truck_id"]
-            trip = Trip(as_taken(load, place[2], basis.settings), *place, truck_id=truck_id)
-            listed.trips.append(trip)
-            listed.row_of[id(trip)] = number
+        elif load := ordered.load_of(row):
+            named.append((row, load))
+            listed.warnings.extend(ordered.warnings_on(row, load))
         else:
-            why = _why_unknown(key[0], basis.orders, with_hint=len(listed.unknown) < _MOST_HINTS)
-            listed.unknown.append(Fault((number,), f"There is no load {key[0]}/{key[1]}: {why}"))
-    return listed
+            why = _why_unknown(row.order_id, basis.orders, ordered, len(listed.unknown) < _MOST_HINTS)
+            listed.unknown.append(
+                Remark((row.number,), f"There is no load {row.order_id}/{row.load_no}: {why}")
+            )
+    to_check, warnings = trips_of(basis.stored.plant, named, basis.settings)
+    return listed._replace(to_check=to_check, warnings=listed.warnings + warnings)
 
 
 def _with_breaks_put_off(basis: _Basis, listed: _Listed) -> Problem:
@@ -154,28 +158,56 @@ def _with_breaks_put_off(basis: _Basis, listed: _Listed) -> Problem:
     return with_overdue_breaks(basis.stored.plant, [*basis.stored.plant.fixed, *as_planned], basis.settings)
 
 
-def _broken_rules(problem: Problem, basis: _Basis, listed: _Listed) -> Iterator[Fault]:
+def _broken_rules(problem: Problem, basis: _Basis, listed: _Listed) -> Iterator[Remark]:
+    # By the identity of a trip, because two rows may be equal.
+    row_of = {id(each.trip): each.row.number for each in listed.to_check}
+    untimed = {id(each.trip) for each in listed.to_check if not each.has_times}
+    too_much = dict(_more_than_ordered(problem, listed))
+    yield from too_much.values()
     for violation in check(problem, listed.trips, basis.settings):
         first = violation.trips[0]
         if violation.rule == "grid" and (first.load.key, first.load_start) in basis.on_their_grid:
             continue
-        if numbers := sorted(
-            listed.row_of[id(trip)] for trip in violation.trips if id(trip) in listed.row_of
-        ):
-            yield Fault(tuple(numbers), violation.message + _hint(violation, problem))
+        if violation.rule in ("gate", "bays") and not untimed.isdisjoint(map(id, violation.trips)):
+            continue
+        if violation.rule == "once" and len(violation.trips) == 1 and first.load.order_id in too_much:
+            continue
+        if numbers := sorted(row_of[id(trip)] for trip in violation.trips if id(trip) in row_of):
+            yield Remark(tuple(numbers), violation.message + _hint(violation, problem))
+
+
+def _more_than_ordered(problem: Problem, listed: _Listed) -> Iterator[tuple[str, Remark]]:
+    """Each order whose rows cut it anew, and into more than it has."""
+    free, by_order = free_loads(problem), defaultdict(list)
+    for each in listed.to_check:
+        by_order[each.row.order_id].append(each)
+    for order_id, loads in free.items():
+        keys = {load.key for load in loads}
+        own = [
+            one for one in by_order[order_id] if one.row.key in keys or one.row.key not in problem.load_by_key
+        ]
+        carried = math.fsum({each.row.key: each.trip.load.quantity or 0 for each in own}.values())
+        if carried > (left := math.fsum(load.quantity or 0 for load in loads)) + TOLERANCE:
+            message = (
+                f"These carry {amount(carried)} of order {order_id}, but it has only {amount(left)} to go."
+            )
+            yield order_id, Remark(tuple(sorted(each.row.number for each in own)), message)
 
 
 def _place(trip: Trip) -> tuple[LoadKey, str, str, Minute]:
     return trip.load.key, trip.driver_id, trip.line_id, trip.load_start
 
 
-def _why_unknown(order_id: str, orders: pd.DataFrame, with_hint: bool) -> str:
+def _why_unknown(order_id: str, orders: pd.DataFrame, ordered: OrderedLoads, with_hint: bool) -> str:
     found = orders[orders["order_id"] == order_id]
     if found.empty:
         hint = suggest(order_id, orders["order_id"]) if with_hint else ""
         return f"no valid order has the id {order_id!r}.{hint}"
     if found["status"].iloc[0] == "cancelled":
         return "the order is cancelled."
+    if ordered.is_divisible(order_id):
+        loads = counted(len(ordered.of_order[order_id]), "load")
+        return f"the order is cut into {loads}. To cut it in another way, give each load's quantity."
     return f"the order has {counted(int(found['loads'].iloc[0]), 'load')}."
 
 

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from dax_model.problem.clock import Minute, midnight_before, to_datetime, to_minute
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import Trip, one_per_trip
 from dax_model.problem.wording import counted
 from dax_model.replanning import Request
 from flows.inputs.current import read_problem, with_stored_loads
@@ -56,18 +56,19 @@ def read_stored(
 
     facts = {trip for trip, each in timeline.departures.items() if not each.is_as_planned}
     history: list[Trip] = list(facts)
-    planned, deleted = [], 0
+    planned, deleted = [], []
     for trip in (*(timeline.departures.keys() - facts), *(each.trip for each in timeline.planned)):
         # A load of the same day that the schedule has too was moved. One of an earlier day goes out twice.
         if trip.load_start >= first or (trip.load_start >= today and trip.load.key in listed):
             planned.append(trip)
         elif trip.load_start >= deleted_from:
-            deleted += 1
+            deleted.append(trip)
         else:
             history.append(trip)
     warning = (
-        f"The stored plan has {counted(deleted, 'trip')} earlier on the schedule's first day, taken here "
-        "as deleted. If the schedule is only the rest of that day, add --db and the database's path."
+        f"The stored plan has {counted(len(one_per_trip(deleted)), 'trip')} earlier on the schedule's first "
+        "day, taken here as deleted. If the schedule is only the rest of that day, add --db and the "
+        "database's path."
     )
     ordered = with_stored_loads(connection, timeline.plant, "ordered_loads")
     plant = replace(timeline.without_served_pins(ordered), fixed=tuple(history))

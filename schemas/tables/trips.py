@@ -57,6 +57,9 @@ SCHEDULE = Table(
         *(replace(column, required=True) for column in (_ORDER, _LOAD_NO, *_CHOICES)),
         _UTC_OFFSET,
         id_column("truck_id", "the truck", when_empty="that of the shift"),
+        Column("trip_id", "label", "the trip that the load was planned on"),
+        Column("stop_no", "number", "its stop on a shared trip", when_empty="in the order of the rows"),
+        Column("quantity", "number", "how much the load is", when_empty="as the order is cut"),
     ),
     key=(),
 )

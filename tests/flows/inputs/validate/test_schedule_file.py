@@ -21,7 +21,7 @@ def schedule(path, content):
 def test_a_csv_keeps_its_row_numbers_and_repeats_and_loses_its_guards(tmp_path):
     row = "'=A,1,007,L1,2027-03-01T06:00:00-06:00,x\n"
     trips = schedule(tmp_path / "plan.csv", f"{HEADERS},extra\n{row}\n{row}".encode())
-    assert rows_of(trips) == [(number, "=A", 1, "007", "L1", "01 06:00", None) for number in (2, 4)]
+    assert rows_of(trips) == [(number, "=A", 1, "007", "L1", "01 06:00", *[None] * 4) for number in (2, 4)]
 
 
 def test_utc_offset_settles_only_a_time_that_the_clocks_repeat(tmp_path):

@@ -73,6 +73,7 @@ class Deliveries(_OnATrip):
     attempt: Series[int] = pa.Field(ge=1)
     outcome: Series[str] = pa.Field(isin=["on_the_road", "delivered", "refused"])
     in_schedule: Series[bool]
+    quantity: Series[float] = pa.Field(ge=0, nullable=True)
     driver_id: Series[str] = pa.Field(nullable=True)
     line_id: Series[str] = pa.Field(nullable=True)
     truck_id: Series[str] = pa.Field(nullable=True)

@@ -160,6 +160,7 @@ def _message(exposure: Exposure, settings: Settings) -> str:
 def _cause(culprit: Entry, trip: Trip, noun: str, timezone: str) -> str:
     source, verb = culprit.source, "starts with" if culprit.start == trip.load_start else "follows"
     if isinstance(source, Trip):
+        verb = "shares its trip with" if source.stop and source.trip_key == trip.trip_key else verb
         return f"{verb} {culprit.load_type} load {source.load.name}"
     if source.load is None:
         stated = f"the {noun}'s last_load_type as of {show(source.at, timezone)}"

@@ -69,6 +69,7 @@ def review(
     planning_range = PlanningRange.of(request, start, stored.extent and stored.extent.end, plant, settings)
     old_trips = [trip for trip in trips if trip.load_start >= min(now, start)]
     if planning_range.is_replan:
+        trips = _without_unordered(plant, trips, start, settings)
         broken = _cannot_stay(timeline, plant, trips, min(now, start), start)
         trips = [trip for trip in trips if trip not in broken]
         old_trips = [trip for trip in old_trips if trip.load_start >= start or trip in broken]
@@ -108,6 +109,16 @@ def _current(trip: Trip, plant: Problem, settings: Settings) -> Trip:
     load = as_taken(ordered, trip.load_start, settings) if ordered else trip.load
     shift = plant.shift_at(trip.driver_id, trip.load_start)
     return replace(trip, load=load, truck_id=shift.truck_id if shift else trip.truck_id)
+
+
+def _without_unordered(plant: Problem, trips: list[Trip], start: Minute, settings: Settings) -> list[Trip]:
+    """From `start` on, a shared trip loses the loads that are no longer ordered, and keeps the others."""
+    kept = []
+    for own in by_trip(trips):
+        ordered = [trip for trip in own if trip.load.key in plant.load_by_key]
+        is_cut = 0 < len(ordered) < len(own) and own[0].load_start >= start
+        kept += retimed(plant, ordered, settings) if is_cut else own
+    return kept
 
 
 def _cannot_stay(

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from dax_model.checker.violation import grouped, names
 from dax_model.problem.clock import FOREVER, Minute, show
 from dax_model.problem.settings import Settings
 from dax_model.timeline.departure import Crew, Departure
-from dax_model.timeline.places import PossibleLoadings, stated_that_count
+from dax_model.timeline.places import PossibleLoadings, between_tickets, stated_that_count
 from dax_model.timeline.record import Record
 from dax_model.timeline.reported import Reports
 from dax_model.timeline.state import Doubt, Timeline
@@ -17,14 +18,19 @@ from dax_model.timeline.unreported import DOUBTED_FOR_MIN, Sheets
 def build_timeline(record: Record, now: Minute, settings: Settings) -> Timeline:
     """The record may begin with trips from before its `since`, which count only for the returns after it."""
     reports = Reports(record, now, settings)
-    sheets = Sheets(record, reports.departures, reports.crew, now, settings)
-    _settle_returns([*reports.departures, *sheets.assumed], reports.crew, now, settings)
+    sheets = Sheets(record, reports, now, settings)
+    leads = [*reports.leads, *(each for each in sheets.assumed if each is each.trip[0])]
+    _settle_returns(leads, reports.crew, now, settings)
+    for lead in leads:
+        lead.share_with_its_trip()
     gone = [each for each in (*reports.departures, *sheets.assumed) if each.start >= record.since]
     in_doubt = [each for each in sheets.in_doubt if each.trip.load_start >= record.since]
 
     places = PossibleLoadings(record.plant, reports.crew)
     possible = [loading for each in gone for loading in places.of_departure(each, now)]
-    possible += [loading for each in in_doubt for loading in places.of_withdrawn(each)]
+    for sheet in in_doubt:
+        possible += places.of_withdrawn(sheet, sheet.shared_as and reports.as_planned.get(sheet.shared_as))
+    possible += between_tickets(gone)
     past = {each.as_trip(): each for each in gone}
     stated = stated_that_count(record.stated, [*past, *(each.trip for each in sheets.planned)], possible)
     return Timeline(
@@ -40,7 +46,7 @@ def build_timeline(record: Record, now: Minute, settings: Settings) -> Timeline:
     )
 
 
-def _settle_returns(gone: list[Departure], crew: Crew, now: Minute, settings: Settings) -> None:
+def _settle_returns(leads: list[Departure], crew: Crew, now: Minute, settings: Settings) -> None:
     """A trip with no reported return ends no later than the next one of its driver or truck.
 
     With no such trip, a truck on the road is not back before now, unless returns are never reported.
@@ -52,18 +58,19 @@ def _settle_returns(gone: list[Departure], crew: Crew, now: Minute, settings: Se
             next_start[departure] = min(later.start, next_start.get(departure, FOREVER))
         last_reported = max((each.start for each in own if each.report), default=-FOREVER)
         is_seen_again.update(each for each in own if each.start < last_reported)
-    for departure in (each for each in gone if each.attempt.reported.return_time is None):
+    for departure in (each for each in leads if each.attempt.reported.return_time is None):
         estimate = departure.back
         if departure in next_start:
             departure.back = max(
                 min(estimate, next_start[departure]), departure.last_seen, departure.start + 1
             )
-        if departure.outcome != "on_the_road":
-            continue
+        on_the_road = [each for each in departure.trip if each.outcome == "on_the_road"]
         if settings.reports == "departures":
-            departure.outcome = "delivered" if departure.back <= now else "on_the_road"
-        elif departure not in is_seen_again:
-            departure.due_back = estimate
+            for each in on_the_road:
+                each.outcome = "delivered" if departure.back <= now else "on_the_road"
+        elif on_the_road and departure not in is_seen_again:
+            for each in on_the_road:
+                each.due_back = estimate
             if departure not in next_start and now - estimate < DOUBTED_FOR_MIN:
                 departure.back = max(estimate, now)
 
@@ -76,11 +83,17 @@ def _doubts(gone: list[Departure], sheets: Sheets, now: Minute, timezone: str) -
             sentences = f"Load {each.load.name} {' It '.join(each.doubts)}"
             yield Doubt(each.load, each.driver_id, each.start, sentences)
     gone_again = {each.load.key for each in sheets.assumed}
-    for sheet in sheets.in_doubt:
-        if (trip := sheet.trip).load.key not in gone_again:
-            question = (
-                f"Did load {trip.load.name} go with {trip.driver_id} at {show(trip.load_start, timezone)}? "
-                f"No report says so, and {sheet.doubt}. Report that trip in actuals, as not_started if it "
-                "did not go, so that the load does not go twice."
-            )
-            yield Doubt(trip.load, trip.driver_id, trip.load_start, question)
+    asked = (each for each in sheets.in_doubt if each.trip.load.key not in gone_again)
+    for own in grouped(asked, lambda each: (each.shared_as or id(each), each.doubt)).values():
+        trip, loads = own[0].trip, names(each.trip for each in own)
+        what, subject, again = (
+            (f"load {loads}", "that trip", "the load does not go")
+            if len(own) == 1
+            else (f"loads {loads}", "each", "none goes")
+        )
+        question = (
+            f"Did {what} go with {trip.driver_id} at {show(trip.load_start, timezone)}? "
+            f"No report says so, and {own[0].doubt}. Report {subject} in actuals, as not_started if it "
+            f"did not go, so that {again} twice."
+        )
+        yield Doubt(trip.load, trip.driver_id, trip.load_start, question)

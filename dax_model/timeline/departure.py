@@ -1,14 +1,14 @@
-"""A trip that counts as gone, while the timeline works out its truck, its return and its doubts."""
+"""A load that counts as gone, while the timeline works out its truck, its return and its doubts."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from dax_model.problem.clock import Minute
 from dax_model.problem.plant import Line, Load
-from dax_model.problem.trips import PastTrip
+from dax_model.problem.trips import PastTrip, Stop, Trip
 from dax_model.timeline.record import Report, SheetTrip
-from dax_model.timeline.times import Attempt
+from dax_model.timeline.times import NOTHING_REPORTED, Attempt, Reported
 
 UNKNOWN = "(unknown)"
 """The driver or the line of a trip for which neither its report nor a plan names one."""
@@ -20,7 +20,11 @@ class Departure:
 
     `back` is its return. It cannot be back before `soonest_back`, and `due_back` is the estimate for a truck
     that is still awaited. `other_trucks` has further trucks that it may have used, and with `any_line` or
-    `any_truck` it may have used any.
+    `any_truck` it may have used any. It `may_have_been` on other trips instead.
+
+    `trip` has all the loads that went together. The first of them leads: it stands for the trip in the
+    `Crew`, and has the doubts that concern the trip as a whole. `ordered` is the sheet whose flush and
+    cleanout count. A load `is_weighed` if it has its reported quantity, and `ignored_quantity` says why not.
     """
 
     attempt: Attempt
@@ -36,19 +40,55 @@ class Departure:
     other_trucks: set[str] = field(default_factory=set)
     any_line: bool = False
     any_truck: bool = False
+    may_have_been: list[Trip] = field(default_factory=list)
+    is_weighed: bool = False
+    ignored_quantity: str | None = None
+    has_a_ticket_for_each_part: bool = False
 
     def __post_init__(self) -> None:
+        self.trip, self.ordered, self.planned_quantity = [self], self.sheet, self.load.quantity
         self.take_times(self.attempt)
+
+    def take_along(self, other: "Departure") -> None:
+        self.trip.append(other)
+        other.trip = self.trip
+
+    def take_quantity(self, quantity: float) -> None:
+        self.attempt = replace(self.attempt, load=replace(self.load, quantity=quantity))
+        self.is_weighed = True
 
     def take_times(self, attempt: Attempt) -> None:
         self.attempt, self.start, self.back = attempt, attempt.load_start, attempt.back
-        self.last_seen = max(filter(None, attempt.reported[:5]), default=self.start)
+        self.last_seen = attempt.last_seen
         # With no reported return, the rest of the trip is taken at twice the stated speed.
         self.soonest_back = attempt.reported.return_time or (self.last_seen + attempt.stated_back + 1) // 2
 
     @property
     def load(self) -> Load:
         return self.attempt.load
+
+    @property
+    def told(self) -> Reported:
+        """The times of its own row."""
+        return self.report.times if self.report else NOTHING_REPORTED
+
+    @property
+    def last_start(self) -> Minute | None:
+        """When the last part of it is reported to have begun loading."""
+        return (self.report and self.report.last_ticket_at) or self.told.load_start
+
+    @property
+    def planned(self) -> SheetTrip | None:
+        return self.report.planned if self.report else self.sheet
+
+    @property
+    def planned_on(self) -> tuple[Minute, str] | None:
+        """The shared trip for which it was planned."""
+        return self.planned.shared_as if self.planned else None
+
+    @property
+    def trip_is_reported(self) -> bool:
+        return self.trip[0].report is not None
 
     @property
     def is_final(self) -> bool:
@@ -58,9 +98,14 @@ class Departure:
     @property
     def is_as_planned(self) -> bool:
         """Whether it is assumed to have gone just as its sheet says."""
-        if self.report or not self.sheet:
+        if self.trip_is_reported or not self.sheet:
             return False
-        return (self.truck_id, self.back) == (self.sheet.trip.truck_id, self.sheet.trip.return_time)
+        planned = self.sheet.trip
+        return (self.truck_id, self.back, self._stop) == (planned.truck_id, planned.return_time, planned.stop)
+
+    @property
+    def _stop(self) -> Stop | None:
+        return getattr(self.attempt, "stop", None)
 
     @property
     def known_out_until(self) -> Minute:
@@ -71,11 +116,19 @@ class Departure:
         self.doubts.append(sentence)
         self.cleans = False
 
+    def share_with_its_trip(self) -> None:
+        """Give the other loads what has been worked out for the one that leads."""
+        cleans = not any(each.doubts and not each.cleans for each in self.trip)
+        for each in self.trip:
+            each.cleans &= cleans
+            each.any_line |= self.any_line and each.line_id == self.line_id
+            each.back, each.any_truck, each.other_trucks = self.back, self.any_truck, self.other_trucks
+
     def as_trip(self) -> PastTrip:
-        reported, sheet = self.attempt.reported, self.sheet
+        reported, sheet = self.attempt.reported, self.ordered
         arrival = min(self.attempt.arrival, self.back)
-        loaded = reported.loaded_at or min(self.start + self.load.loading_min, arrival)
-        unloaded = reported.unloaded_at or min(arrival + self.load.unloading_min, self.back)
+        loaded = reported.loaded_at or min(self.attempt.loaded, arrival)
+        unloaded = reported.unloaded_at or min(self.attempt.unloaded, self.back)
         line_is_sure = not self.any_line
         truck_is_sure = not self.any_truck and not self.other_trucks
         on_its_line = sheet is not None and line_is_sure and sheet.trip.line_id == self.line_id
@@ -86,9 +139,9 @@ class Departure:
             self.line_id or UNKNOWN,
             self.start,
             truck_id=self.truck_id,
-            stop=sheet.trip.stop if sheet and not self.report else None,
+            stop=self._stop,
             times=(loaded, arrival, unloaded, self.back),
-            is_reported=self.report is not None,
+            is_reported=self.trip_is_reported,
             final=self.is_final,
             cleans_line=self.cleans and line_is_sure,
             cleans_truck=self.cleans and truck_is_sure,
@@ -98,7 +151,7 @@ class Departure:
 
 
 class Crew:
-    """The departures of each driver and of each truck."""
+    """The trips of each driver and of each truck, each by the load that leads it."""
 
     def __init__(self, departures: Iterable[Departure] = ()) -> None:
         self._of: dict[tuple[str, str], list[Departure]] = defaultdict(list)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from dax_model.checker.violation import grouped
 from dax_model.problem.clock import Minute
 from dax_model.problem.events import LastLoadReport
 from dax_model.problem.plant import Load, LoadType
@@ -26,6 +27,8 @@ class PossibleLoadings:
         yield from _loadings(
             departure.load, start, lines - {departure.line_id}, trucks - {departure.truck_id}
         )
+        for other in departure.may_have_been:
+            yield from _loadings(departure.load, other.load_start, {other.line_id}, {other.truck_id})
         if report and report.planned and not departure.cleans:
             planned = report.planned.trip
             if departure.back <= planned.load_start < now:
@@ -33,8 +36,11 @@ class PossibleLoadings:
                     departure.load, planned.load_start, {planned.line_id}, {planned.truck_id}
                 )
 
-    def of_withdrawn(self, sheet: SheetTrip) -> Iterator[LastLoadReport]:
-        """If its line or its truck was not there, it may have gone with another."""
+    def of_withdrawn(self, sheet: SheetTrip, others: Departure | None) -> Iterator[LastLoadReport]:
+        """If its line or its truck was not there, it may have gone with another.
+
+        It may also have been where the `others` of its trip are reported to have been.
+        """
         trip, start = sheet.trip, sheet.trip.load_start
         shift = self._plant.shift_at(trip.driver_id, start)
         lines, trucks = {trip.line_id}, {trip.truck_id, shift.truck_id if shift else None}
@@ -42,7 +48,9 @@ class PossibleLoadings:
             lines |= self._open_lines(start)
         if sheet.withdrawn_as == Withdrawal.NO_TRUCK:
             trucks |= self._free_trucks(start)
-        return _loadings(trip.load, start, lines, trucks)
+        yield from _loadings(trip.load, start, lines, trucks)
+        if others and trip.load.load_type == LoadType.MEDICAL:
+            yield from _loadings(trip.load, others.start, {others.line_id}, {others.truck_id})
 
     def _open_lines(self, at: Minute) -> set[str]:
         return {line.line_id for line in self._plant.lines if not is_closed(line, at, at + 1)}
@@ -57,6 +65,30 @@ class PossibleLoadings:
                 each.report and not each.doubts and each.start <= at < each.soonest_back for each in own
             )
         }
+
+
+def between_tickets(gone: Sequence[Departure]) -> Iterator[LastLoadReport]:
+    """A trip counts from its first ticket, but another truck may have loaded on its line before its last.
+
+    A medical load then counts at its last ticket too, or before a natural load that has a later one.
+    """
+    on_line = grouped(gone, lambda each: each.line_id)
+    for late in gone:
+        if late.load.load_type == LoadType.REGULAR or (last := late.last_start or 0) <= late.start:
+            continue
+        others = [
+            each
+            for each in on_line[late.line_id]
+            if each.trip is not late.trip
+            and each.start <= last
+            and late.start < (each.last_start or each.start)
+        ]
+        if late.load.load_type == LoadType.NATURAL:
+            for each in others:
+                if each.load.load_type == LoadType.MEDICAL and each.start > late.start:
+                    yield from _loadings(each.load, late.start, {late.line_id}, ())
+        elif others:
+            yield from _loadings(late.load, last, {late.line_id}, ())
 
 
 def stated_that_count(

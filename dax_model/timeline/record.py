@@ -45,6 +45,11 @@ class SheetTrip:
     withdrawn_as: Withdrawal | None = None
     doubt: str | None = None
 
+    @property
+    def shared_as(self) -> tuple[Minute, str] | None:
+        """The start and the driver, if the load shares its trip. Unlike `trip_id`, they never change."""
+        return (self.trip.load_start, self.trip.driver_id) if self.trip.stop else None
+
     def stood_at(self, minute: Minute) -> bool:
         """A trip that was planned after its own start, as in a replay, speaks of the past from the outset."""
         is_issued = self.issued_at <= minute or self.issued_at > self.trip.load_start
@@ -58,6 +63,9 @@ class Report:
     It was first `seen_at` that time, and `is_new` until a run has stored it. `tickets` has several numbers if
     they were taken for one loading, and `tickets_agree` unless they name different lines. `order_loads` is
     how many loads its order asked for.
+
+    `load` has the quantity that was planned, and `quantity` is the reported one. The tickets have the
+    `ticket_quantities`, in the order of their times, and the last of them starts at `last_ticket_at`.
     """
 
     load: Load
@@ -74,6 +82,12 @@ class Report:
     order_loads: int | None = None
     seen_at: Minute = FOREVER
     is_new: bool = True
+    quantity: float | None = None
+    order_quantity: float | None = None
+    order_is_divisible: bool = False
+    ticket_quantities: tuple[float | None, ...] = ()
+    tickets_mix_types: bool = False
+    last_ticket_at: Minute | None = None
 
 
 class StatedLastLoad(NamedTuple):
@@ -92,6 +106,9 @@ class Record:
     and those whose report is gone. `not_started` has the load of each new row that says so. `former_lines`
     and `former_trucks` have been listed at some time. `pinned_at` has when each pin was first seen, and
     `missed_pins` the loads whose trip at the pinned start has left the plan by no replan.
+
+    `taken_off` has the withdrawn sheets of the shared trips that are reported or still in the plan. `stayed`
+    has the load and the start of those that a row has called not_started.
     """
 
     plant: Problem
@@ -106,3 +123,5 @@ class Record:
     former_trucks: frozenset[str] = frozenset()
     pinned_at: Mapping[LoadKey, Minute] = field(default_factory=dict)
     missed_pins: frozenset[LoadKey] = frozenset()
+    taken_off: tuple[SheetTrip, ...] = ()
+    stayed: frozenset[tuple[LoadKey, Minute]] = frozenset()

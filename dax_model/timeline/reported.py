@@ -2,21 +2,29 @@
 
 from dataclasses import replace
 
-from dax_model.problem.clock import Minute, show
+from dax_model.checker.violation import names
+from dax_model.problem.clock import FOREVER, Minute, show
 from dax_model.problem.plant import LoadType, Shift
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from dax_model.timeline.departure import Crew, Departure, is_closed
+from dax_model.timeline.quantities import Quantities
 from dax_model.timeline.record import Record, Report
+from dax_model.timeline.route import take_real_times
 from dax_model.timeline.times import Attempt
+from dax_model.timeline.together import as_trips
 
 _HOURS_OFF = (0, -1, 1, -2, 2, -4)
 """A trip that starts a little outside a shift is still in that shift's truck."""
 
 
 class Reports:
-    """`departures` has one for each report, in the order of their starts. `crew` has them too."""
+    """`departures` has one for each report, in the order of their starts.
+
+    `leads` and `crew` have the leading load of each trip. `as_planned` has, for each shared trip of the
+    sheets, the reported trip that took its place.
+    """
 
     def __init__(self, record: Record, now: Minute, settings: Settings) -> None:
         self._record, self._plant, self._now, self._settings = record, record.plant, now, settings
@@ -24,16 +32,26 @@ class Reports:
         of_shifts = {shift.truck_id for shift in record.plant.shifts if shift.truck_id is not None}
         self._trucks = {*record.plant.truck_by_id, *of_shifts}
         self._roster_start = min((shift.start for shift in record.plant.shifts), default=now)
+        self.quantities = Quantities(record.plant, record.reports, settings)
         self.departures = sorted(map(self._departure, record.reports), key=lambda each: each.start)
-        self.crew = Crew()
         for departure in self.departures:
-            self._wait_for_the_driver(departure)
-            self._find_line(departure)
-            self._find_truck(departure)
-            self._doubt_the_driver(departure)
-            self._doubt_the_load(departure)
-            self._doubt_overlaps(departure)
-            self.crew.add(departure)
+            self.quantities.of_load(departure, now)
+        self.leads = sorted(
+            map(_lead_of, as_trips(self.departures, self.quantities, settings)), key=_start_of
+        )
+        self.as_planned = _in_place_of_shared_trips(self.leads)
+        self.crew = Crew()
+        for lead in self.leads:
+            self._find_times(lead)
+            self._find_lines(lead)
+            self._find_truck(lead)
+            self._doubt_the_driver(lead)
+            for departure in lead.trip:
+                departure.truck_id = lead.truck_id
+                self._doubt_the_load(departure)
+            _doubt_mixed_types(lead)
+            self._doubt_overlaps(lead)
+            self.crew.add(lead)
 
     def _departure(self, report: Report) -> Departure:
         """What a report leaves empty is as on the sheet that stood when it started."""
@@ -41,10 +59,9 @@ class Reports:
         customer, planned_start = self._plant.customer_of(load), planned.trip.load_start if planned else None
         seen_at = min(report.seen_at, self._now)
         attempt = Attempt(load, customer, report.times, planned_start, seen_at, self._settings)
+        if planned and planned.trip.stop:
+            attempt = replace(attempt, planned_arrival=planned.trip.arrival)
         has_stood = planned and planned.stood_at(attempt.load_start)
-        outcome = report.outcome or ("on_the_road" if report.times.return_time is None else "delivered")
-        if not (report.outcome or report.is_last or report.tickets):
-            outcome = "refused"
         return Departure(
             attempt,
             report.driver_id or (planned.trip.driver_id if planned else None),
@@ -52,8 +69,27 @@ class Reports:
             report.truck_id,
             planned if has_stood else None,
             report,
-            outcome,
+            _outcome(report, report.times.return_time),
         )
+
+    def _find_times(self, lead: Departure) -> None:
+        """The return of any load is that of all."""
+        if all(each.told.load_start is None for each in lead.trip):
+            for each in lead.trip:
+                self._wait_for_the_driver(each)
+        if len(lead.trip) > 1:
+            take_real_times(lead.trip, _start_of(lead), self._plant, self._settings)
+            for each in lead.trip:
+                assert each.report
+                each.outcome = _outcome(each.report, each.attempt.reported.return_time)
+
+    def _find_lines(self, lead: Departure) -> None:
+        self._find_line(lead)
+        for each in lead.trip[1:]:
+            if each.line_id in (None, lead.line_id):
+                each.line_id = lead.line_id
+            else:
+                self._find_line(each)
 
     def _wait_for_the_driver(self, departure: Departure) -> None:
         """A start that is not reported is not before the driver was back, if the later times allow that."""
@@ -147,7 +183,8 @@ class Reports:
     def _doubt_the_load(self, departure: Departure) -> None:
         report = departure.report
         assert report
-        if len(report.tickets) > 1:
+        is_in_parts = departure.has_a_ticket_for_each_part and not report.tickets_mix_types
+        if len(report.tickets) > 1 and not (is_in_parts and report.tickets_agree):
             departure.any_line |= not report.tickets_agree
             departure.doubts.append(
                 f"has the tickets {' and '.join(report.tickets)}, too close together for two trips, so they "
@@ -170,6 +207,70 @@ class Reports:
             for one, another in ((departure, other), (other, departure)):
                 one.cannot_be_true(f"has {who} at the same time as {another.load.name}. Correct one of them.")
                 one.any_truck |= 2 * departure.start < other.start + other.soonest_back
+
+
+def _outcome(report: Report, back: Minute | None) -> str:
+    if not (report.outcome or report.is_last or report.tickets):
+        return "refused"
+    return report.outcome or ("on_the_road" if back is None else "delivered")
+
+
+def _lead_of(loads: list[Departure]) -> Departure:
+    """The load whose sheet the trip followed most nearly. What one row names holds for the others too."""
+    if len(loads) == 1:
+        return loads[0]
+    reports = [each.report for each in loads if each.report]
+    driver_id = next((each.driver_id for each in reports if each.driver_id), None)
+    start = loads[0].start
+    lead, *others = sorted(loads, key=lambda each: (*_off_its_sheet(each, driver_id, start), each.load.key))
+    lead.line_id = lead.line_id or next((each.line_id for each in reports if each.line_id), None)
+    lead.truck_id = next((each.truck_id for each in reports if each.truck_id), None)
+    lead.driver_id = driver_id or lead.driver_id
+    for each in others:
+        each.driver_id, each.ordered = lead.driver_id, lead.ordered
+        lead.take_along(each)
+    return lead
+
+
+def _off_its_sheet(departure: Departure, driver_id: str | None, start: Minute) -> tuple[bool, int]:
+    if departure.planned is None:
+        return True, FOREVER
+    planned = departure.planned.trip
+    return driver_id not in (None, planned.driver_id), abs(planned.load_start - start)
+
+
+def _start_of(lead: Departure) -> Minute:
+    """The first start that is reported, or else the last of the loads' own that suits every time."""
+    if len(lead.trip) == 1:
+        return lead.start
+    if starts := [each.told.load_start for each in lead.trip if each.told.load_start is not None]:
+        return min(starts)
+    first_seen = min((time for each in lead.trip for time in each.told[:5] if time), default=FOREVER)
+    starts = [each.start for each in lead.trip]
+    return max((start for start in starts if start < first_seen), default=min(starts))
+
+
+def _in_place_of_shared_trips(leads: list[Departure]) -> dict[tuple[Minute, str], Departure]:
+    """If the loads of a trip went apart, its flush and its cleanout were made only once."""
+    nearest: dict[tuple[Minute, str], Departure] = {}
+    shared = [lead for lead in leads if lead.planned_on]
+    for lead in sorted(shared, key=lambda each: _off_its_sheet(each, each.driver_id, _start_of(each))):
+        if lead.planned_on and nearest.setdefault(lead.planned_on, lead) is not lead:
+            for each in lead.trip:
+                each.ordered = None
+    return nearest
+
+
+def _doubt_mixed_types(lead: Departure) -> None:
+    """Medicated feed that was not planned to share a trip with other feed may have a wrong report."""
+    medical = [each for each in lead.trip if each.load.load_type == LoadType.MEDICAL]
+    others = [each for each in lead.trip if each not in medical]
+    if medical and others and any(not a.planned_on or a.planned_on != lead.planned_on for a in lead.trip):
+        lead.any_truck = True
+        medical[0].cannot_be_true(
+            f"is medical, but is reported on one trip with {names(each.as_trip() for each in others)}. "
+            "If they went apart, correct the time or the driver_id of one."
+        )
 
 
 def _on_shift(plant: Problem, departure: Departure, settings: Settings) -> bool:

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from dax_model.checker import Violation, natural_follows_regular
 from dax_model.checker.natural import exposures, natural_in_a_known_truck
+from dax_model.checker.violation import names
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute
 from dax_model.problem.plant import Line, Load, LoadKey, LoadType, Pin
 from dax_model.problem.problem import Problem
 from dax_model.problem.sequence import with_history_from
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import PastTrip, Trip
+from dax_model.problem.trips import PastTrip, Trip, by_trip
 from dax_model.timeline.departure import Departure
 from dax_model.timeline.record import Record, SheetTrip
 
@@ -50,7 +51,9 @@ class Timeline:
 
     def sheets_from(self, at: Minute) -> list[SheetTrip]:
         """The trips that a plan made at that time may move. A past time takes back those that are assumed."""
-        assumed = (each for each in self.departures.values() if each.report is None and each.start >= at)
+        assumed = (
+            each for each in self.departures.values() if not each.trip_is_reported and each.start >= at
+        )
         return [*(each.sheet for each in assumed if each.sheet), *self.planned]
 
     def without_served_pins(self, plant: Problem) -> Problem:
@@ -69,9 +72,20 @@ class Timeline:
         return self._with_cleanings_from(at, with_history_from(plant, (), at - DAY_MIN))
 
     def contaminated(self) -> Iterator[Violation]:
-        """The natural loads that have gone after a load which they may not follow, or in an unknown truck."""
-        for rule in (natural_follows_regular, natural_in_a_known_truck):
-            yield from rule(self.plant, self.plant.fixed, self.settings)
+        """The natural loads that have gone after or with a load that they may not, or in an unknown truck."""
+        rules = natural_follows_regular, natural_in_a_known_truck
+        found = [each for rule in rules for each in rule(self.plant, self.plant.fixed, self.settings)]
+        yield from found
+        # With no truck named, a medical load that came from another line is in no sequence of theirs.
+        told = {each.trips[-1] for each in found}
+        for own in by_trip(trip for trip in self.plant.fixed if trip.stop):
+            medical = [trip for trip in own if trip.load.load_type == LoadType.MEDICAL]
+            for trip in own if medical else ():
+                if trip.load.load_type == LoadType.NATURAL and trip not in told:
+                    fault = (
+                        f"Natural load {trip.load.name} shares its trip with medical load {names(medical)}."
+                    )
+                    yield Violation("natural", fault, (*medical, trip))
 
     def counted_on(self, trips: Sequence[Trip]) -> list[Trip]:
         """These planned trips, without those that could clean but cannot go."""

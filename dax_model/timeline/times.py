@@ -31,7 +31,10 @@ NOTHING_REPORTED = Reported(None, None, None, None, None, None)
 
 @dataclass(frozen=True)
 class Attempt:
-    """A start that is not reported is not before `not_before`, and is before the report was `seen_at`."""
+    """A start that is not reported is not before `not_before`, and is before the report was `seen_at`.
+
+    `planned_arrival` is given where it does not follow from the planned start, as on a shared trip.
+    """
 
     load: Load
     customer: Customer
@@ -40,6 +43,7 @@ class Attempt:
     seen_at: Minute
     settings: Settings
     not_before: Minute = -FOREVER
+    planned_arrival: Minute | None = None
 
     @cached_property
     def load_start(self) -> Minute:
@@ -55,12 +59,24 @@ class Attempt:
         is_as_planned = self.planned_start is not None and self.planned_start < first
         return max(self.planned_start or 0 if is_as_planned else first - after, self.not_before)
 
+    @property
+    def loaded(self) -> Minute:
+        return self.reported.loaded_at or self.load_start + self.load.loading_min
+
     @cached_property
     def arrival(self) -> Minute:
         """As reported, or else by the stated durations, but no later than a later time that is reported."""
         _, loaded, arrival, *later = self.reported
-        estimate = (loaded or self.load_start + self.load.loading_min) + self.load.drive_min
+        estimate = self.loaded + self.load.drive_min
         return arrival or max(min(filter(None, (estimate, *later))), loaded or self.load_start)
+
+    @property
+    def unloaded(self) -> Minute:
+        return self.reported.unloaded_at or self.arrival + self.load.unloading_min
+
+    @property
+    def last_seen(self) -> Minute:
+        return max(filter(None, self.reported[:5]), default=self.load_start)
 
     @property
     def back(self) -> Minute:
@@ -118,14 +134,17 @@ class Attempt:
 
     @cached_property
     def _let_in(self) -> Minute:
-        """When the gate is open for the truck, from its arrival on."""
-        opens = max(self.arrival, self.load.gate_open or self.arrival)
+        return self.let_in_from(self.arrival)
+
+    def let_in_from(self, arrival: Minute) -> Minute:
+        """When the gate is open for a truck that arrives then."""
+        opens = max(arrival, self.load.gate_open or arrival)
         grace_min = self.load.allowed_grace_min(self.settings)
         later = (
             max(hours.start, opens) for hours in self._gate_hours(opens) if hours.end + grace_min >= opens
         )
         opens = min(later, default=opens)
-        return opens if opens - self.arrival <= LONGEST_WAIT_MIN else self.arrival
+        return opens if opens - arrival <= LONGEST_WAIT_MIN else arrival
 
     def _after_gate_hours(self, moment: Minute) -> int:
         """The minutes since the gate closed, unless the truck is merely early for its next opening."""
@@ -138,7 +157,8 @@ class Attempt:
         if self.planned_start is None:
             is_late = moment <= grace_ends or opens - moment > min(LONGEST_WAIT_MIN, moment - closed)
         else:
-            is_late = self.planned_start + self.load.outbound_min <= min(grace_ends, opens - 1)
+            planned = self.planned_arrival or self.planned_start + self.load.outbound_min
+            is_late = planned <= min(grace_ends, opens - 1)
         return moment - closed if is_late else 0
 
     def _gate_hours(self, near: Minute) -> Iterator[Period]:

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import FOREVER, Minute, show
 from dax_model.problem.plant import LoadKey, Period
-from dax_model.problem.wording import counted, moment
+from dax_model.problem.wording import amount, counted, moment
 from flows.outputs.changes import Change
 from flows.outputs.details import details_of
 from flows.warehouse.frames import arrow_table, as_incoming, minute_of, read_columns
@@ -17,7 +17,7 @@ from flows.warehouse.plan import read_extent
 
 
 class SheetRow(NamedTuple):
-    """A trip of `schedule`, with all that its driver's sheet says of it."""
+    """A load of `schedule`, with all that its driver's sheet says of it. `companions` share its trip."""
 
     order_id: str
     load_no: int
@@ -41,6 +41,10 @@ class SheetRow(NamedTuple):
     shift_end: Minute | None
     planned_late_min: int
     planned_overtime_min: int
+    quantity: float | None
+    stop_no: int
+    companions: str | None
+    trip_is_reported: bool
 
     @property
     def place(self) -> tuple[str, str, Minute]:
@@ -72,6 +76,9 @@ class SheetRow(NamedTuple):
         there, back = self.arrival - self.load_start, self.return_time - self.load_start
         words = {
             "load": f"{self.load_type} for {self.customer_id}",
+            "quantity": "no quantity" if self.quantity is None else f"quantity {amount(self.quantity)}",
+            "stop": f"stop {self.stop_no}",
+            "companions": f"with {self.companions}" if self.companions else "alone",
             "truck": f"truck {self.truck_id}" if self.truck_id else "no truck",
             "window": f"due {opens} to {closes}",
             "flush": "no flush" if flush is None else f"flush of {counted(flush, 'minute')}",
@@ -87,10 +94,10 @@ class SheetRow(NamedTuple):
 
 
 class ReportedRow(NamedTuple):
-    """An attempt of `deliveries`, and the run that first saw it."""
+    """An attempt of `deliveries`, and the run that first saw it. A load that went along has no run."""
 
     driver_id: str | None
-    run_id: int
+    run_id: int | None
     outcome: str
     in_schedule: bool
     expected_arrival: Minute
@@ -117,11 +124,16 @@ def read_sheets(connection: DuckDBPyConnection, since: Minute, now: Minute) -> S
         f"""SELECT {", ".join(SheetRow._fields)}
         FROM (FROM schedule WHERE load_start >= {first} AND state IN ('planned', 'assumed')) t
         JOIN (SELECT order_id, load_no, cleaning_added FROM schedule_history
-            WHERE superseded_by IS NULL AND load_start >= {first}) USING (order_id, load_no)
+            WHERE superseded_by IS NULL) USING (order_id, load_no)
+        JOIN (SELECT order_id, load_no, trip_is_reported, string_agg(order_id || '/' || load_no, ', ') OVER (
+                PARTITION BY trip_id ORDER BY stop_no, order_id, load_no
+                ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING EXCLUDE CURRENT ROW) AS companions
+            FROM loadings WHERE load_start >= {first} AND outcome IS NULL) USING (order_id, load_no)
         LEFT JOIN (SELECT driver_id AS on_duty, shift_start, shift_end FROM shifts WHERE shift_end > {first})
             ON on_duty = driver_id AND shift_start <= load_start AND load_start < shift_end""",
     )
-    trips = {(row[0], row[1]): SheetRow(*row) for row in zip(*columns.values(), strict=True)}
+    rows = [SheetRow(*row) for row in zip(*columns.values(), strict=True)]
+    trips = {(row.order_id, row.load_no): row for row in rows if not row.trip_is_reported}
     breaks: dict[str, list[Period]] = {}
     for driver_id, *period in connection.execute(
         f"""SELECT driver_id, {minute_of("break_start")}, {minute_of("break_end")} FROM breaks
@@ -134,6 +146,9 @@ def read_sheets(connection: DuckDBPyConnection, since: Minute, now: Minute) -> S
         *read_columns(connection, f"{attempts} WHERE load_start >= {first}").values(), strict=True
     ):
         reported.setdefault((order_id, load_no), []).append(ReportedRow(*cells))
+    for row in (row for row in rows if row.trip_is_reported):
+        along = ReportedRow(row.driver_id, None, "assumed", True, row.arrival)
+        reported.setdefault((row.order_id, row.load_no), []).append(along)
     extent = read_extent(connection)
     return Sheets(since, extent.end if extent else -FOREVER, trips, breaks, reported)
 
@@ -174,7 +189,9 @@ def _changed_trips(
     for key in sorted({*before.trips, *after.trips}):
         old, new = before.trips.get(key), after.trips.get(key)
         reported = after.reported.get(key, ())
-        if old and any((each.driver_id, each.run_id) == (old.driver_id, run_id) for each in reported):
+        if old and any(
+            each.driver_id == old.driver_id and each.run_id in (run_id, None) for each in reported
+        ):
             old = None
         if old and new and old.place == new.place and (old == new or new.load_start < now):
             continue

@@ -30,6 +30,11 @@ ALTER TABLE schedule_history ADD COLUMN
     trip_loading_min INTEGER;  -- The minutes for which that trip loads. Empty if the load goes alone.
 ALTER TABLE schedule_history ADD COLUMN
     stop_unloading_min INTEGER;  -- The minutes for which that trip unloads at this stop. Empty if the load goes alone.
+ALTER TABLE actuals ADD COLUMN
+    quantity DOUBLE;  -- What the load is reported to have carried. With several tickets, their sum.
+ALTER TABLE tickets ADD COLUMN
+    quantity DOUBLE;  -- What this ticket weighs.
+ALTER TABLE unticketed_cells ADD COLUMN quantity DOUBLE;
 ALTER TABLE deliveries ADD COLUMN trip_id VARCHAR;
 ALTER TABLE deliveries ADD COLUMN stop_no INTEGER;
 ALTER TABLE deliveries ADD COLUMN trip_loading_min INTEGER;

@@ -157,6 +157,13 @@ ACTUALS = Table(
         ),
         Column("date", "date", "the date of a first time that is a time of day", stored=False, loosely="day"),
         _UTC_OFFSET,
+        Column(
+            "quantity",
+            "number",
+            "[what this load carried](actuals.md#quantities), and never its whole order",
+            when_empty="as planned",
+            synonyms="qty loadedqty loadedquantity deliveredqty deliveredquantity",
+        ),
     ),
     key=("order_id", "load_no", "attempt"),
     merging="by_cell",

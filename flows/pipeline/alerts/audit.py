@@ -89,11 +89,15 @@ def _broken_trips(
     timeline: Timeline, plant: Problem, trips: list[Trip], surplus: set[LoadKey]
 ) -> list[tuple[Trip, str, str]]:
     """Each trip that breaks a rule, with the rule and a sentence. Its grid may have been another."""
-    broken = [
-        (trip, violation.rule, _sentence(violation, trip, trip.load.key in surplus))
-        for violation in check(plant, trips, timeline.settings)
-        if violation.rule != "grid" and (trip := _at_fault(violation))
-    ]
+    broken: list[tuple[Trip, str, str]] = []
+    told: dict[object, Trip] = {}
+    for violation in check(plant, trips, timeline.settings):
+        if violation.rule == "grid" or not (trip := _at_fault(violation)):
+            continue
+        # What is wrong with a truck or a stop is told once, and not for each of its loads.
+        fault = trip.trip_key, violation.message.replace(trip.load.name, "", 1)
+        if violation.rule in ("natural", "once", "pin") or told.setdefault(fault, trip) is trip:
+            broken.append((trip, violation.rule, _sentence(violation, trip, trip.load.key in surplus)))
     unnamed = timeline.unsafe_as_printed(plant, trips) - {
         t.load.key for t, rule, _ in broken if rule == "natural"
     }

@@ -5,55 +5,68 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute, show, to_datetime
-from dax_model.problem.trips import PastTrip
 from dax_model.timeline import Timeline
 from flows.pipeline.alerts.alert import Alert
 from flows.warehouse.frames import minute_of
 
 OVERDUE_MIN = 60
 
+_LOADS = "list(order_id || '/' || load_no ORDER BY order_id, load_no)"
+_FIRST = "min(order_id), first(load_no ORDER BY order_id, load_no)"
+
 
 def timeline_alerts(timeline: Timeline) -> Iterator[Alert]:
+    reported = {trip for trip, each in timeline.departures.items() if each.report}
     for violation in timeline.contaminated():
         trip = violation.trips[-1]
-        is_reported = isinstance(trip, PastTrip) and trip.is_reported
-        went = "It was loaded, so" if is_reported else "Its start has passed. If it was loaded,"
+        went = "It was loaded, so" if trip in reported else "Its start has passed. If it was loaded,"
         yield Alert.about(
             trip, "contamination", f"{violation.message} {went} it must not be sold as natural."
         )
     for load, driver_id, load_start, sentences in timeline.doubts:
         yield Alert("doubtful_report", sentences, *load.key, driver_id, load_start)
     for each in timeline.departures.values():
-        if each.due_back is not None and each.due_back <= timeline.now - OVERDUE_MIN:
+        is_first = each is next((one for one in each.trip if one.due_back is not None), None)
+        if is_first and each.due_back is not None and each.due_back <= timeline.now - OVERDUE_MIN:
             due = show(each.due_back, timeline.settings.timezone)
+            loads = ", ".join(one.load.name for one in each.trip)
             detail = (
-                f"{each.driver_id or 'The truck'} was due back from {each.load.name} at {due}. "
+                f"{each.driver_id or 'The truck'} was due back from {loads} at {due}. "
                 "Give its return_time or expected_back in actuals."
             )
             yield Alert("overdue_truck", detail, *each.load.key, each.driver_id, each.start)
 
 
 def sheet_alerts(connection: DuckDBPyConnection, now: Minute, timezone: str) -> Iterator[Alert]:
-    unsafe = f"""SELECT was, now_start, order_id, load_no, driver_id, {minute_of("was_start")}
-        FROM plan_changes WHERE unsafe_until > ? ORDER BY run_id"""
-    for was, becomes, *trip in connection.execute(unsafe, [to_datetime(now)]).fetchall():
+    """One for each trip, under the first of its loads."""
+    unsafe = f"""SELECT {_LOADS}, min(was), bool_or(now_start IS NOT NULL), {_FIRST}, driver_id,
+            {minute_of("was_start")}
+        FROM plan_changes WHERE unsafe_until > ? GROUP BY run_id, driver_id, was_start ORDER BY run_id"""
+    for loads, was, has_moved, *trip in connection.execute(unsafe, [to_datetime(now)]).fetchall():
+        it, has, is_ = ("it", "has", "is") if len(loads) == 1 else ("they", "have", "are")
         detail = (
-            f"Tell {trip[2]}: an earlier sheet has natural load {trip[0]}/{trip[1]} "
-            f"({was.partition(';')[0]}) where it would be contaminated. "
-            f"It {'has moved' if becomes else 'is withdrawn'}. "
+            f"Tell {trip[2]}: an earlier sheet has {_natural(loads)} "
+            f"({was.partition(';')[0]}) where {it} would be contaminated. "
+            f"{it.title()} {f'{has} moved' if has_moved else f'{is_} withdrawn'}. "
             "Take that sheet back, and hand out the new one."
         )
         yield Alert("unsafe_sheet", detail, *trip)
 
-    added = f"""SELECT concat_ws(' and ', if(flush_before, 'a flush of its line', NULL),
-            if(cleanout_before, 'a cleanout of its truck', NULL)),
-            order_id, load_no, driver_id, {minute_of("load_start")}
-        FROM schedule_history WHERE superseded_by IS NULL AND cleaning_added
-            AND (flush_before OR cleanout_before) AND load_start >= ?"""
-    for what, *trip in connection.execute(added, [to_datetime(now)]).fetchall():
+    added = f"""SELECT {_LOADS}, concat_ws(' and ', if(bool_or(flush_before), 'a flush of its line', NULL),
+            if(bool_or(cleanout_before), 'a cleanout of its truck', NULL)),
+            {_FIRST}, driver_id, {minute_of("load_start")}
+        FROM schedule_history
+        ANTI JOIN (FROM assumed_trips WHERE trip_is_reported) USING (order_id, load_no, load_start)
+        WHERE superseded_by IS NULL AND cleaning_added
+            AND (flush_before OR cleanout_before) AND load_start >= ? GROUP BY driver_id, load_start"""
+    for loads, what, *trip in connection.execute(added, [to_datetime(now)]).fetchall():
         detail = (
-            f"Tell {trip[2]}: natural load {trip[0]}/{trip[1]} now needs {what} before it starts at "
-            f"{show(trip[3], timezone)}. "
+            f"Tell {trip[2]}: {'the trip of ' * (len(loads) > 1)}{_natural(loads)} now needs {what} before "
+            f"it starts at {show(trip[3], timezone)}. "
             "Earlier sheets do not show that, so hand out the new one."
         )
         yield Alert("cleaning_added", detail, *trip)
+
+
+def _natural(loads: list[str]) -> str:
+    return f"natural load{'s' * (len(loads) > 1)} {', '.join(loads)}"

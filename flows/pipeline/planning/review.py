@@ -53,9 +53,17 @@ def review_plan(
     progress = review(timeline, standing, stored, horizons, request)
 
     as_stored = {each.trip.load.key: each.trip for each in timeline.planned}
-    restated = [trip for trip in standing.trips if _differ(as_stored.get(trip.load.key, trip), trip)]
+    as_standing = {trip.load.key: trip for trip in standing.trips}
+    staying = {trip.load.key: trip for trip in progress.trips}
+    restated = [
+        trip
+        for key, trip in (as_standing | staying).items()
+        if _differ(as_stored.get(key, as_standing[key]), trip)
+    ]
     results.restate_trips(connection, run_id, restated)
-    results.withdraw_trips(connection, run_id, set(standing.trips).difference(progress.trips))
+    results.withdraw_trips(
+        connection, run_id, [trip for key, trip in as_standing.items() if key not in staying]
+    )
     _say_which_breaks_are_overdue(replace(progress.ordered, shifts=ordered.shifts), since, settings)
     if progress.range.is_replan:
         _say_what_is_rewritten(progress, now)

@@ -25,6 +25,7 @@ def corrected_type(trip: str = "t", is_refused: str = "false") -> str:
 def correct_load_types(connection: DuckDBPyConnection, run_id: int, now: Minute) -> Minute | None:
     """A trip that has started, or is no longer ordered, still takes its order's corrected type.
 
+    So does any shared trip, which may have left early with a report of another of its loads.
     Gives the start of the first trip that changed.
     """
     connection.execute(
@@ -32,7 +33,8 @@ def correct_load_types(connection: DuckDBPyConnection, run_id: int, now: Minute)
         SELECT t.* REPLACE (o.load_type AS load_type, $run AS run_id)
         FROM schedule_history t JOIN orders o USING (order_id)
         WHERE t.superseded_by IS NULL AND t.load_type <> {corrected_type()}
-            AND (t.load_start < $now OR t.load_no > o.loads OR o.status = 'cancelled')""",
+            AND (t.load_start < $now OR t.load_no > o.loads OR o.status = 'cancelled'
+                OR t.trip_id IS NOT NULL)""",
         {"now": to_datetime(now), "run": run_id},
     )
     of_a_fact = corrected_type(is_refused="t.outcome = 'refused'")

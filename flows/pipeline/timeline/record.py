@@ -53,6 +53,7 @@ def read_record(connection: DuckDBPyConnection, run_id: int, since: Minute) -> R
         former_lines=frozenset(row["line_id"] for row in stated if row["line_id"]),
         former_trucks=frozenset(row["truck_id"] for row in stated if row["truck_id"]),
         **_pins(connection),
+        **_taken_off(connection, first),
     )
 
 
@@ -68,7 +69,34 @@ def with_stored_plan(connection: DuckDBPyConnection, record: Record) -> Record:
         ),
         not_started=(),
         **_pins(connection),
+        **_taken_off(connection, first),
     )
+
+
+def _taken_off(connection: DuckDBPyConnection, first: Minute) -> dict[str, Any]:
+    """Of the sheets that a replan has withdrawn, only those count that a reported trip may have followed."""
+    shared = f"schedule_history WHERE trip_id IS NOT NULL AND return_time > to_timestamp({first * 60:d})"
+    if not connection.execute(f"FROM {shared} AND superseded_by IS NOT NULL LIMIT 1").fetchall():
+        return {}
+    rows = read_rows(
+        connection,
+        f"""SELECT {", ".join((*LOAD_COLUMNS, *SHEET_AND_STOP))}, has_stayed FROM (
+        SELECT t.* REPLACE ({corrected_type()} AS load_type), (order_id, load_no, load_start) IN (
+            SELECT (order_id, load_no, planned_start) FROM deliveries WHERE outcome = 'not_started'
+        ) AS has_stayed
+        FROM (FROM {SHEETS} WHERE trip_id IS NOT NULL AND superseded_by > run_id) t
+        LEFT JOIN orders o USING (order_id)
+        LEFT JOIN (SELECT planned_load_start AS load_start, planned_driver_id AS driver_id,
+                min(least(load_start, planned_load_start, planned_withdrawn_at)) AS left_at
+            FROM reports GROUP BY ALL) r USING (load_start, driver_id)
+        WHERE withdrawn_at >= left_at OR (withdrawn_as IS NOT NULL AND (load_start, driver_id) IN (
+            SELECT (load_start, driver_id) FROM {shared} AND superseded_by IS NULL)))
+        ORDER BY run_id, order_id, load_no""",
+    )
+    return {
+        "taken_off": tuple(_sheet(_load(row), row) for row in rows),
+        "stayed": frozenset((_key(row), row["load_start"]) for row in rows if row["has_stayed"]),
+    }
 
 
 def _pins(connection: DuckDBPyConnection) -> dict[str, Any]:
@@ -129,6 +157,8 @@ def _report(row: Row) -> Report:
         planned=None if row["planned_run_id"] is None else _sheet(load, row, "planned_"),
         seen_at=row["seen_at"] or FOREVER,
         tickets=tuple(row["tickets"]),
+        quantity=row["reported_quantity"],
+        ticket_quantities=tuple(row["ticket_quantities"]),
         order_loads=max(filter(None, (row["order_loads"], row["loads_now"])), default=None),
         **{
             name: row[name]
@@ -141,6 +171,10 @@ def _report(row: Row) -> Report:
                 "truck_id",
                 "is_new",
                 "tickets_agree",
+                "tickets_mix_types",
+                "last_ticket_at",
+                "order_quantity",
+                "order_is_divisible",
             )
         },
     )

@@ -81,13 +81,18 @@ def collect_reports(connection: DuckDBPyConnection, run_id: int, since: Minute) 
             {", ".join(f"p.{name} AS planned_{name}" for name in SHEET_AND_STOP)},
             coalesce(d.order_loads, if(p.is_current, p.order_loads, NULL), o.loads) AS order_loads,
             o.loads AS loads_now, coalesce(k.tickets, []) AS tickets,
-            coalesce(k.tickets_agree, true) AS tickets_agree,
+            coalesce(k.tickets_agree, true) AS tickets_agree, a.quantity AS reported_quantity,
+            o.quantity AS order_quantity, coalesce(o.divisible = 'yes', false) AS order_is_divisible,
+            coalesce(k.ticket_quantities, []) AS ticket_quantities, k.last_ticket_at,
+            coalesce(k.tickets_mix_types, false) AS tickets_mix_types,
             {", ".join(f"o.{name} IS NOT NULL AS own_{name}" for name in DURATIONS)}
         FROM a JOIN orders o USING (order_id) JOIN customers c ON c.customer_id = o.customer_id
         LEFT JOIN p ON {_same("p")} AND p.not_started = a.not_started
         LEFT JOIN {STORED} d ON {_same("d")} AND NOT a.not_started
         LEFT JOIN (SELECT {KEY}, list(ticket_id ORDER BY ticket_id) AS tickets,
-                count(DISTINCT line_id) <= 1 AS tickets_agree
+                count(DISTINCT line_id) <= 1 AS tickets_agree, max(load_start) AS last_ticket_at,
+                list(quantity ORDER BY coalesce({_TIMES}), ticket_id) AS ticket_quantities,
+                count(DISTINCT load_type) > 1 AS tickets_mix_types
             FROM (FROM tickets WHERE outcome IS DISTINCT FROM 'not_started') SEMI JOIN a USING (order_id)
             GROUP BY ALL) k ON {_same("k")}"""
     )
@@ -114,7 +119,8 @@ def _load_column(name: str) -> str:
         ordered = f"coalesce((SELECT l.quantity FROM ordered_loads l WHERE {is_its_load}), {ordered})"
     is_refused = "a.outcome IS NOT DISTINCT FROM 'refused'"
     planned = corrected_type("p", is_refused) if name == "load_type" else f"p.{name}"
+    stored = "d.planned_quantity" if name == "quantity" else f"d.{name}"
     first = (
-        f"CASE WHEN d.attempt IS NOT NULL THEN d.{name} WHEN p.is_current THEN {planned} ELSE {ordered} END"
+        f"CASE WHEN d.attempt IS NOT NULL THEN {stored} WHEN p.is_current THEN {planned} ELSE {ordered} END"
     )
     return f"coalesce(a.load_type, {first}) AS load_type" if name == "load_type" else f"{first} AS {name}"

@@ -18,7 +18,8 @@ from schemas.tables import DURATIONS
 
 _FROM_THE_REPORT = ", ".join(
     [
-        *(f"r.{name}" for name in (*LOAD_COLUMNS, "attempt", "order_loads")),
+        *(f"r.{name}" for name in (*LOAD_COLUMNS, "attempt", "order_loads") if name != "quantity"),
+        "r.quantity AS planned_quantity",
         *("r.planned_driver_id", "r.planned_line_id", "r.planned_arrival", "r.planned_late_min"),
         *("r.planned_load_start AS planned_start", "r.planned_return_time AS planned_return"),
         *("r.loaded_at", "r.arrival", "r.unloaded_at", "r.return_time", "r.first_run AS run_id"),
@@ -41,7 +42,8 @@ def store_withdrawals(connection: DuckDBPyConnection, run_id: int, timeline: Tim
             f"""UPDATE schedule_history
             SET superseded_by = coalesce(superseded_by, {run_id:d}), withdrawn_as = why, doubt = clause
             FROM incoming WHERE order_id = id AND load_no = number AND run_id = run
-                AND if(is_current, superseded_by IS NULL, withdrawn_as IS NOT NULL)"""
+                AND if(is_current, superseded_by IS NULL,
+                    withdrawn_as IS NOT NULL OR (trip_id IS NOT NULL AND superseded_by > run_id))"""
         )
     return min(each.trip.load_start for each in timeline.withdrawn)
 
@@ -79,7 +81,8 @@ def store_deliveries(connection: DuckDBPyConnection, timeline: Timeline) -> Minu
 
 def store_not_started(connection: DuckDBPyConnection, now: Minute) -> Minute:
     added = connection.execute(
-        f"""INSERT INTO deliveries BY NAME SELECT {_FROM_THE_REPORT}, outcome, false AS in_schedule,
+        f"""INSERT INTO deliveries BY NAME SELECT {_FROM_THE_REPORT}, outcome, quantity,
+            false AS in_schedule,
             coalesce(driver_id, planned_driver_id) AS driver_id, coalesce(line_id, planned_line_id) AS line_id
         FROM reports r WHERE outcome = 'not_started' RETURNING {minute_of("planned_start")}"""
     ).fetchall()
@@ -116,8 +119,11 @@ def store_trace(connection: DuckDBPyConnection, timeline: Timeline) -> None:
 
 
 def _delivery(trip: PastTrip, departure: Departure) -> dict[str, Any]:
+    """A load that is reported without the others of its shared trip teaches no durations."""
     assert departure.report
+    teaches = trip.stop is not None or departure.planned_on is None
     return {
+        "quantity": trip.load.quantity,
         "order_id": trip.load.order_id,
         "load_no": trip.load.load_no,
         "attempt": departure.report.attempt,
@@ -135,4 +141,6 @@ def _delivery(trip: PastTrip, departure: Departure) -> dict[str, Any]:
         "due_back": departure.due_back,
         "late_min": departure.attempt.late_min,
         **stop_cells(trip.stop),
-    } | {f"real_{name}": getattr(departure.attempt, f"real_{name}") for name in DURATIONS}
+    } | {
+        f"real_{name}": getattr(departure.attempt, f"real_{name}") if teaches else None for name in DURATIONS
+    }

@@ -61,6 +61,7 @@ def update_timeline(
     if (settings.learn_durations and reported_from) or (others_have_gone and has_quantities(connection)):
         derive_loads(connection, settings, min(now, needed_from), decimal)
     _say_what_did_not_start(timeline)
+    _say_which_quantities_do_not_count(timeline)
     return Happened(timeline, min(filter(None, starts), default=None))
 
 
@@ -82,6 +83,20 @@ def _look_back_from(connection: DuckDBPyConnection, at: Minute) -> Minute:
     """A week earlier, or the start of the first trip that still has an alert."""
     query = f"SELECT {minute_of('least(min(load_start), ?)')} FROM alerts"
     return connection.execute(query, [to_datetime(at - LOOK_BACK_MIN)]).fetchall()[0][0]
+
+
+def _say_which_quantities_do_not_count(timeline: Timeline) -> None:
+    ignored = [
+        f"{each.load.name} ({each.ignored_quantity})"
+        for each in timeline.departures.values()
+        if each.ignored_quantity and each.report and each.report.is_new
+    ]
+    if ignored:
+        listed = ", ".join(ignored[:5]) + ", ..." * (len(ignored) > 5)
+        log.warning(
+            f"The quantity in actuals does not count for {listed}. "
+            "Give that of each load, in the unit of the orders, or ignore the column in dax.toml."
+        )
 
 
 def _say_what_did_not_start(timeline: Timeline) -> None:

@@ -30,6 +30,7 @@ HEADERS = {
     "line_capacity": "line_id,start,end,capacity",
     "pins": "order_id,load_no,driver_id,line_id,load_start",
     "trucks": "truck_id,last_load_type,cleanout_min",
+    "legs": "from_id,to_id,drive_min",
     "actuals": "order_id,load_start,arrival,return_time,outcome",
 }
 RESULTS = ("loads", "schedule_history", "unassigned", "horizon_history", "carry_over", "rejected_rows")
@@ -164,7 +165,8 @@ FAULTS = {
             AND s.load_start < h.horizon_end""",
     "a horizon without all its trips": """
         FROM horizons h
-        WHERE busy_min <> (SELECT coalesce(sum(trip_min), 0) FROM schedule s
+        WHERE busy_min <> (SELECT coalesce(sum(trip_min), 0)
+            FROM (SELECT DISTINCT trip_id, horizon_id, trip_min FROM schedule) s
             WHERE s.horizon_id = h.horizon_id)""",
     "overlapping horizons": """
         FROM horizons a, horizons b

@@ -1,4 +1,4 @@
-"""Rows that were accepted with no ticket or item, and now come with one. They are no new trips.
+"""Rows that were accepted with no ticket, item or quantity, and now come with one. They are no new trips.
 
 Format 2 did not read these columns. A plant may also add them to a file, or stop ignoring them.
 """
@@ -40,8 +40,10 @@ def adopt(
         if attempt := order.attempts.get(key):
             attempt.listed_in.add(row.file)
             attempt.rows_gone = max(attempt.rows_gone - 1, 0)
-            if "item" in row.cells:
-                attempt.report = attempt.draft = attempt.report | {"item": row.cells["item"]}
+            added = {name: row.cells[name] for name in ("item", "quantity") if name in row.cells}
+            attempt.report = attempt.draft = attempt.report | added
+            if "quantity" in added and "ticket_id" not in row.cells:
+                attempt.unticketed = attempt.unticketed | {"quantity": added["quantity"]}
     # Where one ticket has overwritten another, the attempt is the later one's.
     return others, [ticket for ticket in reversed(keys) if not _join(ledger, ticket, keys[ticket])]
 

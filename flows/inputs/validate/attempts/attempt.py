@@ -1,5 +1,6 @@
 """One attempt at one load, with its tickets."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -66,7 +67,10 @@ class Attempt:
         self.report = self.draft = self.with_ticket_cells(self._as_one_ticket() | rest, {})
 
     def _as_one_ticket(self) -> Report:
-        """Later weighings complete and correct earlier ones, but the first start and the worst type stay."""
+        """Later weighings complete and correct earlier ones, but the first start and the worst type stay.
+
+        Their quantities add up. The timeline takes only the last, if they are no parts of the load.
+        """
         if len(self.tickets) == 1:
             return self.tickets[0].cells
         each = sorted(
@@ -80,5 +84,7 @@ class Attempt:
                 | {name: merged[name] for name in ("ticket_id", "load_start") if name in merged}
             )
             merged = merged | without(both, *TIMES) if out_of_order(both) else both
+        if weights := [cells["quantity"] for cells in each if "quantity" in cells]:
+            merged["quantity"] = math.fsum(weights)
         types = [cells["load_type"] for cells in each if "load_type" in cells]
         return merged | ({"load_type": min(types, key=_LEAST_CLEAN_FIRST.index)} if types else {})

@@ -16,7 +16,7 @@ NAMES_OF_THE_LOAD = ("order_id", "item", "load_no", "attempt")
 class Row(NamedTuple):
     """A good row that no run has accepted yet. `at` is its position in `Rows`, and `position` in the listing.
 
-    `bare_fingerprint` is the one that it would have with no ticket and no item.
+    `bare_fingerprint` is the one that it would have with no ticket, item or quantity.
     """
 
     at: int

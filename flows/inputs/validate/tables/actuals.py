@@ -17,6 +17,7 @@ from flows.inputs.validate.conventions import Style
 from flows.inputs.validate.findings import listed
 from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.sources import Source
+from flows.inputs.validate.tables.quantities import read_reported_quantities
 from flows.inputs.validate.tables.seen_actuals import clean_files, unseen_rows
 from flows.inputs.validate.valid import Valid, ValidRows, known, rows_after_merge
 from schemas.tables.trips import ACTUALS, REAL_TIMES
@@ -36,7 +37,7 @@ def check_actuals(
 
 
 def _check(connection: DuckDBPyConnection, rows: Rows, valid: Valid, listing: pd.DataFrame) -> ValidRows:
-    columns = read_columns(rows, **_read_times(rows))
+    columns = read_columns(rows, **_read_times(rows), quantity=read_reported_quantities(rows))
     columns["ticket_id"] = _numbers_only(columns["ticket_id"])
     columns, choices = name_items(connection, rows, columns, valid)
     orders = rows_after_merge(connection, valid, "orders", columns["order_id"])

@@ -88,6 +88,27 @@ def read_quantities(rows: Rows, is_open: pd.Series) -> pd.Series:
     return quantities.where(quantities > 0)
 
 
+def read_reported_quantities(rows: Rows) -> pd.Series:
+    """Those of `actuals`. A trip is a fact whatever this cell says, so it rejects no row."""
+    if not rows.has("quantity"):
+        return read_column(rows, "quantity")
+
+    def read(text: str, style: Style) -> float | None:
+        with suppress(BadCell):
+            return _number(text, style, rows)
+        return None
+
+    values, codes = rows.read(
+        "quantity", read, where=~rows.cells("quantity").str.contains("#|Err:").to_numpy()
+    )
+    quantities = pd.Series(np.array(values, dtype=float)[codes])
+    if (is_lost := _is_filled(rows, "quantity") & ~(quantities >= 0).to_numpy()).any():
+        rows.findings.warnings.append(
+            f"{rows.places(is_lost)}: the quantity is no number above 0, so the planned one counts."
+        )
+    return quantities.where((quantities > 0) & np.isfinite(quantities))
+
+
 def read_divisible(rows: Rows, quantities: pd.Series) -> pd.Series:
     return pd.Series(np.where(quantities.notna() & ~_is_filled(rows, "loads"), "yes", "no"), dtype="str")
 

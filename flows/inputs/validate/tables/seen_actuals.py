@@ -34,7 +34,7 @@ def unseen_rows(
     """The sources with only the rows that are not in `actual_rows`, and a fingerprint of every listed row.
 
     A row's fingerprint is that of its filled cells, so it is the same wherever the row moves.
-    Its `bare_fingerprint` leaves out the ticket and the item.
+    Its `bare_fingerprint` leaves out the ticket, the item and the quantity.
     """
     settings = (valid.config.settings.timezone, valid.config.date_order, valid.config.words)
     read_with = sha256(repr(settings).encode()).hexdigest()[:8]
@@ -99,7 +99,7 @@ def _unchanged(files: Files) -> pd.DataFrame:
 
 def _fingerprints(connection: DuckDBPyConnection, source: Source, read_with: str) -> pd.DataFrame:
     names = sorted(source.headers)
-    bare = [name for name in names if name not in ("ticket_id", "item")]
+    bare = [name for name in names if name not in ("ticket_id", "item", "quantity")]
     rows = {name: source.cells[name].str.strip() for name in names}
     with as_incoming(connection, pd.DataFrame(rows | {"position": np.arange(len(source.cells))})):
         return connection.execute(

@@ -9,6 +9,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def trips_and_loads(trips: int, loads: int) -> str:
+    """`5 trips`, or `5 trips with 8 loads` if some are shared."""
+    return counted(trips, "trip") + f" with {counted(loads, 'load')}" * (loads != trips)
+
+
 def amount(quantity: float) -> str:
     """`24`, `16.67` or `24,000`. DAX does not know the unit."""
     return f"{quantity:,.2f}".rstrip("0").rstrip(".")

@@ -10,11 +10,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dax_model.problem.wording import counted
+    from dax_model.problem.wording import trips_and_loads
     from flows.outputs.export.stored_plan import writer_for
 
     write = writer_for(args.out)
     view = chosen_plan(args)
     write(view, args.out)
-    print(f"Wrote {counted(len(view.trips_asked_for), 'trip')} to {args.out}.")
+    trips = view.trips_asked_for
+    loads = sum(load.in_schedule for trip in trips for load in trip.loads)
+    print(f"Wrote {trips_and_loads(len(trips), loads)} to {args.out}.")
     return 0

@@ -13,7 +13,8 @@ from dax_model.mip.solvers.process import sharing_a_solver_process, start_solver
 from dax_model.problem.clock import DAY_MIN, Minute, show
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import LoadKey
-from dax_model.problem.wording import counted
+from dax_model.problem.trips import one_per_trip
+from dax_model.problem.wording import counted, trips_and_loads
 from dax_model.replanning import Horizon, Progress, Solved
 from dax_model.replanning.review import LOOK_BACK_MIN
 from flows.inputs import ingest as ingesting
@@ -174,8 +175,9 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
     if solved.horizon.end < horizon.end:
         end = show(solved.horizon.end, progress.settings.timezone)
         log.info(f"  The horizon ends at {end}, when a missed load is offered again.")
+    added = trips_and_loads(len(one_per_trip(solved.added)), len(solved.added))
     log.info(
-        f"  {counted(len(solved.added), 'trip')}, {result.status.replace('_', ' ')}, "
+        f"  {added}, {result.status.replace('_', ' ')}, "
         f"gap {max(result.gap, 0):.2%}, {result.solver}, {result.seconds:.1f} s"
     )
     return solved

@@ -15,7 +15,7 @@ from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import Period
 from dax_model.problem.schedule import busy_min
 from dax_model.problem.trips import Trip, one_per_trip
-from dax_model.problem.wording import counted, money
+from dax_model.problem.wording import amount, counted, money
 from dax_model.replanning import Progress
 from dax_model.simulation.forecasting import Forecast
 from flows.outputs.changes import (
@@ -183,6 +183,8 @@ def _figures(
         ]
     span = Period(stored[0].horizon.start, stored[-1].horizon.end)
     left = _part_of(len(left_out), all_left)
+    if quantity := sum(each.load.quantity or 0 for each in left_out):
+        left += f", a quantity of {amount(quantity)}"
     if waiting := sum(each.still_open for each in left_out):
         left += f"; {waiting} can still go later"
     gap = max(0, *(each.result.gap for each in stored))

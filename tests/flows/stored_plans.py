@@ -40,10 +40,11 @@ D1,2027-11-05 06:00,2027-11-05 14:00
 }
 
 
-def write_plant(folder: Path, **changed_files: str) -> Path:
+def write_plant(folder: Path, more_settings: str = "", **changed_files: str) -> Path:
     """Write the plant. A keyword such as `pins` gives the text of that table."""
     folder.mkdir(parents=True, exist_ok=True)
-    for name, text in (FILES | {f"{table}.csv": text for table, text in changed_files.items()}).items():
+    changed = {f"{table}.csv": text for table, text in changed_files.items()}
+    for name, text in (FILES | changed | {"dax.toml": FILES["dax.toml"] + more_settings}).items():
         (folder / name).write_text(text, encoding="utf-8")
     for path in folder.iterdir():
         os.utime(path, (1e9, 1e9))  # A run waits for files that are new.

@@ -276,3 +276,26 @@ def test_nothing_is_cut_off_on_a_phone(page, file, reported_db):
         "parts => parts.filter(part => part.getBoundingClientRect().right > 360).map(part => part.outerHTML)"
     )
     assert page.locator("body *").evaluate_all(too_wide) == []
+
+
+def test_a_shared_trip_is_found_by_any_load_and_goes_on_over_pages(page, db, file):
+    view = view_of(db)
+    first = view.trips[0]._replace(quantity=1.0)
+    others = (
+        first._replace(order_id=f"PART-{n}", customer_id=f"F{n // 2}", stop_no=n // 2) for n in range(4, 34)
+    )
+    write_page(replace(view, trips=(first, *others, *view.trips[1:])), file)
+    page.reload()
+    page.get_by_role("searchbox").fill("part-33")
+    expect(trip(page, "A1")).to_have_css("opacity", "1")
+    expect(trip(page, "A2")).not_to_have_css("opacity", "1")
+    expect(trip(page, "A1").locator(".gates")).to_be_hidden()
+    trip(page, "A1").focus()
+    expect(page.get_by_role("tooltip")).to_contain_text(re.compile("31 loads, 16 stops.*Stop 16.*PART-33/1"))
+    expect(trip(page, "A1").locator(".gates")).to_be_visible()
+
+    page.evaluate("document.body.dataset.printing = 'sheets'; dispatchEvent(new Event('beforeprint'))")
+    pages = page.locator(".page").all_text_contents()
+    assert re.findall(r"PART-(\d+)", "".join(pages)) == list(map(str, range(4, 34)))
+    assert "The same trip, continued" in pages[1]
+    assert printed_pages(page) == len(pages)

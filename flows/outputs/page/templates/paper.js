@@ -13,17 +13,29 @@ function addPage(sheet) {
   return page;
 }
 
+// A trip with more loads than a page holds goes on under a copy of its first row.
+function cutOffLoads(trip, page) {
+  const rest = trip.cloneNode(false);
+  const loads = [...trip.querySelectorAll(".stop, .same-stop")];
+  while (page.offsetHeight > PAGE_HEIGHT_PX && loads.length > 1) {
+    rest.prepend(...[...trip.rows].slice(loads.pop().sectionRowIndex));
+  }
+  if (!rest.rows.length) return null;
+  rest.prepend(trip.rows[0].cloneNode(true));
+  rest.rows[0].cells[3].textContent = "The same trip, continued";
+  return rest;
+}
+
 function cutIntoPages(sheet) {
   const pages = [addPage(sheet)];
   sheet.querySelectorAll(".alerts > p, tbody, :scope > p").forEach((part, index) => {
-    const copy = part.cloneNode(true);
+    let copy = part.cloneNode(true);
     const place = part.matches("tbody") ? "table" : part.matches(".alerts > p") ? ".alerts" : null;
     const addTo = (page) => (place ? page.querySelector(place) : page).append(copy);
+    const addToNewPage = () => addTo(pages[pages.push(addPage(sheet)) - 1]);
     addTo(pages.at(-1));
-    if (index > 0 && pages.at(-1).offsetHeight > PAGE_HEIGHT_PX) {
-      pages.push(addPage(sheet));
-      addTo(pages.at(-1));
-    }
+    if (index > 0 && pages.at(-1).offsetHeight > PAGE_HEIGHT_PX) addToNewPage();
+    while (part.matches(".shared") && (copy = cutOffLoads(copy, pages.at(-1)))) addToNewPage();
   });
   pages.forEach((page, index) => (page.querySelector(".page-number").textContent = `page ${index + 1} of ${pages.length}`));
 }

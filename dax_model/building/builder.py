@@ -1,6 +1,6 @@
 """Building the trips of a problem, and what that proves about its cost."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,6 @@ import numpy as np
 from dax_model.building.blocks import loads_on
 from dax_model.building.catalogue import Catalogue
 from dax_model.building.choice import Choice
-from dax_model.building.demand import Demand
 from dax_model.problem.costs import counted_quantity
 from dax_model.problem.plant import Load
 from dax_model.problem.problem import Problem
@@ -31,56 +30,46 @@ class Proof(NamedTuple):
 
 
 class Builder:
-    """`free` is the problem with only the time that is free for new trips.
+    """A `previous` trip stays together unless that costs more than the bonus.
 
-    A `previous` trip stays together unless that costs more than the bonus. The `barred` trips are not built.
+    It starts from those of the listed trips in `start` that fit, and builds none of the `barred` ones.
     """
 
     def __init__(
         self,
-        problem: Problem,
-        demand: Demand,
-        free: Problem,
-        settings: Settings,
+        catalogue: Catalogue,
         previous: Sequence[Trip],
-        barred: Collection[Sequence[Load]] | None = None,
+        start: np.ndarray | None = None,
+        barred: Iterable[Sequence[Load]] = (),
     ) -> None:
-        self._demand, self._settings, self._previous = demand, settings, previous
-        self._catalogue = catalogue = Catalogue(
-            problem, demand, free, settings, one_by_one=barred is not None
-        )
+        self.catalogue, self._previous, demand = catalogue, previous, catalogue.demand
         kept = catalogue.finder.listed(demand.pieces_on([a.load for a in own] for own in by_trip(previous)))
-        whole = (
-            pieces
-            for loads in barred or ()
-            for pieces in demand.pieces_on([loads])
-            if len(pieces) == len(loads)
+        whole = (own for loads in barred for own in demand.pieces_on([loads]) if len(own) == len(loads))
+        self.choice = Choice(
+            catalogue, kept, keep_bonus(catalogue.settings), start, set(map(frozenset, whole))
         )
-        self.choice = Choice(catalogue, kept, keep_bonus(settings), set(map(frozenset, whole)))
 
     def build(self, until: float) -> Built:
-        """It can be asked again, and then goes on."""
+        """It can be asked again, and then goes on. The trips are in the order of the choice's."""
         self.choice.improve(until)
-        return Built(*loads_on(self._catalogue, self.choice.trips, self._previous))
+        return Built(*loads_on(self.catalogue, self.choice.trips, self._previous))
 
     @property
     def cost(self) -> float:
         """The least that the trips can cost when they are scheduled."""
-        return self._catalogue.cost(self.choice.trips)
+        return self.catalogue.cost(self.choice.trips)
 
     def proof(self, carried: Iterable[Load], until: float) -> Proof:
         """For a plan that carries these loads."""
-        demand, pricing = self._demand, self.choice.pricing
+        demand, pricing = self.catalogue.demand, self.choice.pricing
         lot_at = {load.key: lot for lot, loads in enumerate(demand.lots) for load in loads}
-        of_order = {
-            demand.lots[lot][0].order_id: lot for key, lot in lot_at.items() if key in demand.divisible
-        }
+        of_order = {order_id: lot_at[order_id, load_no] for order_id, load_no in demand.divisible}
         shares = np.zeros(len(demand.lots))
         for load in carried:
             lot = lot_at[load.key] if load.key in lot_at else of_order[load.order_id]
-            shares[lot] += counted_quantity(load, self._settings) / (demand.quantity[lot] or 1) or 1
+            shares[lot] += counted_quantity(load, self.catalogue.settings) / (demand.quantity[lot] or 1) or 1
         if not (is_left := shares < 1 - 1e-7).any() or pricing.cannot_go(is_left, until):
-            return Proof(max(self.choice.bound - self._catalogue.loss(shares), 0.0), True)
+            return Proof(max(self.choice.bound - self.catalogue.loss(shares), 0.0), True)
         return Proof(pricing.least_cost(demand.amounts, demand.amounts @ (1 - shares).clip(0), until), False)
 
 

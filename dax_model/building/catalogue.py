@@ -1,6 +1,9 @@
 """One horizon's possible trips: what they carry, which hours they take, and what they cost."""
 
-from typing import NamedTuple
+import copy
+from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -8,6 +11,8 @@ from dax_model.building.arrays import NONE
 from dax_model.building.demand import Demand
 from dax_model.building.finder import Finder, Prices
 from dax_model.building.supply import Supply
+from dax_model.instance.free_time import without_absences, without_the_time_of
+from dax_model.problem.plant import Shift
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 
@@ -23,14 +28,9 @@ class Entries(NamedTuple):
 class Catalogue:
     """The methods take an array of `LISTED` trips. One that is chosen twice is in it twice."""
 
-    def __init__(
-        self, problem: Problem, demand: Demand, free: Problem, settings: Settings, *, one_by_one: bool = False
-    ) -> None:
-        """`free` is the problem with only the time that is free for new trips."""
-        self.problem, self.demand, self.settings = problem, demand, settings
-        is_whole = not problem.fixed and not problem.absences
-        self.supply = Supply(free, list(map(demand.needs, demand.pieces)), settings, is_whole, one_by_one)
-        self.finder = Finder(free, demand, self.supply, settings)
+    def __init__(self, problem: Problem, demand: Demand, supply: Supply, settings: Settings) -> None:
+        self.problem, self.demand, self.supply, self.settings = problem, demand, supply, settings
+        self.finder, self.slots = Finder(supply.problem, demand, supply, settings), supply.hours["slots"]
         groups, longest_min = self.supply.groups, max(piece.trip_min for piece in demand.pieces)
         self.paid_min = np.array([group.paid_min for group in groups], dtype=float)
         self.has_overtime = np.array([group.has_overtime for group in groups])
@@ -41,6 +41,27 @@ class Catalogue:
             for group, rate in zip(groups, self.per_overtime_min.tolist(), strict=True)
         )
         self.prizes = demand.prizes(dearest + late or 1.0)
+
+    @classmethod
+    def of(
+        cls, problem: Problem, demand: Demand, settings: Settings, only: Collection[Shift] = ()
+    ) -> Self | None:
+        """For all shifts, or for `only` these, each by itself. None if there is no load or no free time."""
+        rostered = replace(problem, shifts=tuple(only)) if only else problem
+        free = without_the_time_of(problem.fixed, without_absences(rostered, settings), settings)
+        if not free.shifts or not demand.pieces:
+            return None
+        less_breaks = bool(only) or not (problem.fixed or problem.absences)
+        needs = list(map(demand.needs, demand.pieces))
+        return cls(
+            problem, demand, Supply(free, needs, settings, less_breaks, one_by_one=bool(only)), settings
+        )
+
+    def with_slots(self, slots: np.ndarray) -> Self:
+        """The same with so many slots in each row of the supply's hours."""
+        other = copy.copy(self)
+        other.slots = slots
+        return other
 
     def entries(self, trips: np.ndarray) -> Entries:
         rows, places = np.nonzero(trips["pieces"] != NONE)

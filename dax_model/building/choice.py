@@ -32,7 +32,7 @@ WINDOW_LOTS, WINDOW_TRIPS_PER_LOT, WINDOW_S = 70, 8, 0.5
 FRUITLESS_WINDOWS = 6
 """Each lot is freed about so often with no gain, before the windows end."""
 
-NEARLY_FULL = 0.97
+NEARLY_FULL, SHORT_GAP = 0.97, 1e-3
 
 
 class Choice:
@@ -42,10 +42,17 @@ class Choice:
     """
 
     def __init__(
-        self, catalogue: Catalogue, kept: np.ndarray, bonus: float, barred: Collection[frozenset[int]] = ()
+        self,
+        catalogue: Catalogue,
+        kept: np.ndarray,
+        bonus: float,
+        start: np.ndarray | None,
+        barred: Collection[frozenset[int]],
     ) -> None:
         """Each of the `kept` trips earns the bonus. No trip with a `barred` set of pieces is chosen."""
-        self._catalogue, self._kept, self._barred = catalogue, kept.copy(), barred
+        self._catalogue, self._barred = catalogue, barred
+        self._kept = self._allowed(kept).copy()
+        self._start = np.zeros(0, dtype=LISTED) if start is None else start
         self._kept["cost"] -= bonus
         self.pricing = Pricing(catalogue)
         self.trips, self.value, self.bound = np.zeros(0, dtype=LISTED), math.inf, -math.inf
@@ -68,14 +75,20 @@ class Choice:
         self._watch_rows(relaxed, pricing.counts, NEARLY_FULL)
         best_first = relaxed[np.lexsort((catalogue.reduced_costs(relaxed, pricing.prices), -pricing.counts))]
         self._offer(rounded(catalogue, np.concatenate([self._kept, self._allowed(best_first)])))
+        if len(self._start):
+            self._offer(
+                rounded(
+                    catalogue, self._allowed(np.concatenate([self._start, best_first])), once=len(self._start)
+                )
+            )
         first, *more = TRIPS_PER_LOT
         for per_lot in (first, 0, *more) if n_lots <= MOST_LOTS_AT_ONCE else (0,):
             yield
             if self._is_done():
                 return
-            if per_lot:
+            if per_lot and (per_lot > first or not len(self._start) or n_lots <= WINDOW_LOTS):
                 self._solve_whole(max(per_lot * n_lots, FEW_TRIPS))
-            elif n_lots > WINDOW_LOTS:
+            elif not per_lot and n_lots > WINDOW_LOTS:
                 yield from self._solve_windows()
 
     def _is_done(self) -> bool:
@@ -134,13 +147,13 @@ class Choice:
         Hours are added to the model when a choice overdraws them.
         """
         catalogue, staying = self._catalogue, self.trips[~is_freed]
-        parts = (self._kept, self.trips[is_freed], offered, self.pricing.alone)
+        parts = (self._kept, self.trips[is_freed], offered, self._allowed(self.pricing.alone))
         fitting = [catalogue.fitting(part, staying)[: most if part is offered else None] for part in parts]
         trips = distinct(np.concatenate(fitting), in_any_order=False)
         never_carried = catalogue.loss((catalogue.carried(trips) > 0).astype(float))
         while len(trips):
             form = TripModel(catalogue, trips, staying, self._rows)
-            if (outcome := self._minimise(form, seconds)) is None:
+            if (outcome := self._minimise(form, seconds, self._gap(staying, never_carried))) is None:
                 break
             chosen = np.concatenate([staying, form.chosen()])
             if not self._watch_rows(chosen, np.ones(len(chosen)), 1):
@@ -148,11 +161,31 @@ class Choice:
                 return never_carried - outcome.bound
         return -math.inf
 
-    def _minimise(self, form: TripModel, seconds: float) -> Outcome | None:
+    def _gap(self, staying: np.ndarray, never_carried: float) -> float:
+        """The solver's. Where hours are short, a proof of the last fraction of a load would take all the time."""
+        catalogue, carried = self._catalogue, self._catalogue.carried(self.trips)
+        relaxed = catalogue.carried(self.pricing.relaxation.trips, self.pricing.counts)
+        if not self.pricing.prices.hours.any() or catalogue.loss(relaxed) < 1e-6:
+            return catalogue.settings.gap / 4
+        freed = catalogue.prizes.clip(max=np.median(catalogue.prizes) * 4) @ (
+            carried - catalogue.carried(staying)
+        )
+        return (
+            SHORT_GAP
+            * freed
+            / max(
+                self.value
+                - staying["cost"].sum()
+                - (never_carried - catalogue.prizes @ catalogue.carried(staying)),
+                1e-9,
+            )
+        )
+
+    def _minimise(self, form: TripModel, seconds: float, gap: float) -> Outcome | None:
         settings, left_s = self._catalogue.settings, self._until - time.monotonic()
         if settings.iteration_limit is not None:
             seconds = math.inf
-        task = Task(False, min(seconds, max(0.9 * left_s - 0.02, 0.01)), settings.gap / 4)
+        task = Task(False, min(seconds, max(0.9 * left_s - 0.02, 0.01)), gap)
         try:
             outcome = wait_for(
                 until_time(maximise(form.model, -form.cost, self.solver, task), self._until + 0.1)
@@ -167,7 +200,7 @@ class Choice:
         """Add the hours of which these trips take more than this share. Tells whether there are new ones."""
         hours, used = self._catalogue.supply.hours, counts > 1e-6
         taken = self._catalogue.slots_inside(trips[used], np.arange(len(hours))) @ counts[used]
-        new = np.setdiff1d(np.flatnonzero(taken > share * hours["slots"] + 1e-6), self._rows)
+        new = np.setdiff1d(np.flatnonzero(taken > share * self._catalogue.slots + 1e-6), self._rows)
         self._rows = np.append(self._rows, new)
         return bool(len(new))
 

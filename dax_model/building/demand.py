@@ -1,7 +1,7 @@
 """What is to be carried: the loads, and the other pieces into which divisible orders could be cut."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
@@ -32,7 +32,7 @@ class Demand:
     A piece of an order that may be cut anew can go as often as the order has room for.
     """
 
-    def __init__(self, problem: Problem, settings: Settings) -> None:
+    def __init__(self, problem: Problem, settings: Settings, but_not: Collection[Load] = ()) -> None:
         self._problem, self._settings = problem, settings
         free = free_loads(problem)
         self.divisible = divisible = {load.key for loads in free.values() for load in loads}
@@ -41,6 +41,7 @@ class Demand:
             *free.values(),
             *([load] for load in problem.loads if load.key not in divisible and load.key not in fixed),
         ]
+        self.lots = [lot for lot in self.lots if not all(load in but_not for load in lot)]
         self.lots.sort(key=lambda loads: (loads[0].customer_id, loads[0].key))
         self.quantity = np.array([sum(counted_quantity(one, settings) for one in lot) for lot in self.lots])
         self.amounts = np.array([sum(counted_amount(one, settings) for one in lot) for lot in self.lots])

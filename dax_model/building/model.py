@@ -44,9 +44,7 @@ class TripModel:
     def _define_hours(self, hours: np.ndarray) -> None:
         """In each period, a group's trips take no more time than its shifts have."""
         catalogue = self._catalogue
-        free = catalogue.supply.hours["slots"][hours] - catalogue.slots_inside(self._staying, hours).sum(
-            axis=1
-        )
+        free = catalogue.slots[hours] - catalogue.slots_inside(self._staying, hours).sum(axis=1)
         for slots, room in zip(catalogue.slots_inside(self._trips, hours), free.tolist(), strict=True):
             if slots.any():
                 rows(self.model, "hours").add(self._sum(slots) <= room)

@@ -60,7 +60,7 @@ class Pricing:
         np.minimum.at(lowest, found.trips["pieces"][:, 0], found.trips["reduced_cost"])
         saved = np.zeros(len(prices.lots))
         np.minimum.at(saved, catalogue.demand.lot_of, lowest / catalogue.demand.share)
-        hours = prices.hours @ catalogue.supply.hours["slots"] + prices.paid @ catalogue.paid_min
+        hours = prices.hours @ catalogue.slots + prices.paid @ catalogue.paid_min
         return float(prices.lots.sum() - hours + saved.sum())
 
     def least_cost(self, amounts: np.ndarray, most_left: float, until: float) -> float:

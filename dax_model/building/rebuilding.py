@@ -1,92 +1,112 @@
-"""Building trips again for the loads that found no driver, and telling whether that has helped."""
+"""Building trips again when some have found no driver.
 
+The model knows a group's hours only as a sum, and nothing of lines, bays and cleanouts. So where hours are
+short, it is first given fewer. Then the trips of a few shifts at a time are built again, with the loads that
+are left out, for the hours of each shift by itself.
+"""
+
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from dax_model.building.builder import Builder, Built, keep_bonus
+from dax_model.building.arrays import NONE
+from dax_model.building.builder import Builder, Built
+from dax_model.building.catalogue import Catalogue
 from dax_model.building.demand import Demand
-from dax_model.instance.free_time import without_absences, without_the_time_of
-from dax_model.problem.costs import counted_amount, total_cost
-from dax_model.problem.plant import Load, Shift, Urgency
+from dax_model.building.plans import Plan
+from dax_model.problem.plant import Load, Shift
 from dax_model.problem.problem import Problem
-from dax_model.problem.schedule import busy_min
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip, by_trip
+from dax_model.problem.trips import Trip, by_trip, in_order
 
-FEWEST_SHIFTS, MOST_SHIFTS = 2, 5
-"""Whose trips are built again at a time."""
+SHORT_OF_HOURS = 0.93
+"""Hours are short where the built trips take this share of them."""
 
-
-class Worth(NamedTuple):
-    """How plans with different trips are ranked. `value` is minus their cost or their minutes."""
-
-    pins: int
-    urgent: float
-    rush_starts: int
-    last_chances: float
-    amount: float
-    value: float
+FEWEST_SHIFTS, MOST_SHIFTS, MOST_LEFT_OUT = 2, 3, 30
+BARRED_FOR_ROUNDS = 3
 
 
-def worth_of(problem: Problem, trips: Sequence[Trip], previous: Sequence[Trip], settings: Settings) -> Worth:
-    """An urgent order may be cut in several ways, so it counts by the share of it that goes."""
-    loads, ordered = [trip.load for trip in trips], dict[str, list[float]]()
-    for load in problem.loads:
-        ordered.setdefault(load.order_id, []).append(counted_amount(load, settings))
-    before = {frozenset(trip.load.key for trip in own) for own in by_trip(previous)}
-    kept = sum(frozenset(trip.load.key for trip in own) in before for own in by_trip(trips))
-    spent = total_cost(problem, trips, settings) if settings.goal == "cost" else busy_min(trips)
-    urgent = (counted_amount(a, settings) / (sum(ordered[a.order_id]) or 1) for a in loads if a.is_urgent)
-    return Worth(
-        pins=sum(load.key in problem.pin_by_key for load in loads),
-        urgent=round(sum(urgent), 6),
-        rush_starts=-sum(
-            {a.load.order_id: a.load_start for a in trips if a.load.urgency == Urgency.RUSH}.values()
-        ),
-        last_chances=round(
-            sum(counted_amount(a, settings) for a in loads if a.key not in problem.can_wait), 6
-        ),
-        amount=round(sum(counted_amount(load, settings) for load in loads), 6),
-        value=round(kept * keep_bonus(settings) - spent, 6),
-    )
+class FewerHours:
+    """A search by halving for the most hours with which all trips find a driver."""
+
+    def __init__(self, builder: Builder, previous: Sequence[Trip]) -> None:
+        self._builder, self._previous = builder, previous
+        self._too_many = builder.catalogue.slots
+
+    def build(self, latest: Plan, until: float) -> Built | None:
+        """`latest` has the trips that it built last. None if other hours would not help."""
+        catalogue, trips = self._builder.catalogue, self._builder.choice.trips
+        found = np.array(latest.found_a_driver, dtype=bool)
+        inside = catalogue.slots_inside(trips, np.arange(len(catalogue.slots)))
+        taken, lost = inside.sum(axis=1), inside[:, ~found].sum(axis=1)
+        if found.all():
+            slots = (catalogue.slots + self._too_many) // 2
+        else:
+            is_short = (lost > 0) & (taken >= SHORT_OF_HOURS * catalogue.slots)
+            slots, self._too_many = np.where(is_short, taken - lost // 2, catalogue.slots), catalogue.slots
+        if (np.abs(slots - catalogue.slots) <= 2e-3 * catalogue.slots).all():
+            return None
+        start = np.concatenate([trips[found], trips[~found]])
+        self._builder = Builder(catalogue.with_slots(slots), self._previous, start)
+        return self._builder.build(until)
 
 
-def rebuilt(
-    problem: Problem,
-    trips: Sequence[Trip],
-    previous: Sequence[Trip],
-    barred: Sequence[Sequence[Load]],
-    settings: Settings,
-    random: np.random.Generator,
-    until: float,
-) -> Built | None:
-    """The plan's trips, in which those of a few shifts are built again with the loads that it leaves out.
+class FewShifts:
+    """A trip that has found no driver is not built again for a few rounds."""
 
-    Each of these shifts is a group by itself, so the new trips fit its own hours. None if nothing changes.
-    """
-    shifts = _some_shifts(problem, trips, settings, random)
-    staying = [trip for trip in trips if problem.shift_at(trip.driver_id, trip.load_start) not in shifts]
-    part = replace(problem, fixed=(*problem.fixed, *staying))
-    free = without_the_time_of(
-        part.fixed, without_absences(replace(part, shifts=tuple(shifts)), settings), settings
-    )
-    if not free.shifts or not (demand := Demand(part, settings)).pieces:
-        return None
-    new = Builder(part, demand, free, settings, previous, barred).build(until)
-    all_trips = [*([trip.load for trip in own] for own in by_trip(staying)), *new.trips]
-    if {frozenset(loads) for loads in all_trips} == {
-        frozenset(a.load for a in own) for own in by_trip(trips)
-    }:
-        return None
-    return Built(replace(new.problem, fixed=problem.fixed), all_trips)
+    def __init__(self, previous: Sequence[Trip], settings: Settings) -> None:
+        self._previous, self._settings, self._random = (
+            previous,
+            settings,
+            np.random.default_rng(settings.seed),
+        )
+        self._barred: deque[list[list[Load]]] = deque(maxlen=BARRED_FOR_ROUNDS)
+
+    def build(self, best: Plan, latest: Plan, until: float) -> Built | None:
+        """The best plan's trips, some of them built again. None if nothing changes."""
+        problem, settings = best.built.problem, self._settings
+        self._barred.append(
+            [own for own in latest.unscheduled if len(own) > 1 or self._random.random() < 0.5]
+        )
+        shifts = _some_shifts(problem, best.trips, self._random)
+        staying = [
+            trip for trip in best.trips if problem.shift_at(trip.driver_id, trip.load_start) not in shifts
+        ]
+        part = replace(problem, fixed=(*problem.fixed, *staying))
+        demand = Demand(part, settings, but_not=self._passed_over(best))
+        if (catalogue := Catalogue.of(part, demand, settings, only=shifts)) is None:
+            return None
+        barred = [loads for of_a_round in self._barred for loads in of_a_round]
+        start = _listed(catalogue, list(set(best.trips).difference(staying)))
+        new = Builder(catalogue, self._previous, start, barred).build(until)
+        trips = [*([trip.load for trip in own] for own in by_trip(staying)), *new.trips]
+        if set(map(frozenset, trips)) == {frozenset(a.load for a in own) for own in by_trip(best.trips)}:
+            return None
+        return Built(replace(new.problem, fixed=problem.fixed), trips)
+
+    def _passed_over(self, best: Plan) -> set[Load]:
+        """Of many loads that are left out, a round takes a few: those that found no driver first."""
+        going = {trip.load for trip in best.trips}
+        tried = {load for loads in best.unscheduled for load in loads}
+        left_out = [load for load in best.built.problem.loads if load not in going]
+        turns = self._random.random(len(left_out)) - [load in tried or load.is_urgent for load in left_out]
+        return {left_out[at] for at in np.argsort(turns)[MOST_LEFT_OUT:]}
 
 
-def _some_shifts(
-    problem: Problem, trips: Sequence[Trip], settings: Settings, random: np.random.Generator
-) -> set[Shift]:
+def _listed(catalogue: Catalogue, trips: Sequence[Trip]) -> np.ndarray:
+    """These trips, each in the group of its shift."""
+    group_of = {}
+    for own in by_trip(in_order(trips)):
+        for pieces in catalogue.demand.pieces_on([[trip.load for trip in own]]):
+            group_of[tuple(pieces)] = catalogue.supply.group_at(own[0].driver_id, own[0].load_start)
+    listed = catalogue.finder.listed(list(group_of))
+    routes = (tuple(piece for piece in pieces if piece != NONE) for pieces in listed["pieces"].tolist())
+    return listed[listed["group"] == [group_of[route] for route in routes]]
+
+
+def _some_shifts(problem: Problem, trips: Sequence[Trip], random: np.random.Generator) -> set[Shift]:
     """A shift is the likelier the more idle time it has, or the more it pays for overtime or a haulier."""
     minutes = {shift: shift.end - shift.start for shift in problem.shifts}
     for first, *_ in by_trip(problem.with_fixed(trips)):

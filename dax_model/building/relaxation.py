@@ -86,7 +86,8 @@ class Relaxation:
         hours, used = self._catalogue.supply.hours, counts > 1e-6
         others = np.setdiff1d(np.arange(len(hours)), self.rows)
         excess = (
-            self._catalogue.slots_inside(self.trips[used], others) @ counts[used] - hours["slots"][others]
+            self._catalogue.slots_inside(self.trips[used], others) @ counts[used]
+            - self._catalogue.slots[others]
         )
         overdrawn = others[np.argsort(-excess, kind="stable")[: (excess > 1e-3).sum()]]
         if not len(overdrawn):
@@ -98,7 +99,7 @@ class Relaxation:
         self._highs.addRows(
             len(new),
             np.full(len(new), -_ENDLESS),
-            hours["slots"][new],
+            self._catalogue.slots[new],
             len(rows),
             rows.searchsorted(np.arange(len(new))),
             columns + self._n_fixed,

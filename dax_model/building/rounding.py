@@ -6,9 +6,9 @@ from dax_model.building.arrays import NONE
 from dax_model.building.catalogue import Catalogue
 
 
-def rounded(catalogue: Catalogue, best_first: np.ndarray) -> np.ndarray:
-    """Each trip in turn, as often as its lots and the hours have room for it."""
-    demand, slots = catalogue.demand, catalogue.supply.hours["slots"].copy()
+def rounded(catalogue: Catalogue, best_first: np.ndarray, once: int = 0) -> np.ndarray:
+    """Each trip in turn, as often as its lots and the hours have room for it, but the first few `once`."""
+    demand, slots = catalogue.demand, catalogue.slots.copy()
     lot_of, share, left = demand.lot_of.tolist(), demand.share.tolist(), [1.0] * len(demand.lots)
     rows, chosen = (
         [np.flatnonzero(catalogue.supply.hours["group"] == n) for n in range(len(catalogue.paid_min))],
@@ -25,4 +25,6 @@ def rounded(catalogue: Catalogue, best_first: np.ndarray) -> np.ndarray:
             chosen.append(number)
             for piece in pieces:
                 left[lot_of[piece]] -= share[piece]
+            if number < once:
+                break
     return best_first[chosen]

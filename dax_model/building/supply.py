@@ -9,6 +9,7 @@ import numpy as np
 from dax_model.instance.eligibility import Eligibility, ShiftNeeds
 from dax_model.instance.fleet import ready_from, spans_for_a_trip
 from dax_model.instance.grid import Grid
+from dax_model.problem.clock import Minute
 from dax_model.problem.costs import Rates
 from dax_model.problem.plant import TruckSize
 from dax_model.problem.problem import Problem
@@ -45,8 +46,8 @@ class Group(NamedTuple):
 class Supply:
     """`may_take[n, j]` says whether shift j meets the nth of the needs. Slots count on the `grid`.
 
-    The hours allow for absences, and with `less_breaks` for breaks. They never rule out a valid plan.
-    With `one_by_one`, each shift is a group, if there are few.
+    The `problem` has only the time that is free. With `less_breaks`, the hours allow for breaks, and with
+    `one_by_one`, each shift is a group if there are few.
     """
 
     def __init__(
@@ -57,7 +58,7 @@ class Supply:
         less_breaks: bool,
         one_by_one: bool,
     ) -> None:
-        self._problem, self._settings, shifts = problem, settings, problem.shifts
+        self.problem, self._settings, shifts = problem, settings, problem.shifts
         self.grid = grid = Grid.starting(min(shift.start for shift in shifts), settings)
         eligibility = Eligibility(problem, shifts, settings)
         masks = {one: eligibility.mask_meeting(one) for one in dict.fromkeys(needs)}
@@ -69,23 +70,32 @@ class Supply:
         self.groups = list(map(self._group, self._alike(np.array(list(masks.values())), one_by_one)))
         self.hours = np.concatenate([self._hours(number) for number in range(len(self.groups))])
 
+    def group_at(self, driver_id: str, minute: Minute) -> int | None:
+        shift = self.problem.shift_at(driver_id, minute)
+        own = (
+            n
+            for n, group in enumerate(self.groups)
+            if any(self.problem.shifts[j] == shift for j in group.shifts)
+        )
+        return next(own, None)
+
     def _rates(self, shift: int) -> Rates:
         """Under any goal but `cost`, trips are built for the fewest minutes."""
         is_for_cost = self._settings.goal == "cost"
-        return Rates.of(self._problem.shifts[shift], self._settings) if is_for_cost else BY_THE_MINUTE
+        return Rates.of(self.problem.shifts[shift], self._settings) if is_for_cost else BY_THE_MINUTE
 
     def _alike(self, may_take: np.ndarray, one_by_one: bool) -> list[list[int]]:
         for detail in (5, 4, 3, 2)[not one_by_one :]:
             alike: dict[Hashable, list[int]] = defaultdict(list)
-            for j, shift in enumerate(self._problem.shifts):
-                size = self._problem.truck_size(shift.truck_id, self._settings)
+            for j, shift in enumerate(self.problem.shifts):
+                size = self.problem.truck_size(shift.truck_id, self._settings)
                 alike[(size, shift.hired, self._rates(j), may_take[:, j].tobytes(), j)[:detail]].append(j)
             if len(alike) <= MOST_GROUPS:
                 break
         return list(alike.values())
 
     def _group(self, members: list[int]) -> Group:
-        problem, settings, shifts = self._problem, self._settings, [self._problem.shifts[j] for j in members]
+        problem, settings, shifts = self.problem, self._settings, [self.problem.shifts[j] for j in members]
         longest, longest_paid = np.zeros((2, self.n_slots), dtype=np.int64)
         for start, end, paid_end in {
             (*span, one.end) for one in shifts for span in spans_for_a_trip(problem, one, settings)
@@ -107,9 +117,9 @@ class Supply:
         )
 
     def _break_min_inside(self, shift: int) -> int:
-        own = self._problem.shifts[shift]
+        own = self.problem.shifts[shift]
         window = own.break_window(self._settings)
-        return own.break_min if window and window.start >= ready_from(self._problem, own) else 0
+        return own.break_min if window and window.start >= ready_from(self.problem, own) else 0
 
     def _hours(self, number: int) -> np.ndarray:
         """A row for each run of the group's periods. The first is that of all of them."""

@@ -82,9 +82,9 @@ def warm_up_listing() -> None:
 
     load, settings = Load("order", "customer", LoadType.REGULAR, 5, 5, 5), Settings()
     problem = Problem((load,), (Shift("driver", 0, 60),), (Line("line"),))
-    finder = Catalogue(problem, Demand(problem, settings), problem, settings).finder
-    finder.find(finder.no_prices(), 0, 1)
-    finder.listed([[0]])
+    if catalogue := Catalogue.of(problem, Demand(problem, settings), settings):
+        catalogue.finder.find(catalogue.finder.no_prices(), 0, 1)
+        catalogue.finder.listed([[0]])
 
 
 def _start_helper(steady: bool, stack: ExitStack) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from dax_model.building.blocks import loads_on
 from dax_model.building.catalogue import Catalogue
 from dax_model.building.choice import Choice
+from dax_model.building.pricing import Pricing
 from dax_model.problem.costs import counted_quantity
 from dax_model.problem.plant import Load
 from dax_model.problem.problem import Problem
@@ -45,8 +46,9 @@ class Builder:
         self.catalogue, self._previous, demand = catalogue, previous, catalogue.demand
         kept = catalogue.finder.listed(demand.pieces_on([a.load for a in own] for own in by_trip(previous)))
         whole = (own for loads in barred for own in demand.pieces_on([loads]) if len(own) == len(loads))
+        kept["cost"] -= keep_bonus(catalogue.settings)
         self.choice = Choice(
-            catalogue, kept, keep_bonus(catalogue.settings), start, set(map(frozenset, whole))
+            catalogue, kept, kept[:0] if start is None else start, set(map(frozenset, whole))
         )
 
     def build(self, until: float) -> Built:
@@ -61,7 +63,11 @@ class Builder:
 
     def proof(self, carried: Iterable[Load], until: float) -> Proof:
         """For a plan that carries these loads."""
-        demand, pricing = self.catalogue.demand, self.choice.pricing
+        demand, pricing, bound = self.catalogue.demand, self.choice.pricing, self.choice.bound
+        if self._previous:  # Those bounds count the bonuses.
+            pricing = Pricing(self.catalogue, self.choice.trips[:0])
+            pricing.improve(until)
+            bound = pricing.bound
         lot_at = {load.key: lot for lot, loads in enumerate(demand.lots) for load in loads}
         of_order = {order_id: lot_at[order_id, load_no] for order_id, load_no in demand.divisible}
         shares = np.zeros(len(demand.lots))
@@ -69,7 +75,7 @@ class Builder:
             lot = lot_at[load.key] if load.key in lot_at else of_order[load.order_id]
             shares[lot] += counted_quantity(load, self.catalogue.settings) / (demand.quantity[lot] or 1) or 1
         if not (is_left := shares < 1 - 1e-7).any() or pricing.cannot_go(is_left, until):
-            return Proof(max(self.choice.bound - self.catalogue.loss(shares), 0.0), True)
+            return Proof(max(bound - self.catalogue.loss(shares), 0.0), True)
         return Proof(pricing.least_cost(demand.amounts, demand.amounts @ (1 - shares).clip(0), until), False)
 
 

@@ -1,18 +1,20 @@
 """Choosing the trips. The model gets those with the least reduced costs, and more of them each time.
 
-On a large day it is solved in windows: a few chosen trips are freed, and all others stay.
+It is also solved in windows, in which a few chosen trips are freed and all others stay. A large day has
+only windows.
 """
 
 import math
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
 
-from dax_model.building.arrays import LISTED, NONE
+from dax_model.building.arrays import LISTED
 from dax_model.building.catalogue import Catalogue, distinct
 from dax_model.building.model import TripModel
+from dax_model.building.offers import FEW_TRIPS, NO_OFFER, Barred, Offer, allowed, best_trips
 from dax_model.building.pricing import Pricing
 from dax_model.building.rounding import rounded
 from dax_model.building.windows import freed_trips
@@ -20,41 +22,30 @@ from dax_model.mip.solvers.maximising import maximise
 from dax_model.mip.solvers.process import SolverFailure, until_time, wait_for
 from dax_model.mip.solvers.task import Outcome, Task
 
-PRICING_SHARE = 0.5  # of the first time that is given
-TRIPS_PER_LOT = (4, 16, 48)
-"""In each of the models of all lots, which are solved one after another."""
-
-FEW_TRIPS = 600
-"""So many are offered in any case, and with their stops in every order."""
-
+PRICING_SHARE = 0.7  # of the first time that is given
+FIRST_TRIPS_PER_LOT, MORE_TRIPS_PER_LOT = 4, (16, 48)
 MOST_LOTS_AT_ONCE = 250
 WINDOW_LOTS, WINDOW_TRIPS_PER_LOT, WINDOW_S = 70, 8, 0.5
-FRUITLESS_WINDOWS = 6
+FRUITLESS_WINDOWS = 4
 """Each lot is freed about so often with no gain, before the windows end."""
 
-NEARLY_FULL, SHORT_GAP = 0.97, 1e-3
+NEARLY_FULL = 0.97
+"""The model states the hours of which the relaxation takes this share, and any that it overdraws."""
+
+GAP_IF_SHORT = 1.5e-3
+"""Of the prizes of what is carried, where hours are too short for all. A closer proof takes far longer."""
 
 
 class Choice:
-    """`trips` is the best choice so far, and `value` its cost and loss, less the bonuses that it earns.
+    """`trips` is the best choice so far, and `value` its cost and loss. No choice is below `bound`.
 
-    No plan's cost and loss together are below `bound`.
+    The `kept` trips cost less by their bonus. It goes on from those in `start` that fit.
     """
 
-    def __init__(
-        self,
-        catalogue: Catalogue,
-        kept: np.ndarray,
-        bonus: float,
-        start: np.ndarray | None,
-        barred: Collection[frozenset[int]],
-    ) -> None:
-        """Each of the `kept` trips earns the bonus. No trip with a `barred` set of pieces is chosen."""
+    def __init__(self, catalogue: Catalogue, kept: np.ndarray, start: np.ndarray, barred: Barred) -> None:
         self._catalogue, self._barred = catalogue, barred
-        self._kept = self._allowed(kept).copy()
-        self._start = np.zeros(0, dtype=LISTED) if start is None else start
-        self._kept["cost"] -= bonus
-        self.pricing = Pricing(catalogue)
+        self._kept, self._start = allowed(kept, barred), allowed(start, barred)
+        self.pricing = Pricing(catalogue, self._kept)
         self.trips, self.value, self.bound = np.zeros(0, dtype=LISTED), math.inf, -math.inf
         self.solver = "highs" if catalogue.settings.solver == "auto" else catalogue.settings.solver
         self.models_solved, self.failure = 0, ""
@@ -64,156 +55,123 @@ class Choice:
     def improve(self, until: float) -> None:
         """Go on until then, or until there is nothing more to gain."""
         self._until = until
-        for _ in self._work:
+        while not self.failure and not self._is_within_the_gap() and next(self._work, False):
             if time.monotonic() >= until:
                 return
 
-    def _steps(self) -> Iterator[None]:
+    def _steps(self) -> Iterator[bool]:
+        n_lots = len(self._catalogue.prizes)
+        self._price_and_round()
+        yield True
+        if n_lots <= MOST_LOTS_AT_ONCE:
+            self._solve(self._best_trips(max(FIRST_TRIPS_PER_LOT * n_lots, FEW_TRIPS)))
+            yield True
+        if n_lots > WINDOW_LOTS:
+            yield from self._solve_windows()
+        for per_lot in MORE_TRIPS_PER_LOT if n_lots <= MOST_LOTS_AT_ONCE else ():
+            before = self.value
+            self._solve(self._best_trips(max(per_lot * n_lots, 2 * FEW_TRIPS)))
+            if self.value == before:
+                return
+            yield True
+
+    def _price_and_round(self) -> None:
         catalogue, pricing = self._catalogue, self.pricing
         pricing.improve(time.monotonic() + PRICING_SHARE * (self._until - time.monotonic()))
-        self.bound, relaxed, n_lots = pricing.bound, pricing.relaxation.trips, len(catalogue.prizes)
-        self._watch_rows(relaxed, pricing.counts, NEARLY_FULL)
-        best_first = relaxed[np.lexsort((catalogue.reduced_costs(relaxed, pricing.prices), -pricing.counts))]
-        self._offer(rounded(catalogue, np.concatenate([self._kept, self._allowed(best_first)])))
-        if len(self._start):
-            self._offer(
-                rounded(
-                    catalogue, self._allowed(np.concatenate([self._start, best_first])), once=len(self._start)
-                )
-            )
-        first, *more = TRIPS_PER_LOT
-        for per_lot in (first, 0, *more) if n_lots <= MOST_LOTS_AT_ONCE else (0,):
-            yield
-            if self._is_done():
-                return
-            if per_lot and (per_lot > first or not len(self._start) or n_lots <= WINDOW_LOTS):
-                self._solve_whole(max(per_lot * n_lots, FEW_TRIPS))
-            elif not per_lot and n_lots > WINDOW_LOTS:
-                yield from self._solve_windows()
+        self.bound, relaxed = pricing.bound, pricing.relaxation.trips
+        self._state_hours(relaxed, pricing.counts, NEARLY_FULL)
+        turns = np.lexsort((catalogue.reduced_costs(relaxed, pricing.prices), -pricing.counts))
+        best_first = allowed(relaxed[turns], self._barred)
+        self._take_if_better(rounded(catalogue, self._start[:0], best_first))
+        for first in (self._start, self._kept):
+            if len(first):
+                self._take_if_better(rounded(catalogue, first, best_first))
 
-    def _is_done(self) -> bool:
-        """A bound knows no bonus, so each kept trip might earn one."""
-        within = self._catalogue.settings.gap * self._catalogue.cost(self.trips) + 1e-4
-        return bool(self.failure) or (not len(self._kept) and self.value - self.bound <= within)
-
-    def _offered(self, most: int) -> tuple[np.ndarray, float]:
-        """The best trips, and a reduced cost that any other has at least."""
-        catalogue, pricing = self._catalogue, self.pricing
-        limit = min(self.value - pricing.bound + 1e-3, 1e18) if not len(self._kept) else 1e18
-        per_piece = min(
-            max(16 * most // len(catalogue.prizes), 10),
-            40 * MOST_LOTS_AT_ONCE**2 // len(catalogue.prizes) ** 2 + 20,
-            600,
+    def _is_within_the_gap(self) -> bool:
+        return (
+            self.value - self.bound
+            <= self._catalogue.settings.gap * abs(self._catalogue.cost(self.trips)) + 1e-4
         )
-        found = catalogue.finder.find(pricing.prices, limit, per_piece, self._until)
-        trips = self._allowed(found.trips[np.argsort(found.trips["reduced_cost"], kind="stable")])
-        least_missing = float(found.lowest_missing.min())
-        if len(trips) > FEW_TRIPS:
-            trips = distinct(trips, in_any_order=True)
-            if len(self._rows) or catalogue.has_overtime.any():  # Another order may take other hours.
-                least_missing = 0.0
-        if len(trips) > most:
-            least_missing = min(least_missing, float(trips["reduced_cost"][most]))
-        return trips[:most], max(least_missing, 0.0)
 
-    def _solve_whole(self, most: int) -> None:
-        """A choice with a trip that is not offered costs at least the bound and its reduced cost."""
-        had_rows, (offered, least_missing) = len(self._rows), self._offered(most)
-        bound = self._solve(offered, np.ones(len(self.trips), dtype=bool), math.inf)
-        if (
-            not len(self._kept)
-            and not self._barred
-            and (len(self._rows) == had_rows or len(offered) <= FEW_TRIPS // 8)
-        ):
-            self.bound = max(self.bound, min(bound, self.pricing.bound + least_missing))
+    def _best_trips(self, most: int) -> Offer:
+        """A trip whose reduced cost is above the gap is in no better choice."""
+        limit = self.value - self.pricing.bound + 1e-3
+        return best_trips(self._catalogue, self.pricing.prices, limit, most, self._barred, self._until)
 
-    def _solve_windows(self) -> Iterator[None]:
+    def _solve_windows(self) -> Iterator[bool]:
         n_lots = len(self._catalogue.prizes)
-        offered, last_gain = self._offered(TRIPS_PER_LOT[-1] * n_lots)[0], 0
-        for number in count():
-            if self._is_done() or number - last_gain > FRUITLESS_WINDOWS * n_lots / WINDOW_LOTS:
-                return
+        offered, last_gain = self._best_trips(MORE_TRIPS_PER_LOT[-1] * n_lots).trips, 0
+        for number in count(1):
             before = self.value
             is_freed = freed_trips(self._catalogue, self.trips, offered, WINDOW_LOTS, self._random)
-            self._solve(offered, is_freed, WINDOW_S, most=WINDOW_TRIPS_PER_LOT * WINDOW_LOTS)
+            fitting = self._catalogue.fitting(offered, self.trips[~is_freed])
+            self._solve(NO_OFFER._replace(trips=fitting[: WINDOW_TRIPS_PER_LOT * WINDOW_LOTS]), is_freed)
             last_gain = number if self.value < before else last_gain
-            yield
+            yield True
+            if number - last_gain > FRUITLESS_WINDOWS * n_lots / WINDOW_LOTS:
+                return
 
-    def _solve(
-        self, offered: np.ndarray, is_freed: np.ndarray, seconds: float, most: int | None = None
-    ) -> float:
-        """Choose in place of the freed trips. Gives the bound of that choice, or minus infinity.
+    def _solve(self, offer: Offer, is_freed: np.ndarray | None = None) -> None:
+        """Choose in place of the freed trips, or of all.
 
-        Hours are added to the model when a choice overdraws them.
+        A choice with a trip that is not offered costs at least the relaxation's bound and that trip's
+        reduced cost. Any other costs at least the model's bound.
         """
-        catalogue, staying = self._catalogue, self.trips[~is_freed]
-        parts = (self._kept, self.trips[is_freed], offered, self._allowed(self.pricing.alone))
-        fitting = [catalogue.fitting(part, staying)[: most if part is offered else None] for part in parts]
-        trips = distinct(np.concatenate(fitting), in_any_order=False)
-        never_carried = catalogue.loss((catalogue.carried(trips) > 0).astype(float))
+        catalogue, is_window = self._catalogue, is_freed is not None
+        staying = self.trips[:0] if is_freed is None else self.trips[~is_freed]
+        parts = self._kept, self.trips, offer.trips, allowed(self.pricing.alone, self._barred)
+        trips = distinct(catalogue.fitting(np.concatenate(parts), staying), in_any_order=False)
+        outside = staying["cost"].sum() + catalogue.loss(
+            np.maximum(catalogue.carried(trips) > 0, catalogue.carried(staying))
+        )
         while len(trips):
             form = TripModel(catalogue, trips, staying, self._rows)
-            if (outcome := self._minimise(form, seconds, self._gap(staying, never_carried))) is None:
-                break
+            outcome = self._minimise(form, self._gap(staying, self.value - outside), is_window)
+            if outcome is None:
+                return
+            has_no_hours = not len(self._rows) and not catalogue.has_overtime.any()
+            if not is_window and (offer.has_every_order or has_no_hours):
+                self.bound = max(
+                    self.bound, min(outside - outcome.bound, self.pricing.bound + offer.least_missing)
+                )
             chosen = np.concatenate([staying, form.chosen()])
-            if not self._watch_rows(chosen, np.ones(len(chosen)), 1):
-                self._offer(chosen)
-                return never_carried - outcome.bound
-        return -math.inf
+            if not self._state_hours(chosen, np.ones(len(chosen)), 1):
+                self._take_if_better(chosen)
+                return
 
-    def _gap(self, staying: np.ndarray, never_carried: float) -> float:
-        """The solver's. Where hours are short, a proof of the last fraction of a load would take all the time."""
-        catalogue, carried = self._catalogue, self._catalogue.carried(self.trips)
-        relaxed = catalogue.carried(self.pricing.relaxation.trips, self.pricing.counts)
-        if not self.pricing.prices.hours.any() or catalogue.loss(relaxed) < 1e-6:
+    def _gap(self, staying: np.ndarray, value_in_the_model: float) -> float:
+        catalogue, pricing = self._catalogue, self.pricing
+        if (
+            not pricing.prices.hours.any()
+            or catalogue.loss(catalogue.carried(pricing.relaxation.trips, pricing.counts)) < 1e-6
+        ):
             return catalogue.settings.gap / 4
-        freed = catalogue.prizes.clip(max=np.median(catalogue.prizes) * 4) @ (
-            carried - catalogue.carried(staying)
-        )
-        return (
-            SHORT_GAP
-            * freed
-            / max(
-                self.value
-                - staying["cost"].sum()
-                - (never_carried - catalogue.prizes @ catalogue.carried(staying)),
-                1e-9,
-            )
-        )
+        prizes = catalogue.prizes.clip(max=4 * np.median(catalogue.prizes))
+        freed = prizes @ (catalogue.carried(self.trips) - catalogue.carried(staying))
+        return float(GAP_IF_SHORT * freed / max(value_in_the_model, 1e-9))
 
-    def _minimise(self, form: TripModel, seconds: float, gap: float) -> Outcome | None:
-        settings, left_s = self._catalogue.settings, self._until - time.monotonic()
-        if settings.iteration_limit is not None:
-            seconds = math.inf
-        task = Task(False, min(seconds, max(0.9 * left_s - 0.02, 0.01)), gap)
+    def _minimise(self, form: TripModel, gap: float, is_window: bool) -> Outcome | None:
+        seconds = max(0.9 * (self._until - time.monotonic()) - 0.02, 0.01)
+        if is_window and self._catalogue.settings.iteration_limit is None:
+            seconds = min(seconds, WINDOW_S)
         try:
-            outcome = wait_for(
-                until_time(maximise(form.model, -form.cost, self.solver, task), self._until + 0.1)
-            )
+            work = maximise(form.model, -form.cost, self.solver, Task(False, seconds, gap))
+            outcome = wait_for(until_time(work, self._until + 0.1))
         except SolverFailure as failure:
             self.failure = str(failure)
             return None
         self.models_solved += bool(outcome and outcome.is_finished)
         return outcome if outcome and outcome.solved else None
 
-    def _watch_rows(self, trips: np.ndarray, counts: np.ndarray, share: float) -> bool:
+    def _state_hours(self, trips: np.ndarray, counts: np.ndarray, share: float) -> bool:
         """Add the hours of which these trips take more than this share. Tells whether there are new ones."""
-        hours, used = self._catalogue.supply.hours, counts > 1e-6
-        taken = self._catalogue.slots_inside(trips[used], np.arange(len(hours))) @ counts[used]
-        new = np.setdiff1d(np.flatnonzero(taken > share * self._catalogue.slots + 1e-6), self._rows)
+        slots, used = self._catalogue.slots, counts > 1e-6
+        taken = self._catalogue.slots_inside(trips[used], np.arange(len(slots))) @ counts[used]
+        new = np.setdiff1d(np.flatnonzero(taken > share * slots + 1e-6), self._rows)
         self._rows = np.append(self._rows, new)
         return bool(len(new))
 
-    def _allowed(self, trips: np.ndarray) -> np.ndarray:
-        if not self._barred:
-            return trips
-        return trips[
-            np.array(
-                [frozenset(own) - {NONE} not in self._barred for own in trips["pieces"].tolist()], dtype=bool
-            )
-        ]
-
-    def _offer(self, trips: np.ndarray) -> None:
+    def _take_if_better(self, trips: np.ndarray) -> None:
         catalogue = self._catalogue
         if (value := catalogue.cost(trips) + catalogue.loss(catalogue.carried(trips))) < self.value - 1e-6:
             self.trips, self.value = trips, value

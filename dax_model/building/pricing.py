@@ -29,12 +29,14 @@ class Pricing:
     `counts` has the relaxation's fractions of its trips.
     """
 
-    def __init__(self, catalogue: Catalogue) -> None:
+    def __init__(self, catalogue: Catalogue, kept: np.ndarray) -> None:
+        """The `kept` trips cost less than the listing knows."""
+        self._kept = kept
         self._catalogue, self.relaxation = catalogue, Relaxation(catalogue)
         self.prices, self.bound = catalogue.finder.no_prices(), -math.inf
         self.alone = catalogue.finder.listed([[piece] for piece in range(len(catalogue.demand.pieces))])
-        self.relaxation.add(self.alone)
-        self.counts = np.zeros(len(self.alone))
+        self.relaxation.add(np.concatenate([self.alone, kept]))
+        self.counts = np.zeros(len(self.relaxation.trips))
         self.prices = self.prices._replace(lots=self._guess())
 
     def improve(self, until: float) -> None:
@@ -58,6 +60,7 @@ class Pricing:
         """The prices of all lots, less those of all hours, less what any trips could save."""
         catalogue, lowest = self._catalogue, found.lowest_missing.clip(max=0)
         np.minimum.at(lowest, found.trips["pieces"][:, 0], found.trips["reduced_cost"])
+        np.minimum.at(lowest, self._kept["pieces"][:, 0], catalogue.reduced_costs(self._kept, prices))
         saved = np.zeros(len(prices.lots))
         np.minimum.at(saved, catalogue.demand.lot_of, lowest / catalogue.demand.share)
         hours = prices.hours @ catalogue.slots + prices.paid @ catalogue.paid_min

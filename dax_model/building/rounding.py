@@ -6,8 +6,9 @@ from dax_model.building.arrays import NONE
 from dax_model.building.catalogue import Catalogue
 
 
-def rounded(catalogue: Catalogue, best_first: np.ndarray, once: int = 0) -> np.ndarray:
-    """Each trip in turn, as often as its lots and the hours have room for it, but the first few `once`."""
+def rounded(catalogue: Catalogue, first: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Each of the `first` trips once, and then each of the others as often as there is room for it."""
+    best_first = np.concatenate([first, others])
     demand, slots = catalogue.demand, catalogue.slots.copy()
     lot_of, share, left = demand.lot_of.tolist(), demand.share.tolist(), [1.0] * len(demand.lots)
     rows, chosen = (
@@ -25,6 +26,6 @@ def rounded(catalogue: Catalogue, best_first: np.ndarray, once: int = 0) -> np.n
             chosen.append(number)
             for piece in pieces:
                 left[lot_of[piece]] -= share[piece]
-            if number < once:
+            if number < len(first):
                 break
     return best_first[chosen]

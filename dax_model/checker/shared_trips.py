@@ -17,6 +17,8 @@ from dax_model.problem.wording import amount, counted
 def fits_its_truck(problem: Problem, trips: Sequence[Trip], settings: Settings) -> Iterator[Violation]:
     """Rule 12, first part. A load with no quantity fills any truck."""
     for own in by_trip(trip for trip in trips if trip.load.quantity is not None or trip.stop):
+        if _has_no_truck(problem, own[0]):
+            continue
         truck_id = truck_of(problem, own[0])
         capacity, compartments = problem.truck_size(truck_id, settings)
         truck = f"truck {truck_id}" if truck_id else f"the truck of {own[0].driver_id}"
@@ -39,7 +41,7 @@ def truck_is_small_enough(problem: Problem, trips: Sequence[Trip], settings: Set
     """Rule 12, second part. A truck of unknown size may be too large."""
     limits = {one.customer_id: one.largest_truck for one in problem.customers if one.largest_truck}
     for trip in trips if limits else ():
-        if (largest := limits.get(trip.load.customer_id)) is None:
+        if (largest := limits.get(trip.load.customer_id)) is None or _has_no_truck(problem, trip):
             continue
         capacity = problem.truck_size(truck_of(problem, trip), settings).capacity
         if capacity > largest + TOLERANCE:
@@ -55,6 +57,11 @@ def may_share_a_trip(problem: Problem, trips: Sequence[Trip], settings: Settings
     for own in by_trip(trip for trip in trips if trip.stop and not isinstance(trip, PastTrip)):
         if fault := _why_not_together(problem, own, settings) or _wrong_time(problem, own, settings):
             yield Violation("shared", f"The trip of {names(own)} {fault}.", tuple(own))
+
+
+def _has_no_truck(problem: Problem, trip: Trip) -> bool:
+    """A trip in no shift breaks rule 2, and nothing says which truck it would have."""
+    return trip.truck_id is None and problem.shift_at(trip.driver_id, trip.load_start) is None
 
 
 def _why_not_together(problem: Problem, own: Sequence[Trip], settings: Settings) -> str | None:

@@ -19,7 +19,7 @@ Scheduling: TypeAlias = Callable[..., Result]
 
 
 class BlockScheduler:
-    """`with_own_rules` also keeps the user's rules or has the user's weights. No schedule gets under `least_s`."""
+    """`with_own_rules` also has the user's rules or weights. Each schedule gets at least `least_s`."""
 
     def __init__(
         self,

@@ -71,7 +71,13 @@ def tonnes_case(seed, goal="cost"):
             )
         )
     trucks = [
-        Truck(f"T{n}", "regular", cleanout_min=sometimes(0.5, 10), capacity=size, compartments=sometimes(0.6, size // 4))
+        Truck(
+            f"T{n}",
+            "regular",
+            cleanout_min=sometimes(0.5, 10),
+            capacity=size,
+            compartments=sometimes(0.6, size // 4),
+        )
         for n, size in enumerate(rng.choices((24, 16), k=2))
     ]
     shifts = []
@@ -95,9 +101,13 @@ def tonnes_case(seed, goal="cost"):
         shifts,
         [Line("L1", rng.choice((1, 2)), "regular")],
         customers,
-        sometimes(0.15, [Pin(*pinned.key, driver_id=sometimes(0.5, "D0"), load_start=sometimes(0.5, 30))], []),
+        sometimes(
+            0.15, [Pin(*pinned.key, driver_id=sometimes(0.5, "D0"), load_start=sometimes(0.5, 30))], []
+        ),
         trucks=trucks,
-        absences=sometimes(0.15, [Absence(50, 70, **rng.choice(({"driver_id": "D0"}, {"customer_id": "B"})))], []),
+        absences=sometimes(
+            0.15, [Absence(50, 70, **rng.choice(({"driver_id": "D0"}, {"customer_id": "B"})))], []
+        ),
         legs=legs,
         divisible=sometimes(0.3, frozenset(load.key for load in loads), frozenset()),
     ), settings
@@ -115,7 +125,9 @@ def cost(problem, trips, settings):
     total = settings.late_per_hour / 60 * sum(planned_late_min(problem, trip, settings) for trip in trips)
     for driver_id, start, back in {(trip.driver_id, trip.load_start, trip.return_time) for trip in trips}:
         shift = problem.shift_at(driver_id, start)
-        total += settings.cost_per_trip + (shift.cost_per_hour or settings.cost_per_hour) * (back - start) / 60
+        total += (
+            settings.cost_per_trip + (shift.cost_per_hour or settings.cost_per_hour) * (back - start) / 60
+        )
         total += settings.overtime_per_hour * max(back - shift.end, 0) / 60
     return total
 
@@ -142,7 +154,9 @@ def least_costs(problem, settings):
     def may_become_valid(trips):
         return all(broken.rule == "natural" for broken in check(problem, trips, settings))
 
-    options = sorted(filter(may_become_valid, every_trip(problem, settings)), key=lambda own: own[0].load_start)
+    options = sorted(
+        filter(may_become_valid, every_trip(problem, settings)), key=lambda own: own[0].load_start
+    )
     least = {}
 
     def extend(plan, candidates):

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 from duckdb import DuckDBPyConnection
 
-from dax_model.problem.wording import counted
+from dax_model.problem.wording import amount, counted
 from flows.inputs.validate.findings import FileColumns, Findings, count_rows, describe, listed, shown
 from flows.inputs.validate.valid import Valid
 from schemas.tables import TABLES, Table
@@ -126,11 +126,13 @@ def _totals(connection: DuckDBPyConnection, timezone: str) -> list[str]:
         "trucks": "truck",
         "absences": "absence",
         "actuals": "actual",
-    }
+    } | ({"legs": "leg"} if one("count(*) FROM legs") else {})
+    quantity = one("sum(quantity) FROM orders WHERE status = 'open'")
     return [
         count("customers", "customer"),
         count("orders WHERE status = 'open'", "order")
         + (f" and {cancelled:,} cancelled" if cancelled else "")
+        + (f", for a quantity of {amount(quantity)}" if quantity else "")
         + (gates and f", with gates{gates}"),
         count("ordered_loads", "load")
         + (types and f" ({types}), {one('sum(trip_min) / 60 FROM ordered_loads'):,.1f} hours of trips"),

@@ -26,6 +26,19 @@ goal = "cost"                 # deliver all that can go, at the least cost
 # late_per_hour = 120         # for each load, where a customer or an order has grace_min
 # wage_per_hour = 25          # none by default. Wages are reported, and change no plan
 
+# Quantities, all in one unit. An order with a quantity and no loads is cut into loads that its trucks carry.
+quantity_tolerance = 0.05     # an order may go short by this share of a truckload, if that saves a trip
+# truck_capacity = 24         # for trucks that state no capacity
+# combine_loads = true        # let loads share a trip
+# max_stops = 3               # customers on one trip. Above 1 it needs coordinates, or a file legs.csv
+
+# Durations, for customers that state none.
+# loading_min = 20
+# unloading_min = 25
+# plant_location = [42.0, -93.0]  # latitude and longitude, for customers with no drive_min or distance_km
+# speed_kmh = 50              # the default
+# road_factor = 1.3           # the default: the road over the straight line
+
 # From day to day.
 replan = "on_change"          # plan again from now whenever the inputs have changed
 shift_updates = "by_driver"   # a shifts file changes only the drivers that it names
@@ -133,6 +146,7 @@ def _template(table: Table) -> str:
     names = [
         column.name for column in table.in_files if column.stored or column.name in table.examples.split(",")
     ]
+    names += [name for name in (examples or [{}])[0] if name not in table.names]
     text = io.StringIO()
     writer = csv.DictWriter(text, names, lineterminator="\n")
     writer.writeheader()

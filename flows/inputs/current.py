@@ -56,7 +56,7 @@ def _read_divisible(connection: DuckDBPyConnection, loads: Iterable[Load]) -> fr
     with as_incoming(connection, arrow_table(["order_id"], zip(ids))):
         keys = connection.execute(
             """SELECT order_id, load_no FROM ordered_loads SEMI JOIN incoming USING (order_id)
-            SEMI JOIN (FROM orders WHERE divisible = 'yes') USING (order_id)"""
+            WHERE cut_from IS NOT NULL"""
         ).fetchall()
     return frozenset(keys)
 

@@ -4,7 +4,6 @@ import json
 from collections.abc import Collection, Iterable
 
 from schemas.tables import SCHEDULE, squeeze
-from schemas.tables.description import PER_LOAD
 
 _READ_BY_CHECK = {
     word
@@ -18,13 +17,9 @@ def details_of(stored: str | None) -> dict[str, str]:
 
 
 def kept_groups(stored: str | None, order_loads: int | None) -> list[tuple[str | None, dict[str, str]]]:
-    """The cells under their headings. In an order of several loads, only a share is about one truck."""
-    cells = details_of(stored)
-    if (order_loads or 1) == 1:
-        return [(None, cells)] if cells else []
-    shares = {name: text for name, text in cells.items() if name.endswith(PER_LOAD)}
-    whole = {name: text for name, text in cells.items() if name not in shares}
-    return [group for group in ((None, shares), (f"Whole order of {order_loads:,} loads", whole)) if group[1]]
+    """The cells under their heading. In an order of several loads, they are not about one truck."""
+    heading = f"Whole order of {order_loads:,} loads" if (order_loads or 1) > 1 else None
+    return [(heading, cells)] if (cells := details_of(stored)) else []
 
 
 def detail_columns(

@@ -150,7 +150,6 @@ def follow_the_day(run: Run, merged: Merged) -> Happened:
             present=present,
             needed_from=since,
             inputs_changed=merged.inputs_changed,
-            decimal=run.job.config.decimal,
         )
 
 

@@ -78,7 +78,7 @@ ALTER TABLE shift_rows ADD COLUMN cost_per_trip DOUBLE;
 ALTER TABLE shift_rows ADD COLUMN overtime_per_hour DOUBLE;
 
 ALTER TABLE ordered_loads ADD COLUMN
-    quantity DOUBLE;  -- The load's share of its order's quantity. Empty if the order states none.
+    quantity DOUBLE;  -- The load's part of its order's quantity. Empty if the order states none.
 ALTER TABLE ordered_loads ADD COLUMN
     grace_min INTEGER DEFAULT 0;  -- How long after its window or the gate hours a load may arrive, under the goal cost.
 ALTER TABLE orders ADD COLUMN
@@ -89,6 +89,8 @@ ALTER TABLE customers ADD COLUMN grace_min INTEGER;
 
 ALTER TABLE orders ADD COLUMN
     divisible VARCHAR DEFAULT 'no';  -- yes if it states a quantity and no loads, so that DAX cuts it into loads, or else no.
+ALTER TABLE ordered_loads ADD COLUMN
+    cut_from DOUBLE;  -- The quantity that its order had when DAX cut it. Empty if the order states its loads, or no capacity is known.
 ALTER TABLE trucks ADD COLUMN
     capacity DOUBLE;  -- What the truck carries. Empty is the setting truck_capacity.
 ALTER TABLE trucks ADD COLUMN
@@ -101,6 +103,8 @@ ALTER TABLE customers ADD COLUMN
     latitude DOUBLE;  -- In degrees north.
 ALTER TABLE customers ADD COLUMN
     longitude DOUBLE;  -- In degrees east.
+ALTER TABLE customers ADD COLUMN
+    estimated VARCHAR;  -- The durations that it does not state, and that follow the settings, separated by commas.
 
 -- The drive from one customer to another. The way back is the same unless it has a row.
 CREATE TABLE legs (

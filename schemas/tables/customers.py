@@ -1,5 +1,7 @@
 """The table `customers`."""
 
+from dataclasses import replace
+
 from schemas.tables.description import (
     DETAILS,
     MAX_QUANTITY,
@@ -12,10 +14,19 @@ from schemas.tables.description import (
     needs_column,
 )
 
+_INSTEAD_OF_DURATIONS = (
+    ("loading_min", "the setting `loading_min`"),
+    ("distance_km latitude longitude", "[an estimate](#times-from-distances-and-coordinates)"),
+    ("unloading_min", "the setting `unloading_min`"),
+)
+
 _COLUMNS = (
     id_column("customer_id", "the customer", loosely="id"),
     Column("name", "label", "shown beside the id", synonyms="customername clientname", loosely="company"),
-    *duration_columns(),
+    *(
+        replace(column, unless=unless, when_empty=when_empty)
+        for column, (unless, when_empty) in zip(duration_columns(), _INSTEAD_OF_DURATIONS, strict=True)
+    ),
     Column(
         "gate_hours",
         "gate_hours",
@@ -65,16 +76,18 @@ _COLUMNS = (
         "the largest capacity of a truck that may come",
         when_empty="any truck",
         limits=(0.001, MAX_QUANTITY),
-        synonyms="maxtruck biggesttruck maxtrucksize maxtruckcapacity maxvehiclesize maxpayload",
-        maybe="trucksize vehiclesize weightlimit maxweight trucklimit",
+        maybe="maxtruck biggesttruck maxtrucksize maxtruckcapacity maxvehicle maxvehiclesize maxpayload "
+        "trucksize vehiclesize weightlimit maxweight trucklimit",
     ),
     Column(
         "distance_km",
         "number",
-        "the road from the plant, one way",
+        "the road from the plant, one way; miles under a header or in a cell that says so",
         when_empty="not known",
         limits=(0, 5_000),
         synonyms="km kms kilometres kilometers distancekms distanceinkm roadkm onewaykm",
+        loosely="miles distancemi distancemiles distanceinmiles roadmiles onewaymiles distancem",
+        maybe="distance dist mileage",
     ),
     Column(
         "latitude", "number", "in degrees north", when_empty="not known", limits=(-90, 90), synonyms="lat"
@@ -87,6 +100,7 @@ _COLUMNS = (
         limits=(-180, 180),
         synonyms="lon lng long",
     ),
+    Column("estimated", "tags", "the durations that follow the settings", in_files=False),
 )
 
 CUSTOMERS = Table(

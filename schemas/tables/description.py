@@ -63,8 +63,8 @@ class Column:
     """False for a column that only helps to read others."""
     in_files: bool = True
     """False for a column that is made of others."""
-    unless: str | None = None
-    """The column or setting that makes a required column needless."""
+    unless: str = ""
+    """The columns and settings of which any makes a required column needless."""
     only_if: str | None = None
     """A pattern that most cells must match, or else the header means something else."""
     synonyms: str = ""
@@ -220,6 +220,4 @@ LAST_LOAD_TYPE = Column(
     synonyms="lastload lasttype previousload previousloadtype",
 )
 DETAILS = Column("details", "json", "the columns that `keep` names", in_files=False)
-PER_LOAD = " per load"
-"""In `details`, the name of a quantity with this ending holds each truck's share of it."""
 DURATIONS = [column.name for column in duration_columns()]

@@ -151,8 +151,7 @@ _COLUMNS = (
     Column(
         "quantity",
         "number",
-        "how much is ordered, shared evenly among the loads. Where `loads` is empty, that is the quantity "
-        "over the setting `truck_capacity`, rounded up",
+        "how much is ordered. It is shared evenly among the `loads`, or else [cut into loads](#quantities)",
         synonyms="qty orderqty orderedqty orderquantity orderedquantity",
     ),
     DETAILS,
@@ -181,9 +180,9 @@ ORDERS = Table(
             may_be_equal=True,
         ),
     ),
-    examples="""order_id,customer_id,load_type,loads,delivery_date,gate_open,gate_close,status
-        SO-1,C1,regular,2,{day},,,
-        SO-2,C2,medical,1,,{day} 08:00,{day} 11:00,
-        SO-3,C3,natural,1,{day},,,
-        SO-4,C2,regular,2,,{day} 09:00,{day} 16:00,""",
+    examples="""order_id,customer_id,load_type,loads,delivery_date,gate_open,gate_close,status,product
+        SO-1,C1,regular,2,{day},,,,Dairy 18
+        SO-2,C2,medical,1,,{day} 08:00,{day} 11:00,,Broiler starter
+        SO-3,C3,natural,1,{day},,,,Organic layer
+        SO-4,C2,regular,2,,{day} 09:00,{day} 16:00,,Broiler grower""",
 )

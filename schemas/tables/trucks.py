@@ -31,7 +31,7 @@ TRUCKS = Table(
             when_empty="the setting `truck_capacity`",
             limits=(0.001, MAX_QUANTITY),
             synonyms="payload maxpayload maxload loadcapacity truckcapacity carryingcapacity payloadcapacity",
-            maybe="size tonnes tons tonnage maxweight volume",
+            maybe="size tonnes tons tonnage maxweight volume weight",
         ),
         Column(
             "compartments",

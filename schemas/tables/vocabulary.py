@@ -74,6 +74,11 @@ READ = {
         "|lostijd",
         "gate_hours": "(?:offnungs|oeffnungs|(?:waren)?annahme|anliefer)zeiten|(?:horaires|heures)douverture"
         "|openingstijden|openingtimes",
+        "distance_km": "(?:entfernung|distancia|distanza|afstand|strecke)(?:in|en)?km",
+        "latitude": "(?:gps|geo)lat(?:itude)?|latitudedeg(?:rees)?|breitengrad|latitud|latitudine"
+        "|breedtegraad",
+        "longitude": "(?:gps|geo)(?:lng|lon|long|longitude)|longitudedeg(?:rees)?|langengrad|longitud"
+        "|longitudine|lengtegraad",
     },
     "shifts": {
         "driver_id": _DRIVER,
@@ -132,6 +137,9 @@ LIKELY = {
     "customers": {
         "customer_id": f"ac|acct(?:no)?|shipto(?:party)?|farm{_NO}? {_OWN_ID}",
         "gate_hours": "horaires?|horario|orari[o]?|businesshours",
+        "largest_truck": "(?:max|maximum|biggest)(?:truck|vehicle|lorry)(?:size|capacity)?"
+        "(?:t|kg|lbs?|tons|tonnes)?",
+        "distance_km": "(?:road)?distance|entfernung|distancia|distanza|afstand",
     },
     "shifts": {
         "shift_start": "van|in|de|desde|dalle|fr[ao]",
@@ -139,7 +147,11 @@ LIKELY = {
         "break_min": "pause|pausa|pauze|(?:lunch|meal|unpaid)(?:break)?(?:mins?|minutes)?",
     },
     "lines": {"line_id": f"bay|spout {_OWN_ID} name"},
-    "trucks": {"truck_id": _OWN_ID, "last_load_type": "(?:last|previous)(?:product|feed|carried)"},
+    "trucks": {
+        "truck_id": _OWN_ID,
+        "last_load_type": "(?:last|previous)(?:product|feed|carried)",
+        "capacity": "tons|tonnes|tonnage|tonnen|(?:truck)?size(?:t|kg)?",
+    },
     "actuals": {
         "order_id": f"(?:document|doc|beleg){_NO}?",
         "load_start": "timein|weighin|tare(?:time|weighed)|firstweigh.*|einfahrt",
@@ -155,9 +167,13 @@ TABLE_NAMES = {
     "lines": "loadingline|bays|linien|ladestellen|lignes|lineas",
     "trucks": "truck|vehic|fleet|lorr[yi]|fahrzeug|fuhrpark|lkw|camion|voertuig",
     "absences": "absen|holiday|vacation|sick|leave|abwesen|urlaub|conges|ausencia|assenz|afwezig|verlof",
+    "legs": "legs|matrix|distances|drivetimes|traveltimes|fahrzeiten",
     "actuals": "actual|weighbridge|ticket|waage|wiege|pesee|bascul",
 }
 """Parts of the name of a file or sheet that speak for a table."""
+
+PRODUCT = "product(?:name|description)?|feedname|ration|produkt|produit|producto|prodotto"
+"""Headers that are kept for the driver's sheet in orders with quantities, unless `keep` names others."""
 
 FOR_THE_DRIVER = (
     "(?:product|item|material|article|feed)(?:name|description)?|description|ration|formula"

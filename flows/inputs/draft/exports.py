@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dax_model.problem.errors import InputError
+from dax_model.problem.settings import Settings
 from flows.inputs.draft.lines import Draft
 from flows.inputs.ingest.config import PlantConfig
 from flows.inputs.ingest.headers import Headers
@@ -18,8 +19,9 @@ from schemas.tables import TABLES, squeeze
 from schemas.tables.trips import REAL_TIMES
 from schemas.tables.vocabulary import TABLE_NAMES
 
-# Orders may do without a load type, which a setting can give.
-_HEADERS = {name: Headers(TABLES[name], PlantConfig(default_load_type="regular")) for name in TABLE_NAMES}
+# Orders may do without a load type, and customers without these durations, which settings can give.
+_CONFIG = PlantConfig(Settings(loading_min=0, unloading_min=0), default_load_type="regular")
+_HEADERS = {name: Headers(TABLES[name], _CONFIG) for name in TABLE_NAMES}
 _DATE_IN_A_NAME = re.compile(r"(?<!\d)(?:\d{6,}|\d{2,4}[_.-]\d\d[_.-]\d{2,4})(?:[T_ .-]?\d\d)*")
 _WORTH_OF_A_NAME = 2.5
 
@@ -106,6 +108,10 @@ def _fit(sheet: Sheet, table: str, name: str) -> float:
         return 0
     if table == "absences" and (not is_named or headers.missing(found) or "shift" in map(squeeze, written)):
         return 0  # A roster has the same columns.
+    if table == "legs" and headers.missing(found):
+        return 0
+    if table == "legs" and not is_named and {"from", "to"} & set(map(squeeze, written)) and len(written) > 3:
+        return 0  # A roster may have From, To and Duration too.
     if not is_named and len(found) == 1 and not headers.is_complete(written):
         return 0
     return len(found) - len(headers.missing(found)) / 2 + _WORTH_OF_A_NAME * is_named

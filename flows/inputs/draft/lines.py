@@ -40,6 +40,11 @@ class Draft:
             lines += [""] * bool(lines) + [f"# {line}" for line in (*comment, *answers)]
 
     def text(self, other_settings: str = "") -> str:
+        """A key may stand only once, so one that is asked for is left out of the `other_settings`."""
+        asked = tuple(
+            f"{line.split(' = ')[0]} = " for line in self.sections.get(SETTINGS, ()) if " = " in line
+        )
+        other_settings = "\n".join(line for line in other_settings.splitlines() if not line.startswith(asked))
         sections = (
             "\n".join([f"[{name}]", *lines]) for name, lines in self.sections.items() if name != SETTINGS
         )

@@ -22,6 +22,15 @@ _SETTINGS = {
         "How much does a truck take, in the unit of the orders' quantity?",
         "truck_capacity = 24",
     ),
+    "loading_min": ("How many minutes does loading take, for customers that state none?", "loading_min = 20"),
+    "unloading_min": (
+        "How many minutes does unloading take, for customers that state none?",
+        "unloading_min = 25",
+    ),
+    "plant_location": (
+        "What are the plant's latitude and longitude? With the customers', they give the drives.",
+        "plant_location = [42.0, -93.0]",
+    ),
     "date_order": (
         "Does the day or the month come first in dates?",
         'date_order = "dmy"',
@@ -55,7 +64,7 @@ def ask_questions(findings: Findings, draft: Draft, blank_files: Collection[str]
             name for name in TABLES[file.table].names if name in missing and name not in file.read
         ):
             question = f"Which column of {file.file} is {column}? If there is none, add it to the file."
-            if (file.table, column) != ("orders", "load_type"):
+            if TABLES[file.table][column].unless not in _SETTINGS:
                 draft.ask(f"columns.{file.table}", question, f'{column} = "its header"')
         for doubt in file.doubts:
             _ask_about_column(doubt, file.file, file.table, draft)

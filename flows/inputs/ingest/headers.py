@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 from flows.inputs.cells.numbers import CURRENCY_CODES
 from flows.inputs.ingest.config import IGNORE, PlantConfig
 from schemas.tables import Column, Table, squeeze
-from schemas.tables.vocabulary import LIKELY, READ
+from schemas.tables.vocabulary import LIKELY, PRODUCT, READ
 
 _UNITS = {
     "duration": re.compile(r"(?:in)?(?:minutes|mins|min|hmm|hhmm|hours|hrs|hr|h|minuten|minutos|std)$"),
@@ -18,16 +18,21 @@ _UNITS = {
         rf"|(?<=hour|trip|load|rate|cost)(?:in)?(?:{CURRENCY_CODES})$"
     ),
 }
+_SIZES = {("trucks", "capacity"), ("trucks", "compartments"), ("customers", "largest_truck")}
+_WEIGHT_UNIT = re.compile(r"[\W_]+(?:in )?(?:t|kg|lbs?|tons|tonnes)\W*$", re.IGNORECASE)
 _DATA = re.compile(r"\d\d")
 """No usual name has two digits in a row, but most of the cells among which a header is looked for do."""
 _REMARK = re.compile(r"\((?:optional|required|one.?way|local(?: time)?|[ymdh:./ -]{5,})\)", re.IGNORECASE)
 
 
 class Headers:
-    """Knows the names of one table's columns: its own, common ones, and those of `[columns.TABLE]`."""
+    """Knows the names of one table's columns: its own, common ones, and those of `[columns.TABLE]`.
 
-    def __init__(self, table: Table, config: PlantConfig) -> None:
-        self.table, self.config = table, config
+    With `uses_sizes`, the plant has quantities or capacities, so that the sizes of trucks matter.
+    """
+
+    def __init__(self, table: Table, config: PlantConfig, *, uses_sizes: bool = False) -> None:
+        self.table, self.config, self.uses_sizes = table, config, uses_sizes
         self._mapped = config.columns.get(table.name, {})
 
     def meaning(self, header: str) -> tuple[int, str] | None:
@@ -69,12 +74,31 @@ class Headers:
 
     def missing(self, found: Collection[str]) -> list[str]:
         """The required columns that are not `found`, and for which no other column or setting stands in."""
-        settings = ["default_load_type"] if self.config.default_load_type else []
+        settings = {"default_load_type": self.config.default_load_type} | vars(self.config.settings)
+        there = {*found, *(name for name, value in settings.items() if value is not None)}
         return [
             column.name
             for column in self.table.columns
-            if column.required and column.name not in found and column.unless not in (*found, *settings)
+            if column.required and column.name not in found and there.isdisjoint(column.unless.split())
         ]
+
+    def is_of_use(self, column: str, found: Collection[str]) -> bool:
+        """Whether a plan could depend on the column, in a file with the columns that are `found`."""
+        if column in ("latitude", "longitude"):
+            return self.config.reads_legs or not {"drive_min", "distance_km"}.intersection(found)
+        if column == "distance_km":
+            return "drive_min" not in found
+        if (self.table.name, column) == ("orders", "quantity"):
+            return "loads" not in found or self.uses_sizes or self.config.settings.goal == "cost"
+        return self.uses_sizes or (self.table.name, column) not in _SIZES
+
+    def kept(self, headers: Sequence[str]) -> list[str]:
+        """The names of the columns to carry along as text. By default that is the product of a quantity."""
+        if (named := self.config.keep.get(self.table.name)) is not None:
+            return named
+        if self.table.name != "orders" or "quantity" not in self.match(headers):
+            return []
+        return [one for one in headers if re.fullmatch(PRODUCT, squeeze(one)) and not self.is_settled(one)]
 
     def is_complete(self, headers: Sequence[str]) -> bool:
         return not self.missing(self.match(headers))
@@ -96,7 +120,7 @@ class Headers:
         found = self.match(headers)
         absent = [column for column in self.table.in_files if column.name not in found]
         absent = list(filter(self._has_other_names, absent))
-        absent = [column for column in absent if column.name != "quantity" or "loads" not in found]
+        absent = [column for column in absent if self.is_of_use(column.name, found)]
         names = {squeeze(column.name): column.name for column in absent}
         has_times = not found.keys().isdisjoint(("gate_open", "gate_close", "delivery_date"))
         hints = {
@@ -105,14 +129,19 @@ class Headers:
             if not (has_times and column.name == "delivery_date")
             for word in column.maybe.split()
         }
-        suspects = {}
+        suspects = {
+            header: column
+            for column, header in self.likely(headers).items()
+            if column == "quantity" and "loads" in found and self.is_of_use(column, found)
+        }
         for header in headers:
             if self.meaning(header) is None and not self.is_settled(header):
                 word = squeeze(header)
                 near = get_close_matches(word, names, n=1, cutoff=0.85)
                 near += [name for name in names if len(name) > 4 and sorted(name) == sorted(word)]
                 near += [name for name in names if len(name) > 6 and name in word]
-                if column := hints.get(word) or (near and names[near[0]]):
+                hint = hints.get(word) or hints.get(squeeze(_WEIGHT_UNIT.sub("", header)))
+                if column := hint or (near and names[near[0]]):
                     suspects[header] = column
         return suspects
 

@@ -2,20 +2,26 @@
 
 from duckdb import DuckDBPyConnection
 
+from dax_model.problem.settings import Settings
 from flows.inputs.merge.absences import merge_absences
 from flows.inputs.merge.actuals import merge_actuals
+from flows.inputs.merge.cuts import has_quantities, store_new_cut
+from flows.inputs.merge.durations import merge_customers
 from flows.inputs.merge.fleet import review_fleet
 from flows.inputs.merge.goal import notes_on_goal
+from flows.inputs.merge.legs import merge_legs
 from flows.inputs.merge.line_capacity import merge_line_capacity
 from flows.inputs.merge.loads import derive_loads
+from flows.inputs.merge.order_cut import News
 from flows.inputs.merge.orders import merge_orders
-from flows.inputs.merge.pins import merge_pins
-from flows.inputs.merge.shares import has_quantities, odd_shares
+from flows.inputs.merge.pins import merge_pins, settle_pins
+from flows.inputs.merge.quantities import review_quantities, small_rests
 from flows.inputs.merge.shifts import merge_shifts
-from flows.inputs.merge.tables import merge_lines, merge_table, merge_trucks
+from flows.inputs.merge.tables import merge_lines, merge_trucks
 from flows.inputs.validate.valid import Valid
+from flows.warehouse import stored_settings
 
-__all__ = ["derive_loads", "has_quantities", "merge"]
+__all__ = ["derive_loads", "has_quantities", "merge", "small_rests", "store_new_cut"]
 
 
 def merge(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> bool:
@@ -24,8 +30,9 @@ def merge(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> bool:
     What only the merged tables show is added to `valid.findings`. If that stops the run, it raises
     `InvalidInput`, and the caller's transaction must be rolled back.
     """
+    settings = valid.config.settings
     changes = [
-        merge_table(connection, valid, "customers").any,
+        merge_customers(connection, valid),
         merge_orders(connection, run_id, valid),
         merge_shifts(connection, valid),
         merge_lines(connection, valid),
@@ -34,12 +41,24 @@ def merge(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> bool:
         merge_trucks(connection, valid),
         merge_absences(connection, valid),
         merge_actuals(connection, run_id, valid),
-        "legs" in valid.tables and merge_table(connection, valid, "legs").any,
+        merge_legs(connection, valid),
     ]
     review_fleet(connection, valid)
     valid.findings.notes += notes_on_goal(connection, valid)
+    if not valid.findings.stops:
+        changes.append(
+            derive_loads(connection, settings, valid.now, _news(connection, settings, any(changes)))
+        )
+        changes.append(settle_pins(connection, valid))
+        review_quantities(connection, valid)
     valid.findings.raise_stops(strict=valid.strict)
-    changes.append(derive_loads(connection, valid.config.settings, valid.now, valid.config.decimal))
-    if any(changes) and has_quantities(connection):
-        valid.findings.warnings += odd_shares(connection, valid.config.settings, valid.now)
     return any(changes)
+
+
+def _news(connection: DuckDBPyConnection, settings: Settings, inputs_changed: bool) -> News:
+    before = stored_settings(connection)
+    if any(
+        getattr(before, name) != getattr(settings, name) for name in ("truck_capacity", "quantity_tolerance")
+    ):
+        return "settings"
+    return "inputs" if inputs_changed else "none"

@@ -3,17 +3,24 @@
 from duckdb import DuckDBPyConnection
 
 from flows.inputs.merge.sql import as_tables, upsert
-from flows.inputs.merge.tables import merge_table
+from flows.inputs.merge.tables import merge_rows
 from flows.inputs.validate.findings import listed
 from flows.inputs.validate.valid import Valid
 from schemas.tables import DURATIONS
 
 MAX_LOADS = 5_000_000
 
+_AS_CUT = """(SELECT g.* REPLACE (if(g.divisible = 'yes' AND o.divisible = 'yes', o.loads, g.loads) AS loads)
+    FROM good g LEFT JOIN orders o USING (order_id))"""
+"""A divisible order keeps the number of loads into which it was cut, until it is cut again."""
+
 
 def merge_orders(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> bool:
-    more = valid.tables["orders"].more
-    changed = merge_table(connection, valid, "orders").any
+    rows, more = valid.tables["orders"], valid.tables["orders"].more
+    with as_tables(connection, good=rows.good):
+        changed = merge_rows(
+            connection, "orders", _AS_CUT if (rows.good["divisible"] == "yes").any() else "good"
+        ).any
     with as_tables(connection, **more):
         if len(more["cancelled"]):
             changed |= _cancel(connection, valid)

@@ -6,12 +6,13 @@ from duckdb import DuckDBPyConnection
 
 from flows.inputs.merge.sql import as_tables
 from flows.inputs.merge.tables import merge_rows
+from flows.inputs.validate.findings import listed
 from flows.inputs.validate.references import Known
 from flows.inputs.validate.valid import Valid
 
 
 def merge_pins(connection: DuckDBPyConnection, valid: Valid) -> bool:
-    """A load whose pin has changed loses its explanation, and so is explained again."""
+    """Say whether a pin was lifted, so that its load may be cut again. `settle_pins` finishes the merge."""
     findings, rows = valid.findings, valid.tables.get("pins")
     [(stored,)] = connection.execute("CREATE OR REPLACE TEMP TABLE pins_before AS FROM pins").fetchall()
     if not stored and (rows is None or rows.good.empty):
@@ -29,13 +30,35 @@ def merge_pins(connection: DuckDBPyConnection, valid: Valid) -> bool:
             findings.warnings.append(f"A pin is rejected, so the stored pin of {_names(held)} stays.")
     if lifted:
         findings.notes.append(f"No longer pinned: {_names(lifted)}.")
+    return bool(lifted)
+
+
+def settle_pins(connection: DuckDBPyConnection, valid: Valid) -> bool:
+    """Once the loads are known, drop the pins of others, and say whether any pin has changed.
+
+    A load whose pin has changed loses its explanation, and so is explained again.
+    """
+    if not connection.execute("FROM pins UNION ALL FROM pins_before LIMIT 1").fetchall():
+        return False
+    for order_id, load_no, numbers in connection.execute(
+        """SELECT order_id, p.load_no, list(l.load_no ORDER BY l.load_no)
+        FROM (FROM pins ANTI JOIN ordered_loads USING (order_id, load_no)) p
+        JOIN ordered_loads l USING (order_id) SEMI JOIN (FROM orders WHERE divisible = 'yes') USING (order_id)
+        GROUP BY order_id, p.load_no ORDER BY ALL"""
+    ).fetchall():
+        connection.execute("DELETE FROM pins WHERE order_id = ? AND load_no = ?", [order_id, load_no])
+        valid.findings.warnings.append(
+            f"The pin of {order_id}/{load_no} has no effect, because the order is cut into "
+            f"{listed(f'{order_id}/{number}' for number in numbers)}. "
+            "Pin one of those, or give the order its loads."
+        )
     void = connection.execute(
         """DELETE FROM pins p WHERE NOT EXISTS (
-            FROM orders o WHERE o.order_id = p.order_id AND status = 'open' AND load_no <= loads)
+            FROM ordered_loads l WHERE l.order_id = p.order_id AND l.load_no = p.load_no)
         RETURNING order_id, load_no"""
     ).fetchall()
     if void:
-        findings.warnings.append(
+        valid.findings.warnings.append(
             f"The pin of {_names(void)} has no effect, because that load is cancelled or its order "
             "is rejected. Remove the pin, or correct the order."
         )

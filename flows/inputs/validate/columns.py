@@ -57,7 +57,7 @@ def _read_ids(rows: Rows, name: str) -> pd.Series:
 
 
 def _kept_columns(rows: Rows) -> pd.Series:
-    """For each row, a JSON object of its filled cells in the columns that `keep` names."""
+    """For each row, a JSON object of its filled cells in the columns that are kept."""
     names, table = rows.config.keep.get(rows.table.name, []), rows.table.name
     headers = [header for source in rows.sources for header in source.raw.headers]
     rows.findings.warnings += [
@@ -66,7 +66,8 @@ def _kept_columns(rows: Rows) -> pd.Series:
         for name in names
         if not rows.has(KEPT + name)
     ]
-    names = [name for name in names if rows.has(KEPT + name)]
+    there = (name for source in rows.sources for name in source.cells.columns if name.startswith(KEPT))
+    names = [name for name in names if rows.has(KEPT + name)] or sorted({name[len(KEPT) :] for name in there})
     details = [
         json.dumps(kept, ensure_ascii=False, separators=(",", ":"))
         if (

@@ -11,6 +11,7 @@ import pandas as pd
 
 from flows.inputs.cells import BadCell
 from flows.inputs.cells.dates import Stamp, numeric_date, read_stamp, readings, to_date
+from flows.inputs.cells.measures import unit_of_header
 from flows.inputs.cells.numbers import decimal_mark_shown
 from flows.inputs.ingest.config import PlantConfig
 from flows.inputs.ingest.headers import counts_hours
@@ -38,6 +39,7 @@ class Style(NamedTuple):
     serials_have_times: bool
     proven_order: str | None
     from_1904: bool
+    distance_unit: str = "km"
 
     def read_stamp(self, cell: str, timezone: str) -> Stamp:
         return read_stamp(
@@ -83,6 +85,7 @@ def styles_of(
             source.table.name != "absences" and any(map(_SERIAL_WITH_TIME.fullmatch, own)),
             next(iter(proofs)) if len(proofs) == 1 else None,
             source.raw.dialect.from_1904,
+            unit_of_header(source.headers.get("distance_km", "")) or "km",
         )
         for source, order, own, (proofs, _) in zip(sources, orders, dates, numeric, strict=True)
     ]

@@ -40,7 +40,7 @@ class Doubt(NamedTuple):
         found = f"{file}: the column {shown(self.header)} is not read{evidence}."
         if self.column is None:
             return f"{found} {self.advice}. If it does not matter, write ignore = [{header}] {section}."
-        capacity = ", and set truck_capacity in the same unit" * (self.column == "quantity")
+        capacity = ", in the unit of truck_capacity" * (self.column == "quantity")
         return (
             f"{found} Is it {self.column}? Then write {self.column} = {header} {section}{capacity}; "
             f"if not, ignore = [{header}]."

@@ -18,8 +18,11 @@ KEPT = "(kept) "
 """What the name of a column that `keep` carries along begins with."""
 
 _INSTEAD = {
-    "load_type": " If all orders have one type, set default_load_type.",
-    "shift_start": ' For a whole shift in one cell, write shift = "its header".',
+    "customers.loading_min": " If all customers have the same, set loading_min in dax.toml.",
+    "customers.drive_min": " A column distance_km, or latitude and longitude, would give an estimate.",
+    "customers.unloading_min": " If all customers have the same, set unloading_min in dax.toml.",
+    "orders.load_type": " If all orders have one type, set default_load_type.",
+    "shifts.shift_start": ' For a whole shift in one cell, write shift = "its header".',
 }
 
 
@@ -45,7 +48,8 @@ def match_source(raw: RawTable, grid: pd.DataFrame, headers: Headers, findings: 
     written = raw.headers
     found = headers.match([name if headers.fits(name, grid[at]) else "" for at, name in enumerate(written)])
     for column, places in found.items():
-        if any((grid[place] != grid[places[0]]).any() for place in places[1:]):
+        differ = any((grid[place] != grid[places[0]]).any() for place in places[1:])
+        if differ and (column == "quantity" or headers.is_of_use(column, found)):
             rivals = " and ".join(shown(written[place]) for place in places)
             remedy = f"Remove one, or name the right one under [columns.{raw.table}] in dax.toml."
             findings.refuse_file(
@@ -58,7 +62,7 @@ def match_source(raw: RawTable, grid: pd.DataFrame, headers: Headers, findings: 
     grid = grid if data.all() else grid[data]
     if raw.dialect.guessed_encoding:
         _note_encoding(raw, grid, findings)
-    names = {squeeze(name): name for name in headers.config.keep.get(raw.table, ())}
+    names = {squeeze(name): name for name in headers.kept(written)}
     kept = {KEPT + names[word]: at for at, header in enumerate(written) if (word := squeeze(header)) in names}
     source = Source(
         headers.table,
@@ -83,7 +87,7 @@ def _report_missing(raw: RawTable, headers: Headers, missing: list[str], finding
             raw.file,
             f"The column {column} is missing; the headers are {there}.{suggest(column, unknown)} "
             f"Add it, or write {column} = {header} under [columns.{raw.table}] in dax.toml."
-            + _INSTEAD.get(column, ""),
+            + _INSTEAD.get(f"{raw.table}.{column}", ""),
             column,
         )
 

@@ -21,12 +21,15 @@ from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.sources import Source, match_source
 from flows.inputs.validate.tables.absences import check_absences
 from flows.inputs.validate.tables.actuals import check_actuals
+from flows.inputs.validate.tables.customers import check_customers
 from flows.inputs.validate.tables.legs import check_legs
 from flows.inputs.validate.tables.line_capacity import check_line_capacity
 from flows.inputs.validate.tables.orders import check_orders
 from flows.inputs.validate.tables.pins import check_pins
 from flows.inputs.validate.tables.seen_actuals import date_orders_proven
 from flows.inputs.validate.tables.shifts import check_shifts
+from flows.inputs.validate.tables.trucks import check_trucks
+from flows.inputs.validate.units import differing_units
 from flows.inputs.validate.valid import Valid, ValidRows
 from flows.warehouse import stored_settings
 from flows.warehouse.raw import read_cells
@@ -35,6 +38,8 @@ from schemas.tables import TABLES
 MAX_REJECTED_PERCENT = 20
 
 _OWN_RULES: dict[str, Callable[[DuckDBPyConnection, Rows, Valid], ValidRows]] = {
+    "customers": check_customers,
+    "trucks": check_trucks,
     "orders": check_orders,
     "shifts": check_shifts,
     "line_capacity": check_line_capacity,
@@ -49,14 +54,18 @@ def validate(
 ) -> Valid:
     """Check the rows that `ingest` stored. Raises `InvalidInput` when the run must stop."""
     findings = Findings(warnings=list(files.warnings), notes=list(files.notes))
-    valid = Valid(files, config, now, strict, _stored_timezone(connection, config, findings), findings)
-    sources = _sources(connection, files, config, now, findings)
+    zone, uses_sizes = _stored_timezone(connection, config, findings), _uses_sizes(connection, files, config)
+    valid = Valid(files, config, now, strict, zone, findings, uses_sizes=uses_sizes)
+    sources = _sources(connection, valid)
+    findings.warnings += differing_units(sources) if uses_sizes else ()
     styles = styles_of(sources, config, findings, date_orders_proven(connection, files))
     styled = [
         (_as_plain_rows(source, style, config, findings), style)
         for source, style in zip(sources, styles, strict=True)
     ]
-    for name, table in TABLES.items():
+    for name, table in sorted(
+        TABLES.items(), key=lambda each: each[0] != "trucks"
+    ):  # Orders are cut for them.
         own = [pair for pair in styled if pair[0].table is table]
         if name == "actuals" and (own or files.unchanged):  # Its bad rows must never stop a run.
             valid.tables[name] = check_actuals(connection, own, valid)
@@ -99,9 +108,31 @@ def _stored_timezone(connection: DuckDBPyConnection, config: PlantConfig, findin
     return stored
 
 
-def _sources(
-    connection: DuckDBPyConnection, files: Files, config: PlantConfig, now: Minute, findings: Findings
-) -> list[Source]:
+def _uses_sizes(connection: DuckDBPyConnection, files: Files, config: PlantConfig) -> bool:
+    """Whether the plant has quantities or limits on trucks, or its settings expect them."""
+    columns = {"orders": "quantity", "customers": "largest_truck"}
+    return bool(
+        config.settings.truck_capacity
+        or config.settings.combine_loads
+        or any(
+            columns[raw.table] in Headers(TABLES[raw.table], config).match(raw.headers)
+            for raw in files.tables
+            if raw.table in columns
+        )
+        or any(
+            connection.execute(f"FROM {table} WHERE {name} IS NOT NULL LIMIT 1").fetchall()
+            for table, name in columns.items()
+        )
+    )
+
+
+def _sources(connection: DuckDBPyConnection, valid: Valid) -> list[Source]:
+    files, config, now, findings = valid.files, valid.config, valid.now, valid.findings
+    has_capacities = any(
+        "capacity" in Headers(TABLES["trucks"], config).match(raw.headers)
+        for raw in files.tables
+        if raw.table == "trucks"
+    )
     for name, file, problem in files.unreadable:
         findings.refuse_file(name, file, problem)
     present = {raw.table for raw in files.tables} | findings.broken_tables
@@ -115,10 +146,9 @@ def _sources(
             )
     sources = []
     for raw in files.tables:
-        cells, headers = (
-            read_cells(connection, raw.table, raw.file, raw.width),
-            Headers(TABLES[raw.table], config),
-        )
+        cells = read_cells(connection, raw.table, raw.file, raw.width)
+        uses_sizes = valid.uses_sizes or (has_capacities and raw.table == "orders")
+        headers = Headers(TABLES[raw.table], config, uses_sizes=uses_sizes)
         if raw.dates_run:
             sources.append(unfold_grid(raw, cells, headers, now, findings))
         else:

@@ -1,6 +1,6 @@
 """What validation hands to merging, and what it needs to know of the tables that others refer to."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -30,7 +30,10 @@ class ValidRows:
 
 @dataclass(frozen=True)
 class Valid:
-    """`tables` has those for which the folder has a file. The stored rows were read in `stored_timezone`."""
+    """`tables` has those for which the folder has a file. The stored rows were read in `stored_timezone`.
+
+    With `uses_sizes`, a plan may depend on the sizes of trucks.
+    """
 
     files: Files
     config: PlantConfig
@@ -39,6 +42,7 @@ class Valid:
     stored_timezone: str
     findings: Findings
     tables: dict[str, ValidRows] = field(default_factory=dict)
+    uses_sizes: bool = False
 
     @property
     def rejected(self) -> pd.DataFrame:
@@ -74,3 +78,31 @@ def known(connection: DuckDBPyConnection, valid: Valid, table: str, ids: Iterabl
 
     is_whole = table not in valid.findings.broken_tables
     return Known(table.removesuffix("s"), table, set(ids), all_ids, valid.rejected_ids(table), is_whole)
+
+
+def capacities_after_merge(connection: DuckDBPyConnection, valid: Valid) -> list[float]:
+    """Those of the listed trucks and the setting `truck_capacity`, in rising order."""
+    if "trucks" in valid.tables:
+        listed = valid.tables["trucks"].good["capacity"].dropna().tolist()
+    else:
+        listed = [capacity for (capacity,) in connection.execute("SELECT capacity FROM trucks").fetchall()]
+    return sorted(filter(None, {valid.config.settings.truck_capacity, *listed}))
+
+
+def load_numbers(connection: DuckDBPyConnection, orders: pd.DataFrame) -> dict[str, Sequence[int]]:
+    """The numbers of the loads of some `rows_after_merge`. Those of a stored cut may have gaps.
+
+    For a divisible order that is new or changed, they are only the likely ones.
+    """
+    counts = orders["loads"].fillna(1).astype(int).tolist()
+    numbers: dict[str, Sequence[int]] = {
+        order_id: range(1, loads + 1) for order_id, loads in zip(orders.index.tolist(), counts, strict=True)
+    }
+    if len(divisible := orders["quantity"][orders["divisible"] == "yes"]):
+        with as_incoming(connection, divisible.rename_axis("order_id").reset_index()):
+            numbers |= connection.execute(
+                """SELECT order_id, list(load_no ORDER BY load_no)
+                    FROM ordered_loads JOIN incoming i USING (order_id)
+                WHERE cut_from = i.quantity GROUP BY order_id"""
+            ).fetchall()
+    return numbers

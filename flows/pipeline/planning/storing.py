@@ -12,6 +12,7 @@ from dax_model.replanning import Progress, Solved
 from dax_model.replanning.left_out import left_out, with_no_later_chance
 from dax_model.simulation.forecasting import Forecast, forecast
 from dax_model.simulation.reports import is_report
+from flows.inputs.merge import store_new_cut
 from flows.outputs.extras import Extras
 from flows.pipeline.planning.carry_over import carry_over_rows
 from flows.warehouse import plan, results
@@ -20,6 +21,7 @@ from flows.warehouse import plan, results
 def store_horizon(connection: DuckDBPyConnection, run_id: int, solved: Solved) -> None:
     horizon = Period(solved.horizon.start, solved.horizon.end)
     results.withdraw_trips(connection, run_id, solved.withdrawn)
+    store_new_cut(connection, solved.old_loads, solved.new_loads)
     results.store_horizon(connection, run_id, horizon, solved.result, solved.added)
 
 

@@ -33,8 +33,8 @@ def correct_load_types(connection: DuckDBPyConnection, run_id: int, now: Minute)
         SELECT t.* REPLACE (o.load_type AS load_type, $run AS run_id)
         FROM schedule_history t JOIN orders o USING (order_id)
         WHERE t.superseded_by IS NULL AND t.load_type <> {corrected_type()}
-            AND (t.load_start < $now OR t.load_no > o.loads OR o.status = 'cancelled'
-                OR t.trip_id IS NOT NULL)""",
+            AND (t.load_start < $now OR t.trip_id IS NOT NULL OR NOT EXISTS (
+                FROM ordered_loads l WHERE l.order_id = t.order_id AND l.load_no = t.load_no))""",
         {"now": to_datetime(now), "run": run_id},
     )
     of_a_fact = corrected_type(is_refused="t.outcome = 'refused'")

@@ -48,6 +48,13 @@ def first_start_with_news(connection: DuckDBPyConnection, run_id: int) -> Minute
     return first
 
 
+_HIGHEST_LOAD_NO = """greatest(o.loads, (
+    SELECT a.load_no FROM ordered_loads l WHERE l.order_id = a.order_id AND cut_from IS NOT NULL
+    HAVING sum(l.quantity) - max(cut_from)
+        < coalesce(max(l.quantity) FILTER (l.load_no = a.load_no), a.quantity) / 2))"""
+"""The loads of a divisible order may have any numbers. One is too many if the order hardly needs it."""
+
+
 def collect_reports(connection: DuckDBPyConnection, run_id: int, since: Minute) -> None:
     """Fill the temporary table `reports` with the attempts that are out after `since`, and those with news.
 
@@ -80,7 +87,7 @@ def collect_reports(connection: DuckDBPyConnection, run_id: int, since: Minute) 
             a.is_last, a.is_new, a.first_run, coalesce(p.planned_late_min, 0) AS planned_late_min,
             {", ".join(f"p.{name} AS planned_{name}" for name in SHEET_AND_STOP)},
             coalesce(d.order_loads, if(p.is_current, p.order_loads, NULL), o.loads) AS order_loads,
-            o.loads AS loads_now, coalesce(k.tickets, []) AS tickets,
+            {_HIGHEST_LOAD_NO} AS loads_now, coalesce(k.tickets, []) AS tickets,
             coalesce(k.tickets_agree, true) AS tickets_agree, a.quantity AS reported_quantity,
             o.quantity AS order_quantity, coalesce(o.divisible = 'yes', false) AS order_is_divisible,
             coalesce(k.ticket_quantities, []) AS ticket_quantities, k.last_ticket_at,

@@ -10,7 +10,7 @@ from dax_model.problem.settings import Settings
 from dax_model.problem.wording import counted
 from dax_model.replanning.review import LOOK_BACK_MIN
 from dax_model.timeline import Timeline, Withdrawal, build_timeline
-from flows.inputs.merge import derive_loads, has_quantities
+from flows.inputs.merge import derive_loads, has_quantities, small_rests
 from flows.pipeline.timeline import storing
 from flows.pipeline.timeline.corrections import correct_load_types
 from flows.pipeline.timeline.first_seen import note_last_loads, note_pins
@@ -37,12 +37,11 @@ def update_timeline(
     present: Minute,
     needed_from: Minute,
     inputs_changed: bool = True,
-    decimal: str | None = None,
 ) -> Happened:
     """Work out what has happened, and withdraw the trips that are reported, not started or in doubt.
 
     It covers the week before now and before `needed_from`, and reaches back to any older trip with news.
-    `present` is now, or in a replay the start of the run. `decimal` is the sign that the sheets use.
+    `present` is now, or in a replay the start of the run.
     """
     corrected = correct_load_types(connection, run_id, now) if inputs_changed else None
     note_last_loads(connection, run_id, present)
@@ -59,7 +58,9 @@ def update_timeline(
         starts.append(storing.store_not_started(connection, now))
     others_have_gone = any(starts) or needed_from < now
     if (settings.learn_durations and reported_from) or (others_have_gone and has_quantities(connection)):
-        derive_loads(connection, settings, min(now, needed_from), decimal)
+        derive_loads(connection, settings, min(now, needed_from))
+        for warning in small_rests(connection, settings, now) if has_quantities(connection) else ():
+            log.warning(warning)
     _say_what_did_not_start(timeline)
     _say_which_quantities_do_not_count(timeline)
     return Happened(timeline, min(filter(None, starts), default=None))

@@ -13,11 +13,14 @@ from tests.flows.plant_files import FILES, read, rows_of
 def test_the_plant_is_valid_as_written_and_with_every_comment_taken_up(tmp_path):
     assert main(["init", str(tmp_path / "new" / "plant")]) == 0
     folder = tmp_path / "new" / "plant"
-    assert len(load_plant(folder, strict=True).problem.loads) == 6
+    plant = load_plant(folder, strict=True)
+    assert (len(plant.problem.loads), plant.details["SO-1"]) == (6, '{"product":"Dairy 18"}')
     toml = folder / "dax.toml"
     toml.write_text(re.sub(r"(?m)^# (?=\w+ = |\[)", "", toml.read_text()))
     config = read_config(folder)
     daily = Settings(replan="on_change", shift_updates="by_driver", carry_days=2, steady=True, goal="cost")
+    daily = daily.replace(truck_capacity=24, quantity_tolerance=0.05, combine_loads=True, max_stops=3)
+    daily = daily.replace(loading_min=20, unloading_min=25, plant_location=(42, -93))
     assert config.settings.model_dump() == daily.replace(currency="$", wage_per_hour=25).model_dump()
     assert (config.date_order, config.words["statuses"]) == ("dmy", {"on hold": "cancelled"})
 

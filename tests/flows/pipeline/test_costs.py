@@ -213,10 +213,8 @@ def test_the_loads_still_to_go_share_what_is_left_of_a_changed_order(tmp_path, s
         file.write('[columns.orders]\nquantity = "Tonnes"\nkeep = ["Tonnes"]\n')
     assert ask_for(2, 40, EVENING_BEFORE) == [20, 20]
     assert ask_for(3, 67, at("06:10")) == [20, 23.5, 23.5]
-    on_sheets = "SELECT details ->> 'Tonnes per load' FROM schedule ORDER BY load_start"
-    assert plant.rows(on_sheets) == [("20",), ("23.5",), ("23.5",)]
-    assert ask_for(2, 48, at("06:15")) == [20, 28]
-    assert "leave 28 for each of the others, which is more than truck_capacity" in said()
+    assert ask_for(2, 48, at("06:15")) == [20]
+    assert "No truck that may serve them can carry the loads of A (28 against 24)" in said()
     plant.write(pins=[])
     assert ask_for(2, 48, at("06:20"), unreported="not_started") == [24, 24]
 

@@ -83,7 +83,7 @@ def _place_of(ledger: Ledger, row: Row) -> Place:
 
 def _warn_of_unordered_loads(rows: Rows, places: Sequence[tuple[Row, Place]], stored: Stored) -> None:
     for (order_id, key), row in reversed({place: row for row, place in reversed(places)}.items()):
-        if key.load_no > stored.orders[order_id].loads and stored.is_new((order_id, key)):
+        if key.load_no not in stored.orders[order_id].load_numbers and stored.is_new((order_id, key)):
             rows.findings.warnings.append(
                 f"{rows.place(row.at)} reports load {key.load_no} of order {order_id}, which asks for fewer "
                 "loads. It counts as it is. If it is another trip, correct its order_id or load_no."

@@ -1,6 +1,7 @@
 """Which attempt at which load of its order a report tells of."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from dax_model.problem.clock import Minute
@@ -22,14 +23,15 @@ _CORRECTION_MIN = 30
 
 @dataclass(eq=False)
 class Order:
-    """`planned` has the start and driver by load.
+    """`planned` has the start and driver by load. Only a divisible order has a `divisible_quantity`.
 
     An accepted row has, by its fingerprint, either a ticket in `row_tickets` or a key in `row_keys`.
     """
 
-    loads: int
+    load_numbers: Sequence[int]
     trip_min: float
     load_type: str | None
+    divisible_quantity: float = 0
     attempts: dict[Key, Attempt] = field(default_factory=dict)
     tickets: list[Ticket] = field(default_factory=list)
     planned: dict[int, tuple[Minute, str]] = field(default_factory=dict)
@@ -38,7 +40,7 @@ class Order:
 
     @property
     def has_gone(self) -> bool:
-        return not any(map(self._is_waiting, range(1, self.loads + 1)))
+        return not any(map(self._is_waiting, self.load_numbers))
 
     def attempt_at(self, key: Key) -> Attempt:
         return self.attempts.get(key) or self.attempts.setdefault(key, Attempt(key))
@@ -47,12 +49,13 @@ class Order:
         """The attempt that the row completes or corrects, or else a new one."""
         if same := self.same_trip(row, file):
             return self.attempt_at(same.key._replace(is_not_started=is_not_started(row)))
-        load_no = row.get("load_no") or (1 if self.loads == 1 else self._next_load(row))
+        first, *others = self.load_numbers
+        load_no = row.get("load_no") or (self._next_load(row) if others else first)
         if load_no is None:
             if is_not_started(row) or not (first_time(row) or "ticket_id" in row):
-                load_no = max(self.loads, *(key.load_no for key in self.attempts)) + 1
+                load_no = max(*self.load_numbers, *(key.load_no for key in self.attempts)) + 1
             else:
-                return self._further_attempt(self.loads, row)
+                return self._further_attempt(self.load_numbers[-1], row)
         key = Key(load_no, row.get("attempt") or self._next_attempt(load_no, row), is_not_started(row))
         there = self.attempts.get(key)
         if (
@@ -92,7 +95,7 @@ class Order:
 
         With no truck or driver to go by, they must be of one load: several trucks may load for an order.
         """
-        is_one_load = self.loads == 1 or agreements(one, other, "load_no") == [True]
+        is_one_load = len(self.load_numbers) == 1 or agreements(one, other, "load_no") == [True]
         if not [*agreements(one, other, "truck_id", "driver_id"), is_one_load][0]:
             return False
         early, late = sorted((one, other), key=first_time)
@@ -158,7 +161,7 @@ class Order:
     def _next_load(self, row: Report) -> int | None:
         """The load that has not gone and is planned first, for the row's driver if there is one."""
         waiting = []
-        for load_no in range(1, self.loads + 1):
+        for load_no in self.load_numbers:
             attempt = row.get("attempt") or self._next_attempt(load_no, row)
             if Key(load_no, attempt, False) not in self.attempts:
                 start, driver = self.planned.get(load_no, (math.inf, None))
@@ -178,8 +181,23 @@ class Order:
             number += 1
         return number
 
+    def _brings_the_rest(self, row: Report) -> bool:
+        """Whether the reported quantities show that the order needs at least half of the row's."""
+        if not self.divisible_quantity or "quantity" not in row or "load_no" in row or "attempt" in row:
+            return False
+        reports = (each.draft for key, each in self.attempts.items() if not key.is_not_started)
+        gone = sum(one.get("quantity", math.inf) for one in reports if one.get("outcome") != "refused")
+        return bool(gone + row["quantity"] / 2 <= self.divisible_quantity)
+
     def _further_attempt(self, load_no: int, row: Report) -> Attempt:
-        """One more trip of a load that has gone. Attempts that started after it move up by one."""
+        """One more trip of a load that has gone. Attempts that started after it move up by one.
+
+        It is a load of its own if it brings what the trips of a divisible order have left.
+        """
+        if self._brings_the_rest(row):
+            number = max(*self.load_numbers, *(key.load_no for key in self.attempts)) + 1
+            self.load_numbers = [*self.load_numbers, number]
+            return self.attempt_at(Key(number, 1, False))
         trips = self.trips(load_no)
         key = Key(load_no, trips[-1].key.attempt + 1, False)
         while trips and 0 < first_time(row) < first_time(trips[-1].draft):

@@ -13,7 +13,7 @@ from flows.inputs.validate.attempts.order import Order
 from flows.inputs.validate.attempts.report import TIMES, Report, Row, first_time, is_not_started, without
 from flows.inputs.validate.attempts.tickets import TIMELESS_TICKET_MIN, plain_number
 from flows.inputs.validate.times import to_timestamps
-from flows.inputs.validate.valid import Valid, rows_after_merge
+from flows.inputs.validate.valid import Valid, load_numbers, rows_after_merge
 from flows.warehouse.frames import as_incoming, minute_of, read_columns
 from schemas.tables import DURATIONS
 from schemas.tables.models import column_types
@@ -173,7 +173,8 @@ def _orders(connection: DuckDBPyConnection, valid: Valid, ids: pd.Series) -> dic
     usual = customers[DURATIONS].astype(float).reindex(orders["customer_id"]).set_axis(orders.index)
     minutes = orders[DURATIONS].astype(float).fillna(usual)
     trip_min = minutes.sum(axis=1) + minutes["drive_min"]
-    columns = (orders["loads"].fillna(1).astype(int), trip_min, orders["load_type"])
+    divisible = orders["quantity"].astype(float).where(orders["divisible"] == "yes").fillna(0)
+    columns = (load_numbers(connection, orders).values(), trip_min, orders["load_type"], divisible)
     return {
         order_id: Order(*cells) for order_id, *cells in zip(ids.tolist(), *map(list, columns), strict=True)
     }

@@ -11,12 +11,9 @@ from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.tables.items import Items
 from flows.inputs.validate.tables.quantities import (
     largest_of_repeats,
-    read_details,
-    read_divisible,
-    read_loads,
     read_quantities,
 )
-from flows.inputs.validate.valid import Valid, ValidRows, known, rows_after_merge
+from flows.inputs.validate.valid import Valid, ValidRows, capacities_after_merge, known, rows_after_merge
 from flows.warehouse.frames import as_incoming
 from schemas.tables import DURATIONS
 
@@ -29,21 +26,21 @@ def check_orders(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> Va
     load_type = read_column(rows, "load_type")
     if default := rows.config.default_load_type:
         load_type = load_type.mask(load_type.isna() & (status == "open"), default)
-    loads, quantities = read_loads(rows, status == "open"), read_quantities(rows, status == "open")
+    customer_ids = read_column(rows, "customer_id")
+    customers = rows_after_merge(connection, valid, "customers", customer_ids)
+    largest_trucks = customers["largest_truck"].astype(float).reindex(customer_ids).to_numpy()
+    capacities = capacities_after_merge(connection, valid)
     columns = read_columns(
         rows,
+        customer_id=customer_ids,
         status=status,
         load_type=load_type,
-        loads=loads,
-        quantity=quantities,
-        divisible=read_divisible(rows, quantities),
-        details=read_details(rows, loads, quantities),
+        **read_quantities(rows, (status == "open").to_numpy(), capacities, largest_trucks),
         **_gate_window(rows),
     )
     items = Items(connection, rows, columns, valid.now)
     columns = items.name_rows(columns)
     columns["quantity"] = largest_of_repeats(rows, columns)
-    customers = rows_after_merge(connection, valid, "customers", columns["customer_id"])
     rows.check(
         columns,
         {"customer_id": known(connection, valid, "customers", customers.index)},

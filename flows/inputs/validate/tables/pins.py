@@ -1,14 +1,17 @@
 """Pins: each must name one load of a known order."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from flows.inputs.validate import times
 from flows.inputs.validate.columns import read_columns
+from flows.inputs.validate.findings import listed
 from flows.inputs.validate.repeats import sort_out
 from flows.inputs.validate.rows import Rows
-from flows.inputs.validate.valid import Valid, ValidRows, known, rows_after_merge
+from flows.inputs.validate.valid import Valid, ValidRows, known, load_numbers, rows_after_merge
 
 
 def check_pins(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> ValidRows:
@@ -17,15 +20,23 @@ def check_pins(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> Vali
     orders = rows_after_merge(connection, valid, "orders", ids)
     # The pin is not at fault when its order is rejected.
     targets = known(connection, valid, "orders", [*orders.index, *valid.rejected_ids("orders")])
-    rows.check(columns | {"load_no": numbers.fillna(1)}, {"order_id": targets})
-    loads = orders.loc[orders["status"] == "open", "loads"].astype(float).reindex(ids).to_numpy()
+    own = load_numbers(connection, orders[orders["status"] == "open"])
+    only = ids.map({order_id: each[0] for order_id, each in own.items() if len(each) == 1})
+    rows.check(columns | {"load_no": numbers.fillna(only.astype(float)).fillna(1)}, {"order_id": targets})
+    # The loads of a divisible order are known for sure only once it is merged.
+    stated = orders["loads"][(orders["status"] == "open") & (orders["divisible"] == "no")]
     rows.reject(
-        (numbers.isna() & (loads > 1)) | (numbers > loads),
+        (numbers.isna() & only.isna() & ids.isin(list(own)))
+        | (numbers > stated.astype(float).reindex(ids).to_numpy()),
         "load_no",
-        lambda at: f"Order {ids[at]} has the loads 1 to {loads[at]:.0f}. Give one of those.",
+        lambda at: f"Order {ids[at]} has the loads {_in_words(own[ids[at]])}. Give one of those.",
     )
     versions = sort_out(rows)
     return ValidRows(versions.good(rows.table.key), versions.rejected, {})
+
+
+def _in_words(numbers: Sequence[int]) -> str:
+    return f"1 to {len(numbers)}" if numbers[-1] == len(numbers) else listed(numbers)
 
 
 def read_load_start(rows: Rows) -> pd.Series:

@@ -1,116 +1,117 @@
-"""The loads of an order that gives a quantity, and each truck's share of it."""
+"""The quantities of orders, and the number of loads that each is likely to become. Merging cuts them."""
 
-import json
-import re
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from dax_model.problem.plant import TOLERANCE
+from dax_model.problem.wording import amount
 from flows.inputs.cells import BadCell
-from flows.inputs.cells.numbers import read_number
-from flows.inputs.cells.words import tidy
+from flows.inputs.cells.measures import read_quantity, unit_of
 from flows.inputs.validate.columns import read_column
 from flows.inputs.validate.conventions import Style
 from flows.inputs.validate.findings import as_toml
+from flows.inputs.validate.optional import is_filled, read_if_needed, try_reading
 from flows.inputs.validate.rows import Rows
-from flows.inputs.validate.sources import KEPT
-from schemas.tables import squeeze
-from schemas.tables.description import PER_LOAD
+from flows.inputs.validate.units import usual_unit
+from schemas.tables.description import MAX_LOADS_AN_ORDER
 
-_UNIT = re.compile(r"(?<=\d) ?([a-z][a-z3³]*)\.?$", re.IGNORECASE)
-_TONS = ("to", "mt", "ton", "tons", "tonne", "tonnes")
 _USUAL_LOADS = 50
 _LEAST_SHARE = 0.01
 
 
-def read_loads(rows: Rows, is_open: pd.Series) -> pd.Series:
-    """The stated loads, or else the quantity over `truck_capacity`, rounded up."""
+def read_quantities(
+    rows: Rows, is_open: np.ndarray, capacities: Sequence[float], largest_trucks: np.ndarray
+) -> dict[str, pd.Series]:
+    """The columns `quantity`, `loads` and `divisible`. `capacities` are in rising order.
+
+    A bad quantity rejects its row if the order is to be cut by it. Otherwise the order has none.
+    """
     loads = read_column(rows, "loads")
     if not rows.has("quantity"):
-        return loads
-    needed = is_open.to_numpy() & _is_filled(rows, "quantity") & ~_is_filled(rows, "loads")
-    if (capacity := rows.config.settings.truck_capacity) is None:
-        if needed.any():
-            header = next(
-                source.headers["quantity"] for source in rows.sources if "quantity" in source.headers
-            )
-            rows.findings.warnings.append(
-                f"{rows.places(needed)}: the column {header!r} gives a quantity, but the order is "
-                "taken for one load. Set truck_capacity in dax.toml, in the same unit, or give the loads. "
-                f"If each order is one load, write ignore = [{as_toml(header)}] under [columns.orders]."
-            )
-        return loads
-    shares = _quantities(rows, needed) / capacity
-    counts = np.ceil(np.round(shares, 9))
+        return {"loads": loads}
+    has_quantity, has_no_loads = is_filled(rows, "quantity"), ~is_filled(rows, "loads")
+    to_cut = is_open & has_quantity & has_no_loads
+    quantities = _read_numbers(rows, to_cut & bool(capacities))
+    if capacities:
+        allowed = np.searchsorted(capacities, np.nan_to_num(largest_trucks, nan=np.inf) + TOLERANCE) - 1
+        truckloads = np.array(capacities)[allowed]
+        loads = loads.mask(to_cut, _likely_loads(rows, quantities.where(to_cut).to_numpy(), truckloads))
+    elif to_cut.any():
+        _warn_of_no_capacity(rows, to_cut)
+    _warn_of_lost_quantities(rows, is_open & has_quantity & quantities.isna().to_numpy() & ~rows.bad)
+    divisible = pd.Series(np.where(quantities.notna() & has_no_loads, "yes", "no"), dtype="str")
+    return {"quantity": quantities, "loads": loads, "divisible": divisible}
+
+
+def _read_numbers(rows: Rows, needed: np.ndarray) -> pd.Series:
+    """A cell may name its unit, as long as all name the same."""
+    cells = rows.cells("quantity")
+    usual = usual_unit(cells[needed]) or usual_unit(cells)
+
+    def read(text: str, style: Style) -> float:
+        if unit_of(text) not in (None, usual):
+            raise BadCell(f"Other quantities are in {usual}. Give all in the unit of the trucks' capacity.")
+        if (number := read_quantity(text, style.decimal_marks, settled=rows.config.decimal is not None)) <= 0:
+            raise BadCell("This is no quantity to deliver. Give one above 0, or cancel the order.")
+        return number
+
+    return read_if_needed(rows, "quantity", read, needed)
+
+
+def _likely_loads(rows: Rows, quantities: np.ndarray, truckloads: np.ndarray) -> np.ndarray:
+    """As many as the largest truck that the customer takes would need."""
+    shares = (quantities - TOLERANCE) / truckloads
+    counts = np.fmax(np.ceil(shares - rows.config.settings.quantity_tolerance), 1)
+    most = amount(truckloads.max(initial=0))
+    unit = f"Is the quantity in the unit of truck_capacity and capacity? A truck takes {most}."
+    is_too_many = counts > MAX_LOADS_AN_ORDER
     rows.reject(
-        counts <= 0, "quantity", "This is no quantity to deliver. Give one above 0, or cancel the order."
+        is_too_many, "quantity", f"This is more than the limit of {MAX_LOADS_AN_ORDER:,} loads. {unit}"
     )
-    most = rows.table["loads"].limits[1]  # type: ignore[index]
-    unit = f"Is the quantity in the unit of truck_capacity = {capacity:g}?"
-    rows.reject(counts > most, "quantity", f"This is more than the limit of {most:,} loads. {unit}")
-    if (many := (counts > _USUAL_LOADS) & (counts <= most)).any():
+    if (many := (counts > _USUAL_LOADS) & ~is_too_many).any():
         rows.findings.warnings.append(
             f"{rows.places(many)}: the quantity comes to more than {_USUAL_LOADS} loads. {unit} If "
             "so, give the loads."
         )
-    if needed.any() and 0 < np.nan_to_num(shares).max() < _LEAST_SHARE:
+    if 0 < np.nan_to_num(shares).max(initial=0) < _LEAST_SHARE:
         rows.findings.warnings.append(
-            f"{rows.places(needed)}: no quantity fills a hundredth of a truck. {unit} "
+            f"{rows.places(shares > 0)}: no quantity fills a hundredth of a truck. {unit} "
             'If 24.000 means 24000, set decimal = "," in dax.toml.'
         )
-    return loads.mask((counts > 0) & (counts <= most), counts)
+    return np.where(is_too_many, 1, counts)
 
 
-def read_quantities(rows: Rows, is_open: pd.Series) -> pd.Series:
-    """Empty where the cell is no quantity in the usual unit. `read_loads` rejects those that it needs."""
-    if not rows.has("quantity"):
-        return read_column(rows, "quantity")
-    cells = rows.cells("quantity")
-    counts_loads = ~_is_filled(rows, "loads") & (rows.config.settings.truck_capacity is not None)
-    usual = _usual_unit(cells[counts_loads]) or _usual_unit(cells)
+def _warn_of_no_capacity(rows: Rows, where: np.ndarray) -> None:
+    header = next(source.headers["quantity"] for source in rows.sources if "quantity" in source.headers)
+    rows.findings.warnings.append(
+        f"{rows.places(where)}: the column {header!r} gives a quantity, but the order is taken for one load. "
+        "Set truck_capacity in dax.toml or give the trucks a capacity, in the same unit, or give the loads. "
+        f"If each order is one load, write ignore = [{as_toml(header)}] under [columns.orders]."
+    )
 
-    def read(text: str, style: Style) -> float | None:
-        with suppress(BadCell):
-            return _number(text, style, rows) if _unit(text) in (None, usual) else None
-        return None
 
-    is_error = cells.str.contains("#|Err:").to_numpy()
-    values, codes = rows.read("quantity", read, where=~is_error)
-    quantities = pd.Series(np.array(values, dtype=float)[codes])
-    is_lost = _is_filled(rows, "quantity") & ~(quantities > 0).to_numpy() & is_open.to_numpy() & ~rows.bad
-    if is_lost.any() and rows.config.settings.goal == "cost":
+def _warn_of_lost_quantities(rows: Rows, where: np.ndarray) -> None:
+    settings, usual = rows.config.settings, where.any() and usual_unit(rows.cells("quantity"))
+    if where.any() and (settings.goal == "cost" or settings.combine_loads):
         rows.findings.warnings.append(
-            f"{rows.places(is_lost)}: the quantity is no number{f' in {usual}' * bool(usual)} above 0, so "
+            f"{rows.places(where)}: the quantity is no number{f' in {usual}' * bool(usual)} above 0, so "
             "each load counts as one truck_capacity, or as 1. Correct it, or leave it empty."
         )
-    return quantities.where(quantities > 0)
 
 
 def read_reported_quantities(rows: Rows) -> pd.Series:
     """Those of `actuals`. A trip is a fact whatever this cell says, so it rejects no row."""
-    if not rows.has("quantity"):
-        return read_column(rows, "quantity")
-
-    def read(text: str, style: Style) -> float | None:
-        with suppress(BadCell):
-            return _number(text, style, rows)
-        return None
-
-    values, codes = rows.read(
-        "quantity", read, where=~rows.cells("quantity").str.contains("#|Err:").to_numpy()
+    settled = rows.config.decimal is not None
+    numbers, _ = try_reading(
+        rows, "quantity", lambda text, style: read_quantity(text, style.decimal_marks, settled=settled)
     )
-    quantities = pd.Series(np.array(values, dtype=float)[codes])
-    if (is_lost := _is_filled(rows, "quantity") & ~(quantities >= 0).to_numpy()).any():
+    if (is_lost := is_filled(rows, "quantity") & ~(numbers >= 0)).any():
         rows.findings.warnings.append(
             f"{rows.places(is_lost)}: the quantity is no number above 0, so the planned one counts."
         )
-    return quantities.where((quantities > 0) & np.isfinite(quantities))
-
-
-def read_divisible(rows: Rows, quantities: pd.Series) -> pd.Series:
-    return pd.Series(np.where(quantities.notna() & ~_is_filled(rows, "loads"), "yes", "no"), dtype="str")
+    return pd.Series(numbers).where(numbers > 0)
 
 
 def largest_of_repeats(rows: Rows, columns: Mapping[str, pd.Series]) -> pd.Series:
@@ -127,53 +128,3 @@ def largest_of_repeats(rows: Rows, columns: Mapping[str, pd.Series]) -> pd.Serie
             "counts. If both are to go, number the order's lines in a column item."
         )
     return largest.fillna(quantities)
-
-
-def read_details(rows: Rows, loads: pd.Series, quantities: pd.Series) -> pd.Series:
-    """The kept columns. The kept quantity of an order of several loads gains an even share of it."""
-    details = read_column(rows, "details")
-    kept = {squeeze(name): name for name in rows.config.keep.get("orders", ()) if rows.has(KEPT + name)}
-    names = [kept.get(squeeze(source.headers.get("quantity", ""))) for source in rows.sources]
-    if not any(names):
-        return details
-
-    shares, cells = (quantities / loads).where(loads > 1).to_numpy(float), details.tolist()
-    for at in np.flatnonzero(shares > 0).tolist():
-        if name := names[rows.source_of[at]]:
-            own = json.loads(cells[at])
-            share = f"{shares[at]:.2f}".rstrip("0").rstrip(".").replace(".", rows.config.decimal or ".")
-            unit = _UNIT.search(own[name])
-            own.setdefault(name + PER_LOAD, share + (unit[0] if unit else ""))
-            cells[at] = json.dumps(own, ensure_ascii=False, separators=(",", ":"))
-    return pd.Series(cells, dtype="str")
-
-
-def _is_filled(rows: Rows, column: str) -> np.ndarray:
-    codes, cells = pd.factorize(rows.cells(column))
-    return np.array([bool(tidy(cell, is_text=False)) for cell in cells.tolist()], dtype=bool)[codes]
-
-
-def _quantities(rows: Rows, needed: np.ndarray) -> np.ndarray:
-    """A cell may name its unit, as long as all name the same."""
-    usual = _usual_unit(rows.cells("quantity")[needed])
-
-    def read(text: str, style: Style) -> float:
-        if _unit(text) not in (None, usual):
-            raise BadCell(f"Other quantities are in {usual}. Give all in the unit of truck_capacity.")
-        return _number(text, style, rows)
-
-    values, codes = rows.read("quantity", read, where=needed)
-    return np.array(values, dtype=float)[codes]
-
-
-def _number(text: str, style: Style, rows: Rows) -> float:
-    return read_number(_UNIT.sub("", text), style.decimal_marks, settled=rows.config.decimal is not None)
-
-
-def _usual_unit(cells: pd.Series) -> str | None:
-    return next(filter(None, map(_unit, cells.value_counts().index)), None)
-
-
-def _unit(cell: str) -> str | None:
-    found = _UNIT.search(cell.strip())
-    return found and ("t" if found[1].lower() in _TONS else found[1].lower())

@@ -133,7 +133,9 @@ def test_a_plant_in_random_layouts_reads_back_the_same(tmp_path, seed):
     for name in ("customers", "shifts"):
         assert tables.arrow[name].to_pylist() == plain.arrow[name].to_pylist()
     # The plain files count loads, and some layouts give quantities in their place.
-    loads, plain_loads = (each.arrow["ordered_loads"].drop_columns("quantity") for each in (tables, plain))
+    loads, plain_loads = (
+        each.arrow["ordered_loads"].drop_columns(["quantity", "cut_from"]) for each in (tables, plain)
+    )
     assert loads.to_pylist() == plain_loads.to_pylist()
     shares = tables.ordered_loads.groupby("order_id")["quantity"].sum(min_count=1)
     ordered = tables.orders.set_index("order_id")["quantity"][shares.index]

@@ -1,0 +1,20 @@
+-- Format 3, the quantities.
+
+-- An order that states a quantity and is not cancelled. Its planned, left_out, forgiven and difference add up to what is ordered.
+CREATE VIEW order_quantities AS SELECT
+    order_id,
+    ordered,  -- The order's quantity.
+    planned,  -- What its loads in schedule carry, gone or not. A weighed load counts as it was weighed.
+    left_out,  -- What its loads in unassigned carry, but for those that are not needed.
+    forgiven,  -- What no load is meant to carry, by the setting quantity_tolerance.
+    round(ordered - planned - left_out - forgiven, 6) + 0 AS difference  -- What its loads fall short by otherwise, as by weighing. It is negative if they carry more than is ordered.
+FROM (
+    SELECT order_id, o.quantity AS ordered, coalesce(sum(planned), 0) AS planned, coalesce(sum(left_out), 0) AS left_out,
+        greatest(round(o.quantity - coalesce(sum(meant), 0), 6), 0) + 0 AS forgiven
+    FROM orders o LEFT JOIN (
+        SELECT order_id, coalesce(t.quantity, l.quantity) AS planned, NULL AS left_out, coalesce(l.quantity, t.quantity) AS meant
+        FROM (FROM loadings WHERE in_schedule) t LEFT JOIN ordered_loads l USING (order_id, load_no)
+        UNION ALL
+        SELECT order_id, NULL, quantity, quantity FROM unassigned WHERE reason IS DISTINCT FROM 'not_needed'
+    ) USING (order_id)
+    WHERE o.status = 'open' AND o.quantity IS NOT NULL GROUP BY order_id, o.quantity);

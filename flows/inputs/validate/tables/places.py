@@ -66,7 +66,7 @@ def _far_away(north: np.ndarray, east: np.ndarray, plant: tuple[float, float] | 
         mended_km = straight_km(*centre, *meant)
         causes[(km > _DOUBTFUL_KM) & (mended_km < np.minimum(km / 3, _FARTHEST_KM))] = cause
     start = "plant_location" if plant else "the other customers"
-    blames_plant = bool(plant) and (causes != "").mean() > 0.5
+    blames_plant = bool(plant and (causes != "").mean() > 0.5)
     doubt = " Or else plant_location is wrong: it has the latitude first." * blames_plant
     for at in np.flatnonzero(causes != "").tolist():
         problems[at] = f"This place is {km[at]:,.0f} km from {start}. {causes[at]}{doubt}"

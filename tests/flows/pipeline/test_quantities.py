@@ -54,7 +54,9 @@ def test_each_order_adds_up(tmp_path, seed):
         plant.write(
             orders=[ORDERS, *(f"{name},C,regular,{quantity},{n}" for name, (quantity, n) in orders.items())],
             pins=[f"{name},{number}" for name, number in pins if orders[name][1] == ""],
-            **fleet(rng.choice([24, 24, 20]), rng.choice([16, 16, 12]), rng.choice(["08:00", "14:00"])),
+            **fleet(
+                rng.choice([24, 24, 20]), rng.choice([16, 16, 12]), rng.choice([max(now, "08:00"), "14:00"])
+            ),
         )
         plant.run(now=at(now), **settings)
         assert_whole(plant.db)
@@ -75,3 +77,20 @@ def test_each_order_adds_up(tmp_path, seed):
                 assert difference == pytest.approx(min(ordered - kept, 0), abs=1e-5)
     plant.run(now=at(now), **settings)
     assert loads(plant) == after
+
+
+def test_tickets_for_smaller_loads_than_planned_add_up_to_the_order(tmp_path, said):
+    """48 were to go in two loads, and go in three that are 0.4 short. B's stated loads stay as they are."""
+    plant = Plant(tmp_path, orders=[ORDERS, "A,C,regular,48,", "B,C,regular,40,2"], **fleet(16, 24))
+    settings = SETTINGS | {"replan": "on_request"}
+    tickets = [("A", "05:00", 16), ("A", "07:00", 15.6), ("A", "09:00", 16), ("B", "11:00", 19.5)]
+    rows = [f"{name},{n},{at(start)},Ann,{weight}" for n, (name, start, weight) in enumerate(tickets, 1)]
+    plant.write(actuals=["order_id,ticket_id,load_start,driver_id,quantity", *rows])
+    for now in ("11:30", "11:35"):
+        plant.run(now=at(now), **settings)
+        assert plant.rows("FROM alerts WHERE order_id = 'A'") == []
+        assert plant.rows(SUMS) == [pytest.approx((48, 47.6, 0, 0.4, 0)), (40, 39.5, 0, 0, 0.5)]
+    plant.db.unlink()
+    plant.run(now=at("11:40"), **settings | {"quantity_tolerance": 0})
+    assert loads(plant)["A", 4] == pytest.approx(0.4)
+    assert "small rest of A (0.4)" in said()

@@ -40,7 +40,7 @@ compile: .venv/run.done
 	$(BIN)/python -c "import dax_model; dax_model.warm_up()"
 
 benchmark: .venv/dev.done
-	for name in compare reference routers methods steady costs fleet scale time_limits solver_choice week ingest startup watch watch_memory history scenarios; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+	for name in compare reference routers reloads methods steady costs tonnes fleet scale time_limits solver_choice week ingest startup watch watch_memory history scenarios; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 # Run it after changing the dependencies in pyproject.toml.
 lock: | $(UV)

@@ -6,14 +6,18 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 import psutil
 
 from benchmarks.dispatch_rule import plan_by_rule
-from dax_model import Problem, Settings, Trip, check, to_minute
+from dax_model import Problem, Settings, Trip, check, shared_trip, to_minute
 from dax_model.problem.schedule import busy_min, objective
 from flows.inputs.plant import Plant
 from flows.inputs.validate.schedule_file import read_schedule
@@ -64,19 +68,22 @@ def run_dax(folder: Path, plant: Plant, seconds: float, *flags: str) -> DaxRun:
             raise RuntimeError(errors)
         summary = json.loads(Path(out, "summary.json").read_text())
         rows = read_schedule(Path(out, "schedule.csv"), plant.config).to_dict("records")
-    loads = plant.problem.load_by_key
-    trips = tuple(
-        Trip(
-            loads[row["order_id"], row["load_no"]],
-            row["driver_id"],
-            row["line_id"],
-            to_minute(row["load_start"]),
-        )
-        for row in rows
-    )
+    trips = tuple(_trips(plant, rows))
     return DaxRun(
         _checked(plant, trips, summary["seconds"]), summary["bound"], process_s, peak / 2**20, trips
     )
+
+
+def _trips(plant: Plant, rows: list[dict[Any, Any]]) -> Iterator[Trip]:
+    """The rows of a trip follow each other, in the order of its stops."""
+    of_order = {load.order_id: load for load in plant.problem.loads}
+    for (driver_id, line_id, start), own in groupby(rows, itemgetter("driver_id", "line_id", "load_start")):
+        loads = [
+            replace(load, load_no=row["load_no"], quantity=load.quantity and row["quantity"])
+            for row in own
+            for load in [of_order[row["order_id"]]]
+        ]
+        yield from shared_trip(plant.problem, loads, driver_id, line_id, to_minute(start), plant.settings)
 
 
 def run_rule(plant: Plant) -> Entry:

@@ -1,6 +1,7 @@
 """Seeded synthetic plants of any size, as problems and as plant folders."""
 
 import csv
+import json
 import random
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -99,13 +100,14 @@ def write_plant(problem: Problem, folder: Path, **settings: str | float) -> Path
     """Write a generated problem as a plant folder."""
     folder.mkdir(parents=True, exist_ok=True)
     keys = {"timezone": TIMEZONE} | settings
-    (folder / "dax.toml").write_text("".join(f"{key} = {value!r}\n" for key, value in keys.items()))
+    (folder / "dax.toml").write_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items()))
     sites = [
         (load, problem.customer_of(load)) for load in {one.customer_id: one for one in problem.loads}.values()
     ]
     _write(
         folder / "customers.csv",
-        "customer_id loading_min drive_min unloading_min gate_hours unload_bays needs banned",
+        "customer_id loading_min drive_min unloading_min gate_hours unload_bays needs banned largest_truck "
+        "latitude longitude",
         (
             (
                 c.customer_id,
@@ -116,13 +118,16 @@ def write_plant(problem: Problem, folder: Path, **settings: str | float) -> Path
                 c.unload_bays,
                 c.needs,
                 c.banned,
+                c.largest_truck,
+                c.latitude,
+                c.longitude,
             )
             for a, c in sites
         ),
     )
     _write(
         folder / "orders.csv",
-        "order_id customer_id load_type priority gate_open gate_close ready_at grace_min",
+        "order_id customer_id load_type priority gate_open gate_close ready_at grace_min quantity",
         (
             (
                 a.order_id,
@@ -131,6 +136,7 @@ def write_plant(problem: Problem, folder: Path, **settings: str | float) -> Path
                 a.priority,
                 *_times(a.gate_open, a.gate_close, a.ready_at),
                 a.grace_min or None,
+                a.quantity,
             )
             for a in problem.loads
         ),
@@ -160,8 +166,13 @@ def write_plant(problem: Problem, folder: Path, **settings: str | float) -> Path
         "line_id capacity last_load_type load_types flush_min",
         ((a.line_id, a.capacity, a.last_load_type, a.load_types, a.flush_min) for a in problem.lines),
     )
-    if trucks := [(a.truck_id, a.last_load_type, a.skills, a.cleanout_min) for a in problem.trucks]:
-        _write(folder / "trucks.csv", "truck_id last_load_type skills cleanout_min", trucks)
+    if trucks := [
+        (a.truck_id, a.last_load_type, a.skills, a.cleanout_min, a.capacity, a.compartments)
+        for a in problem.trucks
+    ]:
+        _write(
+            folder / "trucks.csv", "truck_id last_load_type skills cleanout_min capacity compartments", trucks
+        )
     if periods := [
         (a.line_id, p.capacity, *_times(p.start, p.end)) for a in problem.lines for p in a.periods
     ]:

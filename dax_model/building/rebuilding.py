@@ -54,7 +54,10 @@ class FewerHours:
 
 
 class FewShifts:
-    """A trip that has found no driver is not built again for a few rounds."""
+    """A trip that has found no driver is not built again for a few rounds.
+
+    It may also be a scheduled trip that is in the way, so every other round bars one of those too.
+    """
 
     def __init__(self, previous: Sequence[Trip], settings: Settings) -> None:
         self._previous, self._settings, self._random = (
@@ -79,7 +82,10 @@ class FewShifts:
         if (catalogue := Catalogue.of(part, demand, settings, only=shifts)) is None:
             return None
         barred = [loads for of_a_round in self._barred for loads in of_a_round]
-        start = _listed(catalogue, list(set(best.trips).difference(staying)))
+        freed = in_order(set(best.trips).difference(staying))
+        if (shared := [own for own in by_trip(freed) if len(own) > 1]) and self._random.random() < 0.5:
+            barred.append([trip.load for trip in shared[self._random.integers(len(shared))]])
+        start = _listed(catalogue, freed)
         new = Builder(catalogue, self._previous, start, barred).build(until)
         trips = [*([trip.load for trip in own] for own in by_trip(staying)), *new.trips]
         if set(map(frozenset, trips)) == {frozenset(a.load for a in own) for own in by_trip(best.trips)}:
@@ -98,7 +104,7 @@ class FewShifts:
 def _listed(catalogue: Catalogue, trips: Sequence[Trip]) -> np.ndarray:
     """These trips, each in the group of its shift."""
     group_of = {}
-    for own in by_trip(in_order(trips)):
+    for own in by_trip(trips):
         for pieces in catalogue.demand.pieces_on([[trip.load for trip in own]]):
             group_of[tuple(pieces)] = catalogue.supply.group_at(own[0].driver_id, own[0].load_start)
     listed = catalogue.finder.listed(list(group_of))

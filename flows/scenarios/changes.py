@@ -1,5 +1,6 @@
 """What a scenario may change in a plant. Each field of `Changes` is a key of the scenario file."""
 
+import math
 from collections.abc import Iterator, Mapping
 from datetime import date, time
 from typing import Annotated, Any, Literal
@@ -13,6 +14,7 @@ from dax_model.problem.settings import MAX_RATE, Settings, suggest
 from dax_model.problem.tags import as_tags
 
 MOST_ADDED = 1_000
+MOST_COMPARTMENTS = 100
 
 
 def _as_list(value: object) -> object:
@@ -42,12 +44,21 @@ def _as_minutes_or_never(value: object) -> object:
     return value
 
 
+def _as_capacity_or_any(value: object) -> object:
+    if value != "any" and not (isinstance(value, int | float) and value is not True and 0 < value < math.inf):
+        raise ValueError('give a capacity above 0, or "any".')
+    return value
+
+
 def _as_yes_or_no(value: object) -> object:
     """As the table of shifts has it, or as TOML does."""
     return {"yes": True, "no": False}.get(value, value) if isinstance(value, str) else value
 
 
 Rate = Annotated[float, Field(ge=0, le=MAX_RATE)]
+Capacity = Annotated[float, Field(gt=0)]
+Compartments = Annotated[int, Field(ge=0, le=MOST_COMPARTMENTS)]
+CapacityOrAny = Annotated[float | Literal["any"], BeforeValidator(_as_capacity_or_any)]
 Tags = Annotated[tuple[str, ...], BeforeValidator(_as_tags)]
 Minutes = Annotated[int, Field(ge=0, le=DAY_MIN)]
 MinutesOrNever = Annotated[int | Literal["never"], BeforeValidator(_as_minutes_or_never)]
@@ -73,6 +84,19 @@ class NewTruck(_Table):
     last_load_type: LoadType | None = Field(default=None, strict=False)
     skills: Tags = ()
     cleanout_min: Minutes | None = None
+    capacity: Capacity | None = None
+    compartments: Compartments | None = None
+
+
+class ChangedTruck(_Table):
+    truck_id: Ids
+    capacity: Capacity | None = None
+    compartments: Compartments | None = None
+
+
+class ChangedCustomer(_Table):
+    customer_id: Ids
+    largest_truck: CapacityOrAny
 
 
 class NewSkills(_Table):
@@ -114,6 +138,8 @@ class Changes(_Table):
     break_min: Minutes | None = None
     overtime_min: Minutes | None = None
     grace_min: Minutes | None = None
+    change_trucks: Annotated[list[ChangedTruck], BeforeValidator(_as_list)] = []
+    change_customers: Annotated[list[ChangedCustomer], BeforeValidator(_as_list)] = []
 
     @field_validator("add_lines", mode="before")
     @classmethod
@@ -132,6 +158,8 @@ _TABLES: dict[str, tuple[type[_Table], str]] = {
     "add_shifts": (NewShift, '{ shift_start = "06:00", shift_end = "15:00" }'),
     "add_trucks": (NewTruck, '{ truck_id = "T9", last_load_type = "regular" }'),
     "add_skills": (NewSkills, '{ driver_id = "D01", skills = "blower" }'),
+    "change_trucks": (ChangedTruck, '{ truck_id = "T1", capacity = 30 }'),
+    "change_customers": (ChangedCustomer, '{ customer_id = "C1", largest_truck = 24 }'),
 }
 
 

@@ -9,7 +9,14 @@ from dax_model.explain.reasons import REASONS
 from flows.inputs.validate.findings import count_rows
 from flows.outputs.page.pages import write_html
 from flows.scenarios.comparison import Row
-from flows.scenarios.results import VERDICTS, compares_costs, proven_change, proven_range, signed
+from flows.scenarios.results import (
+    VERDICTS,
+    carrying_columns,
+    compares_costs,
+    proven_change,
+    proven_range,
+    signed,
+)
 from flows.scenarios.study import Study
 
 _MARGIN_PERCENT = 4
@@ -43,9 +50,10 @@ def write_page(path: Path, study: Study, rows: Sequence[Row]) -> None:
         left=left,
         change=change,
         in_money=compares_costs(rows),
+        carrying=carrying_columns(rows),
         has_wages=any(row.cells["wages"] is not None for row in rows),
         reasons={code: text for code, text in REASONS.items() if any(code in (each or ()) for each in left)},
-        work_is_busy=all(row.cells["work_min"] == row.cells["busy_min"] for row in rows),
+        work_is_busy=all(row.cells["work_min"] in (None, row.cells["busy_min"]) for row in rows),
         verdicts=VERDICTS,
         signed=signed,
         proven_range=proven_range,

@@ -7,6 +7,8 @@ weights, priorities or changed drives, work minutes are busy minutes.
 
 In a steady plan a trip counts by its chance of being on time, and the costs of lateness and overtime are
 taken off as the scenario's own objective has them. Work minutes are then kept minutes.
+
+All this holds only where both sides have the same trips to choose from: see `delivery` for the rest.
 """
 
 import math
@@ -34,6 +36,7 @@ class Verdict(StrEnum):
     DELIVERS_MORE = "delivers_more"
     DELIVERS_LESS = "delivers_less"
     QUANTITY_DIFFERS = "quantity_differs"
+    SAME_QUANTITY = "same_quantity"
 
 
 class Work(NamedTuple):
@@ -61,10 +64,10 @@ class Difference(NamedTuple):
 def have_one_objective(one: Settings, other: Settings) -> bool:
     """Minutes on paper cannot be set against kept minutes, nor kept minutes at different costs.
 
-    Money is set only against money of the same kind, and for quantities that are counted alike.
+    Money is set only against money of the same kind.
     """
     if "cost" in (one.goal, other.goal):
-        same = ("goal", "steady", "currency", "truck_capacity")
+        same = ("goal", "steady", "currency")
         both_have_wages = (one.wage_per_hour is None) == (other.wage_per_hour is None)
         return both_have_wages and all(getattr(one, key) == getattr(other, key) for key in same)
     if not one.steady and not other.steady:

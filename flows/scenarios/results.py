@@ -20,7 +20,6 @@ _WORK_FIGURES = {
     "Gap": "{gap:.2%}",
 }
 _COST_FIGURES = {
-    "Quantity": "{quantity:,.10g}",
     "Left": "{loads_left:,}",
     "Running": "{running_cost:,.0f}",
     "Hired": "{hired_cost:,.0f}",
@@ -42,6 +41,7 @@ VERDICTS = {
     "delivers_more": "proven to deliver more",
     "delivers_less": "proven to deliver less",
     "quantity_differs": "quantity differs",
+    "same_quantity": "same quantity",
     None: "no base to compare with",
 }
 
@@ -73,6 +73,16 @@ def compares_costs(rows: Sequence[Row]) -> bool:
     return rows[0].scenario.settings.goal == "cost"
 
 
+def carrying_columns(rows: Sequence[Row]) -> dict[str, str]:
+    """The titles of the columns that only a plant with quantities, or with shared trips, needs."""
+    has_quantities = any(load.quantity is not None for load in rows[0].scenario.problem.loads)
+    shown = {
+        "quantity": has_quantities or compares_costs(rows),
+        "trips": any(row.cells["trips"] != row.cells["loads_planned"] for row in rows),
+    }
+    return {column: column.capitalize() for column, is_shown in shown.items() if is_shown}
+
+
 def proven_change(rows: Sequence[Row]) -> str:
     """The column that has a proven range."""
     return "total_cost_change" if compares_costs(rows) else "work_min_change"
@@ -93,6 +103,9 @@ def brief_table(rows: Sequence[Row]) -> list[tuple[str, ...]]:
         has_wages = all(row.cells["wages"] is not None for row in rows if row.outcome)
         figures = {title: text for title, text in _COST_FIGURES.items() if title != "Wages" or has_wages}
         against, unit = f"Total against the base{currency and f', in {currency}'}", ""
+    elif rows[0].outcome and rows[0].cells["work_min"] is None:
+        against = "Against the base"
+    figures = {title: f"{{{column}:,.10g}}" for column, title in carrying_columns(rows).items()} | figures
     lines = [("Scenario", *figures, against)]
     for row in rows:
         values = (figure.format_map(row.cells) if row.outcome else "" for figure in figures.values())
@@ -104,6 +117,8 @@ def _against_the_base(row: Row, change: str, unit: str) -> str:
     if not row.outcome:
         return "failed"
     verdict = VERDICTS[row.cells["verdict"]]
+    if row.cells["verdict"] == "same_quantity":
+        return f"{verdict}, {signed(row.cells['busy_min_change'])} busy min (not proven)"
     if row.cells["verdict"] == "base" or row.cells[f"{change}_low"] is None:
         return verdict
     amount, span = f"{signed(row.cells[change])} {unit}".rstrip(), proven_range(row, change)

@@ -1,5 +1,6 @@
 """A plant and a scenario file as a list of problems to solve, with every mistake found beforehand."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -16,6 +17,8 @@ from flows.inputs.plant import Plant, read_plant
 from flows.inputs.validate.findings import Findings
 from flows.scenarios.changes import read_changes
 from flows.scenarios.editing import apply_changes
+from flows.scenarios.editing.cuts import cut_for_its_trucks
+from flows.scenarios.editing.edit import Edit
 from flows.scenarios.file import Draft, as_written, read_drafts
 
 _ONLY_FOR_RUNS = (
@@ -31,6 +34,12 @@ _ONLY_FOR_RUNS = (
     "notice_min",
     "run_time_limit_s",
 )
+_FOR_READING = (
+    *("timezone", "truck_capacity", "quantity_tolerance", "loading_min", "unloading_min"),
+    *("plant_location", "speed_kmh", "road_factor"),
+)
+"""The settings that change how the files are read."""
+_SLOWEST_KMH, _FASTEST_KMH = 1, 200
 
 
 @dataclass(frozen=True)
@@ -61,15 +70,20 @@ def read_study(folder: Path, file: Path, flags: Mapping[str, Any], *, strict: bo
     drafts, mistakes = read_drafts(file)
 
     @cache
-    def plant_in(timezone: str) -> Plant:
-        """The time zone is the one setting that changes how the files are read."""
-        return read_plant(folder, {**flags, "timezone": timezone}, strict=strict)
+    def read(values: tuple[Any, ...], with_legs: bool) -> Plant:
+        pairs = zip(_FOR_READING, values, strict=True)
+        own = {key: value for key, value in pairs if value != getattr(settings, key)}
+        return read_plant(folder, {**flags, **own}, strict=strict, with_legs=with_legs)
 
-    findings = plant_in(settings.timezone).findings
+    def plant_for(own: Settings) -> Plant:
+        with_legs = any(each.combine_loads and each.max_stops > 1 for each in (own, settings))
+        return read(tuple(getattr(own, key) for key in _FOR_READING), with_legs)
+
+    findings = plant_for(settings).findings
     scenarios = []
     for draft in drafts:
         try:
-            scenarios.append(_scenario(draft, settings, flags, lambda timezone: plant_in(timezone).problem))
+            scenarios.append(_scenario(draft, settings, flags, lambda own: plant_for(own).problem))
         except InputError as error:
             mistakes += [f"[{draft.table}] {line}" for line in str(error).splitlines()]
     if mistakes:
@@ -80,7 +94,7 @@ def read_study(folder: Path, file: Path, flags: Mapping[str, Any], *, strict: bo
 
 
 def _scenario(
-    draft: Draft, settings: Settings, flags: Mapping[str, Any], plant_in: Callable[[str], Problem]
+    draft: Draft, settings: Settings, flags: Mapping[str, Any], plant_for: Callable[[Settings], Problem]
 ) -> Scenario:
     own = {key: value for key, value in draft.keys.items() if key in Settings.model_fields}
     mistakes, plants_settings = [], settings
@@ -91,7 +105,8 @@ def _scenario(
         mistakes.append(str(error))
     try:
         changes = read_changes({key: value for key, value in draft.keys.items() if key not in own})
-        edit = apply_changes(plant_in(settings.timezone), changes, settings.timezone)
+        edit = apply_changes(plant_for(settings), changes, settings.timezone)
+        cut_for_its_trucks(edit, settings, lambda: plant_for(settings.replace(quantity_tolerance=0)))
     except InputError as error:
         mistakes.append(str(error))
     if mistakes:
@@ -104,18 +119,36 @@ def _scenario(
         and edit.problem.paid_min != edit.plant.paid_min
     ):
         edit.notes.append("Its paid minutes differ from the base's. Set wage_per_hour to count their wages.")
+    speed_kmh = min(max(settings.speed_kmh / changes.scale_drive_times, _SLOWEST_KMH), _FASTEST_KMH)
     return Scenario(
         draft.name,
         edit.problem,
-        settings,
+        settings.replace(speed_kmh=speed_kmh),
         description=changes.description,
         changes="; ".join([*edit.done, *(f"{key} = {as_written(value)}" for key, value in own.items())]),
-        notes=(*edit.notes, *_notes_on_settings(own, flags)),
+        notes=(*edit.notes, *_notes_on_sizes(edit, settings, own), *_notes_on_settings(own, flags)),
     )
 
 
 def _unfit_breaks(problem: Problem, settings: Settings) -> int:
     return sum(1 for shift in problem.shifts if shift.break_min and not shift.break_window(settings))
+
+
+def _notes_on_sizes(edit: Edit, settings: Settings, own: Mapping[str, Any]) -> Iterator[str]:
+    before, after = (
+        any(math.isinf(size.capacity) for size in problem.rostered_sizes(settings))
+        for problem in (edit.plant, edit.problem)
+    )
+    has_quantities = any(load.quantity is not None for load in edit.problem.loads)
+    if after and not before and has_quantities:
+        yield (
+            "An added shift has no truck of known capacity, so it carries one load of any size at a time. "
+            "Give it a truck_id, and that truck a capacity."
+        )
+    if own.get("max_stops", 1) != 1 and not settings.combine_loads:
+        yield "max_stops has no effect without combine_loads = true."
+    if own.get("combine_loads") and not has_quantities:
+        yield "combine_loads has no effect here, because no order has a quantity."
 
 
 def _notes_on_settings(own: Mapping[str, Any], flags: Mapping[str, Any]) -> Iterator[str]:

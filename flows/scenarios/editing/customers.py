@@ -1,12 +1,14 @@
-"""Changes to the customers' gates, and to the drives to them."""
+"""Changes to the customers' gates and largest trucks, and to the drives to them."""
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from dax_model.problem.clock import DAY_MIN
-from dax_model.problem.plant import Period
-from flows.scenarios.editing.edit import Edit
+from dax_model.problem.plant import Customer, Period
+from dax_model.problem.wording import amount
+from flows.scenarios.changes import ChangedCustomer
+from flows.scenarios.editing.edit import Edit, named, require_known
 
 
 def widen_gates_min(edit: Edit, by_min: int) -> None:
@@ -31,16 +33,31 @@ def widen_gates_min(edit: Edit, by_min: int) -> None:
     )
 
 
+def change_customers(edit: Edit, changed: list[ChangedCustomer]) -> None:
+    for new in changed:
+        customers = {load.customer_id: Customer(load.customer_id) for load in edit.problem.loads}
+        customers |= edit.problem.customer_by_id
+        require_known("customer", new.customer_id, customers)
+        largest = None if new.largest_truck == "any" else new.largest_truck
+        customers |= {name: replace(customers[name], largest_truck=largest) for name in new.customer_id}
+        trucks = "any truck" if largest is None else f"trucks up to {amount(largest)}"
+        edit.change(f"{trucks} at {named('customer', new.customer_id)}", customers=customers.values())
+
+
 def grace_min(edit: Edit, minutes: int) -> None:
     loads = (replace(load, grace_min=minutes) for load in edit.problem.loads)
     edit.change(f"each load has {minutes} min of grace" if minutes else "no load has grace", loads=loads)
 
 
 def scale_drive_times(edit: Edit, factor: float) -> None:
-    # Rounding first keeps 50 * 1.1 at 55, which as a float is slightly more.
-    loads = (
-        replace(load, drive_min=math.ceil(round(load.drive_min * factor, 9))) for load in edit.problem.loads
-    )
+    """The legs that are estimated from coordinates follow the setting `speed_kmh`, which `study` scales."""
+
+    def scaled(minutes: int) -> int:
+        return math.ceil(round(minutes * factor, 9))  # As a float, 50 * 1.1 is slightly more than 55.
+
+    loads = (replace(load, drive_min=scaled(load.drive_min)) for load in edit.problem.loads)
+    legs = {ends: scaled(minutes) for ends, minutes in edit.problem.legs.items()}
+    edit.problem = replace(edit.problem, legs=legs)
     edit.change(
         f"drives take {abs(factor - 1) * 100:.4g}% {'longer' if factor > 1 else 'less time'}", loads=loads
     )

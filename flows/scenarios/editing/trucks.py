@@ -1,15 +1,15 @@
 """Changes to the trucks, and to the skills of trucks and drivers."""
 
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 from dax_model.problem.errors import InputError
 from dax_model.problem.plant import Truck
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import suggest
 from dax_model.problem.tags import as_tags
-from dax_model.problem.wording import counted
-from flows.scenarios.changes import NewSkills, NewTruck
+from dax_model.problem.wording import amount, counted
+from flows.scenarios.changes import ChangedTruck, NewSkills, NewTruck
 from flows.scenarios.editing.edit import Edit, named, require_known
 
 
@@ -33,8 +33,24 @@ def add_trucks(edit: Edit, new_trucks: list[NewTruck]) -> None:
     for new in new_trucks:
         if new.truck_id in trucks:
             raise InputError(f"There is a truck {new.truck_id!r} already. To replace it, remove it as well.")
-        trucks[new.truck_id] = Truck(**new.model_dump())
+        trucks[new.truck_id] = Truck(**new.model_dump(exclude=set() if new.compartments else {"compartments"}))
     edit.change(f"with {named('truck', (new.truck_id for new in new_trucks))}", trucks=trucks.values())
+
+
+def change_trucks(edit: Edit, changed: list[ChangedTruck]) -> None:
+    for new in changed:
+        trucks, sizes, words = trucks_of(edit.problem), dict[str, Any](), []
+        require_known("truck", new.truck_id, trucks)
+        if new.capacity is not None:
+            sizes["capacity"] = new.capacity
+            words.append(f"a capacity of {amount(new.capacity)}")
+        if new.compartments is not None:
+            sizes["compartments"] = new.compartments or None
+            words.append(counted(new.compartments, "compartment") if new.compartments else "no compartments")
+        if not sizes:
+            raise InputError("Give capacity or compartments in each table.")
+        trucks |= {truck_id: replace(trucks[truck_id], **sizes) for truck_id in new.truck_id}
+        edit.change(f"{named('truck', new.truck_id)} with {' and '.join(words)}", trucks=trucks.values())
 
 
 def cleanout_min(edit: Edit, minutes: int | Literal["never"]) -> None:

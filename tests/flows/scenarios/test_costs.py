@@ -8,6 +8,7 @@ from dax_model import InputError
 from flows.inputs.validate.findings import Findings
 from flows.scenarios.comparison import compare
 from flows.scenarios.cost_proof import Spending, cost_difference
+from flows.scenarios.delivery import Delivery
 from flows.scenarios.outcome import solve_scenario
 from flows.scenarios.page import write_page
 from flows.scenarios.results import as_text
@@ -77,9 +78,11 @@ def test_a_load_that_no_plan_could_take_does_not_stop_a_proof(tmp_path):
     base = scenarios_of(tmp_path, "[s]", {"goal": "cost"}, **TABLES | {"orders": orders})["base"]
     outcome = solve_scenario(base)
     unproven = replace(outcome, result=replace(outcome.result, ranks_proven=False))
-    assert Spending.of(base.problem, unproven, base.settings).delivers_the_most
+    assert Delivery.of(base.problem, unproven, base.settings).is_the_most
     crowded = replace(unproven, left_out=(replace(outcome.left_out[0], reason="no_free_driver"),))
-    assert not Spending.of(base.problem, crowded, base.settings).delivers_the_most
+    assert not Delivery.of(base.problem, crowded, base.settings).is_the_most
+    sharing = base.settings.replace(combine_loads=True)  # On a shared trip the load has other times.
+    assert not Delivery.of(base.problem, unproven, sharing).is_the_most
 
 
 def test_grace_is_given_to_every_load(tmp_path):
@@ -99,23 +102,26 @@ def test_a_wrong_rate_is_refused_before_anything_is_solved(tmp_path, keys, words
 @pytest.mark.parametrize(
     ("scenario", "expected"),
     [
-        (Spending(89, 85, 5, False), (-11, -15, -1, "proven_gain")),
-        (Spending(90, 85, 5, False), (-10, -15, 0, "within_gap")),
-        (Spending(110, 101, 5, True), (10, 1, 20, "proven_loss")),
-        (Spending(110, 101, 5, False), (10, 1, 20, "within_gap")),
-        (Spending(50, 50, 4, True), "delivers_less"),
-        (Spending(50, 50, 4, False), "quantity_differs"),
-        (Spending(50, 50, 6, False), "delivers_more"),
-        (Spending(50, 50, 5, True, urgent_left=1), "ranks_differ"),
-        (Spending(50, 50, 5, True, pins_broken=1), "pins_differ"),
+        (Spending(89, 85, Delivery(5, False)), (-11, -15, -1, "proven_gain")),
+        (Spending(90, 85, Delivery(5, False)), (-10, -15, 0, "within_gap")),
+        (Spending(110, 101, Delivery(5, True)), (10, 1, 20, "proven_loss")),
+        (Spending(110, 101, Delivery(5, False)), (10, 1, 20, "within_gap")),
+        (Spending(50, 50, Delivery(4, True)), "delivers_less"),
+        (Spending(50, 50, Delivery(4, False)), "quantity_differs"),
+        (Spending(50, 50, Delivery(6, False)), "delivers_more"),
+        (Spending(50, 50, Delivery(5, True, urgent_left=1)), "ranks_differ"),
+        (Spending(50, 50, Delivery(5, True, pins_broken=1)), "pins_differ"),
     ],
 )
 def test_costs_are_proven_only_for_the_same_quantity(scenario, expected):
-    assert cost_difference(scenario, Spending(100, 90, 5, True)) == expected
+    assert cost_difference(scenario, Spending(100, 90, Delivery(5, True))) == expected
 
 
 @pytest.mark.parametrize(
     ("quantity", "verdict"), [(5, (-50, -50, -40, "within_gap")), (6, "quantity_differs")]
 )
 def test_no_gain_is_proven_while_the_base_might_deliver_more(quantity, verdict):
-    assert cost_difference(Spending(50, 50, quantity, True), Spending(100, 90, 5, False)) == verdict
+    assert (
+        cost_difference(Spending(50, 50, Delivery(quantity, True)), Spending(100, 90, Delivery(5, False)))
+        == verdict
+    )

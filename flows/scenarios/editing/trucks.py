@@ -33,7 +33,9 @@ def add_trucks(edit: Edit, new_trucks: list[NewTruck]) -> None:
     for new in new_trucks:
         if new.truck_id in trucks:
             raise InputError(f"There is a truck {new.truck_id!r} already. To replace it, remove it as well.")
-        trucks[new.truck_id] = Truck(**new.model_dump(exclude=set() if new.compartments else {"compartments"}))
+        trucks[new.truck_id] = Truck(
+            **new.model_dump(exclude=set() if new.compartments else {"compartments"})
+        )
     edit.change(f"with {named('truck', (new.truck_id for new in new_trucks))}", trucks=trucks.values())
 
 

@@ -12,6 +12,7 @@ from dax_model import Customer, Settings, Truck, check, forecast
 from dax_model.instance import Instance
 from dax_model.problem.blocks import as_loads, block_of, stops_of
 from dax_model.search.from_instance import make_data
+from dax_model.simulation.own_values import own_values
 from dax_model.steady.chain import SteadyChain
 
 SHARING = Settings(timezone=TIMEZONE, steady=True, combine_loads=True, max_stops=3, truck_capacity=24)
@@ -77,4 +78,7 @@ def test_the_value_after_many_steps_is_that_of_a_full_replay_and_near_the_foreca
     assert len(trips) > 15
     assert (len(as_loads(trips)) > len(trips) + 10) == (change is with_blocks)
     assert check(plant, trips, settings) == []
-    assert value == pytest.approx(2 * forecast(plant, trips, settings).expected_kept_min, rel=0.006)
+    kept = 2 * forecast(plant, trips, settings).expected_kept_min
+    assert value == pytest.approx(kept, rel=0.006)
+    instance.values = own_values(instance)
+    assert kept < instance.objective(plan)

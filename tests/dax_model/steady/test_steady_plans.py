@@ -6,6 +6,8 @@ from itertools import product
 import pytest
 
 from benchmarks.generate import TIMEZONE, generate
+from benchmarks.generate_co_op import SETTINGS as CO_OP
+from benchmarks.generate_co_op import generate_co_op
 from dax_model import (
     InputError,
     Pin,
@@ -18,6 +20,7 @@ from dax_model import (
     solve,
 )
 from dax_model.explain import first_fits
+from dax_model.simulation.forecasting import played_objective
 from tests.dax_model.exact import brute_force, lone_trips, rank
 from tests.dax_model.random_problems import fleet_case, random_case, with_ranks
 from tests.dax_model.tiny import drivers, line, load, names, problem, trip
@@ -49,12 +52,26 @@ def test_a_load_that_is_a_loss_stays_behind_and_says_why():
         (problem([replace(JUST_IN_TIME, urgency="must")]), DEAR),
         (problem([JUST_IN_TIME], pins=(Pin("tight"),)), DEAR),
         (problem([JUST_IN_TIME]), DEAR.replace(goal="loads")),
+        (problem([JUST_IN_TIME]), DEAR.replace(combine_loads=True)),
     ],
 )
 def test_a_rank_comes_before_any_risk(plant, settings):
     result = solve(plant, settings)
     assert names(result.trips) == names(first_fits(plant, (), plant.loads, settings, 0)) == ["tight"]
     assert result.objective == pytest.approx(2 * 130 * (0.54 - 3 * 0.46), abs=8)
+
+
+@pytest.mark.parametrize("goal", ["busy_time", "cost"])
+def test_a_steady_plan_of_shared_trips_beats_the_plain_one(goal):
+    plant, settings = generate_co_op(24, 14, 4, seed=1), CO_OP.replace(goal=goal, iteration_limit=1000)
+    plain, steady = (solve(plant, settings.replace(steady=steady)) for steady in (False, True))
+    assert any(one.stop_no > 1 for one in steady.trips)
+    assert (check(plant, steady.trips, settings), steady.quantity) == ([], plain.quantity)
+    before, after = (
+        played_objective(forecast(plant, one.trips, settings), settings) for one in (plain, steady)
+    )
+    assert before < after == pytest.approx(steady.objective, rel=0.002)
+    assert steady.objective <= steady.bound
 
 
 def test_a_load_is_added_where_it_is_safe_and_not_where_it_first_fits():

@@ -54,7 +54,7 @@ def test_costs_count_each_trip_once_and_are_proven(tmp_path):
         (64, 4, 4, 520, 520, "base"),
         (64, 3, 4, 430, 430, "proven_gain"),
         (65, 3, 3, 390, 390, "delivers_more"),
-        (48, 6, 6, 780, 780, "delivers_less"),
+        (44, 6, 6, 780, 780, "delivers_less"),
     ]
 
 

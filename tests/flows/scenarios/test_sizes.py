@@ -70,7 +70,9 @@ def test_fewer_minutes_for_the_same_quantity_are_not_called_less_work(tmp_path):
     assert header.split()[:4] == ["Scenario", "Quantity", "Trips", "Loads"]
     assert shared.endswith("same quantity, -80 busy min (not proven)")
     write_page(tmp_path / "page.html", Study("mill", Findings(), ()), rows)
-    assert 'data-name="Trips">3 <small>-1</small>' in (tmp_path / "page.html").read_text()
+    page = (tmp_path / "page.html").read_text()
+    assert 'data-name="Trips">3 <small>-1</small>' in page
+    assert "cover only the schedule of the trips that were built" in page
 
 
 NEW_TRUCK = """

@@ -21,6 +21,7 @@ _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.spl
 _KM = {"km": 1, "mi": KM_PER_MILE, "m": 0.001}
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _MINUTES, _SECONDS = rf"{_PART} ?['\u2019\u2032]", rf"{_PART} ?(?:[\u0022\u201d\u2033]|'')"
+_MINUS_ELSEWHERE = re.compile(r"^(?:\(([\d.,]+)\)|([\d.,]+)-)$")
 _DEGREES = re.compile(
     rf"""([nsew])? ?([+-])?{_PART} ?(?:[°º] ?(?:{_MINUTES} ?(?:{_SECONDS})?)?)? ?([nsew])?"""
 )
@@ -55,9 +56,10 @@ def read_degrees(cell: str, sides: str) -> float:
 
     No coordinate has thousands, so a point and a comma are both decimal marks.
     """
-    found = _DEGREES.fullmatch(cell.lower().replace("\u2212", "-"))
-    if not found and re.fullmatch(r"[+-]?\d[.,]?\d*[eE]-\d+", cell):
+    cell = _MINUS_ELSEWHERE.sub(r"-\1\2", cell.lower().replace("\u2212", "-"))
+    if re.fullmatch(r"[+-]?\d(?:[.,]\d*)?e[+-]?\d\d?", cell):
         return float(cell.replace(",", "."))
+    found = _DEGREES.fullmatch(cell)
     if not found or (found[1] and found[6]):
         raise BadCell("This is not a coordinate. Write degrees, such as 42.03 or -93.62.")
     side, sign = found[1] or found[6], found[2]

@@ -48,7 +48,7 @@ def read_tables(
             if table or _is_workbook(path):
                 yield from _new_tables_in(path, table, config, files, accepted or {})
             else:
-                files.warnings.extend(_near_miss(path.stem, _name(path)))
+                files.warnings.extend(_near_miss(path.stem, _name(path), config))
         except Unreadable as error:
             if table:
                 files.unreadable.append((table, _name(path), str(error)))
@@ -145,7 +145,7 @@ def _tables_in(
 
     def choose(names: list[str]) -> list[str]:
         for name in (name for name in names if not table and not named(name)):
-            files.warnings.extend(_near_miss(name, f"{_name(path)}[{name}]"))
+            files.warnings.extend(_near_miss(name, f"{_name(path)}[{name}]", config))
         unused = [name for name in names if named(name) == "legs" and not config.reads_legs]
         files.notes.extend(_legs_not_read(f"{_name(path)}[{name}]") for name in unused)
         return [name for name in names if (table or named(name)) and name not in unused]
@@ -254,8 +254,8 @@ def _is_something_else(sheet: Sheet, headers: Headers, path: Path) -> bool:
     )
 
 
-def _near_miss(name: str, place: str) -> list[str]:
-    if table := table_nearly_named(name):
+def _near_miss(name: str, place: str, config: PlantConfig) -> list[str]:
+    if (table := table_nearly_named(name)) and (table != "legs" or config.reads_legs):
         return [
             f"{place} is not read. If it holds the table {table}, let its name begin with {table}, "
             f"or write {table} = {json.dumps(place, ensure_ascii=False)} under [files] in dax.toml."

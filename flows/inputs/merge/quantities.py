@@ -25,15 +25,15 @@ _SMALL_REST = 0.05
 def review_quantities(connection: DuckDBPyConnection, valid: Valid) -> None:
     """Call it after `derive_loads`."""
     settings, warnings = valid.config.settings, valid.findings.warnings
-    is_weighed = has_quantities(connection)
+    any_quantity = has_quantities(connection)
     limits = connection.execute("FROM customers WHERE largest_truck IS NOT NULL LIMIT 1").fetchall()
-    if settings.combine_loads and not is_weighed and connection.execute("FROM orders LIMIT 1").fetchall():
+    if settings.combine_loads and not any_quantity and connection.execute("FROM orders LIMIT 1").fetchall():
         warnings.append(
             "combine_loads is on, but no order has a quantity, so each load fills a truck "
             "and shares no trip. "
             "Give the orders a column quantity."
         )
-    if not is_weighed and not limits:
+    if not any_quantity and not limits:
         return
     fleet = read_fleet(connection, valid.now)
     capacities = known_capacities(fleet, settings)
@@ -45,11 +45,19 @@ def review_quantities(connection: DuckDBPyConnection, valid: Valid) -> None:
         )
     if capacities:
         warnings += _capacities_in_another_unit(fleet, capacities)
-    if capacities and is_weighed:
+    if capacities and any_quantity:
         warnings += _trucks_of_unknown_size(fleet, settings)
         warnings += _loads_too_large(connection, settings, valid.now)
-    if is_weighed:
+    if any_quantity:
         warnings += _nothing_left(connection, settings, valid.now)
+    if any_quantity and settings.combine_loads:
+        valid.findings.notes += _without_quantity(connection, settings, valid.now)
+
+
+def _without_quantity(connection: DuckDBPyConnection, settings: Settings, now: Minute) -> Iterator[str]:
+    query = f"SELECT DISTINCT order_id FROM {open_loads(now, settings)} WHERE quantity IS NULL ORDER BY ALL"
+    if names := listed(order_id for (order_id,) in connection.execute(query).fetchall()):
+        yield f"With no quantity, each load of {names} fills a truck and shares no trip."
 
 
 def _customers_out_of_reach(

@@ -21,14 +21,14 @@ from flows.warehouse.plan import IN_DOUBT, LOAD_COLUMNS, stop_in
 Row = Mapping[str, Any]
 
 
-def read_record(connection: DuckDBPyConnection, run_id: int, since: Minute) -> Record:
+def read_record(connection: DuckDBPyConnection, run_id: int, since: Minute, *, with_legs: bool) -> Record:
     """The trips of the day before `since` come too, since they may have kept a driver or a truck away."""
     first = since - DAY_MIN
     collect_reports(connection, run_id, first)
     reports = read_rows(
         connection, "SELECT r.*, as_of AS seen_at FROM reports r LEFT JOIN runs ON run_id = first_run"
     )
-    plant = read_problem(connection, _loads_with_a_trip(first), first)
+    plant = read_problem(connection, _loads_with_a_trip(first), first, with_legs=with_legs)
     stated = read_rows(connection, "FROM last_load_reports ORDER BY run_id")
     first_types = {(row["line_id"], row["truck_id"]): _type(row) for row in stated if not row["reported_at"]}
     [last_run] = read_rows(

@@ -48,7 +48,9 @@ def update_timeline(
     note_pins(connection, now)
     with_news = filter(None, (corrected, first_start_with_news(connection, run_id)))
     since = min([_look_back_from(connection, min(now, needed_from)), *with_news])
-    record = read_record(connection, run_id, since)
+    record = read_record(
+        connection, run_id, since, with_legs=settings.combine_loads and settings.max_stops > 1
+    )
     timeline = build_timeline(record, now, settings)
 
     starts = [corrected, storing.store_withdrawals(connection, run_id, timeline)]

@@ -103,3 +103,19 @@ def test_an_export_that_cannot_be_read_writes_nothing(tmp_path, capsys, name, co
     assert init_from(tmp_path, EXPORTS | {name: content}) == 2
     assert name in capsys.readouterr().err
     assert not (tmp_path / "plant").exists()
+
+
+def test_a_plant_starts_from_its_customer_list_and_its_fleet(tmp_path, capsys):
+    exports = {
+        "farms.csv": "Account,Lat,Long,Max truck (t)\nK1,42.5,-93,16\nK2,42.3,-93.1,\n",
+        "fleet.csv": "Reg,Payload (t),Compartments\nT1,24,6\nT2,16,4\n",
+        "router.csv": "Origin,Destination,Duration\nK1,K2,14\n",
+        "sales.csv": "Order,Customer,Feed type,Tonnes\n1,K1,regular,20\n",
+    }
+    assert init_from(tmp_path, exports) == 0
+    said, toml = capsys.readouterr().out, tmp_path / "plant" / "dax.toml"
+    assert "does unloading take" in said and "latitude and longitude?" in said and "truck take" not in said
+    toml.write_text(re.sub(r"# (?=(?:un)?loading_min|plant_loc|combine|max_stops)", "", toml.read_text()))
+    problem = read(toml.parent).problem
+    assert [(load.quantity, load.drive_min) for load in problem.loads] == [(10, 87), (10, 87)]
+    assert problem.legs == {("K1", "K2"): 14}

@@ -15,7 +15,7 @@ _RULE = "-=_`+"
 _TOTAL = r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt|gesamtsumme|zwischensumme|ergebnis"
 _BARE_TOTAL = re.compile(rf"\*+|(?:\*+ ?)?(?:{_TOTAL}):?", re.IGNORECASE)
 _NAMED_TOTAL = re.compile(rf"(?:\*+ ?)?(?:{_TOTAL})\b.*|.* (?:{_TOTAL}):?|\*+ .*", re.IGNORECASE)
-_SUM = re.compile(r"[\d.,: ]+|#UNCALCULATED!")
+_SUM = re.compile(r"-?[\d.,: ]+|#UNCALCULATED!")
 _FOOTER = re.compile(
     rf"(?:{_TOTAL}|count)\b:?.*|end of (?:report|file|data).*|page \d+.*"
     r"|\(?\d+ (?:rows?|records?)\b.*|(?:printed|generated|exported)\b.*",

@@ -21,9 +21,9 @@ def minutes(outcome):
 
 def test_estimates_follow_the_settings(tmp_path):
     """Half a degree north is 55.6 km, and 72.3 km by road."""
-    first = plant(tmp_path, "A,35,99,,\nB,,25,43,-93\nC,,,42.5,-93\n")
+    first = plant(tmp_path, "A,35,99,,\nB,,25,43,-93\nC,,,42.5,-93\nTotal,35,124,85.5,-186\n")
     assert minutes(first) == [(20, 35, 25), (20, 30, 25), (20, 87, 25)]
-    assert first.notes[2:] == [
+    assert first.notes[3:] == [
         "The drive_min of 1 customer is an estimate, from distance_km at 50 km/h: B (30 min).",
         "The drive_min of 1 customer is an estimate, from the straight line from plant_location times 1.3, "
         "at 50 km/h: C (87 min).",
@@ -49,7 +49,10 @@ def test_miles_are_not_taken_for_km_in_silence(tmp_path, header, cell, toml, dri
     assert note in "\n".join(outcome.notes)
 
 
-@pytest.mark.parametrize("cell", ["-93.5", "-93,500", "93.5 W", "W 93.5", "93°30'W", "93° 29' 59\" W"])
+@pytest.mark.parametrize(
+    "cell",
+    ["-93.5", "-93,500", "93.5-", "(93.5)", "-9.35E+01", "93.5 W", "W 93.5", "93°30'W", "93° 29' 59\" W"],
+)
 def test_the_forms_of_a_coordinate(cell):
     assert read_degrees(cell, "ew") == pytest.approx(-93.5, abs=0.02)
 

@@ -11,6 +11,7 @@ from dax_model.problem.clock import Minute, to_datetime, to_minute
 from dax_model.problem.plant import Load, Urgency
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
+from dax_model.problem.trips import Stop
 from dax_model.replanning.first_starts import NEVER, first_starts, latest_start
 
 
@@ -43,13 +44,14 @@ def as_offered(plant: Problem, at: Minute, settings: Settings, last_before: Minu
     return replace(plant, loads=tuple(loads))
 
 
-def as_taken(load: Load, load_start: Minute, settings: Settings) -> Load:
-    """The offer whose window a trip with this start meets, or else the load as it is ordered."""
-    if load_start <= latest_start(load, settings):
+def as_taken(load: Load, load_start: Minute, settings: Settings, stop: Stop | None = None) -> Load:
+    """The offer whose window a trip with this start meets at this stop, or else the load as it is ordered."""
+    start_alone = load_start + (stop or load).outbound_min - load.outbound_min
+    if start_alone <= latest_start(load, settings):
         return load
-    arrival = load_start + load.outbound_min
+    arrival = start_alone + load.outbound_min
     opened = (each for each in offers(load, settings)[1:] if (each.gate_open or 0) <= arrival)
-    return next((each for each in opened if load_start <= latest_start(each, settings)), load)
+    return next((each for each in opened if start_alone <= latest_start(each, settings)), load)
 
 
 def next_offer_from(ordered: Problem, missed: Iterable[Load], at: Minute, settings: Settings) -> Minute:

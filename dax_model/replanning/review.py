@@ -106,7 +106,7 @@ def standing_at(at: Minute, timeline: Timeline, ordered: Problem, surplus: Mappi
 
 def _current(trip: Trip, plant: Problem, settings: Settings) -> Trip:
     ordered = plant.load_by_key.get(trip.load.key)
-    load = as_taken(ordered, trip.load_start, settings) if ordered else trip.load
+    load = as_taken(ordered, trip.load_start, settings, trip.stop) if ordered else trip.load
     shift = plant.shift_at(trip.driver_id, trip.load_start)
     return replace(trip, load=load, truck_id=shift.truck_id if shift else trip.truck_id)
 

@@ -6,13 +6,13 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from dax_model.problem.blocks import as_it_arrives, stops_of
+from dax_model.problem.blocks import stops_of
 from dax_model.problem.legs import leg_min
 from dax_model.problem.plant import Load
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
 from dax_model.problem.trips import Stop, Trip
-from dax_model.replanning.missed_loads import as_taken, offers
+from dax_model.replanning.missed_loads import as_taken
 from flows.check.rows import Remark, Row
 
 Named = tuple[Row, Load]
@@ -70,8 +70,7 @@ def _stops(plant: Problem, loads: Sequence[Load], settings: Settings) -> tuple[S
 
 
 def _trip(row: Row, load: Load, stop: Stop | None, settings: Settings) -> Trip:
-    days_late = as_taken(as_it_arrives(load, stop), row.load_start, settings).days_late
-    offer = offers(load, settings)[days_late] if days_late else load
+    offer = as_taken(load, row.load_start, settings, stop)
     return Trip(offer, row.driver_id, row.line_id, row.load_start, truck_id=row.truck_id, stop=stop)
 
 

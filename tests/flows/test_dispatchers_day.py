@@ -35,6 +35,11 @@ def test_the_day_goes_as_the_page_says(tmp_path, monkeypatch, prefect_server):
     assert rows(db, service) == [(7, 7, 1, True)]
     days = "SELECT order_id, day(load_start) FROM schedule WHERE order_id IN ('SO-1011', 'SO-2001')"
     assert dict(rows(db, days)) == {"SO-1011": 2, "SO-2001": 1}
+    shared = "SELECT order_id, stop_no, state FROM schedule WHERE trip_id = 'SO-1001/1' ORDER BY 2"
+    assert rows(db, shared) == [("SO-1001", 1, "delivered"), ("SO-1049", 2, "delivered")]
+    assert (
+        rows(db, "SELECT order_id FROM deliveries WHERE driver_id IS DISTINCT FROM planned_driver_id") == []
+    )
     used = "SELECT sum(hired_cost) > 0, sum(overtime_cost) > 0, sum(late_cost) > 0 FROM cost_by_day"
     assert rows(db, used) == [(True, True, True)]
     while_away = "load_start BETWEEN '2027-03-01 08:00' AND '2027-03-01 12:24'"

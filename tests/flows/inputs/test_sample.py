@@ -16,7 +16,13 @@ def test_the_sample_plant_is_valid_and_has_what_it_is_meant_to_show(tmp_path):
     assert any(period.capacity == 0 for line in problem.lines for period in line.periods)
     assert (plant.settings.steady, plant.settings.carry_days) == (True, 2)
     assert all(shift.truck_id and shift.break_min for shift in problem.shifts if not shift.hired)
-    assert (plant.settings.goal, plant.findings.notes) == ("cost", [])
+    assert (plant.settings.goal, plant.settings.combine_loads) == ("cost", True)
+    [note] = plant.findings.notes
+    assert "drives between customers is an estimate" in note
+    assert problem.rostered_sizes(plant.settings) >= {(16, 4), (24, 6)}
+    assert problem.divisible
+    assert any(customer.largest_truck for customer in problem.customers)
+    assert all(load.quantity and "product" in plant.details[load.order_id] for load in problem.loads)
     assert any(customer.needs for customer in problem.customers)
     assert any(customer.gate_hours and customer.unload_bays for customer in problem.customers)
 

@@ -10,7 +10,8 @@ from flows.inputs.ingest import quiet_files
 from tests.flows.pipeline.plants import assert_whole, rows
 
 ROOT = Path(__file__).parents[2]
-QUICKLY = ["--time-limit", "0.5"]
+# The morning's actuals are those of a good plan, so the demo's search must not depend on the machine's speed.
+QUICKLY = {"demo": ["--iteration-limit", "2000", "--time-limit", "30"], "run": ["--time-limit", "0.5"]}
 
 
 def commands(page):
@@ -24,7 +25,7 @@ def test_the_day_goes_as_the_page_says(tmp_path, monkeypatch, prefect_server):
     for command in commands("docs/day.md"):
         if command.startswith("dax "):
             words = shlex.split(command)[1:]
-            assert main(words + QUICKLY * (words[0] in ("demo", "run"))) == 0, command
+            assert main(words + QUICKLY.get(words[0], [])) == 0, command
         else:
             subprocess.run(command, shell=True, check=True)
 

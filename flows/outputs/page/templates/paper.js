@@ -31,7 +31,9 @@ function cutIntoPages(sheet) {
   sheet.querySelectorAll(".alerts > p, tbody, :scope > p").forEach((part, index) => {
     let copy = part.cloneNode(true);
     const place = part.matches("tbody") ? "table" : part.matches(".alerts > p") ? ".alerts" : null;
-    const addTo = (page) => (place ? page.querySelector(place) : page).append(copy);
+    const addTo = part.matches(".stay")
+      ? (page) => page.querySelector(".scrolls").before(copy)
+      : (page) => (place ? page.querySelector(place) : page).append(copy);
     const addToNewPage = () => addTo(pages[pages.push(addPage(sheet)) - 1]);
     addTo(pages.at(-1));
     if (index > 0 && pages.at(-1).offsetHeight > PAGE_HEIGHT_PX) addToNewPage();

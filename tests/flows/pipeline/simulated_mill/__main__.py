@@ -17,6 +17,7 @@ def main() -> int:
     parser.add_argument("--days", type=int, default=1000)
     parser.add_argument("--runs", type=int, default=3, help="runs in each day, after the first plan")
     parser.add_argument("--costs", action="store_true", help="with a haulier, overtime and grace")
+    parser.add_argument("--shared", action="store_true", help="with tonnes, truck sizes and shared trips")
     parser.add_argument("--processes", type=int, default=2)
     parser.add_argument("--logs", type=Path, help="a folder for the log of each day that has a fault")
     options = parser.parse_args()
@@ -25,7 +26,7 @@ def main() -> int:
         options.processes, initializer=logging.disable, initargs=[logging.ERROR]
     ) as pool:
         for day in pool.map(
-            partial(play_in_scratch, runs=options.runs, with_costs=options.costs),
+            partial(play_in_scratch, runs=options.runs, with_costs=options.costs, shared=options.shared),
             range(options.first, options.first + options.days),
         ):
             counts += day.counts

@@ -32,10 +32,10 @@ class Day:
         return "\n".join([*self.logs, f"===== Seed {self.seed} has {len(faults)} faults", *faults])
 
 
-def play(seed: int, folder: Path, runs: int = 3, with_costs: bool = False) -> Day:
+def play(seed: int, folder: Path, runs: int = 3, with_costs: bool = False, shared: bool = False) -> Day:
     """After the evening's plan, DAX runs so many times between 05:00 and 14:00."""
     draw, day = Random(seed), Day(seed)
-    facts = draw_plant(draw, with_costs)
+    facts = draw_plant(draw, with_costs, shared)
     mill = Mill(draw, facts, is_clean=seed % 4 == 0)
     desk = Desk(draw, mill, facts, folder)
     judge, plant = Judge(mill, desk.told), Plant(folder)
@@ -44,6 +44,7 @@ def play(seed: int, folder: Path, runs: int = 3, with_costs: bool = False) -> Da
     settings += ['replan = "on_change"'] * (draw.random() < 0.2)
     settings += ['reports = "departures"'] * desk.told.departures_only
     settings += ['goal = "cost"'] * with_costs
+    settings += ["combine_loads = true", "max_stops = 3", "truck_capacity = 24"] * shared
     (folder / "dax.toml").write_text("\n".join([*settings, ""]))
     # No run falls on the start of a slot, where a trip has neither started nor is still to start.
     part = 9 * HOUR // runs // 5 * 5
@@ -75,9 +76,9 @@ def play(seed: int, folder: Path, runs: int = 3, with_costs: bool = False) -> Da
     return day
 
 
-def play_in_scratch(seed: int, runs: int = 3, with_costs: bool = False) -> Day:
+def play_in_scratch(seed: int, runs: int = 3, with_costs: bool = False, shared: bool = False) -> Day:
     with TemporaryDirectory() as folder:
-        return play(seed, Path(folder), runs, with_costs)
+        return play(seed, Path(folder), runs, with_costs, shared)
 
 
 def _run(plant: Plant, run: Run) -> Fault | None:
@@ -105,17 +106,21 @@ def _read(db: Path, run: Run) -> None:
         trips = rows(
             f"""SELECT order_id, load_no, state, driver_id, line_id, truck_id, {start} AS start,
                 {_minute("return_time")}, load_type, follows, truck_follows, flush_before, cleanout_before,
-                epoch(arrival), epoch(gate_open), epoch(gate_close), planned_overtime_min FROM schedule
+                epoch(arrival), epoch(gate_open), epoch(gate_close), planned_overtime_min,
+                trip_id, stop_no, quantity, {_minute("arrival")} FROM schedule
             UNION ALL SELECT order_id, load_no, outcome, driver_id, line_id, truck_id, {start},
                 {_minute("coalesce(return_time, expected_back)")}, load_type, NULL, NULL, false, false,
-                NULL, NULL, NULL, NULL FROM deliveries WHERE outcome = 'refused'
+                NULL, NULL, NULL, NULL, coalesce(trip_id, concat(order_id, '/', load_no, '#', attempt)),
+                coalesce(stop_no, 1), quantity, NULL FROM deliveries WHERE outcome = 'refused'
             ORDER BY start, order_id, load_no"""
         )
-        run.trips = [Trip(row[:2], *row[2:13], row[13:]) for row in trips]
+        run.trips = _with_companions([Trip(row[:2], *row[2:13], row[13:17], *row[17:]) for row in trips])
+        run.left_out = dict(rows("SELECT order_id, sum(quantity) FROM unassigned GROUP BY ALL"))
         breaks = rows(f"SELECT driver_id, {_minute('break_start')}, {_minute('break_end')} FROM breaks")
         run.breaks = [Break(*row) for row in breaks]
         reported = rows("SELECT driver_id, order_id, load_no FROM deliveries WHERE outcome <> 'not_started'")
         run.reported = [(row[0], row[1:]) for row in reported]
+        run.reported += [(trip.driver, trip.load) for trip in run.trips if trip.state == "along"]
         alerts = rows("SELECT kind, order_id, load_no, driver_id, detail FROM alerts")
         run.alerts = [Alert(row[0], row[1:3], *row[3:]) for row in alerts]
         run.rejected = rows("SELECT file, row_number, problem FROM latest_rejected_rows")
@@ -125,6 +130,16 @@ def _read(db: Path, run: Run) -> None:
                 WHERE run_id = (SELECT max(run_id) FROM runs)"""
             )
             run.changes = [Change(row[0], row[1:3] if row[1] else None, row[3]) for row in changes]
+
+
+def _with_companions(loads: list[Trip]) -> list[Trip]:
+    def completed(load: Trip) -> Trip:
+        others = [other for other in loads if other.trip_id == load.trip_id and other is not load]
+        goes_along = load.state == "assumed" and any(other.is_reported for other in others)
+        companions = tuple(other.load for other in sorted(others, key=lambda a: (a.stop_no, a.load)))
+        return load._replace(state="along" if goes_along else load.state, companions=companions)
+
+    return list(map(completed, loads))
 
 
 def _log(run: Run) -> list[str]:

@@ -8,9 +8,12 @@ from random import Random
 
 from .mill import Journey, Mill
 from .records import (
+    CAPACITY,
+    COMPARTMENTS,
     CUSTOMERS,
     DRIVERS,
     HAULIER,
+    LEGS,
     LINES,
     TRUCKS,
     Facts,
@@ -39,6 +42,8 @@ SLIPS = (
     "unknown line",
     "unknown truck",
 )
+SHARED_TRIP_SLIPS = ("quantity of the order", "weight of the trip")
+TICKET_HABITS = ("for each load", "for each load", "for the first load", "for each compartment")
 
 
 @dataclass
@@ -60,6 +65,7 @@ class Desk:
         self.habit = draw.choice(habits)
         self.is_careful = mill.is_clean or draw.random() < 0.25  # Then it tells all, at once and truly.
         self.keeps_one_file = draw.random() < 0.5
+        self.tickets_are = draw.choice(TICKET_HABITS) if plant.shares_trips else TICKET_HABITS[0]
         self.told = Told(deepcopy(plant), self.habit == "departures")
         self.slips: Counter[str] = Counter()
         self._untold = [
@@ -94,10 +100,17 @@ class Desk:
 
     def _is_told_truly(self, paper: Paper, now: int) -> bool:
         journey = paper.journey
+        if self._needs_no_ticket(journey):
+            return True
         if paper.ticket is None or (paper.wrong and paper.corrected >= now):
             return False
-        is_on_time = journey.back == journey.start + self.mill.facts.orders[journey.load[0]].trip_min
-        return is_on_time or not (self.told.departures_only or paper.slip == "no return")
+        if self.tickets_are == "for each compartment" and now < journey.loaded:
+            return False
+        return journey.is_on_time or not (self.told.departures_only or paper.slip == "no return")
+
+    def _needs_no_ticket(self, journey: Journey) -> bool:
+        is_plain = journey.is_as_planned and not journey.refused
+        return self.tickets_are == "for the first load" and journey.place > 0 and is_plain
 
     def _enter_incidents(self, now: int) -> None:
         for due, incident in self._untold:
@@ -115,18 +128,22 @@ class Desk:
 
     def _enter_missed_trips(self, last: Run, now: int) -> None:
         known = {journey.load for journey in self.mill.journeys} | self._miskeyed | self.told.not_started
-        for trip in last.sheets:
+        for trip in (trip for trip in last.trips if trip.state in ("planned", "assumed", "along")):
             if trip.start < now and trip.load not in known and (self.is_careful or self.draw.random() < 0.3):
                 self.told.not_started.add(trip.load)
                 self.slips["not_started row"] += 1
 
     def _paper(self, journey: Journey) -> Paper:
+        weighed = journey.start + journey.place
+        if self._needs_no_ticket(journey):
+            return Paper(journey, NEVER, None, 0)
         if self.is_careful:
-            return Paper(journey, journey.back - 1 if self.habit == "once back" else journey.start, None, 0)
+            return Paper(journey, journey.back - 1 if self.habit == "once back" else weighed, None, 0)
         delay = self.draw.choices([0, 60, 240, NEVER], [10, 3, 2, 3])[0]
         self.slips["ticket never entered" if delay == NEVER else "late ticket"] += delay > 0
-        slip = self.draw.choice(SLIPS) if self.draw.random() < 0.35 else None
-        return Paper(journey, journey.start + delay, slip, NEVER)
+        slips = SLIPS + 2 * SHARED_TRIP_SLIPS * self.mill.facts.shares_trips
+        slip = self.draw.choice(slips) if self.draw.random() < 0.35 else None
+        return Paper(journey, weighed + delay, slip, NEVER)
 
     def _enter_ticket(self, number: int, paper: Paper, last: Run, now: int) -> None:
         journey = paper.journey
@@ -143,13 +160,20 @@ class Desk:
             paper.ticket = paper.ticket._replace(back=journey.back if has_return else None, outcome=outcome)
         elif has_return and not self.mill.is_clean and self.draw.random() < 0.4:
             paper.ticket = paper.ticket._replace(expected_back=journey.back)
+        if journey.quantity and journey.arrival < now and not self.told.departures_only and number % 6:
+            paper.ticket = paper.ticket._replace(arrival=journey.arrival)
         ticket = paper.ticket if paper.corrected < now else paper.ticket._replace(**paper.wrong or {})
         self.slips["corrected ticket"] += bool(paper.wrong) and paper.corrected == last.now
         self.told.tickets[number] = ticket
         if paper.slip == "second weighing":
             self.told.tickets[number + 1] = ticket._replace(
-                number=number + 1, start=min(ticket.start + 7, now)
+                number=number + 1, start=min(ticket.start + 7, now - ticket.after_min)
             )
+        elif self.tickets_are == "for each compartment" and not paper.slip and journey.quantity > 4:
+            self.told.tickets[number] = ticket._replace(quantity=4)
+            if ticket.start + (after_min := ticket.after_min + 2) < now:
+                rest = ticket._replace(number=number + 1, quantity=ticket.quantity - 4, after_min=after_min)
+                self.told.tickets[number + 1] = rest
 
     def _true_ticket(self, number: int, paper: Paper, last: Run) -> Ticket:
         """A cell that will be wrong is never left empty, since a correction cannot empty it."""
@@ -174,6 +198,8 @@ class Desk:
             load_type=journey.load_type if "type" in slip or self.draw.random() < 0.2 else "",
             attempt=failures + 1 if failures else None,
             brief=is_as_planned and is_only_one and not (slip or failures) and self.draw.random() < 0.3,
+            quantity=journey.quantity,
+            after_min=journey.place,
         )
 
     def _wrong_cells(self, paper: Paper) -> dict | None:
@@ -188,6 +214,11 @@ class Desk:
                 return {"line": LINES[1 - LINES.index(ticket.line)]}
             case ["wrong", "load", "type"]:
                 return {"load_type": "medical" if ticket.load_type == "regular" else "regular"}
+            case ["quantity", *_]:
+                return {"quantity": orders[ticket.load[0]].quantity}
+            case ["weight", *_]:
+                trip = [a for a in self.mill.journeys if (a.driver, a.start) == (ticket.driver, ticket.start)]
+                return {"quantity": sum(journey.quantity for journey in trip)}
             case ["wrong", "order"]:
                 others = [
                     (order_id, 1)
@@ -215,9 +246,9 @@ class Desk:
         )
         self._write(
             "orders",
-            "order_id,customer_id,load_type,gate_open,gate_close,loads",
+            "order_id,customer_id,load_type,gate_open,gate_close,loads,quantity,status",
             [
-                _row(order_id, o.customer, o.load_type, stamp(o.gate_open), stamp(o.gate_close), o.loads)
+                _row(order_id, o.customer, o.load_type, stamp(o.gate_open), stamp(o.gate_close), *o[4:])
                 for order_id, o in facts.orders.items()
             ],
         )
@@ -226,13 +257,19 @@ class Desk:
             "driver_id,shift_start,shift_end,truck_id,break_min,overtime_min,hired,cost_per_hour",
             [_row(s.driver, stamp(s.start), stamp(s.end), *_terms(s, facts)) for s in facts.shifts],
         )
-        for name, header, places in [
-            ("lines", "line_id,last_load_type,flush_min", LINES),
-            ("trucks", "truck_id,last_load_type,cleanout_min", TRUCKS),
-        ]:
-            self._write(
-                name, header, [_row(p, facts.last_load_type[p], facts.cleaning_min[p]) for p in places]
-            )
+        lines, trucks = (
+            {place: _row(place, facts.last_load_type[place], facts.cleaning_min[place]) for place in places}
+            for places in (LINES, TRUCKS)
+        )
+        sizes = (CAPACITY, COMPARTMENTS) if facts.shares_trips else ({}, {})
+        self._write("lines", "line_id,last_load_type,flush_min", list(lines.values()))
+        self._write(
+            "trucks",
+            "truck_id,last_load_type,cleanout_min,capacity,compartments",
+            [_row(cells, *(size.get(truck) for size in sizes)) for truck, cells in trucks.items()],
+        )
+        legs = [_row(*ends, minutes) for ends, minutes in LEGS.items()]
+        self._write("legs", "from_id,to_id,drive_min", legs * facts.shares_trips)
         outages, absences = [], []
         for subject, start, end in facts.downtimes:
             if subject in LINES:
@@ -249,17 +286,18 @@ class Desk:
         doubled = {
             paper.ticket.number for paper in self._papers if paper.ticket and paper.slip == "doubled row"
         }
-        rows = [_row("", *load, 1, "not_started", *[""] * 7) for load in sorted(self.told.not_started)]
+        rows = [_row("", *load, 1, "not_started", *[""] * 9) for load in sorted(self.told.not_started)]
         for t in self.told.tickets.values():
             driver, line = ("", "") if t.brief else (t.driver, t.line)
-            times = map(stamp, (t.start, t.back, t.expected_back))
-            row = _row(t.number, *t.load, t.attempt, t.outcome, driver, line, t.truck, t.load_type, *times)
+            times = map(stamp, (t.start + t.after_min, t.back, t.expected_back, t.arrival))
+            cells = t.attempt, t.outcome, driver, line, t.truck, t.load_type
+            row = _row(t.number, *t.load, *cells, *times, t.quantity)
             rows += [row] * (1 + (t.number in doubled))
         self._files += 1
         self._write(
             "actuals" if self.keeps_one_file else f"actuals_{self._files}",
             "ticket_id,order_id,load_no,attempt,outcome,driver_id,line_id,truck_id,load_type,"
-            "load_start,return_time,expected_back",
+            "load_start,return_time,expected_back,arrival,quantity",
             [row for row in rows if self.keeps_one_file or row not in self._written],
         )
         self._written = set(rows)

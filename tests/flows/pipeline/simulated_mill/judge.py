@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, starmap
 from typing import NamedTuple
 
+from . import shared_trips
 from .mill import Mill
 from .records import Run, Told, Trip
 from .safety import Cleanings, Reading, Use, last_load_types, true_uses, why_unsafe
@@ -38,11 +39,24 @@ class Judge:
             *self._drivers_on_two_trips(run),
             *self._plan_changes(before, run),
         ]
-        if was_told_all and not any(trip.state == "assumed" for trip in run.trips):
+        knows_all = was_told_all and not any(
+            trip.state == "assumed" or (trip.state == "along" and not self.mill.has_gone(trip.load))
+            for trip in run.trips
+        )
+        if knows_all:
             faults += self._truly_unsafe_trips(run)
+        if self.told.facts.shares_trips:
+            faults += starmap(Fault, self._shared_trips(run, knows_all))
         if self.mill.is_clean:
             faults += self._false_alarms(run)
         return faults
+
+    def _shared_trips(self, run: Run, knows_all: bool) -> Iterator[shared_trips.Finding]:
+        yield from shared_trips.as_told(run, self.told, self.counts)
+        if knows_all:
+            yield from shared_trips.against_the_truth(run, self.mill.journeys, self.counts)
+        if self.mill.is_clean:
+            yield from shared_trips.on_a_clean_day(run, self.told, self.mill.journeys)
 
     def _naturals(
         self, trips: list[Trip], past: list[Use], runs: list[Run]
@@ -94,12 +108,13 @@ class Judge:
     def _drivers_on_two_trips(self, run: Run) -> Iterator[Fault]:
         doubts = [alert for alert in run.alerts if alert.kind == "doubtful_report"]
         for a, b in combinations(run.trips, 2):
-            if a.driver != b.driver or a.back <= b.start or b.back <= a.start:
+            if a.driver != b.driver or b.load in a.companions or a.back <= b.start or b.back <= a.start:
                 continue
             if a.is_reported and b.is_reported:
                 is_said = any(d.load in (a.load, b.load) or d.driver == a.driver for d in doubts)
             else:
-                is_said = any(t.state == "planned" and run.has_alert("broken_rule", t.load) for t in (a, b))
+                loads = [load for t in (a, b) if t.state == "planned" for load in (t.load, *t.companions)]
+                is_said = any(run.has_alert("broken_rule", load) for load in loads)
             if not is_said:
                 yield Fault("driver on two trips", f"{a}, and {b}")
 

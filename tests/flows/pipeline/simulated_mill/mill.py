@@ -1,12 +1,13 @@
 """The truth: a small mill, what goes wrong in its day, and the trips that its drivers really make."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from copy import deepcopy
 from random import Random
 from typing import NamedTuple
 
 from .records import (
+    CAPACITY,
     CUSTOMERS,
     DRIVERS,
     EVERYONE,
@@ -20,6 +21,7 @@ from .records import (
     Order,
     Shift,
     Trip,
+    arrivals_and_return,
 )
 
 HOUR = 60
@@ -27,7 +29,7 @@ GIVE_UP_MIN = 75  # A trip that is later than this is left out.
 
 
 class Journey(NamedTuple):
-    """A trip that was really made."""
+    """A load of a trip that was really made. It has its `place` among the loads of that trip, from 0."""
 
     load: Load
     load_type: str
@@ -38,6 +40,11 @@ class Journey(NamedTuple):
     loaded: int
     back: int
     refused: bool
+    is_on_time: bool
+    quantity: float | None
+    arrival: int
+    place: int
+    is_as_planned: bool
 
 
 class Incident(NamedTuple):
@@ -54,11 +61,12 @@ class Intent(NamedTuple):
     driver: str
     line: str
     start: int
+    loads: list[Trip]
 
 
-def draw_plant(draw: Random, with_costs: bool = False) -> Facts:
+def draw_plant(draw: Random, with_costs: bool = False, shares_trips: bool = False) -> Facts:
     orders: dict[str, Order] = {}
-    loads = draw.randint(12, 15) + 4 * with_costs
+    loads = draw.randint(12, 15) + 4 * with_costs + 8 * shares_trips
     while sum(order.loads for order in orders.values()) < loads:
         opens = draw.randrange(5 * HOUR, 16 * HOUR, 30)
         orders[f"O{len(orders) + 1:02}"] = Order(
@@ -68,6 +76,9 @@ def draw_plant(draw: Random, with_costs: bool = False) -> Facts:
             opens + draw.choice([2, 4, 6]) * HOUR,
             draw.choices([1, 2], [6, 1])[0],
         )
+    for order_id, order in orders.items() if shares_trips else ():
+        quantity = draw.choice([3, 4, 4, 6, 8, 8, 11]) if order.loads == 1 else draw.choice([20, 30])
+        orders[order_id] = order._replace(loads=None, quantity=quantity)
     shifts = [
         Shift(driver, start * HOUR, end * HOUR, truck, draw.choice([None, 30]))
         for driver, start, end, truck in [("Ann", 5, 12, "T1"), ("Bob", 12, 19, "T1"), ("Cid", 6, 18, "T2")]
@@ -101,7 +112,12 @@ def draw_incident(draw: Random, plant: Facts) -> Incident:
 
     order_id = draw.choice(list(plant.orders))
     order = plant.orders[order_id]
-    retyped = order._replace(load_type="natural" if order.load_type == "medical" else "medical")
+
+    def change_order(**cells: str) -> Callable[[Facts], None]:
+        return lambda facts: facts.orders.update({order_id: facts.orders[order_id]._replace(**cells)})
+
+    retype = change_order(load_type="natural" if order.load_type == "medical" else "medical")
+    cancel = change_order(status="cancelled")
     place, minutes = draw.choice(["L1", "L1", "L2", "T1", "T2"]), draw.choice([None, 10, 60, 90])
     return draw.choice(
         [
@@ -111,8 +127,10 @@ def draw_incident(draw: Random, plant: Facts) -> Incident:
             Incident("shift cut short", start, reroster(cut)),
             Incident("truck swapped in a shift", start, reroster(swap)),
             Incident("truck swapped for a shift", shift.start, reroster(lambda s: [s._replace(truck="T3")])),
-            Incident("load type of an order", start, lambda facts: facts.orders.update({order_id: retyped})),
+            Incident("load type of an order", start, retype),
             Incident("cleaning time", start, lambda facts: facts.cleaning_min.update({place: minutes})),
+            *[Incident("order cancelled", start, cancel)] * plant.shares_trips,
+            *[Incident("load type of an order", start, retype)] * plant.shares_trips,
         ]
     )
 
@@ -127,22 +145,23 @@ class Mill:
             incident.enter(self.facts)
         self.journeys: list[Journey] = []
         self.mishaps: Counter[str] = Counter()
+        self._taken_early: set[Load] = set()
         self._intents: dict[tuple, Intent | None] = {}
 
     def work(self, sheets: list[Trip], since: int, until: int) -> None:
         """A driver who is behind also makes the trips that DAX already takes as gone."""
-        trips = {
-            (trip.load, trip.driver, trip.line, trip.start): trip
-            for trip in sorted(sheets, key=lambda trip: (trip.start, trip.load))
-        }
-        for key, trip in trips.items():
+        on_trip = defaultdict(list)
+        for trip in sorted(sheets, key=lambda trip: (trip.start, trip.stop_no, trip.load)):
+            on_trip[trip.driver, trip.line, trip.start].append(trip)
+        trips = {(*place, *(trip.load for trip in own)): own for place, own in on_trip.items()}
+        for key, own in trips.items():
             if key not in self._intents:
-                self._intents[key] = self._intend(trip)
+                self._intents[key] = self._intend(own)
         for minute in range(max(since, 0), until):
-            for key, trip in trips.items():
+            for key, own in trips.items():
                 intent = self._intents[key]
-                is_due = intent and intent.start <= minute <= trip.start + GIVE_UP_MIN
-                if is_due and self._set_out(trip, intent, minute):
+                is_due = intent and intent.start <= minute <= own[0].start + GIVE_UP_MIN
+                if is_due and self._set_out(own, intent, minute, sheets):
                     self._intents[key] = None
 
     def has_gone(self, load: Load) -> bool:
@@ -153,10 +172,11 @@ class Mill:
         self.mishaps[mishap] += happens
         return happens
 
-    def _intend(self, trip: Trip) -> Intent | None:
-        if self.has_gone(trip.load) and not self._happens("load sent twice", 0.4):
+    def _intend(self, own: list[Trip]) -> Intent | None:
+        loads = [a for a in own if not self.has_gone(a.load) or self._happens("load sent twice", 0.4)]
+        if not loads:
             return None
-        driver, line, start = trip.driver, trip.line, trip.start
+        driver, line, start = own[0].driver, own[0].line, own[0].start
         if self._happens("other driver", 0.04):
             drivers = EVERYONE if self.facts.has_costs else DRIVERS
             driver = self.draw.choice([other for other in drivers if other != driver])
@@ -164,9 +184,9 @@ class Mill:
             line = _other_line(line)
         if self._happens("late start", 0.25):
             start += self.draw.randint(2, 30)
-        return Intent(driver, line, start)
+        return Intent(driver, line, start, loads)
 
-    def _set_out(self, trip: Trip, intent: Intent, minute: int) -> bool:
+    def _set_out(self, own: list[Trip], intent: Intent, minute: int, sheets: list[Trip]) -> bool:
         facts, driver = self.facts, intent.driver
         truck = facts.truck_of(driver, minute)
         line = _other_line(intent.line) if facts.is_down(intent.line, minute) else intent.line
@@ -182,17 +202,53 @@ class Mill:
             for other in self.journeys
         ):
             return False
-        order = facts.orders[trip.load[0]]
-        loaded, back = minute + order.loading_min, minute + order.trip_min
+        loads = self._really_loaded(intent, truck, sheets) if facts.shares_trips else intent.loads
+        if not loads:
+            return True
+        orders = [facts.orders[trip.load[0]] for trip in loads]
+        loaded = minute + max(order.loading_min for order in orders)
+        arrivals, due = arrivals_and_return([order.customer for order in orders], minute)
+        if len(loads) > 1 and self._happens("late first stop", 0.15):
+            arrivals, back = [arrival + 25 for arrival in arrivals], due + 25
+        else:
+            back = due
         if self._happens("late return", 0.2):
             back += self.draw.choice([5, 15, 40, 100])
         elif self._happens("early return", 0.1):
             back -= 5
-        refused = self._happens("refusal", 0.07)
-        self.journeys.append(
-            Journey(trip.load, order.load_type, driver, line, truck, minute, loaded, back, refused)
-        )
+        for place, (trip, order, arrival) in enumerate(zip(loads, orders, arrivals, strict=True)):
+            refused = self._happens("refusal", 0.07)
+            crew, times = (driver, line, truck), (minute, loaded, back)
+            rest = back == due, trip.quantity, arrival, place, loads == own
+            self.journeys.append(Journey(trip.load, order.load_type, *crew, *times, refused, *rest))
         return True
+
+    def _really_loaded(self, intent: Intent, truck: str, sheets: list[Trip]) -> list[Trip]:
+        """What does not fit stays behind. A load that stays may still go by itself, on a later sheet."""
+        orders, room = self.facts.orders, CAPACITY.get(truck, max(CAPACITY.values()))
+        wanted = [trip for trip in intent.loads if orders[trip.load[0]].status != "cancelled"]
+        wanted = [trip for trip in wanted if trip.load not in self._taken_early]
+        if len(wanted) > 1 and self._happens("load left behind", 0.12):
+            wanted.remove(self.draw.choice(wanted))
+        if len(wanted) > 1 and self._happens("stops in another order", 0.15):
+            wanted.reverse()
+        spare = room - sum(trip.quantity for trip in wanted)
+        later = [
+            trip
+            for trip in sheets
+            if wanted and trip.start > intent.start and trip.load_type == wanted[0].load_type
+            if trip.quantity <= spare and not self.has_gone(trip.load) and trip not in intent.loads
+            if all(trip.load[0] != other.load[0] for other in wanted)
+        ]
+        if later and self._happens("load taken from a later trip", 0.2):
+            wanted.append(self.draw.choice(later))
+            self._taken_early.add(wanted[-1].load)
+        loads = []
+        for trip in wanted:
+            if trip.quantity <= room + 1e-6:
+                loads.append(trip)
+                room -= trip.quantity
+        return loads
 
 
 def _other_line(line: str) -> str:

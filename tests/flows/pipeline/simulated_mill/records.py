@@ -9,6 +9,8 @@ LINES, TRUCKS, DRIVERS = ("L1", "L2"), ("T1", "T2", "T3"), ("Ann", "Bob", "Cid")
 HAULIER, HAULIERS_TRUCK = "Hal", "unnamed"  # DAX is never told of that truck.
 EVERYONE = (*DRIVERS, HAULIER)
 CUSTOMERS = {"near": (10, 20, 10), "mid": (15, 30, 15), "far": (20, 40, 20)}
+LEGS = {("near", "mid"): 15, ("mid", "far"): 20, ("near", "far"): 30}
+CAPACITY, COMPARTMENTS = {"T1": 24, "T2": 16, "T3": 16}, {"T1": 6, "T2": 4}  # In a mill with shared trips.
 
 Load = tuple[str, int]  # The order and the load's number.
 
@@ -17,12 +19,24 @@ def stamp(minute: int | None) -> str:
     return "" if minute is None else f"{MIDNIGHT + timedelta(minutes=minute):%Y-%m-%d %H:%M}"
 
 
+def arrivals_and_return(customers: list[str], start: int) -> tuple[list[int], int]:
+    """The times of a trip, whose loads are for these customers in this order."""
+    time, arrival_at, here = start + max(CUSTOMERS[name][0] for name in customers), {}, None
+    for name in dict.fromkeys(customers):
+        _, drive, unloading = CUSTOMERS[name]
+        arrival_at[name] = time + (LEGS.get((here, name)) or LEGS[name, here] if here else drive)
+        time, here = arrival_at[name] + unloading, name
+    return [arrival_at[name] for name in customers], time + CUSTOMERS[here][1]
+
+
 class Order(NamedTuple):
     customer: str
     load_type: str
     gate_open: int
     gate_close: int
-    loads: int
+    loads: int | None
+    quantity: float | None = None
+    status: str = ""
 
     @property
     def loading_min(self) -> int:
@@ -65,6 +79,10 @@ class Facts:
         """Then the goal is `cost`, with a haulier, overtime and grace."""
         return any(shift.driver == HAULIER for shift in self.shifts)
 
+    @property
+    def shares_trips(self) -> bool:
+        return any(order.quantity for order in self.orders.values())
+
     def truck_of(self, driver: str, minute: int) -> str | None:
         return next((s.truck for s in self.shifts if s.driver == driver and s.start <= minute < s.end), None)
 
@@ -76,7 +94,10 @@ class Facts:
 
 
 class Ticket(NamedTuple):
-    """A row of `actuals`. A `brief` one leaves out the driver and the line, which are as planned."""
+    """A row of `actuals`. A `brief` one leaves out the driver and the line, which are as planned.
+
+    It is weighed `after_min` later than its trip's `start`.
+    """
 
     number: int
     load: Load
@@ -90,6 +111,9 @@ class Ticket(NamedTuple):
     outcome: str = ""
     attempt: int | None = None
     brief: bool = False
+    quantity: float | None = None
+    arrival: int | None = None
+    after_min: int = 0
 
 
 class News(NamedTuple):
@@ -113,7 +137,10 @@ class Told:
 
 
 class Trip(NamedTuple):
-    """A row of `schedule`, or a refused one of `deliveries`."""
+    """A row of `schedule`, or a refused one of `deliveries`.
+
+    Its state is `along` if it is assumed, and another load of its trip is reported.
+    """
 
     load: Load
     state: str
@@ -128,6 +155,11 @@ class Trip(NamedTuple):
     flush: bool
     cleanout: bool
     arrival_and_window: tuple
+    trip_id: str | None = None
+    stop_no: int = 1
+    quantity: float | None = None
+    arrival: int | None = None
+    companions: tuple[Load, ...] = ()
 
     @property
     def is_reported(self) -> bool:
@@ -137,6 +169,7 @@ class Trip(NamedTuple):
         notes = [f"follows {self.follows}"] * bool(self.follows) + ["flush"] * bool(self.flush)
         notes += [f"truck follows {self.truck_follows}"] * bool(self.truck_follows)
         notes += ["cleanout"] * bool(self.cleanout)
+        notes += [f"{self.quantity} t, stop {self.stop_no} of {self.trip_id}"] * bool(self.quantity)
         return (
             f"{self.load[0]}/{self.load[1]} {self.load_type} {self.state} {self.driver} {self.line} "
             f"{self.truck} {stamp(self.start)[-5:]}-{stamp(self.back)[-5:]} {', '.join(notes)}"
@@ -178,6 +211,7 @@ class Run:
     changes: list[Change] | None = None
     rejected: list[tuple] = field(default_factory=list)
     cleaning_min: dict[str, int | None] = field(default_factory=dict)
+    left_out: dict[str, float] = field(default_factory=dict)
 
     @property
     def sheets(self) -> list[Trip]:

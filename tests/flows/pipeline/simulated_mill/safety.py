@@ -71,19 +71,23 @@ class Reading:
             and (trip.load, trip.start) not in kept
         ]
         answered = self.told.not_started | {ticket.load for ticket in tickets}
+        answered |= {trip.load for trip in run.trips if trip.state == "along"}
         self._vanished = [t for t in self._vanished if t.load not in answered and not self._may_be_busy(t)]
 
     def past(self, run: Run) -> list[Use]:
         assumed = [trip for trip in run.trips if trip.state == "assumed"]
         uses = [use for ticket in self._loadings() for use in self._ticket_uses(ticket, assumed, run.now)]
         uses += [use for trip in assumed for use in self._trip_uses(trip, not self._is_busy(trip))]
+        along = [trip for trip in run.trips if trip.state == "along" and trip.load_type != "regular"]
+        uses += [Use(p, t.start, t.start, False, str(t)) for t in along for p in (t.line, t.truck)]
         # It is in doubt whether these went, and so for how long.
         return uses + [u._replace(end=u.start) for t in self._vanished for u in self._trip_uses(t, False)]
 
     def before(self, natural: Trip, trips: list[Trip]) -> Iterator[Use]:
         """A regular load cannot clean the line first if its driver has named a later return."""
         for trip in trips:
-            if trip.load != natural.load and trip.start <= natural.start:
+            rides_along = trip.load in natural.companions and trip.load_type == "natural"
+            if trip.load != natural.load and not rides_along and trip.start <= natural.start:
                 is_too_late = any(
                     ticket.driver == trip.driver
                     and ticket.back is None

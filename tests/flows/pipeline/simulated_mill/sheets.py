@@ -57,7 +57,9 @@ def _difference(old: Trip, new: Trip, before: Run, after: Run) -> Difference | N
 
 
 def _instructions(trip: Trip) -> tuple:
-    return trip.load_type, trip.truck, trip.follows, trip.truck_follows, bool(trip.flush), bool(trip.cleanout)
+    cleanliness = trip.follows, trip.truck_follows, bool(trip.flush), bool(trip.cleanout)
+    quantity = trip.quantity and round(trip.quantity, 2)
+    return trip.load_type, trip.truck, *cleanliness, quantity, trip.stop_no, trip.companions
 
 
 def _times(trip: Trip, run: Run) -> tuple:

@@ -1,5 +1,6 @@
 """What lines and trucks may have loaded besides their trips, and which stated last loads count."""
 
+from bisect import bisect, bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 
 from dax_model.checker.violation import grouped
@@ -10,6 +11,8 @@ from dax_model.problem.problem import Problem
 from dax_model.problem.trips import Trip
 from dax_model.timeline.departure import Crew, Departure, is_closed
 from dax_model.timeline.record import SheetTrip, StatedLastLoad, Withdrawal
+
+_LONGEST_LOADING_MIN = 4 * 60
 
 
 class PossibleLoadings:
@@ -72,17 +75,15 @@ def between_tickets(gone: Sequence[Departure]) -> Iterator[LastLoadReport]:
 
     A medical load then counts at its last ticket too, or before a natural load that has a later one.
     """
-    on_line = grouped(gone, lambda each: each.line_id)
+    on_line = grouped(sorted(gone, key=_start), lambda each: each.line_id)
     for late in gone:
         if late.load.load_type == LoadType.REGULAR or (last := late.last_start or 0) <= late.start:
             continue
-        others = [
-            each
-            for each in on_line[late.line_id]
-            if each.trip is not late.trip
-            and each.start <= last
-            and late.start < (each.last_start or each.start)
+        own = on_line[late.line_id]
+        near = own[
+            bisect_left(own, late.start - _LONGEST_LOADING_MIN, key=_start) : bisect(own, last, key=_start)
         ]
+        others = [a for a in near if a.trip is not late.trip and late.start < (a.last_start or a.start)]
         if late.load.load_type == LoadType.NATURAL:
             for each in others:
                 if each.load.load_type == LoadType.MEDICAL and each.start > late.start:
@@ -122,3 +123,7 @@ def _loadings(
             yield LastLoadReport(at, load.load_type, line_id=line_id, load=load.key, in_doubt=True)
         for truck_id in sorted(filter(None, trucks)):
             yield LastLoadReport(at, load.load_type, truck_id=truck_id, load=load.key, in_doubt=True)
+
+
+def _start(departure: Departure) -> Minute:
+    return departure.start

@@ -18,6 +18,9 @@ from dax_model.timeline.together import as_trips
 _HOURS_OFF = (0, -1, 1, -2, 2, -4)
 """A trip that starts a little outside a shift is still in that shift's truck."""
 
+_ANOTHER_TRIP_MIN = 12 * 60
+"""A load that goes further than this from the start of its shared trip has left that trip."""
+
 
 class Reports:
     """`departures` has one for each report, in the order of their starts.
@@ -255,7 +258,9 @@ def _in_place_of_shared_trips(leads: list[Departure]) -> dict[tuple[Minute, str]
     nearest: dict[tuple[Minute, str], Departure] = {}
     shared = [lead for lead in leads if lead.planned_on]
     for lead in sorted(shared, key=lambda each: _off_its_sheet(each, each.driver_id, _start_of(each))):
-        if lead.planned_on and nearest.setdefault(lead.planned_on, lead) is not lead:
+        assert lead.planned_on
+        is_far = abs(_start_of(lead) - lead.planned_on[0]) > _ANOTHER_TRIP_MIN
+        if is_far or nearest.setdefault(lead.planned_on, lead) is not lead:
             for each in lead.trip:
                 each.ordered = None
     return nearest

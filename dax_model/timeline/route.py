@@ -98,17 +98,22 @@ def take_real_times(trip: Sequence[Departure], start: Minute, plant: Problem, se
         let_in = max(each.attempt.let_in_from(arrival) for each in own)
         time = unloaded or max(before(let_in + visit.unloading_min, seen[number + 1 :]), arrival)
         reached.append((arrival, time))
-    stated_back = time + visits[-1].home_min
+    stated_back = max(end for _, end in reached) + visits[-1].home_min
     seen_last = max(filter(None, (time for own in told for time in own[:5])), default=start)
 
     for own, stop, (arrived, unloaded), (arrival, end) in zip(at_stops, stops, seen, reached, strict=True):
         for each in own:
             here = each.told.arrival or arrived, each.told.unloaded_at or unloaded
+            if (here[0] or 0) > (
+                here[1] or FOREVER
+            ):  # The rows of this stop disagree, so each keeps its own.
+                here = each.told.arrival, each.told.unloaded_at
+            there = here[0] or min(arrival, here[1] or FOREVER)
             _take(
                 each,
                 Reported(start, loaded_at, *here, back, expected),
                 stop=stop,
-                times=(loaded, here[0] or arrival, here[1] or end, stated_back),
+                times=(min(loaded, there), there, here[1] or max(end, there), stated_back),
                 seen_last=seen_last,
                 shows_drive=len(stops) == 1 and each is trip[0],
                 shows_unloading=len(own) == 1,

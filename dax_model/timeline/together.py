@@ -28,9 +28,9 @@ def as_trips(
             trip
             for mark in _marks(one, (0, -1, 1))
             for trip in reversed(of_mark.get(mark, ()))
-            if _nothing_disagrees(trip, one)
             if _loaded_as_planned(trip, one)
             or (settings.combine_loads and _cannot_be_two(trip, one) and quantities.can_carry([*trip, one]))
+            if _nothing_disagrees(trip, one)
         )
         if (own := next(near, None)) is None:
             trips.append(own := [])
@@ -51,17 +51,19 @@ def _marks(one: Departure, days: Sequence[int]) -> Iterator[Hashable]:
 
 def _nothing_disagrees(trip: Sequence[Departure], one: Departure) -> bool:
     reports = [each.report for each in (*trip, one) if each.report]
-    returns = [each.times.return_time for each in reports if each.times.return_time]
-    times = [time for each in reports for time in each.times[:5] if time]
-    starts = [each.times.load_start for each in reports if each.times.load_start is not None]
-    on_the_road = [time for each in reports for time in each.times[2:5] if time]
+    starts, loaded, at_stops, returns = (
+        [time for each in reports for time in list(each.times)[stages] if time is not None]
+        for stages in (slice(0, 1), slice(1, 2), slice(2, 4), slice(4, 5))
+    )
+    at_the_plant, away = [*starts, *loaded], [*at_stops, *returns]
     return (
         all(each.load.key != one.load.key for each in trip)
         and len({each.driver_id for each in reports} - {None}) <= 1
         and len({each.truck_id for each in reports} - {None}) <= 1
-        and (not returns or max(times) <= min(returns) + SAME_TIME_MIN)
-        and (not starts or min(times, default=min(starts)) >= min(starts) - SAME_TIME_MIN)
-        and (len(set(starts)) < 2 or not on_the_road or max(starts) < min(on_the_road))
+        and (not starts or min(starts) == min(at_the_plant))
+        and (not away or not at_the_plant or max(at_the_plant) <= min(away))
+        and (len(set(starts)) < 2 or max(starts) not in returns)
+        and (not returns or max(away) == max(returns) <= min(returns) + SAME_TIME_MIN)
     )
 
 
@@ -77,7 +79,7 @@ def _cannot_be_two(trip: Sequence[Departure], one: Departure) -> bool:
     if one.truck_id is None and all(each.driver_id != one.driver_id for each in trip):
         return False
     if (start := one.told.load_start) is not None:
-        return start <= _loading_ends(trip) and start < max(each.soonest_back for each in trip)
+        return any(start < each.soonest_back for each in trip) and start <= _loading_ends(trip)
     pairs = (pair for each in trip for pair in zip(each.told[1:5], one.told[1:5], strict=True))
     return any(own and other and abs(own - other) <= SAME_TIME_MIN for own, other in pairs)
 

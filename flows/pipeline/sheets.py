@@ -207,7 +207,8 @@ def _changed_trips(
         else:
             kinds = {kind: row for kind, row in (("dropped", old), ("added", new)) if row}
         for kind, row in kinds.items():
-            is_unsafe = key in unsafe and kind in ("moved", "dropped")
+            has_other_loads = old and new and kind == "instructions" and old.companions != new.companions
+            is_unsafe = key in unsafe and (kind in ("moved", "dropped") or has_other_loads)
             yield Change(
                 *(row.driver_id, *key, (new or row).customer_id, kind, was, becomes),
                 *(old and old.load_start, new and new.load_start, old and old.arrival, arrival),

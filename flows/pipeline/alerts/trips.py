@@ -39,16 +39,18 @@ def timeline_alerts(timeline: Timeline) -> Iterator[Alert]:
 
 def sheet_alerts(connection: DuckDBPyConnection, now: Minute, timezone: str) -> Iterator[Alert]:
     """One for each trip, under the first of its loads."""
-    unsafe = f"""SELECT {_LOADS}, min(was), bool_or(now_start IS NOT NULL), {_FIRST}, driver_id,
-            {minute_of("was_start")}
+    unsafe = f"""SELECT {_LOADS}, min(was) FILTER (change <> 'instructions'), bool_or(now_start IS NOT NULL),
+            {_FIRST}, driver_id, {minute_of("was_start")}
         FROM plan_changes WHERE unsafe_until > ? GROUP BY run_id, driver_id, was_start ORDER BY run_id"""
     for loads, was, has_moved, *trip in connection.execute(unsafe, [to_datetime(now)]).fetchall():
         it, has, is_ = ("it", "has", "is") if len(loads) == 1 else ("they", "have", "are")
+        place, news = f"at {show(trip[3], timezone)}", "The loads of that trip have changed"
+        if was is not None:
+            place = was.partition(";")[0]
+            news = f"{it.title()} {has} moved" if has_moved else f"{it.title()} {is_} withdrawn"
         detail = (
-            f"Tell {trip[2]}: an earlier sheet has {_natural(loads)} "
-            f"({was.partition(';')[0]}) where {it} would be contaminated. "
-            f"{it.title()} {f'{has} moved' if has_moved else f'{is_} withdrawn'}. "
-            "Take that sheet back, and hand out the new one."
+            f"Tell {trip[2]}: an earlier sheet has {_natural(loads)} ({place}) where {it} would be "
+            f"contaminated. {news}. Take that sheet back, and hand out the new one."
         )
         yield Alert("unsafe_sheet", detail, *trip)
 

@@ -5,13 +5,16 @@ at `far` from 135 to 150, and are back at 195.
 """
 
 from dataclasses import replace
+from itertools import accumulate
+from random import Random
 
 import pytest
 
 from dax_model import Absence, Load, Pin, Settings, Shift, Trip, Truck
 from dax_model.problem.blocks import shared_trip
+from dax_model.problem.trips import by_trip
 from dax_model.timeline import Record, Report, SheetTrip, Withdrawal, build_timeline
-from dax_model.timeline.times import NOTHING_REPORTED
+from dax_model.timeline.times import NOTHING_REPORTED, Reported
 from dax_model.timeline.trace import trace
 from tests.dax_model.timeline.test_timeline import clean, doubts
 from tests.dax_model.tiny import MEDICAL, NATURAL, REGULAR, line, problem
@@ -192,6 +195,11 @@ def test_a_load_with_no_report_may_have_gone_as_planned_if_the_reported_one_went
     assert (gone(found)["B"][2], doubts(found), contaminated(found)) == (400, ["B"], {"C"})
 
 
+def test_a_load_that_goes_on_another_day_takes_no_other_along():
+    a, b = sheets(A, B)
+    assert gone(timeline(a, b, row(a, 1500), now=1510))["B"] == ("B/1", 1, 60, 120, 180)
+
+
 def test_a_load_for_which_the_reported_truck_had_no_room_is_in_doubt():
     a, b = sheets(A, B)
     found = timeline(a, b, row(a, 60, truck_id="T3"))
@@ -278,3 +286,45 @@ def test_a_trip_of_one_load_has_no_stop():
     a, b = sheets(A, B)
     [alone] = timeline(a, b, not_started=(A.key,)).plant.fixed
     assert (alone.stop, alone.return_time) == (None, Trip(B, "Ann", "L1", 60).return_time)
+
+
+def random_rows(draw, planned):
+    for sheet in planned:
+        if draw.random() < 0.3:
+            continue
+        start = sheet.trip.load_start + draw.choice([0, 0, 0, 4, 12, -30, 50, 200])
+        times = accumulate([start, *(draw.choice([5, 15, 15, 40]) for _ in range(4))])
+        shown = [
+            time if draw.random() < p else None
+            for time, p in zip(times, (0.8, 0.2, 0.4, 0.2, 0.3), strict=True)
+        ]
+        yield Report(
+            replace(sheet.trip.load, load_type=MEDICAL) if draw.random() < 0.1 else sheet.trip.load,
+            Reported(*shown, None),
+            sheet,
+            outcome=draw.choice([None, None, "refused"]) if any(shown) else "delivered",
+            driver_id=draw.choice([None, None, "Ann", "Bob"]),
+            line_id=draw.choice([None, None, "L1", "L2"]),
+            quantity=draw.choice([None, None, 4, 20]),
+        )
+
+
+def test_any_reports_give_whole_trips_with_times_in_order():
+    for seed in range(400):
+        draw = Random(seed)
+        first, second = (draw.choice([REGULAR, NATURAL, MEDICAL]) for _ in range(2))
+        others = [replace(load, order_id=name) for name, load in (("D", B), ("E", C))]
+        planned = sheets(*as_(first, A, C, B))
+        planned += sheets(*as_(second, *others), start=draw.choice([75, 260]), driver="Bob")
+        rows = list(random_rows(draw, planned))
+        found = timeline(*planned, *rows, now=800)
+        trips = by_trip(found.plant.fixed)
+        assert len({own[0].trip_id for own in trips}) == len(trips), seed
+        in_doubt = [each.trip for each in found.withdrawn if each.withdrawn_as.is_in_doubt]
+        assert sorted(trip.load.order_id for trip in (*found.plant.fixed, *in_doubt)) == list("ABCDE"), seed
+        for own in trips:
+            assert len({(trip.truck_id, trip.return_time) for trip in own}) == 1, seed
+            for trip in own:
+                assert [trip.load_start, *trip.times] == sorted([trip.load_start, *trip.times]), seed
+                if trip.load.load_type == NATURAL and any(a.load.load_type == MEDICAL for a in own):
+                    assert trip.load.order_id in contaminated(found), seed

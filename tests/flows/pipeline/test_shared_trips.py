@@ -99,6 +99,15 @@ def test_a_load_that_left_early_with_natural_feed_turns_out_to_be_medical(plant)
     assert plant.rows(recall) == [("A", "natural"), ("B", "medical")]
 
 
+def test_the_sheet_that_puts_natural_feed_with_medicated_feed_is_taken_back(plant):
+    plant.write(orders=orders("natural", "natural"))
+    plant.run(now=at("05:00"))
+    plant.write(orders=orders("natural", "medical"))
+    plant.run("now", now=at("05:10"))
+    assert loads(plant)[0] == ("A", "planned", "A/1", 1, "06:00", "06:30", "07:00")
+    assert plant.alerts() == [("unsafe_sheet", "A")]
+
+
 def test_changes_to_a_planned_trip_are_stored_and_told_once(plant):
     plant.write(orders=orders("natural", "natural"))
     plant.run(now=at("05:00"))

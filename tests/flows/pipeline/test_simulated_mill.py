@@ -32,6 +32,15 @@ def test_no_fault_and_no_false_alarm_after_any_run(tmp_path, seed):
     assert day.counts["natural trips judged"] and day.counts["sheet differences judged"]
 
 
+@pytest.mark.sample(1)
+@pytest.mark.parametrize("seed", range(1, 13))
+def test_no_fault_and_no_false_alarm_with_shared_trips(tmp_path, seed):
+    day = play(seed, tmp_path, runs=2, with_costs=seed % 5 == 0, shared=True)
+    if day.faults:
+        pytest.fail(str(day), pytrace=False)
+    assert day.counts["natural trips judged"] and day.counts["shared trips judged"]
+
+
 # The judge itself, on a sheet on which R cleans L1 at 06:00 for N at 09:00.
 R = Trip(("R", 1), "planned", "Ann", "L1", "T1", 360, 420, "regular", None, None, False, False, ())
 N = R._replace(load=("N", 1), start=540, back=600, load_type="natural")

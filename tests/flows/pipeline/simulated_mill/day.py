@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
+from dax_model.solving import built_trips
 from tests.flows.pipeline.plants import Plant, reading
 
 from .desk import Desk
@@ -84,7 +86,8 @@ def play_in_scratch(seed: int, runs: int = 3, with_costs: bool = False, shared: 
 def _run(plant: Plant, run: Run) -> Fault | None:
     """Fill in `run`. After a fault here, DAX has not taken in what it was told, so the day cannot go on."""
     try:
-        plant.run("now" if run.from_now else None, now=stamp(run.now))
+        with patch.object(built_trips, "FRUITLESS_ROUNDS", 0):  # A better plan would only take longer.
+            plant.run("now" if run.from_now else None, now=stamp(run.now))
     except Exception as error:
         return Fault(f"run stopped by {type(error).__name__}", traceback.format_exc(limit=-4))
     run.is_red = plant.report.failure is not None

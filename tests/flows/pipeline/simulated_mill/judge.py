@@ -95,11 +95,11 @@ class Judge:
     def _unsafe_sheets(self, before: Run, run: Run, past: list[Use]) -> Iterator[Fault]:
         gone = {load for _, load in Counter(run.reported) - Counter(before.reported)}
         printed = [trip for trip in before.sheets if trip.load not in gone]
-        kept = {(trip.load, place(trip)) for trip in run.sheets}
+        kept = {(trip.load, place(trip), trip.companions) for trip in run.sheets}
         warned = {alert.driver for alert in run.alerts if alert.kind == "unsafe_sheet"}
         as_printed = [*self.runs[:-1], replace(run, trips=printed)]
         for trip, why in self._naturals(printed, past, as_printed):
-            is_moved = trip.load_type == "natural" and (trip.load, place(trip)) not in kept
+            is_moved = trip.load_type == "natural" and (trip.load, place(trip), trip.companions) not in kept
             if why and is_moved and self.told.facts.is_at_work(trip.driver, trip.start):
                 self.counts["unsafe sheets judged"] += 1
                 if trip.driver not in warned:

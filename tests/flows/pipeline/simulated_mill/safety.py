@@ -86,7 +86,8 @@ class Reading:
     def before(self, natural: Trip, trips: list[Trip]) -> Iterator[Use]:
         """A regular load cannot clean the line first if its driver has named a later return."""
         for trip in trips:
-            rides_along = trip.load in natural.companions and trip.load_type == "natural"
+            is_natural = self.told.facts.orders[trip.load[0]].load_type == "natural"
+            rides_along = trip.load in natural.companions and is_natural
             if trip.load != natural.load and not rides_along and trip.start <= natural.start:
                 is_too_late = any(
                     ticket.driver == trip.driver

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from benchmarks.generate import DAY, FIRST_DAY, HOUR, TIMEZONE, generate
+from benchmarks.generate_co_op import generate_co_op
 from benchmarks.generate_fleet import generate_fleet
 from dax_model import (
     Absence,
@@ -83,6 +84,16 @@ def with_last_chances(problem: Problem) -> Problem:
     return replace(problem, can_wait=frozenset(load.key for load in problem.loads[::2]))
 
 
+def small_loads(loads: int, farms: int) -> Problem:
+    """A dozen fit a truck, which has no compartments."""
+    day = generate_co_op(loads, farms, 20)
+    return replace(
+        day,
+        loads=tuple(replace(load, quantity=(load.quantity or 0) / 4) for load in day.loads),
+        trucks=tuple(replace(truck, compartments=None) for truck in day.trucks),
+    )
+
+
 def first_plan(problem: Problem) -> tuple[Trip, ...]:
     return solve(problem, Settings(timezone=TIMEZONE, iteration_limit=1)).trips
 
@@ -101,6 +112,8 @@ def large_fleet() -> Problem:
 MONTH = 30 * 24
 FINE, STEADY, LOADS = {"slot_min": 1}, {"steady": True}, {"goal": "loads"}
 REFERENCE = {"model": "reference"}
+
+SHARED: dict[str, Any] = {"goal": "cost", "combine_loads": True, "max_stops": 3}
 
 CORNERS = (
     Corner("5,000 loads", large_day, 0.25, {}),
@@ -145,4 +158,12 @@ CORNERS = (
     Corner("40 loads", lambda: generate(40, 10, 2), 0.01, FINE),
     Corner("40 loads", lambda: generate(40, 10, 2), 1, FINE | REFERENCE),
     Corner("120 loads, pins and rush loads", lambda: with_ranks(generate(120, 30, 4)), 1, LOADS | REFERENCE),
+    Corner("150 part loads, too few trucks", lambda: generate_co_op(150, 90, 11), 0.25, SHARED),
+    Corner("150 part loads, too few trucks", lambda: generate_co_op(150, 90, 11), 2, SHARED | STEADY),
+    Corner("1,500 part loads", lambda: generate_co_op(1_500, 900, 170), 1, SHARED),
+    Corner("1,500 part loads", lambda: generate_co_op(1_500, 900, 170), 3, SHARED, is_replan=True),
+    Corner("1,500 part loads, too few trucks", lambda: generate_co_op(1_500, 900, 100), 5, SHARED | FINE),
+    Corner("5,000 part loads", lambda: generate_co_op(5_000, 3_000, 600), 1, SHARED),
+    Corner("600 small loads", lambda: small_loads(600, 300), 2, SHARED | {"max_stops": 12}),
+    Corner("600 small loads, 3 farms", lambda: small_loads(600, 3), 2, SHARED),
 )

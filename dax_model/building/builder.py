@@ -51,8 +51,12 @@ class Builder:
             catalogue, kept, kept[:0] if start is None else start, set(map(frozenset, whole))
         )
 
-    def build(self, until: float) -> Built:
-        """It can be asked again, and then goes on. The trips are in the order of the choice's."""
+    def build(self, until: float, at_most: float = 0.0) -> Built:
+        """It can be asked again, and then goes on. The trips are in the order of the choice's.
+
+        Without a first listing no loads would share a trip, so that may go on up to `at_most`.
+        """
+        self.choice.pricing.first_listing_until = at_most
         self.choice.improve(until)
         return Built(*loads_on(self.catalogue, self.choice.trips, self._previous))
 

@@ -31,7 +31,7 @@ class Pricing:
 
     def __init__(self, catalogue: Catalogue, kept: np.ndarray) -> None:
         """The `kept` trips cost less than the listing knows."""
-        self._kept = kept
+        self._kept, self.first_listing_until = kept, 0.0
         self._catalogue, self.relaxation = catalogue, Relaxation(catalogue)
         self.prices, self.bound = catalogue.finder.no_prices(), -math.inf
         self.alone = catalogue.finder.listed([[piece] for piece in range(len(catalogue.demand.pieces))])
@@ -41,8 +41,9 @@ class Pricing:
 
     def improve(self, until: float) -> None:
         catalogue, relaxation, prices, value = self._catalogue, self.relaxation, self.prices, math.inf
-        while time.monotonic() < until:
-            found = catalogue.finder.find(prices, 0, TRIPS_PER_PIECE, until)
+        while time.monotonic() < (listing_until := max(until, self.first_listing_until)):
+            found = catalogue.finder.find(prices, 0, TRIPS_PER_PIECE, listing_until)
+            self.first_listing_until = 0.0
             if (bound := self.bound_by(prices, found)) > self.bound or not math.isfinite(self.bound):
                 self.prices, self.bound = prices, bound
             better = np.sort(found.trips[found.trips["reduced_cost"] < -1e-5], order="reduced_cost")
@@ -72,7 +73,10 @@ class Pricing:
         Each price for a unit that is left out gives one. The best is near that at which the relaxation
         leaves out just as much, so the price is halved or doubled toward it.
         """
-        catalogue, best = self._catalogue, 0.0
+        catalogue, best = (
+            self._catalogue,
+            max(self.bound - _most_loss(self.relaxation.prizes, amounts, most_left), 0.0),
+        )
         low, high = 0.0, math.inf
         price = float(np.median(catalogue.prizes / amounts.clip(1e-9))) / 16
         for _ in range(PRICES_TRIED):
@@ -107,3 +111,11 @@ class Pricing:
         each = self.alone["cost"] * (STOP_SHARE + TRUCKLOAD_SHARE * filled) / demand.share[pieces]
         np.minimum.at(guess, demand.lot_of[pieces], each)
         return guess
+
+
+def _most_loss(prizes: np.ndarray, amounts: np.ndarray, most_left: float) -> float:
+    """The lots with the highest prize for their amount are left out first."""
+    turn = np.argsort(-prizes / amounts.clip(1e-9))
+    return float(
+        np.interp(most_left, np.append(0, amounts[turn].cumsum()), np.append(0, prizes[turn].cumsum()))
+    )

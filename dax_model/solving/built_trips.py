@@ -29,13 +29,14 @@ from dax_model.solving.incumbent import note_of_failure
 from dax_model.solving.method import after_share
 from dax_model.solving.warm_up import warm_up, warm_up_listing
 
-# Shares of the time that is left.
-TRIALS_SHARE, TRIALS_SHARE_IF_MUCH_IS_LEFT, PROOF_SHARE = 0.88, 0.35, 0.25
-FIRST_BUILDING_SHARE, MORE_BUILDING_SHARE, SCHEDULING_SHARE = 0.2, 0.75, 0.12
+FIRST_BUILDING_S, FIRST_BUILDING_S_PER_LOT = 0.5, 0.01
+# Shares of the time that is left. The first building gets its seconds, but no less and no more than its two.
+TRIALS_SHARE, TRIALS_SHARE_IF_MUCH_IS_LEFT, PROOF_SHARE = 0.85, 0.35, 0.35
+FIRST_BUILDING_SHARES, MORE_BUILDING_SHARE, SCHEDULING_SHARE = (0.2, 0.6), 0.75, 0.12
 FEWER_HOURS_SHARES = ((0.2, 0.15), (0.25, 0.2), (0.35, 0.3))
 """For building and for scheduling, in each round."""
 
-ROUND_S, ROUND_S_PER_TRIP = 0.25, 3e-3
+ROUND_S, ROUND_S_PER_TRIP = 0.25, 2e-3
 """For building the trips of a few shifts again, and as long again for scheduling all."""
 
 FRUITLESS_ROUNDS = 10
@@ -89,32 +90,36 @@ class BuiltTrips:
     ) -> tuple[Plan, Proof | None]:
         is_much_left = scheduler.trials_leave_much_out
         until = after_share(TRIALS_SHARE_IF_MUCH_IS_LEFT if is_much_left else TRIALS_SHARE, deadline)
-        best = self._tried_first(builder, scheduler, until)
+        wanted_at = time.monotonic() + FIRST_BUILDING_S + FIRST_BUILDING_S_PER_LOT * len(self._demand.lots)
+        least, most = (self._after(share, until) for share in FIRST_BUILDING_SHARES)
+        built = builder.build(min(max(wanted_at, least), most), at_most=after_share(0.7, deadline))
+        if time.monotonic() + self._round_s(built) > deadline:
+            best = scheduler.final(built, deadline)
+            return best, self._proof(builder, best, deadline)
+        best = self._tried_first(built, builder, scheduler, until)
         if best.unscheduled:
             best = self._with_fewer_hours(best, builder, scheduler, until)
         if self._falls_short(best, builder):
             best = self._a_few_shifts_at_a_time(best, scheduler, until)
-        proof = self._proof(builder, best, after_share(PROOF_SHARE, deadline))
-        leaves_some_out = (
-            len(best.trips) < sum(map(len, self._demand.lots))
-            or best.worth.amount < self._demand.amounts.sum() - 1e-5
+        proof, ordered = (
+            self._proof(builder, best, after_share(PROOF_SHARE, deadline)),
+            self._demand.amounts.sum(),
         )
-        if is_much_left or leaves_some_out or best.result.status == "feasible":
-            trial, best = best, scheduler.final(best.built, deadline, best)
-            if proof and {a.load for a in best.trips} != {a.load for a in trial.trips}:
-                is_still_true = (
-                    best.worth.amount >= trial.worth.amount
-                    and best.worth.amount < self._demand.amounts.sum() - 1e-5
-                    and not proof.carries_all_that_can_go
-                )
-                proof = proof if is_still_true else self._proof(builder, best, deadline + 0.2)
-        return best, proof
+        may_improve = best.worth.amount < ordered - 1e-5 or best.result.status == "feasible"
+        if not is_much_left and not (may_improve and time.monotonic() + self._round_s(built) / 4 < deadline):
+            return best, proof
+        final = scheduler.final(best.built, deadline, best)
+        if proof and {a.load for a in final.trips} != {a.load for a in best.trips}:
+            is_still_true = best.worth.amount <= final.worth.amount < ordered - 1e-5
+            if proof.carries_all_that_can_go or not is_still_true:
+                proof = self._proof(builder, final, deadline + 0.1)
+        return final, proof
 
-    def _tried_first(self, builder: Builder, scheduler: BlockScheduler, until: float) -> Plan:
+    def _tried_first(self, built: Built, builder: Builder, scheduler: BlockScheduler, until: float) -> Plan:
         """The builder gets more time only if its first trips all find a driver."""
-        built = builder.build(self._after(FIRST_BUILDING_SHARE, until))
-        best, value = scheduler.trial(built, self._after(SCHEDULING_SHARE, until)), builder.choice.value
-        if best.unscheduled:
+        soon = max(self._after(SCHEDULING_SHARE, until), self._after(0.5, until, self._round_s(built)))
+        best, value = scheduler.trial(built, soon), builder.choice.value
+        if best.unscheduled or time.monotonic() + self._round_s(built) > until:
             return best
         built = builder.build(self._after(MORE_BUILDING_SHARE, until))
         if builder.choice.value >= value:
@@ -127,7 +132,7 @@ class BuiltTrips:
         rebuilding, latest = FewerHours(builder, self._previous), best
         for building_share, scheduling_share in FEWER_HOURS_SHARES:
             if (
-                time.monotonic() >= until
+                time.monotonic() + self._round_s(best.built) > until
                 or (built := rebuilding.build(latest, self._after(building_share, until))) is None
             ):
                 break
@@ -145,13 +150,17 @@ class BuiltTrips:
 
     def _a_few_shifts_at_a_time(self, best: Plan, scheduler: BlockScheduler, until: float) -> Plan:
         rebuilding, latest, fruitless = FewShifts(self._previous, self._settings), best, 0
-        seconds = ROUND_S + ROUND_S_PER_TRIP * len(best.built.trips)
-        while fruitless < FRUITLESS_ROUNDS and time.monotonic() + ROUND_S / 2 < until:
+        seconds = self._round_s(best.built)
+        while fruitless < FRUITLESS_ROUNDS and time.monotonic() + seconds / 2 < until:
             fruitless += 1
             if built := rebuilding.build(best, latest, self._after(0.5, until, seconds)):
                 latest = scheduler.trial(built, self._after(1, until, seconds), best)
                 best, fruitless = (latest, 0) if latest.worth > best.worth else (best, fruitless)
         return best
+
+    @staticmethod
+    def _round_s(built: Built) -> float:
+        return ROUND_S + ROUND_S_PER_TRIP * len(built.trips)
 
     def _after(self, share: float, until: float, most_s: float = float("inf")) -> float:
         """With an iteration limit, only the time limit itself cuts a step short."""

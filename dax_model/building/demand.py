@@ -127,7 +127,7 @@ class Demand:
 def _other_sizes(total: float, capacities: Sequence[float], settings: Settings) -> Iterator[float]:
     """Even cuts for each size of truck, and full trucks of one or two sizes with what they leave.
 
-    With one size and no shared trips, no cut is better than the even one.
+    With one size and no shared trips, only the even cut is tried, since it needs the fewest trips.
     """
     for capacity in capacities:
         yield even_cut(total, capacity, 0)[0]

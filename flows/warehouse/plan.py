@@ -117,7 +117,8 @@ def surplus_loads(connection: DuckDBPyConnection, start: Minute) -> dict[LoadKey
     """The loads that need no trip from `start` on, each with a sentence that says why.
 
     When an order is reduced, earlier trips under load numbers that it no longer has count against it.
-    Pinned loads are the last to give way, after those that have a trip.
+    Pinned loads are the last to give way, after those that have a trip. Nor is a load needed for which
+    those trips leave no quantity.
     """
     rows = connection.execute(
         f"""WITH gone AS ({gone_before("$start")}),
@@ -133,7 +134,8 @@ def surplus_loads(connection: DuckDBPyConnection, start: Minute) -> dict[LoadKey
         ORDER BY order_id, load_no""",
         {"start": to_datetime(start)},
     ).fetchall()
-    return {
+    empty = connection.execute("SELECT order_id, load_no FROM ordered_loads WHERE quantity = 0").fetchall()
+    return dict.fromkeys(empty, "The loads that have gone carry all that is ordered.") | {
         (order_id, load_no): f"The order now asks for {counted(loads, 'load')}, and its earlier trips "
         f"count towards that: {', '.join(f'{order_id}/{number}' for number in numbers)}."
         for order_id, load_no, loads, numbers in rows

@@ -10,11 +10,16 @@ CREATE VIEW order_quantities AS SELECT
     round(ordered - planned - left_out - forgiven, 6) + 0 AS difference  -- What its loads fall short by otherwise, as by weighing. It is negative if they carry more than is ordered.
 FROM (
     SELECT order_id, o.quantity AS ordered, coalesce(sum(planned), 0) AS planned, coalesce(sum(left_out), 0) AS left_out,
-        greatest(round(o.quantity - coalesce(sum(meant), 0), 6), 0) + 0 AS forgiven
+        greatest(round(o.quantity - coalesce(sum(meant), 0), 6), 0) + 0 AS short,
+        -- An order with stated loads may also be short because it was raised after they had gone.
+        CASE WHEN count(cut_from) > 0 OR short <= 1e-6 + max(meant) * (
+            SELECT CAST(max_by(settings ->> 'quantity_tolerance', run_id) AS DOUBLE) FROM runs WHERE stored_inputs)
+            THEN short ELSE 0 END AS forgiven
     FROM orders o LEFT JOIN (
-        SELECT order_id, coalesce(t.quantity, l.quantity) AS planned, NULL AS left_out, coalesce(l.quantity, t.quantity) AS meant
+        SELECT order_id, coalesce(t.quantity, l.quantity) AS planned, NULL AS left_out, coalesce(l.quantity, t.quantity) AS meant, cut_from
         FROM (FROM loadings WHERE in_schedule) t LEFT JOIN ordered_loads l USING (order_id, load_no)
         UNION ALL
-        SELECT order_id, NULL, quantity, quantity FROM unassigned WHERE reason IS DISTINCT FROM 'not_needed'
+        SELECT order_id, NULL, u.quantity, u.quantity, cut_from
+        FROM unassigned u JOIN ordered_loads USING (order_id, load_no) WHERE reason IS DISTINCT FROM 'not_needed'
     ) USING (order_id)
     WHERE o.status = 'open' AND o.quantity IS NOT NULL GROUP BY order_id, o.quantity);

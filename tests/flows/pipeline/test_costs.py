@@ -215,6 +215,10 @@ def test_the_loads_still_to_go_share_what_is_left_of_a_changed_order(tmp_path, s
     assert ask_for(3, 67, at("06:10")) == [20, 23.5, 23.5]
     assert ask_for(2, 48, at("06:15")) == [20]
     assert "No truck that may serve them can carry the loads of A (28 against 24)" in said()
+    assert ask_for(2, 20, at("06:16")) == [20]
+    assert plant.rows("SELECT reason FROM unassigned") == [("not_needed",)]
+    assert ask_for(1, 23, at("06:17")) == [20]
+    assert plant.rows("SELECT forgiven, difference FROM order_quantities") == [(0, 3)]
     plant.write(pins=[])
     assert ask_for(2, 48, at("06:20"), unreported="not_started") == [24, 24]
 

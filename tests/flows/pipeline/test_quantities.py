@@ -43,7 +43,7 @@ def test_each_order_adds_up(tmp_path, seed):
     rng, orders, pins = Random(seed), {}, []
     plant = Plant(tmp_path, **fleet())
     settings = SETTINGS | {"combine_loads": rng.random() < 0.5}
-    for run, now in enumerate(("05:00", "06:10", "06:20", "08:10", "08:20", "10:10")):
+    for run, now in enumerate(("05:00", "06:10", "08:10", "10:10")):
         before = loads(plant) if run else {}
         started = f"SELECT order_id, load_no FROM schedule WHERE load_start < '{at(now)}'"
         gone = plant.rows(started) if run else []

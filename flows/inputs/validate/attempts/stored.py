@@ -48,6 +48,9 @@ class Stored:
                 FROM schedule_history SEMI JOIN incoming USING (order_id) WHERE superseded_by IS NULL"""
             ).fetchall():
                 self.orders[order_id].planned[load_no] = start, driver_id
+        for order in self.orders.values():
+            if order.divisible_quantity:  # A load may have gone before its order was changed.
+                order.load_numbers = sorted({*order.load_numbers, *order.planned})
         self._recall_attempts(actuals, tickets, unticketed)
         self._recall_rows(rows, listing)
         self._reports = {place: _as_row(place, attempt.report) for place, attempt in self._attempts()}

@@ -55,6 +55,16 @@ def test_a_pin_follows_a_gap_in_the_load_numbers(tmp_path):
     assert loads(take(tmp_path, second.tables, **less, pins=None, actuals=None)) == {"A/1": 20}
 
 
+def test_a_ticket_finds_its_trip_though_the_order_has_just_changed(tmp_path):
+    first = take(tmp_path, **FLEET)
+    first.tables.add_trips("A", 2, "2027-03-01 12:00-06")
+    actuals = "order_id,load_no,load_start\nA,2,2027-03-01 12:00\n"
+    outcome = take(
+        tmp_path, first.tables, **FLEET | {"orders": ORDERS + "A,C1,regular,24,\n"}, actuals=actuals
+    )
+    assert (rows_of(outcome.tables.actuals, "load_no"), outcome.warnings) == ([(2,)], [])
+
+
 @pytest.mark.parametrize(
     ("changes", "warning"),
     [

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dax_model.checker.violation import grouped, names
-from dax_model.instance.availability import earliest_start
 from dax_model.problem.clock import DAY_MIN, FOREVER, Minute, show
 from dax_model.problem.plant import LoadKey, LoadType
 from dax_model.problem.settings import Settings
 from dax_model.problem.trips import Trip
-from dax_model.timeline.departure import Departure, is_closed
+from dax_model.timeline.departure import Departure
+from dax_model.timeline.obstacles import Obstacles
 from dax_model.timeline.record import Record, SheetTrip, Withdrawal
 from dax_model.timeline.reported import Reports
 from dax_model.timeline.route import take_planned_times, take_real_times
@@ -30,7 +30,7 @@ class Sheets:
     def __init__(self, record: Record, reports: Reports, now: Minute, settings: Settings) -> None:
         self._record, self._plant, self._crew = record, record.plant, reports.crew
         self._now, self._settings, self._quantities = now, settings, reports.quantities
-        self._lines = {line.line_id: line for line in record.plant.lines}
+        self._obstacles = Obstacles(record, reports.crew, settings)
         self._reported = grouped(reports.departures, lambda each: each.load.key)
         self._not_started = Counter(record.not_started)
         self._taken_off = grouped(record.taken_off, lambda each: each.shared_as)
@@ -80,12 +80,16 @@ class Sheets:
         trip = own[0].trip
         if trip.load_start >= self._now:
             self.planned += own
-            is_held_up = self._obstacle(trip)
-            self.cannot_go |= {a.trip.load.key for a in own if is_held_up or self._is_called_off(a.trip)}
+            is_held_up = self._obstacles.at_its_start(trip)
+            self.cannot_go |= {
+                a.trip.load.key for a in own if is_held_up or self._obstacles.is_called_off(a.trip)
+            }
             return
         if self._counts_as_not_started(trip):
             why: tuple[Withdrawal, str | None] = Withdrawal.NOT_STARTED, None
-        elif trip.load_start >= self._now - DOUBTED_FOR_MIN and (obstacle := self._obstacle(trip)):
+        elif trip.load_start >= self._now - DOUBTED_FOR_MIN and (
+            obstacle := self._obstacles.at_its_start(trip)
+        ):
             why = obstacle
         elif any(each.trip.load.key in self._record.not_started for each in own):
             why = Withdrawal.NO_REPORT, "the not_started row may mean its earlier trip"
@@ -170,15 +174,15 @@ class Sheets:
         self._quantities.doubt_the_weight(lead.trip)
         assert lead.report
         for each in lead.trip[1:]:
-            if each.planned is None or (
-                each.report and each.planned_on and each.planned_on == lead.planned_on
-            ):
+            is_confirmed = each.report and each.planned_on and each.planned_on == lead.planned_on
+            if each.planned is None or is_confirmed:
                 continue
             planned, is_medical = each.planned.trip, each.load.load_type == LoadType.MEDICAL
             with_its_driver = replace(planned, load_start=lead.start)
-            if is_medical and not self._obstacle(with_its_driver):
+            if is_medical and not self._obstacles.at_its_start(with_its_driver):
                 each.may_have_been.append(with_its_driver)
-            if planned.load_start < min(lead.report.seen_at, self._now) and not self._obstacle(planned):
+            was_due = planned.load_start < min(lead.report.seen_at, self._now)
+            if was_due and not self._obstacles.at_its_start(planned):
                 each.may_have_been += [planned] * is_medical
                 if each.report is None and each.load.load_type != LoadType.REGULAR:
                     when = show(planned.load_start, self._settings.timezone)
@@ -220,8 +224,8 @@ class Sheets:
         trip = sheet.trip
         customer = self._plant.customer_of(trip.load)
         attempt = Attempt(trip.load, customer, NOTHING_REPORTED, trip.load_start, self._now, self._settings)
-        departure = Departure(attempt, trip.driver_id, trip.line_id, self._truck_of(trip), sheet)
-        departure.cleans = not self._is_called_off(trip)
+        departure = Departure(attempt, trip.driver_id, trip.line_id, self._obstacles.truck_of(trip), sheet)
+        departure.cleans = not self._obstacles.is_called_off(trip)
         return departure
 
     def _report_in_place_of(self, trip: Trip) -> Departure | None:
@@ -235,42 +239,6 @@ class Sheets:
         """A change of the setting reaches back a day at most."""
         first = min(self._now - DAY_MIN, self._record.last_run_at)
         return self._settings.unreported == "not_started" and trip.load_start >= first
-
-    def _truck_of(self, trip: Trip) -> str | None:
-        shift = self._plant.shift_at(trip.driver_id, trip.load_start)
-        return (shift.truck_id if shift else None) or trip.truck_id
-
-    def _obstacle(self, trip: Trip) -> tuple[Withdrawal, str] | None:
-        """What was not there at the trip's start, and a clause that says so."""
-        start, truck_id, line = trip.load_start, self._truck_of(trip), self._lines.get(trip.line_id)
-        # The table of lines has no times, so it speaks only of the time since the last run.
-        is_shut = start >= self._record.last_run_at and not (line and (line.capacity or line.periods))
-        if is_shut or (line and is_closed(line, start, start + 1)):
-            return Withdrawal.NO_LINE, f"line {trip.line_id} was down"
-        if self._plant.shift_at(trip.driver_id, start) is None:
-            return Withdrawal.NO_DRIVER, f"{trip.driver_id} had no shift then"
-        for absence in self._plant.absences_of(trip.driver_id, truck_id):
-            if absence.start <= start < absence.end:
-                why = Withdrawal.NO_DRIVER if absence.driver_id is not None else Withdrawal.NO_TRUCK
-                return why, absence.in_words(self._settings.timezone)
-        soonest_back = start + (trip.trip_min + 1) // 2
-        for noun, name, others in self._crew.of(trip.driver_id, truck_id):
-            for other in others:
-                if other.start < soonest_back and start < other.known_out_until:
-                    why = Withdrawal.NO_DRIVER if noun == "driver" else Withdrawal.NO_TRUCK
-                    return why, f"{noun} {name} was out with {other.load.name}"
-        return None
-
-    def _is_called_off(self, trip: Trip) -> bool:
-        """Whether its order is cancelled or put off, or an outage or an absence begins during it."""
-        ordered, line = self._plant.load_by_key.get(trip.load.key), self._lines.get(trip.line_id)
-        away = self._plant.absences_of(trip.driver_id, self._truck_of(trip))
-        return (
-            ordered is None
-            or earliest_start(ordered, trip.load_start) >= trip.return_time
-            or (line is not None and is_closed(line, trip.load_start, trip.line_free))
-            or any(each.start < trip.return_time and trip.load_start < each.end for each in away)
-        )
 
 
 def _is_in_doubt(sheet: SheetTrip) -> bool:

@@ -4,6 +4,7 @@ import os
 import sys
 import time
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,7 +13,8 @@ from unittest.mock import patch
 import duckdb
 
 from dax_model.checker import check
-from dax_model.problem.trips import Trip
+from dax_model.problem.blocks import shared_trip
+from dax_model.replanning.missed_loads import as_taken
 from flows.inputs.current import read_problem
 from flows.pipeline import stages
 from flows.pipeline.job import read_job
@@ -188,7 +190,13 @@ def assert_valid(db):
     with reading(db) as connection:
         problem, settings = read_problem(connection), stored_settings(connection)
         stored = connection.execute(
-            "SELECT order_id, load_no, driver_id, line_id, epoch(load_start)::BIGINT // 60 FROM schedule"
+            """SELECT list([order_id, load_no::VARCHAR] ORDER BY stop_no, order_id, load_no),
+                driver_id, line_id, epoch(load_start)::BIGINT // 60
+            FROM schedule GROUP BY trip_id, driver_id, line_id, load_start"""
         ).fetchall()
-    trips = [Trip(problem.load_by_key[row[:2]], *row[2:]) for row in stored]
+    trips = []
+    for keys, *place in stored:
+        loads = [problem.load_by_key[order_id, int(load_no)] for order_id, load_no in keys]
+        trips += shared_trip(problem, loads, *place, settings)
+    trips = [replace(a, load=as_taken(a.load, a.load_start, settings, a.stop)) for a in trips]
     assert [violation.message for violation in check(problem, trips, settings)] == []

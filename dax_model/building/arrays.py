@@ -21,6 +21,7 @@ PIECE = np.dtype(
         ("units", np.int64),
         ("quantity", float),
         ("price", float),
+        ("surcharge", float),
     ]
 )
 """`units` are compartments, or for a truck without any the whole parts of its capacity."""

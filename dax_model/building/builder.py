@@ -31,7 +31,8 @@ class Proof(NamedTuple):
 
 
 class Builder:
-    """A `previous` trip stays together unless that costs more than the bonus.
+    """A `previous` trip stays together unless that costs more than the bonus. A piece that cuts its order in
+    another way costs as much.
 
     It starts from those of the listed trips in `start` that fit, and builds none of the `barred` ones.
     """
@@ -43,10 +44,14 @@ class Builder:
         start: np.ndarray | None = None,
         barred: Iterable[Sequence[Load]] = (),
     ) -> None:
-        self.catalogue, self._previous, demand = catalogue, previous, catalogue.demand
+        demand, bonus = catalogue.demand, keep_bonus(catalogue.settings)
+        catalogue = catalogue.with_surcharges(
+            bonus * demand.are_new_sizes({a.load.order_id for a in previous})
+        )
+        self.catalogue, self._previous = catalogue, previous
         kept = catalogue.finder.listed(demand.pieces_on([a.load for a in own] for own in by_trip(previous)))
         whole = (own for loads in barred for own in demand.pieces_on([loads]) if len(own) == len(loads))
-        kept["cost"] -= keep_bonus(catalogue.settings)
+        kept["cost"] -= bonus
         self.choice = Choice(
             catalogue, kept, kept[:0] if start is None else start, set(map(frozenset, whole))
         )
@@ -69,7 +74,9 @@ class Builder:
         """For a plan that carries these loads."""
         demand, pricing, bound = self.catalogue.demand, self.choice.pricing, self.choice.bound
         if self._previous:  # Those bounds count the bonuses.
-            pricing = Pricing(self.catalogue, self.choice.trips[:0])
+            pricing = Pricing(
+                self.catalogue.with_surcharges(np.zeros(len(demand.pieces))), self.choice.trips[:0]
+            )
             pricing.improve(until)
             bound = pricing.bound
         lot_at = {load.key: lot for lot, loads in enumerate(demand.lots) for load in loads}
@@ -80,7 +87,8 @@ class Builder:
             shares[lot] += counted_quantity(load, self.catalogue.settings) / (demand.quantity[lot] or 1) or 1
         if not (is_left := shares < 1 - 1e-7).any() or pricing.cannot_go(is_left, until):
             return Proof(max(bound - self.catalogue.loss(shares), 0.0), True)
-        return Proof(pricing.least_cost(demand.amounts, demand.amounts @ (1 - shares).clip(0), until), False)
+        most_left = demand.amounts @ (1 - shares).clip(0)
+        return Proof(pricing.least_cost(demand.may_be_left(is_left), most_left, until), False)
 
 
 def keep_bonus(settings: Settings) -> float:

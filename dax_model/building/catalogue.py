@@ -63,6 +63,13 @@ class Catalogue:
         other.slots = slots
         return other
 
+    def with_surcharges(self, surcharges: np.ndarray) -> Self:
+        """The same, but a trip costs so much more for each of its pieces."""
+        other = copy.copy(self)
+        other.finder = copy.copy(self.finder)
+        other.finder.surcharges = surcharges
+        return other
+
     def entries(self, trips: np.ndarray) -> Entries:
         rows, places = np.nonzero(trips["pieces"] != NONE)
         pieces = trips["pieces"][rows, places]

@@ -97,6 +97,23 @@ class Demand:
         )
         return [own for own in pieces if 0 < len(own) <= MOST_LOADS]
 
+    def are_new_sizes(self, order_ids: Collection[str]) -> np.ndarray:
+        """For each piece, whether it would cut one of these orders in another way."""
+        is_new = np.array([piece.order_id in order_ids for piece in self.pieces])
+        is_new[list(self._piece_at.values())] = False
+        return is_new
+
+    def may_be_left(self, is_left: np.ndarray) -> np.ndarray:
+        """The lots that another plan of the same ranks could leave out in place of these."""
+        problem, first_loads = self._problem, [lot[0] for lot in self.lots]
+        ranks = (
+            [load.key in problem.pin_by_key for load in first_loads],
+            [load.is_urgent for load in first_loads],
+            [load.key not in problem.can_wait for load in first_loads],
+        )
+        all_go = [rank for rank in np.array(ranks) if not (rank & is_left).any()]
+        return ~np.any([np.zeros_like(is_left), *all_go], axis=0)
+
     @cached_property
     def _piece_at(self) -> dict[LoadKey, int]:
         return {

@@ -55,6 +55,8 @@ class Found(NamedTuple):
 
 
 class Finder:
+    """A trip also costs the `surcharges` of its pieces."""
+
     def __init__(self, problem: Problem, demand: Demand, supply: Supply, settings: Settings) -> None:
         self._problem, self._demand, self._supply, self._settings = problem, demand, supply, settings
         self._most_stops = settings.max_stops if settings.combine_loads else 1
@@ -62,7 +64,7 @@ class Finder:
         self._leg_min = leg_table(problem, self._customer_ids if self._most_stops > 1 else [], settings)
         self._gates: dict[object, int] = {}
         self._gate_rows: list[np.ndarray] = []
-        self.pieces = self._pieces()
+        self.pieces, self.surcharges = self._pieces(), np.zeros(len(demand.pieces))
         self._late_min = np.array(self._gate_rows or [np.zeros(1)], dtype=np.int16)
         self._drives: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
         self._searches = [search for number in range(len(supply.groups)) for search in self._of_group(number)]
@@ -135,6 +137,7 @@ class Finder:
             truck["per_min"] + truck["paid_price"] + prices.hours[own[0]] / truck["slot_min"]
         )
         pieces["price"] = prices.lots[pieces["lot"]] * self._demand.share[pieces["number"]]
+        pieces["surcharge"] = self.surcharges[pieces["number"]]
         return search._replace(truck=truck, pieces=pieces, hours=hours)
 
     def _pieces(self) -> np.ndarray:

@@ -211,6 +211,8 @@ def _close(search: Search, stack: np.ndarray, depth: int, found: np.ndarray, wor
         return worst
     cost = truck.per_trip + truck.per_min * trip_min
     cost += truck.per_late_min * late_min + truck.per_overtime_min * overtime_min
+    for index in range(depth + 1):
+        cost += search.pieces[stack[index].piece].surcharge
     reduced_cost = cost + truck.paid_price * (trip_min - overtime_min) - trip.prices
     slots = -(-trip_min // truck.slot_min)
     for index in range(len(search.hours)):

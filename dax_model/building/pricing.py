@@ -67,23 +67,23 @@ class Pricing:
         hours = prices.hours @ catalogue.slots + prices.paid @ catalogue.paid_min
         return float(prices.lots.sum() - hours + saved.sum())
 
-    def least_cost(self, amounts: np.ndarray, most_left: float, until: float) -> float:
-        """A bound on the cost of any plan that leaves out no more than this of the lots' amounts.
+    def least_cost(self, may_be_left: np.ndarray, most_left: float, until: float) -> float:
+        """A bound on the cost of any plan that leaves out only such lots, and no more than this amount.
 
         Each price for a unit that is left out gives one. The best is near that at which the relaxation
         leaves out just as much, so the price is halved or doubled toward it.
         """
-        catalogue, best = (
-            self._catalogue,
-            max(self.bound - _most_loss(self.relaxation.prizes, amounts, most_left), 0.0),
+        catalogue, amounts = self._catalogue, self._catalogue.demand.amounts * may_be_left
+        best = max(
+            self.bound - _most_loss(self.relaxation.prizes[may_be_left], amounts[may_be_left], most_left), 0.0
         )
         low, high = 0.0, math.inf
-        price = float(np.median(catalogue.prizes / amounts.clip(1e-9))) / 16
+        price = float(np.median(catalogue.prizes[may_be_left] / amounts[may_be_left].clip(1e-9))) / 16
         for _ in range(PRICES_TRIED):
             if time.monotonic() >= until:
                 break
-            self.relaxation.set_prizes(price * amounts)
-            self.prices = self.prices._replace(lots=np.minimum(self.prices.lots, price * amounts))
+            self.relaxation.set_prizes(np.where(may_be_left, price * amounts, catalogue.prizes))
+            self.prices = self.prices._replace(lots=np.minimum(self.prices.lots, self.relaxation.prizes))
             self.bound = -math.inf
             self.improve(until)
             best = max(best, self.bound - price * most_left)

@@ -1,13 +1,14 @@
 """Building trips again when some have found no driver.
 
-The model knows a group's hours only as a sum, and nothing of lines, bays and cleanouts. So where hours are
-short, it is first given fewer. Then the trips of a few shifts at a time are built again, with the loads that
-are left out, for the hours of each shift by itself.
+The model knows a group's hours only as a sum, and nothing of lines, bays and cleanouts. So the loads of
+such trips are first offered one by one. Where hours are short, the model is then given fewer. At last the
+trips of a few shifts at a time are built again, with the loads that are left out, for each shift's hours.
 """
 
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -16,16 +17,25 @@ from dax_model.building.builder import Builder, Built
 from dax_model.building.catalogue import Catalogue
 from dax_model.building.demand import Demand
 from dax_model.building.plans import Plan
+from dax_model.instance.availability import earliest_start, latest_start
+from dax_model.problem.clock import FOREVER
 from dax_model.problem.plant import Load, Shift
-from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip, by_trip, in_order
+from dax_model.problem.trips import Trip, by_trip, in_order, one_per_trip
 
 SHORT_OF_HOURS = 0.93
 """Hours are short where the built trips take this share of them."""
 
 FEWEST_SHIFTS, MOST_SHIFTS, MOST_LEFT_OUT = 2, 3, 30
 BARRED_FOR_ROUNDS = 3
+
+
+def parted(plan: Plan) -> Built | None:
+    """The plan's trips, with each load of a shared trip that found no driver by itself."""
+    if all(len(loads) == 1 for loads in plan.unscheduled):
+        return None
+    scheduled = compress(plan.built.trips, plan.found_a_driver)
+    return plan.built._replace(trips=[*scheduled, *([load] for loads in plan.unscheduled for load in loads)])
 
 
 class FewerHours:
@@ -73,7 +83,7 @@ class FewShifts:
         self._barred.append(
             [own for own in latest.unscheduled if len(own) > 1 or self._random.random() < 0.5]
         )
-        shifts = _some_shifts(problem, best.trips, self._random)
+        shifts = _some_shifts(best, self._random)
         staying = [
             trip for trip in best.trips if problem.shift_at(trip.driver_id, trip.load_start) not in shifts
         ]
@@ -112,13 +122,27 @@ def _listed(catalogue: Catalogue, trips: Sequence[Trip]) -> np.ndarray:
     return listed[listed["group"] == [group_of[route] for route in routes]]
 
 
-def _some_shifts(problem: Problem, trips: Sequence[Trip], random: np.random.Generator) -> set[Shift]:
-    """A shift is the likelier the more idle time it has, or the more it pays for overtime or a haulier."""
-    minutes = {shift: shift.end - shift.start for shift in problem.shifts}
-    for first, *_ in by_trip(problem.with_fixed(trips)):
-        if shift := problem.shift_at(first.driver_id, first.load_start):
-            minutes[shift] -= first.trip_min
-    chances = np.abs(list(minutes.values())) + 30.0
+def _some_shifts(best: Plan, random: np.random.Generator) -> set[Shift]:
+    """Mostly shifts around the time of a load that found no driver, or of a trip with a haulier or overtime.
+
+    A shift is the likelier the more idle time or overtime it has.
+    """
+    problem = best.built.problem
+    spare_min = {shift: shift.end - shift.start for shift in problem.shifts}
+    times = [
+        (earliest_start(load, -FOREVER), latest_start(load) + load.trip_min)
+        for own in best.unscheduled
+        for load in own
+    ]
+    for trip in one_per_trip(problem.with_fixed(best.trips)):
+        if shift := problem.shift_at(trip.driver_id, trip.load_start):
+            spare_min[shift] -= trip.trip_min
+            if not best.unscheduled and (shift.hired or trip.return_time > shift.end):
+                times.append((trip.load_start, trip.return_time))
+    chances = np.abs(list(spare_min.values())) + 30.0
+    if times:
+        start, end = times[random.integers(len(times))]
+        chances *= [1 if shift.start < end and start < shift.end else 0.02 for shift in problem.shifts]
     count = min(int(random.integers(FEWEST_SHIFTS, MOST_SHIFTS + 1)), len(chances))
     return {
         problem.shifts[at]

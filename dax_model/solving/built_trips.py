@@ -12,7 +12,7 @@ from dax_model.building.builder import Builder, Built, Proof
 from dax_model.building.catalogue import Catalogue
 from dax_model.building.demand import Demand
 from dax_model.building.plans import Plan
-from dax_model.building.rebuilding import FewerHours, FewShifts
+from dax_model.building.rebuilding import FewerHours, FewShifts, parted
 from dax_model.instance.size import require_time_for
 from dax_model.instance.starts import Starts
 from dax_model.mip.solvers.process import sharing_a_solver_process, start_solver_early
@@ -31,7 +31,7 @@ from dax_model.solving.warm_up import warm_up, warm_up_listing
 
 FIRST_BUILDING_S, FIRST_BUILDING_S_PER_LOT = 0.5, 0.01
 # Shares of the time that is left. The first building gets its seconds, but no less and no more than its two.
-TRIALS_SHARE, TRIALS_SHARE_IF_MUCH_IS_LEFT, PROOF_SHARE = 0.85, 0.35, 0.35
+TRIALS_SHARE, TRIALS_SHARE_IF_MUCH_IS_LEFT, TRIALS_SHARE_IF_SOME_STAY, PROOF_SHARE = 0.85, 0.35, 0.6, 0.35
 FIRST_BUILDING_SHARES, MORE_BUILDING_SHARE, SCHEDULING_SHARE = (0.2, 0.6), 0.75, 0.12
 FEWER_HOURS_SHARES = ((0.2, 0.15), (0.25, 0.2), (0.35, 0.3))
 """For building and for scheduling, in each round."""
@@ -40,6 +40,8 @@ ROUND_S, ROUND_S_PER_TRIP = 0.25, 2e-3
 """For building the trips of a few shifts again, and as long again for scheduling all."""
 
 FRUITLESS_ROUNDS = 10
+FEW_TRIPS = 25
+"""With no more, a few shifts at a time do better than fewer hours."""
 
 
 class BuiltTrips:
@@ -96,10 +98,16 @@ class BuiltTrips:
         if time.monotonic() + self._round_s(built) > deadline:
             best = scheduler.final(built, deadline)
             return best, self._proof(builder, best, deadline)
-        best = self._tried_first(built, builder, scheduler, until)
-        if best.unscheduled:
-            best = self._with_fewer_hours(best, builder, scheduler, until)
-        if self._falls_short(best, builder):
+        best, first = self._tried_first(built, builder, scheduler, until)
+        if first.unscheduled:  # To deliver ranks above what the last schedule could gain.
+            until = max(until, after_share(TRIALS_SHARE_IF_SOME_STAY, deadline))
+        if one_by_one := parted(first):
+            best = _better(
+                best, scheduler.trial(one_by_one, self._after(0.3, until, self._round_s(built)), first)
+            )
+        if self._carries_less(best, builder) and len(built.trips) > FEW_TRIPS:
+            best = self._with_fewer_hours(best, first, builder, scheduler, until)
+        if self._carries_less(best, builder) or self._costs_more(best, builder):
             best = self._a_few_shifts_at_a_time(best, scheduler, until)
         proof, ordered = (
             self._proof(builder, best, after_share(PROOF_SHARE, deadline)),
@@ -115,21 +123,24 @@ class BuiltTrips:
                 proof = self._proof(builder, final, deadline + 0.1)
         return final, proof
 
-    def _tried_first(self, built: Built, builder: Builder, scheduler: BlockScheduler, until: float) -> Plan:
-        """The builder gets more time only if its first trips all find a driver."""
+    def _tried_first(
+        self, built: Built, builder: Builder, scheduler: BlockScheduler, until: float
+    ) -> tuple[Plan, Plan]:
+        """The best plan and the latest. The builder gets more time if its first trips all find a driver."""
         soon = max(self._after(SCHEDULING_SHARE, until), self._after(0.5, until, self._round_s(built)))
         best, value = scheduler.trial(built, soon), builder.choice.value
         if best.unscheduled or time.monotonic() + self._round_s(built) > until:
-            return best
+            return best, best
         built = builder.build(self._after(MORE_BUILDING_SHARE, until))
-        if builder.choice.value >= value:
-            return best
-        return _better(best, scheduler.trial(built, self._after(0.5, until), best))
+        latest = (
+            scheduler.trial(built, self._after(0.5, until), best) if builder.choice.value < value else best
+        )
+        return _better(best, latest), latest
 
     def _with_fewer_hours(
-        self, best: Plan, builder: Builder, scheduler: BlockScheduler, until: float
+        self, best: Plan, latest: Plan, builder: Builder, scheduler: BlockScheduler, until: float
     ) -> Plan:
-        rebuilding, latest = FewerHours(builder, self._previous), best
+        rebuilding = FewerHours(builder, self._previous)
         for building_share, scheduling_share in FEWER_HOURS_SHARES:
             if (
                 time.monotonic() + self._round_s(best.built) > until
@@ -140,11 +151,12 @@ class BuiltTrips:
             best = _better(best, latest)
         return best
 
-    def _falls_short(self, plan: Plan, builder: Builder) -> bool:
-        """Whether it carries less than the builder's trips, or costs more."""
-        carried = builder.catalogue.carried(builder.choice.trips) @ self._demand.amounts
-        if plan.unscheduled or plan.worth.amount < carried - 1e-5:
-            return True
+    def _carries_less(self, plan: Plan, builder: Builder) -> bool:
+        return bool(
+            plan.worth.amount < builder.catalogue.carried(builder.choice.trips) @ self._demand.amounts - 1e-5
+        )
+
+    def _costs_more(self, plan: Plan, builder: Builder) -> bool:
         is_comparable = self._settings.goal == "cost" and not self._previous
         return is_comparable and -plan.worth.value > builder.cost * (1 + self._settings.gap) + 1e-4
 

@@ -28,7 +28,7 @@ class Relaxation:
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue, self._highs = catalogue, highspy.Highs()
         self.trips, self.rows = np.zeros(0, dtype=LISTED), np.zeros(0, dtype=np.int64)
-        self.prizes = catalogue.prizes
+        self._prizes = catalogue.prizes
         for name, value in {
             "output_flag": False,
             "threads": 1,
@@ -58,7 +58,7 @@ class Relaxation:
         self.trips = np.concatenate([self.trips, trips])
 
     def set_prizes(self, prizes: np.ndarray) -> None:
-        self.prizes = prizes
+        self._prizes = prizes
         self._highs.changeColsCost(len(prizes), np.arange(len(prizes)), prizes)
 
     def solve(self, seconds: float) -> Fractions | None:
@@ -78,7 +78,7 @@ class Relaxation:
         hours[self.rows] = np.where(duals[self._n_fixed :] < -1e-7, -duals[self._n_fixed :], 0)
         paid[catalogue.has_overtime] = -duals[n_lots : self._n_fixed]
         prices = Prices(
-            np.minimum(duals[:n_lots], self.prizes), hours, paid.clip(0, catalogue.per_overtime_min)
+            np.minimum(duals[:n_lots], self._prizes), hours, paid.clip(0, catalogue.per_overtime_min)
         )
         return Fractions(highs.getInfo().objective_function_value, counts, prices)
 

@@ -41,7 +41,7 @@ RATES = (
     Rate("loads that are planned for the least cost", 6_000, 6_000, 0.3),
     Rate("pins and fixed trips", 2_000, 1_400),
     Rate("possible trips for f and g to weigh", 100_000, 100_000, 0),
-    Rate("loads that are built into trips", 4_000, 4_000, 0),
+    Rate("loads that are built into trips", 2_500, 2_500, 0),
     Rate("pairs of customers that could share a trip", 3_000_000, 3_000_000, 0),
 )
 

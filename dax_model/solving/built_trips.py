@@ -94,7 +94,7 @@ class BuiltTrips:
         until = after_share(TRIALS_SHARE_IF_MUCH_IS_LEFT if is_much_left else TRIALS_SHARE, deadline)
         wanted_at = time.monotonic() + FIRST_BUILDING_S + FIRST_BUILDING_S_PER_LOT * len(self._demand.lots)
         least, most = (self._after(share, until) for share in FIRST_BUILDING_SHARES)
-        built = builder.build(min(max(wanted_at, least), most), at_most=after_share(0.7, deadline))
+        built = builder.build(min(max(wanted_at, least), most), at_most=after_share(0.6, deadline))
         if time.monotonic() + self._round_s(built) > deadline:
             best = scheduler.final(built, deadline)
             return best, self._proof(builder, best, deadline)

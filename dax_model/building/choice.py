@@ -1,7 +1,6 @@
 """Choosing the trips. The model gets those with the least reduced costs, and more of them each time.
 
-It is also solved in windows, in which a few chosen trips are freed and all others stay. A large day has
-only windows.
+It is also solved in windows, in which a few chosen trips are freed and all others stay.
 """
 
 import math
@@ -24,8 +23,9 @@ from dax_model.mip.solvers.task import Outcome, Task
 
 PRICING_SHARE = 0.7  # of the first time that is given
 FIRST_TRIPS_PER_LOT, MORE_TRIPS_PER_LOT = 4, (16, 48)
-MOST_LOTS_AT_ONCE = 250
-WINDOW_LOTS, WINDOW_TRIPS_PER_LOT, WINDOW_S = 70, 8, 0.5
+LARGE_DAY = 250  # lots
+WINDOW_LOTS = (70, 130)  # on a small day and on a large one
+WINDOW_TRIPS, WINDOW_S = 600, 0.6
 FRUITLESS_WINDOWS = 4
 """Each lot is freed about so often with no gain, before the windows end."""
 
@@ -63,12 +63,11 @@ class Choice:
         n_lots = len(self._catalogue.prizes)
         self._price_and_round()
         yield True
-        if n_lots <= MOST_LOTS_AT_ONCE:
-            self._solve(self._best_trips(max(FIRST_TRIPS_PER_LOT * n_lots, FEW_TRIPS)))
-            yield True
-        if n_lots > WINDOW_LOTS:
-            yield from self._solve_windows()
-        for per_lot in MORE_TRIPS_PER_LOT if n_lots <= MOST_LOTS_AT_ONCE else ():
+        self._solve(self._best_trips(max(FIRST_TRIPS_PER_LOT * n_lots, FEW_TRIPS)))
+        yield True
+        if n_lots > (window_lots := WINDOW_LOTS[n_lots > LARGE_DAY]):
+            yield from self._solve_windows(window_lots)
+        for per_lot in MORE_TRIPS_PER_LOT if n_lots <= LARGE_DAY else ():
             before = self.value
             self._solve(self._best_trips(max(per_lot * n_lots, 2 * FEW_TRIPS)))
             if self.value == before:
@@ -98,17 +97,17 @@ class Choice:
         limit = self.value - self.pricing.bound + 1e-3
         return best_trips(self._catalogue, self.pricing.prices, limit, most, self._barred, self._until)
 
-    def _solve_windows(self) -> Iterator[bool]:
+    def _solve_windows(self, window_lots: int) -> Iterator[bool]:
         n_lots = len(self._catalogue.prizes)
         offered, last_gain = self._best_trips(MORE_TRIPS_PER_LOT[-1] * n_lots).trips, 0
         for number in count(1):
             before = self.value
-            is_freed = freed_trips(self._catalogue, self.trips, offered, WINDOW_LOTS, self._random)
+            is_freed = freed_trips(self._catalogue, self.trips, offered, window_lots, self._random)
             fitting = self._catalogue.fitting(offered, self.trips[~is_freed])
-            self._solve(NO_OFFER._replace(trips=fitting[: WINDOW_TRIPS_PER_LOT * WINDOW_LOTS]), is_freed)
+            self._solve(NO_OFFER._replace(trips=fitting[:WINDOW_TRIPS]), is_freed)
             last_gain = number if self.value < before else last_gain
             yield True
-            if number - last_gain > FRUITLESS_WINDOWS * n_lots / WINDOW_LOTS:
+            if number - last_gain > FRUITLESS_WINDOWS * n_lots / window_lots:
                 return
 
     def _solve(self, offer: Offer, is_freed: np.ndarray | None = None) -> None:

@@ -29,10 +29,10 @@ from dax_model.solving.incumbent import note_of_failure
 from dax_model.solving.method import after_share
 from dax_model.solving.warm_up import warm_up, warm_up_listing
 
-FIRST_BUILDING_S, FIRST_BUILDING_S_PER_LOT = 0.5, 0.01
+FIRST_BUILDING_S, FIRST_BUILDING_S_PER_LOT = 0.5, 0.012
 # Shares of the time that is left. The first building gets its seconds, but no less and no more than its two.
 TRIALS_SHARE, TRIALS_SHARE_IF_MUCH_IS_LEFT, TRIALS_SHARE_IF_SOME_STAY, PROOF_SHARE = 0.85, 0.35, 0.6, 0.35
-FIRST_BUILDING_SHARES, MORE_BUILDING_SHARE, SCHEDULING_SHARE = (0.2, 0.6), 0.75, 0.12
+FIRST_BUILDING_SHARES, MORE_BUILDING_SHARE, SCHEDULING_SHARE = (0.2, 0.6), 0.7, 0.12
 FEWER_HOURS_SHARES = ((0.2, 0.15), (0.25, 0.2), (0.35, 0.3))
 """For building and for scheduling, in each round."""
 
@@ -98,15 +98,15 @@ class BuiltTrips:
         if time.monotonic() + self._round_s(built) > deadline:
             best = scheduler.final(built, deadline)
             return best, self._proof(builder, best, deadline)
-        best, first = self._tried_first(built, builder, scheduler, until)
-        if first.unscheduled:  # To deliver ranks above what the last schedule could gain.
+        best, latest = self._tried(built, scheduler, until, None)
+        if self._carries_less(best, builder):  # To deliver ranks above what the last schedule could gain.
             until = max(until, after_share(TRIALS_SHARE_IF_SOME_STAY, deadline))
-        if one_by_one := parted(first):
-            best = _better(
-                best, scheduler.trial(one_by_one, self._after(0.3, until, self._round_s(built)), first)
-            )
+        elif time.monotonic() + self._round_s(built) < until:
+            value, built = builder.choice.value, builder.build(self._after(MORE_BUILDING_SHARE, until))
+            if builder.choice.value < value:
+                best, latest = self._tried(built, scheduler, until, best)
         if self._carries_less(best, builder) and len(built.trips) > FEW_TRIPS:
-            best = self._with_fewer_hours(best, first, builder, scheduler, until)
+            best = self._with_fewer_hours(best, latest, builder, scheduler, until)
         if self._carries_less(best, builder) or self._costs_more(best, builder):
             best = self._a_few_shifts_at_a_time(best, scheduler, until)
         proof, ordered = (
@@ -123,19 +123,17 @@ class BuiltTrips:
                 proof = self._proof(builder, final, deadline + 0.1)
         return final, proof
 
-    def _tried_first(
-        self, built: Built, builder: Builder, scheduler: BlockScheduler, until: float
+    def _tried(
+        self, built: Built, scheduler: BlockScheduler, until: float, best: Plan | None
     ) -> tuple[Plan, Plan]:
-        """The best plan and the latest. The builder gets more time if its first trips all find a driver."""
-        soon = max(self._after(SCHEDULING_SHARE, until), self._after(0.5, until, self._round_s(built)))
-        best, value = scheduler.trial(built, soon), builder.choice.value
-        if best.unscheduled or time.monotonic() + self._round_s(built) > until:
-            return best, best
-        built = builder.build(self._after(MORE_BUILDING_SHARE, until))
-        latest = (
-            scheduler.trial(built, self._after(0.5, until), best) if builder.choice.value < value else best
-        )
-        return _better(best, latest), latest
+        """The best plan so far, and that of these trips as they are built."""
+        soon = max(self._after(SCHEDULING_SHARE, until), self._after(0.5, until, 2 * self._round_s(built)))
+        latest = scheduler.trial(built, soon, best)
+        best = _better(best or latest, latest)
+        if (one_by_one := parted(latest)) and time.monotonic() < until:
+            soon = self._after(0.5, until, self._round_s(built))
+            best = _better(best, scheduler.trial(one_by_one, soon, latest))
+        return best, latest
 
     def _with_fewer_hours(
         self, best: Plan, latest: Plan, builder: Builder, scheduler: BlockScheduler, until: float

@@ -212,8 +212,8 @@ def test_a_day_with_too_many_pairs_of_farms_is_refused_at_once():
 
 
 def test_a_day_in_windows_delivers_all_and_is_repeatable(monkeypatch):
-    monkeypatch.setattr("dax_model.building.choice.MOST_LOTS_AT_ONCE", 10)
-    monkeypatch.setattr("dax_model.building.choice.WINDOW_LOTS", 15)
+    monkeypatch.setattr("dax_model.building.choice.LARGE_DAY", 10)
+    monkeypatch.setattr("dax_model.building.choice.WINDOW_LOTS", (15, 15))
     problem, settings = (
         generate_co_op(40, 25, 8, seed=5),
         SETTINGS.replace(iteration_limit=500, time_limit_s=60),

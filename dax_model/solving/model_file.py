@@ -4,15 +4,18 @@ import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from dax_model.building.blocks import places_of, with_blocks
+from dax_model.building.demand import Demand
 from dax_model.instance import Instance
 from dax_model.mip.solvers.choice import require_room_for_whole_model
 from dax_model.mip.windows.choice import whole_window
 from dax_model.problem.clock import show
+from dax_model.problem.cutting import as_cut_by
 from dax_model.problem.errors import InputError
 from dax_model.problem.own_rules import OwnRules, RulesFunction
 from dax_model.problem.problem import Problem
 from dax_model.problem.settings import Settings
-from dax_model.problem.trips import Trip
+from dax_model.problem.trips import Trip, by_trip
 from dax_model.solving.fixed_trips import FreeProblem
 from dax_model.solving.solve import prepare
 
@@ -27,19 +30,34 @@ class ModelFile:
             raise InputError(
                 f"A model is written to a file whose name ends in .lp or .mps, and not to {path}."
             )
-        self._path, self._free = path, FreeProblem(problem, settings)
-        self._instance = prepare(self._free, settings)
-        self._instance.rules = None if rules is None else OwnRules.of(rules, problem)
-        if not require_room_for_whole_model(self._instance):
+        self._path, self._problem, self._settings = path, problem, settings
+        self._rules = None if rules is None else OwnRules.of(rules, problem)
+        self._builds_trips = Demand(problem, settings).leaves_a_choice
+        self._prepare(problem, may_be_empty=self._builds_trips)
+
+    def _prepare(self, problem: Problem, may_be_empty: bool = False) -> None:
+        self._free = FreeProblem(problem, self._settings)
+        self._instance = prepare(self._free, self._settings)
+        self._instance.rules = self._rules
+        if not require_room_for_whole_model(self._instance) and not may_be_empty:
             raise InputError("There is no model to write, since no load has a possible trip.")
 
     def write(self, trips: Sequence[Trip]) -> None:
-        """Each rank is held at what these trips reach, so the model's optimum is the best objective."""
+        """Each rank is held at what these trips reach, so the model's optimum is the best objective.
+
+        Where trips are built, its loads are these trips, and each load that they leave.
+        """
         import pyomo.environ as pyo
         from pyomo.opt import ProblemFormat
 
         from dax_model.mip.formulations.reference import ReferenceModel
 
+        if self._builds_trips:
+            cut = as_cut_by(self._problem, trips, self._settings)
+            together = [[trip.load for trip in own] for own in by_trip(trips)]
+            blocks = with_blocks(cut, together, self._settings, only_these=False)
+            self._prepare(blocks)
+            trips = places_of(blocks, trips)
         instance, suffix = self._instance, self._path.suffix.lower()
         plan = instance.placements([*self._free.pinned, *trips])
         options, staying, _ = whole_window(instance, plan)
@@ -59,7 +77,7 @@ def _legend(instance: Instance) -> Iterator[str]:
     yield "x(i_j_t_l) is 1 when load i starts with shift j in slot t on line l."
     yield f"Slot 0 starts at {show(grid.origin, zone)}, and a slot has {grid.slot_min} minutes."
     for i, load in enumerate(instance.loads):
-        yield f"load {i}: {json.dumps(load.name)}"
+        yield f"load {i}: {', '.join(json.dumps(part.name) for part in load.parts)}"
     for j, shift in enumerate(instance.shifts):
         yield f"shift {j}: {json.dumps(shift.driver_id)} from {show(shift.start, zone)}"
     for l, line in enumerate(instance.lines):

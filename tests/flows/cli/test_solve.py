@@ -15,6 +15,7 @@ import pytest
 from benchmarks.contenders import DAX
 from benchmarks.generate import generate, write_plant
 from flows.cli import main
+from tests.flows.plant_files import write
 
 
 @pytest.fixture
@@ -133,6 +134,25 @@ def test_another_solver_finds_the_same_optimum_in_the_written_model(tmp_path, na
     assert (summary["status"], summary["loads_planned"]) == ("optimal", 3)
     assert highs.getObjectiveValue() == pytest.approx(summary["objective"])
     assert "own_rule" in {row["reason"] for row in read(out / "unassigned.csv")}
+
+
+@pytest.mark.parametrize("goal", ["cost", "busy_time"])
+def test_the_written_model_has_the_shared_trips_and_the_cut_of_the_plan(tmp_path, goal):
+    """30 t go as 24 and 6, and the 6 share a trip with the other order."""
+    plant = write(
+        tmp_path / "plant",
+        toml=f'goal = "{goal}"\ncombine_loads = true\ntruck_capacity = 24\nslot_min = 30\ngap = 0\n',
+        orders="order_id,customer_id,load_type,quantity\nA,C2,regular,30\nB,C2,regular,16\n",
+    )
+    out = tmp_path / "out"
+    assert main(["solve", str(plant), "--out", str(out), "--write-model", str(out / "day.lp")]) == 0
+
+    summary, highs = json.loads((out / "summary.json").read_text()), highspy.Highs()
+    highs.readModel(str(out / "day.lp"))
+    highs.run()
+    assert (summary["trips"], summary["loads_planned"]) == (2, 3)
+    assert highs.getObjectiveValue() == pytest.approx(summary["objective"])
+    assert '", "' in (out / "day.lp").read_text()
 
 
 def test_a_model_file_of_another_kind_is_refused_before_solving(plant, tmp_path, capsys):

@@ -116,7 +116,7 @@ def first_fits(
         problem = replace(problem, can_wait=problem.can_wait | keys)
     room = Room(problem, trips, settings, since=since, planned_until=FOREVER)
     each_load = (Candidates(room, load, problem.pin_by_key.get(load.key)) for load in loads)
-    found = {each: trip for each in each_load if each.fits.any() and (trip := _first_fit(each))}
+    found = {each: trip for each in each_load if (trip := first_fit(each))}
     return list((allowed_fits(rules, problem.with_fixed(trips), list(found)) if rules else found).values())
 
 
@@ -157,7 +157,9 @@ def _account_for(candidates: Candidates, urgent_room: Callable[[], Room], may_jo
     return LeftOut(load, reason, detail, still_open, remedy)
 
 
-def _first_fit(candidates: Candidates) -> Trip | None:
+def first_fit(candidates: Candidates) -> Trip | None:
+    if not candidates.fits.any():
+        return None
     if candidates.room.problem.keeps_to_own_time(candidates.load, candidates.room.settings):
         return candidates.first_fit_on_own_time()
     return Risk(candidates).first_fit()

@@ -24,6 +24,7 @@ from dax_model.problem.schedule import Result, Status
 from dax_model.problem.settings import Settings
 from dax_model.problem.trips import Trip
 from dax_model.solving.block_scheduling import BlockScheduler, Scheduling
+from dax_model.solving.filling_up import filled_up
 from dax_model.solving.fixed_trips import FreeProblem
 from dax_model.solving.incumbent import note_of_failure
 from dax_model.solving.method import after_share
@@ -109,6 +110,8 @@ class BuiltTrips:
             best = self._with_fewer_hours(best, latest, builder, scheduler, until)
         if self._carries_less(best, builder) or self._costs_more(best, builder):
             best = self._a_few_shifts_at_a_time(best, scheduler, until)
+        if self._carries_less(best, builder):
+            best = self._filled_up(best, scheduler, deadline)
         proof, ordered = (
             self._proof(builder, best, after_share(PROOF_SHARE, deadline)),
             self._demand.amounts.sum(),
@@ -117,7 +120,10 @@ class BuiltTrips:
         if not is_much_left and not (may_improve and time.monotonic() + self._round_s(built) / 4 < deadline):
             return best, proof
         final = scheduler.final(best.built, deadline, best)
-        if proof and {a.load for a in final.trips} != {a.load for a in best.trips}:
+        has_other_loads = {a.load for a in final.trips} != {a.load for a in best.trips}
+        if has_other_loads and not is_much_left:
+            final = self._filled_up(final, scheduler, deadline)
+        if proof and has_other_loads:
             is_still_true = best.worth.amount <= final.worth.amount < ordered - 1e-5
             if proof.carries_all_that_can_go or not is_still_true:
                 proof = self._proof(builder, final, deadline + 0.1)
@@ -167,6 +173,13 @@ class BuiltTrips:
                 latest = scheduler.trial(built, self._after(1, until, seconds), best)
                 best, fruitless = (latest, 0) if latest.worth > best.worth else (best, fruitless)
         return best
+
+    def _filled_up(self, best: Plan, scheduler: BlockScheduler, deadline: float) -> Plan:
+        seconds = self._round_s(best.built) / 2
+        fuller = filled_up(self._problem, best, self._settings, self._after(0.25, deadline, seconds))
+        if fuller is None:
+            return best
+        return _better(best, scheduler.trial(fuller.built, self._after(0.25, deadline, seconds), fuller))
 
     @staticmethod
     def _round_s(built: Built) -> float:

@@ -1,5 +1,6 @@
 """Building trips: tiny days that are worked out by hand, and brute force on random ones."""
 
+import math
 from dataclasses import replace
 
 import pyomo.environ as pyo
@@ -19,8 +20,11 @@ from dax_model import (
     shared_trip,
     solve,
 )
+from dax_model.building.builder import Built
+from dax_model.building.plans import Plan
 from dax_model.problem.cutting import as_cut_by
 from dax_model.problem.trips import by_trip
+from dax_model.solving.filling_up import filled_up
 from tests.dax_model.building.exact_trips import cost, least_costs, ranks, tonnes_case
 from tests.dax_model.tiny import MEDICAL, NATURAL, REGULAR, line
 
@@ -204,6 +208,16 @@ def test_one_bay_takes_one_shared_trip_at_a_time():
     loads = [*(part(name, 16, gate_close=50) for name in "ab"), *(part(name, 8, "B") for name in "cd")]
     result = planned(day(loads, [(24, 110)] * 2, customers=[Customer("A", unload_bays=1)]))
     assert sorted(trip.arrival for trip in result.trips) == [40, 50, 55, 65]
+
+
+@pytest.mark.parametrize(("end", "trips"), [(80, ["ab"]), (160, ["ab", "c"])])
+def test_what_fits_into_a_plan_as_it_stands_is_added(end, trips):
+    problem = day([part("a", 10), part("b", 10), part("c", 8, "B")], [(24, end)])
+    first = shared_trip(problem, problem.loads[:1], "D0", "L1", 0, truck_id="T0")
+    plan = Plan(Built(problem, [problem.loads[:1]]), None, first, None)
+    fuller = filled_up(problem, plan, COST, math.inf)
+    assert (together(fuller), check(problem, fuller.trips, COST)) == (trips, [])
+    assert filled_up(problem, fuller, COST, math.inf) is None
 
 
 def test_a_day_with_too_many_pairs_of_farms_is_refused_at_once():

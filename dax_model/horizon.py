@@ -57,6 +57,7 @@ def carry_over(
         protects_trucks=plant.protects_trucks,
         legs=plant.legs,
         divisible=plant.divisible,
+        forgiven=plant.forgiven,
     )
 
 

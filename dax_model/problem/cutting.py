@@ -71,13 +71,18 @@ def as_cut_by(problem: Problem, trips: Iterable[Trip], settings: Settings) -> Pr
 
 def with_loads_replaced(problem: Problem, old: Iterable[Load], new: Iterable[Load]) -> Problem:
     """The problem in which some divisible orders are cut in another way."""
-    replaced, pieces = {load.key for load in old}, {load.key: load for load in new}
-    waiting = {order_id for order_id, _ in problem.can_wait & replaced}
+    replaced, pieces = {load.key: load for load in old}, {load.key: load for load in new}
+    forgiven = defaultdict(float, problem.forgiven)
+    for sign, loads in ((1, replaced), (-1, pieces)):
+        for load in loads.values():
+            forgiven[load.order_id] += sign * (load.quantity or 0)
+    waiting = {order_id for order_id, _ in problem.can_wait.intersection(replaced)}
     return replace(
         problem,
         loads=(*(load for load in problem.loads if load.key not in replaced), *pieces.values()),
-        divisible=(problem.divisible - replaced).union(pieces),
-        can_wait=(problem.can_wait - replaced).union(key for key in pieces if key[0] in waiting),
+        divisible=problem.divisible.difference(replaced).union(pieces),
+        can_wait=problem.can_wait.difference(replaced).union(key for key in pieces if key[0] in waiting),
+        forgiven={order_id: short for order_id, short in forgiven.items() if short > TOLERANCE},
     )
 
 
@@ -99,7 +104,8 @@ def with_the_rest(
     if rest < -TOLERANCE or not all(load.quantity for load in going):
         return None
     truckload = truckload_for(problem, old[0], settings)
-    quantities = even_cut(rest, truckload, settings.quantity_tolerance, is_a_rest=bool(going))
+    tolerance = max(settings.quantity_tolerance - problem.forgiven.get(old[0].order_id, 0) / truckload, 0)
+    quantities = even_cut(rest, truckload, tolerance, is_a_rest=bool(going))
     numbers = unused_numbers(problem, old, going)
     return [
         *(replace(old[0], load_no=load.load_no, quantity=load.quantity) for load in going),

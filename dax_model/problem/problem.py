@@ -42,7 +42,8 @@ class Problem:
     a truck that only a report names does not change it.
 
     `legs` has the minutes from one customer to another, by their ids. `divisible` has the keys of all loads,
-    gone ones too, of the orders that a plan may cut in another way.
+    gone ones too, of the orders that a plan may cut in another way. `forgiven` says by how much the
+    loads of such an order fall short of it, so that a new cut does not use `quantity_tolerance` again.
     """
 
     loads: tuple[Load, ...]
@@ -61,6 +62,7 @@ class Problem:
     protects_trucks: bool | None = None
     legs: Mapping[tuple[str, str], int] = field(default_factory=dict, hash=False)
     divisible: frozenset[LoadKey] = frozenset()
+    forgiven: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         ordered: dict[str, Iterable[object]] = {

@@ -46,7 +46,9 @@ def with_stored_loads(connection: DuckDBPyConnection, plant: Problem, loads: str
     own = _read(connection, Load, loads)
     keys = {load.key for load in own}
     pins = tuple(pin for pin in _read(connection, Pin, "pins") if pin.key in keys)
-    return replace(plant, loads=own, pins=pins, divisible=_read_divisible(connection, own))
+    divisible = _read_divisible(connection, own)
+    forgiven = _read_forgiven(connection, {order_id for order_id, _ in divisible}) if divisible else {}
+    return replace(plant, loads=own, pins=pins, divisible=divisible, forgiven=forgiven)
 
 
 def _read_divisible(connection: DuckDBPyConnection, loads: Iterable[Load]) -> frozenset[LoadKey]:
@@ -59,6 +61,17 @@ def _read_divisible(connection: DuckDBPyConnection, loads: Iterable[Load]) -> fr
             WHERE cut_from IS NOT NULL"""
         ).fetchall()
     return frozenset(keys)
+
+
+def _read_forgiven(connection: DuckDBPyConnection, order_ids: set[str]) -> dict[str, float]:
+    """By how much the loads of these orders fall short of them."""
+    with as_incoming(connection, arrow_table(["order_id"], zip(order_ids))):
+        rows = connection.execute(
+            """SELECT order_id, round(o.quantity - sum(l.quantity), 6) AS short
+            FROM orders o JOIN ordered_loads l USING (order_id) SEMI JOIN incoming USING (order_id)
+            GROUP BY order_id, o.quantity HAVING short > 0"""
+        ).fetchall()
+    return dict(rows)
 
 
 def _read_legs(connection: DuckDBPyConnection) -> dict[tuple[str, str], int]:

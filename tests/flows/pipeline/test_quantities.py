@@ -37,6 +37,14 @@ def test_the_cut_of_a_plan_is_kept(tmp_path):
     assert sum(sums) == 48.5 and sums[:2] == [48, 0]
 
 
+def test_a_new_cut_does_not_use_the_tolerance_again(tmp_path):
+    """49.2 are two loads of 24, which uses it all. The trucks have time for 24 and 23."""
+    shifts = [SHIFTS, f"Ann,{at('06:00')},{at('08:30')},T1", f"Bob,{at('06:00')},{at('08:30')},T2"]
+    plant = Plant(tmp_path, orders=[ORDERS, "A,C,regular,49.2,"], **fleet(small=23) | {"shifts": shifts})
+    plant.run(now=at("05:00"), **SETTINGS)
+    assert plant.rows(SUMS) == [pytest.approx((49.2, 47, 1, 1.2, 0))]
+
+
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.sample(1)
 def test_each_order_adds_up(tmp_path, seed):

@@ -34,8 +34,12 @@ class BlockScheduler:
         self.models_solved, self.notes = 0, list[str]()
 
     @property
+    def has_own_rules(self) -> bool:
+        return self._with_own_rules is not None
+
+    @property
     def trials_leave_much_out(self) -> bool:
-        return self._settings.steady or self._with_own_rules is not None
+        return self._settings.steady or self.has_own_rules
 
     def trial(self, built: Built, until: float, start: Plan | None = None) -> Plan:
         """Only the built trips, on paper and without own rules."""

@@ -34,6 +34,7 @@ FIRST_BUILDING_S, FIRST_BUILDING_S_PER_LOT = 0.5, 0.012
 # Shares of the time that is left. The first building gets its seconds, but no less and no more than its two.
 TRIALS_SHARE, TRIALS_SHARE_IF_MUCH_IS_LEFT, TRIALS_SHARE_IF_SOME_STAY, PROOF_SHARE = 0.85, 0.35, 0.6, 0.35
 FIRST_BUILDING_SHARES, MORE_BUILDING_SHARE, SCHEDULING_SHARE = (0.2, 0.6), 0.7, 0.12
+OWN_RULES_SHARE = 0.6
 FEWER_HOURS_SHARES = ((0.2, 0.15), (0.25, 0.2), (0.35, 0.3))
 """For building and for scheduling, in each round."""
 
@@ -119,7 +120,7 @@ class BuiltTrips:
         may_improve = best.worth.amount < ordered - 1e-5 or best.result.status == "feasible"
         if not is_much_left and not (may_improve and time.monotonic() + self._round_s(built) / 4 < deadline):
             return best, proof
-        final = scheduler.final(best.built, deadline, best)
+        final = self._final(best, scheduler, deadline)
         has_other_loads = {a.load for a in final.trips} != {a.load for a in best.trips}
         if has_other_loads and not is_much_left:
             final = self._filled_up(final, scheduler, deadline)
@@ -128,6 +129,17 @@ class BuiltTrips:
             if proof.carries_all_that_can_go or not is_still_true:
                 proof = self._proof(builder, final, deadline + 0.1)
         return final, proof
+
+    def _final(self, best: Plan, scheduler: BlockScheduler, deadline: float) -> Plan:
+        """Own rules may bar a shared trip, and yet allow its loads one by one."""
+        if not scheduler.has_own_rules or all(len(loads) == 1 for loads in best.built.trips):
+            return scheduler.final(best.built, deadline, best)
+        first = scheduler.final(best.built, self._after(OWN_RULES_SHARE, deadline), best)
+        one_by_one = parted(first)
+        if one_by_one is None and first.result.status != "feasible":
+            return first
+        second = scheduler.final(one_by_one or first.built, deadline, first)
+        return second if one_by_one is None or self._settings.steady else _better(first, second)
 
     def _tried(
         self, built: Built, scheduler: BlockScheduler, until: float, best: Plan | None

@@ -203,6 +203,15 @@ def test_an_own_rule_sees_a_shared_trip_once_with_all_its_driving(model):
     assert together(planned(problem, COST.replace(model=model, time_limit_s=3), rules=rules)) == ["ab"]
 
 
+def test_the_loads_of_a_trip_that_an_own_rule_bars_go_one_by_one():
+    def rules(model, starts):
+        for start in starts:
+            if start.trip.load.quantity > 16:
+                model.add_component(f"light_{id(start)}", pyo.Constraint(expr=start.x <= 0))
+
+    assert together(planned(day([part("a", 12), part("b", 12, "B")]), rules=rules)) == ["a", "b"]
+
+
 def test_one_bay_takes_one_shared_trip_at_a_time():
     """Both trips must come to A first."""
     loads = [*(part(name, 16, gate_close=50) for name in "ab"), *(part(name, 8, "B") for name in "cd")]

@@ -12,7 +12,7 @@ SETTINGS = Settings(timezone=TIMEZONE, goal="cost", combine_loads=True, max_stop
 SIZES = ((24.0, 6), (24.0, 6), (16.0, 4))
 """The capacity and the compartments of one truck after another."""
 
-RADIUS_KM, KM_PER_DEGREE, LOADING_MIN = 50, 111.2, 20
+RADIUS_KM, KM_PER_DEGREE, LOADING_MIN, SHIFT_MIN = 50, 111.2, 20, 11 * HOUR
 
 
 def generate_co_op(loads: int, farms: int, trucks: int, *, seed: int = 0, plain: bool = False) -> Problem:
@@ -46,7 +46,7 @@ def generate_co_op(loads: int, farms: int, trucks: int, *, seed: int = 0, plain:
         fleet.append(
             Truck(name, LoadType.REGULAR, cleanout_min=30, capacity=capacity, compartments=compartments)
         )
-        shifts.append(Shift(f"D{number:04}", start, start + 11 * HOUR, truck_id=name))
+        shifts.append(Shift(f"D{number:04}", start, start + SHIFT_MIN, truck_id=name))
     lines = [Line("L1", trucks, LoadType.REGULAR)]
     if not plain:
         lines = [Line(f"L{number + 1}", 1, LoadType.REGULAR) for number in range(max(trucks // 5, 2))]

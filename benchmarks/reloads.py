@@ -10,12 +10,13 @@ import math
 import multiprocessing
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import groupby, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.generate_co_op import LOADING_MIN, SETTINGS, generate_co_op
+from benchmarks.generate_co_op import LOADING_MIN, SETTINGS, SHIFT_MIN, generate_co_op
 from dax_model import Problem, Trip, check, shared_trip, solve, warm_up
 from dax_model.problem.costs import total_quantity
 from dax_model.problem.legs import leg_table
@@ -23,7 +24,7 @@ from dax_model.problem.schedule import busy_min
 
 DAX_SECONDS, PYVRP_SECONDS, CORES = 10, 30, 2
 PLAIN = SETTINGS.replace(max_stops=6, slot_min=1, gap=0, time_limit_s=DAX_SECONDS)
-TRUCKS = {"loose": 20, "tight": 15, "too much": 11}
+LOOSE_TRUCKS = 20
 SEEDS = (501, 502, 503)
 BARRED_MIN = 10_000
 
@@ -33,6 +34,8 @@ class Tuning(NamedTuple):
 
     prize: int
     neighbours: int
+    most_penalty: float = 100_000
+    history: int = 300
 
 
 TUNINGS = {
@@ -92,7 +95,11 @@ def by_pyvrp(problem: Problem, seconds: float, tuning: Tuning) -> list[Trip]:
     minutes = [_minutes(problem, size.capacity) for size in sizes]
     places = [pyvrp.Location(0, 0) for _ in minutes[0]]
     data = pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], vehicles, minutes, minutes)
-    params = pyvrp.SolveParams(neighbourhood=NeighbourhoodParams(num_neighbours=tuning.neighbours))
+    params = pyvrp.SolveParams(
+        ils=pyvrp.IteratedLocalSearchParams(history_length=tuning.history),
+        penalty=pyvrp.PenaltyParams(max_penalty=tuning.most_penalty),
+        neighbourhood=NeighbourhoodParams(num_neighbours=tuning.neighbours),
+    )
     best = pyvrp.solve(data, MaxRuntime(seconds), collect_stats=False, params=params).best
     return [trip for route in best.routes() if best.is_feasible() for trip in _trips(problem, route)]
 
@@ -116,27 +123,29 @@ def figures(problem: Problem, trips: Sequence[Trip]) -> tuple[float, int]:
     return total_quantity(trips, PLAIN), busy_min(trips)
 
 
+def table_line(name: str, problem: Problem) -> tuple[str, int]:
+    """With the minutes of DAX's plan."""
+    with ProcessPoolExecutor(CORES, multiprocessing.get_context("spawn")) as pool:
+        plans = list(pool.map(by_pyvrp, repeat(problem), repeat(PYVRP_SECONDS), TUNINGS[name]))
+    theirs = max((figures(problem, plan) for plan in plans), key=lambda pair: (pair[0], -pair[1]))
+    result = solve(problem, PLAIN)
+    ours, ordered = figures(problem, result.trips), sum(load.quantity or 0 for load in problem.loads)
+    cells = [f"{tonnes:,.1f} / {minutes:,}" for tonnes, minutes in (theirs, ours)]
+    day = f"{name}: {ordered:,.1f} t, {len(problem.shifts)} trucks"
+    return f"| {day} | {' | '.join(cells)} | {result.seconds:.1f} |", ours[1]
+
+
 def main() -> None:
+    """A tight roster has the fewest trucks whose hours exceed the loose plan's by a fiftieth."""
     warm_up()
-    print(
-        f"| day | ordered, t | PyVRP, {PYVRP_SECONDS} s | DAX, {DAX_SECONDS} s | s |\n|---" + "|--:" * 4 + "|"
-    )
-    for name, trucks in TRUCKS.items():
-        for seed in SEEDS:
-            problem = generate_co_op(150, 90, trucks, seed=seed, plain=True)
-            with ProcessPoolExecutor(CORES, multiprocessing.get_context("spawn")) as pool:
-                plans = list(pool.map(by_pyvrp, repeat(problem), repeat(PYVRP_SECONDS), TUNINGS[name]))
-            theirs = max((figures(problem, plan) for plan in plans), key=lambda pair: (pair[0], -pair[1]))
-            result = solve(problem, PLAIN)
-            cells = [
-                f"{tonnes:,.1f} t, {minutes:,} min"
-                for tonnes, minutes in (theirs, figures(problem, result.trips))
-            ]
-            ordered = sum(load.quantity or 0 for load in problem.loads)
-            print(
-                f"| {name}, {seed} | {ordered:,.1f} | {' | '.join(cells)} | {result.seconds:.1f} |",
-                flush=True,
-            )
+    print(f"| day | PyVRP, {PYVRP_SECONDS} s | DAX, {DAX_SECONDS} s | s |\n|---" + "|--:" * 3 + "|")
+    for seed in SEEDS:
+        day = partial(generate_co_op, 150, 90, seed=seed, plain=True)
+        line, minutes = table_line("loose", day(LOOSE_TRUCKS))
+        print(line, flush=True)
+        needed = math.ceil(1.02 * minutes / SHIFT_MIN)
+        for name, trucks in (("tight", needed), ("too much", round(0.75 * needed))):
+            print(table_line(name, day(trucks))[0], flush=True)
 
 
 if __name__ == "__main__":

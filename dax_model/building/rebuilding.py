@@ -1,14 +1,14 @@
 """Building trips again when some have found no driver.
 
-The model knows a group's hours only as a sum, and nothing of lines, bays and cleanouts. So the loads of
-such trips are first offered one by one. Where hours are short, the model is then given fewer. At last the
+The model knows a group's hours only as a sum, and nothing of lines, bays and cleanouts. So such trips
+are first parted. Where hours are short, the model is then given fewer. At last the
 trips of a few shifts at a time are built again, with the loads that are left out, for each shift's hours.
 """
 
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, groupby
 
 import numpy as np
 
@@ -31,11 +31,14 @@ BARRED_FOR_ROUNDS = 3
 
 
 def parted(plan: Plan) -> Built | None:
-    """The plan's trips, with each load of a shared trip that found no driver by itself."""
-    if all(len(loads) == 1 for loads in plan.unscheduled):
+    """Each trip that found no driver is parted into its stops, or with one stop into its loads."""
+    parts = []
+    for loads in plan.unscheduled:
+        stops = [list(own) for _, own in groupby(loads, lambda load: load.customer_id)]
+        parts += stops if len(stops) > 1 else [[load] for load in loads]
+    if len(parts) == len(plan.unscheduled):
         return None
-    scheduled = compress(plan.built.trips, plan.found_a_driver)
-    return plan.built._replace(trips=[*scheduled, *([load] for loads in plan.unscheduled for load in loads)])
+    return plan.built._replace(trips=[*compress(plan.built.trips, plan.found_a_driver), *parts])
 
 
 class FewerHours:

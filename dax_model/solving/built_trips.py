@@ -146,12 +146,14 @@ class BuiltTrips:
     ) -> tuple[Plan, Plan]:
         """The best plan so far, and that of these trips as they are built."""
         soon = max(self._after(SCHEDULING_SHARE, until), self._after(0.5, until, 2 * self._round_s(built)))
-        latest = scheduler.trial(built, soon, best)
+        as_built = latest = scheduler.trial(built, soon, best)
         best = _better(best or latest, latest)
-        if (one_by_one := parted(latest)) and time.monotonic() < until:
-            soon = self._after(0.5, until, self._round_s(built))
-            best = _better(best, scheduler.trial(one_by_one, soon, latest))
-        return best, latest
+        while time.monotonic() < until and (parts := parted(latest)):
+            latest = scheduler.trial(parts, self._after(0.5, until, self._round_s(built)), latest)
+            if latest.worth <= as_built.worth:
+                break
+            best = _better(best, latest)
+        return best, as_built
 
     def _with_fewer_hours(
         self, best: Plan, latest: Plan, builder: Builder, scheduler: BlockScheduler, until: float

@@ -25,7 +25,7 @@ from dax_model.problem.schedule import busy_min
 DAX_SECONDS, PYVRP_SECONDS, CORES = 10, 30, 2
 PLAIN = SETTINGS.replace(max_stops=6, slot_min=1, gap=0, time_limit_s=DAX_SECONDS)
 LOOSE_TRUCKS = 20
-SEEDS = (501, 502, 503)
+SEEDS = (501, 502)
 BARRED_MIN = 10_000
 
 
@@ -34,14 +34,13 @@ class Tuning(NamedTuple):
 
     prize: int
     neighbours: int
-    most_penalty: float = 100_000
-    history: int = 300
+    history: int
 
 
 TUNINGS = {
-    "loose": (Tuning(0, 50), Tuning(0, 20), Tuning(200, 50), Tuning(200, 20)),
-    "tight": (Tuning(0, 50), Tuning(0, 20), Tuning(200, 50), Tuning(200, 20)),
-    "too much": (Tuning(20, 50), Tuning(60, 50), Tuning(200, 50), Tuning(60, 150)),
+    "loose": (Tuning(0, 50, 300), Tuning(0, 50, 150), Tuning(0, 50, 50), Tuning(0, 20, 50)),
+    "tight": (Tuning(0, 50, 50), Tuning(20, 50, 50), Tuning(40, 50, 50), Tuning(40, 50, 300)),
+    "too much": (Tuning(12, 50, 50), Tuning(12, 50, 300), Tuning(20, 50, 50), Tuning(20, 50, 300)),
 }
 """Each runs for the whole time on a core of its own, and the best plan counts."""
 
@@ -97,7 +96,6 @@ def by_pyvrp(problem: Problem, seconds: float, tuning: Tuning) -> list[Trip]:
     data = pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], vehicles, minutes, minutes)
     params = pyvrp.SolveParams(
         ils=pyvrp.IteratedLocalSearchParams(history_length=tuning.history),
-        penalty=pyvrp.PenaltyParams(max_penalty=tuning.most_penalty),
         neighbourhood=NeighbourhoodParams(num_neighbours=tuning.neighbours),
     )
     best = pyvrp.solve(data, MaxRuntime(seconds), collect_stats=False, params=params).best

@@ -1,8 +1,8 @@
 """Building trips again when some have found no driver.
 
-The model knows a group's hours only as a sum, and nothing of lines, bays and cleanouts. So such trips
-are first parted. Where hours are short, the model is then given fewer. At last the
-trips of a few shifts at a time are built again, with the loads that are left out, for each shift's hours.
+The model knows a group's hours only as a sum, and nothing of lines, bays and cleanouts. So such trips are
+first parted. Where hours are short, the model is then given fewer. At last the trips of a few shifts at a
+time are built again, with the loads that are left out, for each shift's own hours.
 """
 
 from collections import deque

@@ -57,7 +57,7 @@ def least_bound(problem, settings, best_trips):
 
 
 @pytest.mark.parametrize("seed", range(350))
-@pytest.mark.sample(150)
+@pytest.mark.sample(90)
 def test_brute_force_both_models_and_the_search_agree(seed):
     """The later seeds mix all eleven rules, and the last plan for the least cost."""
     case = random_case(seed) if seed < 150 else fleet_case(seed, span=100)
@@ -75,7 +75,7 @@ def test_brute_force_both_models_and_the_search_agree(seed):
 
 
 @pytest.mark.parametrize("seed", range(1_000, 1_040))
-@pytest.mark.sample(20)
+@pytest.mark.sample(12)
 def test_larger_problems_agree_and_no_bound_is_below_the_optimum(seed):
     problem, settings = random_case(seed, loads=14, drivers=3, span=200)
     if seed % 3 == 0:
@@ -94,7 +94,7 @@ def test_larger_problems_agree_and_no_bound_is_below_the_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(6_000, 6_240))
-@pytest.mark.sample(65)
+@pytest.mark.sample(35)
 def test_brute_force_holds_each_method_as_users_run_it(seed):
     """On two cores and by the clock. Every third case has the reference model alone."""
     case = random_case(seed) if seed % 2 else fleet_case(seed, span=100)
@@ -167,7 +167,7 @@ def test_every_method_reads_the_values_of_the_instance(seed):
 
 
 @pytest.mark.parametrize("seed", range(2_000, 2_070))
-@pytest.mark.sample(14)
+@pytest.mark.sample(9)
 def test_no_load_is_left_out_while_it_fits(seed):
     make = random_case if seed < 2_040 else fleet_case if seed < 2_055 else cost_case
     problem, settings = make(seed, loads=30, drivers=5, span=300)

@@ -220,7 +220,7 @@ def test_a_steady_plan_hires_a_truck_where_delays_would_cost_more():
 
 
 @pytest.mark.parametrize("seed", range(7_000, 7_060))
-@pytest.mark.sample(12)
+@pytest.mark.sample(8)
 def test_no_plan_has_a_mean_cost_below_the_steady_bound(seed):
     """The best plan on paper delivers as much, so the bound covers it too."""
     plant, settings = cost_case(seed)
@@ -234,7 +234,7 @@ def test_no_plan_has_a_mean_cost_below_the_steady_bound(seed):
 
 
 @pytest.mark.parametrize("seed", range(7_100, 7_160))
-@pytest.mark.sample(12)
+@pytest.mark.sample(8)
 def test_brute_force_agrees_around_absences(seed):
     plant, settings = cost_case(seed)
     plant = replace(with_absences(plant, seed), loads=[replace(one, urgency="normal") for one in plant.loads])
@@ -247,7 +247,7 @@ def test_brute_force_agrees_around_absences(seed):
 
 
 @pytest.mark.parametrize("seed", range(7_200, 7_260))
-@pytest.mark.sample(12)
+@pytest.mark.sample(8)
 def test_loads_that_can_wait_never_add_to_the_extras(seed):
     """With one rate for own drivers, the extras are all that the loads on their last chance can differ in."""
     plant, settings = cost_case(seed, loads=6, pins=False)

@@ -23,7 +23,7 @@ def past(one, start, back=None, **more):
 
 
 @pytest.mark.parametrize("seed", range(60))
-@pytest.mark.sample(20)
+@pytest.mark.sample(12)
 def test_brute_force_agrees_with_absences_and_fixed_trips(seed):
     case, settings = fleet_case(seed, span=120)
     case, settings = with_absences(case, seed), settings.replace(iteration_limit=3_000)

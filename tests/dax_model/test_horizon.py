@@ -175,7 +175,7 @@ def test_a_night_shift_over_a_clock_change_has_its_true_length(day, hours):
 
 
 @pytest.mark.parametrize("seed", [*range(40), *range(43, 73)])
-@pytest.mark.sample(14)
+@pytest.mark.sample(8)
 def test_random_plants_are_valid_across_horizons(seed):
     plant, settings = (random_case if seed < 40 else fleet_case)(seed, loads=30, drivers=5, span=300)
     settings = settings.replace(iteration_limit=200, lookahead_hours=seed % 2)

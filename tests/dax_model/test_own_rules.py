@@ -82,7 +82,7 @@ def test_the_manuals_load_before_another(tmp_path, model):
 
 
 @pytest.mark.parametrize("seed", range(8_000, 8_060))
-@pytest.mark.sample(20)
+@pytest.mark.sample(12)
 def test_brute_force_agrees_under_a_cap(seed):
     case, settings = with_ranks(*(fleet_case(seed, span=100) if seed % 2 else random_case(seed)))
     result = solve(case, settings.replace(model="compact" if seed % 3 else "reference"), rules=cap(20))

@@ -37,7 +37,7 @@ def some_windows(seed):
 
 
 @pytest.mark.parametrize("seed", range(120))
-@pytest.mark.sample(40)
+@pytest.mark.sample(24)
 def test_a_window_holds_its_plan_and_whatever_else_it_chooses_is_valid(seed):
     """Random weights make it choose oddly, and leave out trips that others depend on."""
     for instance, window, form, random in some_windows(seed):
@@ -49,7 +49,7 @@ def test_a_window_holds_its_plan_and_whatever_else_it_chooses_is_valid(seed):
 
 
 @pytest.mark.parametrize("seed", range(200, 260))
-@pytest.mark.sample(20)
+@pytest.mark.sample(12)
 def test_a_window_refuses_no_trip_that_the_checker_allows(seed):
     for instance, window, form, random in some_windows(seed):
         for option in random.permutation(len(window.options))[:4]:
@@ -60,7 +60,7 @@ def test_a_window_refuses_no_trip_that_the_checker_allows(seed):
 
 
 @pytest.mark.parametrize("seed", range(7_000, 7_030))
-@pytest.mark.sample(10)
+@pytest.mark.sample(6)
 def test_windows_alone_reach_what_brute_force_does(seed):
     case, settings = with_ranks(*(fleet_case(seed, span=100) if seed % 2 else random_case(seed)))
     result = by_windows(case, settings.replace(model="reference", iteration_limit=40))

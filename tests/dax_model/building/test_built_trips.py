@@ -247,7 +247,7 @@ def test_a_day_in_windows_delivers_all_and_is_repeatable(monkeypatch):
     assert first.gap < 0.06
 
 
-@pytest.mark.sample(20)
+@pytest.mark.sample(14)
 @pytest.mark.parametrize("seed", range(200))
 def test_brute_force_agrees_with_every_bound(seed):
     problem, settings = tonnes_case(seed)

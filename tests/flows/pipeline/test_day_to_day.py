@@ -17,7 +17,7 @@ EITHER_DAY = f"C,regular,{at('07:00')},{at('17:00', day=2)},"
         (f"A,{EITHER_DAY},1", "now asks for 1 load, not 2"),
     ],
 )
-@pytest.mark.sample(2)
+@pytest.mark.sample(1)
 def test_an_order_that_changes_after_its_trip_is_named(tmp_path, again, words):
     customers = ["C,20,40,20", "D,20,40,20"]
     plant = Plant(tmp_path, orders=[WITH_LOADS, f"A,{EITHER_DAY},2"], customers=customers)

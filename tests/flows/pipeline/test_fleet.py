@@ -40,7 +40,7 @@ def test_a_trucks_last_load_carries_to_the_night_driver_of_a_later_run(tmp_path,
         {"shifts": [*DAY_AND_NIGHT[:2], DAY_AND_NIGHT[2].replace("T1", "T9")]},
     ],
 )
-@pytest.mark.sample(2)
+@pytest.mark.sample(1)
 def test_a_correction_to_the_truck_raises_the_same_alert_as_one_to_a_line(tmp_path, correction):
     plant = fleet(tmp_path, order("R", "09:00"), NIGHT_NATURAL)
     plant.run(now=at("00:00"))

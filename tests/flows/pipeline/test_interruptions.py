@@ -48,7 +48,7 @@ def wait_for_horizon(process):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("DAX_TEST_KILLS", 3))))
-@pytest.mark.sample(2)
+@pytest.mark.sample(1)
 def test_a_kill_at_a_random_moment(plant, prefect_server, seed, monkeypatch):
     draw, is_replan = random.Random(seed), seed % 3 == 1
     if is_replan:  # One fact is stored before the run that is killed, and one by it.

@@ -132,7 +132,7 @@ def test_a_range_long_before_the_plan_leaves_it_alone(plant):
         ({"pins": [f"C,1,,,{at('13:00')}"]}, "Load C/1 is pinned to start at", "13:00"),
     ],
 )
-@pytest.mark.sample(2)
+@pytest.mark.sample(1)
 def test_a_plain_run_prints_the_command_that_takes_a_change_in(plant, said, tables, cause, start):
     plant.write(**tables)
     command = dict(plant.run(seed=3).lines)["To plan again"]

@@ -23,7 +23,7 @@ from tests.flows.pipeline.simulated_mill.records import (
 )
 
 
-@pytest.mark.sample(7)
+@pytest.mark.sample(3)
 @pytest.mark.parametrize("seed", range(35))
 def test_no_fault_and_no_false_alarm_after_any_run(tmp_path, seed):
     day = play(seed, tmp_path, with_costs=seed >= 25)

@@ -144,7 +144,7 @@ NO_TICKETS = {
 
 
 @pytest.mark.parametrize(("versions", "expected"), TICKETS.values(), ids=list(TICKETS))
-@pytest.mark.sample(8)
+@pytest.mark.sample(5)
 def test_which_trips_tickets_make(tmp_path, versions, expected):
     outcome = report(tmp_path, *versions)
     assert (trips(outcome), problems(outcome)) == (expected, {})

@@ -22,11 +22,11 @@ from dax_model.mip.solvers.process import SolverFailure, until_time, wait_for
 from dax_model.mip.solvers.task import Outcome, Task
 
 PRICING_SHARE = 0.7  # of the first time that is given
-FIRST_TRIPS_PER_LOT, MORE_TRIPS_PER_LOT = 4, (16, 48)
+FIRST_TRIPS_PER_LOT, MORE_TRIPS_PER_LOT = 4, (24, 48)
 LARGE_DAY = 250  # lots
 WINDOW_LOTS = (70, 130)  # on a small day and on a large one
 WINDOW_TRIPS, WINDOW_S = 600, 0.6
-FRUITLESS_WINDOWS = 4
+FRUITLESS_WINDOWS = 2
 """Each lot is freed about so often with no gain, before the windows end."""
 
 NEARLY_FULL = 0.97

@@ -33,7 +33,7 @@ from dax_model.solving.warm_up import warm_up, warm_up_listing
 FIRST_BUILDING_S, FIRST_BUILDING_S_PER_LOT = 0.5, 0.012
 # Shares of the time that is left. The first building gets its seconds, but no less and no more than its two.
 TRIALS_SHARE, TRIALS_SHARE_IF_MUCH_IS_LEFT, TRIALS_SHARE_IF_SOME_STAY, PROOF_SHARE = 0.85, 0.35, 0.6, 0.35
-FIRST_BUILDING_SHARES, MORE_BUILDING_SHARE, SCHEDULING_SHARE = (0.2, 0.6), 0.7, 0.12
+FIRST_BUILDING_SHARES, MORE_BUILDING_SHARE, SCHEDULING_SHARE = (0.2, 0.6), 0.75, 0.12
 OWN_RULES_SHARE = 0.6
 FEWER_HOURS_SHARES = ((0.2, 0.15), (0.25, 0.2), (0.35, 0.3))
 """For building and for scheduling, in each round."""
@@ -41,6 +41,10 @@ FEWER_HOURS_SHARES = ((0.2, 0.15), (0.25, 0.2), (0.35, 0.3))
 ROUND_S, ROUND_S_PER_TRIP = 0.25, 2e-3
 """For building the trips of a few shifts again, and as long again for scheduling all."""
 
+TRIALS_S_PER_TRIP = 0.012
+"""Building that goes on leaves this much for scheduling its trips, unless its share is larger."""
+
+FINISHING_S_PER_LOT = 1.5e-4
 FRUITLESS_ROUNDS = 10
 FEW_TRIPS = 25
 """With no more, a few shifts at a time do better than fewer hours."""
@@ -72,7 +76,8 @@ class BuiltTrips:
             warm_up(settings.steady and settings.model == "compact")
             warm_up_listing()
             self._started += time.monotonic() - before
-            deadline = self._started + settings.time_limit_s
+            finishing_s = min(FINISHING_S_PER_LOT * len(self._demand.lots), 0.2 * settings.time_limit_s)
+            deadline = self._started + settings.time_limit_s - finishing_s
             if (catalogue := Catalogue.of(problem, self._demand, settings)) is None:
                 return scheduler.final(Built(problem, []), deadline).result
             builder = Builder(catalogue, self._previous)
@@ -104,7 +109,8 @@ class BuiltTrips:
         if self._carries_less(best, builder):  # To deliver ranks above what the last schedule could gain.
             until = max(until, after_share(TRIALS_SHARE_IF_SOME_STAY, deadline))
         elif time.monotonic() + self._round_s(built) < until:
-            value, built = builder.choice.value, builder.build(self._after(MORE_BUILDING_SHARE, until))
+            soon = max(self._after(MORE_BUILDING_SHARE, until), until - TRIALS_S_PER_TRIP * len(built.trips))
+            value, built = builder.choice.value, builder.build(soon)
             if builder.choice.value < value:
                 best, latest = self._tried(built, scheduler, until, best)
         if self._carries_less(best, builder) and len(built.trips) > FEW_TRIPS:

@@ -69,7 +69,8 @@ class Choice:
             yield from self._solve_windows(window_lots)
         for per_lot in MORE_TRIPS_PER_LOT if n_lots <= LARGE_DAY else ():
             before = self.value
-            self._solve(self._best_trips(max(per_lot * n_lots, 2 * FEW_TRIPS)))
+            while not self._solve(self._best_trips(max(per_lot * n_lots, 2 * FEW_TRIPS))):
+                yield True  # It is tried again if more time is given.
             if self.value == before:
                 return
             yield True
@@ -110,8 +111,8 @@ class Choice:
             if number - last_gain > FRUITLESS_WINDOWS * n_lots / window_lots:
                 return
 
-    def _solve(self, offer: Offer, is_freed: np.ndarray | None = None) -> None:
-        """Choose in place of the freed trips, or of all.
+    def _solve(self, offer: Offer, is_freed: np.ndarray | None = None) -> bool:
+        """Choose in place of the freed trips, or of all. Tells whether the solver had the time to finish.
 
         A choice with a trip that is not offered costs at least the relaxation's bound and that trip's
         reduced cost. Any other costs at least the model's bound.
@@ -127,7 +128,7 @@ class Choice:
             form = TripModel(catalogue, trips, staying, self._rows)
             outcome = self._minimise(form, self._gap(staying, self.value - outside), is_window)
             if outcome is None:
-                return
+                return False
             has_no_hours = not len(self._rows) and not catalogue.has_overtime.any()
             if not is_window and (offer.has_every_order or has_no_hours):
                 self.bound = max(
@@ -136,7 +137,8 @@ class Choice:
             chosen = np.concatenate([staying, form.chosen()])
             if not self._state_hours(chosen, np.ones(len(chosen)), 1):
                 self._take_if_better(chosen)
-                return
+                return outcome.is_finished
+        return True
 
     def _gap(self, staying: np.ndarray, value_in_the_model: float) -> float:
         catalogue, pricing = self._catalogue, self.pricing

@@ -28,7 +28,7 @@ from dax_model.solving.filling_up import filled_up
 from dax_model.solving.fixed_trips import FreeProblem
 from dax_model.solving.incumbent import note_of_failure
 from dax_model.solving.method import after_share
-from dax_model.solving.warm_up import warm_up, warm_up_listing
+from dax_model.solving.warm_up import warm_up
 
 FIRST_BUILDING_S, FIRST_BUILDING_S_PER_LOT = 0.5, 0.012
 # Shares of the time that is left. The first building gets its seconds, but no less and no more than its two.
@@ -74,7 +74,6 @@ class BuiltTrips:
             before = time.monotonic()
             start_solver_early()
             warm_up(settings.steady and settings.model == "compact")
-            warm_up_listing()
             self._started += time.monotonic() - before
             finishing_s = min(FINISHING_S_PER_LOT * len(self._demand.lots), 0.2 * settings.time_limit_s)
             deadline = self._started + settings.time_limit_s - finishing_s

@@ -106,7 +106,7 @@ def schedule(
         if rules is not None or not is_pinned_whole(instance):
             if settings.iteration_limit is None:
                 start_solver_early()
-            warm_up(settings.steady and instance.settings.model == "compact")
+            warm_up(settings.steady and instance.settings.model == "compact", building=False)
         # These need Pyomo and numba, which a program that only checks a plan should not wait for.
         from dax_model.solving.own_rules import plan_under_rules
         from dax_model.solving.stages import Stages

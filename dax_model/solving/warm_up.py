@@ -20,20 +20,21 @@ from dax_model.simulation.forecasting import forecast
 # -P keeps the working folder off the path, and the last entry finds a checkout that is not installed.
 _HELP = (
     "import gc, sys; gc.disable(); sys.path.append(sys.argv[1]); "
-    "from dax_model.solving.warm_up import call_each_entry_point; call_each_entry_point({}, backwards=True)"
+    "from dax_model.solving.warm_up import call_each_entry_point; "
+    "call_each_entry_point({}, {}, backwards=True)"
 )
 
 
 @cache
-def warm_up(steady: bool = True) -> None:
+def warm_up(steady: bool = True, building: bool = True) -> None:
     """Compile the search, or load it from its cache. `solve` does this itself, outside its time limit.
 
-    Without `steady`, the steady search and the listing of trips are left out.
+    Without `steady`, the steady search is left out, and without `building` the listing of shared trips.
     """
     from dax_model.compiling.cache import before_compiling
 
-    with ExitStack() as stack, before_compiling(lambda: _start_helper(steady, stack)):
-        call_each_entry_point(steady)
+    with ExitStack() as stack, before_compiling(lambda: _start_helper(steady, building, stack)):
+        call_each_entry_point(steady, building)
     import_module("dax_model.solving.stages")
 
 
@@ -43,10 +44,10 @@ def load_cached_code() -> None:
 
     import_module("dax_model.solving.stages")  # With it comes Pyomo.
     with until_a_compile():
-        call_each_entry_point(steady=True)
+        call_each_entry_point(steady=True, building=False)
 
 
-def call_each_entry_point(steady: bool, backwards: bool = False) -> None:
+def call_each_entry_point(steady: bool, building: bool, backwards: bool = False) -> None:
     from dax_model.bounds.lagrangian import Lagrangian
     from dax_model.penalty.search import PenaltySearch
     from dax_model.search.chain import Chain
@@ -69,14 +70,14 @@ def call_each_entry_point(steady: bool, backwards: bool = False) -> None:
         from dax_model.steady.chain import SteadyChain
 
         calls.append(lambda: next(DelayedRoutes(instance, data, held=()).improve(math.inf, 1, True)))
-        calls.append(warm_up_listing)
         calls.append(lambda: SteadyChain(instance, data, seed=0).settle(0))
+    if building:
+        calls.append(_list_trips)
     for call in reversed(calls) if backwards else calls:
         call()
 
 
-@cache
-def warm_up_listing() -> None:
+def _list_trips() -> None:
     from dax_model.building.catalogue import Catalogue
     from dax_model.building.demand import Demand
 
@@ -87,10 +88,11 @@ def warm_up_listing() -> None:
         catalogue.finder.listed([[0]])
 
 
-def _start_helper(steady: bool, stack: ExitStack) -> None:
+def _start_helper(steady: bool, building: bool, stack: ExitStack) -> None:
     """A second process compiles from the other end of the list, and the two meet in the cache."""
     if usable_cores() > 1:
-        command = [sys.executable, "-P", "-c", _HELP.format(bool(steady)), str(Path(__file__).parents[2])]
+        program = _HELP.format(bool(steady), bool(building))
+        command = [sys.executable, "-P", "-c", program, str(Path(__file__).parents[2])]
         silent = subprocess.DEVNULL
         with suppress(OSError):
             helper = stack.enter_context(

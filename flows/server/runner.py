@@ -9,10 +9,12 @@ from contextvars import copy_context
 from typing import cast
 from uuid import UUID
 
+from httpx import HTTPError
 from prefect.client.orchestration import get_client
 from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 
+from flows.server.api import first_line
 from flows.server.deployments import Served, cancel_missed_ticks
 
 _POLL_S = 3
@@ -61,8 +63,11 @@ class PlantRunner:
 
     def pause_schedule(self) -> None:
         if self._deployment_id:
-            with get_client(sync_client=True) as client, suppress(ObjectNotFound):
-                client.pause_deployment(self._deployment_id)
+            try:
+                with get_client(sync_client=True) as client, suppress(ObjectNotFound):
+                    client.pause_deployment(self._deployment_id)
+            except HTTPError as error:
+                log.warning(f"The schedule of {self._plant.name} is not paused: {first_line(error)}")
 
     def _was_paused_by_hand(self) -> bool:
         if self._deployment_id:

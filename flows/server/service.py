@@ -9,7 +9,6 @@ from contextlib import ExitStack, chdir, closing, contextmanager, redirect_stdou
 from pathlib import Path
 
 import psutil
-from httpx import HTTPError
 from prefect.settings import get_current_settings
 
 from dax_model.problem.errors import DaxError
@@ -107,8 +106,7 @@ def _stop_runners(url: str, runners: Sequence[PlantRunner]) -> None:
         log.warning("The Prefect server does not answer, so the schedules are not paused.")
         return
     for runner in runners:
-        with suppress(HTTPError):
-            runner.pause_schedule()
+        runner.pause_schedule()
         runner.wait(_CANCEL_WAIT_S)
 
 

@@ -24,7 +24,14 @@ def test_serving_goes_on_after_an_outage(tmp_path, prefect_server, monkeypatch, 
     plants = served_plants([read_job(Plant(tmp_path / "outage").folder)], "0 5 29 2 *")
     monkeypatch.setattr(runner, "_POLL_S", 0.2)
     monkeypatch.setattr(service, "_CHECK_S", 0.2)
-    ready = threading.Event()
+    ready, poll = threading.Event(), runner.PlantRunner._poll
+
+    # Other calls need their retries: the server refuses a pause that meets a poll's write.
+    async def poll_without_retries(*arguments):
+        with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}):
+            await poll(*arguments)
+
+    monkeypatch.setattr(runner.PlantRunner, "_poll", poll_without_retries)
 
     def deployment():
         return httpx.get(f"{prefect_server}/deployments/name/plan-plant/outage", trust_env=False).json()
@@ -45,11 +52,7 @@ def test_serving_goes_on_after_an_outage(tmp_path, prefect_server, monkeypatch, 
         finally:
             signal.raise_signal(signal.SIGTERM)
 
-    with (
-        closing(Relay(prefect_server)) as relay,
-        ThreadPoolExecutor(1) as pool,
-        temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}),
-    ):
+    with closing(Relay(prefect_server)) as relay, ThreadPoolExecutor(1) as pool:
         monkeypatch.setenv("PREFECT_API_URL", relay.url)
         outage = pool.submit(copy_context().run, cause_an_outage, relay)
         service.serve(plants, 0, lambda _: ready.set())
@@ -60,6 +63,16 @@ def test_serving_goes_on_after_an_outage(tmp_path, prefect_server, monkeypatch, 
     assert "is back" in log
     assert "Traceback" not in "".join(capsys.readouterr())
     assert deployment()["paused"]
+
+
+def test_a_pause_that_is_refused_is_reported(tmp_path, prefect_server, monkeypatch, said):
+    def refuse(client, deployment_id):
+        httpx.Response(503, request=httpx.Request("POST", prefect_server)).raise_for_status()
+
+    monkeypatch.setattr(SyncPrefectClient, "pause_deployment", refuse)
+    plants = served_plants([read_job(Plant(tmp_path / "refused").folder)], "0 5 29 2 *")
+    service.serve(plants, 0, lambda _: signal.raise_signal(signal.SIGTERM))
+    assert "The schedule of refused is not paused: Server error '503" in said()
 
 
 def test_an_artifact_that_is_refused_does_not_fail_the_run(tmp_path, prefect_server, monkeypatch, said):

@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from dax_model.building.blocks import places_of, with_blocks
 from dax_model.building.demand import Demand
 from dax_model.instance import Instance
 from dax_model.mip.solvers.choice import require_room_for_whole_model
@@ -50,6 +49,7 @@ class ModelFile:
         import pyomo.environ as pyo
         from pyomo.opt import ProblemFormat
 
+        from dax_model.building.blocks import places_of, with_blocks
         from dax_model.mip.formulations.reference import ReferenceModel
 
         if self._builds_trips:

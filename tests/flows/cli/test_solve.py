@@ -80,6 +80,15 @@ def test_a_command_imports_only_what_it_needs(plant, words, unwanted):
     assert not set(modules) & set(unwanted.split())
 
 
+def test_reading_the_folder_does_not_wait_for_numba_or_pyomo(plant):
+    spy = "import sys, flows.cli.forked as f; f.call_forked = lambda *_, **__: sys.exit(str([*sys.modules]))"
+    command = [sys.executable, "-c", f"{spy}; {DAX[-1]}", "solve", ".", "--out", "out"]
+    modules = subprocess.run(command, cwd=plant, capture_output=True, text=True, check=False).stderr
+    assert "'dax_model'" in modules
+    assert "'numba'" not in modules
+    assert "'pyomo'" not in modules
+
+
 @pytest.mark.parametrize("solver", ["glpk", "highs"])
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 @pytest.mark.sample(2)

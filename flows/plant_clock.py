@@ -1,6 +1,7 @@
 """Times on the plant's clock: the present, and reading `--from` and `--until`."""
 
 import os
+import time
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
@@ -8,6 +9,7 @@ from dax_model.problem.clock import Minute, to_datetime, to_minute
 from dax_model.problem.errors import InputError
 
 _YEARS = range(1971, 9000)
+_RUNS_SINCE = "DAX_NOW_RUNS_SINCE"
 
 
 def now(timezone: str) -> Minute:
@@ -15,10 +17,22 @@ def now(timezone: str) -> Minute:
     return stated_now(timezone) or to_minute(datetime.now(UTC)) + 1
 
 
+def this_minute(timezone: str) -> Minute:
+    """The minute that a clock on the wall shows."""
+    return stated_now(timezone) or to_minute(datetime.now(UTC))
+
+
 def stated_now(timezone: str) -> Minute | None:
-    """The time in `DAX_NOW`, which `--now` sets."""
+    """The time in `DAX_NOW`, which `--now` sets. It stands still, unless `let_run` was called."""
     given = os.environ.get("DAX_NOW", "").strip()
-    return read_time("--now (DAX_NOW)", given, timezone) if given.lower() != "now" else None
+    stated = read_time("--now (DAX_NOW)", given, timezone) if given.lower() != "now" else None
+    started = os.environ.get(_RUNS_SINCE)
+    return stated + int(time.time() - float(started)) // 60 if stated and started else stated
+
+
+def let_run() -> None:
+    """From now on the stated present moves with the real clock, in child processes too."""
+    os.environ[_RUNS_SINCE] = str(time.time())
 
 
 def is_stated() -> bool:

@@ -13,11 +13,13 @@ from dax_model.problem.settings import Settings
 from flows.inputs.current import read_problem
 from flows.inputs.ingest import ingest
 from flows.inputs.ingest.config import PlantConfig, read_config
-from flows.inputs.merge import merge
+from flows.inputs.merge import apply_new_entries, merge
 from flows.inputs.validate.findings import Findings
 from flows.inputs.validate.stage import validate
 from flows.inputs.validate.valid import Valid
 from flows.plant_clock import now
+from flows.warehouse.entries import new_lines, take_in
+from flows.warehouse.journal import Journal
 from flows.warehouse.memory import open_in_memory
 
 
@@ -38,13 +40,22 @@ class Plant:
 
 @contextmanager
 def open_plant(
-    folder: Path, config: PlantConfig, *, db: Path | None = None, strict: bool = False
+    folder: Path,
+    config: PlantConfig,
+    *,
+    db: Path | None = None,
+    strict: bool = False,
+    journal: Journal | None = None,
 ) -> Iterator[tuple[DuckDBPyConnection, Valid]]:
-    """The inputs after the folder's files are applied, to nothing or to a copy of what `db` has stored."""
+    """The inputs after the folder's files and entries are applied, to nothing or to a copy of `db`."""
     with open_in_memory(db) as connection:
         [(run_id,)] = connection.execute("SELECT coalesce(max(run_id), 0) + 1 FROM runs").fetchall()
         files = ingest(connection, run_id, folder, config, is_archive=False)
-        valid = validate(connection, files, config, now=now(config.settings.timezone))
+        zone = config.settings.timezone
+        if lines := new_lines(connection, journal or Journal(db or folder / "dax.duckdb")):
+            take_in(connection, lines)
+            apply_new_entries(connection, run_id, zone, now(zone))
+        valid = validate(connection, files, config, now=now(zone))
         connection.execute("DROP TABLE raw_rows")  # They take more room than all else.
         merge(connection, run_id, valid)
         valid.findings.raise_stops(strict=strict)

@@ -163,10 +163,7 @@ def record_changes(
 ) -> list[Change]:
     """Store what the run has changed so far. The old sheets would contaminate the loads in `unsafe`."""
     after = read_sheets(connection, before.since, now)
-    changes = [
-        *_changed_trips(run_id, before, after, unsafe, now, timezone),
-        *_changed_breaks(before, after, timezone),
-    ]
+    changes = changes_between(before, after, run_id, unsafe, now, timezone)
     times = ("was_start", "now_start", "was_arrival", "now_arrival", "unsafe_until")
     with as_incoming(connection, arrow_table(Change._fields, changes, times=times)):
         connection.execute(
@@ -182,6 +179,13 @@ def record_changes(
     return changes
 
 
+def changes_between(
+    before: Sheets, after: Sheets, run_id: int, unsafe: Collection[LoadKey], now: Minute, timezone: str
+) -> list[Change]:
+    """`run_id` is the first run that the sheets `before` know nothing of."""
+    return [*_changed_trips(run_id, before, after, unsafe, now, timezone), *_changed_breaks(before, after, timezone)]
+
+
 def _changed_trips(
     run_id: int, before: Sheets, after: Sheets, unsafe: Collection[LoadKey], now: Minute, timezone: str
 ) -> Iterator[Change]:
@@ -190,7 +194,7 @@ def _changed_trips(
         old, new = before.trips.get(key), after.trips.get(key)
         reported = after.reported.get(key, ())
         if old and any(
-            each.driver_id == old.driver_id and each.run_id in (run_id, None) for each in reported
+            each.driver_id == old.driver_id and (each.run_id or run_id) >= run_id for each in reported
         ):
             old = None
         if old and new and old.place == new.place and (old == new or new.load_start < now):

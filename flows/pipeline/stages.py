@@ -33,7 +33,8 @@ from flows.pipeline.sheets import Sheets, read_sheets, record_changes
 from flows.pipeline.summary import Completed, Summary, summarise
 from flows.pipeline.timeline import Happened, restate_timeline, update_timeline
 from flows.plant_clock import as_argument
-from flows.warehouse import plan, rates, raw, results, runs
+from flows.warehouse import entries, plan, rates, raw, results, runs
+from flows.warehouse.journal import Journal
 
 Output = TypeVar("Output")
 
@@ -106,6 +107,7 @@ def ingest(run: Run) -> ingesting.Files:
     """The raw rows are published at once, so that they are kept even if the files are refused."""
     with run.workspace.transaction() as connection, while_quiet(run.job.folder):
         files = ingesting.ingest(connection, run.run_id, run.job.folder, run.job.config)
+        entries.take_in(connection, entries.new_lines(connection, Journal(run.job.database)))
     run.workspace.publish()
     names = (f"{each.file} ({counted(each.row_count, 'row')})" for each in files.tables)
     unchanged = f" No change in {counted(len(files.unchanged), 'file')} of actuals." * bool(files.unchanged)
@@ -116,6 +118,7 @@ def ingest(run: Run) -> ingesting.Files:
 def validate(run: Run, files: ingesting.Files) -> Valid:
     job = run.job
     with run.workspace.transaction() as connection:
+        merging.apply_new_entries(connection, run.run_id, run.settings.timezone, job.now)
         valid = validating.validate(connection, files, job.config, now=job.now, strict=job.strict)
         raw.store_rejected(connection, run.run_id, valid.rejected)
     return valid

@@ -11,10 +11,15 @@ from flows.inputs.validate.references import Known
 from flows.inputs.validate.valid import Valid
 
 
+def remember_pins(connection: DuckDBPyConnection) -> None:
+    """Call this before any pin changes, so that `settle_pins` can tell which have."""
+    connection.execute("CREATE OR REPLACE TEMP TABLE pins_before AS FROM pins")
+
+
 def merge_pins(connection: DuckDBPyConnection, valid: Valid) -> bool:
     """Say whether a pin was lifted, so that its load may be cut again. `settle_pins` finishes the merge."""
     findings, rows = valid.findings, valid.tables.get("pins")
-    [(stored,)] = connection.execute("CREATE OR REPLACE TEMP TABLE pins_before AS FROM pins").fetchall()
+    [(stored,)] = connection.execute("SELECT count(*) FROM pins").fetchall()
     if not stored and (rows is None or rows.good.empty):
         return False
     if rows is None:
@@ -40,6 +45,11 @@ def settle_pins(connection: DuckDBPyConnection, valid: Valid) -> bool:
     """
     if not connection.execute("FROM pins UNION ALL FROM pins_before LIMIT 1").fetchall():
         return False
+    connection.execute(  # No file has such a pin, so there is nothing to correct.
+        """DELETE FROM pins p WHERE (order_id, load_no) NOT IN (SELECT (order_id, load_no) FROM ordered_loads)
+            AND (order_id, load_no) IN (SELECT (first_id, CAST(row_key ->> 2 AS INTEGER))
+                FROM rows_under_entries WHERE table_name = 'pins' AND json_array_length(file_rows) = 0)"""
+    )
     for order_id, load_no, numbers in connection.execute(
         """SELECT order_id, p.load_no, list(l.load_no ORDER BY l.load_no)
         FROM (FROM pins ANTI JOIN ordered_loads USING (order_id, load_no)) p

@@ -75,7 +75,6 @@ def merge_shifts(connection: DuckDBPyConnection, valid: Valid) -> bool:
         changed = upsert(connection, "shift_rows", _KEY, _WORKING) + removed
     if rows.good.empty and rows.rejected.empty and not stored:
         valid.findings.warnings.append("The table shifts has no rows, so nobody can drive.")
-    _join_rows(connection, valid)
     return bool(changed)
 
 
@@ -112,7 +111,7 @@ def _note_rows_that_look_deleted(connection: DuckDBPyConnection, valid: Valid, b
         )
 
 
-def _join_rows(connection: DuckDBPyConnection, valid: Valid) -> None:
+def join_shift_rows(connection: DuckDBPyConnection, valid: Valid) -> None:
     connection.execute(_JOIN)
     upsert(connection, "shifts", _KEY, "FROM joined")
     delete_others(connection, "shifts", _KEY, "joined")

@@ -1,6 +1,6 @@
 """The stage as a whole: match the headers, settle each file's conventions, and check table after table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from duckdb import DuckDBPyConnection
 
@@ -33,7 +33,7 @@ from flows.inputs.validate.units import differing_units
 from flows.inputs.validate.valid import Valid, ValidRows
 from flows.warehouse import stored_settings
 from flows.warehouse.raw import read_cells
-from schemas.tables import TABLES
+from schemas.tables import TABLES, Table
 
 MAX_REJECTED_PERCENT = 20
 
@@ -60,29 +60,38 @@ def validate(
     findings.warnings += differing_units(sources) if uses_sizes else ()
     styles = styles_of(sources, config, findings, date_orders_proven(connection, files))
     styled = [
-        (_as_plain_rows(source, style, config, findings), style)
+        (as_plain_rows(source, style, config, findings), style)
         for source, style in zip(sources, styles, strict=True)
     ]
     for name, table in sorted(
         TABLES.items(), key=lambda each: each[0] != "trucks"
     ):  # Orders are cut for them.
-        own = [pair for pair in styled if pair[0].table is table]
-        if name == "actuals" and (own or files.unchanged):  # Its bad rows must never stop a run.
-            valid.tables[name] = check_actuals(connection, own, valid)
-        if name == "actuals" or not own:
-            continue
-        rows = Rows(table, own, config, findings)
-        valid.tables[name] = _OWN_RULES.get(name, _check_by_description)(connection, rows, valid)
-        if rows.bad.sum() * 100 > MAX_REJECTED_PERCENT * len(rows) and name not in findings.broken_tables:
-            findings.stops.append(
-                f"More than {MAX_REJECTED_PERCENT}% of the table {name} is rejected: "
-                f"{rows.bad.sum():,} of {counted(len(rows), 'row')}."
-            )
+        if rows := check_table(connection, table, [pair for pair in styled if pair[0].table is table], valid):
+            valid.tables[name] = rows
     findings.raise_stops(strict=strict)
     return valid
 
 
-def _as_plain_rows(source: Source, style: Style, config: PlantConfig, findings: Findings) -> Source:
+def check_table(
+    connection: DuckDBPyConnection, table: Table, sources: Sequence[tuple[Source, Style]], valid: Valid
+) -> ValidRows | None:
+    """None if the table has no file."""
+    name, findings = table.name, valid.findings
+    if name == "actuals" and (sources or valid.files.unchanged):  # Its bad rows must never stop a run.
+        return check_actuals(connection, sources, valid)
+    if not sources:
+        return None
+    rows = Rows(table, sources, valid.config, findings)
+    checked = _OWN_RULES.get(name, _check_by_description)(connection, rows, valid)
+    if rows.bad.sum() * 100 > MAX_REJECTED_PERCENT * len(rows) and name not in findings.broken_tables:
+        findings.stops.append(
+            f"More than {MAX_REJECTED_PERCENT}% of the table {name} is rejected: "
+            f"{rows.bad.sum():,} of {counted(len(rows), 'row')}."
+        )
+    return checked
+
+
+def as_plain_rows(source: Source, style: Style, config: PlantConfig, findings: Findings) -> Source:
     if source.table.name == "shifts":
         return plain_shift_rows(source, style, config, findings)
     if source.table.name == "customers":

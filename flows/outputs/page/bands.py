@@ -7,6 +7,7 @@ from flows.outputs.page.scale import Box
 from flows.outputs.whole_trips import WholeTrip
 
 AXIS_HEIGHT = 24
+_LONGEST_NAME = 22
 _PLAN_STRIP_HEIGHT = 6
 _ROWS_A_BAND = 25
 """Many rows are drawn in bands, so that the hours stay in sight and a printed page holds each band whole."""
@@ -38,7 +39,7 @@ class Row:
     `overtime` is the time for which a driver is asked to stay.
     """
 
-    name: str
+    subject_id: str
     figure: str
     bars: list[Bar]
     available: list[Box]
@@ -50,6 +51,14 @@ class Row:
     is_hired: bool = False
     y: int = 0
     height: int = 0
+
+    @property
+    def name(self) -> str:
+        return shortened(self.subject_id)
+
+
+def shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}\N{HORIZONTAL ELLIPSIS}"
 
 
 class Band(NamedTuple):

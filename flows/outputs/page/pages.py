@@ -6,17 +6,19 @@ import shutil
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from dax_model.problem.wording import counted
 from flows.warehouse.files import replace_file
 
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_PAGE = "flows.outputs.page"
 _VERSION = "VERSION_OF_THIS_PAGE"
 
 
-def write_html(path: Path, template_name: str, **values: object) -> None:
+def write_html(path: Path, template_name: str, **values: Any) -> None:
     """Write a page with a version, by which a browser that has it open notices that it has changed."""
     page = render(template_name, version=_VERSION, **values)
     content = page.replace(_VERSION, sha256(page.encode()).hexdigest()[:16], 1).encode()
@@ -39,16 +41,16 @@ def _replace(path: Path, content: bytes) -> bool:
     return True
 
 
-def render(template_name: str, **values: object) -> str:
-    """Fill a template of flows/outputs/page/templates. A page extends `base.html`."""
-    text = _environment().get_template(template_name).render(**values)
+def render(template_name: str, /, *, package: str = _PAGE, **values: object) -> str:
+    """Fill a template of a package. It may use those of the page, and a page extends `base.html`."""
+    text = _environment(package).get_template(template_name).render(**values)
     return _CONTROL_CHARACTERS.sub("\ufffd", text)  # XML has no way to write them.
 
 
 @cache
-def _environment() -> Environment:
+def _environment(package: str) -> Environment:
     environment = Environment(
-        loader=PackageLoader("flows.outputs.page"),
+        loader=ChoiceLoader([PackageLoader(package), PackageLoader(_PAGE)]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dax_model.explain import REASONS
 from dax_model.problem.clock import Minute
@@ -54,27 +54,43 @@ def write_page(view: PlanView, path: Path) -> None:
         "plan.html",
         days=days,
         first_shown=_first_shown(view, days, values["now"]),
-        reasons=REASONS,
-        urgencies=URGENCIES,
-        alike=_alike,
-        notes_on=partial(notes_on_trip, view=view),
-        on_board=on_board,
-        compartments_in_words=compartments_in_words,
         carried=carried_by(trip for day in days for trip in day.trips),
-        proof_covers=proof_covers(view.settings),
-        kept_groups=kept_groups,
-        left_out_words=left_out_words,
         change_lists=change_lists(view),
-        before_and_after=before_and_after,
-        outlook_of=partial(outlook_of, settings=view.settings),
         shown_costs=costs_of_days(view, days),
-        cost_card=partial(cost_card, view),
-        cost_parts=costs.PARTS,
-        money=partial(money, currency=view.settings.currency),
-        duration=duration,
-        calls_of=calls_of,
         **values,
     )
+
+
+def template_values(view: PlanView) -> dict[str, Any]:
+    """What the macros of the templates need, whichever days are shown."""
+    return {
+        "view": view,
+        "clock": view.clock,
+        "reasons": REASONS,
+        "urgencies": URGENCIES,
+        "alike": _alike,
+        "notes_on": partial(notes_on_trip, view=view),
+        "on_board": on_board,
+        "compartments_in_words": compartments_in_words,
+        "proof_covers": proof_covers(view.settings),
+        "kept_groups": kept_groups,
+        "left_out_words": left_out_words,
+        "before_and_after": before_and_after,
+        "outlook_of": partial(outlook_of, settings=view.settings),
+        "cost_card": partial(cost_card, view),
+        "cost_parts": costs.PARTS,
+        "money": partial(money, currency=view.settings.currency),
+        "duration": duration,
+        "calls_of": calls_of,
+        "legend_of": legend_of,
+        "marks_of": marks_of,
+        "marks_at": marks_at,
+        "amount": amount,
+        "fit": scale.widths_that_fit,
+        "letter_px": scale.LETTER_PX,
+        "plot_widths": scale.PLOT_WIDTHS,
+        "axis_height": AXIS_HEIGHT,
+    }
 
 
 def gantt_svg(view: PlanView) -> str:
@@ -87,21 +103,8 @@ def gantt_svg(view: PlanView) -> str:
     return render("picture.svg", more_days=len(days) - len(shown), **_chart_values(view, shown))
 
 
-def _chart_values(view: PlanView, days: list[Day]) -> dict:
-    return {
-        "view": view,
-        "clock": view.clock,
-        "now": _now(view),
-        "timelines": [Timelines(view, day) for day in days],
-        "legend_of": legend_of,
-        "marks_of": marks_of,
-        "marks_at": marks_at,
-        "amount": amount,
-        "fit": scale.widths_that_fit,
-        "letter_px": scale.LETTER_PX,
-        "plot_widths": scale.PLOT_WIDTHS,
-        "axis_height": AXIS_HEIGHT,
-    }
+def _chart_values(view: PlanView, days: list[Day]) -> dict[str, Any]:
+    return template_values(view) | {"now": _now(view), "timelines": [Timelines(view, day) for day in days]}
 
 
 def _now(view: PlanView) -> Now:

@@ -13,14 +13,13 @@ from dax_model.problem.events import Absence
 from dax_model.problem.plant import Line, Period, Shift
 from flows.outputs.days import Day, Duty
 from flows.outputs.names import natural_order
-from flows.outputs.page.bands import Band, Bar, Row, in_bands
+from flows.outputs.page.bands import Band, Bar, Row, in_bands, shortened
 from flows.outputs.page.scale import Box, Scale
 from flows.outputs.page.tooltips import tooltip
 from flows.outputs.rows import Pause
 from flows.outputs.view import PlanView
 from flows.outputs.whole_trips import PlannedAs, Visit, WholeTrip, carried_by
 
-_LONGEST_NAME = 22
 _Item = TypeVar("_Item")
 
 
@@ -75,7 +74,7 @@ class Timelines:
             if each.start < shift.end and shift.start < each.end
         ]
         return Row(
-            _short(duty.driver_id),
+            duty.driver_id,
             figure=f"{duty.used_min / duty.paid_min:.0%}" if duty.paid_min else "hired" * duty.is_hired,
             bars=self._bars(duty.trips, _whole_trip),
             available=list(map(self._shift, duty.shifts)),
@@ -101,7 +100,7 @@ class Timelines:
                 )
         return [
             Row(
-                _short(truck_id),
+                truck_id,
                 figure=self._truck_figure(self._own.intersection(trips[truck_id])),
                 bars=self._bars(trips[truck_id], _whole_trip),
                 available=list(map(self._shift, shifts[truck_id])),
@@ -130,7 +129,7 @@ class Timelines:
             state = f"has capacity {capacity}" if capacity else "is closed"
             limits.append((self._period(Period(start, end), f"Line {line.line_id} {state}"), capacity))
         return Row(
-            _short(line.line_id),
+            line.line_id,
             figure=str(len(self._own.intersection(trips))),
             bars=self._bars(trips, _loading_alone),
             available=[Box(0, 100, f"Line {line.line_id}\nCapacity {line.capacity}")],
@@ -169,7 +168,7 @@ class Timelines:
         reason = f": {' '.join(absence.reason.split())}" if absence.reason else ""
         title = f"{absence.subject[0].upper()}{absence.subject[1:]} is absent{reason}"
         label = f"{absence.truck_id} absent" if absence.truck_id else "absent"
-        return self._period(Period(absence.start, absence.end), title), _short(f"{label}{reason}")
+        return self._period(Period(absence.start, absence.end), title), shortened(f"{label}{reason}")
 
     def _shift(self, shift: Shift) -> Box:
         truck = f" in truck {shift.truck_id}" if shift.truck_id else ""
@@ -202,7 +201,3 @@ def _grouped(items: Iterable[_Item], field: str) -> defaultdict[str, list[_Item]
         if key := attrgetter(field)(item):
             groups[key].append(item)
     return groups
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}\N{HORIZONTAL ELLIPSIS}"

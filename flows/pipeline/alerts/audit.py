@@ -17,6 +17,7 @@ from dax_model.replanning.missed_loads import as_offered
 from dax_model.replanning.review import standing_at
 from dax_model.timeline import Timeline
 from flows.pipeline.alerts.alert import Alert, read_alerts, store_alerts
+from flows.pipeline.alerts.entries import overtaken_entries
 from flows.pipeline.alerts.inputs import stale_inputs
 from flows.pipeline.alerts.orders import order_alerts
 from flows.pipeline.alerts.trips import sheet_alerts, timeline_alerts
@@ -74,6 +75,7 @@ def audit(connection: DuckDBPyConnection, run_id: int, timeline: Timeline) -> Au
             *timeline_alerts(timeline),
             *sheet_alerts(connection, now, timeline.settings.timezone),
             *order_alerts(connection, now, settings),
+            *overtaken_entries(connection, now),
             *stale_inputs(connection, now, settings),
         ],
     )

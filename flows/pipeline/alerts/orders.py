@@ -47,7 +47,9 @@ def _missing(connection: DuckDBPyConnection, now: Minute) -> Iterator[Alert]:
         f"""WITH open_orders AS (
             FROM order_listings WHERE order_id IN (
                 SELECT order_id FROM ordered_loads ANTI JOIN {_GONE} t USING (order_id, load_no)
-                WHERE coalesce(gate_close >= $now, true)))
+                WHERE coalesce(gate_close >= $now, true)
+                EXCEPT SELECT cells ->> 'order_id' FROM entries
+                WHERE table_name = 'orders' AND status = 'standing' AND json_exists(cells, 'status')))
         SELECT order_id, file FROM open_orders o
         WHERE dropped_in > (SELECT min(listed_since) FROM open_orders WHERE file = o.file
             AND dropped_in IS NULL)

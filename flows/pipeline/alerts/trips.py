@@ -12,6 +12,11 @@ from flows.warehouse.frames import minute_of
 OVERDUE_MIN = 60
 
 _LOADS = "list(order_id || '/' || load_no ORDER BY order_id, load_no)"
+# A note that a driver was told has the run whose sheet the driver then got, and the time that it covers.
+_IS_TOLD = """EXISTS (FROM entry_log t WHERE kind = 'told' AND (cells ->> 'driver_id') = c.driver_id
+    AND CAST(cells ->> 'run_id' AS INTEGER) >= c.run_id
+    AND epoch(c.was_start) / 60 BETWEEN CAST(cells ->> 'start' AS BIGINT) AND CAST(cells ->> 'end' AS BIGINT)
+    AND NOT EXISTS (FROM entry_log u WHERE u.undoes = t.entry_id))"""
 _FIRST = "min(order_id), first(load_no ORDER BY order_id, load_no)"
 
 
@@ -41,7 +46,8 @@ def sheet_alerts(connection: DuckDBPyConnection, now: Minute, timezone: str) -> 
     """One for each trip, under the first of its loads."""
     unsafe = f"""SELECT {_LOADS}, min(was) FILTER (change <> 'instructions'), bool_or(now_start IS NOT NULL),
             {_FIRST}, driver_id, {minute_of("was_start")}
-        FROM plan_changes WHERE unsafe_until > ? GROUP BY run_id, driver_id, was_start ORDER BY run_id"""
+        FROM plan_changes c WHERE unsafe_until > ? AND NOT {_IS_TOLD}
+        GROUP BY run_id, driver_id, was_start ORDER BY run_id"""
     for loads, was, has_moved, *trip in connection.execute(unsafe, [to_datetime(now)]).fetchall():
         it, has, is_ = ("it", "has", "is") if len(loads) == 1 else ("they", "have", "are")
         place, news = f"at {show(trip[3], timezone)}", "The loads of that trip have changed"

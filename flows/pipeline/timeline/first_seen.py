@@ -4,17 +4,31 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute, to_datetime
 
+ENTERED_LAST_LOADS = """(
+    SELECT applied_in AS run_id, entry_id, entered_at AS reported_at,
+        if(table_name = 'lines', changes ->> '$[0][0][1]', NULL) AS line_id,
+        if(table_name = 'trucks', changes ->> '$[0][0][1]', NULL) AS truck_id,
+        changes ->> '$[0][1].last_load_type' AS load_type
+    FROM entry_log SEMI JOIN (FROM entries WHERE status <> 'undone') USING (entry_id)
+    WHERE table_name IN ('lines', 'trucks') AND json_exists(cells, 'last_load_type')
+        AND applied_in IS NOT NULL)"""
+"""An entry of a `last_load_type` is news at its own time, even if the cell had that value before."""
+
 
 def note_last_loads(connection: DuckDBPyConnection, run_id: int, present: Minute) -> None:
-    """Note each value that has changed. One that only returns from being unknown to regular is no news.
+    """Note each value that a file has changed. One that returns from being unknown to regular is no news.
 
     A first value holds before any trip, unless it is that of a truck which has already made one.
     """
     connection.execute(
         """INSERT INTO last_load_reports BY NAME
         WITH stated AS (
-            SELECT line_id, last_load_type AS load_type FROM lines
-            UNION ALL BY NAME SELECT truck_id, last_load_type AS load_type FROM trucks
+            SELECT line_id, truck_id,
+                if(row_key IS NULL, last_load_type, file_rows ->> '$[0].last_load_type') AS load_type
+            FROM (SELECT 'lines' AS table_name, line_id AS first_id, line_id, last_load_type FROM lines
+                UNION ALL BY NAME
+                SELECT 'trucks' AS table_name, truck_id AS first_id, truck_id, last_load_type FROM trucks)
+            LEFT JOIN rows_under_entries USING (table_name, first_id)
         ), earlier AS (
             SELECT line_id, truck_id, last(load_type ORDER BY run_id) AS latest,
                 last(load_type ORDER BY run_id) FILTER (load_type IS NOT NULL) AS latest_known,

@@ -14,6 +14,7 @@ from dax_model.timeline import Record, Report, SheetTrip, StatedLastLoad, Withdr
 from dax_model.timeline.times import Reported
 from flows.inputs.current import read_problem, with_stored_loads
 from flows.pipeline.timeline.corrections import corrected_type
+from flows.pipeline.timeline.first_seen import ENTERED_LAST_LOADS
 from flows.pipeline.timeline.reports import FACTS, SHEET_AND_STOP, SHEET_COLUMNS, SHEETS, collect_reports
 from flows.warehouse.frames import read_rows
 from flows.warehouse.plan import IN_DOUBT, LOAD_COLUMNS, stop_in
@@ -29,7 +30,10 @@ def read_record(connection: DuckDBPyConnection, run_id: int, since: Minute, *, w
         connection, "SELECT r.*, as_of AS seen_at FROM reports r LEFT JOIN runs ON run_id = first_run"
     )
     plant = read_problem(connection, _loads_with_a_trip(first), first, with_legs=with_legs)
-    stated = read_rows(connection, "FROM last_load_reports ORDER BY run_id")
+    stated = read_rows(
+        connection,
+        f"FROM last_load_reports UNION ALL BY NAME FROM {ENTERED_LAST_LOADS} ORDER BY run_id, entry_id",
+    )
     first_types = {(row["line_id"], row["truck_id"]): _type(row) for row in stated if not row["reported_at"]}
     [last_run] = read_rows(
         connection,

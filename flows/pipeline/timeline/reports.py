@@ -32,18 +32,19 @@ KEY = "order_id, load_no, attempt"
 
 
 def first_start_with_news(connection: DuckDBPyConnection, run_id: int) -> Minute | None:
-    """A time before every trip whose report this run has added, changed or removed."""
+    """A time before every trip whose report this run has added, changed or removed, and every new entry."""
     [(first,)] = connection.execute(
         f"""WITH news AS (
             SELECT order_id, load_no, coalesce(load_start, coalesce({_TIMES}) - INTERVAL 48 HOURS) AS moment
-            FROM actuals WHERE run_id = ?
+            FROM actuals WHERE run_id = $run
             UNION ALL SELECT order_id, load_no, load_start FROM {STORED} ANTI JOIN {FACTS} USING ({KEY}))
         SELECT {minute_of("min(moment)")} FROM (
             SELECT moment FROM news
             UNION ALL SELECT load_start FROM deliveries SEMI JOIN news USING (order_id, load_no)
             UNION ALL SELECT load_start FROM schedule_history SEMI JOIN news USING (order_id, load_no)
-            WHERE superseded_by IS NULL OR withdrawn_as IS NOT NULL)""",
-        [run_id],
+            WHERE superseded_by IS NULL OR withdrawn_as IS NOT NULL
+            UNION ALL SELECT entered_at FROM entry_log WHERE applied_in = $run)""",
+        {"run": run_id},
     ).fetchall()
     return first
 

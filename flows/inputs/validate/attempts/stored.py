@@ -14,6 +14,7 @@ from flows.inputs.validate.attempts.report import TIMES, Report, Row, first_time
 from flows.inputs.validate.attempts.tickets import TIMELESS_TICKET_MIN, plain_number
 from flows.inputs.validate.times import to_timestamps
 from flows.inputs.validate.valid import Valid, load_numbers, rows_after_merge
+from flows.warehouse.entries import key_of, rows_under_entries
 from flows.warehouse.frames import as_incoming, minute_of, read_columns
 from schemas.tables import DURATIONS
 from schemas.tables.models import column_types
@@ -43,6 +44,7 @@ class Stored:
         with as_incoming(connection, ids.to_frame("order_id")):
             tables = ("actuals", "tickets", "unticketed_cells", "actual_rows")
             actuals, tickets, unticketed, rows = (_read(connection, table) for table in tables)
+            under = rows_under_entries(connection, "table_name = 'actuals' AND first_id IN (FROM incoming)")
             for order_id, load_no, start, driver_id in connection.execute(
                 f"""SELECT order_id, load_no, {minute_of("load_start")}, driver_id
                 FROM schedule_history SEMI JOIN incoming USING (order_id) WHERE superseded_by IS NULL"""
@@ -51,7 +53,12 @@ class Stored:
         for order in self.orders.values():
             if order.divisible_quantity:  # A load may have gone before its order was changed.
                 order.load_numbers = sorted({*order.load_numbers, *order.planned})
+        entered = [row for row in actuals if key_of("actuals", row) in under]
+        actuals = [row for row in actuals if key_of("actuals", row) not in under]
+        actuals += [filled(row, row.values()) for own in under.values() for row in own]
         self._recall_attempts(actuals, tickets, unticketed)
+        for row in entered:  # Entries help a new row to find its trip, but are no part of the files' report.
+            self.orders[row["order_id"]].attempt_at(_key(row)).draft = without(row, "run_id")
         self._recall_rows(rows, listing)
         self._reports = {place: _as_row(place, attempt.report) for place, attempt in self._attempts()}
         self._tickets = {order_id: _ticket_rows(order_id, order) for order_id, order in self.orders.items()}

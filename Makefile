@@ -18,10 +18,13 @@ unexport PYTHONDONTWRITEBYTECODE
 # A step that fails leaves nothing that looks done.
 .DELETE_ON_ERROR:
 
-.PHONY: demo test test-all lint compile benchmark lock test-lowest
+.PHONY: demo board test test-all lint compile benchmark lock test-lowest
 
 demo: .venv/run.done
 	$(BIN)/dax demo
+
+board: .venv/run.done
+	$(BIN)/dax demo --board
 
 test: .venv/dev.done
 	$(MAKE) --no-print-directory -j 2 lint compile .venv/glpk.done .venv/clients.done
@@ -40,7 +43,7 @@ compile: .venv/run.done
 	$(BIN)/python -c "import dax_model; dax_model.warm_up()"
 
 benchmark: .venv/dev.done
-	for name in compare reference routers reloads methods steady costs tonnes fleet scale time_limits solver_choice week ingest startup watch watch_memory history scenarios; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+	for name in compare reference routers reloads methods steady costs tonnes fleet scale time_limits solver_choice week ingest startup watch board board_kills watch_memory history scenarios; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 # Run it after changing the dependencies in pyproject.toml.
 lock: | $(UV)

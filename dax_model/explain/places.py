@@ -34,7 +34,7 @@ class Place(NamedTuple):
 
 
 class Places:
-    """`trips` are those that may still move, unless their start is pinned. The problem has those that have gone."""
+    """`trips` may still move, unless their start is pinned. The problem has those that have gone."""
 
     def __init__(
         self, problem: Problem, trips: Sequence[Trip], load: Load, settings: Settings, since: Minute
@@ -49,7 +49,9 @@ class Places:
             is_rush, arrival = self._load.urgency == "rush", place.trip.arrival
             return not place.fits_as_planned, len(place.in_the_way), is_rush * arrival, place.cost, arrival
 
-        return sorted((each for each in map(self.with_driver, driver_ids) if isinstance(each, Place)), key=rank)
+        return sorted(
+            (each for each in map(self.with_driver, driver_ids) if isinstance(each, Place)), key=rank
+        )
 
     def with_driver(self, driver_id: str) -> Place | Finding:
         pin = Pin(*self._load.key, driver_id=driver_id)
@@ -68,7 +70,11 @@ class Places:
         return Place(trip, cost, tuple(in_the_way), fits_as_planned)
 
     def _overlapping(self, trips: Iterable[Trip], start: Minute) -> Iterator[Trip]:
-        return (each for each in trips if each.load_start < start + self._load.trip_min and start < each.return_time)
+        return (
+            each
+            for each in trips
+            if each.load_start < start + self._load.trip_min and start < each.return_time
+        )
 
     @cached_property
     def _room_as_planned(self) -> Room:
@@ -77,5 +83,7 @@ class Places:
     @cached_property
     def _room_if_others_move(self) -> Room:
         pins = self._problem.pin_by_key
-        held = [each for each in self._others if (pin := pins.get(each.load.key)) and pin.load_start is not None]
+        held = [
+            each for each in self._others if (pin := pins.get(each.load.key)) and pin.load_start is not None
+        ]
         return Room(self._problem, held, self._settings, self._since, FOREVER)

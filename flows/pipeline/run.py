@@ -38,7 +38,7 @@ class Run:
 
 @contextmanager
 def open_run(job: Job, flow_run_id: str | None = None) -> Iterator[Run]:
-    """Hold the database for a run. If it fails, all that is not yet published is dropped."""
+    """Hold the database for a run. All that its stages do not publish is dropped."""
     with open_workspace(job.database) as workspace:
         with workspace.transaction() as connection:
             warn_if_zone_rules_differ(connection, job.config.settings.timezone)
@@ -51,7 +51,6 @@ def open_run(job: Job, flow_run_id: str | None = None) -> Iterator[Run]:
             log.warning(f"Run {dead_id} never finished. The horizons that it completed are kept.")
         try:
             yield Run(job, workspace, run_id, tuple(each for _, each in crashed if each))
-            workspace.publish()
         except BaseException as error:
             with suppress(OSError, duckdb.Error):  # Then the next run closes this one.
                 _record_failure(workspace, run_id, error)

@@ -183,7 +183,10 @@ def changes_between(
     before: Sheets, after: Sheets, run_id: int, unsafe: Collection[LoadKey], now: Minute, timezone: str
 ) -> list[Change]:
     """`run_id` is the first run that the sheets `before` know nothing of."""
-    return [*_changed_trips(run_id, before, after, unsafe, now, timezone), *_changed_breaks(before, after, timezone)]
+    return [
+        *_changed_trips(run_id, before, after, unsafe, now, timezone),
+        *_changed_breaks(before, after, timezone),
+    ]
 
 
 def _changed_trips(

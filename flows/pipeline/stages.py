@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import pandas as pd
 
@@ -65,6 +65,16 @@ class Reviewed:
     unsafe: set[LoadKey]
 
 
+class Stored(NamedTuple):
+    """What a run has read, planned and found, once its plan is published."""
+
+    rejected: pd.DataFrame
+    progress: Progress
+    completed: Completed
+    changes: list[Change]
+    verdict: Audit
+
+
 @dataclass(frozen=True)
 class Report:
     """`failure` says why the run is red although its plan is stored. What has not changed is None."""
@@ -81,6 +91,10 @@ def call(name: str, stage: Callable[..., Output], *data: Any) -> Output:
 
 
 def run_stages(run: Run, step: Step = call) -> Report:
+    return step("Report", report, run, plan_and_store(run, step))
+
+
+def plan_and_store(run: Run, step: Step = call) -> Stored:
     def solving(progress: Progress, horizon: Horizon) -> Solved:
         return step(
             f"Solve from {show(horizon.start, run.settings.timezone)}", solve_horizon, progress, horizon
@@ -89,18 +103,22 @@ def run_stages(run: Run, step: Step = call) -> Report:
     with sharing_a_solver_process():
         if run.settings.iteration_limit is None:
             start_solver_early()
-        files = step("Ingest the files", ingest, run)
-        valid = step("Validate the inputs", validate, run, files)
-        merged = step("Merge the inputs and trip times", merge, run, valid)
-        happened = step("Work out what has happened", follow_the_day, run, merged)
-        reviewed = step("Review the stored plan", review, run, merged, happened)
+        valid, reviewed = take_in_and_review(run, step)
         progress = reviewed.progress
         for solved, progress in replanning.replan(reviewed.progress, solving):
             when = show(solved.horizon.start, run.settings.timezone)
             step(f"Store from {when}", store_horizon, run, reviewed, solved, progress)
     completed = step("Store the forecast and the reasons", complete_plan, run, reviewed, progress)
     changes, verdict = step("Record changes and alerts", check_plan, run, reviewed)
-    return step("Report", report, run, valid.rejected, progress, completed, changes, verdict)
+    return Stored(valid.rejected, progress, completed, changes, verdict)
+
+
+def take_in_and_review(run: Run, step: Step = call) -> tuple[Valid, Reviewed]:
+    files = step("Ingest the files", ingest, run)
+    valid = step("Validate the inputs", validate, run, files)
+    merged = step("Merge the inputs and trip times", merge, run, valid)
+    happened = step("Work out what has happened", follow_the_day, run, merged)
+    return valid, step("Review the stored plan", review, run, merged, happened)
 
 
 def ingest(run: Run) -> ingesting.Files:
@@ -242,18 +260,13 @@ def check_plan(run: Run, reviewed: Reviewed) -> tuple[list[Change], Audit]:
     with run.workspace.transaction() as connection:
         changes, verdict = _record_changes_and_alerts(run, reviewed)
         runs.end_run(connection, run.run_id, "failed" if verdict.failure else "completed", verdict.failure)
+    run.workspace.publish()
     return changes, verdict
 
 
-def report(
-    run: Run,
-    rejected: pd.DataFrame,
-    progress: Progress,
-    completed: Completed,
-    changes: list[Change],
-    verdict: Audit,
-) -> Report:
+def report(run: Run, stored: Stored) -> Report:
     """Write the page and the summary. It stores nothing."""
+    rejected, progress, completed, changes, verdict = stored
     page, gantt = draw_plan(run, has_changed=completed.left_out is not None or bool(changes))
     summary = summarise(run, progress, rejected, completed, changes, verdict, page)
     return Report(summary, rejected, completed.left_out, gantt, verdict.failure)

@@ -12,11 +12,15 @@ import psutil
 from prefect.settings import get_current_settings
 
 from dax_model.problem.errors import DaxError
+from flows.board.plant import Location, Plant
+from flows.board.web import Hosting
 from flows.server.api import configured_url, first_line, reporting_to, trouble_reaching
+from flows.server.board import serving_board
 from flows.server.deployments import Served
 from flows.server.home import announced, empty_folder, prefect_home
 from flows.server.local import LocalServer
 from flows.server.memory import freeze_loaded_objects, release_garbage
+from flows.server.previews import PreviewProcess
 from flows.server.runner import PlantRunner
 from flows.server.settings import own_settings
 from flows.server.watcher import Watcher
@@ -27,11 +31,21 @@ _CANCEL_WAIT_S = 60.0
 log = logging.getLogger("dax.prefect")
 
 
-def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None], watch: bool = False) -> None:
-    """Run until SIGINT or SIGTERM. `on_ready` is given the address of the UI."""
+def serve(
+    plants: Sequence[Served],
+    port: int,
+    on_ready: Callable[[str, str | None], None],
+    watch: bool = False,
+    hosting: Hosting | None = None,
+) -> None:
+    """Run until SIGINT or SIGTERM. `on_ready` is given the address of the UI, and that of any board."""
     with ExitStack() as stack:
         stop = stack.enter_context(_stop_signal())
         stack.callback(_kill_new_children, psutil.Process().children(recursive=True))
+        previews = stack.enter_context(closing(PreviewProcess()))
+        board = None
+        if hosting:
+            board = stack.enter_context(serving_board(list(map(_on_the_board, plants)), hosting, previews))
         if not (url := configured_url()):
             stack.enter_context(own_settings())
         os.environ["PREFECT_HOME"] = str(prefect_home())  # Children have another working folder.
@@ -64,7 +78,9 @@ def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None], 
             while not watcher.is_ready(wait_s=0.2) and not stop.is_set():
                 pass
         freeze_loaded_objects()
-        on_ready(ui)
+        if board:
+            previews.start()
+        on_ready(ui, board)
 
         # A runner that gives up prints its tracebacks to standard output.
         stack.enter_context(redirect_stdout(stack.enter_context(Path(os.devnull).open("w"))))
@@ -75,6 +91,11 @@ def serve(plants: Sequence[Served], port: int, on_ready: Callable[[str], None], 
             for watcher in watchers:
                 watcher.restart_if_dead(url)
             release_garbage()
+
+
+def _on_the_board(plant: Served) -> Plant:
+    job = plant.job
+    return Plant(plant.name, Location(job.folder, job.database, dict(job.overrides), job.rules_file))
 
 
 def _check_server(url: str, runners: Sequence[PlantRunner], earlier_trouble: str | None) -> str | None:

@@ -21,22 +21,20 @@ from prefect.exceptions import Abort, Pause
 
 from dax_model import warm_up
 from dax_model.problem.errors import DaxError
-from flows.inputs.ingest.config import read_config
 from flows.inputs.ingest.quiet_files import StillBeingWritten
 from flows.inputs.plant import read_plant
 from flows.outputs.console import set_up_console
 from flows.pipeline.flow import UnsafePlan
+from flows.pipeline.replans import ENTRY_TIME_LIMIT_S, FILE_TIME_LIMIT_S, replan_settings
 from flows.server.api import first_line, prefect_api, reporting_to, trouble_reaching
 from flows.server.changes import InputChanges
 from flows.server.child import stop_request
 from flows.server.deployments import run_here
 from flows.server.memory import freeze_loaded_objects, release_garbage, use_one_heap
+from flows.server.new_entries import NewEntries
 from flows.warehouse.lock import DatabaseBusy, is_locked
 
-RUN_TIME_LIMIT_S = 3.0
-"""The solving time of a replan, unless the plant sets `run_time_limit_s`."""
-
-_POLL_S = 0.1
+_POLL_S = 0.05
 
 log = logging.getLogger("dax.watch")
 
@@ -46,7 +44,7 @@ def main(name: str, folder: str, db: str, strict: bool, settings: dict[str, Any]
     set_up_console()
     warm_up()
     _rehearse(Path(folder), settings)
-    changes = InputChanges(Path(folder), Path(db))
+    changes, entries = InputChanges(Path(folder), Path(db)), NewEntries(Path(db))
     freeze_loaded_objects()
     print("Ready.", flush=True)
     if not (url := sys.stdin.readline().strip()):
@@ -55,15 +53,25 @@ def main(name: str, folder: str, db: str, strict: bool, settings: dict[str, Any]
     # Once for all runs: each `reporting_to` starts new senders of logs and events, which Prefect never frees.
     with reporting_to(url):
         while True:
-            if changes.are_due() and not is_locked(Path(db), if_unknown=False):  # A run says what is wrong.
-                if replan(url, name, Path(folder), strict, settings, rules):
+            files_are_due, entries_are_due = changes.are_due(), entries.are_due()
+            # A run says what is wrong with a lock that cannot be tried.
+            if (files_are_due or entries_are_due) and not is_locked(Path(db), if_unknown=False):
+                limit_s = FILE_TIME_LIMIT_S if files_are_due else ENTRY_TIME_LIMIT_S
+                if replan(url, name, Path(folder), strict, settings, rules, limit_s):
                     changes.mark_planned()
+                    entries.mark_planned()
                 release_garbage()
             time.sleep(_POLL_S)
 
 
 def replan(
-    url: str, name: str, folder: Path, strict: bool, overrides: Mapping[str, Any], rules: str | None = None
+    url: str,
+    name: str,
+    folder: Path,
+    strict: bool,
+    overrides: Mapping[str, Any],
+    rules: str | None = None,
+    limit_s: float = FILE_TIME_LIMIT_S,
 ) -> bool:
     """Run the flow once. Gives False if it must be tried again on the same files."""
     log.info(f"The inputs of {folder.name} have changed.")
@@ -71,7 +79,7 @@ def replan(
         parameters = {
             "folder": str(folder),
             "strict": strict,
-            "settings": _settings(folder, overrides),
+            "settings": replan_settings(folder, overrides, limit_s),
             "rules": rules,
         }
         with _api(url):
@@ -91,13 +99,6 @@ def _rehearse(folder: Path, overrides: Mapping[str, Any]) -> None:
     """Read the folder once. Pandera and others load much of their code only when it is first used."""
     with suppress(DaxError, OSError):
         read_plant(folder, overrides)
-
-
-def _settings(folder: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
-    limit = RUN_TIME_LIMIT_S
-    with suppress(DaxError):  # The flow reads the settings too, and shows the mistake in the UI.
-        limit = read_config(folder, overrides).settings.run_time_limit_s or limit
-    return {**overrides, "replan": "on_change", "run_time_limit_s": limit}
 
 
 def _api(url: str) -> AbstractContextManager[object]:

@@ -66,7 +66,16 @@ class Journal:
         self._db = db
 
     def last_id(self) -> int:
-        return max((line.entry_id for line in self._select("true ORDER BY entry_id DESC LIMIT 1")), default=0)
+        return max((line.entry_id for line in self.last(1)), default=0)
+
+    def last(self, count: int) -> list[Line]:
+        """The latest lines, the newest first."""
+        return self._select("true ORDER BY entry_id DESC LIMIT ?", count)
+
+    def last_actions(self, count: int) -> list[Line]:
+        """The lines of the latest actions, the newest first."""
+        actions = "SELECT DISTINCT action_id FROM journal ORDER BY action_id DESC LIMIT ?"
+        return self._select(f"action_id IN ({actions}) ORDER BY entry_id DESC", count)
 
     def after(self, entry_id: int) -> list[Line]:
         return self._select("entry_id > ? ORDER BY entry_id", entry_id)

@@ -1,0 +1,57 @@
+"""`dax user`: who may log in to a plant's board."""
+
+import argparse
+import getpass
+import logging
+import sys
+from pathlib import Path
+
+from dax_model.problem.errors import InputError
+from flows.board.access import Access
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "action", choices=("add", "list", "remove"), help="adding a known name gives it a new password"
+    )
+    parser.add_argument("folder", metavar="DIR", type=Path, help="the plant folder")
+    parser.add_argument("name", metavar="NAME", nargs="?", help="the user")
+    parser.add_argument(
+        "--role",
+        choices=("dispatcher", "viewer"),
+        default="dispatcher",
+        help="a viewer only looks (default: dispatcher)",
+    )
+    parser.add_argument(
+        "--token", action="store_true", help="for a script: print a token, and ask for no password"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if not args.folder.is_dir():
+        raise InputError(f"{args.folder} is not a plant folder. Write `dax user {args.action} DIR NAME`.")
+    access, log = Access(args.folder / "dax.duckdb"), logging.getLogger("dax")
+    if args.action == "list":
+        for user in access.users():
+            print(user.name, user.role, "token" if user.is_script else "password", sep="\t")
+    elif not args.name:
+        raise InputError(f"Name the user: `dax user {args.action} {args.folder} NAME`.")
+    elif args.action == "remove":
+        access.remove_user(args.name)
+        log.info(f"{args.name} is removed, and logged out.")
+    elif args.token:
+        print(access.add_script(args.name, args.role))
+        log.info("Send it as `Authorization: Bearer TOKEN`. It is not shown again.")
+    else:
+        access.add_user(args.name, args.role, _password())
+        log.info(f"{args.name} may log in as a {args.role}.")
+    return 0
+
+
+def _password() -> str:
+    """Without a terminal, it is the first line of standard input."""
+    if not sys.stdin.isatty():
+        return sys.stdin.readline().rstrip("\r\n")
+    if (password := getpass.getpass()) != getpass.getpass("Once more: "):
+        raise InputError("The two passwords differ. Nothing is changed.")
+    return password

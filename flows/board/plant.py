@@ -87,6 +87,7 @@ class Plant:
                         self._snapshot = read_snapshot(connection, self.now)
                         restore_journal(connection, self.journal)
                 self._snapshot_of = stamp, today
+            self._snapshot = self._snapshot.at(self.now)
             return self._snapshot
 
     def plan_json(self) -> str:

@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from dax_model.problem.clock import DAY_MIN, Minute, midnight_before, to_datetime
+from dax_model.problem.clock import DAY_MIN, FOREVER, Minute, midnight_before, to_datetime
 from dax_model.problem.plant import LoadKey
 from flows.outputs.days import Day, Duty, working_days
 from flows.outputs.rows import TripRow
@@ -55,6 +55,17 @@ class Snapshot:
     @cached_property
     def days(self) -> list[Day]:
         return working_days(self.view)
+
+    def at(self, now: Minute) -> "Snapshot":
+        """A trip whose start has passed since the run counts as assumed, as the next run will take it."""
+        if now <= self._next_start:
+            return self
+        trips = (a._replace(state="assumed") if a.state == "planned" and a.load_start < now else a for a in self.view.trips)
+        return replace(self, view=replace(self.view, trips=tuple(trips)), kept={})
+
+    @cached_property
+    def _next_start(self) -> Minute:
+        return min((load.load_start for load in self.view.trips if load.state == "planned"), default=FOREVER)
 
     def day(self, wanted: date | None, now: Minute) -> Day | None:
         """The day that is asked for. By default today, or else the next that is planned."""

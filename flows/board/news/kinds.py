@@ -118,6 +118,11 @@ class Kind:
     subjects: Callable[[Situation], Mapping[str, str]] | None = None
     has_preview: bool = True
 
+    @property
+    def statement(self) -> str:
+        """The title, once its subject is known: `It was refused`."""
+        return re.sub(r"^An? \w+", "It", self.title)
+
 
 def load_key(name: str) -> tuple[str, int]:
     order_id, _, number = name.rpartition("/")

@@ -149,11 +149,11 @@ def _label(situation: Situation, trip: WholeTrip, load: TripRow) -> str:
     return f"{load.driver_id} · {situation.said(trip.load_start)} · {load.name} · {farm}"
 
 
-def _at(label: str, planned: Callable[[WholeTrip], Minute]) -> Callable[[Situation, WholeTrip], Field]:
-    """News is mostly fresh, so the time is now. If it was due over two hours ago, it is as planned."""
+def _at(label: str, planned: Callable[[WholeTrip], Minute], fresh_min: int = 120) -> Callable[[Situation, WholeTrip], Field]:
+    """News is mostly fresh, so the time is now. For a trip of which nothing was heard in time, it is as planned."""
 
     def field(situation: Situation, trip: WholeTrip) -> Field:
-        is_old = trip.state == "assumed" and planned(trip) < situation.now - 120
+        is_old = trip.state == "assumed" and planned(trip) < situation.now - fresh_min
         return situation.time_field("at", label, planned(trip) if is_old else situation.now)
 
     return field
@@ -260,7 +260,7 @@ def _forbidden(situation: Situation, name: str, driver_id: str, why: str) -> Inp
 
 
 KINDS = (
-    _event_kind("left", "A truck has left", "Left", _at("Left the plant at", lambda trip: trip.load_end)),
+    _event_kind("left", "A truck has left", "Left", _at("Left the plant at", lambda trip: trip.load_end, 30)),
     _event_kind(
         "arrived", "A truck has arrived", "Arrived", _at("Arrived at", lambda trip: trip.first.arrival)
     ),

@@ -60,7 +60,10 @@ class Snapshot:
         """A trip whose start has passed since the run counts as assumed, as the next run will take it."""
         if now <= self._next_start:
             return self
-        trips = (a._replace(state="assumed") if a.state == "planned" and a.load_start < now else a for a in self.view.trips)
+        trips = (
+            a._replace(state="assumed") if a.state == "planned" and a.load_start < now else a
+            for a in self.view.trips
+        )
         return replace(self, view=replace(self.view, trips=tuple(trips)), kept={})
 
     @cached_property

@@ -149,7 +149,9 @@ def _label(situation: Situation, trip: WholeTrip, load: TripRow) -> str:
     return f"{load.driver_id} · {situation.said(trip.load_start)} · {load.name} · {farm}"
 
 
-def _at(label: str, planned: Callable[[WholeTrip], Minute], fresh_min: int = 120) -> Callable[[Situation, WholeTrip], Field]:
+def _at(
+    label: str, planned: Callable[[WholeTrip], Minute], fresh_min: int = 120
+) -> Callable[[Situation, WholeTrip], Field]:
     """News is mostly fresh, so the time is now. For a trip of which nothing was heard in time, it is as planned."""
 
     def field(situation: Situation, trip: WholeTrip) -> Field:

@@ -15,6 +15,7 @@ from flows.inputs.cells.shifts import read_shift
 from flows.inputs.cells.words import read_word, word_key
 from flows.inputs.ingest.readers import Unreadable, read_content
 from flows.inputs.ingest.readers.encoding import decode
+from flows.remote.links import PublishLink, SourceLink, read_publish_section, read_source_sections
 from schemas.tables import LOAD_TYPES, SCHEDULE, TABLES, squeeze
 
 CONFIG_FILE = "dax.toml"
@@ -48,6 +49,8 @@ class PlantConfig:
     default_load_type: str | None = None
     files: Mapping[str, str] = field(default_factory=dict)
     """The table of each pattern for the name of a file, or of a sheet as in `plant.xlsx[Kunden]`."""
+    sources: Mapping[str, SourceLink] = field(default_factory=dict)
+    publish: PublishLink | None = None
     always_reads_legs: bool = False
     """For a study, whose scenarios may allow more stops than the settings."""
 
@@ -224,6 +227,8 @@ _READING_KEYS: dict[str, Callable[[object], Any]] = {
     "encoding": _encoding,
     "cron": _cron,
     "files": _files,
+    "sources": read_source_sections,
+    "publish": read_publish_section,
     "columns": _columns,
     "shift_codes": _shift_codes,
     "default_load_type": _load_type,

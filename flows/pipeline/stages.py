@@ -24,6 +24,7 @@ from flows.inputs.validate import stage as validating
 from flows.inputs.validate.valid import Valid
 from flows.outputs.changes import Change
 from flows.pipeline.alerts import Audit, audit
+from flows.pipeline.databases import publish_plan, read_sources
 from flows.pipeline.page import draw_plan
 from flows.pipeline.planning import storing
 from flows.pipeline.planning.pauses import store_pauses
@@ -79,7 +80,9 @@ def call(name: str, stage: Callable[..., Output], *data: Any) -> Output:
     return stage(*data)
 
 
-def run_stages(run: Run, step: Step = call) -> Report:
+def run_stages(run: Run, step: Step = call, *, is_awaited: bool = False) -> Report:
+    """With `is_awaited`, a dispatcher waits for the plan, so other databases get little time."""
+
     def solving(progress: Progress, horizon: Horizon) -> Solved:
         return step(
             f"Solve from {show(horizon.start, run.settings.timezone)}", solve_horizon, progress, horizon
@@ -88,7 +91,7 @@ def run_stages(run: Run, step: Step = call) -> Report:
     with sharing_a_solver_process():
         if run.settings.iteration_limit is None:
             start_solver_early()
-        files = step("Ingest the files", ingest, run)
+        files = step("Ingest the files", ingest, run, read_sources(run, step, is_awaited))
         valid = step("Validate the inputs", validate, run, files)
         merged = step("Merge the inputs and trip times", merge, run, valid)
         happened = step("Work out what has happened", follow_the_day, run, merged)
@@ -99,13 +102,17 @@ def run_stages(run: Run, step: Step = call) -> Report:
             step(f"Store from {when}", store_horizon, run, reviewed, solved, progress)
     completed = step("Store the forecast and the reasons", complete_plan, run, reviewed, progress)
     changes, verdict = step("Record changes and alerts", check_plan, run, reviewed)
-    return step("Report", report, run, valid.rejected, progress, completed, changes, verdict)
+    outcome = run, valid.rejected, progress, completed, changes
+    shown = step("Report", report, *outcome, verdict)
+    if (alerts := publish_plan(run, step, is_awaited)) is not None:
+        shown = step("Report the new alerts", report, *outcome, replace(verdict, alerts=alerts))
+    return shown
 
 
-def ingest(run: Run) -> ingesting.Files:
+def ingest(run: Run, answers: ingesting.Answers) -> ingesting.Files:
     """The raw rows are published at once, so that they are kept even if the files are refused."""
     with run.workspace.transaction() as connection, while_quiet(run.job.folder):
-        files = ingesting.ingest(connection, run.run_id, run.job.folder, run.job.config)
+        files = ingesting.ingest(connection, run.run_id, run.job.folder, run.job.config, answers=answers)
     run.workspace.publish()
     names = (f"{each.file} ({counted(each.row_count, 'row')})" for each in files.tables)
     unchanged = f" No change in {counted(len(files.unchanged), 'file')} of actuals." * bool(files.unchanged)

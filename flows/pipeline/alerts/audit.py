@@ -17,6 +17,7 @@ from dax_model.replanning.missed_loads import as_offered
 from dax_model.replanning.review import standing_at
 from dax_model.timeline import Timeline
 from flows.pipeline.alerts.alert import Alert, read_alerts, store_alerts
+from flows.pipeline.alerts.databases import database_alerts
 from flows.pipeline.alerts.inputs import stale_inputs
 from flows.pipeline.alerts.orders import order_alerts
 from flows.pipeline.alerts.trips import sheet_alerts, timeline_alerts
@@ -75,6 +76,7 @@ def audit(connection: DuckDBPyConnection, run_id: int, timeline: Timeline) -> Au
             *sheet_alerts(connection, now, timeline.settings.timezone),
             *order_alerts(connection, now, settings),
             *stale_inputs(connection, now, settings),
+            *database_alerts(connection, settings.timezone),
         ],
     )
 

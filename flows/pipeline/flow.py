@@ -23,6 +23,7 @@ from dax_model.problem.errors import DaxError, InputError
 from flows.inputs.ingest.quiet_files import StillBeingWritten
 from flows.inputs.validate.findings import InvalidInput
 from flows.pipeline import artifacts
+from flows.pipeline.databases import CallFailed
 from flows.pipeline.job import read_job
 from flows.pipeline.logs import logs_to_prefect
 from flows.pipeline.run import Run, open_run, record_unreadable_settings
@@ -32,6 +33,10 @@ from flows.pipeline.ticks import later_ticks, request_of_tick
 
 __all__ = ["plan_plant"]
 
+AWAITED_TAG = "watch"
+"""It marks the runs that a dispatcher waits for."""
+
+_RETRY_DELAY_S = 2.0
 _INTERRUPTED = "It was interrupted."
 _cancels_at_interrupt = ContextVar("cancels at interrupt", default=False)
 
@@ -100,7 +105,7 @@ def plan_plant(
         try:
             with open_run(job, flow_run.get_id()) as run:
                 _close_crashed_flow_runs(run)
-                report = run_stages(run, _as_task)
+                report = run_stages(run, _as_task, is_awaited=AWAITED_TAG in flow_run.get_tags())
         except InvalidInput as error:
             artifacts.show_rejected(job.name, error.rejected)
             raise
@@ -125,7 +130,7 @@ def _as_task(name: str, stage: Callable[..., Output], *data: Any) -> Output:
         cache_policy=NO_CACHE,
         persist_result=False,
         retries=30,
-        retry_delay_seconds=2,
+        retry_delay_seconds=_RETRY_DELAY_S,
         retry_condition_fn=_is_worth_retrying,
     )
     def run_stage() -> Output:
@@ -137,7 +142,8 @@ def _as_task(name: str, stage: Callable[..., Output], *data: Any) -> Output:
 def _is_worth_retrying(_: Task, __: TaskRun, state: State) -> bool:
     if isinstance(state.data, StillBeingWritten):
         log.info(f"{state.data} Waiting for it.")
-    return isinstance(state.data, StillBeingWritten)
+        return True
+    return isinstance(state.data, CallFailed) and state.data.is_worth_retrying
 
 
 def _show(plant: str, report: Report) -> None:

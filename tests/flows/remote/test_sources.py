@@ -60,12 +60,12 @@ def test_an_empty_or_short_answer_loses_no_order(tmp_path, sqlite):
     sell(sqlite, "A", "B")
     plant.take_in()
     sell(sqlite)
-    plant.run(now=EVENING)
+    plant.run()
     assert plant.alerts() == [("source_failed", None)]
     assert "has not been read since 2037-02-28 18:00" in plant.alert("source_failed")
     assert "gives 0 rows, and min_rows is 1" in plant.alert("source_failed")
     sell(sqlite, "A")
-    plant.run(now=EVENING)
+    plant.run()
     assert plant.alerts() == [("order_missing", "B")]
     assert plant.trips().keys() == {"A", "B"}
 
@@ -91,7 +91,7 @@ def test_whole_lists_and_the_roster_outlast_an_outage(tmp_path, sqlite, monkeypa
     with pytest.raises(InputError, match=r"sources\.lines, row 2, column capacity, value 'many'"):
         plant.take_in()
     sqlite.path.rename(tmp_path / "away.db")
-    plant.run(now=EVENING)
+    plant.run()
     assert plant.contents(tables) == stored
     assert plant.trips() == {"A": "Bob 01 08:00"}
     assert plant.alert("source_failed").count("There is no file") == 4
@@ -114,7 +114,7 @@ def test_a_source_that_has_never_answered(tmp_path, monkeypatch):
     for name in tables:
         (tmp_path / f"{name}.csv").unlink()
     plant.link(*(source(name, "SELECT 1") for name in (*tables, "actuals")))
-    plant.run(now=EVENING)
+    plant.run()
     assert (plant.contents(tables), plant.trips()) == (stored, {"A": "Ann 01 08:00"})
     assert "sources.actuals has not been read, so" in plant.alert("source_failed")
     with pytest.raises(InputError, match=r"sources\.orders: The environment variable ERP_URL is not set"):

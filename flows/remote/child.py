@@ -29,7 +29,10 @@ def main() -> None:
 
 
 def _own_pipes() -> tuple[BinaryIO, BinaryIO]:
-    """Take both pipes out of the reach of drivers, which may print, or ask for a password."""
+    """Take both pipes out of the reach of drivers, which may print, or ask for a password.
+
+    On Windows, loading a driver could also hang while a thread waits on standard input.
+    """
     pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)

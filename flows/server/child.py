@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 _STOP_WAIT_S = 15
@@ -33,11 +34,17 @@ def stop_child(process: subprocess.Popen[bytes]) -> None:
 
 
 def stop_request() -> threading.Event:
-    """In the child: an event that is set once the parent wants it to stop, or has died."""
-    requested = threading.Event()
+    """In the child: an event that is set once the parent wants it to stop, or has died.
+
+    The pipe ceases to be standard input. On Windows, loading a library such as NumPy, or starting a process,
+    hangs for as long as a thread waits on that.
+    """
+    requested, pipe = threading.Event(), os.dup(0)
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
 
     def await_end_of_input() -> None:
-        while os.read(sys.stdin.fileno(), 1):
+        while os.read(pipe, 1):
             pass
         requested.set()
 

@@ -12,7 +12,7 @@ import threading
 from functools import partial
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 
 def main() -> None:
@@ -20,8 +20,11 @@ def main() -> None:
     _enter_the_package()
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # Solvers print.
+    jobs = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    # On Windows, importing NumPy hangs while a thread waits on standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
+    threading.Thread(target=_listen, args=(jobs, inbox), daemon=True).start()
     if sys.platform == "linux":
         # GLPK lets no other thread run, so the kernel must see to it that we end with the parent.
         pr_set_pdeathsig = 1
@@ -54,11 +57,11 @@ def _enter_the_package() -> None:
     sys.modules["dax_model"] = module_from_spec(spec)
 
 
-def _listen(inbox: "queue.SimpleQueue[Any]") -> None:
+def _listen(jobs: BinaryIO, inbox: "queue.SimpleQueue[Any]") -> None:
     """When the pipe from the parent closes, this process ends with everything that it started."""
     try:
         while True:
-            inbox.put(pickle.load(sys.stdin.buffer))
+            inbox.put(pickle.load(jobs))
     finally:
         if hasattr(os, "killpg"):
             os.killpg(os.getpid(), signal.SIGKILL)

@@ -1,4 +1,7 @@
-"""What an action would do: the stages of a run, on a copy of the database that is then thrown away."""
+"""What an action would do: the stages of a run, on a copy of the database that is then thrown away.
+
+No source is asked, so their last answers stand.
+"""
 
 import shutil
 from collections.abc import Callable, Sequence
@@ -65,7 +68,7 @@ def preview(question: Question) -> Preview:
 
 
 def _places(run: Run, job: Job, order_id: str) -> Preview:
-    _, reviewed = stages.take_in_and_review(run)
+    _, reviewed = stages.take_in_and_review(run, answers={})
     progress = reviewed.progress
     plan = OpenPlan(progress.plant, list(progress.trips), run.settings, job.now)
     keys = sorted(load.key for load in plan.plant.loads if load.order_id == order_id)
@@ -76,7 +79,7 @@ def _changes(run: Run) -> Preview:
     connection = run.workspace.connection
     before = _figures(connection)
     connection.execute("CREATE TEMP TABLE were_left_out AS SELECT order_id, load_no, reason FROM unassigned")
-    changes = stages.plan_and_store(run).changes
+    changes = stages.plan_and_store(run, answers={}).changes
     left_out = """SELECT order_id, load_no, u.reason, detail FROM unassigned u
         LEFT JOIN were_left_out w USING (order_id, load_no)
         WHERE w.order_id IS NULL OR (u.reason = 'pin_conflict' AND w.reason <> u.reason) ORDER BY ALL"""

@@ -24,6 +24,7 @@ from flows.inputs.validate import stage as validating
 from flows.inputs.validate.valid import Valid
 from flows.outputs.changes import Change
 from flows.pipeline.alerts import Audit, audit
+from flows.pipeline.databases import publish_plan, read_sources
 from flows.pipeline.page import draw_plan
 from flows.pipeline.planning import storing
 from flows.pipeline.planning.pauses import store_pauses
@@ -90,11 +91,17 @@ def call(name: str, stage: Callable[..., Output], *data: Any) -> Output:
     return stage(*data)
 
 
-def run_stages(run: Run, step: Step = call) -> Report:
-    return step("Report", report, run, plan_and_store(run, step))
+def run_stages(run: Run, step: Step = call, *, is_awaited: bool = False) -> Report:
+    """With `is_awaited`, a dispatcher waits for the plan, so other databases get little time."""
+    stored = plan_and_store(run, read_sources(run, step, is_awaited), step)
+    shown = step("Report", report, run, stored)
+    if (alerts := publish_plan(run, step, is_awaited)) is not None:
+        stored = stored._replace(verdict=replace(stored.verdict, alerts=alerts))
+        shown = step("Report the new alerts", report, run, stored)
+    return shown
 
 
-def plan_and_store(run: Run, step: Step = call) -> Stored:
+def plan_and_store(run: Run, answers: ingesting.Answers, step: Step = call) -> Stored:
     def solving(progress: Progress, horizon: Horizon) -> Solved:
         return step(
             f"Solve from {show(horizon.start, run.settings.timezone)}", solve_horizon, progress, horizon
@@ -103,7 +110,7 @@ def plan_and_store(run: Run, step: Step = call) -> Stored:
     with sharing_a_solver_process():
         if run.settings.iteration_limit is None:
             start_solver_early()
-        valid, reviewed = take_in_and_review(run, step)
+        valid, reviewed = take_in_and_review(run, answers, step)
         progress = reviewed.progress
         for solved, progress in replanning.replan(reviewed.progress, solving):
             when = show(solved.horizon.start, run.settings.timezone)
@@ -113,18 +120,18 @@ def plan_and_store(run: Run, step: Step = call) -> Stored:
     return Stored(valid.rejected, progress, completed, changes, verdict)
 
 
-def take_in_and_review(run: Run, step: Step = call) -> tuple[Valid, Reviewed]:
-    files = step("Ingest the files", ingest, run)
+def take_in_and_review(run: Run, answers: ingesting.Answers, step: Step = call) -> tuple[Valid, Reviewed]:
+    files = step("Ingest the files", ingest, run, answers)
     valid = step("Validate the inputs", validate, run, files)
     merged = step("Merge the inputs and trip times", merge, run, valid)
     happened = step("Work out what has happened", follow_the_day, run, merged)
     return valid, step("Review the stored plan", review, run, merged, happened)
 
 
-def ingest(run: Run) -> ingesting.Files:
+def ingest(run: Run, answers: ingesting.Answers) -> ingesting.Files:
     """The raw rows are published at once, so that they are kept even if the files are refused."""
     with run.workspace.transaction() as connection, while_quiet(run.job.folder):
-        files = ingesting.ingest(connection, run.run_id, run.job.folder, run.job.config)
+        files = ingesting.ingest(connection, run.run_id, run.job.folder, run.job.config, answers=answers)
         entries.take_in(connection, entries.new_lines(connection, Journal(run.job.database)))
     run.workspace.publish()
     names = (f"{each.file} ({counted(each.row_count, 'row')})" for each in files.tables)

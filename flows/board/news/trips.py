@@ -152,7 +152,7 @@ def _label(situation: Situation, trip: WholeTrip, load: TripRow) -> str:
 def _at(
     label: str, planned: Callable[[WholeTrip], Minute], fresh_min: int = 120
 ) -> Callable[[Situation, WholeTrip], Field]:
-    """News is mostly fresh, so the time is now. For a trip of which nothing was heard in time, it is as planned."""
+    """News is mostly fresh, so the time is now. Of a trip long overdue for news, it is as planned."""
 
     def field(situation: Situation, trip: WholeTrip) -> Field:
         is_old = trip.state == "assumed" and planned(trip) < situation.now - fresh_min

@@ -17,6 +17,7 @@ from dax_model.replanning.missed_loads import as_offered
 from dax_model.replanning.review import standing_at
 from dax_model.timeline import Timeline
 from flows.pipeline.alerts.alert import Alert, read_alerts, store_alerts
+from flows.pipeline.alerts.databases import database_alerts
 from flows.pipeline.alerts.entries import overtaken_entries
 from flows.pipeline.alerts.inputs import stale_inputs
 from flows.pipeline.alerts.orders import order_alerts
@@ -77,6 +78,7 @@ def audit(connection: DuckDBPyConnection, run_id: int, timeline: Timeline) -> Au
             *order_alerts(connection, now, settings),
             *overtaken_entries(connection, now),
             *stale_inputs(connection, now, settings),
+            *database_alerts(connection, settings.timezone),
         ],
     )
 

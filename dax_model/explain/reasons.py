@@ -24,6 +24,7 @@ REASONS = {
     "own_rule": "A rule of the plant's own keeps it out",
     "too_risky": "Too likely to be late or run over",
     "fits_now": "Fits as the plan stands",
+    "on_hold": "Its order is on hold",
     "not_needed": "No longer needed",
     "later_horizon": "Waits for a later horizon",
 }

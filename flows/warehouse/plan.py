@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection
 
+from dax_model.explain.reasons import Finding
 from dax_model.problem.clock import Minute, to_datetime
 from dax_model.problem.plant import Load, LoadKey, Period
 from dax_model.problem.settings import Settings
@@ -25,6 +26,11 @@ STOP_COLUMNS = ("trip_id", "stop_no", "trip_loading_min", "stop_unloading_min")
 
 IN_DOUBT = f"withdrawn_as IN ({', '.join(repr(each.value) for each in Withdrawal if each.is_in_doubt)})"
 """SQL: this row of `schedule_history` may have gone, though it has left the plan."""
+
+_HELD = "(FROM orders WHERE status = 'held')"
+
+RELEASED_LOADS = f"(FROM ordered_loads ANTI JOIN {_HELD} USING (order_id))"
+"""SQL for the loads whose order is not on hold."""
 
 
 class Extent(NamedTuple):
@@ -113,7 +119,19 @@ def _last_start(settings: Settings) -> str:
     return f"{last_day} + to_minutes({grace} - l.loading_min - l.drive_min)"
 
 
-def surplus_loads(connection: DuckDBPyConnection, start: Minute) -> dict[LoadKey, str]:
+def surplus_loads(connection: DuckDBPyConnection, start: Minute) -> dict[LoadKey, Finding]:
+    """The loads that are to have no trip from `start` on, each with the reason."""
+    held = connection.execute(
+        f"""SELECT order_id, load_no FROM ordered_loads SEMI JOIN {_HELD} USING (order_id)
+        ANTI JOIN ({gone_before("$start")}) USING (order_id, load_no)""",
+        {"start": to_datetime(start)},
+    ).fetchall()
+    on_hold = Finding("on_hold", "Its order has the status held. It is planned once the order is open.")
+    needless = _needless_loads(connection, start)
+    return dict.fromkeys(held, on_hold) | {key: Finding("not_needed", why) for key, why in needless.items()}
+
+
+def _needless_loads(connection: DuckDBPyConnection, start: Minute) -> dict[LoadKey, str]:
     """The loads that need no trip from `start` on, each with a sentence that says why.
 
     When an order is reduced, earlier trips under load numbers that it no longer has count against it.

@@ -112,3 +112,21 @@ CREATE TABLE legs (
     to_id VARCHAR NOT NULL,  -- The customer at which it ends.
     drive_min INTEGER NOT NULL  -- The minutes of the drive.
 );
+
+ALTER TABLE orders ADD COLUMN
+    delivered_quantity DOUBLE;  -- How much of its quantity has been delivered, as its file says.
+
+-- A value that an order's delivered_quantity has had. It can include only the trips that started before it was read.
+CREATE TABLE delivered_figures (
+    order_id VARCHAR NOT NULL,
+    delivered_quantity DOUBLE NOT NULL,
+    read_at TIMESTAMPTZ NOT NULL,  -- The present of the run that first read it.
+    last_horizon_id INTEGER NOT NULL  -- The latest horizon that had been solved by then, or 0.
+);
+
+-- An order that is one date of a standing order.
+CREATE TABLE standing_dates (
+    order_id VARCHAR NOT NULL,
+    standing_id VARCHAR NOT NULL,  -- The order_id of the row that repeats.
+    day INTEGER NOT NULL  -- The date on the plant's clock, in days since 1970.
+);

@@ -86,7 +86,7 @@ FROM ordered_loads
 UNION ALL BY NAME
 SELECT order_id, load_no, customer_id, load_type, loading_min, drive_min, unloading_min,
     CASE WHEN loads_on_trip > 1 THEN loading_min + 2 * drive_min + unloading_min ELSE trip_min END AS trip_min, gate_open,
-    gate_close, ready_at, priority, true AS withdrawn, urgency, quantity
+    gate_close, ready_at, priority, order_id NOT IN (SELECT order_id FROM orders WHERE status = 'done') AS withdrawn, urgency, quantity
 FROM (SELECT *, count(*) OVER (PARTITION BY trip_id) AS loads_on_trip FROM loadings QUALIFY in_schedule)
 ANTI JOIN ordered_loads USING (order_id, load_no);
 
@@ -138,7 +138,7 @@ FROM (
     UNION ALL BY NAME
     SELECT expected_arrival AS moment, outcome FROM deliveries WHERE outcome = 'refused'
     UNION ALL BY NAME
-    SELECT gate_close AS moment, true AS due FROM unassigned WHERE gate_close IS NOT NULL AND reason IS DISTINCT FROM 'not_needed'
+    SELECT gate_close AS moment, true AS due FROM unassigned WHERE gate_close IS NOT NULL AND coalesce(reason, '') NOT IN ('not_needed', 'on_hold')
     UNION ALL BY NAME
     SELECT shift_start AS moment, greatest(epoch(back) - epoch(shift_end), 0) / 60 AS overtime_min
     FROM (

@@ -76,8 +76,6 @@ _COLUMNS = (
         "the largest capacity of a truck that may come",
         when_empty="any truck",
         limits=(0.001, MAX_QUANTITY),
-        maybe="maxtruck biggesttruck maxtrucksize maxtruckcapacity maxvehicle maxvehiclesize maxpayload "
-        "trucksize vehiclesize weightlimit maxweight trucklimit",
     ),
     Column(
         "distance_km",

@@ -4,6 +4,7 @@ from schemas.tables.description import (
     DETAILS,
     LOAD_TYPES,
     MAX_LOADS_AN_ORDER,
+    MAX_QUANTITY,
     MAX_WEIGHT,
     Column,
     Sequence,
@@ -22,10 +23,17 @@ STATUSES = Words(
         "open": "new, active, ok, confirmed, approved, released, pending, planned, scheduled, "
         "offen, freigegeben, bestätigt, ouvert, ouverte, confirmée, validée, abierto, confirmado, aperto, "
         "pendiente, nowe",
+        "held": "hold, on hold, on-hold, on_hold, credit hold, blocked, suspended, gesperrt, bloqué, "
+        "bloquée, bloqueado, bloccato, geblokkeerd",
+        "done": "delivered, shipped, complete, completed, closed, fulfilled, finished, erledigt, geliefert, "
+        "abgeschlossen, livré, livrée, entregado, servido, evaso, geleverd",
         "cancelled": "canceled, cancel, void, voided, withdrawn, deleted, storniert, abgesagt, "
         "annulé, annulée, anulado, anulada, cancelado, cancelada, annullato, geannuleerd, anulowane",
     },
 )
+
+WANTED = ("open", "held")
+"""The statuses of the orders that have loads."""
 
 URGENCIES = Words(
     "urgency",
@@ -114,7 +122,7 @@ _COLUMNS = (
     Column(
         "status",
         "word",
-        "whether it is still wanted",
+        "whether it is [still to go](#held-finished-and-partly-delivered-orders)",
         default="open",
         words=STATUSES,
         synonyms="orderstatus",
@@ -157,6 +165,30 @@ _COLUMNS = (
     DETAILS,
     grace_column(when_empty="the customer's"),
     Column(
+        "delivered_quantity",
+        "number",
+        "how much of `quantity` [has been delivered](#held-finished-and-partly-delivered-orders)",
+        when_empty="only the trips that DAX knows of",
+        limits=(0, MAX_QUANTITY),
+        synonyms="deliveredqty qtydelivered quantitydelivered shippedqty shippedquantity qtyshipped "
+        "quantityshipped geliefertemenge mengegeliefert quantitelivree qtelivree cantidadentregada",
+    ),
+    Column(
+        "weekdays",
+        "label",
+        "such as `Mon, Thu`: a [standing order](#standing-orders) repeats on those days from `delivery_date`",
+        stored=False,
+        when_empty="it goes once",
+        synonyms="daysofweek repeaton repeatson repeatdays wochentage",
+    ),
+    Column(
+        "end_date",
+        "date",
+        "the last date of a standing order",
+        stored=False,
+        when_empty="it goes on",
+    ),
+    Column(
         "divisible",
         "word",
         "whether it states a quantity and no loads",
@@ -171,7 +203,7 @@ ORDERS = Table(
     _COLUMNS,
     key=("order_id",),
     later_file="adds orders and replaces them whole. An order that is no longer listed stays. "
-    "The status `cancelled` withdraws one, and that row needs only the id",
+    "A row with the status `cancelled`, `held` or `done` needs only the id",
     sequences=(
         Sequence(
             "gate_open",

@@ -134,7 +134,6 @@ _COLUMNS = (
         only_if=rf"(?i)\s*(?:{_HIRED_WORDS}|-+|n/a|null)(?:\.0?)?\s*",
         synonyms="ishired hiredtruck haulier hauler ishaulier contractor subcontractor subcontracted "
         "thirdparty external spediteur fremdfahrzeug",
-        maybe="carrier",
         for_costs=True,
     ),
     _rate_column(

@@ -31,7 +31,6 @@ TRUCKS = Table(
             when_empty="the setting `truck_capacity`",
             limits=(0.001, MAX_QUANTITY),
             synonyms="payload maxpayload maxload loadcapacity truckcapacity carryingcapacity payloadcapacity",
-            maybe="size tonnes tons tonnage maxweight volume weight",
         ),
         Column(
             "compartments",
@@ -40,7 +39,6 @@ TRUCKS = Table(
             when_empty="any loads that fit its capacity",
             limits=(1, 100),
             synonyms="numberofcompartments noofcompartments compartmentcount",
-            maybe="bins chambers hoppers pots",
         ),
     ),
     key=("truck_id",),

@@ -118,6 +118,16 @@ READ = {
 }
 """Names that are read when a file has none of a column's own."""
 
+BESIDE_WEEKDAYS = {
+    "orders": {
+        "order_id": _id_of("contract|standingorder|blanketorder|agreement|kontrakt|dauerauftrag|contrat"),
+        "delivery_date": "(?:valid|effective)from|(?:start|first|from)(?:date|day)|firstdelivery"
+        "|gultig(?:ab|von)",
+        "end_date": "(?:valid|effective)(?:to|until|till|through)|(?:last|to|expiry)(?:date|day)|gultigbis",
+    }
+}
+"""Names that are read only in a list of standing orders, which has the column weekdays."""
+
 _OWN_ID = f"{_NO}|key"
 
 LIKELY = {

@@ -52,6 +52,7 @@ class Tables:
 
     CURRENT = (*TABLES, "shift_rows", "ordered_loads", "order_listings", "tickets", "unticketed_cells")
     ALL = (*CURRENT, "actual_rows", "actual_files", "runs", "schedule_history")
+    ALL += ("delivered_figures", "standing_dates")
 
     def __init__(self, connection):
         self.arrow = {name: connection.sql(f"FROM {name} ORDER BY ALL").to_arrow_table() for name in self.ALL}

@@ -16,6 +16,7 @@ from flows.inputs.cells.words import read_word, word_key
 from flows.inputs.ingest.readers import Unreadable, read_content
 from flows.inputs.ingest.readers.encoding import decode
 from schemas.tables import LOAD_TYPES, SCHEDULE, TABLES, squeeze
+from schemas.tables.released import RELEASED_COLUMNS, RELEASED_WORDS
 
 CONFIG_FILE = "dax.toml"
 IGNORE = "ignore"
@@ -50,6 +51,8 @@ class PlantConfig:
     """The table of each pattern for the name of a file, or of a sheet as in `plant.xlsx[Kunden]`."""
     always_reads_legs: bool = False
     """For a study, whose scenarios may allow more stops than the settings."""
+    unread_columns: str = "warn"
+    """Under "refuse", a `Caution` stops `--strict` as any other warning does."""
 
     @property
     def reads_legs(self) -> bool:
@@ -142,19 +145,33 @@ def _cron(value: object) -> str:
     return value
 
 
-def _words(section: object, ours: Collection[str], key_of: Callable[[str], str]) -> dict[str, str]:
-    """Read `ours = "theirs"`, `ours = ["theirs", ...]` or `"theirs" = "ours"`."""
+def _unread_columns(value: object) -> object:
+    if value not in ("warn", "refuse"):
+        raise ValueError(f'{value!r} is not "warn" or "refuse".')
+    return value
+
+
+def _words(
+    section: object, ours: Collection[str], key_of: Callable[[str], str], older: Collection[str] = ()
+) -> dict[str, str]:
+    """Read `ours = "theirs"`, `ours = ["theirs", ...]` or `"theirs" = "ours"`.
+
+    Where both sides are ours and only one is among the `older` ones, that one is the meaning.
+    """
     if not isinstance(section, dict):
         raise ValueError("it must be a section of its own, with a line for each word.")
     words: dict[str, str] = {}
     for key, value in section.items():
         values = [str(word) for word in (value if isinstance(value, list) else [value])]
-        if key in ours and isinstance(value, str) and value in ours and value != key:
+        is_older = [word.lower() in older for word in (key, *values)]
+        is_reversed = is_older == [False, True] and key in ours and isinstance(value, str)
+        is_clear = is_reversed or is_older == [True, False]
+        if key in ours and isinstance(value, str) and value in ours and value != key and not is_clear:
             raise ValueError(
                 f'{key} = "{value}" can be read both ways. Put your own word in brackets, on the right: '
                 f'{key} = ["{value}"] or {value} = ["{key}"].'
             )
-        if key in ours:
+        if key in ours and not is_reversed:
             pairs = [(word, key) for word in values]
         elif len(values) == 1 and values[0].lower() in ours:
             pairs = [(key, values[0].lower())]
@@ -181,9 +198,8 @@ def _columns(sections: object) -> tuple[dict[str, dict[str, str]], dict[str, lis
                 raise ValueError(f"{KEEP} is for [columns.orders] and [columns.customers] only.")
             headers, section = section[KEEP], {key: value for key, value in section.items() if key != KEEP}
             kept[name] = [str(header) for header in (headers if isinstance(headers, list) else [headers])]
-        mappings[name] = _words(
-            section, [*(column.name for column in tables[name].in_files), IGNORE], squeeze
-        )
+        names = [*(column.name for column in tables[name].in_files), IGNORE]
+        mappings[name] = _words(section, names, squeeze, {*RELEASED_COLUMNS.get(name, ()), IGNORE})
     return mappings, kept
 
 
@@ -227,5 +243,9 @@ _READING_KEYS: dict[str, Callable[[object], Any]] = {
     "columns": _columns,
     "shift_codes": _shift_codes,
     "default_load_type": _load_type,
-    **{name: partial(_words, ours=ours, key_of=word_key) for name, ours in VOCABULARIES.items()},
+    "unread_columns": _unread_columns,
+    **{
+        name: partial(_words, ours=ours, key_of=word_key, older=RELEASED_WORDS.get(name, ()))
+        for name, ours in VOCABULARIES.items()
+    },
 }

@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 from flows.inputs.cells.numbers import CURRENCY_CODES
 from flows.inputs.ingest.config import IGNORE, PlantConfig
 from schemas.tables import Column, Table, squeeze
-from schemas.tables.vocabulary import LIKELY, PRODUCT, READ
+from schemas.tables.vocabulary import BESIDE_WEEKDAYS, LIKELY, PRODUCT, READ
 
 _UNITS = {
     "duration": re.compile(r"(?:in)?(?:minutes|mins|min|hmm|hhmm|hours|hrs|hr|h|minuten|minutos|std)$"),
@@ -19,7 +19,6 @@ _UNITS = {
     ),
 }
 _SIZES = {("trucks", "capacity"), ("trucks", "compartments"), ("customers", "largest_truck")}
-_WEIGHT_UNIT = re.compile(r"[\W_]+(?:in )?(?:t|kg|lbs?|tons|tonnes)\W*$", re.IGNORECASE)
 _DATA = re.compile(r"\d\d")
 """No usual name has two digits in a row, but most of the cells among which a header is looked for do."""
 _REMARK = re.compile(r"\((?:optional|required|one.?way|local(?: time)?|[ymdh:./ -]{5,})\)", re.IGNORECASE)
@@ -65,9 +64,16 @@ class Headers:
     def match(self, headers: Sequence[str]) -> dict[str, list[int]]:
         """For each column that is there, the positions of the headers that name it best."""
         meanings = [(meaning, at) for at, header in enumerate(headers) if (meaning := self.meaning(header))]
+        if any(column == "weekdays" for (_, column), _ in meanings):
+            meanings += [
+                (meaning, at)
+                for at, header in enumerate(headers)
+                if not self.knows(header) and not self.is_settled(header)
+                if (meaning := _look_up(BESIDE_WEEKDAYS, self.table, squeeze(header[:200])))
+            ]
         surest = {column: rank for (rank, column), _ in sorted(meanings, reverse=True)}
         found: dict[str, list[int]] = {}
-        for (rank, column), at in meanings:
+        for (rank, column), at in sorted(meanings, key=lambda each: each[1]):
             if rank == surest[column]:
                 found.setdefault(column, []).append(at)
         return found
@@ -121,6 +127,7 @@ class Headers:
         absent = [column for column in self.table.in_files if column.name not in found]
         absent = list(filter(self._has_other_names, absent))
         absent = [column for column in absent if self.is_of_use(column.name, found)]
+        absent = [column for column in absent if column.name != "quantity" or "loads" not in found]
         names = {squeeze(column.name): column.name for column in absent}
         has_times = not found.keys().isdisjoint(("gate_open", "gate_close", "delivery_date"))
         hints = {
@@ -129,19 +136,14 @@ class Headers:
             if not (has_times and column.name == "delivery_date")
             for word in column.maybe.split()
         }
-        suspects = {
-            header: column
-            for column, header in self.likely(headers).items()
-            if column == "quantity" and "loads" in found and self.is_of_use(column, found)
-        }
+        suspects = {}
         for header in headers:
             if self.meaning(header) is None and not self.is_settled(header):
                 word = squeeze(header)
                 near = get_close_matches(word, names, n=1, cutoff=0.85)
                 near += [name for name in names if len(name) > 4 and sorted(name) == sorted(word)]
                 near += [name for name in names if len(name) > 6 and name in word]
-                hint = hints.get(word) or hints.get(squeeze(_WEIGHT_UNIT.sub("", header)))
-                if column := hint or (near and names[near[0]]):
+                if column := hints.get(word) or (near and names[near[0]]):
                     suspects[header] = column
         return suspects
 

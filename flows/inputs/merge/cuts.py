@@ -22,10 +22,11 @@ def has_quantities(connection: DuckDBPyConnection) -> bool:
     return bool(connection.execute("FROM orders WHERE quantity IS NOT NULL LIMIT 1").fetchall())
 
 
-def cut_orders(connection: DuckDBPyConnection, settings: Settings, at: Minute, news: News) -> None:
+def cut_orders(connection: DuckDBPyConnection, settings: Settings, at: Minute, news: News) -> int:
     """Fill the table `cuts` with the loads of each order that is to be cut in another way than is stored.
 
     Orders that are alike in all that matters are cut once, which keeps a large order book quick.
+    An order that has been delivered elsewhere loses its loads at once. Gives how many those are.
     """
     fleet = read_fleet(connection, at)
     find_truckloads(connection, fleet, settings)
@@ -37,10 +38,11 @@ def cut_orders(connection: DuckDBPyConnection, settings: Settings, at: Minute, n
             FROM ({_orders_to_look_at(settings, at, can_cut=bool(cutter.capacities))}) GROUP BY ALL)"""
     )
     numbers, cuts, total = [], [], 0
-    for case_no, orders, quantity, loads, truckload, known, is_changed in connection.execute(
-        "SELECT case_no, len(order_ids), quantity, loads, truckload, known, is_changed FROM cases"
+    for case_no, orders, quantity, loads, truckload, known, is_changed, is_rest in connection.execute(
+        "SELECT case_no, len(order_ids), quantity, loads, truckload, known, is_changed, is_rest FROM cases"
     ).fetchall():
-        order = Order(quantity, loads, truckload, [KnownLoad(**load) for load in known or ()], is_changed)
+        known = [KnownLoad(**load) for load in known or ()]
+        order = Order(quantity, loads, truckload, known, is_changed, is_rest)
         if (cut := cutter.cut(order)) != order.stored or is_changed:
             numbers.append(case_no)
             cuts.append(list(cut.items()))
@@ -53,21 +55,32 @@ def cut_orders(connection: DuckDBPyConnection, settings: Settings, at: Minute, n
             FROM (SELECT case_no, quantity, loads, unnest(order_ids) AS order_id FROM cases) old
             JOIN (SELECT case_no, unnest(cut, recursive := true) FROM incoming) new USING (case_no)"""
         )
+        [(delivered,)] = connection.execute(
+            """DELETE FROM ordered_loads WHERE order_id IN (
+                SELECT unnest(order_ids) FROM cases JOIN incoming USING (case_no) WHERE len(cut) = 0)"""
+        ).fetchall()
     _count_loads(connection)
+    return int(delivered)
 
 
 def _orders_to_look_at(settings: Settings, at: Minute, *, can_cut: bool) -> str:
     """SQL for the `Order`s that are new or changed, have a load still to go, or one that went otherwise.
 
     With no capacity to cut by, each order is one load. What a load of an order with stated loads really
-    weighed is not made up for by the others.
+    weighed is not made up for by the others. What was delivered elsewhere is taken off the quantity, and
+    off stated loads in proportion.
     """
     gone = gone_before(f"to_timestamp({at * 60:d})", "order_id, load_no, quantity, true AS is_gone")
+    forgivable = settings.quantity_tolerance + TOLERANCE
     return f"""
         WITH orders_to_cut AS (
-            SELECT order_id, quantity, truckload,
-                CASE WHEN divisible = 'no' THEN loads WHEN NOT {can_cut} THEN 1 END AS loads
-            FROM {WITH_TRUCKLOADS} WHERE quantity IS NOT NULL),
+            SELECT order_id, rest AS quantity, truckload, rest < ordered AS is_rest,
+                if(is_rest, CAST(ceil(stated * rest / ordered - {forgivable}) AS INTEGER), stated) AS loads
+            FROM (SELECT order_id, truckload, quantity AS ordered,
+                    greatest(quantity - coalesce(delivered_elsewhere, 0), 0) AS rest,
+                    CASE WHEN divisible = 'no' THEN loads WHEN NOT {can_cut} THEN 1 END AS stated
+                FROM {WITH_TRUCKLOADS} LEFT JOIN delivered_elsewhere USING (order_id)
+                WHERE quantity IS NOT NULL)),
         known AS (
             SELECT order_id, load_no, l.quantity AS stored, cut_from, is_open,
                 coalesce(if(loads IS NULL, NULL, planned_quantity), g.quantity) AS carried,
@@ -83,10 +96,10 @@ def _orders_to_look_at(settings: Settings, at: Minute, *, can_cut: bool) -> str:
             LEFT JOIN (SELECT DISTINCT order_id, load_no, true AS has_trip FROM schedule_history
                 WHERE superseded_by IS NULL OR {IN_DOUBT}) t USING (order_id, load_no)),
         chosen AS (
-            SELECT order_id, o.quantity, loads, truckload,
+            SELECT order_id, o.quantity, loads, truckload, is_rest,
                 max(cut_from) IS DISTINCT FROM if(loads IS NULL, o.quantity, NULL) AS is_changed
             FROM orders_to_cut o LEFT JOIN known USING (order_id)
-                GROUP BY order_id, o.quantity, loads, truckload
+                GROUP BY order_id, o.quantity, loads, truckload, is_rest
             HAVING is_changed OR bool_or(is_open OR stored IS NULL OR stored <> carried)
                 OR loads <> count(*) OR abs(sum(stored) - o.quantity) > {TOLERANCE} AND loads IS NOT NULL)
         SELECT * FROM chosen LEFT JOIN (
@@ -133,12 +146,13 @@ def _count_loads(connection: DuckDBPyConnection) -> None:
     """
     connection.execute(
         """CREATE OR REPLACE TEMP TABLE recounted AS
-        SELECT order_id, new.loads, coalesce(new.cut_from < old.cut_from, false) AS is_reduced
+        SELECT order_id, new.loads,
+            coalesce(new.cut_from < old.cut_from AND o.delivered_quantity IS NULL, false) AS is_reduced
         FROM (SELECT order_id, count(*) AS loads, max(cut_from) AS cut_from FROM cuts GROUP BY order_id) new
         JOIN orders o USING (order_id)
         LEFT JOIN (SELECT order_id, max(cut_from) AS cut_from FROM ordered_loads
             SEMI JOIN cuts USING (order_id) GROUP BY order_id) old USING (order_id)
-        WHERE o.loads <> new.loads;
+        WHERE o.loads <> new.loads AND o.divisible = 'yes';
         UPDATE orders o SET loads = r.loads FROM recounted r WHERE o.order_id = r.order_id;
         UPDATE schedule_history t SET order_loads = r.loads FROM recounted r
         WHERE t.order_id = r.order_id AND superseded_by IS NULL AND NOT is_reduced;

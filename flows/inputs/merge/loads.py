@@ -1,13 +1,14 @@
-"""`ordered_loads`: a row for each load of the orders that are not cancelled, with its trip time."""
+"""`ordered_loads`: a row for each load of the orders that are open or held, with its trip time."""
 
 from duckdb import DuckDBPyConnection
 
-from dax_model.problem.clock import Minute
+from dax_model.problem.clock import Minute, to_datetime
 from dax_model.problem.settings import Settings
 from flows.inputs.merge.cuts import cut_orders, has_quantities
 from flows.inputs.merge.order_cut import News
 from flows.inputs.merge.sql import upsert
 from schemas.tables import DURATIONS
+from schemas.tables.orders import WANTED
 
 _DETAILS = "coalesce(json_merge_patch(c.details, o.details), o.details, c.details)"
 
@@ -31,10 +32,11 @@ def derive_loads(
     loads = f"""SELECT *, CAST(unnest(generate_series(1, loads)) AS INTEGER) AS load_no, NULL AS cut_from
         FROM ({orders}) WHERE quantity IS NULL"""
     withdrawn = _delete_loads(
-        connection, "o.status <> 'open' OR (o.quantity IS NULL AND l.load_no > o.loads)"
+        connection, f"o.status NOT IN {WANTED} OR (o.quantity IS NULL AND l.load_no > o.loads)"
     )
     if has_quantities(connection):
-        cut_orders(connection, settings, at, news)
+        _record_delivered_figures(connection, at)
+        withdrawn += cut_orders(connection, settings, at, news)
         connection.execute("DELETE FROM explanations WHERE order_id IN (SELECT order_id FROM cuts)")
         withdrawn += _delete_loads(
             connection,
@@ -47,6 +49,21 @@ def derive_loads(
     return bool(upsert(connection, "ordered_loads", ["order_id", "load_no"], loads) or withdrawn)
 
 
+def _record_delivered_figures(connection: DuckDBPyConnection, at: Minute) -> None:
+    """Note when each `delivered_quantity` was first read. A lower one corrects those above it."""
+    connection.execute(
+        """DELETE FROM delivered_figures f USING orders o
+        WHERE f.order_id = o.order_id AND f.delivered_quantity > coalesce(o.delivered_quantity, 0)"""
+    )
+    connection.execute(
+        """INSERT INTO delivered_figures
+        SELECT order_id, delivered_quantity, ?, (SELECT coalesce(max(horizon_id), 0) FROM horizon_history)
+        FROM orders ANTI JOIN delivered_figures USING (order_id, delivered_quantity)
+        WHERE delivered_quantity > 0""",
+        [to_datetime(at)],
+    )
+
+
 def _open_orders(settings: Settings) -> str:
     sources = ["o", "l", "c"] if settings.learn_durations else ["o", "c"]
     learned = "LEFT JOIN learned_durations l USING (customer_id)" if settings.learn_durations else ""
@@ -57,7 +74,7 @@ def _open_orders(settings: Settings) -> str:
     return f"""SELECT *, loading_min + 2 * drive_min + unloading_min AS trip_min
         FROM (SELECT o.* REPLACE ({", ".join(f"{value} AS {name}" for name, value in own.items())})
              FROM orders o JOIN customers c USING (customer_id) {learned})
-        WHERE status = 'open'"""
+        WHERE status IN {WANTED}"""
 
 
 def _delete_loads(connection: DuckDBPyConnection, where: str) -> int:

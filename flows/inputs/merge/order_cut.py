@@ -27,13 +27,17 @@ class KnownLoad(NamedTuple):
 
 @dataclass(frozen=True)
 class Order:
-    """`loads` is None if the order is divisible. `is_changed` if its loads were cut from another quantity."""
+    """`loads` is None if the order is divisible. `is_changed` if its loads were cut from another quantity.
+
+    It `is_rest` if `quantity` is what is left after deliveries that DAX has no trip for.
+    """
 
     quantity: float
     loads: int | None
     truckload: float
     known: Sequence[KnownLoad] = ()
     is_changed: bool = True
+    is_rest: bool = False
 
     @property
     def stored(self) -> Cut:
@@ -59,6 +63,8 @@ class Cutter:
 
     def _shared(self, order: Order, loads: int) -> Cut:
         """Even shares. Loads that have gone under numbers that the order no longer has count too."""
+        if loads <= 0:
+            return {}
         gone = _gone(order, order.quantity / loads)
         left = max(loads - len(gone), 1)
         share = max(order.quantity - math.fsum(gone.values()), 0) / left
@@ -68,7 +74,7 @@ class Cutter:
 
     def _divided(self, order: Order) -> Cut:
         pinned = {load.load_no: load.stored or 0 for load in order.known if load.state == "pinned"}
-        held = pinned | _gone(order, self._standard(order, {})[1])
+        held = pinned | _gone(order, self._standard(order, {}).get(1, order.quantity))
         free = {number: quantity for number, quantity in order.stored.items() if number not in held}
         standard = self._standard(order, held)
         if not self._may_stay(order, free, standard):
@@ -88,7 +94,7 @@ class Cutter:
         An order that would have too many stays one load, which no truck can carry.
         """
         rest = order.quantity - math.fsum(held.values())
-        if held and rest <= self._forgivable(order) + TOLERANCE:
+        if (held or order.is_rest) and rest <= self._forgivable(order) + TOLERANCE:
             return {}
         is_cut = rest / order.truckload - self.tolerance <= MAX_LOADS_AN_ORDER
         quantities = even_cut(rest, order.truckload, self.tolerance) if is_cut else [rest]

@@ -12,15 +12,16 @@ from dax_model.replanning.review import LOOK_BACK_MIN
 from flows.inputs.current import read_problem
 from flows.warehouse.frames import arrow_table, as_incoming
 from flows.warehouse.plan import read_roster
+from schemas.tables.orders import WANTED
 
 _DEMANDS = "concat(o.needs, '|', c.needs, '|', c.banned, '|', c.largest_truck)"
 """All by which the trucks that may serve two orders can differ."""
 
-_OPEN_ORDERS = "(FROM orders WHERE status = 'open') o JOIN customers c USING (customer_id)"
+_OPEN_ORDERS = f"(FROM orders WHERE status IN {WANTED}) o JOIN customers c USING (customer_id)"
 
 WITH_TRUCKLOADS = f"""(SELECT o.*, c.largest_truck, truckload
     FROM {_OPEN_ORDERS} JOIN truckloads ON demands = {_DEMANDS})"""
-"""SQL for the open orders, after `find_truckloads`."""
+"""SQL for the orders that are open or held, after `find_truckloads`."""
 
 
 def read_fleet(connection: DuckDBPyConnection, at: Minute) -> Problem:

@@ -157,7 +157,8 @@ def _date_orders(
             proofs = {"dmy": "the dots"} | proofs
         order = next(iter(proofs)) if len(proofs) == 1 else None
         if own.open:
-            order = order if order and _is_plausible(order, own, sure_days) else None
+            spans_months = bool(own.proofs) and "weekdays" in source.headers
+            order = order if order and (spans_months or _is_plausible(order, own, sure_days)) else None
             _report(source, own, order, proofs, findings)
         orders.append(order)
     return orders

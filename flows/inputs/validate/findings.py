@@ -2,16 +2,22 @@
 
 import json
 import logging
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from dax_model.problem.errors import InputError
 from dax_model.problem.wording import counted
+from flows.inputs.ingest.caution import Caution
 
 SHOWN_PROBLEMS = 100
+
+_SHOWN_ROWS = 5
+_ABOUT_A_FILE = re.compile(r"([^:,]+\.\w+(?:\[[^]]*])?): ")
 
 log = logging.getLogger("dax.intake")
 
@@ -27,12 +33,21 @@ class Rejection(NamedTuple):
 
 
 class Doubt(NamedTuple):
-    """An unread column that may change the plan. `column` is the one that it may stand for."""
+    """An unread column that may change the plan. `column` is the one that it may stand for.
+
+    It `is_alarming` if its header or its values speak of something that a plan must heed.
+    """
 
     header: str
     column: str | None
     evidence: str = ""
     advice: str = ""
+    is_alarming: bool = True
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether no more is known than that the column is not read."""
+        return not (self.column or self.advice)
 
     def describe(self, file: str, table: str) -> str:
         section, header = f"under [columns.{table}] in dax.toml", as_toml(self.header)
@@ -45,6 +60,27 @@ class Doubt(NamedTuple):
             f"{found} Is it {self.column}? Then write {self.column} = {header} {section}{capacity}; "
             f"if not, ignore = [{header}]."
         )
+
+
+def warnings_of(doubts: list[Doubt], file: str, table: str) -> list[str]:
+    """A warning for each doubt, but one for all the plain ones."""
+    warnings = [
+        (str if doubt.is_alarming else Caution)(doubt.describe(file, table))
+        for doubt in doubts
+        if not doubt.is_plain
+    ]
+    if plain := [doubt.header for doubt in doubts if doubt.is_plain]:
+        subject = (
+            f"column {shown(plain[0])} is" if len(plain) == 1 else f"columns {listed(map(shown, plain))} are"
+        )
+        warnings.append(
+            Caution(
+                f"{file}: the {subject} not read, and may matter to the plan. Under [columns.{table}] in "
+                f"dax.toml, name the column of {table} that it stands for, or write "
+                f"ignore = [{', '.join(map(as_toml, plain))}]."
+            )
+        )
+    return warnings
 
 
 class FileColumns(NamedTuple):
@@ -61,7 +97,10 @@ class FileColumns(NamedTuple):
 
 @dataclass
 class Findings:
-    """`stops` end the run. `warnings` end it only under --strict. `notes` say how the files were taken."""
+    """`stops` end the run. `warnings` end it only under --strict. `notes` say how the files were taken.
+
+    A warning that is a `Caution` counts there only if the plant `refuses_cautions`.
+    """
 
     rejections: list[Rejection] = field(default_factory=list)
     stops: list[str] = field(default_factory=list)
@@ -69,6 +108,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     files: list[FileColumns] = field(default_factory=list)
     broken_tables: set[str] = field(default_factory=set)
+    refuses_cautions: bool = False
 
     def refuse_file(self, table: str, file: str, problem: str, column: str | None = None) -> None:
         self.broken_tables.add(table)
@@ -78,7 +118,8 @@ class Findings:
 
     def raise_stops(self, *, strict: bool) -> None:
         """Raise `InvalidInput` if the run must stop."""
-        if strict and (problems := len(self.rejections) + len(self.warnings)):
+        warnings = [each for each in self.warnings if self.refuses_cautions or not isinstance(each, Caution)]
+        if strict and (problems := len(self.rejections) + len(warnings)):
             self.stops.append(
                 f"With --strict any problem stops the run: {counted(problems, 'problem')} found."
             )
@@ -89,7 +130,7 @@ class Findings:
         """Log the notes, the warnings, and last, where they are seen best, the rejected rows."""
         for note in self.notes:
             log.info("%s", note)
-        for warning in self.warnings:
+        for warning in once_each(self.warnings):
             log.warning("%s", warning)
         if self.rejections:
             rows = counted(count_rows(self.rejected), "input row")
@@ -116,25 +157,61 @@ class InvalidInput(InputError):
         self.findings = findings
         self.rejected = findings.rejected
         lines = [*findings.stops, *(f"  {line}" for line in describe(self.rejected, SHOWN_PROBLEMS))]
-        super().__init__("\n".join([*lines, *(f"  {warning}" for warning in findings.warnings)]))
+        super().__init__("\n".join([*lines, *(f"  {warning}" for warning in once_each(findings.warnings))]))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.findings,)
 
 
 def describe(rejected: pd.DataFrame, limit: int | None = None) -> list[str]:
-    """A line for each problem: file, row, column, value, and what to do."""
-    lines = []
-    for file, row, column, value, problem in rejected.iloc[:limit].itertuples(index=False):
-        place = [file]
-        if pd.notna(row):
-            place.append(f"row {row}")
-            place += [f"column {column}"] if pd.notna(column) else []
-            place += [f"value {shown(value)}"] if pd.notna(value) and value else []
-        lines.append(f"{', '.join(place)}: {problem}")
-    if len(rejected) > len(lines):
-        lines.append(f"... and {len(rejected) - len(lines):,} more. `dax validate` lists them all.")
+    """A line for each cause: file, row, column, value, and what to do. Further rows are counted."""
+    causes: dict[object, list[Rejection]] = {}
+    cells = rejected.astype(object).where(rejected.notna(), None)
+    for one in map(Rejection._make, cells.itertuples(index=False)):
+        cause = one if one.row_number is None else (one.file, one.column_name, _without_particulars(one))
+        causes.setdefault(cause, []).append(one)
+    lines = [_describe_cause(*own) for own in islice(causes.values(), limit)]
+    if len(causes) > len(lines):
+        lines.append(f"... and {len(causes) - len(lines):,} more. `dax validate` lists them all.")
     return lines
+
+
+def _without_particulars(one: Rejection) -> str:
+    """The problem without the row's own value, and without the ids and numbers that it names."""
+    problem, value = one.problem, (one.value or "").strip()
+    if value and value in problem:
+        problem = "".join(re.split(rf"(?<!\w){re.escape(value)}(?!\w)", problem))
+    return " ".join(word for word in problem.split() if word.isalpha())
+
+
+def _describe_cause(first: Rejection, *others: Rejection) -> str:
+    place = [first.file]
+    if first.row_number is not None:
+        place.append(f"row {first.row_number}")
+        place += [f"column {first.column_name}"] if first.column_name else []
+        place += [f"value {shown(first.value)}"] if first.value else []
+    line = f"{', '.join(place)}: {first.problem}"
+    if not others:
+        return line
+    # Each value shows once before any shows twice.
+    by_value = {one.value: one for one in reversed(others) if one.value != first.value}
+    sample = sorted(islice(dict.fromkeys([*reversed(by_value.values()), *others]), _SHOWN_ROWS))
+    rows = ", ".join(
+        f"{one.row_number}" + (f" ({shown(one.value)})" if one.value and one.value != first.value else "")
+        for one in sample
+    )
+    return (
+        f"{line} Likewise {counted(len(others), 'more row')}: {rows}{', ...' * (len(others) > len(sample))}"
+    )
+
+
+def once_each(warnings: Iterable[str]) -> list[str]:
+    """The warnings, with one for all the files of which the same is said."""
+    files: dict[str, list[str]] = {}
+    for warning in warnings:
+        found = _ABOUT_A_FILE.match(warning)
+        files.setdefault(warning[found.end(1) :] if found else warning, []).append(found[1] if found else "")
+    return [listed(own, 3) + text for text, own in files.items()]
 
 
 def count_rows(rejected: pd.DataFrame) -> int:

@@ -1,12 +1,14 @@
 """Rows that share a key, within a file or across the files of a table."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import PurePath
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from dax_model.problem.wording import counted
+from flows.inputs.ingest.names import edition_of, table_of
 from flows.inputs.validate.findings import listed
 from flows.inputs.validate.rows import Rows
 
@@ -29,12 +31,15 @@ class Versions(NamedTuple):
         return pd.concat([self.earlier.assign(is_fallback=True), current]).drop_duplicates(key, keep="last")
 
 
-def sort_out(rows: Rows) -> Versions:
-    """Identical rows count once and a later file wins. Other rows that share a key are all rejected."""
+def sort_out(rows: Rows, unstored: pd.Series | None = None) -> Versions:
+    """Identical rows count once and a later file wins. Other rows that share a key are all rejected.
+
+    `unstored` is what else must be the same in identical rows.
+    """
     key = list(rows.table.key)
     outdated = np.zeros(len(rows), dtype=bool)
     editions = [source.raw.edition for source in rows.sources]
-    for version_of in _disputes(rows, key):
+    for version_of in _disputes(rows, key, unstored):
         by_source: dict[int, list[int]] = {}
         for at in version_of:
             by_source.setdefault(rows.source_of[at], []).append(at)
@@ -58,11 +63,12 @@ def sort_out(rows: Rows) -> Versions:
     )
 
 
-def _disputes(rows: Rows, key: list[str]) -> Iterator[dict[int, int]]:
+def _disputes(rows: Rows, key: list[str], unstored: pd.Series | None) -> Iterator[dict[int, int]]:
     """For each key whose rows differ: their positions, each with a number that equal rows share."""
     shared = rows.values[rows.values.duplicated(key, keep=False) & rows.values[key].notna().all(axis=1)]
     if shared.empty:
         return
+    shared = shared if unstored is None else shared.assign(unstored=unstored)
     versions = shared.groupby(list(shared.columns), dropna=False, sort=False).ngroup()
     versions = versions.mask(rows.bad[shared.index], -1)
     groups = shared.groupby(key, sort=False).ngroup()
@@ -83,7 +89,19 @@ def _reject_conflict(rows: Rows, key: list[str], members: list[int], version_of:
         if rows.table.name == "orders" and rows.source_of[at] == rows.source_of[other]:
             remedy += ", or number the order's lines in a column item"
         if rows.source_of[at] != rows.source_of[other]:
-            remedy += f", or number the files so that the later one wins, as in {rows.table.name}_2.csv"
+            remedy += _how_to_win(rows, at, other)
         rows.reject_conflict(
             at, f"It conflicts with {rows.place(other)}, which has the same {listed(key)}. {remedy}."
         )
+
+
+def _how_to_win(rows: Rows, at: int, other: int) -> str:
+    """A name under which this row's file would be read, and be later than that of the other row."""
+    table, rival = rows.table.name, rows.sources[rows.source_of[other]].raw
+    name = PurePath(
+        f"{PurePath(rival.file).stem}_2{PurePath(rows.sources[rows.source_of[at]].raw.file).suffix}"
+    )
+    is_read = table_of(name.name, None, rows.config.files) == table and "[" not in name.name
+    if is_read and rival.edition.is_before(edition_of(name.stem, table)):
+        return f", or let this file win by naming it {name}"
+    return f", or number the files so that the later one wins: {table}_1 comes before {table}_2"

@@ -9,7 +9,7 @@ import pandas as pd
 from dax_model.problem.settings import suggest
 from flows.inputs.ingest.headers import Headers
 from flows.inputs.ingest.raw import RawTable
-from flows.inputs.validate.findings import FileColumns, Findings, as_toml, listed, shown
+from flows.inputs.validate.findings import FileColumns, Findings, as_toml, listed, shown, warnings_of
 from flows.inputs.validate.layouts.totals import data_rows
 from flows.inputs.validate.unread import doubts_about
 from schemas.tables import Table, squeeze
@@ -95,7 +95,7 @@ def _report_missing(raw: RawTable, headers: Headers, missing: list[str], finding
 def _report_unread(
     source: Source, grid: pd.DataFrame, read: set[int], kept: set[int], headers: Headers, findings: Findings
 ) -> None:
-    """A kept column is judged too, since no plan depends on it."""
+    """A kept column may still be alarming, since no plan depends on it."""
     raw, names = source.raw, source.raw.distinct_headers
     unread = [
         at for at in range(len(raw.headers)) if at not in read and (raw.headers[at] or (grid[at] != "").any())
@@ -106,7 +106,7 @@ def _report_unread(
         open_columns, source.cells.loc[whole.index] if source.garbled else source.cells, headers, raw.headers
     )
     doubted = [doubt for doubt in doubts if doubt.column not in source.missing]
-    findings.warnings += [doubt.describe(raw.file, raw.table) for doubt in doubted]
+    findings.warnings += warnings_of(doubted, raw.file, raw.table)
     others = [names[at] for at in unread if at not in kept]
     findings.files.append(
         FileColumns(

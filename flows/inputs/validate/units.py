@@ -9,10 +9,10 @@ from flows.inputs.validate.findings import listed, shown
 from flows.inputs.validate.sources import Source
 
 _IN_ONE_UNIT = {
-    "orders": "quantity",
-    "trucks": "capacity",
-    "customers": "largest_truck",
-    "actuals": "quantity",
+    "orders": ("quantity", "delivered_quantity"),
+    "trucks": ("capacity",),
+    "customers": ("largest_truck",),
+    "actuals": ("quantity",),
 }
 
 
@@ -26,7 +26,8 @@ def differing_units(sources: Sequence[Source]) -> Iterator[str]:
     units = {
         f"{shown(header)} of {source.raw.file}": unit
         for source in sources
-        if (header := source.headers.get(name := _IN_ONE_UNIT.get(source.table.name, "")))
+        for name in _IN_ONE_UNIT.get(source.table.name, ())
+        if (header := source.headers.get(name))
         if (unit := usual_unit(source.cells[name]) or unit_of_header(header))
     }
     if len(set(units.values())) > 1:

@@ -60,7 +60,7 @@ def gate_is_ever_open(problem, load, settings):
 
 def test_reasons_are_true_and_suggestions_work():
     reasons, changes = judge((seed, random_plan(seed, fleet=seed >= 120)) for seed in range(330))
-    elsewhere = {"later_horizon", "not_needed", "own_rule", "too_risky", "no_truck_large_enough"}
+    elsewhere = {"later_horizon", "not_needed", "own_rule", "too_risky", "no_truck_large_enough", "on_hold"}
     assert set(reasons) == set(REASONS) - elsewhere
     assert set(changes) - set(COUNTED_WORDS) == {"Load", "Customer", "Line", "Shift", "Pin", "Truck", "Skill"}
 

@@ -17,7 +17,7 @@ from flows.inputs.cells.words import tidy, word_key
 from flows.inputs.ingest.headers import Headers
 from flows.inputs.ingest.raw import RawTable
 from flows.inputs.ingest.rosters import date_rows
-from flows.inputs.validate.findings import FileColumns, Findings, listed, shown
+from flows.inputs.validate.findings import FileColumns, Findings, listed, shown, warnings_of
 from flows.inputs.validate.layouts.grid_days import Days, day_headings, week_start
 from flows.inputs.validate.sources import Source
 from flows.inputs.validate.unread import doubts_about
@@ -89,7 +89,7 @@ def unfold_grid(
     doubts = list(
         doubts_about(open_columns, cells.reset_index(drop=True), headers, [*written.values(), *unread])
     )
-    findings.warnings += [doubt.describe(raw.file, raw.table) for doubt in doubts]
+    findings.warnings += warnings_of(doubts, raw.file, raw.table)
     findings.files.append(FileColumns(raw.file, raw.table, len(cells), written, [], list(unread), doubts))
     read = {name: written.get(name, name) for name in names if name in cells}
     return Source(headers.table, raw, read, cells, {}, [])

@@ -10,7 +10,7 @@ from flows.inputs.ingest.config import PlantConfig
 from flows.inputs.validate.findings import Findings, listed, shown
 from flows.inputs.validate.sources import KEPT, Source
 
-_OWN = ("item", "loads", "quantity")
+_OWN = ("item", "loads", "quantity", "delivered_quantity")
 _OWN_IF_EVER_GIVEN = ("load_type", "status", "is_cancelled")
 _CANCELLED = {"status": "cancelled", "is_cancelled": "yes"}
 

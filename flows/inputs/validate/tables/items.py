@@ -17,6 +17,7 @@ from flows.inputs.validate.findings import listed
 from flows.inputs.validate.repeats import Versions
 from flows.inputs.validate.rows import Rows
 from flows.warehouse.frames import as_incoming
+from schemas.tables.orders import WANTED
 
 
 class _Stored(NamedTuple):
@@ -53,11 +54,12 @@ class Items:
         numbers, items = self.numbers.tolist(), self.items.tolist()
         for at in np.flatnonzero(has_item).tolist():
             positions[numbers[at]][items[at]].append(at)
-        is_whole = ~has_item & (columns["status"] != "cancelled").to_numpy()
+        is_whole = ~has_item & (columns["status"] == "open").to_numpy()
         whole = set(self.numbers[is_whole].tolist())
         has_several = any(len(own) > 1 for own in positions.values())
         ids, loads, like = list(numbers), columns["loads"].to_numpy(float, copy=True), np.arange(len(numbers))
         quantities = columns["quantity"].to_numpy(float, copy=True)
+        delivered = columns["delivered_quantity"].to_numpy(float, copy=True)
         for number, own in positions.items():
             sizes = {item: loads[own[item][-1]] for item in sorted(own, key=lambda item: (len(item), item))}
             bare = self._items_of_the_bare_id(number, sizes, number in whole, has_several)
@@ -67,6 +69,9 @@ class Items:
             if len(bare) > 1 and (ats := [at for item in bare for at in own.get(item, ())]):
                 like[ats], loads[ats[0]] = ats[0], sum(sizes.get(item, 0) for item in bare)
                 quantities[ats[0]] = sum(quantities[own[item][-1]] for item in bare if item in own)
+                delivered[ats[0]] = (
+                    np.nansum([delivered[own[item][-1]] for item in bare if item in own]) or np.nan
+                )
                 items[ats[0]] = ", ".join(bare)
         self._keep_whole_orders_single(np.flatnonzero(is_whole), positions, items)
         named = columns | {
@@ -74,6 +79,7 @@ class Items:
             "item": pd.Series(items, dtype="str"),
             "loads": pd.Series(loads),
             "quantity": pd.Series(quantities),
+            "delivered_quantity": pd.Series(delivered),
         }
         return {name: column.take(like).reset_index(drop=True) for name, column in named.items()}
 
@@ -121,31 +127,37 @@ class Items:
             ),
         )
 
-    def cancelled_with_their_order(self, versions: Versions) -> Iterator[str]:
-        """The items that a cancellation by the bare number covers: all but those that a later file lists."""
+    def stopped_with_their_order(self, versions: Versions) -> Iterator[tuple[str, str]]:
+        """The items that are cancelled, held or done by their order's bare number, each with that status.
+
+        Those are all but the ones that a later file lists. A hold revives no item that is not to go.
+        """
         current, earlier = versions.current, versions.earlier
         if not self.stored and self.items.isna().all():
             return
         rows = pd.concat([earlier, current])
-        is_whole = (rows["status"] == "cancelled") & self.items[rows.index].isna().to_numpy()
+        is_whole = (rows["status"] != "open") & self.items[rows.index].isna().to_numpy()
         editions = [source.raw.edition for source in self.rows.sources]
-        cancelled_in = {
-            self.numbers[at]: editions[self.rows.source_of[at]] for at in rows.index[is_whole].sort_values()
-        }
+        stopped_by = {self.numbers[at]: at for at in rows.index[is_whole].sort_values()}
+        status = {number: rows["status"][at] for number, at in stopped_by.items()}
         relisted = set()
-        for at in current.index[self.numbers[current.index].isin(list(cancelled_in))]:
-            if cancelled_in[self.numbers[at]].is_before(editions[self.rows.source_of[at]]):
-                relisted.add(current["order_id"][at])
-            elif pd.notna(self.items[at]):
-                yield current["order_id"][at]
-        for number in cancelled_in:
-            yield from (
-                order.order_id for order in self.stored.get(number, ()) if order.order_id not in relisted
+        for at in current.index[self.numbers[current.index].isin(list(stopped_by))]:
+            number, order_id = self.numbers[at], current["order_id"][at]
+            is_later = editions[self.rows.source_of[stopped_by[number]]].is_before(
+                editions[self.rows.source_of[at]]
             )
+            if is_later or (status[number] == "held" and current["status"][at] not in WANTED):
+                relisted.add(order_id)
+            elif pd.notna(self.items[at]):
+                yield order_id, status[number]
+        for number, given in status.items():
+            for order in self.stored.get(number, ()):
+                if order.order_id not in relisted and (order.is_open or given == "cancelled"):
+                    yield order.order_id, given
 
 
 # The stored items of the listed orders, and the stored whole orders for which items are listed.
-_STORED = """
+_STORED = f"""
     WITH related AS (
         FROM (SELECT order_id, item, status,
                   if(ends_with(order_id, '/' || item), order_id[:-length(item) - 2], order_id) AS number
@@ -153,7 +165,8 @@ _STORED = """
         UNION ALL
         SELECT order_id, item, status, order_id FROM orders
         WHERE item IS NULL AND order_id IN (SELECT number FROM incoming WHERE item IS NOT NULL))
-    SELECT number, order_id, coalesce(string_split(item, ', '), []), status = 'open', coalesce(loads_gone, 0)
+    SELECT number, order_id, coalesce(string_split(item, ', '), []), status IN {WANTED},
+        coalesce(loads_gone, 0)
     FROM related LEFT JOIN (
         SELECT order_id, count(*) AS loads_gone FROM loadings
         WHERE in_schedule AND load_start < ? GROUP BY ALL

@@ -1,4 +1,4 @@
-"""Orders: gate windows, cancellations that give only an id, and ids that have lost their zeros."""
+"""Orders: gate windows, rows that give only an id and a status, and ids that have lost their zeros."""
 
 import numpy as np
 import pandas as pd
@@ -11,22 +11,33 @@ from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.tables.items import Items
 from flows.inputs.validate.tables.quantities import (
     largest_of_repeats,
+    read_delivered_quantities,
     read_quantities,
 )
+from flows.inputs.validate.tables.standing import StandingOrders
 from flows.inputs.validate.valid import Valid, ValidRows, capacities_after_merge, known, rows_after_merge
 from flows.warehouse.frames import as_incoming
 from schemas.tables import DURATIONS
+from schemas.tables.orders import WANTED
 
 _NEEDED = ["customer_id", "load_type"]
 
 
 def check_orders(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> ValidRows:
-    """`more` has the ids that are `cancelled` by a bare id, and the last file in which each is `listed`."""
+    """`more` has these frames:
+
+    - `cancelled`: the ids whose row gives only a status, be it cancelled, held or done;
+    - `listed`: the last file in which each order is;
+    - `dates`: the orders that standing orders have become;
+    - `standing`: each id in the files, and the status for stored dates of it that are not among those.
+    """
     status = read_column(rows, "status").mask(read_column(rows, "is_cancelled") == "yes", "cancelled")
     load_type = read_column(rows, "load_type")
-    if default := rows.config.default_load_type:
-        load_type = load_type.mask(load_type.isna() & (status == "open"), default)
     customer_ids = read_column(rows, "customer_id")
+    is_wanted = (status == "open") | ((status == "held") & customer_ids.notna())
+    if default := rows.config.default_load_type:
+        load_type = load_type.mask(load_type.isna() & is_wanted, default)
+    standing = StandingOrders(rows, valid)
     customers = rows_after_merge(connection, valid, "customers", customer_ids)
     largest_trucks = customers["largest_truck"].astype(float).reindex(customer_ids).to_numpy()
     capacities = capacities_after_merge(connection, valid)
@@ -35,8 +46,9 @@ def check_orders(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> Va
         customer_id=customer_ids,
         status=status,
         load_type=load_type,
-        **read_quantities(rows, (status == "open").to_numpy(), capacities, largest_trucks),
-        **_gate_window(rows),
+        **read_quantities(rows, is_wanted.to_numpy(), capacities, largest_trucks),
+        delivered_quantity=read_delivered_quantities(rows, is_wanted.to_numpy(), standing.repeats),
+        **_gate_window(rows, standing.first_days),
     )
     items = Items(connection, rows, columns, valid.now)
     columns = items.name_rows(columns)
@@ -44,34 +56,55 @@ def check_orders(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> Va
     rows.check(
         columns,
         {"customer_id": known(connection, valid, "customers", customers.index)},
-        may_lack=columns["status"] == "cancelled",
+        may_lack=columns["status"] != "open",
     )
     _reject_trips_of_no_time(rows, customers)
     _reject_lost_zeros(connection, rows)
-    current, earlier, rejected = versions = sort_out(rows)
+    current, earlier, rejected = versions = sort_out(
+        rows, standing.patterns() if standing.repeats.any() else None
+    )
     is_bare = current[_NEEDED].isna().any(axis=1)
     earlier = earlier.assign(status=earlier.groupby("order_id")["status"].transform("last"))
     good = Versions(current[~is_bare], earlier.dropna(subset=_NEEDED), rejected).good(rows.table.key)
-    cancelled = current["order_id"][is_bare].tolist()
-    if covered := list(items.cancelled_with_their_order(versions)):
-        good = good.assign(status=good["status"].mask(good["order_id"].isin(covered), "cancelled"))
+    statuses = dict(zip(current["order_id"][is_bare], current["status"][is_bare], strict=True))
+    if covered := dict(items.stopped_with_their_order(versions)):
+        good = good.assign(status=good["order_id"].map(covered).astype("str").fillna(good["status"]))
         numbers = {order_id.rpartition("/")[0] for order_id in covered}.difference(covered)
         good = good[~good["order_id"].isin(list(numbers))]
-        cancelled = [*(order_id for order_id in cancelled if order_id not in numbers), *covered]
-    listed = pd.DataFrame({"order_id": rows.values["order_id"], "file": rows.files()}).dropna()
-    ids = pd.Series(cancelled, dtype="str")
+        statuses = {
+            order_id: each for order_id, each in statuses.items() if order_id not in numbers
+        } | covered
+    dates = standing.dates(connection, good, items.numbers)
+    listed = pd.DataFrame({"order_id": rows.values["order_id"], "file": rows.files()})[~standing.repeats]
+    if standing.repeats.any():
+        good = _with_dates(good[~standing.repeats[good.index]], dates, statuses)
+        going = dates[~dates["standing_id"].isin(list(statuses))]
+        listed = pd.concat([going[["order_id"]].assign(file=rows.files()[going.index].array), listed])
     # With a default type, a customer makes the row a whole order, which need not have been seen before.
     whole = current["order_id"][current["customer_id"].notna() & bool(default)]
+    bare = pd.DataFrame({"order_id": list(statuses), "status": list(statuses.values())}, dtype="str")
+    read = items.numbers[current.index]
+    read = read[~read.isin(items.numbers[rejected.index])].drop_duplicates()
     more = {
-        "cancelled": pd.DataFrame({"order_id": ids, "may_be_new": ids.isin(whole.tolist())}),
-        "listed": listed.drop_duplicates("order_id", keep="last"),
+        "cancelled": bare.assign(may_be_new=bare["order_id"].isin(whole.tolist())),
+        "listed": listed.dropna().drop_duplicates("order_id", keep="last"),
+        "dates": dates[["order_id", "standing_id", "day"]].drop_duplicates("order_id"),
+        "standing": pd.DataFrame(
+            {"standing_id": read, "status": read.map(statuses).astype("str").fillna("cancelled")}, dtype="str"
+        ),
     }
     return ValidRows(good, rejected, rows.rejected_ids(), more)
 
 
-def _gate_window(rows: Rows) -> dict[str, pd.Series]:
+def _with_dates(others: pd.DataFrame, dates: pd.DataFrame, statuses: dict[str, str]) -> pd.DataFrame:
+    """A row with the id of one date takes its place, or gives it a status."""
+    dates = dates.assign(status=dates["order_id"].map(statuses).astype("str").fillna(dates["status"]))
+    orders = pd.concat([dates[others.columns], others], ignore_index=True)
+    return orders.drop_duplicates("order_id", keep="last")
+
+
+def _gate_window(rows: Rows, delivery_day: np.ndarray) -> dict[str, pd.Series]:
     """The delivery date gives the ends of the window that are empty, and a date to bare clock times."""
-    delivery_day = times.read_days(rows, "delivery_date")
     open_stamps = times.read_stamps(rows, "gate_open").on(delivery_day)
     close_stamps = times.after(rows, open_stamps, times.read_stamps(rows, "gate_close")).on(delivery_day)
     for stamps in (open_stamps, close_stamps):
@@ -88,7 +121,7 @@ def _gate_window(rows: Rows) -> dict[str, pd.Series]:
 
 def _reject_trips_of_no_time(rows: Rows, customers: pd.DataFrame) -> None:
     orders = rows.values
-    instant = (orders["status"] == "open").to_numpy() & ~rows.bad
+    instant = orders["status"].isin(WANTED).to_numpy() & ~rows.bad
     for name in DURATIONS:
         usually_none = orders["customer_id"].isin(customers.index[customers[name] == 0].tolist())
         instant &= (orders[name] == 0).fillna(usually_none).to_numpy(bool)

@@ -12,6 +12,7 @@ from flows.inputs.validate.findings import listed
 from flows.inputs.validate.repeats import sort_out
 from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.valid import Valid, ValidRows, known, load_numbers, rows_after_merge
+from schemas.tables.orders import WANTED
 
 
 def check_pins(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> ValidRows:
@@ -20,11 +21,11 @@ def check_pins(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> Vali
     orders = rows_after_merge(connection, valid, "orders", ids)
     # The pin is not at fault when its order is rejected.
     targets = known(connection, valid, "orders", [*orders.index, *valid.rejected_ids("orders")])
-    own = load_numbers(connection, orders[orders["status"] == "open"])
+    own = load_numbers(connection, orders[orders["status"].isin(WANTED)])
     only = ids.map({order_id: each[0] for order_id, each in own.items() if len(each) == 1})
     rows.check(columns | {"load_no": numbers.fillna(only.astype(float)).fillna(1)}, {"order_id": targets})
     # The loads of a divisible order are known for sure only once it is merged.
-    stated = orders["loads"][(orders["status"] == "open") & (orders["divisible"] == "no")]
+    stated = orders["loads"][orders["status"].isin(WANTED) & (orders["divisible"] == "no")]
     rows.reject(
         (numbers.isna() & only.isna() & ids.isin(list(own)))
         | (numbers > stated.astype(float).reindex(ids).to_numpy()),

@@ -9,6 +9,7 @@ from dax_model.problem.plant import TOLERANCE
 from dax_model.problem.wording import amount
 from flows.inputs.cells import BadCell
 from flows.inputs.cells.measures import read_quantity, unit_of
+from flows.inputs.ingest.caution import Caution
 from flows.inputs.validate.columns import read_column
 from flows.inputs.validate.conventions import Style
 from flows.inputs.validate.findings import as_toml
@@ -99,6 +100,29 @@ def _warn_of_lost_quantities(rows: Rows, where: np.ndarray) -> None:
             f"{rows.places(where)}: the quantity is no number{f' in {usual}' * bool(usual)} above 0, so "
             "each load counts as one truck_capacity, or as 1. Correct it, or leave it empty."
         )
+
+
+def read_delivered_quantities(rows: Rows, is_wanted: np.ndarray, is_standing: np.ndarray) -> pd.Series:
+    """A bad one rejects an order that has a quantity, since all of that would go again."""
+    if not rows.has("delivered_quantity"):
+        return read_column(rows, "delivered_quantity")
+    counts = is_filled(rows, "quantity") & ~is_standing
+    usual = usual_unit(rows.cells("quantity")) or usual_unit(rows.cells("delivered_quantity"))
+
+    def read(text: str, style: Style) -> float:
+        if unit_of(text) not in (None, usual):
+            raise BadCell(f"The quantities are in {usual}. Give this in the same unit.")
+        return read_quantity(text, style.decimal_marks, settled=rows.config.decimal is not None)
+
+    delivered = read_if_needed(rows, "delivered_quantity", read, is_wanted & counts)
+    if (unused := (delivered > 0).to_numpy() & is_wanted & ~counts).any():
+        rows.findings.warnings.append(
+            Caution(
+                f"{rows.places(unused)}: delivered_quantity is not taken off, because the order has no "
+                "quantity or repeats. Give it a quantity, or the status done."
+            )
+        )
+    return delivered.where(counts)
 
 
 def read_reported_quantities(rows: Rows) -> pd.Series:

@@ -1,4 +1,4 @@
-"""Columns that are not read, judged by their headers and values: one may hold what the plan needs."""
+"""Columns that are not read. One is quiet only if it is plainly harmless, or dax.toml names it."""
 
 from collections.abc import Iterator, Mapping
 
@@ -7,7 +7,10 @@ import pandas as pd
 from flows.inputs.ingest.headers import Headers
 from flows.inputs.validate.findings import Doubt, listed, shown
 from flows.inputs.validate.unread.column import Read, Unread
+from flows.inputs.validate.unread.harmless import is_harmless, time_slot
 from flows.inputs.validate.unread.signs import SIGNS
+from schemas.tables import squeeze
+from schemas.tables.released import RELEASED_COLUMNS
 
 
 def doubts_about(
@@ -19,12 +22,14 @@ def doubts_about(
     repeats = _repeated_orders(read) if table == "orders" and unread else None
     counts = ~read["status"].str.contains("(?i)cancel|void") if "status" in read and unread else None
     beside = Read(read if counts is None else read[counts])
+    kept = set(map(squeeze, headers.config.keep.get(table, ())))
     for header, cells in unread.items():
         column = Unread(header, cells if counts is None else cells[counts], beside)
         signs = SIGNS[table](column) if table in SIGNS and column.values else ()
         sign = next((sign for sign in signs if sign.example), None)
-        if header in suspects:
-            yield Doubt(header, suspects[header])
+        meant = suspects.get(header)
+        if meant in RELEASED_COLUMNS.get(table, ()):
+            yield Doubt(header, meant)
         elif sign:
             evidence = f"it has values such as {shown(sign.example or '')}"
             yield Doubt(header, sign.column and likely.get(header, sign.column), evidence, sign.advice)
@@ -36,6 +41,14 @@ def doubts_about(
                 f"row {listed(rows)} differ in nothing that is read, and so count as one order",
                 "If they are separate deliveries, number them in a column item",
             )
+        elif squeeze(header) in kept or not column.values:
+            continue
+        elif table in ("orders", "customers") and (slot := time_slot(column)):
+            hours = "gate_open and gate_close" if table == "orders" else "gate_hours"
+            evidence = f"it has values such as {shown(slot)}"
+            yield Doubt(header, None, evidence, f"Give the hours as {hours}", is_alarming=False)
+        elif meant or not is_harmless(column, table):
+            yield Doubt(header, meant or likely.get(header), is_alarming=False)
 
 
 def _repeated_orders(read: pd.DataFrame) -> pd.Series | None:

@@ -40,10 +40,10 @@ class Unread:
     def __init__(self, header: str, cells: pd.Series, read: Read) -> None:
         self.header, self.cells = header, cells
         self.read, self.rows_where = read.cells, read.rows_where
-        self._words_of_header = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header))
+        self.words_of_header = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header))
 
     def is_named(self, pattern: str) -> bool:
-        return bool(re.search(rf"(?<![^\W\d])(?:{pattern})", self._words_of_header))
+        return bool(re.search(rf"(?<![^\W\d])(?:{pattern})", self.words_of_header))
 
     def lacks(self, *columns: str) -> bool:
         """Whether some row that fills this column fills none of those."""

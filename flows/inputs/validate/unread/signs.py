@@ -1,4 +1,7 @@
-"""For each table, the signs that an unread column would change the plan. The weightiest come first."""
+"""For each table, the signs that make an unread column alarming, the weightiest first.
+
+They stop `--strict` in every plant, so add none: a column that is not harmless gets a warning anyway.
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,7 +16,7 @@ from flows.inputs.validate.unread import words
 from flows.inputs.validate.unread.column import Unread, passes, plain, stamp
 from schemas.tables.orders import STATUSES
 
-_OPEN = plain("|".join(["open", *STATUSES.spellings["open"].split(", ")]))
+OPEN = plain("|".join(["open", *STATUSES.spellings["open"].split(", ")]))
 _GATE_HOURS = "gate_hours, as in Mon-Fri 06:00-17:00"
 
 HEADING = "(heading)"
@@ -38,7 +41,7 @@ def _of_orders(column: Unread) -> Iterator[Sign]:
         example = column.word(f"{words.CANCELLED}|{words.NOT_OPEN}")
         has_status = "status" in column.read
         yield Sign(
-            example or (None if has_status else column.odd_state(_OPEN)),
+            example or (None if has_status else column.odd_state(OPEN)),
             None if has_status else "status",
             cancel,
         )
@@ -66,6 +69,8 @@ def _of_load_types(column: Unread) -> Iterator[Sign]:
         unmedicated = column.rows_where("load_type", "regular|natural|")
     else:
         yield Sign(column.word(f"{words.MEDICATED}|{words.NATURAL}", unless="^med$"), "load_type")
+    if column.is_named(words.NAME_OR_PLACE) and not column.is_named(f"{words.GOODS}|{words.MEDICATION}|note"):
+        return
     is_grade = column.is_named("prio|urgen|size|risk")  # There, Med is short for medium.
     medicated = column.mark(words.MEDICATION, unmedicated) or column.phrase(
         words.MEDICATED,
@@ -73,7 +78,7 @@ def _of_load_types(column: Unread) -> Iterator[Sign]:
         unless=f"{words.NOT_MEDICATED}|^med$|medical .*(?:cent|supp)" + "|med" * is_grade,
     )
     yield Sign(medicated, None, "Give the orders of medicated feed the load type medical")
-    if unmedicated is None and not column.is_named("name|customer|farm|address|client|kunde"):
+    if unmedicated is None and not column.is_named(words.NAME_OR_PLACE):
         natural = column.mark(words.NATURAL) or column.phrase(words.NATURAL)
         yield Sign(natural, None, "Give each order its load_type")
 
@@ -116,9 +121,6 @@ def _of_shifts(column: Unread) -> Iterator[Sign]:
     yield Sign(_namesake(column), "driver_id")
     if column.is_named(words.BREAK):
         yield Sign(column.word(".*[1-9].*"), "break_min")
-    has_rates = "cost_per_hour" in read or "cost_per_trip" in read
-    if has_rates and "hired" not in read and column.is_named(words.HAULIER):
-        yield Sign(column.word(r"\D+"), "hired")
     if not column.is_named(words.WORKED):
         yield Sign(column.clock_time(), None, "Give each part of a shift a row of its own")
     if column.lacks("weekdays"):
@@ -202,6 +204,5 @@ SIGNS = {
     "trucks": _of_equipment,
     "line_capacity": _of_decisions,
     "pins": _of_decisions,
-    "absences": _of_decisions,
     "actuals": _of_actuals,
 }

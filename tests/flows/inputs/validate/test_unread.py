@@ -1,13 +1,14 @@
-"""An unread column gets a warning if it may change the plan, and stays quiet if it cannot."""
+"""An unread column gets a warning unless it is plainly harmless or dax.toml names it."""
 
 import pandas as pd
 import pytest
 
 from flows.inputs.ingest.config import PlantConfig
 from flows.inputs.ingest.headers import Headers
+from flows.inputs.validate.findings import InvalidInput
 from flows.inputs.validate.unread import doubts_about
 from schemas.tables import TABLES
-from tests.flows.plant_files import take
+from tests.flows.plant_files import read, take, write
 
 READ = {
     "orders": {"order_id": "A|B|C", "load_type": "regular|regular|natural"},
@@ -73,6 +74,14 @@ def doubts(kind, header, cells):
         ("customers", "Closed on", "Sat, Sun||", None),
         ("lines", "State", "OK|Out of service|OK", None),
         ("trucks", "Carried", "regular|medicated|", "last_load_type"),
+        ("orders", "Order type", "Standard|Returns|Standard", None),
+        ("orders", "Price hold", "a||", "is_cancelled"),
+        ("dated orders", "Period", "08:00-10:00||", None),
+        ("dated orders", "Reference", "a|b|8am-10am", None),
+        ("dated orders", "08:00-10:00", "x||", None),
+        ("shifts", "Max hours", "8|8|8", None),
+        ("customers", "Max vehicle (t)", "16||", "largest_truck"),
+        ("trucks", "In workshop until", "2027-03-02||", None),
         ("actuals", "Ticket result", "OK|Refused|OK", "outcome"),
         ("actuals", "Weighed", "2027-03-01 06:10|2027-03-01 07:10|", "load_start"),
     ],
@@ -101,7 +110,8 @@ def test_a_column_that_may_change_the_plan(table, header, cells, meant):
         ("orders", "Aangemaakt op", "22-02-2027 10:11|22-02-2027 10:15|"),
         ("orders", "Last delivery", "2027-02-01|2027-02-03|"),
         ("orders", "State", "Iowa|OK|Ohio"),
-        ("orders", "Stage", "Starter|Grower|Finisher"),
+        ("orders", "Ship To Name", "Medical School Farm|Hill|Dale"),
+        ("orders", "Parent", "A|B|"),
         ("orders", "Doc. status", "Open|Released|Open"),
         ("orders", "Block", "A|B|C"),
         ("dated orders", "Note", "|Call before 8am|"),
@@ -110,7 +120,7 @@ def test_a_column_that_may_change_the_plan(table, header, cells, meant):
         ("shifts", "Hours", "8:00|8:00|7:30"),
         ("shifts", "Holiday balance", "12|3|20"),
         ("shifts", "Licence expires", "2029-01-01|2028-01-01|"),
-        ("shifts", "Depot", "North|AL|South"),
+        ("trucks", "Status", "Active|Active|OK"),
         ("customers", "State", "AL|IA|MO"),
         ("customers", "Phone", "555-0100|555-0101|"),
         ("customers", "Last updated", "2027-02-22 08:10||"),
@@ -129,3 +139,15 @@ def test_rows_that_differ_only_in_an_unread_column_until_it_is_ignored(tmp_path)
     assert "'Item' is not read, but row 2, 3 differ in nothing that is read" in warning
     assert outcome.tables.orders["order_id"].tolist() == ["A", "B"]
     assert take(tmp_path, orders=orders, toml='[columns.orders]\nignore = ["Item"]').warnings == []
+
+
+def test_a_column_that_is_merely_unknown_stops_strict_only_where_the_plant_refuses_it(tmp_path):
+    orders = "order_id,customer_id,load_type,Zone,Kind\nA,C2,regular,North,{}\n"
+    [warning] = read(write(tmp_path, orders=orders.format("Z1")), strict=True).warnings
+    assert 'ignore = ["Zone", "Kind"]' in warning
+    with pytest.raises(InvalidInput, match="'Zone', 'Kind' are not read"):
+        read(tmp_path, strict=True, unread_columns="refuse")
+    named = {"orders": {"ignore": ["Zone"], "keep": ["Kind"]}}
+    assert read(tmp_path, strict=True, unread_columns="refuse", columns=named).warnings == []
+    with pytest.raises(InvalidInput, match="values such as 'Cancelled'"):
+        read(write(tmp_path, orders=orders.format("Cancelled")), strict=True)

@@ -54,6 +54,7 @@ def validate(
 ) -> Valid:
     """Check the rows that `ingest` stored. Raises `InvalidInput` when the run must stop."""
     findings = Findings(warnings=list(files.warnings), notes=list(files.notes))
+    findings.refuses_cautions = config.unread_columns == "refuse"
     zone, uses_sizes = _stored_timezone(connection, config, findings), _uses_sizes(connection, files, config)
     valid = Valid(files, config, now, strict, zone, findings, uses_sizes=uses_sizes)
     sources = _sources(connection, valid)
@@ -63,9 +64,8 @@ def validate(
         (_as_plain_rows(source, style, config, findings), style)
         for source, style in zip(sources, styles, strict=True)
     ]
-    for name, table in sorted(
-        TABLES.items(), key=lambda each: each[0] != "trucks"
-    ):  # Orders are cut for them.
+    # Orders are cut for the trucks, and standing orders follow the roster.
+    for name, table in sorted(TABLES.items(), key=lambda each: each[0] not in ("trucks", "shifts")):
         own = [pair for pair in styled if pair[0].table is table]
         if name == "actuals" and (own or files.unchanged):  # Its bad rows must never stop a run.
             valid.tables[name] = check_actuals(connection, own, valid)

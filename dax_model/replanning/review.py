@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dax_model.checker import without_broken
 from dax_model.explain import LeftOut
+from dax_model.explain.reasons import Finding
 from dax_model.horizon import with_overdue_breaks
 from dax_model.problem.clock import DAY_MIN, Minute, midnight_before
 from dax_model.problem.plant import LoadKey, Period
@@ -87,13 +88,15 @@ def review(
     )
 
 
-def standing_at(at: Minute, timeline: Timeline, ordered: Problem, surplus: Mapping[LoadKey, str]) -> Standing:
+def standing_at(
+    at: Minute, timeline: Timeline, ordered: Problem, surplus: Mapping[LoadKey, Finding]
+) -> Standing:
     """`ordered` has the loads still to go, and `surplus` says why some of them need no trip.
 
     The trips get their current loads and trucks, and a shared trip the times that follow from those.
     """
     not_needed = tuple(
-        LeftOut(ordered.load_by_key[key], "not_needed", why, still_open=False)
+        LeftOut(ordered.load_by_key[key], why.reason, why.sentence, still_open=False)
         for key, why in surplus.items()
         if key in ordered.load_by_key
     )

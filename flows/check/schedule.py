@@ -203,8 +203,8 @@ def _why_unknown(order_id: str, orders: pd.DataFrame, ordered: OrderedLoads, wit
     if found.empty:
         hint = suggest(order_id, orders["order_id"]) if with_hint else ""
         return f"no valid order has the id {order_id!r}.{hint}"
-    if found["status"].iloc[0] == "cancelled":
-        return "the order is cancelled."
+    if (status := found["status"].iloc[0]) != "open":
+        return f"the order is {status}."
     if ordered.is_divisible(order_id):
         loads = counted(len(ordered.of_order[order_id]), "load")
         return f"the order is cut into {loads}. To cut it in another way, give each load's quantity."

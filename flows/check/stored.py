@@ -17,6 +17,7 @@ from flows.pipeline.planning.review import read_stored_plan
 from flows.pipeline.timeline import update_timeline
 from flows.plant_clock import now
 from flows.warehouse.frames import as_incoming, minute_of
+from flows.warehouse.plan import RELEASED_LOADS
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def read_stored(
         "day, taken here as deleted. If the schedule is only the rest of that day, add --db and the "
         "database's path."
     )
-    ordered = with_stored_loads(connection, timeline.plant, "ordered_loads")
+    ordered = with_stored_loads(connection, timeline.plant, RELEASED_LOADS)
     plant = replace(timeline.without_served_pins(ordered), fixed=tuple(history))
     assumed = [trip for trip in planned if trip.load_start < timeline.now]
     return Stored(plant, planned, [warning] if deleted else [], assumed, facts)

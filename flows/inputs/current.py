@@ -13,13 +13,14 @@ from dax_model.problem.plant import CapacityPeriod, Customer, Line, Load, LoadKe
 from dax_model.problem.problem import Problem
 from flows.inputs.cells.gate_hours import gate_week
 from flows.warehouse.frames import arrow_table, as_incoming, minute_of, read_columns
+from flows.warehouse.plan import RELEASED_LOADS
 
 _FIELD_NAMES = {"shift_start": "start", "shift_end": "end"}
 _FIELD_VALUES: dict[str, Callable[[Any], Any]] = {"last_load_type": LoadType, "hired": "yes".__eq__}
 
 
 def read_problem(
-    connection: DuckDBPyConnection, loads: str = "ordered_loads", since: Minute = 0, *, with_legs: bool = True
+    connection: DuckDBPyConnection, loads: str = RELEASED_LOADS, since: Minute = 0, *, with_legs: bool = True
 ) -> Problem:
     """The plant with the `loads` of a relation, and the shifts and other periods that end after `since`."""
     current = f"""WHERE {minute_of('"end"')} > {since:d} ORDER BY ALL"""
@@ -67,9 +68,9 @@ def _read_forgiven(connection: DuckDBPyConnection, order_ids: set[str]) -> dict[
     """By how much the loads of these orders fall short of them."""
     with as_incoming(connection, arrow_table(["order_id"], zip(order_ids))):
         rows = connection.execute(
-            """SELECT order_id, round(o.quantity - sum(l.quantity), 6) AS short
-            FROM orders o JOIN ordered_loads l USING (order_id) SEMI JOIN incoming USING (order_id)
-            GROUP BY order_id, o.quantity HAVING short > 0"""
+            """SELECT order_id, round(max(l.cut_from) - sum(l.quantity), 6) AS short
+            FROM ordered_loads l SEMI JOIN incoming USING (order_id)
+            GROUP BY order_id HAVING short > 0"""
         ).fetchall()
     return dict(rows)
 

@@ -19,6 +19,7 @@ from flows.inputs.validate.stage import validate
 from flows.inputs.validate.valid import Valid
 from flows.plant_clock import now
 from flows.warehouse.memory import open_in_memory
+from flows.warehouse.plan import RELEASED_LOADS
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,8 @@ def read_plant(
             "SELECT order_id, details FROM ordered_loads WHERE details IS NOT NULL"
         ).fetchall()
         [(ordered,)] = connection.execute(
-            "SELECT coalesce(sum(quantity), 0) FROM orders SEMI JOIN ordered_loads USING (order_id)"
+            f"""SELECT coalesce(sum(quantity - coalesce(delivered_elsewhere, 0)), 0) FROM orders
+            LEFT JOIN delivered_elsewhere USING (order_id) SEMI JOIN {RELEASED_LOADS} USING (order_id)"""
         ).fetchall()
         return Plant(config, valid.findings, read_problem(connection), dict(details), ordered)
 

@@ -9,6 +9,7 @@ _WITHOUT_A_SUGGESTION = {
     "own_rule": "Change the plant's own rules",
     "fits_now": "Plan again with --from now",
     "later_horizon": "Nothing yet: a later run tries it",
+    "on_hold": "Release the order",
     "not_needed": "Nothing: it need not go",
 }
 

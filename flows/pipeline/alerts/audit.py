@@ -54,7 +54,7 @@ def audit(connection: DuckDBPyConnection, run_id: int, timeline: Timeline) -> Au
     ordered, trips, not_needed = standing_at(now, timeline, *read_orders(connection, timeline, now, now))
     plant = as_offered(ordered, now, settings)
 
-    broken = _broken_trips(timeline, plant, trips, {each.load.key for each in not_needed})
+    broken = _broken_trips(timeline, plant, trips, {each.load.key: each.reason for each in not_needed})
     unsafe = [
         Alert.about(trip, "contamination", f"{sentence} Do not load it; plan again.")
         for trip, rule, sentence in broken
@@ -86,7 +86,7 @@ def audit(connection: DuckDBPyConnection, run_id: int, timeline: Timeline) -> Au
 
 
 def _broken_trips(
-    timeline: Timeline, plant: Problem, trips: list[Trip], surplus: set[LoadKey]
+    timeline: Timeline, plant: Problem, trips: list[Trip], surplus: dict[LoadKey, str]
 ) -> list[tuple[Trip, str, str]]:
     """Each trip that breaks a rule, with the rule and a sentence. Its grid may have been another."""
     broken: list[tuple[Trip, str, str]] = []
@@ -97,7 +97,7 @@ def _broken_trips(
         # What is wrong with a truck or a stop is told once, and not for each of its loads.
         fault = trip.trip_key, violation.message.replace(trip.load.name, "", 1)
         if violation.rule in ("natural", "once", "pin") or told.setdefault(fault, trip) is trip:
-            broken.append((trip, violation.rule, _sentence(violation, trip, trip.load.key in surplus)))
+            broken.append((trip, violation.rule, _sentence(violation, trip, surplus.get(trip.load.key))))
     unnamed = timeline.unsafe_as_printed(plant, trips) - {
         t.load.key for t, rule, _ in broken if rule == "natural"
     }
@@ -115,11 +115,11 @@ def _at_fault(violation: Violation) -> Trip | None:
     return next((trip for trip in reversed(trips) if not isinstance(trip, PastTrip)), None)
 
 
-def _sentence(violation: Violation, trip: Trip, is_surplus: bool) -> str:
+def _sentence(violation: Violation, trip: Trip, reason: str | None) -> str:
     if violation.rule != "once":
         return violation.message
-    why = "more than its order now asks for" if is_surplus else "no longer ordered"
-    return f"Load {trip.load.name} is {why}."
+    why = {"not_needed": "more than its order now asks for", "on_hold": "on hold", None: "no longer ordered"}
+    return f"Load {trip.load.name} is {why[reason]}."
 
 
 def _untried(

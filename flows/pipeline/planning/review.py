@@ -6,6 +6,7 @@ from dataclasses import replace
 from duckdb import DuckDBPyConnection
 
 from dax_model.checker.breaks import overdue_breaks
+from dax_model.explain.reasons import Finding
 from dax_model.problem.clock import Minute, show
 from dax_model.problem.plant import LoadKey
 from dax_model.problem.problem import Problem
@@ -28,7 +29,7 @@ def read_stored_plan(connection: DuckDBPyConnection, now: Minute) -> StoredPlan:
 
 def read_orders(
     connection: DuckDBPyConnection, timeline: Timeline, since: Minute, staying_before: Minute
-) -> tuple[Problem, dict[LoadKey, str]]:
+) -> tuple[Problem, dict[LoadKey, Finding]]:
     """The timeline's plant with the loads still to go at `since`, and why some of them are not needed."""
     settings, plant = timeline.settings, timeline.plant
     plant = replace(plant, shifts=tuple(shift for shift in plant.shifts if shift.end > since - LOOK_BACK_MIN))

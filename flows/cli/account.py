@@ -11,7 +11,15 @@ from zoneinfo import ZoneInfo
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.wording import amount, counted
-from flows.inputs.validate.findings import FileColumns, Findings, count_rows, describe, listed, shown
+from flows.inputs.validate.findings import (
+    FileColumns,
+    Findings,
+    count_rows,
+    describe,
+    listed,
+    once_each,
+    shown,
+)
 from flows.inputs.validate.valid import Valid
 from schemas.tables import TABLES, Table
 
@@ -34,7 +42,7 @@ def as_text(connection: DuckDBPyConnection, valid: Valid) -> str:
 
 
 def problems_as_text(findings: Findings) -> list[str]:
-    return [f"  {line}" for line in (*describe(findings.rejected), *findings.warnings)]
+    return [f"  {line}" for line in (*describe(findings.rejected), *once_each(findings.warnings))]
 
 
 def json_lines(findings: Findings, tables: Mapping[str, Iterable[object]] | None = None) -> Iterator[str]:
@@ -107,7 +115,9 @@ def _totals(connection: DuckDBPyConnection, timezone: str) -> list[str]:
         shown_ends = [f"{end.astimezone(ZoneInfo(timezone)):%a %d %b %Y %H:%M}" for end in ends if end]
         return " from {} to {}".format(*shown_ends) if shown_ends else ""
 
-    cancelled = one("count(*) FROM orders WHERE status = 'cancelled'")
+    stopped = connection.execute(
+        "SELECT count(*), status FROM orders WHERE status <> 'open' GROUP BY 2 ORDER BY 2"
+    ).fetchall()
     by_type = connection.execute(
         "SELECT count(*), load_type FROM ordered_loads GROUP BY 2 ORDER BY 1 DESC, 2"
     )
@@ -131,7 +141,7 @@ def _totals(connection: DuckDBPyConnection, timezone: str) -> list[str]:
     return [
         count("customers", "customer"),
         count("orders WHERE status = 'open'", "order")
-        + (f" and {cancelled:,} cancelled" if cancelled else "")
+        + "".join(f" and {number:,} {status}" for number, status in stopped)
         + (f", for a quantity of {amount(quantity)}" if quantity else "")
         + (gates and f", with gates{gates}"),
         count("ordered_loads", "load")

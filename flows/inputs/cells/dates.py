@@ -46,6 +46,13 @@ _ZONE = re.compile(
 )
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 _COMPACT = re.compile(r"(20\d{6})(\d{4}|\d{6})")
+_NEXT_DAY = re.compile(r"(.+?) ?(?:\(?\+ ?1 ?(?:d|day)?\)?|\(?next day\)?|\(?folgetag\)?)")
+_NO_DATE = re.compile(
+    r"(?:(?:0001|175[34]|1900)[-/.]?0?1[-/.]?0?1|0?1[-/.]0?1[-/.](?:0001|175[34]|1900)"
+    r"|0?1[ -]jan[ -](?:1753|1900)"
+    r"|(?:1899|4712|9999)[-/.]?12[-/.]?3[01]|(?:3[01][-/.]12|12[-/.]3[01])[-/.](?:1899|4712|9999)"
+    r"|0{8}|0+[-/.]0+[-/.]0+)(?:[ t](?P<clock>.+?)(?:z|\+00:?00)?)?"
+)
 _NOT_A_TIME = "This is not a date or time that can be read. Write one such as 2027-03-01 14:30."
 
 
@@ -70,6 +77,10 @@ def read_stamp(
     `from_1904` is for the day numbers of a workbook that counts from that year, and not from 1900.
     """
     text = _plain(cell)
+    if placeholder := _NO_DATE.fullmatch(text):  # With a time, it is how databases write a time of day.
+        seconds = read_clock(placeholder["clock"]) if placeholder["clock"] else None
+        if seconds and "9999" not in text:
+            return Stamp(None, seconds)
     if _SERIAL.fullmatch(text):  # A spreadsheet's date cell that has lost its format.
         day, minute = divmod(round(float(text.replace(",", ".")) * 1440), 1440)
         moment = _EPOCH + timedelta(
@@ -80,9 +91,10 @@ def read_stamp(
             minute * 60 if minute or serials_have_times else None,
         )
     if not (found := _DATE.fullmatch(text)):
+        text, is_next_day = without_next_day(text)
         if re.fullmatch(r"[1-9]?\d[.,]\d+", text) or (seconds := read_clock(text)) is None:  # 8.25 h is 8:15.
             raise BadCell(_NOT_A_TIME)
-        return Stamp(None, seconds)
+        return Stamp(None, seconds + DAY_S * is_next_day)
     day = read_day(found["date"], date_order)
     if found["weekday"] and weekday_of(found["weekday"]) != to_date(day).weekday():
         raise BadCell(f"{to_date(day)} is a {to_date(day):%A}. Correct the date or the weekday.")
@@ -92,6 +104,19 @@ def read_stamp(
     if isinstance(offset, str):
         offset = _offset_named(offset, day, seconds, timezone)
     return Stamp(day, seconds, offset)
+
+
+def is_no_date(cell: str) -> bool:
+    """Whether a cell has what databases write for an empty date, such as 1753-01-01 or 31.12.9999."""
+    if not (found := _NO_DATE.fullmatch(cell.strip().lower())):
+        return False
+    return "9999" in cell or bool(re.fullmatch(r"[0:.]*|12:[0:.]+ ?am", found["clock"] or ""))
+
+
+def without_next_day(text: str) -> tuple[str, bool]:
+    """A lower-case time without a mark such as `(+1)`, and whether it had one."""
+    found = _NEXT_DAY.fullmatch(text)
+    return (found[1], True) if found else (text, False)
 
 
 def numeric_date(cell: str) -> str | None:

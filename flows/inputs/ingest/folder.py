@@ -174,7 +174,7 @@ def _tables_in(
         else:
             label = f"{path.stem} {sheet.name}" if len(tables) > 1 or not table else path.stem
             digest.update(sheet.name.encode())
-            files.warnings.extend(f"{file}, {warning}" for warning in sheet.warnings)
+            files.warnings.extend(type(warning)(f"{file}, {warning}") for warning in sheet.warnings)
             if len(sheets) > 1 and named(sheet.name) == "absences" != name:
                 files.warnings.append(
                     f"{file} is read as {name}, as its file's name says. If it holds the table absences, "

@@ -5,10 +5,14 @@ from itertools import groupby, pairwise, zip_longest
 from typing import Literal, TypeAlias
 
 from flows.inputs.cells.shifts import is_date_heading
-from flows.inputs.cells.weekdays import weekday_of
+from flows.inputs.cells.weekdays import WEEKDAY, weekday_of
 from flows.inputs.ingest.headers import Headers
 
 Direction: TypeAlias = Literal["across", "down"]
+
+DAY_OF_A_MONTH = re.compile(
+    rf"(?:(?P<weekday>{WEEKDAY})\.?,?\s*)?(?P<day>[0-3]?[0-9])(?P<ending>st|nd|rd|th|er|\.)?"
+)
 
 _TIME = re.compile(r"(?<![\d:])\d\d?:\d\d(?<!00:00)")
 _HEADINGS_WITHIN = 15
@@ -42,10 +46,21 @@ def count_days(row: list[str]) -> int:
 
 
 def day_numbers(row: list[str]) -> dict[int, int]:
-    """By position, the days of a month, if the row has a week or more of them in order."""
-    days = {at: int(cell) for at, cell in enumerate(row) if re.fullmatch(r" *[0-3]?[0-9] *", cell)}
-    in_order = len(days) >= 7 and all(later == day + 1 for day, later in pairwise(days.values()))
-    return days if in_order else {}
+    """By position, the days of a month in order, which may run into the next month.
+
+    Bare numbers count if there is a week of them. Of `1st` or `Mon 1`, two are enough.
+    """
+    found = {
+        at: day for at, cell in enumerate(row) if (day := DAY_OF_A_MONTH.fullmatch(cell.strip().lower()))
+    }
+    days = {at: int(day["day"]) for at, day in found.items()}
+    are_marked = all(day["weekday"] or day["ending"] for day in found.values())
+    steps = range(1, 4 if are_marked else 2)  # A weekend may be left out.
+    in_order = all(
+        later - day in steps or (later in steps and day >= 29 - steps[-1])
+        for day, later in pairwise(days.values())
+    )
+    return days if in_order and len(days) >= (2 if are_marked else 7) else {}
 
 
 def date_rows(rows: list[list[str]]) -> range:

@@ -10,12 +10,18 @@ from dax_model.problem.settings import suggest
 from dax_model.problem.tags import as_list, as_tags
 from flows.inputs.cells import numbers, words
 from flows.inputs.cells.gate_hours import read_gate_hours
+from flows.inputs.cells.shifts import break_length
 from flows.inputs.validate import times
 from flows.inputs.validate.conventions import Style
 from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.sources import KEPT
 from schemas.tables import Column
 from schemas.tables.models import column_types
+
+_BREAK_TIMES = (
+    "Of a break that is given by its times, only the length is read. "
+    "The plan places it within break_window_hours."
+)
 
 
 def read_columns(rows: Rows, **given: pd.Series) -> dict[str, pd.Series]:
@@ -99,6 +105,10 @@ def _read_cell(text: str, column: Column, style: Style, rows: Rows) -> Any:
     if column.kind == "gate_hours":
         return read_gate_hours(text)
     marks, settled = style.decimal_marks, rows.config.decimal is not None
+    if column.name == "break_min" and (minutes := break_length(text)) is not None:
+        if _BREAK_TIMES not in rows.findings.notes:
+            rows.findings.notes.append(_BREAK_TIMES)
+        return minutes
     if column.kind == "duration":
         return numbers.read_duration(
             text, marks, settled=settled, in_hours=column.name in style.columns_in_hours

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from flows.inputs.cells import BadCell
+from flows.inputs.cells.dates import is_no_date
 from flows.inputs.cells.words import tidy, without_error
 from flows.inputs.validate.conventions import Style
 from flows.inputs.validate.rows import Rows
@@ -51,3 +52,11 @@ def is_filled(rows: Rows, column: str) -> np.ndarray:
         return np.zeros(len(rows), dtype=bool)
     codes, cells = pd.factorize(rows.cells(column))
     return np.array([bool(tidy(cell, is_text=False)) for cell in cells.tolist()], dtype=bool)[codes]
+
+
+def has_no_date(rows: Rows, column: str) -> np.ndarray:
+    """Where a cell has a database's stand-in for an empty date."""
+    if not rows.has(column):
+        return np.zeros(len(rows), dtype=bool)
+    codes, cells = pd.factorize(rows.cells(column))
+    return np.array(list(map(is_no_date, cells.tolist())), dtype=bool)[codes]

@@ -15,7 +15,7 @@ from pyarrow import compute
 from dax_model.problem.clock import to_datetime
 from flows.inputs.cells import BadCell
 from flows.inputs.cells.clock_times import DAY_S
-from flows.inputs.cells.dates import Stamp, read_offset
+from flows.inputs.cells.dates import Stamp, is_no_date, read_offset
 from flows.inputs.validate.conventions import Style
 from flows.inputs.validate.rows import Rows, Where
 
@@ -52,7 +52,7 @@ def read_stamps(rows: Rows, column: str, where: Where | bool = True) -> Stamps:
     timezone = rows.config.settings.timezone
 
     def read(text: str, style: Style) -> Stamp:
-        return style.read_stamp(text, timezone)
+        return Stamp(None) if is_no_date(text) else style.read_stamp(text, timezone)
 
     parts = (
         _read_in_halves(rows, column, read)
@@ -96,7 +96,9 @@ def read_days(rows: Rows, column: str, where: Where | bool = True) -> np.ndarray
     remedy = " A time of arrival belongs in gate_open or gate_close." * (column == "delivery_date")
     timezone = rows.config.settings.timezone
 
-    def read(text: str, style: Style) -> int:
+    def read(text: str, style: Style) -> int | None:
+        if is_no_date(text):
+            return None
         day, seconds, offset = style.read_stamp(text, timezone)
         if day is not None and seconds and offset is not None:
             local = to_datetime(int(day * DAY_S + seconds) // 60 - offset, timezone).replace(tzinfo=None)

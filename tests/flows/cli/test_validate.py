@@ -44,13 +44,14 @@ def test_json_has_the_tables_as_understood(tmp_path, capsys):
     assert (second["gate_open"], second["drive_min"], second["status"]) == (None, None, "open")
 
 
-def test_a_refusal_lists_every_problem_however_many(tmp_path, capsys):
+def test_a_refusal_gives_a_cause_once_and_json_every_row(tmp_path, capsys):
     write(tmp_path, orders=ORDERS + padding("P{},C2,what,,,,", 150))
     status, out, err = validate(capsys, tmp_path, "--json")
     document = json.loads(out)
     assert (status, document["tables"], len(document["rejected"])) == (2, None, 150)
     assert "More than 20%" in document["errors"][0]
-    assert err.count("value 'what'") == 150
+    assert err.count("not a known load type") == 1
+    assert "row 2, column load_type, value 'what'" in err and "149 more rows: 3, 4, 5, 6, 7, ..." in err
 
 
 def test_it_applies_the_files_to_a_stored_plant(tmp_path, capsys):

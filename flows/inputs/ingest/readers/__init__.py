@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from flows.inputs.ingest.readers.delimited import read_delimited
+from flows.inputs.ingest.readers.markup import is_markup, read_markup
 from flows.inputs.ingest.readers.sheet import MAX_FILE_MB, Dialect, Sheet, Unreadable
 
 __all__ = ["SUFFIXES", "WORKBOOK_SUFFIXES", "Dialect", "Sheet", "Unreadable", "read_content", "read_sheets"]
@@ -53,6 +54,8 @@ def read_sheets(
 
         with _blaming_the_file("Parquet file"):
             return [read_parquet(content)]
+    if is_markup(content):
+        return read_markup(content, choose, code_page)
     return [read_delimited(content, code_page, is_header)]
 
 

@@ -17,14 +17,11 @@ from flows.inputs.ingest.readers.sheet import Dialect, Sheet, Unreadable, make_s
 
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
-_WEB_PAGE = re.compile(r"\s*<(?:!doctype|html|table|\?xml)", re.IGNORECASE)
 
 
 def read_delimited(content: bytes, code_page: str | None, is_header: Callable[[str], bool]) -> Sheet:
     """Read a text table. Its delimiter is the one that lays bare the most headers."""
     text, guessed = decode(content, code_page)
-    if _WEB_PAGE.match(text):
-        raise Unreadable("It is a web page or XML. Open it in a spreadsheet and save it as .xlsx or CSV.")
     text = text.replace("\r\r\n", "\n")
     if declared := _SEP_LINE.match(text):
         delimiter, text = declared[1], text[declared.end() :]  # A spreadsheet does not show that line.

@@ -9,6 +9,7 @@ from itertools import islice
 import pyarrow
 
 from dax_model.problem.errors import InputError
+from flows.inputs.ingest.caution import Caution
 
 MAX_FILE_MB = 250
 MAX_UNPACKED_MB = 500
@@ -72,16 +73,29 @@ def make_sheet(name: str, rows: Iterable[list[str]], dialect: Dialect) -> Sheet:
     return Sheet(name, numbers, pyarrow.chunked_array(batches, _ROW), dialect)
 
 
-def with_visibility(sheet: Sheet, is_hidden: bool, hidden_rows: Collection[int]) -> Sheet:
-    """A filter may be a choice or only a view, so hidden rows are read, with a warning."""
-    warnings = []
-    if hidden := sorted(set(hidden_rows).intersection(sheet.row_numbers)):
-        rows = ", ".join(map(str, hidden[:8])) + (f" and {len(hidden) - 8:,} more" if hidden[8:] else "")
+def with_visibility(
+    sheet: Sheet, is_hidden: bool, hidden_rows: Collection[int], struck_rows: Collection[int] = ()
+) -> Sheet:
+    """A filter may be a choice or only a view, so hidden rows are read, with a warning. So is struck text."""
+    warnings: list[str] = []
+    if rows := _listed_rows(sheet, struck_rows):
+        warnings.append(
+            Caution(
+                f"row {rows}: text is struck through, and read all the same. "
+                "Delete or cancel what no longer holds, or remove the strikethrough."
+            )
+        )
+    if rows := _listed_rows(sheet, hidden_rows):
         warnings.append(
             f"row {rows}: hidden, or left out by a filter, and read all the same. "
             "Show the rows that count, and delete or cancel the others."
         )
     return replace(sheet, is_hidden=is_hidden, warnings=tuple(warnings))
+
+
+def _listed_rows(sheet: Sheet, numbers: Collection[int]) -> str:
+    rows = sorted(set(numbers).intersection(sheet.row_numbers)) if numbers else []
+    return ", ".join(map(str, rows[:8])) + (f" and {len(rows) - 8:,} more" if rows[8:] else "")
 
 
 def require_size(rows: int, columns: int) -> None:
@@ -113,7 +127,9 @@ def cell_text(value: object) -> str:
             return "" if value != value else f"{value:.15g}"
         case bytes():
             return value.decode(errors="replace")
-        case datetime() | date() if value.year <= 1900:  # A time of 24:00 or more, in a clock's format.
+        case datetime() | date() if (
+            1899 <= value.year <= 1900
+        ):  # A time of 24:00 or more, in a clock's format.
             start = value if isinstance(value, datetime) else datetime.combine(value, time())
             return cell_text(start.replace(tzinfo=None) - datetime(1899, 12, 31))
         case datetime():  # Filling down a column of times leaves them a few milliseconds off.

@@ -24,6 +24,7 @@ from flows.inputs.ingest.readers.sheet import (
     require_unpacked_size,
     with_visibility,
 )
+from flows.inputs.ingest.readers.struck import struck_rows
 from flows.inputs.ingest.readers.workbook_xml import (
     counts_from_1904,
     find_part,
@@ -52,7 +53,11 @@ def read_workbook(content: bytes, choose: Callable[[list[str]], list[str]]) -> l
     hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
     rows, uncalculated, from_1904 = hidden_rows(parts), _uncalculated(parts, names), counts_from_1904(parts)
     sheets = (_sheet(book.get_sheet_by_name(name), uncalculated.get(name, []), from_1904) for name in names)
-    return [with_visibility(sheet, sheet.name in hidden, rows.get(sheet.name, ())) for sheet in sheets]
+    struck = struck_rows(parts)
+    return [
+        with_visibility(sheet, sheet.name in hidden, rows.get(sheet.name, ()), struck.get(sheet.name, ()))
+        for sheet in sheets
+    ]
 
 
 def sheet_of_cells(

@@ -32,8 +32,18 @@ def read_xls(content: bytes, choose: Callable[[list[str]], list[str]], code_page
         merged = [(top, below - 1, left) for top, below, left, _ in sheet.merged_cells]
         hidden = [number + 1 for number, row in sheet.rowinfo_map.items() if row.hidden]
         texts = sheet_of_cells(name, cells, merged, uncalculated.get(name, []), bool(book.datemode))
-        sheets.append(with_visibility(texts, bool(sheet.visibility), hidden))
+        sheets.append(with_visibility(texts, bool(sheet.visibility), hidden, _struck_rows(sheet, book)))
     return sheets
+
+
+def _struck_rows(sheet: Any, book: Any) -> list[int]:
+    fonts = {font.font_index for font in book.font_list if font.struck_out}
+    styles = {number for number, style in enumerate(book.xf_list) if style.font_index in fonts}
+    return [
+        number
+        for number, row in enumerate(sheet.get_rows() if styles else (), 1)
+        if any(cell.xf_index in styles and cell.value != "" for cell in row)
+    ]
 
 
 def _open(content: bytes, code_page: str | None) -> Any:

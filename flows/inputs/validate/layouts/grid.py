@@ -12,6 +12,7 @@ import pandas as pd
 
 from dax_model.problem.clock import Minute
 from flows.inputs.cells import BadCell
+from flows.inputs.cells.shifts import is_nobody
 from flows.inputs.cells.weekdays import are_initials, weekday_of
 from flows.inputs.cells.words import tidy, word_key
 from flows.inputs.ingest.headers import Headers
@@ -19,6 +20,7 @@ from flows.inputs.ingest.raw import RawTable
 from flows.inputs.ingest.rosters import date_rows
 from flows.inputs.validate.findings import FileColumns, Findings, listed, shown, warnings_of
 from flows.inputs.validate.layouts.grid_days import Days, day_headings, week_start
+from flows.inputs.validate.layouts.legend import codes_in, read_legend, starts_legend
 from flows.inputs.validate.sources import Source
 from flows.inputs.validate.unread import doubts_about
 from flows.inputs.validate.unread.signs import HEADING
@@ -31,11 +33,10 @@ _NO_DRIVER = re.compile(
     r"(?:grand |sub|daily |weekly )?(?:totals?|sum|summe|hours|hrs|count|headcount)\b.*|.* (?:total"
     r"|hours|count)"
     r"|(?:drivers|staff)(?: on.*| working| needed| required)?|on duty|notes?|comments?|remarks?"
-    r"|(?:week)?day|week(?: no\.?)?|wk|kw|month|(?:open|unassigned|vacant)(?: shifts?)?|cover(?:age)?"
+    r"|(?:week)?day|week(?: no\.?)?|wk|kw|month|cover(?:age)?"
     r"|besetzung|anzahl.*|gesamt.*|stunden|(?:wochen)?tag|bemerkung(?:en)?|effectif|jour|totaal|totale|d[ií]a"
 )
 _UNREAD = "(unread) "
-_LEGEND = re.compile(r"(?:legend|key|l[eé]gende|leyenda|legenda|shift codes?|codes):?")
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def unfold_grid(
         for top, below in pairwise([*headings, len(rows)]):
             columns, first = _columns(rows, top, headings[top], headers)
             written |= {name: columns.labels[at] for name, at in columns.shared.items()}
-            body = takewhile(lambda number: not _starts_legend(rows[number]), range(first, below))
+            body = takewhile(lambda number: not starts_legend(rows[number]), range(first, below))
             records |= dict(_records({number: rows[number] for number in body}, columns, headers, skipped))
         if not records and len(grid) > 2:
             raise BadCell("It looks like a roster grid, but no driver's row is found under its dates.")
@@ -81,6 +82,7 @@ def unfold_grid(
         list(records.values()), [numbers[place[is_turned]] for place in records], names, "str"
     )
     cells = cells.fillna("")
+    cells["shift"] = _with_legend(cells["shift"], raw, grid, headers, findings).array
     cells[HEADING] = cells["driver_id"] if is_turned else cells.get("weekdays", cells["date"])
     unread = {name.removeprefix(_UNREAD): cells.pop(name) for name in names if name.startswith(_UNREAD)}
     open_columns = {
@@ -103,7 +105,10 @@ def _turned(raw: RawTable, grid: pd.DataFrame, headers: Headers) -> tuple[list[R
         return rows, numbers
     days = date_rows(rows[:100])
     above = rows[: days.start]
-    names = [sum(bool(cell) and not _part(cell, headers) for cell in row[1:]) for row in above] or [0]
+    names = [
+        sum(not (_part(cell, headers) or _is_no_driver(cell, headers)) for cell in filter(None, row[1:]))
+        for row in above
+    ] or [0]
     top = len(names) - 1 - names[::-1].index(max(names))  # A title has fewer cells than the row of names.
     return [list(column) for column in zip(*rows[top:], strict=True)], numbers[top:]
 
@@ -165,8 +170,20 @@ def _cells_of_days(heading: Row, days: Days, parts: dict[int, str | None]) -> di
     return cells
 
 
-def _starts_legend(row: Row) -> bool:
-    return bool(_LEGEND.fullmatch(next(filter(None, row), "").lower()))
+def _with_legend(
+    cells: pd.Series, raw: RawTable, grid: pd.DataFrame, headers: Headers, findings: Findings
+) -> pd.Series:
+    """The shifts, with the legend's meaning for each code that dax.toml does not give."""
+    legend = read_legend([[cell.strip() for cell in row] for row in (raw.headers, *grid.to_numpy().tolist())])
+    meanings = {
+        cell: legend[code]
+        for cell in cells.unique().tolist()
+        if (code := word_key(cell)) in legend and code not in headers.config.shift_codes
+    }
+    if meanings:
+        codes = listed(f"{code} is {meaning}" for code, meaning in meanings.items())
+        findings.notes.append(f"{raw.file}: by its legend, {codes}.")
+    return cells.replace(meanings)
 
 
 def _records(
@@ -210,4 +227,9 @@ def _is_no_driver(label: str, headers: Headers) -> bool:
     """A total, a remark, a line of the legend, or what dax.toml says to ignore."""
     word = word_key(label).removesuffix(":")
     is_ignored = headers.is_settled(label) and not headers.knows(label)
-    return bool(_NO_DRIVER.fullmatch(word)) or word in headers.config.shift_codes or is_ignored
+    return (
+        bool(_NO_DRIVER.fullmatch(word) or codes_in(label))
+        or is_nobody(label)
+        or word in headers.config.shift_codes
+        or is_ignored
+    )

@@ -12,11 +12,11 @@ from flows.inputs.cells.shifts import begins_with_weekday, is_date_heading, lack
 from flows.inputs.cells.weekdays import weekday_of
 from flows.inputs.ingest.rosters import day_numbers
 from flows.inputs.validate.findings import shown
+from flows.inputs.validate.layouts.grid_months import dates_of_days
 
 Days = dict[int, str]
 """By position in the row, a date or the name of a weekday."""
 
-_MONTH = re.compile(r"([^\W\d_]{3,10})\.?,? ?(20\d\d)(?!\d)")
 _WEEK_START = re.compile(
     r"(?:week (?:commencing|starting|beginning|of)|w/c|woche (?:ab|vom)|semaine du|semana del):? (.+)", re.I
 )
@@ -38,7 +38,12 @@ def day_headings(rows: list[list[str]], date_order: str | None, now: Minute) -> 
     for number, row in enumerate(rows):
         title = " ".join([*(cell for cell in row if len(cell) > 3), title])[:2_000]
         if number >= first and (kind is not _dates or is_date_heading(row[column])) and (days := kind(row)):
-            headings[number] = _all_dated(days, title, date_order, now)
+            is_numbered = kind is _numbers
+            headings[number] = (
+                dates_of_days(rows, number, title)
+                if is_numbered
+                else _all_dated(days, title, date_order, now)
+            )
     _require_one_year([day for days in headings.values() for day in days.values()], rows[first], date_order)
     return headings
 
@@ -96,12 +101,7 @@ def _all_dated(days: Days, title: str, date_order: str | None, now: Minute) -> D
 
 
 def _dated(day: str, title: str, date_order: str | None, now: Minute) -> str:
-    """A missing month or year is the title's. With a weekday, the year may be the one near now that fits."""
-    if day.isdigit() and len(day) < 3:
-        dates = (f"{day} {month} {year}" for month, year in _MONTH.findall(title))
-        if date := next(filter(is_date_heading, dates), None):
-            return date
-        raise BadCell(f"Its days have no month and year. {_REMEDY}")
+    """A missing year is the title's. With a weekday, the year may be the one near now that fits."""
     if not lacks_year(day):
         return day
     today, stated = now // DAY_MIN, re.search(r"(?<!\d)20[2-9]\d(?!\d)", title)

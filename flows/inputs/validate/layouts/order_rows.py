@@ -1,5 +1,6 @@
 """Orders whose items follow on rows of their own, which leave out what the first row has said."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -9,6 +10,8 @@ from flows.inputs.cells.words import read_word
 from flows.inputs.ingest.config import PlantConfig
 from flows.inputs.validate.findings import Findings, listed, shown
 from flows.inputs.validate.sources import KEPT, Source
+from schemas.tables import squeeze
+from schemas.tables.vocabulary import PRODUCT
 
 _OWN = ("item", "loads", "quantity", "delivered_quantity")
 _OWN_IF_EVER_GIVEN = ("load_type", "status", "is_cancelled")
@@ -20,6 +23,8 @@ def complete_item_rows(source: Source, config: PlantConfig, findings: Findings) 
 
     A row with no item that items follow is only their heading.
     """
+    if not source.missing and "item" not in source.cells:
+        source = _with_numbered_lines(source, findings)
     if "item" not in source.cells or source.missing:
         return source
     cells = source.cells.apply(lambda column: column.mask(column.str.strip() == ""))
@@ -42,6 +47,42 @@ def complete_item_rows(source: Source, config: PlantConfig, findings: Findings) 
             _warn_of_shared_cancellation(source, name, cells[name][under_an_item].dropna(), config, findings)
     is_heading = ~has_item & continues.shift(-1, fill_value=False)
     return replace(source, cells=cells[~is_heading].fillna(""))
+
+
+def _with_numbered_lines(source: Source, findings: Findings) -> Source:
+    """Number the lines of the orders that have several, in a file with no column item.
+
+    A further line names its goods. It leaves the order and the customer empty, or repeats them for
+    another product. A row with nothing but a number may be a total.
+    """
+    cells = source.cells
+    products = [name for name in cells if re.fullmatch(PRODUCT, squeeze(str(name).removeprefix(KEPT)))]
+    ids, customers = cells["order_id"].str.strip(), cells["customer_id"].str.strip()
+    if not (ids == "").any() and not (products and ids.duplicated().any()):
+        return source
+    goods = cells[[*products, *(["load_type"] if "load_type" in cells else [])]]
+    names_goods = (goods.apply(lambda column: column.str.strip()) != "").any(axis=1)
+    has_size = (cells[[name for name in ("quantity", "loads") if name in cells]] != "").any(axis=1)
+    numbers = ids.mask(ids == "").ffill()
+    is_bare = (ids == "") & (customers == "") & numbers.notna() & names_goods & has_size
+    is_line = ((ids != "") | is_bare) & ~cells.index.isin(list(source.garbled))
+    has_lines = is_bare.groupby(numbers).transform("any")
+    if products:
+        of_order = pd.DataFrame({"customer": customers, "product": cells[products[0]]})[is_line].groupby(
+            numbers
+        )
+        counts = of_order.transform("nunique").reindex(cells.index)
+        sizes = is_line.groupby(numbers).transform("sum")
+        is_whole = (has_size | ~is_line).groupby(numbers).transform("all")
+        has_lines |= (sizes > 1) & (counts["product"] == sizes) & (counts["customer"] == 1) & is_whole
+    if not (is_item := has_lines.fillna(False).astype(bool) & is_line).any():
+        return source
+    items = is_item.groupby(numbers).cumsum().fillna(0).astype(int).astype("str").where(is_item, "")
+    findings.notes.append(
+        f"{source.raw.file}: the lines of order {listed(numbers[is_item])} have no numbers, and become the "
+        "items 1, 2 and so on. Keep their order in later files, or number them in a column item."
+    )
+    return replace(source, cells=cells.assign(item=items))
 
 
 def _warn_of_shared_cancellation(

@@ -13,12 +13,13 @@ from dax_model.problem.clock import DAY_MIN
 from dax_model.problem.wording import time_of_day
 from flows.inputs.cells import BadCell
 from flows.inputs.cells.dates import read_stamp, to_date
-from flows.inputs.cells.shifts import is_day_off, read_shift
+from flows.inputs.cells.shifts import is_day_off, is_nobody, read_shift, read_whole_hours
 from flows.inputs.cells.weekdays import read_weekdays
 from flows.inputs.cells.words import tidy, without_error
+from flows.inputs.ingest.caution import Caution
 from flows.inputs.ingest.config import PlantConfig
 from flows.inputs.validate.conventions import Style
-from flows.inputs.validate.findings import Findings, Rejection, listed
+from flows.inputs.validate.findings import Findings, Rejection, listed, shown
 from flows.inputs.validate.sources import Source
 from flows.inputs.validate.unread.signs import HEADING
 
@@ -38,6 +39,7 @@ class _Fault(BadCell):
 
 def plain_shift_rows(source: Source, style: Style, config: PlantConfig, findings: Findings) -> Source:
     """A day off becomes a row with `OFF` as its start. It also takes that day out of a repeating row."""
+    source = source if source.missing else _without_open_shifts(source, findings)
     cells = source.cells
     if source.missing or not _needs_unfolding(cells):
         return source
@@ -75,14 +77,36 @@ def plain_shift_rows(source: Source, style: Style, config: PlantConfig, findings
 def _needs_unfolding(cells: pd.DataFrame) -> bool:
     if "shift" in cells or "weekdays" in cells:
         return True
-    return not (cells["shift_start"].str.contains(r"\d") & cells["shift_end"].str.contains(r"\d")).all()
+    starts, ends = cells["shift_start"], cells["shift_end"]
+    are_hours = starts.str.fullmatch(r" *\d\d?(?:[.,]\d)? *")
+    return not (starts.str.contains(r"\d") & ends.str.contains(r"\d") & ~are_hours).all()
+
+
+def _without_open_shifts(source: Source, findings: Findings) -> Source:
+    drivers = source.cells["driver_id"]
+    if not (names := list(filter(is_nobody, drivers.unique().tolist()))):
+        return source
+    findings.notes.append(f"{source.raw.file}: not taken for drivers: {listed(map(shown, names))}.")
+    return replace(source, cells=source.cells[~drivers.isin(names).to_numpy()])
 
 
 def _without_days_off(rows: pd.DataFrame, source: Source, findings: Findings) -> pd.DataFrame:
     days = pd.MultiIndex.from_arrays([rows["driver_id"].map(str.strip), rows["date"]])
     is_off, repeats = (rows["shift_start"] == OFF).to_numpy(), rows[_REPEATS].notna().to_numpy()
     clashes = days.isin(days[is_off & ~repeats]) & ~is_off
-    if (doubtful := clashes & ~repeats & rows[_REFUSED].isna().to_numpy()).any() and not source.raw.dates_run:
+    doubtful = clashes & ~repeats & rows[_REFUSED].isna().to_numpy()
+    if source.raw.dates_run:  # There an empty cell or a dash may be the second half of a split shift.
+        says_so = is_off & rows["shift"].str.contains("[A-Za-z]").to_numpy()
+        if (doubtful := clashes & days.isin(days[says_so])).any():
+            shifts = listed(f"{driver} on {date}" for driver, date in days[doubtful])
+            findings.warnings.append(
+                Caution(
+                    f"{source.raw.file}, row {listed(rows.index[doubtful])}: there is a shift for {shifts}, "
+                    f"but also {shown(rows['shift'][says_so & days.isin(days[doubtful])].iloc[0])}. "
+                    "The shift is planned. Empty the cell that is wrong."
+                )
+            )
+    elif doubtful.any():
         findings.warnings.append(
             f"{source.raw.file}, row {listed(rows.index[doubtful])}: another row says that the driver is off "
             "on this date. The shift is planned. Delete the row that is wrong."
@@ -132,12 +156,18 @@ class _ShiftExpander:
     def _times(self, number: int, row: dict) -> list[tuple[int, int]] | None:
         """The parts of the shift, none for a day off, or None if the start and the end are to be read."""
         start, end, shift = (tidy(row[name], is_text=False) for name in ("shift_start", "shift_end", "shift"))
+        if self.is_grid and start and start == end and not start.strip("0:"):
+            return []
         if start and any(map(str.isdigit, start)) and (end or self._is_a_time(start)):
             with suppress(BadCell):
                 if shift and not self._shift(shift):
                     self.off_despite_times.append(number)
                     return []
-            return None
+            try:
+                hours = read_whole_hours(start, end) if tidy(row["date"], is_text=False) else None
+            except BadCell as error:
+                raise _Fault("shift_end", error) from None
+            return None if hours is None else [(period.start, period.end) for period in hours]
         column, text = ("shift_start", start) if start else ("shift", shift)
         if not text:
             is_dash = any(

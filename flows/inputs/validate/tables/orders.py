@@ -4,11 +4,14 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from flows.inputs.ingest.caution import Caution
 from flows.inputs.validate import times
 from flows.inputs.validate.columns import read_column, read_columns
+from flows.inputs.validate.optional import has_no_date
 from flows.inputs.validate.repeats import Versions, sort_out
 from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.tables.items import Items
+from flows.inputs.validate.tables.priorities import read_priorities
 from flows.inputs.validate.tables.quantities import (
     largest_of_repeats,
     read_delivered_quantities,
@@ -46,6 +49,7 @@ def check_orders(connection: DuckDBPyConnection, rows: Rows, valid: Valid) -> Va
         customer_id=customer_ids,
         status=status,
         load_type=load_type,
+        priority=read_priorities(rows),
         **read_quantities(rows, is_wanted.to_numpy(), capacities, largest_trucks),
         delivered_quantity=read_delivered_quantities(rows, is_wanted.to_numpy(), standing.repeats),
         **_gate_window(rows, standing.first_days),
@@ -116,6 +120,16 @@ def _gate_window(rows: Rows, delivery_day: np.ndarray) -> dict[str, pd.Series]:
     first, last = times.start_of(rows, delivery_day), times.end_of(rows, delivery_day)
     apart = (closes < first) | (opens > last)
     rows.reject(apart, "delivery_date", "The gate window is not on this date. Correct one of them.")
+    if (is_undated := (opens.isna() & closes.isna() & first.isna()).to_numpy() & ~rows.bad).any():
+        stand_in = has_no_date(rows, "delivery_date")
+        if (is_undated & stand_in).any():
+            advice = "If it is not to go yet, give it its date or the status held."
+            rows.findings.warnings.append(
+                Caution(
+                    f"{rows.places(is_undated & stand_in)}: the delivery date stands for no date, so the "
+                    f"order may go on any day. {advice}"
+                )
+            )
     return {"gate_open": opens.fillna(first.mask(apart)), "gate_close": closes.fillna(last.mask(apart))}
 
 

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from dax_model.problem.clock import DAY_MIN
 from flows.inputs.cells.dates import to_date
+from flows.inputs.ingest.caution import Caution
 from flows.inputs.validate import times
 from flows.inputs.validate.columns import read_columns
 from flows.inputs.validate.findings import listed
@@ -26,6 +28,7 @@ def check_shifts(_: DuckDBPyConnection, rows: Rows, __: Valid) -> ValidRows:
     _require_rates_of_hauliers(rows)
     rejected = sort_out(rows).rejected
     good = _unrevised(rows.values.assign(day=days)[~rows.bad], rows)
+    _warn_of_days_off_in_other_files(good, rows)
     for group in lookalikes(good.dropna(subset="shift_start")["driver_id"].unique()):
         rows.findings.warnings.append(
             f"{' and '.join(group)} are planned as different drivers. If they are one, spell the id one way."
@@ -52,7 +55,9 @@ def _read(rows: Rows) -> pd.Series:
             "If it is to repeat day after day, add a column weekdays, such as Mon-Fri."
         )
     starts, ends = times.to_moments(rows, start, np.ceil), times.to_moments(rows, end, np.floor)
-    rows.check(read_columns(rows, shift_start=starts, shift_end=ends), may_lack=days_off.notna())
+    columns = read_columns(rows, shift_start=starts, shift_end=ends)
+    columns["shift_end"] = _joined_at_midnight(rows, columns, end.seconds)
+    rows.check(columns, may_lack=days_off.notna())
     rows.reject(
         ends - starts > pd.Timedelta(days=MAX_SHIFT_DAYS),
         "shift_end",
@@ -66,6 +71,48 @@ def _read(rows: Rows) -> pd.Series:
         )
         days = days.mask(far)
     return days
+
+
+def _joined_at_midnight(rows: Rows, shifts: dict[str, pd.Series], end_seconds: np.ndarray) -> pd.Series:
+    """The ends. Rosters cut a night shift at 23:59, and no trip could span the minute that is lost."""
+    ends, is_last_minute = shifts["shift_end"], end_seconds // 60 == DAY_MIN - 1
+    if not is_last_minute.any():
+        return ends
+    midnights, drivers = ends + pd.Timedelta(minutes=1), shifts["driver_id"]
+    starts = pd.MultiIndex.from_arrays([drivers, shifts["shift_start"]])
+    goes_on = is_last_minute & pd.MultiIndex.from_arrays([drivers, midnights]).isin(starts)
+    if goes_on.any():
+        rows.findings.notes.append(
+            f"{rows.places(goes_on)}: 23:59 is read as midnight, since the driver goes on from 00:00."
+        )
+    return ends.mask(goes_on, midnights)
+
+
+def _warn_of_days_off_in_other_files(good: pd.DataFrame, rows: Rows) -> None:
+    """Neither file is later than the other, so a sick note in one cannot revise the other."""
+    if len(rows.sources) < 2:
+        return
+    days = good[_DRIVER_DAY].assign(file=rows.files()[good.index])
+    is_off = good["shift_start"].isna()
+    working = days[~is_off].drop_duplicates()
+    off = days[is_off & _says_off(rows)[good.index]].drop_duplicates()
+    clashes = off.merge(working, on=_DRIVER_DAY, suffixes=("", "_working"))
+    for (file, other), own in clashes[clashes["file"] != clashes["file_working"]].groupby(
+        ["file", "file_working"]
+    ):
+        who = listed(f"{driver} on {to_date(day)}" for driver, day in own[_DRIVER_DAY].to_numpy())
+        rows.findings.warnings.append(
+            Caution(
+                f"{file} has a day off for {who}, but {other} has a shift, which is planned. "
+                "Correct the file that is wrong, or list the day off in absences."
+            )
+        )
+
+
+def _says_off(rows: Rows) -> pd.Series:
+    """An empty cell of a grid says nothing against a shift in another file."""
+    in_a_grid = np.array([bool(source.raw.dates_run) for source in rows.sources])[rows.source_of]
+    return rows.cells("shift").str.contains("[A-Za-z]") | ~in_a_grid
 
 
 def _require_rates_of_hauliers(rows: Rows) -> None:

@@ -9,7 +9,7 @@ from flows.inputs.cells.dates import to_date
 from flows.inputs.cells.weekdays import read_weekdays
 from flows.inputs.ingest.caution import Caution
 from flows.inputs.validate import times
-from flows.inputs.validate.optional import is_filled
+from flows.inputs.validate.optional import has_no_date, is_filled
 from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.valid import Valid
 from flows.warehouse.plan import read_roster
@@ -41,7 +41,7 @@ class StandingOrders:
             "end_date",
             "This is before delivery_date. Correct one of them.",
         )
-        if (once := is_filled(rows, "end_date") & ~self.repeats).any():
+        if (once := is_filled(rows, "end_date") & ~has_no_date(rows, "end_date") & ~self.repeats).any():
             advice = "To repeat it up to end_date, fill in the column weekdays."
             rows.findings.warnings.append(Caution(f"{rows.places(once)}: the order goes once. {advice}"))
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from flows.inputs.cells import BadCell
-from flows.inputs.cells.dates import Stamp, read_stamp
+from flows.inputs.cells.dates import Stamp, is_no_date, read_stamp
 from flows.inputs.cells.gate_hours import gate_week
 from flows.inputs.cells.shifts import is_date_heading
 from flows.inputs.cells.words import tidy
@@ -144,7 +144,7 @@ class Unread:
     def values(self) -> list[str]:
         """The first of the distinct cells that are not empty."""
         texts = (tidy(cell, is_text=False) for cell in self._distinct.iloc[:_MOST_WORDS].tolist())
-        return [text for text in texts if text]
+        return [text for text in texts if text and not is_no_date(text)]
 
     @cached_property
     def _is_filled(self) -> np.ndarray:

@@ -38,8 +38,8 @@ _QUALIFIER = re.compile(
 _WHOLE_HEADERS = {
     "": r"amount|(?:line |net |total )amount|line total|(?:order|document|doc) date|date ordered|post code"
     r"|sales (?:person|office|area|org\w*)|credit limit|purchase order(?: no| number)?"
-    r"|(?:row|record) (?:id|no)|(?:confirmed|approved|booked) (?:on|by)|last (?:delivery|order|visit)(?: date)?"
-    r"|(?:ship to )?state",
+    r"|(?:row|record) (?:id|no)|(?:confirmed|approved|booked) (?:on|by)"
+    r"|last (?:delivery|order|visit)(?: date)?|(?:ship to )?state",
     "orders": r"distance.*|km|miles",
     "customers": r"distance.*|km|miles|(?:customer|account) (?:group|type)",
     "shifts": r"(?:total |paid |weekly |planned )?(?:hours|hrs)|total|duration|stunden|(?:week)?day"

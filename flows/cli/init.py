@@ -4,6 +4,7 @@ import argparse
 import csv
 import io
 import shutil
+import sys
 from collections import Counter
 from collections.abc import Collection
 from datetime import date, timedelta
@@ -40,6 +41,7 @@ quantity_tolerance = 0.05     # an order may go short by this share of a trucklo
 # road_factor = 1.3           # the default: the road over the straight line
 
 # From day to day.
+unread_columns = "refuse"     # under --strict, a column that is neither read nor named stops the run
 replan = "on_change"          # plan again from now whenever the inputs have changed
 shift_updates = "by_driver"   # a shifts file changes only the drivers that it names
 carry_days = 2                # offer a load that missed its window again, on this many later days
@@ -69,7 +71,7 @@ _READING = """
 # [load_types]
 # natural = ["Organic", "Non-GMO"]
 # [statuses]
-# cancelled = ["On hold"]
+# held = ["Credit check"]
 """
 
 
@@ -82,23 +84,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="FILE",
-        help="copy these exports, write the mapping that they show, and mark what is left to decide",
+        help="copy these exports, write the mapping that they show, and ask what is left to decide",
+    )
+    parser.add_argument(
+        "--no-questions", action="store_true", help="at a terminal too, only mark the questions in dax.toml"
     )
 
 
 def run(args: argparse.Namespace) -> int:
     if args.exports:
-        _start_from(args.folder, list({path.resolve(): path for path in args.exports}.values()))
+        asks = not args.no_questions and all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
+        _start_from(args.folder, list({path.resolve(): path for path in args.exports}.values()), asks=asks)
     else:
         _write_examples(args.folder)
     return 0
 
 
-def _start_from(folder: Path, paths: list[Path]) -> None:
+def _start_from(folder: Path, paths: list[Path], *, asks: bool) -> None:
     from dax_model.problem.errors import InputError
     from flows.inputs.draft.exports import exports_in
-    from flows.inputs.draft.lines import TO_DECIDE
+    from flows.inputs.draft.lines import TO_DECIDE, Draft
     from flows.inputs.draft.plant import draft_plant
+    from flows.inputs.draft.terminal import Terminal
 
     [(name, count)] = Counter(path.name.casefold() for path in paths).most_common(1)
     if count > 1:
@@ -109,12 +116,16 @@ def _start_from(folder: Path, paths: list[Path]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for path in (path for path in paths if path.name not in there):
         shutil.copyfile(path, folder / path.name)
-    draft = draft_plant(folder, exports)
-    (folder / "dax.toml").write_text(draft.text(_PLANNING), encoding="utf-8", errors="replace")
+    draft = Draft(folder, _PLANNING, Terminal() if asks else None)
+    try:
+        exports = draft_plant(draft, exports)
+    finally:  # An interruption loses no answer.
+        (folder / "dax.toml").write_text(draft.text(), encoding="utf-8", errors="replace")
     lines = [
+        *[""] * asks,
         f"Started a plant in {folder} from",
         *(f"  {export.place}: {export.table or 'not read'}" for export in exports),
-        f"Left to decide, and marked {TO_DECIDE} in {folder / 'dax.toml'}:",
+        *[f"Left to decide, and marked {TO_DECIDE} in {folder / 'dax.toml'}:"] * bool(draft.questions),
         *(f"  {question}" for question in draft.questions),
         "Then:",
         *(f"  dax {command} {command_line([folder])}" for command in ("validate", "run")),

@@ -51,7 +51,8 @@ READ = {
     "orders": {
         "order_id": _ORDER,
         "customer_id": "shiptoparty|warenempf(?:anger)?|kunwe selltocustomerno|soldto(?:party|pt)?"
-        f"|auftraggeber|auftrgeb|kunnr|kunag {_CUSTOMER} (?:customer|account)ref(?:erence)?|customeraccount",
+        f"|auftraggeber|auftrgeb|kunnr|kunag {_CUSTOMER} (?:customer|account)ref(?:erence)?|customeraccount "
+        f"shipto{_NO}",
         "item": "posnr|salesdocumentitem|(?:sales)?order(?:line|item)(?:no|number)|positionsn(?:r|ummer)"
         f"|zeilennr|{_NO}(?:de)?(?:ligne|linea|riga)|regel(?:nr|nummer)",
         "delivery_date": "(?:confirmed|promised)deliverydate (?:planned|scheduled)deliverydate "
@@ -66,7 +67,7 @@ READ = {
         "|quantite|qte|cantidad|quantita|quantidade|hoeveelheid|ilosc",
     },
     "customers": {
-        "customer_id": f"{_CUSTOMER} kunnr|(?:customer|account)ref(?:erence)?|customeraccount",
+        "customer_id": f"{_CUSTOMER} kunnr|(?:customer|account)ref(?:erence)?|customeraccount shipto{_NO}",
         "name": "name1|kundenname|firma|(?:account|company)name|nom|nombre|nome|naam|nazwa|raisonsociale",
         "loading_min": "(?:be|ver)?lade(?:zeit|dauer)|(?:tempsde)?chargement|(?:tiempode)?carga|laadtijd",
         "drive_min": "fahrt?(?:zeit|dauer)|anfahrt(?:szeit)?|(?:tempsde)?trajet|(?:tiempode)?viaje|rijtijd",
@@ -140,6 +141,10 @@ LIKELY = {
         "wunschtermin|termin (?:planned)?(?:ship(?:ment|ping)?|d[ei]spatch)(?:date|on)|warenausgang",
         "quantity": "(?:net|total)?(?:tons|tonnes|tonnage|tonnen|toneladas|weight|gewicht|poids|kilos)"
         "(?:t|kg|lbs?)? .*(?:quantity|qty)|aantal|antal(?:ton)?",
+        "gate_open": "(?:delivery|time)?(?:window|slot)(?:from|start|begin)|timefrom|fromtime",
+        "gate_close": "(?:delivery|time)?(?:window|slot)(?:to|end|until)|timeto|totime",
+        "weekdays": "(?:delivery|repeat)days|days|liefertage",
+        "delivered_quantity": "(?:tons|tonnes)?(?:already)?delivered(?:t|kg|tons|tonnes)|tonne?s?delivered",
         "status": "statut|stato|etat|situacion|auftragsstatus"
         "|(?:order|overall|document|doc|line)(?:status|state)",
         "is_cancelled": "cancell?ed|deleted|isdeleted|storniert|storno|abgru|reasonforrejection|absagegrund",
@@ -147,8 +152,9 @@ LIKELY = {
     "customers": {
         "customer_id": f"ac|acct(?:no)?|shipto(?:party)?|farm{_NO}? {_OWN_ID}",
         "gate_hours": "horaires?|horario|orari[o]?|businesshours",
-        "largest_truck": "(?:max|maximum|biggest)(?:truck|vehicle|lorry)(?:size|capacity)?"
-        "(?:t|kg|lbs?|tons|tonnes)?",
+        "largest_truck": "(?:(?:max|maximum|biggest)(?:truck|vehicle|lorry|payload|weight)(?:size|capacity)?"
+        "|(?:truck|vehicle|weight)(?:size|limit))(?:t|kg|lbs?|tons|tonnes)?",
+        "needs": "(?:required|needed|special)?equipment(?:required|needed)?",
         "distance_km": "(?:road)?distance|entfernung|distancia|distanza|afstand",
     },
     "shifts": {
@@ -161,18 +167,21 @@ LIKELY = {
         "truck_id": _OWN_ID,
         "last_load_type": "(?:last|previous)(?:product|feed|carried)",
         "capacity": "tons|tonnes|tonnage|tonnen|(?:truck)?size(?:t|kg)?",
+        "compartments": "bins|chambers|hoppers|pots",
+        "skills": "equipment|features|ausstattung",
     },
     "actuals": {
         "order_id": f"(?:document|doc|beleg){_NO}?",
-        "load_start": "timein|weighin|tare(?:time|weighed)|firstweigh.*|einfahrt",
-        "loaded_at": "timeout|weighout|gross(?:time|weighed)|secondweigh.*|ausfahrt",
+        "load_start": "timein|intime|weighin|tare(?:time|weighed)|firstweigh.*|einfahrt",
+        "loaded_at": "timeout|outtime|weighout|gross(?:time|weighed)|secondweigh.*|ausfahrt",
+        "quantity": "net(?:to)?(?:weight|wt|gewicht)?(?:t|kg|lbs?|tons|tonnes)?",
     },
 }
 """Names that are never read by themselves, but that `dax init --from` maps, and an error suggests."""
 
 TABLE_NAMES = {
     "orders": "order|sales|deliveries|auftr|bestell|commande|pedido|ordin[ei]|ordre|zamowien|va05",
-    "customers": "customer|client|account|farm|kund|klant|klien|debit",
+    "customers": "customer|client|account|farm|shipto|kund|klant|klien|debit",
     "shifts": "shift|roster|rota|dienstplan|schicht|planning|turn[oi]|cuadrante|rooster|grafik",
     "lines": "loadingline|bays|linien|ladestellen|lignes|lineas",
     "trucks": "truck|vehic|fleet|lorr[yi]|fahrzeug|fuhrpark|lkw|camion|voertuig",
@@ -181,6 +190,17 @@ TABLE_NAMES = {
     "actuals": "actual|weighbridge|ticket|waage|wiege|pesee|bascul",
 }
 """Parts of the name of a file or sheet that speak for a table."""
+
+OTHER_DOCUMENTS = (
+    "purchas|invoice|quot|offer|return|credit|histor|archiv|closed|shipped|delivered|rechnung|factur"
+)
+"""Parts of the name of a file that may have the columns of orders, and yet hold nothing to deliver."""
+
+OTHER_DOCUMENT_HEADERS = (
+    "(?:supplier|vendor|lieferant|fournisseur).*|(?:gross|tare)(?:weight|wt)?(?:t|kg|lbs?)?|deliveredon"
+    f"|(?:invoice|quote|quotation|creditnote|ticket|rma){_NO}?"
+)
+"""Headers that raise the same doubt."""
 
 PRODUCT = "product(?:name|description)?|feedname|ration|produkt|produit|producto|prodotto"
 """Headers that are kept for the driver's sheet in orders with quantities, unless `keep` names others."""

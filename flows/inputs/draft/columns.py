@@ -1,25 +1,23 @@
 """Which header stands for which column, as far as the headers and the first rows show."""
 
-import re
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
+from dax_model.problem.tags import as_tags
 from flows.inputs.cells import BadCell
 from flows.inputs.cells.dates import numeric_date, readings
 from flows.inputs.cells.words import read_word, tidy
-from flows.inputs.draft.lines import Draft
-from flows.inputs.ingest.config import IGNORE, KEEP, PlantConfig
+from flows.inputs.ingest.config import PlantConfig
 from flows.inputs.ingest.folder import read_tables
 from flows.inputs.ingest.headers import Headers
 from flows.inputs.ingest.raw import Files, RawTable
-from flows.inputs.validate.findings import listed
-from schemas.tables import LOAD_TYPES, TABLES, squeeze
-from schemas.tables.vocabulary import FOR_THE_DRIVER
+from flows.inputs.validate.findings import listed, shown
+from schemas.tables import LOAD_TYPES, TABLES
 
 _SAMPLE_ROWS = 20_000
+_SHOWN_VALUES = 3
 
 
 @dataclass(frozen=True)
@@ -38,11 +36,17 @@ class Sample:
     def free(self) -> list[str]:
         return [header for header in self.cells if header not in (self.read | self.guessed).values()]
 
+    def show(self, header: str) -> str:
+        """The header with its first few values."""
+        return f"{header!r}: {listed(map(shown, self.cells[header]), _SHOWN_VALUES) or 'empty'}"
+
 
 def sample_tables(folder: Path, config: PlantConfig) -> list[Sample]:
-    samples = []
+    samples: list[Sample] = []
+    rivals: list[tuple[Sample, str, list[str]]] = []
     for raw, rows in read_tables(folder, config, Files()):
-        columns = zip_longest(raw.headers, *rows["cells"][:_SAMPLE_ROWS].to_pylist(), fillvalue="")
+        names = raw.distinct_headers if raw.dates_run else raw.headers
+        columns = zip_longest(names, *rows["cells"][:_SAMPLE_ROWS].to_pylist(), fillvalue="")
         cells = {
             header: [
                 text for cell in dict.fromkeys(own) if (text := tidy(cell, is_text=True)) not in ("", header)
@@ -51,40 +55,23 @@ def sample_tables(folder: Path, config: PlantConfig) -> list[Sample]:
             if header
         }
         headers, written = Headers(TABLES[raw.table], config), [] if raw.dates_run else raw.headers
-        read = {
-            column: written[at]
-            for column, (at, *_) in headers.match(written).items()
-            if _fits(headers.table[column].only_if, cells[written[at]])
-        }
-        samples.append(Sample(raw, cells, read, headers.likely(written)))
+        found = headers.match([name if headers.fits(name, cells.get(name, ())) else "" for name in written])
+        read = {column: written[at] for column, (at, *_) in found.items()}
+        guessed = {column: name for column, name in headers.likely(written).items() if cells[name]}
+        samples.append(Sample(raw, cells, read, guessed))
+        rivals += [
+            (samples[-1], column, own)
+            for column, places in found.items()
+            if len(own := list(dict.fromkeys(written[at] for at in places))) > 1
+        ]
+    for sample, column, own in rivals:
+        _choose_among(own, column, sample, samples)
+    _drop_unmet_needs(samples)
     for orders in (sample for sample in samples if sample.raw.table == "orders"):
         _guess_load_type(orders)
         for customers in (sample for sample in samples if sample.raw.table == "customers"):
             _guess_customer_ids(orders, customers)
     return samples
-
-
-def map_columns(samples: Sequence[Sample], draft: Draft) -> None:
-    """Write [columns.TABLE]. A header that is a column's own name needs no line."""
-    for name, table in TABLES.items():
-        own, section = [sample for sample in samples if sample.raw.table == name], f"columns.{name}"
-        meanings = _meanings(own)
-        for column in table.names:
-            if headers := [header for header, meaning in meanings.items() if meaning == column != header]:
-                is_plain = len(headers) == 1 and headers[0] not in (*table.names, IGNORE)
-                if any(column in sample.guessed for sample in own):
-                    draft.ask(
-                        section, f"Is {listed(map(repr, headers))} the {column} of {name}? It is a guess."
-                    )
-                draft.set(section, column, headers[0] if is_plain else headers)
-        kept = [
-            header
-            for sample in own
-            for header in sample.free
-            if re.fullmatch(FOR_THE_DRIVER, squeeze(header))
-        ]
-        if kept and "details" in table.names:
-            draft.set(section, KEEP, list(dict.fromkeys(kept)))
 
 
 def date_order_shown(samples: Sequence[Sample]) -> str | None:
@@ -96,8 +83,26 @@ def date_order_shown(samples: Sequence[Sample]) -> str | None:
     return orders.pop() if len(orders) == 1 else None
 
 
-def _fits(pattern: str | None, cells: list[str]) -> bool:
-    return not pattern or sum(bool(re.fullmatch(pattern, cell)) for cell in cells) >= len(cells) / 2
+def _choose_among(headers: list[str], column: str, sample: Sample, samples: Sequence[Sample]) -> None:
+    """Of a fleet's `Unit` and `Plate`, the id is the one that the other files use."""
+    elsewhere = {
+        cell for other in samples if other is not sample for own in other.cells.values() for cell in own
+    }
+    sample.guessed[column] = max(
+        headers, key=lambda header: len(elsewhere.intersection(sample.cells[header]))
+    )
+
+
+def _drop_unmet_needs(samples: Sequence[Sample]) -> None:
+    """A customer's `Equipment` may be its own. It is what the customer needs only if some truck has it."""
+
+    def tags(sample: Sample, header: str | None) -> set[str]:
+        return set(as_tags(",".join(sample.cells.get(header or "", ()))))
+
+    skills = {tag for sample in samples for tag in tags(sample, sample.header("skills"))}
+    for sample in samples:
+        if skills.isdisjoint(tags(sample, sample.guessed.get("needs"))):
+            sample.guessed.pop("needs", None)
 
 
 def _dated_cells(samples: Sequence[Sample]) -> Iterator[str]:
@@ -106,20 +111,6 @@ def _dated_cells(samples: Sequence[Sample]) -> Iterator[str]:
             yield from (
                 sample.cells[header] if TABLES[sample.raw.table][column].kind in ("date", "time") else ()
             )
-
-
-def _meanings(samples: Sequence[Sample]) -> Mapping[str, str]:
-    """A line holds for all files of a table, so a header that they use in different ways gets none."""
-    uses: dict[str, set[str | None]] = defaultdict(set)
-    written: dict[str, str] = {}
-    for sample in samples:
-        columns = {squeeze(header): column for column, header in (sample.read | sample.guessed).items()}
-        for header in sample.cells:
-            uses[squeeze(header)].add(columns.get(squeeze(header)))
-            written.setdefault(squeeze(header), header)
-    return {
-        written[word]: column for word, (column, *others) in uses.items() if word and column and not others
-    }
 
 
 def _guess_load_type(orders: Sample) -> None:

@@ -8,31 +8,37 @@ from typing import NamedTuple
 
 from dax_model.problem.errors import InputError
 from dax_model.problem.settings import Settings
-from flows.inputs.draft.lines import Draft
+from flows.inputs.draft.lines import Draft, Question, choice
 from flows.inputs.ingest.config import PlantConfig
 from flows.inputs.ingest.headers import Headers
 from flows.inputs.ingest.names import is_spare_copy, table_of
 from flows.inputs.ingest.raw import grid_of, header_of
 from flows.inputs.ingest.readers import SUFFIXES, Sheet, Unreadable, read_content, read_sheets
-from flows.inputs.validate.findings import as_toml
+from flows.inputs.validate.findings import as_toml, shown
 from schemas.tables import TABLES, squeeze
 from schemas.tables.trips import REAL_TIMES
-from schemas.tables.vocabulary import TABLE_NAMES
+from schemas.tables.vocabulary import OTHER_DOCUMENT_HEADERS, OTHER_DOCUMENTS, TABLE_NAMES
 
 # Orders may do without a load type, and customers without these durations, which settings can give.
 _CONFIG = PlantConfig(Settings(loading_min=0, unloading_min=0), default_load_type="regular")
 _HEADERS = {name: Headers(TABLES[name], _CONFIG) for name in TABLE_NAMES}
 _DATE_IN_A_NAME = re.compile(r"(?<!\d)(?:\d{6,}|\d{2,4}[_.-]\d\d[_.-]\d{2,4})(?:[T_ .-]?\d\d)*")
 _WORTH_OF_A_NAME = 2.5
+_WHAT_OR_WHEN = ("load_type", "quantity", "loads", "delivery_date", "gate_open", "gate_close", "weekdays")
 
 
 class Export(NamedTuple):
-    """A file, or one of its several sheets. It `is_named` if DAX finds its table with no line in [files]."""
+    """A file, or one of its several sheets. It `is_named` if DAX finds its table with no line in [files].
+
+    One with no `table` is a stranger. It may come with a `guess`, and its first rows are its `samples`.
+    """
 
     file: str
     sheet: str | None
     table: str | None
     is_named: bool
+    guess: str | None = None
+    samples: tuple[str, ...] = ()
 
     @property
     def place(self) -> str:
@@ -56,30 +62,45 @@ def exports_in(path: Path) -> Iterator[Export]:
     if table := table_of(path.name, None, {}):
         yield Export(path.name, None, table, is_found)
         return
-    shown = [sheet for sheet in sheets if not sheet.is_hidden and not is_spare_copy(sheet.name)] or sheets
-    for sheet in shown:
+    visible = [sheet for sheet in sheets if not sheet.is_hidden and not is_spare_copy(sheet.name)] or sheets
+    for sheet in visible:
         named = table_of(path.name, sheet.name, {})
-        table = _likeliest_table(sheet, f"{path.stem if len(shown) == 1 else ''} {sheet.name}")
-        table = table if named in (None, "lines") and table else named
-        yield Export(path.name, sheet.name if len(sheets) > 1 else None, table, is_found and table == named)
+        name = f"{path.stem if len(visible) == 1 else ''} {sheet.name}"
+        guess = _likeliest_table(sheet, name)
+        table = None if guess == "orders" and not _are_surely_orders(sheet, name) else guess
+        table = table if named in (None, "lines") and guess else named
+        own = sheet.name if len(sheets) > 1 else None
+        yield Export(path.name, own, table, is_found and table == named, guess, _first_rows(sheet))
 
 
-def name_tables(exports: Sequence[Export], draft: Draft) -> None:
-    """Write [files]. The date in a name becomes `*`, so that tomorrow's export is read too."""
+def name_tables(exports: Sequence[Export], draft: Draft) -> list[Export]:
+    """Ask about the strangers, and write [files]. The date in a name becomes `*`, for tomorrow's export."""
+    exports = [export if export.table else _asked_about(export, draft) for export in exports]
     tables_of: dict[str, set[str | None]] = defaultdict(set)
     for export in exports:
         tables_of[_pattern(export)].add(export.table)
     for table in TABLES:
-        own = [export for export in exports if export.table == table and not export.is_named]
-        patterns = [_pattern(each) if len(tables_of[_pattern(each)]) == 1 else each.place for each in own]
-        if patterns:
-            draft.set("files", table, list(dict.fromkeys(patterns)))
-    for export in (export for export in exports if export.table is None):
-        draft.ask(
+        for export in (export for export in exports if export.table == table and not export.is_named):
+            draft.add(
+                "files", table, _pattern(export) if len(tables_of[_pattern(export)]) == 1 else export.place
+            )
+    return exports
+
+
+def _asked_about(export: Export, draft: Draft) -> Export:
+    said: list[str] = []
+    draft.ask(
+        Question(
             "files",
             f"Which table does {export.place} hold, if any? Until you say, it is not read.",
-            f'{as_toml(_pattern(export))} = "orders"  # or another table',
+            lambda answer: said.append(choice(answer, [*TABLES, "none"])),
+            ", ".join([*TABLES, "or none"])
+            + (f"; it looks most like {export.guess}" if export.guess else ""),
+            export.samples,
+            [f"{as_toml(_pattern(export))} = {as_toml(export.guess or 'orders')}  # or another table"],
         )
+    )
+    return export._replace(table=said[-1], is_named=False) if said and said[-1] in TABLES else export
 
 
 def _pattern(export: Export) -> str:
@@ -98,13 +119,46 @@ def _likeliest_table(sheet: Sheet, name: str) -> str | None:
     return best[1] if best[0] >= 1 and best[0] > second[0] else None
 
 
+def _are_surely_orders(sheet: Sheet, name: str) -> bool:
+    """Invoices, quotes and contact lists have much in common with orders, and must not be sent out.
+
+    Orders say what is to go or when. Unless their name speaks for them, their id comes before any other.
+    """
+    headers = _HEADERS["orders"]
+    written = header_of(sheet, headers)
+    words = list(map(squeeze, written))
+    found = {column: at for column, (at, *_) in headers.match(written).items()}
+    if re.search(OTHER_DOCUMENTS, squeeze(name)) or any(
+        re.fullmatch(OTHER_DOCUMENT_HEADERS, word) for word in words
+    ):
+        return False
+    there = {*found, *headers.likely(written)}
+    if re.search(TABLE_NAMES["orders"], squeeze(name)):
+        return not there.isdisjoint(_WHAT_OR_WHEN) or {"order_id", "customer_id"} <= there
+    is_first = "order_id" in found and not any(
+        re.search("(?:no|nr|number|id)$", word)
+        for at, word in enumerate(words[: found["order_id"]])
+        if at not in found.values()
+    )
+    return (
+        is_first
+        and words[found["order_id"]] != "id"
+        and "customer_id" in there
+        and not there.isdisjoint(_WHAT_OR_WHEN)
+    )
+
+
+def _first_rows(sheet: Sheet) -> tuple[str, ...]:
+    return tuple(shown(" | ".join(" ".join(cell.split()) for cell in row))[1:-1] for row in sheet.head[:4])
+
+
 def _fit(sheet: Sheet, table: str, name: str) -> float:
     """A point for each column that is there, and half a point off for each that is missing."""
     headers = _HEADERS[table]
     written = header_of(sheet, headers)
     found = {*headers.match(written), *headers.likely(written)}
     is_named = bool(re.search(TABLE_NAMES[table], squeeze(name)))
-    if not is_named and table == "actuals" and found.isdisjoint([*REAL_TIMES, "outcome"]):
+    if not is_named and table == "actuals" and found.isdisjoint([*REAL_TIMES, "outcome", "ticket_id"]):
         return 0
     if table == "absences" and (not is_named or headers.missing(found) or "shift" in map(squeeze, written)):
         return 0  # A roster has the same columns.

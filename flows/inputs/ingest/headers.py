@@ -57,6 +57,11 @@ class Headers:
     def knows(self, header: str) -> bool:
         return self.meaning(header) is not None
 
+    def is_bare_noun(self, header: str) -> bool:
+        """Such as `Customer`, which beside `Customer No` holds the name."""
+        rank, column = self.meaning(header) or (0, "")
+        return rank in (3, 4) and column.endswith("_id")
+
     def is_settled(self, header: str) -> bool:
         """Whether dax.toml maps or ignores the header."""
         return squeeze(header) in self._mapped

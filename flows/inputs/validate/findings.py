@@ -118,8 +118,7 @@ class Findings:
 
     def raise_stops(self, *, strict: bool) -> None:
         """Raise `InvalidInput` if the run must stop."""
-        warnings = [each for each in self.warnings if self.refuses_cautions or not isinstance(each, Caution)]
-        if strict and (problems := len(self.rejections) + len(warnings)):
+        if strict and (problems := len(self.rejections) + len(self.strict_warnings)):
             self.stops.append(
                 f"With --strict any problem stops the run: {counted(problems, 'problem')} found."
             )
@@ -138,6 +137,11 @@ class Findings:
             log.warning(
                 "%s REJECTED and not used. A stored version, if there is one, stays.\n  %s", rows, lines
             )
+
+    @property
+    def strict_warnings(self) -> list[str]:
+        """Those that stop --strict."""
+        return [each for each in self.warnings if self.refuses_cautions or not isinstance(each, Caution)]
 
     @property
     def rejected(self) -> pd.DataFrame:
@@ -168,7 +172,8 @@ def describe(rejected: pd.DataFrame, limit: int | None = None) -> list[str]:
     causes: dict[object, list[Rejection]] = {}
     cells = rejected.astype(object).where(rejected.notna(), None)
     for one in map(Rejection._make, cells.itertuples(index=False)):
-        cause = one if one.row_number is None else (one.file, one.column_name, _without_particulars(one))
+        column = None if "under [" in one.problem else one.column_name  # A word has one meaning in all.
+        cause = one if one.row_number is None else (one.file, column, _without_particulars(one))
         causes.setdefault(cause, []).append(one)
     lines = [_describe_cause(*own) for own in islice(causes.values(), limit)]
     if len(causes) > len(lines):
@@ -196,13 +201,15 @@ def _describe_cause(first: Rejection, *others: Rejection) -> str:
     # Each value shows once before any shows twice.
     by_value = {one.value: one for one in reversed(others) if one.value != first.value}
     sample = sorted(islice(dict.fromkeys([*reversed(by_value.values()), *others]), _SHOWN_ROWS))
-    rows = ", ".join(
+    rows = dict.fromkeys(
         f"{one.row_number}" + (f" ({shown(one.value)})" if one.value and one.value != first.value else "")
         for one in sample
     )
-    return (
-        f"{line} Likewise {counted(len(others), 'more row')}: {rows}{', ...' * (len(others) > len(sample))}"
+    more = counted(
+        len(others),
+        "more cell" if any(one.column_name != first.column_name for one in others) else "more row",
     )
+    return f"{line} Likewise {more}: row {', '.join(rows)}{', ...' * (len(others) > len(sample))}"
 
 
 def once_each(warnings: Iterable[str]) -> list[str]:

@@ -1,9 +1,14 @@
+import os
 import re
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 
 from dax_model.problem.settings import Settings
 from flows.cli import main
+from flows.inputs.draft.exports import exports_in
 from flows.inputs.ingest.config import read_config
 from flows.inputs.plant import load_plant
 from tests.flows.inputs.ingest.readers.workbooks import WRITERS
@@ -22,7 +27,8 @@ def test_the_plant_is_valid_as_written_and_with_every_comment_taken_up(tmp_path)
     daily = daily.replace(truck_capacity=24, quantity_tolerance=0.05, combine_loads=True, max_stops=3)
     daily = daily.replace(loading_min=20, unloading_min=25, plant_location=(42, -93))
     assert config.settings.model_dump() == daily.replace(currency="$", wage_per_hour=25).model_dump()
-    assert (config.date_order, config.words["statuses"]) == ("dmy", {"on hold": "cancelled"})
+    assert (config.date_order, config.words["statuses"]) == ("dmy", {"credit check": "held"})
+    assert config.unread_columns == "refuse"
 
 
 @pytest.mark.parametrize("name", ["dax.toml", "Orders_March.xlsx"])
@@ -119,3 +125,68 @@ def test_a_plant_starts_from_its_customer_list_and_its_fleet(tmp_path, capsys):
     problem = read(toml.parent).problem
     assert [(load.quantity, load.drive_min) for load in problem.loads] == [(10, 87), (10, 87)]
     assert problem.legs == {("K1", "K2"): 14}
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "table"),
+    [
+        ("partners.csv", "id,name,email,customer", None),
+        ("data.csv", "Invoice No,Order,Customer,Qty,Amount", None),
+        ("purchase_orders.csv", "Order,Account,Qty,Delivery date", None),
+        ("data.csv", "Date,SO No,Vehicle,In Time,Out Time,Net Weight,Invoice No", "actuals"),
+        ("data.csv", "Ticket,Order,Customer,Truck,Net (t)", "actuals"),
+        ("data.csv", "Contract,Ship-to No,Qty,Weekdays,Valid From", "orders"),
+        ("data.csv", "Ship-to No,Name,Latitude,Longitude", "customers"),
+        ("data.csv", "Unit,Payload (t),Compartments", "trucks"),
+    ],
+)
+def test_a_file_is_known_by_its_headers_and_a_stranger_is_not_taken_for_orders(tmp_path, name, header, table):
+    (tmp_path / name).write_text(f"{header}\n")
+    assert [export.table for export in exports_in(tmp_path / name)] == [table]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="It needs a pseudo-terminal.")
+def test_at_a_terminal_it_asks_with_samples_and_writes_the_answers(tmp_path, monkeypatch):
+    import pty
+
+    exports = {
+        "farms.csv": "Account,Name,km,Herd health\nK1,Hill,20,Clear\nK2,Dale,30,PRRS\n",
+        "fleet.csv": "Plate,Unit,Payload (t)\nXX-1,T1,24\nXX-2,T2,16\n",
+        "rota.csv": "Driver,Truck,2027-03-15,2027-03-16\nAnn,T1,F,OFF\n",
+        "data.csv": "Beleg,Customer,Feed class,Qty,Required\n1,K1,Bio,20,15/03/2027\n",
+    }
+    answers = [
+        *("Chicago", "America/Chicago", "orders"),  # The time zone is asked again. What data.csv holds.
+        *("no", "ready_at", "yes", "y", "y"),  # The guesses, one by one.
+        *("2", "", "20", "25 min", "keep", "6-14", "nat"),  # Whether loads share a trip is not answered.
+    ]
+    person, terminal = pty.openpty()
+    with (
+        os.fdopen(terminal) as keys,
+        os.fdopen(os.dup(terminal), "w") as screen,
+        monkeypatch.context() as patch,
+    ):
+        patch.setattr(sys, "stdin", keys)
+        patch.setattr(sys, "stdout", screen)
+        os.write(person, "\n".join([*answers, "\x04"]).encode())
+        seen = ThreadPoolExecutor(1).submit(all_that_is_shown, person)
+        assert init_from(tmp_path, exports) == 0
+    assert "'Herd health': 'Clear', 'PRRS'" in seen.result() and "1 | K1 | Bio | 20" in seen.result()
+    assert "TO DECIDE" not in (tmp_path / "plant" / "dax.toml").read_text()
+    tables = read(tmp_path / "plant", strict=True).tables
+    assert rows_of(tables.orders, "order_id", "load_type", "ready_at") == [("1", "natural", "15 00:00")]
+    assert rows_of(tables.shifts, "shift_start", "truck_id") == [("15 06:00", "T1")]
+    assert rows_of(tables.customers, "unloading_min", "details")[1] == (25, '{"Herd health":"PRRS"}')
+    assert (tables.lines["line_id"].tolist(), tables.trucks["truck_id"].tolist()) == (
+        ["L1", "L2"],
+        ["T1", "T2"],
+    )
+
+
+def all_that_is_shown(person):
+    with os.fdopen(person, "rb", buffering=0) as screen:
+        shown = b""
+        with suppress(OSError):  # Linux ends a terminal's output so.
+            while part := screen.read(4096):
+                shown += part
+    return shown.decode()

@@ -51,7 +51,7 @@ def test_a_refusal_gives_a_cause_once_and_json_every_row(tmp_path, capsys):
     assert (status, document["tables"], len(document["rejected"])) == (2, None, 150)
     assert "More than 20%" in document["errors"][0]
     assert err.count("not a known load type") == 1
-    assert "row 2, column load_type, value 'what'" in err and "149 more rows: 3, 4, 5, 6, 7, ..." in err
+    assert "row 2, column load_type, value 'what'" in err and "149 more rows: row 3, 4, 5, 6, 7, ..." in err
 
 
 def test_it_applies_the_files_to_a_stored_plant(tmp_path, capsys):

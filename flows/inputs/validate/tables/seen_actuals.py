@@ -82,7 +82,7 @@ def _corrected_back(connection: DuckDBPyConnection, listing: pd.DataFrame, first
 def clean_files(sources: Sequence[Styled], valid: Valid) -> pd.DataFrame:
     """The files of which nothing is to be said. The others are read in every run, to say it again."""
     rejected_in = {rejection.file for rejection in valid.findings.rejections}
-    warnings = "\n".join(valid.findings.warnings)
+    warnings = "\n".join(valid.findings.strict_warnings)
     clean = [
         (file, valid.files.versions[file], style.proven_order)
         for source, style in sources

@@ -68,10 +68,10 @@ class StandingOrders:
         days = np.array([day for days in own.values() for day in days], dtype=int)
         ids = numbers[dated.index].astype("str")
         items = ("/" + dated["item"]).fillna("")
-        dates = pd.array([f"/{to_date(day)}" for day in days.tolist()], dtype="str")
+        dates = np.array([f"/{to_date(day)}" for day in days.tolist()], dtype=object)
         later = (days - self.first_days[dated.index]).astype("timedelta64[D]")
         return dated.assign(
-            order_id=ids.array + items.array + dates,
+            order_id=pd.array(ids.to_numpy() + items.to_numpy() + dates, dtype="str"),
             item=pd.array([None] * len(days), dtype="str"),
             **{name: self._moved(dated[name], later) for name in _TIMES},
             is_fallback=dated["is_fallback"].to_numpy() | (days < today(self.valid)),

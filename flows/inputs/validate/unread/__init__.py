@@ -47,7 +47,7 @@ def doubts_about(
             hours = "gate_open and gate_close" if table == "orders" else "gate_hours"
             evidence = f"it has values such as {shown(slot)}"
             yield Doubt(header, None, evidence, f"Give the hours as {hours}", is_alarming=False)
-        elif meant or not is_harmless(column, table):
+        elif meant or not (headers.is_bare_noun(header) or is_harmless(column, table)):
             yield Doubt(header, meant or likely.get(header), is_alarming=False)
 
 

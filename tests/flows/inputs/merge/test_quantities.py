@@ -88,7 +88,7 @@ def test_what_would_spoil_the_plan_is_named(tmp_path, changes, warning):
 
 
 def test_a_bad_size_costs_a_row_only_in_a_plant_with_quantities(tmp_path):
-    trucks = "truck_id,capacity,compartments,Size\nT1,large,,L\nT2,0,2.5,S\n" + padding("X{},24,6,L")
+    trucks = "truck_id,capacity,compartments\nT1,large,\nT2,0,2.5\n" + padding("X{},24,6")
     plain = take(tmp_path, trucks=trucks)
     assert (len(plain.problem.trucks), plain.rejections, plain.warnings) == (22, [], [])
     assert set(problems(take(tmp_path, **FLEET | {"trucks": trucks}))) == {

@@ -30,7 +30,7 @@ D,C2,regular,2027-03-01 12:00,2027-03-01 08:00,,
 E,C2,regular,,,1001,
 F,C2,regular,,#N/A,,
 G,C2,regular,08:00,,,
-H,C9,regular,,,,on hold
+H,C9,regular,,,,parked
 I,C2,regular,,2207-03-01 08:00,,
 """
     intake = take(tmp_path, orders="Orders\n\n" + ORDERS.replace("load_type", "Type") + bad + GOOD_ORDERS)

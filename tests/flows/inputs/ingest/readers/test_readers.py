@@ -123,9 +123,9 @@ def test_parquet_cells():
     ]
 
 
-def test_a_web_page_saved_as_xls_is_named():
+def test_a_web_page_with_no_table_is_named():
     with pytest.raises(Unreadable, match="web page"):
-        read(b"<html><table><tr><td>id</td></tr></table></html>")
+        read(b"<html><p>Please log in</p></html>")
 
 
 def test_the_limit_on_file_size(tmp_path):

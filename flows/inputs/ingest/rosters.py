@@ -11,7 +11,7 @@ from flows.inputs.ingest.headers import Headers
 Direction: TypeAlias = Literal["across", "down"]
 
 DAY_OF_A_MONTH = re.compile(
-    rf"(?:(?P<weekday>{WEEKDAY})\.?,?\s*)?(?P<day>[0-3]?[0-9])(?P<ending>st|nd|rd|th|er|\.)?"
+    rf"(?:(?P<weekday>(?=\w\w){WEEKDAY})\.?,?\s+)?(?P<day>[0-3]?[0-9])(?P<ending>st|nd|rd|th|er|\.)?"
 )
 
 _TIME = re.compile(r"(?<![\d:])\d\d?:\d\d(?<!00:00)")

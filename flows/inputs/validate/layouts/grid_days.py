@@ -30,7 +30,12 @@ def day_headings(rows: list[list[str]], date_order: str | None, now: Minute) -> 
     Raises `BadCell` if the headings do not say which dates they mean.
     """
     kinds: list[Callable[[list[str]], Days]] = [_dates, _numbers, _weekdays]
-    most, kind = max(((max(len(kind(row)) for row in rows[:20]), kind) for kind in kinds), key=_fitness)
+    # Further down, `1st` and `2nd` are the names of shifts.
+    below_weekdays = next((number + 2 for number, row in enumerate(rows[:20]) if _weekdays(row)), 20)
+    heads = {kind: rows[: below_weekdays if kind is _numbers else 20] for kind in kinds}
+    most, kind = max(
+        ((max(len(kind(row)) for row in head), kind) for kind, head in heads.items()), key=_fitness
+    )
     if not most:
         raise BadCell(f"It has neither a list of shifts nor days as headings. {_REMEDY}")
     first = next(number for number, row in enumerate(rows) if len(kind(row)) >= min(most, 3))
@@ -38,7 +43,8 @@ def day_headings(rows: list[list[str]], date_order: str | None, now: Minute) -> 
     for number, row in enumerate(rows):
         title = " ".join([*(cell for cell in row if len(cell) > 3), title])[:2_000]
         if number >= first and (kind is not _dates or is_date_heading(row[column])) and (days := kind(row)):
-            is_numbered = kind is _numbers
+            if (is_numbered := kind is _numbers) and number > first and len(days) < min(most, 4):
+                continue
             headings[number] = (
                 dates_of_days(rows, number, title)
                 if is_numbered

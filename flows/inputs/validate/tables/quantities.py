@@ -1,6 +1,8 @@
 """The quantities of orders, and the number of loads that each is likely to become. Merging cuts them."""
 
+import re
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -12,7 +14,7 @@ from flows.inputs.cells.measures import read_quantity, unit_of
 from flows.inputs.ingest.caution import Caution
 from flows.inputs.validate.columns import read_column
 from flows.inputs.validate.conventions import Style
-from flows.inputs.validate.findings import as_toml
+from flows.inputs.validate.findings import as_toml, shown
 from flows.inputs.validate.optional import is_filled, read_if_needed, try_reading
 from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.units import usual_unit
@@ -20,6 +22,9 @@ from schemas.tables.description import MAX_LOADS_AN_ORDER
 
 _USUAL_LOADS = 50
 _LEAST_SHARE = 0.01
+_WHAT_IS_LEFT = re.compile(
+    r"open|outstanding|remain|balance|left|to.?(?:ship|deliver)|offen|rest", re.IGNORECASE
+)
 
 
 def read_quantities(
@@ -106,7 +111,14 @@ def read_delivered_quantities(rows: Rows, is_wanted: np.ndarray, is_standing: np
     """A bad one rejects an order that has a quantity, since all of that would go again."""
     if not rows.has("delivered_quantity"):
         return read_column(rows, "delivered_quantity")
-    counts = is_filled(rows, "quantity") & ~is_standing
+    is_net = [bool(_WHAT_IS_LEFT.search(source.headers.get("quantity", ""))) for source in rows.sources]
+    for source in compress(rows.sources, is_net):
+        rows.findings.notes += [
+            f"{source.raw.file}: {shown(source.headers['quantity'])} is taken for what is still to go, "
+            "so delivered_quantity is not taken off."
+        ] * ("delivered_quantity" in source.headers)
+    is_gross = ~np.array(is_net)[rows.source_of]
+    counts = is_filled(rows, "quantity") & ~is_standing & is_gross
     usual = usual_unit(rows.cells("quantity")) or usual_unit(rows.cells("delivered_quantity"))
 
     def read(text: str, style: Style) -> float:
@@ -115,7 +127,7 @@ def read_delivered_quantities(rows: Rows, is_wanted: np.ndarray, is_standing: np
         return read_quantity(text, style.decimal_marks, settled=rows.config.decimal is not None)
 
     delivered = read_if_needed(rows, "delivered_quantity", read, is_wanted & counts)
-    if (unused := (delivered > 0).to_numpy() & is_wanted & ~counts).any():
+    if (unused := (delivered > 0).to_numpy() & is_wanted & is_gross & ~counts).any():
         rows.findings.warnings.append(
             Caution(
                 f"{rows.places(unused)}: delivered_quantity is not taken off, because the order has no "

@@ -72,3 +72,11 @@ def test_a_standing_order_is_changed_as_a_whole_or_for_one_date(tmp_path):
 def test_a_bad_standing_order_is_rejected_once(tmp_path, cells, column, cause):
     found = problems(refusal(tmp_path, orders=STANDING + f"ST,C2,regular,2027-03-01,{cells},,\n"))
     assert list(found) == [(2, column)] and cause in found[2, column]
+
+
+def test_nothing_is_taken_off_a_quantity_that_is_already_the_rest(tmp_path):
+    orders = "order_id,customer_id,load_type,Open Qty,Delivered Qty\nA,C2,regular,24,48\n"
+    outcome = take(
+        tmp_path, orders=orders, toml='truck_capacity = 24\n[columns.orders]\nquantity = "Open Qty"'
+    )
+    assert outcome.tables.ordered_loads["quantity"].tolist() == [24]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from flows.inputs.cells import BadCell
-from flows.inputs.cells.dates import Stamp, read_stamp
+from flows.inputs.cells.dates import Stamp, is_no_date, read_stamp
 from flows.inputs.cells.gate_hours import gate_week
 from flows.inputs.cells.shifts import is_date_heading
 from flows.inputs.cells.words import tidy
@@ -40,10 +40,10 @@ class Unread:
     def __init__(self, header: str, cells: pd.Series, read: Read) -> None:
         self.header, self.cells = header, cells
         self.read, self.rows_where = read.cells, read.rows_where
-        self._words_of_header = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header))
+        self.words_of_header = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header))
 
     def is_named(self, pattern: str) -> bool:
-        return bool(re.search(rf"(?<![^\W\d])(?:{pattern})", self._words_of_header))
+        return bool(re.search(rf"(?<![^\W\d])(?:{pattern})", self.words_of_header))
 
     def lacks(self, *columns: str) -> bool:
         """Whether some row that fills this column fills none of those."""
@@ -144,7 +144,7 @@ class Unread:
     def values(self) -> list[str]:
         """The first of the distinct cells that are not empty."""
         texts = (tidy(cell, is_text=False) for cell in self._distinct.iloc[:_MOST_WORDS].tolist())
-        return [text for text in texts if text]
+        return [text for text in texts if text and not is_no_date(text)]
 
     @cached_property
     def _is_filled(self) -> np.ndarray:

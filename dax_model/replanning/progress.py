@@ -18,6 +18,7 @@ from dax_model.problem.trips import Trip
 from dax_model.replanning.calendar import Calendar
 from dax_model.replanning.missed_loads import as_offered
 from dax_model.replanning.planning_range import PlanningRange
+from dax_model.replanning.repair import Repair
 
 
 class Horizon(NamedTuple):
@@ -65,6 +66,7 @@ class Progress:
     stored: tuple[Solved, ...] = ()
     offered: frozenset[LoadKey] = frozenset()
     rules_function: RulesFunction | None = None
+    repair: Repair | None = None
 
     @cached_property
     def rules(self) -> OwnRules | None:
@@ -89,8 +91,10 @@ class Progress:
         """The range's own horizons, and before and after it the planned ones into which another load fits."""
         at = max(self.cursor, self.range.start)
         horizon = self._with_room(self.cursor, self.range.start)
+        if not horizon and self.repair and at < (planned_until := self.range.planned_until or at):
+            horizon, at = self._to_repair(self.repair, at, planned_until), planned_until
         if not horizon:
-            period = self.range.next_horizon(self._rest, at)
+            period = self.range.next_horizon(self._rest(at), at)
             horizon = Horizon(*period) if period else None
         if not (horizon := horizon or self._with_room(max(at, self.range.until), self.range.planned_until)):
             return None
@@ -101,11 +105,18 @@ class Progress:
     @property
     def long_pause(self) -> Period | None:
         """The idle time at which the run stops, because a shift after it most likely has a mistyped year."""
-        return self.range.long_pause(self._rest, max(self.cursor, self.range.start))
-
-    @cached_property
-    def _rest(self) -> Problem:
         at = max(self.cursor, self.range.start)
+        return self.range.long_pause(self._rest(at), at)
+
+    def _to_repair(self, repair: Repair, at: Minute, until: Minute) -> Horizon | None:
+        """The next stored horizon that the news bears on, or an earlier one into which another load fits."""
+        work = repair.first_work(self._rest(at), {trip.load.key for trip in self.trips}, at, self.settings)
+        if work >= min(until, self.range.until):
+            return self._with_room(at, until)
+        horizon = self._stored_time_at(work, at, until)
+        return self._with_room(at, horizon.start) or horizon._replace(adds_only=False)
+
+    def _rest(self, at: Minute) -> Problem:
         return carry_over(as_offered(self.ordered, at, self.settings), self.trips, at, self.settings)
 
     def unplanned(self, trips: Iterable[Trip], before: Minute) -> list[Load]:

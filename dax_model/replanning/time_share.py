@@ -16,6 +16,7 @@ def settings_for(
 ) -> Settings:
     """A horizon gets half of the time that is left, and the last one all of it. So the nearest gets most.
 
+    A repair mostly solves one horizon, so each counts as its last.
     None gets less than it needs to be prepared. A solve on the side gets a `part` of the horizon's time, and
     the horizon itself what is left once that is `spent_s`.
     """
@@ -23,7 +24,8 @@ def settings_for(
     if settings.run_time_limit_s is None and part == 1 and not spent_s:
         return settings
     left = (settings.run_time_limit_s or math.inf) - sum(each.result.seconds for each in progress.stored)
-    share = part * min(settings.time_limit_s, left if horizon.end >= progress.range.until else left / 2)
+    is_last = horizon.end >= progress.range.until or progress.repair is not None
+    share = part * min(settings.time_limit_s, left if is_last else left / 2)
     size = Starts(FreeProblem(problem, settings).problem, settings).size
     least_s = max(LEAST_S, size.least_time_limit_s(settings) + LEAST_S)
     limit_s = max(share - spent_s, least_s)

@@ -9,7 +9,7 @@ from dax_model.problem.errors import DaxError
 from flows.inputs.ingest.config import read_config
 
 FILE_TIME_LIMIT_S = 3.0
-ENTRY_TIME_LIMIT_S = 1.0
+ENTRY_TIME_LIMIT_S = 0.5
 """An entry changes little, and the stored plan is a good start."""
 
 

@@ -28,6 +28,7 @@ from flows.pipeline.databases import publish_plan, read_sources
 from flows.pipeline.page import draw_plan
 from flows.pipeline.planning import storing
 from flows.pipeline.planning.pauses import store_pauses
+from flows.pipeline.planning.repair import repair_of
 from flows.pipeline.planning.review import read_stored_plan, review_plan
 from flows.pipeline.run import Run
 from flows.pipeline.sheets import Sheets, read_sheets, record_changes
@@ -129,11 +130,12 @@ def take_in_and_review(run: Run, answers: ingesting.Answers, step: Step = call) 
 
 
 def ingest(run: Run, answers: ingesting.Answers) -> ingesting.Files:
-    """The raw rows are published at once, so that they are kept even if the files are refused."""
+    """New raw rows are published at once, so that they are kept even if the files are refused."""
     with run.workspace.transaction() as connection, while_quiet(run.job.folder):
         files = ingesting.ingest(connection, run.run_id, run.job.folder, run.job.config, answers=answers)
         entries.take_in(connection, entries.new_lines(connection, Journal(run.job.database)))
-    run.workspace.publish()
+    if raw.has_new_files(run.workspace.connection, after=run.run_id - 1):
+        run.workspace.publish()
     names = (f"{each.file} ({counted(each.row_count, 'row')})" for each in files.tables)
     unchanged = f" No change in {counted(len(files.unchanged), 'file')} of actuals." * bool(files.unchanged)
     log.info(f"Read {', '.join(names)}.{unchanged}")
@@ -189,6 +191,8 @@ def review(run: Run, merged: Merged, happened: Happened) -> Reviewed:
             if extent and now < min(extent.end, request.until or extent.end):
                 request = replace(request, start=max(now, extent.start))
         progress, unsafe = review_plan(connection, run.run_id, happened.timeline, request)
+        if request != run.job.request:
+            progress = replace(progress, repair=repair_of(connection, progress))
     return Reviewed(merged, happened, replace(progress, rules_function=run.job.rules), unsafe)
 
 
@@ -211,11 +215,11 @@ def solve_horizon(progress: Progress, horizon: Horizon) -> Solved:
 
 
 def store_horizon(run: Run, reviewed: Reviewed, solved: Solved, progress: Progress) -> None:
-    """Store the horizon. Complete and publish it unless it is the last, or the run is strict."""
+    """Store the horizon. Complete and publish it unless it is the last, or the run is strict or a repair."""
     if not progress.stored or progress.stored[-1] is not solved:
         log.info("  No load can go, so this time is skipped.")
         return
-    publishes = not run.job.strict and progress.next_horizon is not None
+    publishes = not (run.job.strict or progress.repair) and progress.next_horizon is not None
     with run.workspace.transaction() as connection:
         storing.store_horizon(connection, run.run_id, solved)
         if not publishes:
@@ -251,7 +255,7 @@ def complete_plan(run: Run, reviewed: Reviewed, progress: Progress) -> Completed
         ):
             expected = storing.store_forecast(connection, progress, progress.since)
             results.count_trips_in_horizons(connection, _changed_from(reviewed))
-            if progress.range.is_replan:
+            if progress.range.is_replan and not progress.repair:
                 until = run.job.request.until
                 results.withdraw_empty_horizons(connection, run.run_id, progress.range.start, until)
             storing.store_carry_over(connection, progress, again=True)

@@ -32,6 +32,9 @@ class Change(NamedTuple):
     adds: bool
 
 
+_WHOLE_PLANS = "FROM runs WHERE status = 'completed' OR error LIKE 'Contamination: %'"
+
+
 def changes_of(text: str | None) -> list[Change]:
     return [Change(tuple(key), *rest) for key, *rest in json.loads(text or "[]")]
 
@@ -80,9 +83,11 @@ def restore_journal(connection: DuckDBPyConnection, journal: Journal) -> None:
 
 def last_planned_entry(connection: DuckDBPyConnection) -> int:
     """The latest line of the journal that a whole plan has seen."""
-    query = """SELECT coalesce(max(last_entry_id), 0) FROM runs
-        WHERE status = 'completed' OR error LIKE 'Contamination: %'"""
-    return int(connection.execute(query).fetchall()[0][0])
+    return int(connection.execute(f"SELECT coalesce(max(last_entry_id), 0) {_WHOLE_PLANS}").fetchall()[0][0])
+
+
+def last_whole_plan(connection: DuckDBPyConnection) -> int:
+    return int(connection.execute(f"SELECT coalesce(max(run_id), 0) {_WHOLE_PLANS}").fetchall()[0][0])
 
 
 def _last_taken_in(connection: DuckDBPyConnection) -> int:

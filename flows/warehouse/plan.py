@@ -27,6 +27,8 @@ STOP_COLUMNS = ("trip_id", "stop_no", "trip_loading_min", "stop_unloading_min")
 IN_DOUBT = f"withdrawn_as IN ({', '.join(repr(each.value) for each in Withdrawal if each.is_in_doubt)})"
 """SQL: this row of `schedule_history` may have gone, though it has left the plan."""
 
+_UNTRIED = """reason = 'fits_now' OR (NOT solved AND reason IN
+    ('no_free_driver', 'no_free_line', 'no_regular_before', 'would_contaminate', 'no_free_bay'))"""
 _HELD = "(FROM orders WHERE status = 'held')"
 
 RELEASED_LOADS = f"(FROM ordered_loads ANTI JOIN {_HELD} USING (order_id))"
@@ -162,6 +164,19 @@ def _needless_loads(connection: DuckDBPyConnection, start: Minute) -> dict[LoadK
 
 def unexplained_loads(connection: DuckDBPyConnection) -> list[LoadKey]:
     return connection.execute("SELECT order_id, load_no FROM unassigned WHERE reason IS NULL").fetchall()
+
+
+def untried_loads(connection: DuckDBPyConnection) -> dict[LoadKey, str]:
+    """The reasons of the loads that fit, and of new ones for which no run has tried to move other trips."""
+    rows = connection.execute(
+        f"SELECT order_id, load_no, reason FROM explanations WHERE {_UNTRIED}"
+    ).fetchall()
+    return {(order_id, load_no): reason for order_id, load_no, reason in rows}
+
+
+def settled_loads(connection: DuckDBPyConnection) -> list[LoadKey]:
+    """The other loads that are left out."""
+    return connection.execute(f"SELECT order_id, load_no FROM explanations WHERE NOT ({_UNTRIED})").fetchall()
 
 
 def lacks_a_forecast(connection: DuckDBPyConnection, since: Minute) -> bool:

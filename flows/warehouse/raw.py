@@ -89,6 +89,11 @@ def read_cells(connection: DuckDBPyConnection, table: str, file: str, width: int
     return cells.set_axis(rows["row_number"].to_numpy()).sort_index()
 
 
+def has_new_files(connection: DuckDBPyConnection, after: int) -> bool:
+    """Whether a run after that one has found a file or a source new or changed."""
+    return bool(connection.execute(f"FROM raw_files WHERE run_id > {after:d} LIMIT 1").fetchall())
+
+
 def accepted_actual_files(connection: DuckDBPyConnection) -> dict[str, str]:
     """The version of each file of actuals that has nothing left to read."""
     return dict(connection.execute("SELECT file, version FROM actual_files").fetchall())

@@ -25,8 +25,6 @@ from flows.pipeline.alerts.trips import sheet_alerts, timeline_alerts
 from flows.pipeline.planning.review import read_orders
 from flows.warehouse import plan
 
-_LOST_TO_OTHERS = ("no_free_driver", "no_free_line", "no_regular_before", "would_contaminate", "no_free_bay")
-
 
 @dataclass(frozen=True)
 class Audit:
@@ -129,14 +127,8 @@ def _sentence(violation: Violation, trip: Trip, reason: str | None) -> str:
 def _untried(
     connection: DuckDBPyConnection, plant: Problem, now: Minute, settings: Settings
 ) -> Iterator[tuple[Minute, str]]:
-    """The loads that fit as the plan stands, and new ones for which no run has tried to move other trips."""
-    rows = connection.execute(
-        """SELECT order_id, load_no, reason FROM explanations
-        WHERE reason = 'fits_now' OR (NOT solved AND list_contains(?, reason))""",
-        [list(_LOST_TO_OTHERS)],
-    ).fetchall()
-    for order_id, load_no, reason in rows:
-        if (load := plant.load_by_key.get((order_id, load_no))) and is_still_open(load, now, settings):
+    for key, reason in plan.untried_loads(connection).items():
+        if (load := plant.load_by_key.get(key)) and is_still_open(load, now, settings):
             why = (
                 "fits into the plan"
                 if reason == "fits_now"

@@ -26,7 +26,8 @@ NOW = to_datetime(FIRST_DAY + 7 * 60, TIMEZONE)
 """An hour after the first plan, so that some trucks are out."""
 
 Row = dict[str, Any]
-_SHOWS_THE_RUN = "run => +document.querySelector('#plan [data-run]').dataset.run >= run"
+_SHOWS_THE_RUN = """run => new Promise(function look(done) {
+    +document.querySelector('#plan [data-run]').dataset.run >= run ? done() : setTimeout(look, 20, done) })"""
 
 
 def _later(time_text: str, minutes: int) -> str:
@@ -79,7 +80,7 @@ def enter(client: httpx.Client, page: Page, table: str, cells: Row) -> tuple[flo
     while (version := client.get("version").json())["last_entry_id"] < entry_id:
         assert not version["has_failed"]
         time.sleep(0.1)
-    page.wait_for_function(_SHOWS_THE_RUN, arg=version["run_id"], polling=20)
+    page.evaluate(_SHOWS_THE_RUN, version["run_id"])
     return acknowledged, time.perf_counter() - start
 
 

@@ -8,7 +8,6 @@ from typing import TypeAlias
 from dax_model.building.blocks import places_of, with_blocks
 from dax_model.building.builder import Built
 from dax_model.building.plans import Plan, worth_of
-from dax_model.checker import without_broken
 from dax_model.problem.blocks import as_blocks, as_loads
 from dax_model.problem.problem import Problem
 from dax_model.problem.schedule import Result
@@ -62,7 +61,8 @@ class BlockScheduler:
         until: float,
         start: Plan | None,
     ) -> Plan:
-        first_plan = without_broken(blocks, _unchanged(blocks, start.trips if start else ()), settings)
+        """It goes on from `start`, or else from the previous plan, so a lack of time loses none of that."""
+        first_plan = _unchanged(blocks, start.trips if start else self._previous)
         limited = settings.replace(time_limit_s=max(until - time.monotonic(), self._least_s))
         result = scheduling(blocks, limited, previous=places_of(blocks, self._previous), start=first_plan)
         if start and result.plan_from == "previous plan":

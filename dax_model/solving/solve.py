@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from dax_model.building.demand import Demand
 from dax_model.checker import without_broken
-from dax_model.instance import Instance
+from dax_model.instance import Instance, Placement
 from dax_model.instance.alarm import Alarm, grace_s
 from dax_model.instance.general_weights import DriverWeight, TripWeight, general_values
 from dax_model.instance.size import require_time_for
@@ -96,11 +96,11 @@ def schedule(
     g: TripWeight | None = None,
     rules: RulesFunction | None = None,
 ) -> Result:
-    """Give each load, as it is, a shift, a line and a start. The search goes on from a valid `start`."""
+    """Give each load, as it is, a shift, a line and a start. The search goes on from `start`."""
     started, free = time.monotonic(), FreeProblem(problem, settings)
     instance = prepare(free, settings, previous, f, g)
     if start:
-        instance.first_plan = instance.placements([*free.pinned, *start])
+        instance.first_plan = _what_fits(free, instance, instance.placements(start))
     with sharing_a_solver_process():
         before = time.monotonic()
         if rules is not None or not is_pinned_whole(instance):
@@ -141,9 +141,12 @@ def prepare(
         )
         instance.values = general_values(instance, f, g)
     if settings.model == "reference":  # A search finds by itself what fits of the previous plan.
-        movable = [at for at in instance.previous.values() if not instance.is_fixed(at.load)]
-        kept = without_broken(
-            replace(free.problem, fixed=tuple(free.pinned)), instance.trips(movable), settings
-        )
-        instance.first_plan = instance.placements([*free.pinned, *kept])
+        instance.first_plan = _what_fits(free, instance, instance.previous.values())
     return instance
+
+
+def _what_fits(free: FreeProblem, instance: Instance, plan: Iterable[Placement]) -> list[Placement]:
+    """The pinned trips, and those of the plan that keep every rule beside them."""
+    movable = instance.trips([at for at in plan if not instance.is_fixed(at.load)])
+    kept = without_broken(replace(free.problem, fixed=tuple(free.pinned)), movable, instance.settings)
+    return instance.placements([*free.pinned, *kept])

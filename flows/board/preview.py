@@ -18,7 +18,7 @@ from flows.board.snapshot import json_rows
 from flows.outputs.changes import Change
 from flows.pipeline import stages
 from flows.pipeline.job import Job, read_job
-from flows.pipeline.replans import ENTRY_TIME_LIMIT_S, replan_settings
+from flows.pipeline.replans import replan_settings
 from flows.pipeline.run import Run, open_run
 from flows.warehouse.journal import Journal, Line
 
@@ -61,7 +61,7 @@ def preview(question: Question) -> Preview:
         shutil.copyfile(location.db, copy)
         Journal(copy).restore(Journal(location.db).last(1000))
         Journal(copy).append(question.lines)
-        settings = replan_settings(location.folder, location.overrides, ENTRY_TIME_LIMIT_S)
+        settings = replan_settings(location.folder, location.overrides, for_entries=True)
         job = read_job(location.folder, copy, settings=settings, rules=location.rules_file)
         with open_run(job) as run:
             return _places(run, job, question.places_for) if question.places_for else _changes(run)

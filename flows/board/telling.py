@@ -71,7 +71,7 @@ class Told:
         return sorted(news, key=lambda a: (not a.is_unsafe, min((c.start for c in a.changes), default=0)))
 
     def drivers_to_show(self, day: Day | None) -> list[DriverNews]:
-        """Those of the day, after any with an unsafe sheet on another."""
+        """Those of the day, after any who were given a sheet for another day that is now unsafe."""
         others = (
             self.driver(a.date, duty)
             for a in self._snapshot.days
@@ -79,7 +79,10 @@ class Told:
             for duty in a.duties
             if duty.alerts
         )
-        return [*(each for each in others if each.is_unsafe), *(self.drivers(day) if day else ())]
+        return [
+            *(each for each in others if each.is_unsafe and each.given),
+            *(self.drivers(day) if day else ()),
+        ]
 
     def driver(self, day: date, duty: Duty) -> DriverNews:
         given, snapshot = self._sheets.get((duty.driver_id, day.isoformat())), self._snapshot
@@ -129,14 +132,16 @@ class Told:
         )
         changes = changes_between(before, after, given.given["run_id"] + 1, (), self._now, zone)
         for change in sorted(changes, key=lambda each: each.start):
-            if change.driver_id == duty.driver_id and not self._is_slight(change):
+            if change.driver_id == duty.driver_id and not is_slight(change, self._now):
                 yield change
 
-    def _is_slight(self, change: Change) -> bool:
-        if change.order_id is not None:
-            return change.change == "added" and change.start < self._now
-        was, now = change.was_start, change.now_start
-        return abs(was - now) < LEAST_MOVE_MIN if was and now else change.start <= self._now
+
+def is_slight(change: Change, now: Minute) -> bool:
+    """Whether it is not worth a word to the driver."""
+    if change.order_id is not None:
+        return change.change == "added" and change.start < now
+    old, new = change.was_start, change.now_start
+    return abs(old - new) < LEAST_MOVE_MIN if old and new else change.start <= now
 
 
 def _sheet_of(sheets: Sheets, duty: Duty) -> dict[LoadKey, SheetRow]:

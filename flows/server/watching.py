@@ -20,12 +20,13 @@ from httpx import HTTPError
 from prefect.exceptions import Abort, Pause
 
 from dax_model import warm_up
+from dax_model.mip.solvers.process import sharing_a_solver_process
 from dax_model.problem.errors import DaxError
 from flows.inputs.ingest.quiet_files import StillBeingWritten
 from flows.inputs.plant import read_plant
 from flows.outputs.console import set_up_console
 from flows.pipeline.flow import UnsafePlan
-from flows.pipeline.replans import ENTRY_TIME_LIMIT_S, FILE_TIME_LIMIT_S, replan_settings
+from flows.pipeline.replans import replan_settings
 from flows.server.api import first_line, prefect_api, reporting_to, trouble_reaching
 from flows.server.changes import InputChanges
 from flows.server.child import stop_request
@@ -51,13 +52,12 @@ def main(name: str, folder: str, db: str, strict: bool, settings: dict[str, Any]
         return
     _interrupt_at(stop_request())
     # Once for all runs: each `reporting_to` starts new senders of logs and events, which Prefect never frees.
-    with reporting_to(url):
+    with reporting_to(url), sharing_a_solver_process():
         while True:
             files_are_due, entries_are_due = changes.are_due(), entries.are_due()
             # A run says what is wrong with a lock that cannot be tried.
             if (files_are_due or entries_are_due) and not is_locked(Path(db), if_unknown=False):
-                limit_s = FILE_TIME_LIMIT_S if files_are_due else ENTRY_TIME_LIMIT_S
-                if replan(url, name, Path(folder), strict, settings, rules, limit_s):
+                if replan(url, name, Path(folder), strict, settings, rules, for_entries=not files_are_due):
                     changes.mark_planned()
                     entries.mark_planned()
                 release_garbage()
@@ -71,7 +71,7 @@ def replan(
     strict: bool,
     overrides: Mapping[str, Any],
     rules: str | None = None,
-    limit_s: float = FILE_TIME_LIMIT_S,
+    for_entries: bool = False,
 ) -> bool:
     """Run the flow once. Gives False if it must be tried again on the same files."""
     log.info(f"The inputs of {folder.name} have changed.")
@@ -79,7 +79,7 @@ def replan(
         parameters = {
             "folder": str(folder),
             "strict": strict,
-            "settings": replan_settings(folder, overrides, limit_s),
+            "settings": replan_settings(folder, overrides, for_entries=for_entries),
             "rules": rules,
         }
         with _api(url):

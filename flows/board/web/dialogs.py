@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import date
 from typing import Literal, NamedTuple
 
 import segno
@@ -13,12 +14,12 @@ from flows.board.news import KINDS, Answers, Field, Kind, Situation
 from flows.board.news.kinds import load_key
 from flows.board.plant import Conflict
 from flows.board.preview import Question
-from flows.board.telling import Told
+from flows.board.telling import Told, is_slight
 from flows.board.web.api import News, action_of, kind_named
 from flows.board.web.drivers import link_address
 from flows.board.web.rendering import page
 from flows.board.web.roles import Dispatcher, Viewer, Visit
-from flows.outputs.changes import by_driver
+from flows.outputs.changes import Change, by_driver
 from flows.outputs.page.tooltips import tooltip
 from flows.warehouse.journal import Line
 
@@ -190,4 +191,8 @@ def preview(visit: Dispatcher, kind: str, news: News, places: bool = False) -> H
     view = plant.snapshot().view
     if places:
         return page("dialogs/places.html", visit, view, offers=found.offers)
-    return page("dialogs/preview.html", visit, view, preview=found, changes=by_driver(found.changes))
+    by_day: dict[date, list[Change]] = {}
+    for change in sorted(by_driver(found.changes), key=lambda each: each.start):
+        if not is_slight(change, plant.now):
+            by_day.setdefault(plant.clock.day(change.start), []).append(change)
+    return page("dialogs/preview.html", visit, view, preview=found, changes=by_day)

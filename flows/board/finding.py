@@ -20,7 +20,7 @@ _LOADS = """
     SELECT order_id, customer_id, load_type, quantity, gate_close, status AS state FROM orders
     WHERE status = 'cancelled'"""
 
-# What is still to come is first, the soonest at the top. Then comes the past, the latest at the top.
+# The last hours and what is still to come are first, and then the past. In each, the nearest is at the top.
 _FOUND = """
     SELECT * EXCLUDE (details, moment) FROM (
         SELECT l.*, nullif(c.name, '') AS customer_name, o.details,
@@ -29,7 +29,8 @@ _FOUND = """
     WHERE NOT EXISTS (FROM incoming WHERE NOT contains(strip_accents(lower(concat_ws(' ',
         order_id || coalesce('/' || load_no, ''), customer_id, customer_name, load_type, driver_id, truck_id,
         line_id, if(load_type = 'medical', 'medicated', ''), state, details))), strip_accents(lower(word))))
-    ORDER BY moment < {now} AND state <> 'on_the_road', abs(epoch(moment) - epoch({now})), order_id, load_no
+    ORDER BY moment < {now} - INTERVAL 6 HOURS AND state <> 'on_the_road',
+        abs(epoch(moment) - epoch({now})), order_id, load_no
     LIMIT {most}"""
 
 _NEIGHBOURS = """

@@ -51,6 +51,8 @@ class OpenPlan(NamedTuple):
 
     def offers(self, key: LoadKey) -> list[Offer]:
         """The best few places with other drivers than its own."""
+        if key not in self.plant.load_by_key:
+            return []
         own = {trip.driver_id for trip in self.trips if trip.load.key == key}
         drivers = sorted({shift.driver_id for shift in self.plant.shifts if shift.end > self.now} - own)
         return list(map(self._offer, self.places(key).ranked(drivers)[:MOST_PLACES]))

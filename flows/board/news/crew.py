@@ -14,6 +14,8 @@ _ROWS_OF_THE_SHIFT = """SELECT r.* FROM shift_rows r, (
     ORDER BY shift_start <= $now DESC, abs(epoch(shift_start) - epoch($now)) LIMIT 1) s
     WHERE r.driver_id = s.driver_id AND r.shift_start < s.shift_end AND r.shift_end > s.shift_start
     ORDER BY r.shift_end, r.shift_start"""
+_BUILD_OF_A_TRUCK = """SELECT capacity, compartments, skills, cleanout_min FROM trucks, incoming
+    WHERE truck_id = id"""
 _SAME_TERMS = (
     "weight",
     "skills",
@@ -111,22 +113,27 @@ def _key(situation: Situation, row: dict[str, Any]) -> dict[str, str]:
 
 
 def _spare_form(situation: Situation, answers: Answers) -> list[Field]:
-    end, view = _shift(situation, answers)[-1]["shift_end"], situation.view
-    taken = {shift.truck_id for shift in view.shifts if shift.start < end and shift.end > situation.now}
+    own, view = _shift(situation, answers)[-1], situation.view
+    taken = {a.truck_id for a in view.shifts if a.start < own["shift_end"] and a.end > situation.now}
     loads = {"": "as known", "regular": "regular, or clean", "medical": "medicated", "natural": "natural"}
-    has_sizes = any(truck.capacity for truck in view.trucks)
+    fleet = _named(truck.truck_id for truck in view.trucks)
+    like = Field(
+        "like", "If new, it is like", "select", own["truck_id"], {"": "none"} | fleet, required=False
+    )
     return [
         Field("truck_id", "Takes the spare truck", options=_named(_trucks(situation).keys() - taken)),
         Field("last_load_type", "Its last load", "select", options=loads, required=False),
-        *[Field("capacity", "If it is new, it carries", "number", required=False)] * has_sizes,
+        *[like] * bool(fleet),
     ]
 
 
 def _spare(situation: Situation, answers: Answers) -> Action:
     """The shift is cut in two, so that the trips which have gone keep their truck."""
     driver_id, truck_id = answers["driver_id"], answers["truck_id"].strip()
-    truck = {name: answers[name] for name in ("last_load_type", "capacity") if answers.get(name)}
+    truck = {"last_load_type": answers["last_load_type"]} if answers.get("last_load_type") else {}
     is_known = any(each.truck_id == truck_id for each in situation.view.trucks)
+    for row in () if is_known else situation.rows(_BUILD_OF_A_TRUCK, id=answers.get("like", "")):
+        truck |= {name: str(cell) for name, cell in row.items() if cell is not None}
     entries = [Entry("trucks", {"truck_id": truck_id, **truck})] if truck or not is_known else []
     start, rows = _free_from(situation, "driver_id", driver_id), _shift(situation, answers)
     if not (rows := [row for row in rows if row["shift_end"] > start]):

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 from fastapi.responses import HTMLResponse
 
 from flows.board.web.roles import Visit
+from flows.outputs.changes import alike_for_a_driver
 from flows.outputs.page.pages import render
 from flows.outputs.page.plan_page import template_values
 from flows.outputs.view import PlanView
@@ -19,6 +20,7 @@ def fill(template: str, visit: Visit, view: PlanView | None = None, **values: An
         "clock": visit.plant.clock,
         "minute": visit.plant.now,
         "today": visit.plant.clock.day(visit.plant.now),
+        "alike_for_a_driver": alike_for_a_driver,
         "dialog": lambda path, **answers: f"{path}?{urlencode(answers)}",
     }
     return render(template, package="flows.board", **(template_values(view) if view else {}) | own | values)

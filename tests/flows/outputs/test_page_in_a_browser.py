@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import shutil
 import threading
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -11,22 +10,13 @@ from datetime import UTC, datetime
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from playwright.sync_api import Error, expect, sync_playwright
+from playwright.sync_api import Error, expect
 
 from flows.cli import main
 from flows.outputs.page.plan_page import gantt_svg, write_page
 from tests.flows.outputs.test_plan_page import view_of
 from tests.flows.server.waiting import eventually
 from tests.flows.stored_plans import FORMULA, MARKUP
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if not (chromium := next(filter(None, map(shutil.which, names)), None)):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("There is no Chromium on the PATH.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 def report(db, out):

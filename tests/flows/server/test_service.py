@@ -53,7 +53,8 @@ def serving(tmp_path, plant, environment, capfd):
         "0",
         "--cron",
         "* * * * * */20",
-        "--watch",
+        "--board",
+        "0",
         "--rules",
         "own.py",
     ]
@@ -66,7 +67,8 @@ def serving(tmp_path, plant, environment, capfd):
             process.terminate()
 
 
-def test_ticks_and_saves_give_runs_and_ctrl_c_cancels(serving, plant, environment, tmp_path, capfd):
+def test_ticks_saves_and_entries_give_runs_and_ctrl_c_cancels(serving, plant, environment, tmp_path, capfd):
+    board = next(line.split()[-1] for line in serving.stdout if "The board" in line) + "/api/plants/mill"
     ui = next(line.split()[-1] for line in serving.stdout if "Prefect UI" in line)
     assert ui.startswith("http://127.0.0.1:")
     assert "<html" in httpx.get(ui, follow_redirects=True, trust_env=False, timeout=60).text
@@ -119,6 +121,15 @@ def test_ticks_and_saves_give_runs_and_ctrl_c_cancels(serving, plant, environmen
     assert "Barred" not in plant.trips()
     assert deployment["parameters"]["rules"] == str(tmp_path / "own.py")
     assert_valid(plant.db)
+
+    ask_board = partial(httpx.request, trust_env=False, timeout=60)
+    entry = {"table": "orders", "cells": {"order_id": "Saved-later", "status": "cancelled"}}
+    changes = ask_board("POST", f"{board}/preview", json=entry).json()["plan_changes"]
+    assert ("Saved-later", "dropped") in [(each["order_id"], each["change"]) for each in changes]
+    assert ask_board("POST", f"{board}/entries", json=entry).json()["entry_id"] == 1
+    eventually(lambda: ask_board("GET", f"{board}/plan").json()["last_entry_id"] == 1)
+    eventually(lambda: [run["state_name"] for run in ended("watch")] == ["Completed"] * 2)
+    assert "Saved-later" not in plant.trips()
 
     finder = "from flows.server.home import announced_url; print(announced_url())"
     assert (

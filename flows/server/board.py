@@ -4,7 +4,7 @@ import logging
 import socket
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 
 import uvicorn
 
@@ -12,6 +12,8 @@ from dax_model.problem.errors import DaxError, InputError
 from flows.board.plant import Plant
 from flows.board.preview import Previewer
 from flows.board.web import Hosting, create_app
+from flows.inputs.desk import Action, Entry
+from flows.outputs.page.pages import compile_templates
 
 log = logging.getLogger("dax.board")
 
@@ -36,11 +38,19 @@ def serving_board(plants: Sequence[Plant], hosting: Hosting, previewer: Previewe
         host = {"0.0.0.0": socket.gethostname(), "::": socket.gethostname()}.get(hosting.host, hosting.host)
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         thread.start()
+        threading.Thread(target=_rehearse, args=(plants[0],), daemon=True).start()
         try:
             yield hosting.url or address
         finally:
             server.should_exit = True
             thread.join(5)
+
+
+def _rehearse(plant: Plant) -> None:
+    """The templates and Pandera load their code when it is first used. Nothing is stored."""
+    compile_templates("flows.board")
+    with suppress(DaxError):
+        plant.check(Action([Entry("lines", {"line_id": "L"})]), "")
 
 
 def _require_users(plants: Sequence[Plant], hosting: Hosting) -> None:

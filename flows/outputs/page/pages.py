@@ -47,6 +47,13 @@ def render(template_name: str, /, *, package: str = _PAGE, **values: object) -> 
     return _CONTROL_CHARACTERS.sub("\ufffd", text)  # XML has no way to write them.
 
 
+def compile_templates(package: str) -> None:
+    """Spare the first page that wait."""
+    environment = _environment(package)
+    for name in environment.list_templates():
+        environment.get_template(name)
+
+
 @cache
 def _environment(package: str) -> Environment:
     environment = Environment(

@@ -277,3 +277,31 @@ def test_the_command_needs_no_run_before_it_and_a_lost_journal_loses_nothing(tmp
         (1, "bo", "orders", "A", "phoned"),
         (2, "cy", "orders", "B", None),
     ]
+
+
+def test_a_repair_solves_only_the_horizons_that_the_entries_bear_on(tmp_path):
+    days = (1, 2, 3)
+    desk = planned(
+        tmp_path,
+        orders=[*(order(f"A{day}", "07:00", day=day) for day in days), order("Out", "07:00", "07:30", day=2)],
+        shifts=[shift("Ann", day=day) for day in days],
+    )
+
+    def solved_days():
+        desk.replan()
+        newest = "SELECT day(horizon_start) FROM horizons WHERE run_id = (SELECT max(run_id) FROM runs)"
+        return sorted(day for (day,) in desk.rows(newest))
+
+    desk.now = at("06:20")
+    desk.enter("actuals", order_id="A1", loaded_at=at("06:20"))
+    assert solved_days() == []
+    rush = {"customer_id": "C", "load_type": "regular", "urgency": "rush"}
+    number = desk.enter("orders", order_id="R", gate_open=at("07:00", 3), gate_close=at("07:00", 3), **rush)
+    assert (solved_days(), "R" in desk.trips(), "A3" in desk.trips()) == ([3], True, False)
+    desk.undo(number)
+    assert (solved_days(), desk.trips()["A3"]) == ([3], "Ann 03 06:00")
+    desk.enter("shifts", driver_id="Bob", shift_start=at("06:00", 2), shift_end=at("09:00", 2))
+    assert (solved_days(), len(desk.trips())) == ([2], 4)
+    desk.enter("actuals", order_id="A1", expected_back=at("08:30"))
+    desk.write(lines=["L1,2,regular"])
+    assert solved_days() == [1, 2, 3]

@@ -1,5 +1,6 @@
 """For each alert, the buttons that end it."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
@@ -8,6 +9,7 @@ from flows.board.telling import ABOUT_A_SHEET
 from flows.outputs.rows import AlertRow
 
 _FIRST = ("contamination", "overdue_truck", "doubtful_report")
+_ABOUT_FILES = re.compile(r" in actuals|^List it again|^To send it all the same")
 
 
 class Button(NamedTuple):
@@ -29,7 +31,7 @@ def alerts_with_buttons(snapshot: Snapshot, now: int) -> list[Shown]:
     """Those about a sheet are left out: they stand with their driver, among those to tell."""
     alerts = [a for a in snapshot.view.alerts if a.kind not in (*ABOUT_A_SHEET, "entry_overtaken")]
     alerts.sort(key=lambda alert: _FIRST.index(alert.kind) if alert.kind in _FIRST else len(_FIRST))
-    shown = [Shown(alert.kind, alert.detail, list(_buttons(alert, now))) for alert in alerts]
+    shown = [Shown(alert.kind, _without_advice(alert.detail), list(_buttons(alert, now))) for alert in alerts]
     for number, summary, conflict in snapshot.overtaken:
         buttons = [
             Button("Enter it again", "post", f"entries/{number}/again"),
@@ -37,6 +39,11 @@ def alerts_with_buttons(snapshot: Snapshot, now: int) -> list[Shown]:
         ]
         shown.append(Shown("entry_overtaken", f"This no longer counts: {summary}. {conflict}", buttons))
     return shown
+
+
+def _without_advice(detail: str) -> str:
+    """The buttons take the place of the sentences that say what to write in a file."""
+    return " ".join(each for each in re.split(r"(?<=[.?]) ", detail) if not _ABOUT_FILES.search(each))
 
 
 def _buttons(alert: AlertRow, now: int) -> Iterator[Button]:
@@ -47,6 +54,8 @@ def _buttons(alert: AlertRow, now: int) -> Iterator[Button]:
         label = "It went…" if alert.kind == "doubtful_report" else "Correct the report…"
         yield Button(label, "open", "news/went", load | {"driver_id": alert.driver_id or ""})
         yield Button("It did not go", "post", "news/did_not_go", load)
+        if "went out again" in alert.detail:
+            yield Button("It was refused", "post", "news/refused", load)
         if alert.kind == "contamination":
             yield Button("What came before?", "find", str(load["load"]))
     elif alert.kind == "overdue_truck":

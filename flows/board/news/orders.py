@@ -101,24 +101,28 @@ def _rush_form(situation: Situation, _: Answers) -> list[Field]:
     ]
 
 
-def _rush(situation: Situation, answers: Answers) -> Action:
+def _new_order_id(situation: Situation, given: str) -> str:
+    """One that DAX makes up has never been on a sheet, even if its order was undone."""
     waiting = situation.plant.journal.after(situation.snapshot.last_entry_id)
     taken = {line.given.get("order_id") for line in waiting if line.table_name == "orders"}
     day = f"DESK-{situation.clock.day(situation.now):%m%d}-"
-    given = answers.get("order_id", "").strip()
-    query = "SELECT order_id FROM orders, incoming WHERE order_id = id OR starts_with(order_id, day)"
+    query = """SELECT order_id FROM orders, incoming WHERE order_id = id OR starts_with(order_id, day)
+        UNION ALL SELECT order_id FROM schedule_history, incoming WHERE starts_with(order_id, day)"""
     taken |= {row["order_id"] for row in situation.rows(query, id=given, day=day)}
     if given in taken:
         raise InputError(f"There is already an order {given}. Give a new number, or leave it empty.")
-    order_id = given or next(f"{day}{n}" for n in range(1, len(taken) + 2) if f"{day}{n}" not in taken)
+    return given or next(f"{day}{n}" for n in range(1, len(taken) + 2) if f"{day}{n}" not in taken)
+
+
+def _rush(situation: Situation, answers: Answers) -> Action:
+    order_id = _new_order_id(situation, answers.get("order_id", "").strip())
     cells = {"order_id": order_id, "customer_id": answers["customer_id"], "load_type": answers["load_type"]}
     cells |= {"urgency": answers.get("urgency") or "rush"}
     cells |= {name: answers[name] for name in ("quantity", "loads") if answers.get(name)}
     cells |= {name.removeprefix(_KEPT): a for name, a in answers.items() if name.startswith(_KEPT) and a}
     if answers.get("until"):
-        cells["gate_close"] = situation.cell(
-            until := situation.time_of(answers["until"], after=situation.now)
-        )
+        until = situation.time_of(answers["until"], after=situation.now)
+        cells["gate_close"] = situation.cell(until)
         if until <= situation.now:
             raise InputError(
                 f"{situation.said(until)} has passed. Give the latest arrival that the farm accepts."

@@ -81,25 +81,22 @@ def _is_back(trip: WholeTrip, now: Minute) -> bool:
 
 
 def _event_kind(
-    name: str, title: str, button: str, field: Callable[[Situation, WholeTrip], Field | None]
+    name: str, title: str, button: str, field: Callable[[Situation, WholeTrip], Field] | None = None
 ) -> Kind:
     event = EVENTS[name]
 
     def form(situation: Situation, answers: Answers) -> list[Field] | None:
         trip, load = situation.trip(answers)
-        return (
-            list(filter(None, [field(situation, trip)]))
-            if can_happen(name, trip, load, situation.now)
-            else None
-        )
+        if not can_happen(name, trip, load, situation.now):
+            return None
+        return [field(situation, trip)] if field else []
 
     def action(situation: Situation, answers: Answers) -> Action:
         trip, load = situation.trip(answers)
-        at = (
-            situation.time_of(answers["at"], after=situation.now)
-            if name == "late"
-            else situation.time_of(answers.get("at", ""))
-        )
+        if name == "late":
+            at = situation.time_of(answers["at"], after=situation.now)
+        else:
+            at = situation.time_of(answers.get("at", ""))
         attempts = [
             Attempt(a.order_id, a.load_no, situation.snapshot.attempt_of(a))
             for a in loads_of(event, trip, load)
@@ -110,20 +107,7 @@ def _event_kind(
         """The likeliest come first: those whose event is due about now."""
         now = situation.now
         found = [
-            (
-                abs(
-                    (
-                        trip.load_end
-                        if name in ("left", "not_started")
-                        else stop.arrival
-                        if event.is_of_a_stop
-                        else trip.return_time
-                    )
-                    - now
-                ),
-                trip,
-                stop.loads[0],
-            )
+            (abs(_due_at(name, trip, stop.arrival) - now), trip, stop.loads[0])
             for trip in situation.view.whole_trips
             for stop in (trip.stops if event.is_of_a_stop else trip.stops[:1])
             if trip.return_time > now - DAY_MIN and can_happen(name, trip, stop.loads[0], now)
@@ -132,16 +116,14 @@ def _event_kind(
             load.name: _label(situation, trip, load) for _, trip, load in sorted(found, key=lambda a: a[0])
         }
 
-    return Kind(
-        name,
-        title,
-        button,
-        "load",
-        form,
-        action,
-        subjects,
-        has_preview=name not in ("left", "arrived", "back"),
-    )
+    has_preview = name not in ("left", "arrived", "back")
+    return Kind(name, title, button, "load", form, action, subjects, has_preview)
+
+
+def _due_at(name: str, trip: WholeTrip, arrival: Minute) -> Minute:
+    if EVENTS[name].is_of_a_stop:
+        return arrival
+    return trip.load_end if name in ("left", "not_started") else trip.return_time
 
 
 def _label(situation: Situation, trip: WholeTrip, load: TripRow) -> str:
@@ -183,6 +165,7 @@ def _went_form(situation: Situation, answers: Answers) -> list[Field]:
         Field("driver_id", "with", "select", answers.get("driver_id", ""), as_told | drivers, required=False),
         Field("line_id", "on line", "select", "", as_told | lines, required=False),
         *[Field("truck_id", "in truck", "select", "", as_told | trucks, required=False)] * bool(trucks),
+        *[Field("quantity", "It weighed", "number", required=False)] * view.has_quantities,
     ]
 
 
@@ -195,9 +178,9 @@ def _attempt_at(situation: Situation, answers: Answers) -> dict[str, str]:
 
 def _went(situation: Situation, answers: Answers) -> Action:
     at = situation.time_of(answers["at"])
-    crew = {name: answers[name] for name in ("driver_id", "line_id", "truck_id") if answers.get(name)}
-    cells = _attempt_at(situation, answers) | {"load_start": situation.cell(at)} | crew
-    where = f" ({', '.join(crew.values())})" * bool(crew)
+    told = {a: answers[a] for a in ("driver_id", "line_id", "truck_id", "quantity") if answers.get(a)}
+    cells = _attempt_at(situation, answers) | {"load_start": situation.cell(at)} | told
+    where = f" ({', '.join(told.values())})" * bool(told)
     return Action([Entry("actuals", cells)], f"{answers['load']} was loaded at {situation.said(at)}{where}")
 
 
@@ -268,8 +251,8 @@ KINDS = (
     ),
     _event_kind("back", "A truck is back", "Back", _at("Back at", lambda trip: trip.return_time)),
     _event_kind("late", "A truck is late", "Late", _expected_back),
-    _event_kind("refused", "A load was refused", "Refused", lambda *_: None),
-    _event_kind("not_started", "A trip did not start", "Did not start", lambda *_: None),
+    _event_kind("refused", "A load was refused", "Refused"),
+    _event_kind("not_started", "A trip did not start", "Did not start"),
     Kind("move", "Move a load", "Move", "load", _move_form, _move),
     Kind("went", "It went", "It went", "load", _went_form, _went, has_preview=False),
     Kind("did_not_go", "It did not go", "It did not go", "load", lambda *_: [], _did_not_go),

@@ -55,6 +55,7 @@ def test_each_alert_offers_its_end_and_an_unsafe_sheet_comes_first(mill):
     assert [each.get_attribute("data-to-tell") for each in page.locator(".whom .unsafe").all()] == ["Cy"]
     expect(page.locator("[data-to-tell]").first).to_contain_text("old sheet is unsafe")
     store(page, "Told", "Gave Cy", page.locator('[data-to-tell="Cy"]'))
+    expect(page.locator(".alarms")).not_to_contain_text("actuals")
     store(page, "It is back", "Ann was back", page.locator('[data-alert="overdue_truck"]'))
     store(page, "The file is right", "Undone", page.locator('[data-alert="entry_overtaken"]'))
     mill.replan(page)
@@ -152,3 +153,19 @@ def test_a_drivers_press_without_signal_is_stored_once_and_a_revoked_link_shows_
     expect(phone.locator(".old-plan")).to_contain_text("link")
     assert [text for text in mill.errors if "net::ERR_" not in text and "403" not in text] == []
     mill.errors.clear()
+
+
+def test_a_trip_in_doubt_is_settled_from_its_alert(mill):
+    mill.serve()
+    page = mill.open("phone")
+    mill.set_clock("11:00")
+    absences = [f"{name},{at('09:00')},{at('12:00')}" for name in ("Ann", "Bob")]
+    (mill.folder / "absences.csv").write_text("\n".join(["driver_id,start,end", *absences, ""]))
+    mill.replan(page)
+    doubts = page.locator('[data-alert="doubtful_report"]')
+    store(page, "It did not go", "B/1 did not go", doubts.filter(has_text="B/1"))
+    press(doubts.filter(has_text="C/1"), "It went…")
+    page.get_by_role("combobox", name="with").select_option("Cy")
+    store(page, "It went", "C/1 was loaded at 10:00 (Cy)")
+    assert mill.replan(page)["C"] == "Cy 01 10:00"
+    expect(doubts).to_have_count(0)

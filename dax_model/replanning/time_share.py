@@ -9,6 +9,8 @@ from dax_model.replanning.progress import Horizon, Progress
 from dax_model.solving.fixed_trips import FreeProblem
 
 LEAST_S = 0.25
+LEAST_REPAIR_S_PER_LOAD = 0.002
+"""With less, a large steady plan gets no steady search."""
 
 
 def settings_for(
@@ -28,5 +30,7 @@ def settings_for(
     share = part * min(settings.time_limit_s, left if is_last else left / 2)
     size = Starts(FreeProblem(problem, settings).problem, settings).size
     least_s = max(LEAST_S, size.least_time_limit_s(settings) + LEAST_S)
+    if progress.repair:
+        least_s = max(least_s, part * LEAST_REPAIR_S_PER_LOAD * len(problem.loads))
     limit_s = max(share - spent_s, least_s)
     return settings.replace(time_limit_s=min(settings.time_limit_s, limit_s) if part == 1 else limit_s)

@@ -5,8 +5,9 @@ The own values give a start and a first bound. One core then lowers the bound be
 
 import time
 
+from dax_model.problem.trips import Trip
 from dax_model.solving.default_method import run_default_method
-from dax_model.solving.method import Stage, after_share
+from dax_model.solving.method import Plan, Stage, after_share
 from dax_model.solving.methods.delayed_routes import SteadyBound
 from dax_model.solving.methods.steady_search import SteadySearch, setup_s
 from dax_model.solving.side_by_side import side_by_side
@@ -30,7 +31,7 @@ def maximise_minutes_kept(stage: Stage) -> None:
     )
     if not stage.uses(SteadySearch):
         return
-    search = SteadySearch(stage, [*starts, incumbent.plan])
+    search = SteadySearch(stage, [*starts, *_previous_around_new_demands(stage), incumbent.plan])
     cooling, cores = search.improve(stage.deadline), search.cores
     if stage.uses(SteadyBound):
         share = 1 if stage.is_repeatable else BOUND_SHARE if cores > 1 else LONE_BOUND_SHARE
@@ -42,3 +43,25 @@ def maximise_minutes_kept(stage: Stage) -> None:
         search.cores = cores
     side_by_side(cooling, [], is_over=lambda: False)
     search.finish()
+
+
+def _previous_around_new_demands(stage: Stage) -> list[Plan]:
+    """The new places of pinned and urgent loads, and the previous trips that are not in their way."""
+    instance, previous = stage.instance, set(stage.instance.previous.values())
+    demands = (
+        at for at in stage.incumbent.plan if instance.pins[at.load] or instance.loads[at.load].is_urgent
+    )
+    if not previous or not (new := {at: instance.trip(at) for at in demands if at not in previous}):
+        return []
+    trips = ((at, instance.trip(at)) for at in previous)
+    staying = (at for at, trip in trips if not any(_clash(trip, other) for other in new.values()))
+    return [[*new, *staying]]
+
+
+def _clash(one: Trip, other: Trip) -> bool:
+    start = max(one.load_start, other.load_start)
+    return (
+        one.load.key == other.load.key
+        or (one.driver_id == other.driver_id and start < min(one.return_time, other.return_time))
+        or (one.line_id == other.line_id and start < min(one.load_end, other.load_end))
+    )

@@ -9,6 +9,7 @@ import hmac
 import re
 import secrets
 import sqlite3
+import threading
 import time
 from base64 import urlsafe_b64encode
 from collections.abc import Iterator
@@ -32,6 +33,8 @@ _TABLES = """
         expires_at INTEGER NOT NULL, signing_key BLOB NOT NULL);
     PRAGMA user_version = 1"""
 _SCRYPT = {"n": 2**15, "r": 8, "p": 3}  # One of the settings that OWASP recommends. It takes 32 MB.
+_hashing = threading.Lock()
+"""One hash at a time, so that a flood of logins leaves memory and cores for planning."""
 
 
 class User(NamedTuple):
@@ -65,7 +68,7 @@ class Access:
     def add_script(self, name: str, role: Role) -> str:
         """A user with no password. Gives its token, which does not expire."""
         self._store_user(name, role, None)
-        return self._new_token(name, None)
+        return self._new_token(name, None, None)
 
     def remove_user(self, name: str) -> None:
         if name not in (user.name for user in self.users()):
@@ -78,7 +81,7 @@ class Access:
         [(stored,)] = self._read("SELECT password_hash FROM users WHERE name = ?", name) or [(None,)]
         _, n, r, p, salt, _ = (stored or "-${n}${r}${p}$-$-".format(**_SCRYPT)).split("$")
         if hmac.compare_digest(_hashed(password, salt, int(n), int(r), int(p)), stored or ""):
-            return self._new_token(name, time.time() + SESSION_S)
+            return self._new_token(name, stored, time.time() + SESSION_S)
         return None
 
     def log_out(self, token: str) -> None:
@@ -114,17 +117,18 @@ class Access:
         return _signed(*rows[0]) if rows else None
 
     def _store_user(self, name: str, role: Role, password_hash: str | None) -> None:
-        if not re.fullmatch(r"\w[\w.@-]{0,63}", name):
-            raise InputError(f"{name!r} is no user name. Use up to 64 letters, digits, dots and hyphens.")
+        check_user_name(name)
         with self._writing() as connection:
             _forget(connection, name)
             connection.execute("INSERT INTO users VALUES (?, ?, ?)", [name, role, password_hash])
 
-    def _new_token(self, name: str, expires_at: float | None) -> str:
+    def _new_token(self, name: str, password_hash: str | None, expires_at: float | None) -> str:
+        """If the password has changed while it was being checked, the token opens nothing."""
         token = secrets.token_urlsafe(32)
+        query = "INSERT INTO tokens SELECT ?, name, ? FROM users WHERE name = ? AND password_hash IS ?"
         with self._writing() as connection:
             connection.execute("DELETE FROM tokens WHERE expires_at < ?", [time.time()])
-            connection.execute("INSERT INTO tokens VALUES (?, ?, ?)", [_digest(token), name, expires_at])
+            connection.execute(query, [_digest(token), expires_at, name, password_hash])
         return token
 
     def _read(self, query: str, *values: object) -> list[Any]:
@@ -151,13 +155,20 @@ class Access:
             raise DaxError(f"The users in {self.path} cannot be used: {error}.") from error
 
 
+def check_user_name(name: str) -> None:
+    if not re.fullmatch(r"\w[\w.@-]{0,63}", name):
+        raise InputError(f"{name!r} is no user name. Use up to 64 letters, digits, dots and hyphens.")
+
+
 def _forget(connection: sqlite3.Connection, name: str) -> None:
     for table in ("users", "tokens"):
         connection.execute(f"DELETE FROM {table} WHERE name = ?", [name])
 
 
 def _hashed(password: str, salt: str, n: int, r: int, p: int) -> str:
-    key = hashlib.scrypt(password.encode(errors="replace"), salt=salt.encode(), n=n, r=r, p=p, maxmem=2**27)
+    secret = password.encode(errors="replace")
+    with _hashing:
+        key = hashlib.scrypt(secret, salt=salt.encode(), n=n, r=r, p=p, maxmem=2**27)
     return f"scrypt${n}${r}${p}${salt}${key.hex()}"
 
 

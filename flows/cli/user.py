@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from dax_model.problem.errors import InputError
-from flows.board.access import Access
+from flows.board.access import Access, Role, check_user_name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,8 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--role",
         choices=("dispatcher", "viewer"),
-        default="dispatcher",
-        help="a viewer only looks (default: dispatcher)",
+        help="a viewer only looks (default: dispatcher, or the role that the user has)",
     )
     parser.add_argument(
         "--token", action="store_true", help="for a script: print a token, and ask for no password"
@@ -39,13 +38,26 @@ def run(args: argparse.Namespace) -> int:
     elif args.action == "remove":
         access.remove_user(args.name)
         log.info(f"{args.name} is removed, and logged out.")
-    elif args.token:
-        print(access.add_script(args.name, args.role))
-        log.info("Send it as `Authorization: Bearer TOKEN`. It is not shown again.")
     else:
-        access.add_user(args.name, args.role, _password())
-        log.info(f"{args.name} may log in as a {args.role}.")
+        log.info(_add(access, args.name, args.role, args.token))
     return 0
+
+
+def _add(access: Access, name: str, role: Role | None, is_script: bool) -> str:
+    """Gives what to say. A new password or token changes neither the role nor the kind of a known user."""
+    check_user_name(name)
+    known = next((user for user in access.users() if user.name == name), None)
+    if known and known.is_script != is_script:
+        has, remedy = ("a token", "Add --token") if known.is_script else ("a password", "Leave --token out")
+        raise InputError(f"{name} has {has}. {remedy} to renew it, or remove the user first.")
+    role = role or (known.role if known else "dispatcher")
+    if is_script:
+        print(access.add_script(name, role))
+        return (
+            f"It is the token of a {role}, and is not shown again. Send it as `Authorization: Bearer TOKEN`."
+        )
+    access.add_user(name, role, _password())
+    return f"{name} may log in as a {role}."
 
 
 def _password() -> str:

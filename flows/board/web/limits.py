@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from starlette.exceptions import HTTPException
@@ -49,6 +49,16 @@ class Limits:
                     429, f"Too many {rate.what}. Try again in {wait}.", {"Retry-After": str(wait_s)}
                 )
             times.append(now)
+
+    def count_all(self, counts: Sequence[tuple[Rate, Hashable]]) -> None:
+        """If one rate refuses, none is counted."""
+        for done, (rate, client) in enumerate(counts):
+            try:
+                self.count(rate, client)
+            except HTTPException:
+                for counted in counts[:done]:
+                    self.forgive(*counted)
+                raise
 
     def forgive(self, rate: Rate, client: Hashable) -> None:
         """Take the last count back."""

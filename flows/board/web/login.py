@@ -32,10 +32,11 @@ def log_in(request: Request, visit: Anyone, form: Annotated[dict[str, str], Depe
     user, address, limits = form.get("user", "").strip()[:100], address_of(request), visit.board.limits
     counts = (LOGINS_FROM_AN_ADDRESS, address), (LOGINS_AS_A_USER, (address, visit.plant.name, user))
     try:
-        for rate, client in counts:
-            limits.count(rate, client)
+        limits.count_all(counts)
     except HTTPException as error:
-        return page("login.html", visit, status=429, user=user, problem=error.detail)
+        refusal = page("login.html", visit, status=429, user=user, problem=error.detail)
+        refusal.headers.update(error.headers or {})
+        return refusal
     if not (token := visit.plant.access.log_in(user, form.get("password", ""))):
         return page("login.html", visit, status=401, user=user, problem="The name or the password is wrong.")
     for rate, client in counts:

@@ -1,6 +1,7 @@
 """The board over HTTP. Its routes are in `/api/openapi.json`, and an error is `{"error": "a sentence"}`."""
 
 from collections.abc import Sequence
+from typing import Any
 from urllib.parse import quote
 
 from fastapi import FastAPI, Request, Response
@@ -13,7 +14,7 @@ from flows.board.plant import Conflict, NoPlanYet, Plant
 from flows.board.presses import NotYours
 from flows.board.preview import Previewer
 from flows.board.web import api, dialogs, drivers, login, pages
-from flows.board.web.guard import Guard, Hosting, error_response
+from flows.board.web.guard import SAFETY_HEADERS, Guard, Hosting, error_response
 from flows.board.web.limits import Limits
 from flows.board.web.roles import Board, MustLogIn
 from flows.warehouse.journal import UnknownEntry
@@ -29,18 +30,22 @@ def create_app(plants: Sequence[Plant], hosting: Hosting, previewer: Previewer) 
         title="DAX board",
         version=release(),
         description=__doc__,
-        openapi_url="/api/openapi.json",
-        docs_url=None,  # Those pages would load scripts from another site.
-        redoc_url=None,
+        openapi_url=None,  # FastAPI's pages about it would load scripts from another site.
         responses={"4XX": {"model": api.Error, "description": "It is refused, and nothing is stored."}},
     )
     app.state.board = board = Board({plant.name: plant for plant in plants}, hosting, previewer, Limits())
     for routes in (api, pages, dialogs, drivers, login):
         app.include_router(routes.router)
+    app.add_api_route("/api/openapi.json", _description)
     for kind in (DaxError, HTTPException, RequestValidationError, MustLogIn, Exception):
         app.add_exception_handler(kind, _as_error)
     app.add_middleware(Guard, hosting=hosting, limits=board.limits)
     return app
+
+
+def _description(request: Request) -> dict[str, Any]:
+    """This description of every route."""
+    return dict(request.app.openapi())
 
 
 def _as_error(request: Request, error: Exception) -> Response:
@@ -52,6 +57,7 @@ def _as_error(request: Request, error: Exception) -> Response:
         words = {
             "Not Found": "There is no such page.",
             "Method Not Allowed": "This route takes another method.",
+            "There was an error parsing the body": "The body cannot be read as JSON.",
         }
         return error_response(error.status_code, words.get(error.detail, error.detail), error.headers)
     if isinstance(error, RequestValidationError):
@@ -59,4 +65,6 @@ def _as_error(request: Request, error: Exception) -> Response:
         return error_response(400, f"The request is not as this route needs it. {' '.join(faults)}")
     if status := next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), None):
         return error_response(status, str(error))
-    return error_response(500, "DAX has failed on this request. The terminal of `dax serve` says why.")
+    # This answer does not pass the guard on its way out.
+    sentence = "DAX has failed on this request. The terminal of `dax serve` says why."
+    return error_response(500, sentence, SAFETY_HEADERS)

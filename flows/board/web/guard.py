@@ -15,13 +15,14 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from flows.board.web.limits import CHANGES, MOST_BYTES, REQUESTS, Limits
 
-_HEADERS = {
+SAFETY_HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
     "img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",  # A driver's link is a secret.
     "Cache-Control": "no-store",
 }
+_PROXY_HEADERS = ("forwarded", "via", "x-forwarded-for", "x-forwarded-host", "x-forwarded-proto", "x-real-ip")
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class Guard:
 
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                MutableHeaders(scope=message).update(SAFETY_HEADERS)
             await send(message)
 
         request = HTTPConnection(scope)
@@ -87,32 +88,42 @@ class Guard:
         name = None
         with suppress(ValueError):
             name = urlsplit(f"//{request.headers.get('host', '')}").hostname
-        is_forwarded = any(
-            header in request.headers for header in ("forwarded", "x-forwarded-for", "x-real-ip")
+        # A bare `proxy_pass` of nginx may add no header. It shows only by HTTP/1.0, which no browser speaks.
+        is_forwarded = request.scope["http_version"] == "1.0" or any(
+            header in request.headers for header in _PROXY_HEADERS
         )
         if is_forwarded or not is_this_machine(name):
             raise HTTPException(
                 403,
                 "This board has no login, so it answers only at 127.0.0.1 or localhost. "
-                "For another name, add a user and start it with --board-url.",
+                "For another name or a proxy, add a user and start it with --board-url.",
             )
 
     def _check_site(self, request: HTTPConnection) -> None:
         """Another site may only link to a page."""
-        headers, own = (
-            request.headers,
-            [request.headers.get("host"), urlsplit(self._hosting.url or "//?").netloc],
-        )
+        headers = request.headers
         is_a_link = (
             request.scope["method"] == "GET"
             and (headers.get("sec-fetch-mode"), headers.get("sec-fetch-dest")) == ("navigate", "document")
             and not request.scope["path"].startswith("/api/")
         )
         is_foreign = headers.get("sec-fetch-site", "none") not in ("same-origin", "none") and not is_a_link
-        if is_foreign or (
-            "origin" in headers and headers["origin"].partition("://")[2] not in filter(None, own)
-        ):
+        if is_foreign or ("origin" in headers and not self._is_own(headers["origin"], headers.get("host"))):
             raise HTTPException(403, "The board takes no requests from another site.")
+
+    def _is_own(self, origin: str, host: str | None) -> bool:
+        """Under the name of an https address, a page that came without TLS is another site."""
+        scheme, _, name = (origin := _plain(origin)).partition("://")
+        url = _plain(self._hosting.url or "")
+        if url and name == url.partition("://")[2]:
+            return origin == url
+        return scheme in ("http", "https") and origin == _plain(f"{scheme}://{host}")
+
+
+def _plain(origin: str) -> str:
+    """As a browser writes it: in lower case, and without the usual port."""
+    origin = origin.lower()
+    return origin.removesuffix(":443" if origin.startswith("https:") else ":80")
 
 
 async def _whole_body(receive: Receive) -> Message:

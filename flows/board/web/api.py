@@ -126,7 +126,9 @@ def log(visit: Viewer, most: Annotated[int, Query(ge=1, le=1000)] = 100) -> dict
 def enter(visit: Dispatcher, entry: NewEntry, key: RequestKey = None) -> Stored:
     """Store an entry, and start a replan."""
     action = entry.action()
-    accepted = visit.plant.add(lambda: visit.plant.check(action, visit.name), visit.request_key(key))
+    accepted = visit.plant.add(
+        lambda: visit.plant.check(action, visit.name), visit.request_key("entries", key)
+    )
     if (accepted.lines[0].table_name, accepted.lines[0].given) != action.entries[0]:
         raise Conflict(
             f"This Idempotency-Key was used for entry {accepted.lines[0].entry_id}, which differs."
@@ -137,6 +139,7 @@ def enter(visit: Dispatcher, entry: NewEntry, key: RequestKey = None) -> Stored:
 @router.delete("/entries/{entry_id}")
 def undo(visit: Dispatcher, entry_id: int) -> Stored:
     """Undo an entry, and any that were made with it. The answer has the number of the undoing."""
+    visit.complete_journal()
     return Stored.of(Accepted(visit.plant.undo(entry_id, visit.name), []))
 
 
@@ -148,7 +151,11 @@ def enter_again(visit: Dispatcher, entry_id: int, key: RequestKey = None) -> Sto
     action = Action(
         [Entry(str(line.table_name), line.given) for line in lines], lines[0].summary, lines[0].reason
     )
-    return Stored.of(visit.plant.add(lambda: visit.plant.check(action, visit.name), visit.request_key(key)))
+    return Stored.of(
+        visit.plant.add(
+            lambda: visit.plant.check(action, visit.name), visit.request_key(f"again {entry_id}", key)
+        )
+    )
 
 
 @router.post("/preview")
@@ -180,7 +187,7 @@ def action_of(visit: Visit, kind: Kind, news: News) -> Action:
     "/news/{kind}", status_code=201, description=f"What a button of the board does: {', '.join(KINDS)}."
 )
 def tell(visit: Dispatcher, kind: str, news: News, key: RequestKey = None) -> Stored:
-    plant, named, request_key = visit.plant, kind_named(kind), visit.request_key(key)
+    plant, named, request_key = visit.plant, kind_named(kind), visit.request_key(f"news {kind}", key)
     if request_key and (earlier := plant.journal.of_request(request_key)):
         return Stored.of(Accepted(earlier, []))
     # A move may need a trial run, for which other entries must not wait.
@@ -199,8 +206,9 @@ def tell(visit: Dispatcher, kind: str, news: News, key: RequestKey = None) -> St
 @router.post("/replan", status_code=201)
 def replan(visit: Dispatcher, key: RequestKey = None) -> Stored:
     """Read the files, and plan again from now."""
+    visit.complete_journal()
     line = Line("replan", visit.plant.now, visit.name, "Plan again")
-    return Stored.of(visit.plant.add(lambda: Accepted([line], []), visit.request_key(key)))
+    return Stored.of(visit.plant.add(lambda: Accepted([line], []), visit.request_key("replan", key)))
 
 
 @router.get("/to-tell")
@@ -243,7 +251,7 @@ def told(visit: Dispatcher, note: Telling, key: RequestKey = None) -> Stored:
                 telling.note_drivers(situation, day, note.driver_ids, note.seen_run, note.how, visit.name), []
             )
 
-    return Stored.of(visit.plant.add(accept, visit.request_key(key)))
+    return Stored.of(visit.plant.add(accept, visit.request_key("told", key)))
 
 
 @router.get("/search")
@@ -272,6 +280,8 @@ def add_link(request: Request, visit: Dispatcher, new: NewLink) -> dict[str, Any
 @router.delete("/links")
 def revoke_link(visit: Dispatcher, driver_id: Text) -> dict[str, str]:
     """The driver's link stops working at once."""
+    if not visit.plant.access.link_of(driver_id):
+        raise HTTPException(404, f"{driver_id!r} has no link that works, so none is revoked.")
     visit.plant.access.revoke_link(driver_id)
     return {"summary": f"The link of {driver_id} is revoked"}
 

@@ -8,11 +8,10 @@ from fastapi.responses import HTMLResponse
 from pydantic import BaseModel, ConfigDict, Field
 from starlette.exceptions import HTTPException
 
-from dax_model.problem.errors import InputError
 from flows.board.access import Link
 from flows.board.news.trips import Attempt, can_happen
-from flows.board.presses import accept_press, pressed
-from flows.board.telling import Told, note_drivers
+from flows.board.presses import accept_confirmation, accept_press, pressed
+from flows.board.telling import Told
 from flows.board.web.limits import PRESSES
 from flows.board.web.rendering import page
 from flows.board.web.roles import Anyone, Visit
@@ -89,18 +88,10 @@ def press(
 
     def accept() -> Accepted:
         with visit.situation() as situation:
-            if press.what != "confirmed" and press.loads:
-                return accept_press(
-                    situation, driver_id, press.what, [Attempt(*a) for a in press.loads], press.age_s
-                )
-            if press.what != "confirmed" or not (
-                days := [a for a in situation.snapshot.days if a.date == press.day]
-            ):
-                raise InputError("The press names no trip and no day of the plan.")
-            lines = note_drivers(
-                situation, days[0], [driver_id], press.seen_run, "confirmed", f"driver {driver_id}"
-            )
-            return Accepted(lines, [])
+            if press.what == "confirmed":
+                return accept_confirmation(situation, driver_id, press.day, press.seen_run)
+            loads = [Attempt(*each) for each in press.loads]
+            return accept_press(situation, driver_id, press.what, loads, press.age_s)
 
-    accepted = visit.plant.add(accept, key and f"driver {driver_id}:{key}")
+    accepted = visit.plant.add(accept, f"driver {driver_id!r}:{key}" if key else None)
     return {"summary": accepted.lines[0].summary}

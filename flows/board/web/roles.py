@@ -17,6 +17,7 @@ from flows.board.plant import Plant
 from flows.board.preview import Preview, Previewer, Question
 from flows.board.web.guard import Hosting
 from flows.board.web.limits import PREVIEWS, Limits
+from flows.warehouse.entries import restore_journal
 
 AT_THE_DESK = User("desk", "dispatcher")
 """Whoever uses a board that has no login."""
@@ -61,9 +62,9 @@ class Visit:
     def cookie_name(self) -> str:
         return f"dax-{sha256(str(self.plant.location.db).encode()).hexdigest()[:12]}"
 
-    def request_key(self, key: str | None) -> str | None:
-        """Two users' keys never clash."""
-        return key and f"{self.name}:{key}"
+    def request_key(self, route: str, key: str | None) -> str | None:
+        """The keys of two users, or for two routes, never clash. An empty key is no key."""
+        return f"{self.name}:{route}:{key}" if key else None
 
     def preview(self, question: Question) -> Preview:
         self.board.limits.count(PREVIEWS, (self.plant.name, self.name))
@@ -72,7 +73,13 @@ class Visit:
     @contextmanager
     def situation(self) -> Iterator[Situation]:
         with self.plant.database() as connection:
+            restore_journal(connection, self.plant.journal)
             yield Situation(self.plant, connection, self.preview)
+
+    def complete_journal(self) -> None:
+        """Put back lost lines, so that no number is given twice. `situation` and `check` do so too."""
+        with self.plant.database() as connection:
+            restore_journal(connection, self.plant.journal)
 
 
 async def _anyone(request: Request, name: str) -> Visit:

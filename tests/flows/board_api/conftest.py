@@ -4,7 +4,7 @@ import pytest
 
 from dax_model.mip.solvers.process import sharing_a_solver_process
 from flows.board import access
-from tests.flows.board_api.mills import LOOPBACK, NETWORK, NOW, Board, copy_of, on_the_board, planned_mill
+from tests.flows.board_api.mills import LOOPBACK, NETWORK, NOW, Board, copy_of, kept_open, planned_mill
 
 
 @pytest.fixture(scope="package", autouse=True)
@@ -33,9 +33,9 @@ def board_at(first_plan):
 
     An app and its first reading of the plan take a while, so tests share them.
     """
-    plant = on_the_board(first_plan)
-    shared = cache(lambda hosting: Board(plant, hosting=hosting))
-    return lambda hosting: shared(hosting).afresh()
+    with kept_open(first_plan) as plant:
+        shared = cache(lambda hosting: Board(plant, hosting=hosting))
+        yield lambda hosting: shared(hosting).afresh()
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """A small planned plant, its board, and clients of each kind. The present is 06:10 on its first day."""
 
 import shutil
+from contextlib import contextmanager
 
 from starlette.testclient import TestClient
 
@@ -8,6 +9,7 @@ from flows.board.plant import Location
 from flows.board.plant import Plant as PlantOnTheBoard
 from flows.board.preview import preview
 from flows.board.web import Hosting, create_app
+from flows.warehouse import open_published
 from tests.flows.pipeline.plants import Plant, at, order, shift
 
 NOW, DAY = at("06:10"), "2037-03-01"
@@ -43,6 +45,15 @@ def copy_of(plant, folder):
 
 def on_the_board(plant):
     return PlantOnTheBoard(plant.folder.name, Location(plant.folder, plant.db))
+
+
+@contextmanager
+def kept_open(plant):
+    """For a plant that is not planned again. Opening its database is most of the time of a request."""
+    own = on_the_board(plant)
+    with open_published(plant.db) as connection:
+        own.database = lambda: connection.cursor().execute("USE dax; SET TimeZone = 'UTC'")
+        yield own
 
 
 class Board:

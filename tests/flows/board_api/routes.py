@@ -41,10 +41,10 @@ RULES = {
     "GET /plants/{name}/dialogs/places": Rule(DISPATCHERS, query={"load": "A2/1"}),
     "POST /plants/{name}/dialogs/preview/{kind}": Rule(DISPATCHERS, body=CANCEL),
     "POST /api/plants/{name}/preview": Rule(DISPATCHERS, body=LATER),
+    "POST /api/plants/{name}/news/{kind}": Rule(DISPATCHERS, 201, body=CANCEL),
     "POST /api/plants/{name}/entries": Rule(DISPATCHERS, 201, body=LATER),
     "POST /api/plants/{name}/entries/{entry_id}/again": Rule(DISPATCHERS, 201),
     "DELETE /api/plants/{name}/entries/{entry_id}": Rule(DISPATCHERS),
-    "POST /api/plants/{name}/news/{kind}": Rule(DISPATCHERS, 201, body=CANCEL),
     "POST /api/plants/{name}/replan": Rule(DISPATCHERS, 201),
     "POST /api/plants/{name}/told": Rule(
         DISPATCHERS, 201, body={"day": DAY, "seen_run": 1, "driver_ids": ["Ann"]}

@@ -89,7 +89,6 @@ def test_a_bad_address(client, method, path, status):
     error_of(client.request(method, path), status)
 
 
-@pytest.mark.sample(6)
 @pytest.mark.parametrize("kind", KINDS)
 def test_news_with_no_answers_or_of_something_unknown(client, kind):
     unknown = dict.fromkeys(["load", "order_id", "driver_id", "truck_id", "line_id", "customer_id"], "\0'/1")

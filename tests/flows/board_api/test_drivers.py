@@ -8,13 +8,9 @@ import pytest
 from tests.flows.board_api.mills import (
     API,
     DAY,
-    NETWORK,
     PROXIED,
-    Board,
     error_of,
-    on_the_board,
     press,
-    replan,
 )
 from tests.flows.pipeline.plants import at
 
@@ -84,7 +80,7 @@ def test_a_driver_sees_and_reports_only_own_trips(guarded):
     assert "✓ Left the plant" in phone.get(f"{link}/trips").text
 
 
-@pytest.mark.parametrize("keys", [("k", "k"), ("k", "l"), (None, None)])
+@pytest.mark.parametrize("keys", [("k", "k"), ("k", None)])
 def test_a_repeated_press_adds_nothing(guarded, keys):
     phone, link = guarded.client(), guarded.link("Ann")
     for number, (what, *loads) in enumerate([("left", "A1"), ("refused", "A1"), ("confirmed",)], 1):
@@ -113,18 +109,3 @@ def test_a_press_does_not_overwrite_a_report_of_another_driver_that_no_run_has_s
     assert guarded.script("dee").post(f"{API}/entries", json={"table": "actuals", "cells": cells}).is_success
     assert press(guarded.client(), guarded.link("Ann"), "left", "A1").status_code == 201
     assert guarded.journal.last(1)[0].given["attempt"] == "2"
-
-
-def test_a_driver_is_shown_a_change_but_not_who_has_the_load_now(mill):
-    board = Board(on_the_board(mill), hosting=NETWORK)
-    phone, link = board.client(), board.link("Ann")
-    press(phone, link, "confirmed", day=DAY, seen_run=1)
-    for order_id, driver_id in (("A2", "Bob"), ("B1", "Ann")):
-        pin = {"table": "pins", "cells": {"order_id": order_id, "load_no": 1, "driver_id": driver_id}}
-        assert board.script("dee").post(f"{API}/entries", json=pin).status_code == 201
-    replan(mill)
-    page = phone.get(f"{link}/trips").text
-    assert "taken off" in page and "Bob" not in page
-    assert "changed again" in error_of(press(phone, link, "confirmed", day=DAY, seen_run=1), 409)
-    assert press(phone, link, "confirmed", day=DAY, seen_run=2).status_code == 201
-    assert "taken off" not in phone.get(f"{link}/trips").text

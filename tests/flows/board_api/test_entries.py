@@ -30,24 +30,25 @@ def test_an_entry_is_previewed_stored_planned_and_undone(mill):
 
     answer = client.post(f"{API}/entries", json=LATER, headers=KEY)
     assert (answer.status_code, answer.json()["entry_id"], watched.are_due()) == (201, 1, True)
-    assert client.get(f"{API}/plan").json()["last_entry_id"] == 0
-    replan(mill)
-    plan = client.get(f"{API}/plan").json()
-    assert (plan["run_id"], plan["last_entry_id"], plan["unassigned"]) == (2, 1, [])
-    assert mill.rows("SELECT entered_by, reason, status FROM entries") == [("erp", "phoned", "standing")]
+    client.post(
+        f"{API}/entries", json={"table": "orders", "cells": {"order_id": "B1", "status": "cancelled"}}
+    )
+    undone = [client.delete(f"{API}/entries/2").json()["last_entry_id"] for _ in range(2)]
+    assert undone == [3, 3] and "itself an undoing" in error_of(client.delete(f"{API}/entries/3"), 404)
+    assert client.get(f"{API}/plan").json() == plan
 
-    undone = [client.delete(f"{API}/entries/1").json()["last_entry_id"] for _ in range(2)]
-    assert undone == [2, 2] and "itself an undoing" in error_of(client.delete(f"{API}/entries/2"), 404)
     replan(mill)
     plan = client.get(f"{API}/plan").json()
-    assert (plan["last_entry_id"], orders(plan["unassigned"])) == (2, ["LATE"])
-    assert mill.rows("SELECT status FROM entries") == [("undone",)]
+    assert (plan["run_id"], plan["last_entry_id"], plan["unassigned"]) == (2, 3, [])
+    assert orders(plan["schedule"]) == ["A1", "A2", "B1", "LATE"]
+    stored = mill.rows("SELECT entered_by, reason, status FROM entries")
+    assert stored == [("erp", "phoned", "standing"), ("erp", None, "undone")]
 
     # The journal is lost while the board is up. No number is given twice, and no key is forgotten.
     for route, number in (
-        ("POST /api/plants/{name}/replan", 3),
-        ("POST /api/plants/{name}/told", 3),
-        ("DELETE /api/plants/{name}/entries/{entry_id}", 2),
+        ("POST /api/plants/{name}/replan", 4),
+        ("POST /api/plants/{name}/told", 4),
+        ("DELETE /api/plants/{name}/entries/{entry_id}", 4),
     ):
         client.get(f"{API}/version")
         board.journal.path.unlink()

@@ -9,7 +9,10 @@ from urllib.parse import quote
 import pytest
 
 from flows.board.news import KINDS
-from tests.flows.board_api.mills import DAY, Board, error_of, log_in, on_the_board, press, replan
+from flows.board.preview import Preview
+from flows.board.snapshot import json_rows
+from flows.board.telling import Told
+from tests.flows.board_api.mills import DAY, Board, error_of, kept_open, log_in, on_the_board, press, replan
 from tests.flows.board_api.routes import RULES, address_of
 from tests.flows.pipeline.plants import Plant, at
 
@@ -55,7 +58,7 @@ class Page(HTMLParser):
 
 @pytest.fixture(scope="module")
 def morning(tmp_path_factory):
-    """Ann has her sheet, and then a load is taken off it and her truck goes down."""
+    """Ann has her sheet, and then a load is taken off it. Every preview shows that change."""
     plant = Plant(
         tmp_path_factory.mktemp("hostile") / PLANT,
         customers=table("customer_id,name,loading_min,drive_min,unloading_min", [FARM, NAME, 20, 40, 20]),
@@ -87,7 +90,13 @@ def morning(tmp_path_factory):
         assert answer.status_code == 201, answer.text
     board.journal.undo(client.post(f"{API}/replan").json()["entry_id"], board.plant.now, WHO)
     replan(plant)
-    return plant, client, token
+    with kept_open(plant) as on_it, on_it.database() as connection:
+        snapshot = on_it.snapshot()
+        drivers = Told(snapshot, on_it.journal, on_it.now).drivers(snapshot.days[0])
+        found = Preview(
+            changes=drivers[0].changes + drivers[1].changes, left_out=json_rows(connection, "FROM unassigned")
+        )
+        yield plant, Board(on_it, previewer=lambda _: found).client(), token
 
 
 PAGES_TO_SEE = [
@@ -117,6 +126,14 @@ def test_a_page_shows_it_as_text(morning, route, query, shown):
     assert [text for text in shown if text not in page.text] == []
 
 
+def test_a_driver_is_shown_a_change_but_not_who_has_the_load_now(morning):
+    _, client, token = morning
+    link = f"/driver/{quote(PLANT, safe='')}/{token}"
+    page = client.get(f"{link}/trips").text
+    assert "taken off" in page and "Bob" not in page
+    assert "changed again" in error_of(press(client, link, "confirmed", day=DAY, seen_run=1), 409)
+
+
 def test_no_page_is_left_out():
     pages = {route for route in RULES if route.startswith(("GET /plants", "GET /driver"))}
     assert pages - {route for route, *_ in PAGES_TO_SEE} == {"GET /plants/{name}/dialogs/news/{kind}"}
@@ -133,7 +150,7 @@ def test_the_form_of_each_kind_of_news_shows_it_as_text(morning):
 def test_a_preview_the_login_and_the_list_of_plants_show_it_as_text(morning, board):
     plant, client, _ = morning
     preview = client.post(f"{PAGES}/dialogs/preview/cancel", json={"answers": {"order_id": NEXT}})
-    assert NEXT in (text := Page(preview).text) and BOB in text
+    assert NEXT in (text := Page(preview).text) and BOB in text and LATE in text
     assert WHO in Page(log_in(client, WHO, pages=PAGES)).text
     assert PLANT in (text := Page(Board(on_the_board(plant), board.plant).client().get("/")).text)
     assert PAGES in text

@@ -1,11 +1,13 @@
 """Each route against each kind of caller."""
 
+from unittest.mock import patch
+
 import pytest
 
 from flows.board.preview import Preview
+from flows.inputs import desk
 from tests.flows.board_api.mills import (
     API,
-    LATER,
     LOOPBACK,
     NETWORK,
     PAGES,
@@ -20,9 +22,16 @@ from tests.flows.board_api.routes import ANYONE, DISPATCHERS, LINK, RULES, VIEWE
 
 @pytest.fixture(scope="module")
 def boards(board_at):
-    """Who may ask for a preview does not depend on what it finds."""
-    plant = board_at(LOOPBACK).plant
-    return {a: Board(plant, hosting=a, previewer=lambda _: Preview()) for a in (LOOPBACK, NETWORK)}
+    """Every caller sends the same, so each entry is validated only once, and no preview is solved."""
+    plant, check_entry, checked = board_at(LOOPBACK).plant, desk.check_entry, {}
+
+    def check_once(connection, table, cells, *more):
+        if (key := (table, *cells.items())) not in checked:
+            checked[key] = check_entry(connection, table, cells, *more)
+        return checked[key]
+
+    with patch.object(desk, "check_entry", check_once):
+        yield {a: Board(plant, hosting=a, previewer=lambda _: Preview()) for a in (LOOPBACK, NETWORK)}
 
 
 def test_every_route_has_a_rule(board):
@@ -70,8 +79,6 @@ def test_each_route_answers_only_those_whom_its_rule_names(boards, hosting, who,
     board = boards[hosting].afresh()
     board.link("Bob")
     client, token = caller(board, who, board.access.add_link("Ann", 1).token)
-    # So that there is an entry 1.
-    assert board.script("erp").post(f"{API}/entries", json=LATER).status_code == 201
 
     def stored():
         return board.journal.last_id(), board.access.path.read_bytes()

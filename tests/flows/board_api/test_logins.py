@@ -9,7 +9,6 @@ import time
 import httpx
 import pytest
 
-from dax_model.problem.errors import InputError
 from flows.board import access
 from flows.board.access import SESSION_S
 from flows.board.preview import preview
@@ -130,11 +129,11 @@ def test_a_damaged_file_of_users_lets_nobody_in(guarded):
     assert not is_in(guarded.client())
 
 
-@pytest.mark.parametrize("hosting", [NETWORK, PROXIED, Hosting("::"), Hosting("mill.example")])
-def test_the_board_does_not_listen_for_a_network_without_a_user(board, hosting, monkeypatch):
+@pytest.mark.parametrize("flag", ["--board-host=0.0.0.0", "--board-host=::", f"--board-url={PROXIED.url}"])
+def test_dax_serve_does_not_listen_for_a_network_without_a_user(board, flag, monkeypatch, capsys):
     monkeypatch.setattr(socket, "create_server", lambda *_, **__: pytest.fail("It listens."))
-    with pytest.raises(InputError, match="dax user add"), serving_board([board.plant], hosting, preview):
-        pass
+    assert main(["serve", str(board.plant.location.folder), "--board", flag]) == 2
+    assert "dax user add" in capsys.readouterr().err
 
 
 def test_behind_a_proxy_attempts_are_counted_by_the_address_that_it_forwards(board, monkeypatch):

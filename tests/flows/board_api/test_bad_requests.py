@@ -81,7 +81,7 @@ def test_a_bad_entry_names_its_cause(client, table, cells, cause):
         ("GET", f"{PAGES}/dialogs/news/none", 404),
         ("GET", f"{PAGES}/dialogs/load?load=A1", 400),
         ("GET", f"{PAGES}/dialogs/load?load=%00/1", 409),
-        ("GET", f"{PAGES}/dialogs/places?load=A1/999999", 400),
+        ("GET", f"{PAGES}/dialogs/places?load=A1/one", 400),
         ("GET", f"{PAGES}/dialogs/equipment?noun=__class__&id=1", 400),
     ],
 )

@@ -150,7 +150,7 @@ def test_the_form_of_each_kind_of_news_shows_it_as_text(morning):
 def test_a_preview_the_login_and_the_list_of_plants_show_it_as_text(morning, board):
     plant, client, _ = morning
     preview = client.post(f"{PAGES}/dialogs/preview/cancel", json={"answers": {"order_id": NEXT}})
-    assert NEXT in (text := Page(preview).text) and BOB in text and LATE in text
+    assert NEXT in (text := Page(preview).text) and ANN in text and LATE in text
     assert WHO in Page(log_in(client, WHO, pages=PAGES)).text
     assert PLANT in (text := Page(Board(on_the_board(plant), board.plant).client().get("/")).text)
     assert PAGES in text

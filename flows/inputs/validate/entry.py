@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from dax_model.problem.clock import Minute, to_datetime, to_minute
+from dax_model.problem.clock import DAY_MIN, Minute, to_datetime, to_minute
 from dax_model.problem.errors import InputError
 from dax_model.problem.settings import suggest
 from flows.inputs.ingest import Files
@@ -30,6 +30,7 @@ from flows.warehouse.raw import accepted_actual_files
 from schemas.tables import TABLES, Table
 
 MAX_CELL_CHARACTERS = 1000
+MAX_DAYS_UNTIL_BACK = 7
 
 _PLACE = "The entry"
 _IDS = {
@@ -64,6 +65,8 @@ def check_entry(
     changed = dict(_changed_rows(connection, table, rows))
     if not changed:
         raise BadEntry(_NOTHING.get(name, "It says nothing that is not known already."))
+    if "expected_back" in given:
+        _refuse_a_far_return(changed, given["expected_back"], now)
     before, in_files = current_rows(connection, changed), file_rows(connection, changed)
     named = {"details" if column.startswith(KEPT) else column for column in given}
     changes = [_change(key, new, before[key], in_files[key], named) for key, new in changed.items()]
@@ -171,6 +174,16 @@ def _refuse_problems(findings: Findings) -> None:
     ]
     if problems or findings.stops:
         raise BadEntry(" ".join(problems or findings.stops))
+
+
+def _refuse_a_far_return(changed: Mapping[Key, Row | None], text: str, now: Minute) -> None:
+    """A slip in the month or the year would keep the driver out, and stretch the day's chart, until then."""
+    latest = now + MAX_DAYS_UNTIL_BACK * DAY_MIN
+    if any(row and (row["expected_back"] or now) > latest for row in changed.values()):
+        raise BadEntry(
+            f"expected_back {shown(text)}: That is more than {MAX_DAYS_UNTIL_BACK} days ahead. "
+            "Correct the date, or enter an absence."
+        )
 
 
 def _changed_rows(

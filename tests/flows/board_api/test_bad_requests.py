@@ -54,6 +54,7 @@ def test_a_body_that_is_not_what_its_route_takes(board, client, route):
         ("orders", {"order_id": "\ud800"}, "cells"),
         ("orders", {"order_id": "x" * 1001}, "cells"),
         ("orders", {"order_id": "N", "customer_id": "frm", "load_type": "regular"}, "frm"),
+        ("actuals", {"order_id": "A1", "expected_back": "2073-03-01 10:00"}, "7 days ahead"),
         ("absences", {"driver_id": "Anne", "start": DAY, "end": DAY}, "Ann"),
     ],
 )

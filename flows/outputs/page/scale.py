@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dax_model.problem.clock import Minute
+from dax_model.problem.clock import DAY_MIN, Minute
 from dax_model.problem.plant import Period
 from flows.outputs.wall_clock import WallClock
 
@@ -11,6 +11,8 @@ PLOT_WIDTHS = (240, 560, 880, 1080)
 
 LETTER_PX = 5.9
 _TICK_PX = 36
+_LONGEST_MIN = 4 * DAY_MIN
+"""A trip that is expected back later, as by a mistyped year, is cut off."""
 
 
 class Box(NamedTuple):
@@ -42,7 +44,8 @@ class Scale:
     def __init__(self, span: Period, clock: WallClock) -> None:
         self.clock = clock
         self.start = span.start - clock.at(span.start).minute
-        self.end = span.end + -clock.at(span.end).minute % 60
+        end = min(span.end, self.start + _LONGEST_MIN)
+        self.end = end + -clock.at(end).minute % 60
 
     def overlaps(self, start: Minute, end: Minute) -> bool:
         return start < self.end and end > self.start

@@ -6,7 +6,8 @@ import os
 import ssl
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
+from http.client import HTTPConnection, HTTPException
 from importlib import import_module
 from urllib.parse import urlsplit
 
@@ -93,6 +94,16 @@ def trouble_reaching(url: str) -> str | None:
         except Exception as error:
             return first_line(error)
     return None
+
+
+def trouble_since_last_time(url: str) -> str | None:
+    """The same, for a server that has answered before. A local one is first asked without Prefect's client."""
+    if (address := urlsplit(url)).scheme == "http" and address.hostname == "127.0.0.1":
+        with suppress(OSError, HTTPException), closing(HTTPConnection(address.netloc, timeout=2)) as server:
+            server.request("GET", f"{address.path}/health")
+            if server.getresponse().status == 200:
+                return None
+    return trouble_reaching(url)
 
 
 def first_line(error: Exception) -> str:

@@ -14,7 +14,13 @@ from prefect.settings import get_current_settings
 from dax_model.problem.errors import DaxError
 from flows.board.plant import Location, Plant
 from flows.board.web import Hosting
-from flows.server.api import configured_url, first_line, reporting_to, trouble_reaching
+from flows.server.api import (
+    configured_url,
+    first_line,
+    reporting_to,
+    trouble_reaching,
+    trouble_since_last_time,
+)
 from flows.server.board import serving_board
 from flows.server.deployments import Served
 from flows.server.home import announced, empty_folder, prefect_home
@@ -100,7 +106,7 @@ def _on_the_board(plant: Served) -> Plant:
 
 def _check_server(url: str, runners: Sequence[PlantRunner], earlier_trouble: str | None) -> str | None:
     """Say when an outage begins and ends, and serve the plants again after it. Gives what is wrong now."""
-    trouble = trouble_reaching(url)
+    trouble = trouble_since_last_time(url)
     if not trouble and (earlier_trouble or not all(runner.is_running for runner in runners)):
         trouble = _start_runners(runners)
     if trouble and not earlier_trouble:

@@ -27,7 +27,7 @@ from flows.inputs.plant import read_plant
 from flows.outputs.console import set_up_console
 from flows.pipeline.flow import UnsafePlan
 from flows.pipeline.replans import replan_settings
-from flows.server.api import first_line, prefect_api, reporting_to, trouble_reaching
+from flows.server.api import first_line, prefect_api, reporting_to, trouble_since_last_time
 from flows.server.changes import InputChanges
 from flows.server.child import stop_request
 from flows.server.deployments import run_here
@@ -104,7 +104,7 @@ def _rehearse(folder: Path, overrides: Mapping[str, Any]) -> None:
 def _api(url: str) -> AbstractContextManager[object]:
     """While the server is away, a run starts a temporary one, as `dax run` does."""
     os.environ["PREFECT_API_URL"] = url
-    return prefect_api() if trouble_reaching(url) else nullcontext()
+    return prefect_api() if trouble_since_last_time(url) else nullcontext()
 
 
 def _interrupt_at(stop: threading.Event) -> None:

@@ -3,7 +3,7 @@
 from duckdb import DuckDBPyConnection
 
 from dax_model.problem.settings import Settings
-from flows.inputs.merge.absences import merge_absences
+from flows.inputs.merge.absences import merge_absences, review_absences
 from flows.inputs.merge.actuals import merge_actuals
 from flows.inputs.merge.cuts import has_quantities, store_new_cut
 from flows.inputs.merge.durations import merge_customers
@@ -48,6 +48,7 @@ def merge(connection: DuckDBPyConnection, run_id: int, valid: Valid) -> bool:
         apply_entries(entries, run_id, settings.timezone, valid.now),
     ]
     join_shift_rows(connection, valid)
+    review_absences(connection, valid)
     review_fleet(connection, valid)
     valid.findings.notes += notes_on_goal(connection, valid)
     if not valid.findings.stops:

@@ -61,9 +61,14 @@ def merge_absences(connection: DuckDBPyConnection, valid: Valid) -> bool:
     )
     if is_changed := bool(connection.execute(f"{differences} LIMIT 1").fetchall()):
         connection.execute("DELETE FROM absences; INSERT INTO absences FROM listed_absences")
-    for name in SUBJECTS:
-        _warn_of_unknown(connection, valid, name)
     return is_changed
+
+
+def review_absences(connection: DuckDBPyConnection, valid: Valid) -> None:
+    """Warn of unknown ids. Call this once the entries are applied and the shifts are joined."""
+    if (rows := valid.tables.get("absences")) and not (rows.good.empty and rows.rejected.empty):
+        for name in SUBJECTS:
+            _warn_of_unknown(connection, valid, name)
 
 
 def _report_doubted(connection: DuckDBPyConnection, valid: Valid) -> None:

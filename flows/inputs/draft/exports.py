@@ -23,6 +23,7 @@ from schemas.tables.vocabulary import OTHER_DOCUMENT_HEADERS, OTHER_DOCUMENTS, T
 _CONFIG = PlantConfig(Settings(loading_min=0, unloading_min=0), default_load_type="regular")
 _HEADERS = {name: Headers(TABLES[name], _CONFIG) for name in TABLE_NAMES}
 _DATE_IN_A_NAME = re.compile(r"(?<!\d)(?:\d{6,}|\d{2,4}[_.-]\d\d[_.-]\d{2,4})(?:[T_ .-]?\d\d)*")
+_WEEK_IN_A_NAME = re.compile(r"(?i)(?<![a-z])((?:week|wk|[ck]?w|woche|semaine|semana)[ _.-]?)\d\d?(?!\d)")
 _WORTH_OF_A_NAME = 2.5
 _WHAT_OR_WHEN = ("load_type", "quantity", "loads", "delivery_date", "gate_open", "gate_close", "weekdays")
 
@@ -74,7 +75,7 @@ def exports_in(path: Path) -> Iterator[Export]:
 
 
 def name_tables(exports: Sequence[Export], draft: Draft) -> list[Export]:
-    """Ask about the strangers, and write [files]. The date in a name becomes `*`, for tomorrow's export."""
+    """Ask about the strangers, and write [files]. A name's date or week becomes `*`, for later exports."""
     exports = [export if export.table else _asked_about(export, draft) for export in exports]
     tables_of: dict[str, set[str | None]] = defaultdict(set)
     for export in exports:
@@ -104,8 +105,9 @@ def _asked_about(export: Export, draft: Draft) -> Export:
 
 
 def _pattern(export: Export) -> str:
-    name = export.file if is_spare_copy(export.file) else _DATE_IN_A_NAME.sub("*", export.file)
-    return export._replace(file=export.file if name.startswith("*.") else name).place
+    name = _WEEK_IN_A_NAME.sub(r"\1*", _DATE_IN_A_NAME.sub("*", export.file))
+    is_too_wide = name.startswith("*.") or name.lower().startswith("w*.") or is_spare_copy(export.file)
+    return export._replace(file=export.file if is_too_wide else name).place
 
 
 def _is_header(cell: str) -> bool:

@@ -35,7 +35,7 @@ def map_columns(samples: Sequence[Sample], draft: Draft) -> None:
 def column_choices(table: str, read: Collection[str], guess: str | None) -> str:
     names = ", ".join(column.name for column in TABLES[table].in_files if column.name not in read)
     keep = f"{KEEP}, to show it on the drivers' sheets; " * ("details" in TABLES[table].names)
-    return f"{'yes; ' * bool(guess)}{IGNORE}; {keep}or the column that it is: {names}"
+    return f"{'yes; ' * bool(guess)}no, {IGNORE} it; {keep}or the column that it is: {names}"
 
 
 def give_meaning(draft: Draft, table: str, header: str, guess: str | None, answer: str) -> None:

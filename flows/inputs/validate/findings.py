@@ -209,6 +209,8 @@ def _describe_cause(first: Rejection, *others: Rejection) -> str:
         len(others),
         "more cell" if any(one.column_name != first.column_name for one in others) else "more row",
     )
+    if all(one.row_number == first.row_number and one.value == first.value for one in others):
+        return f"{line} Likewise {more} of this row."
     return f"{line} Likewise {more}: row {', '.join(rows)}{', ...' * (len(others) > len(sample))}"
 
 

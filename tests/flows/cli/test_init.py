@@ -145,6 +145,11 @@ def test_a_file_is_known_by_its_headers_and_a_stranger_is_not_taken_for_orders(t
     assert [export.table for export in exports_in(tmp_path / name)] == [table]
 
 
+def test_the_roster_of_the_next_week_is_read_too(tmp_path):
+    assert init_from(tmp_path, {"Rota_wk09.csv": "Driver,2027-03-01,2027-03-02\nAnn,6-14,OFF\n"}) == 0
+    assert 'shifts = ["Rota_wk*.csv"]' in (tmp_path / "plant" / "dax.toml").read_text()
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="It needs a pseudo-terminal.")
 def test_at_a_terminal_it_asks_with_samples_and_writes_the_answers(tmp_path, monkeypatch):
     import pty

@@ -200,7 +200,7 @@ def _records(
         # A driver's name may stand before each of the rows Start, End and Hours.
         labels = [name, *(cell for cell in names if not name or word_key(cell) in ("hours", "hrs", "total"))]
         if others := [label for label in labels if _is_no_driver(label, headers)]:
-            skipped += others
+            skipped += [label for label in others if not codes_in(label)]  # The legend has its own note.
             continue
         unread = {
             _UNREAD + (label or f"(column {at + 1})"): row[at]

@@ -53,8 +53,8 @@ class StandingOrders:
     def dates(self, connection: DuckDBPyConnection, orders: pd.DataFrame, numbers: pd.Series) -> pd.DataFrame:
         """The orders that the standing ones among `orders` become, each with its `standing_id` and `day`.
 
-        Days that are past are left out, unless the whole roster is past too. Even then they change no
-        stored order. `numbers` has each row's order_id as it is written.
+        Days before the first shift are left out. So are days that are past, unless the whole roster is past
+        too, and even then they change no stored order. `numbers` has each row's order_id as it is written.
         """
         standing = orders[self.repeats[orders.index]]
         since = self._first_day_to_plan(connection) if len(standing) else 0
@@ -82,19 +82,27 @@ class StandingOrders:
     def _days(self, at: int, since: int) -> list[int]:
         first, last = int(self.first_days[at]), self._last_days[at]
         ahead = DAYS_AHEAD_WITH_NO_END if np.isnan(last) else DAYS_AHEAD
-        last = int(np.fmin(last, max(first, today(self.valid)) + ahead - 1))
+        last = int(np.fmin(last, max(first, since, today(self.valid)) + ahead - 1))
         weekdays = self._weekdays[self._codes[at]]
         return [day for day in range(max(first, since), last + 1) if to_date(day).weekday() in weekdays]
 
     def _first_day_to_plan(self, connection: DuckDBPyConnection) -> int:
-        valid, stored = self.valid, read_roster(connection)
-        moments = list(stored or ())
-        if "shifts" in valid.tables:
-            shifts = valid.tables["shifts"].good.dropna(subset="shift_start")
-            ends = [shifts["shift_start"].min(), shifts["shift_end"].max()] if len(shifts) else []
-            moments = [int(end.timestamp()) // 60 for end in ends] + moments[1:] if ends else moments
-        is_over = bool(moments) and max(moments) <= valid.now
-        return _day_of(moments[0], valid) if is_over else today(valid)
+        valid, stored, in_files = self.valid, list(read_roster(connection) or ()), []
+        if "shifts" in valid.tables and len(
+            shifts := valid.tables["shifts"].good.dropna(subset="shift_start")
+        ):
+            ends = shifts["shift_start"].min(), shifts["shift_end"].max()
+            in_files = [int(end.timestamp()) // 60 for end in ends]
+        if not (moments := in_files + stored):
+            return today(valid)
+        if max(moments) <= valid.now:
+            return _day_of(moments[0], valid)
+        first = max(_day_of(min(moments), valid), today(valid))
+        if first > today(valid) and (self.first_days[self.repeats] < first).any():
+            valid.findings.notes.append(
+                f"Standing orders begin on {to_date(first)}, the day of the first shift."
+            )
+        return first
 
     def _moved(self, moments: pd.Series, later: np.ndarray) -> pd.Series:
         """The same time on the plant's clock, whole days later."""

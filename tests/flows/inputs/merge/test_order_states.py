@@ -53,6 +53,12 @@ def test_a_standing_order_has_its_dates_from_today_at_the_same_time_on_the_clock
     assert rows_of(orders, "gate_open", "gate_close")[-1] == ("15 08:00", "15 23:59")  # Summer time by then.
 
 
+def test_a_standing_order_begins_with_the_roster(tmp_path):
+    write(tmp_path, orders=STANDING + "ST,C2,regular,2027-01-04,,Mon,,\n")
+    orders = read(tmp_path, now="2027-01-01 05:00").tables.orders
+    assert orders["order_id"].tolist() == [f"ST/2027-03-{day:02}" for day in (1, 8, 15, 22)]
+
+
 def test_a_standing_order_is_changed_as_a_whole_or_for_one_date(tmp_path):
     row = "ST,C2,regular,2027-03-01,2027-03-04,{},,\n"
     stored = take(tmp_path, orders=STANDING + row.format("Mon-Thu")).tables

@@ -32,6 +32,7 @@ STATUSES = Words(
     },
 )
 
+STATUS_VERBS = {"cancelled": "cancel", "held": "hold", "done": "finish"}
 WANTED = ("open", "held")
 """The statuses of the orders that have loads."""
 

@@ -8,11 +8,9 @@ from flows.inputs.validate.findings import listed
 from flows.inputs.validate.tables.standing import today
 from flows.inputs.validate.valid import Valid
 from schemas.tables import DURATIONS
-from schemas.tables.orders import WANTED
+from schemas.tables.orders import STATUS_VERBS, WANTED
 
 MAX_LOADS = 5_000_000
-
-_VERBS = {"cancelled": "cancel", "held": "hold", "done": "finish"}
 
 _AS_CUT = """(SELECT g.* REPLACE (if(g.divisible = 'yes' AND o.divisible = 'yes', o.loads, g.loads) AS loads)
     FROM good g LEFT JOIN orders o USING (order_id))"""
@@ -46,7 +44,7 @@ def _set_statuses(connection: DuckDBPyConnection, valid: Valid) -> bool:
         GROUP BY status ORDER BY status"""
     ).fetchall():
         valid.findings.warnings.append(
-            f"There is no order {listed(ids)} to {_VERBS[status]}. Is the id right?"
+            f"There is no order {listed(ids)} to {STATUS_VERBS[status]}. Is the id right?"
         )
     return bool(changed)
 

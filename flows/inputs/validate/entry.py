@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,6 +13,8 @@ from duckdb import DuckDBPyConnection
 from dax_model.problem.clock import Minute, to_datetime, to_minute
 from dax_model.problem.errors import InputError
 from dax_model.problem.settings import suggest
+from flows.inputs.cells import BadCell
+from flows.inputs.cells.dates import read_stamp
 from flows.inputs.ingest import Files
 from flows.inputs.ingest.config import PlantConfig
 from flows.inputs.ingest.names import Edition
@@ -20,7 +23,8 @@ from flows.inputs.ingest.readers import Dialect
 from flows.inputs.validate import times
 from flows.inputs.validate.columns import read_column
 from flows.inputs.validate.conventions import Style, styles_of
-from flows.inputs.validate.findings import Findings, listed, shown
+from flows.inputs.validate.entry_orders import problem_with_standing_order, with_status
+from flows.inputs.validate.findings import Findings, shown
 from flows.inputs.validate.rows import Rows
 from flows.inputs.validate.sources import KEPT, Source
 from flows.inputs.validate.stage import as_plain_rows, check_table
@@ -57,11 +61,15 @@ def check_entry(
     config = replace(config, keep={})
     known = _known_row(connection, table, given, config)
     valid = _nothing_read(connection, name, config, now)
-    row = _as_text(table, known, given, config.settings.timezone) | given
+    if name == "orders" and (problem := problem_with_standing_order(connection, given, bool(known), valid)):
+        raise BadEntry(problem)
+    zone = config.settings.timezone
+    row = _as_text(table, known, given, zone) | given | _dated_gate_open(known, given, zone)
     rows = check_table(connection, table, [_source(table, row, config, valid.findings)], valid)
     assert rows
     _refuse_problems(valid.findings)
-    changed = dict(_changed_rows(connection, table, rows))
+    changed = dict(_changed_rows(connection, table, rows, valid))
+    _refuse_problems(valid.findings)
     if not changed:
         raise BadEntry(_NOTHING.get(name, "It says nothing that is not known already."))
     before, in_files = current_rows(connection, changed), file_rows(connection, changed)
@@ -154,6 +162,16 @@ def _as_text(table: Table, row: Row | None, given: Mapping[str, str], timezone: 
     return cells
 
 
+def _dated_gate_open(order: Row | None, given: Mapping[str, str], timezone: str) -> dict[str, str]:
+    """A bare time of day is on the date of the stored window."""
+    stored = order and (order.get("gate_open") or order.get("gate_close"))
+    if stored and "delivery_date" not in given and (cell := given.get("gate_open", "").strip()):
+        with suppress(BadCell):
+            if read_stamp(cell, "ymd", timezone).day is None:
+                return {"gate_open": f"{to_datetime(stored, timezone):%Y-%m-%d} {cell}"}
+    return {}
+
+
 def _nothing_read(connection: DuckDBPyConnection, name: str, config: PlantConfig, now: Minute) -> Valid:
     """As if no file had changed, so that the entry refers to what is stored."""
     files = Files(unchanged=list(accepted_actual_files(connection)) if name == "actuals" else [])
@@ -174,18 +192,15 @@ def _refuse_problems(findings: Findings) -> None:
 
 
 def _changed_rows(
-    connection: DuckDBPyConnection, table: Table, rows: ValidRows
+    connection: DuckDBPyConnection, table: Table, rows: ValidRows, valid: Valid
 ) -> Iterator[tuple[Key, Row | None]]:
     for row in _records(rows.good):
         if table.name != "shifts" or row["shift_start"] is not None:
             yield key_of(table.name, row), {name: row[name] for name in table.stored_names}
     for row in _records(rows.more.get("removed", pd.DataFrame())):
         yield key_of(table.name, row), None
-    if cancelled := [row["order_id"] for row in _records(rows.more.get("cancelled", pd.DataFrame()))]:
-        stored = current_rows(connection, [(table.name, order_id) for order_id in cancelled])
-        if not any(stored.values()):
-            raise BadEntry(f"There is no order {listed(cancelled)} to cancel. Is the id right?")
-        yield from ((key, own[-1] | {"status": "cancelled"}) for key, own in stored.items() if own)
+    for row in _records(rows.more.get("cancelled", pd.DataFrame())):
+        yield from with_status(connection, row["order_id"], row["status"], valid)
 
 
 def _change(key: Key, new: Row | None, before: list[Row], in_files: list[Row], named: set[str]) -> Change:

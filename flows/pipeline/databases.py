@@ -80,16 +80,16 @@ def read_sources(run: Run, step: _Step, is_awaited: bool) -> Answers:
 
 
 def publish_plan(run: Run, step: _Step, is_awaited: bool) -> list[Alert] | None:
-    """Gives the alerts, if this has changed them. The DuckDB file gets the plan first."""
+    """Gives the alerts, if this has changed them. The DuckDB file has the plan already."""
     if (link := run.job.config.publish) is None:
         return None
-    run.workspace.publish()
     before = read_alerts(run.workspace.connection)
     try:
         step("Publish to the other database", publish, run, link, _Patience(run, is_awaited))
     except CallFailed as error:
         with run.workspace.transaction():
             _record_publishing(run, str(error))
+    run.workspace.publish()  # The outcome, and its alert.
     alerts = read_alerts(run.workspace.connection)
     return None if alerts == before else alerts
 

@@ -133,6 +133,7 @@ class LinkedPlant(Plant):
         with open_run(read_job(self.folder)) as run:
             files = stages.ingest(run, read_sources(run, stages.call, is_awaited=False))
             stages.merge(run, stages.validate(run, files))
+            run.workspace.publish()
 
     def alert(self, kind):
         return "".join(detail for (detail,) in self.rows(f"SELECT detail FROM alerts WHERE kind = '{kind}'"))

@@ -97,7 +97,7 @@ def trouble_reaching(url: str) -> str | None:
 
 
 def trouble_since_last_time(url: str) -> str | None:
-    """The same, for a server that has answered before. A local one is first asked without Prefect's client."""
+    """The same, for a server that has answered before. A local one is asked without Prefect's client."""
     if (address := urlsplit(url)).scheme == "http" and address.hostname == "127.0.0.1":
         with suppress(OSError, HTTPException), closing(HTTPConnection(address.netloc, timeout=2)) as server:
             server.request("GET", f"{address.path}/health")

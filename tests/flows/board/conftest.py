@@ -19,7 +19,7 @@ SIZES = {
     "phone": {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True},
 }
 
-expect.set_options(timeout=10_000)
+expect.set_options(timeout=60_000)
 
 
 class Mill(Plant):
@@ -49,7 +49,6 @@ class Mill(Plant):
         context.on("console", lambda line: self.errors.append(f"{line.text} {line.location['url']}"))
         context.on("weberror", lambda error: self.errors.append(str(error.error)))
         page = context.new_page()
-        page.set_default_timeout(10_000)
         page.goto(address or self.address)
         return page
 

@@ -26,8 +26,9 @@ NOW = to_datetime(FIRST_DAY + 7 * 60, TIMEZONE)
 """An hour after the first plan, so that some trucks are out."""
 
 Row = dict[str, Any]
-_SHOWS_THE_RUN = """run => new Promise(function look(done) {
-    +document.querySelector('#plan [data-run]').dataset.run >= run ? done() : setTimeout(look, 20, done) })"""
+_SHOWN_RUN = "+document.querySelector('#plan [data-run]').dataset.run"
+_SHOWS_A_LATER_RUN = f"""run => new Promise(function look(done) {{
+    {_SHOWN_RUN} > run ? requestAnimationFrame(done) : setTimeout(look, 20, done) }})"""
 
 
 def _later(time_text: str, minutes: int) -> str:
@@ -71,17 +72,16 @@ NEWS: dict[str, Callable[[Row, int], tuple[str, Row]]] = {
 
 def enter(client: httpx.Client, page: Page, table: str, cells: Row) -> tuple[float, float]:
     """The seconds until the answer, and until the page shows the plan. The page's own polling is included."""
-    start = time.perf_counter()
+    run_id, start = page.evaluate(_SHOWN_RUN), time.perf_counter()
     entry_id = (
         client.post("entries", json={"table": table, "cells": cells}).raise_for_status().json()["entry_id"]
     )
     acknowledged = time.perf_counter() - start
     page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")  # As after a click on this page.
-    while (version := client.get("version").json())["last_entry_id"] < entry_id:
-        assert not version["has_failed"]
-        time.sleep(0.1)
-    page.evaluate(_SHOWS_THE_RUN, version["run_id"])
-    return acknowledged, time.perf_counter() - start
+    page.evaluate(_SHOWS_A_LATER_RUN, run_id)
+    on_screen, version = time.perf_counter() - start, client.get("version").json()
+    assert (version["run_id"], version["last_entry_id"]) == (page.evaluate(_SHOWN_RUN), entry_id)
+    return acknowledged, on_screen
 
 
 @contextmanager

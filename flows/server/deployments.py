@@ -11,6 +11,7 @@ from uuid import UUID
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.objects import State, StateType
 from prefect.client.schemas.schedules import CronSchedule
+from prefect.context import SyncClientContext
 from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import ObjectNotFound
 from prefect.flow_engine import run_flow
@@ -63,7 +64,9 @@ def cron_for_horizon(settings: Settings) -> str:
 
 def run_here(name: str, parameters: dict[str, Any], tag: str) -> object:
     """Run the flow in this process, as a run of the plant's deployment if the server has that."""
-    with get_client(sync_client=True) as client:
+    # The flow uses the same client. A new one would take a while to load its certificates.
+    with SyncClientContext.get_or_create() as shared, cancelling_at_interrupt():
+        client = shared.client
         try:
             deployment = client.read_deployment_by_name(f"{plan_plant.name}/{name}")
         except ObjectNotFound:
@@ -72,7 +75,6 @@ def run_here(name: str, parameters: dict[str, Any], tag: str) -> object:
             flow_run = client.create_flow_run_from_deployment(
                 deployment.id, parameters=parameters, tags=[tag], state=Pending()
             )
-    with cancelling_at_interrupt():
         return run_flow(plan_plant, flow_run)
 
 

@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
-import duckdb
 from duckdb import DuckDBPyConnection
 
 from flows.warehouse.frames import as_incoming
-from flows.warehouse.published import open_published
+from flows.warehouse.published import connect, open_published
 from schemas.migrations import migrations
 
 _ARCHIVES = ("dax_format", "raw_files", "raw_rows", "rejected_rows", "actual_files")
@@ -14,14 +13,7 @@ _ARCHIVES = ("dax_format", "raw_files", "raw_rows", "rejected_rows", "actual_fil
 
 def open_in_memory(like: Path | None = None) -> DuckDBPyConnection:
     """An empty database, or one with the inputs and plans of the file `like`, which is not changed."""
-    connection = duckdb.connect(
-        config={
-            "autoinstall_known_extensions": False,
-            "autoload_known_extensions": False,
-            "python_enable_replacements": False,
-            "temp_directory": "",
-        }
-    )
+    connection = connect()
     connection.execute(";".join(["SET TimeZone = 'UTC'", *(migration.sql for migration in migrations())]))
     if like:
         tables = connection.execute("SELECT table_name FROM duckdb_tables()").fetchall()

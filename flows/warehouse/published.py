@@ -21,16 +21,28 @@ from flows.warehouse.versions import current_format, format_of, migrate
 _MAGIC = slice(8, 12)
 
 
-def attach(path: Path, *, read_only: bool) -> DuckDBPyConnection:
-    """A connection to the file that downloads nothing and shares no cached state with another."""
-    connection = duckdb.connect(
+def connect() -> DuckDBPyConnection:
+    """A connection that downloads nothing and shares no cached state with another.
+
+    It has one thread, since more only slow the many small queries of a run. Large work may `use_all_cores`.
+    """
+    return duckdb.connect(
         config={
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
             "python_enable_replacements": False,
             "temp_directory": "",
+            "threads": 1,
         }
     )
+
+
+def use_all_cores(connection: DuckDBPyConnection) -> None:
+    connection.execute("RESET threads")
+
+
+def attach(path: Path, *, read_only: bool) -> DuckDBPyConnection:
+    connection = connect()
     try:
         connection.execute(f"{attach_sql(path, read_only=read_only)}; SET TimeZone = 'UTC'")
     except duckdb.Error:

@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection, StatementType
 from duckdb.sqltypes import DOUBLE, VARCHAR, DuckDBPyType
 
 from dax_model.problem.errors import InputError
-from flows.warehouse.published import open_published, stored_settings
+from flows.warehouse.published import open_published, stored_settings, use_all_cores
 from flows.warehouse.zones import warn_if_zone_rules_differ
 
 # Python's values for these mislead: a year has 360 days, 'infinity' is a day of 9999, and 1.1 is 1.10000002.
@@ -26,6 +26,7 @@ def run_query(db: Path, query: str) -> Iterator[tuple[list[str], Iterator[tuple[
     with open_published(db) as connection:
         zone = stored_settings(connection).timezone
         warn_if_zone_rules_differ(connection, zone)
+        use_all_cores(connection)
         connection.execute("SET TimeZone = ?", [zone])
         # Without external access, a COPY inside a WITH could still write the database's log.
         connection.execute("SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem'")

@@ -6,7 +6,9 @@ from duckdb import DuckDBPyConnection
 
 from dax_model.problem.clock import Minute
 from flows.warehouse.frames import as_incoming, minute_of
+from flows.warehouse.published import use_all_cores
 
+_MANY_ROWS = 50_000
 _PROBLEM = "file, row_number, column_name, value, problem"
 _CURRENT_ROWS = "table_name = $table AND file = $file AND superseded_by IS NULL"
 
@@ -22,6 +24,8 @@ def store_cells(
     width: int,
 ) -> None:
     """Keep the rows of a file that are new. `rows` has a row_number and a list of cells for each."""
+    if len(rows) > _MANY_ROWS:
+        use_all_cores(connection)
     place = {"table": table, "file": file}
     [(last_digest, stored)] = connection.execute(
         f"""SELECT max_by(digest, run_id), (SELECT count(*) FROM raw_rows WHERE {_CURRENT_ROWS})

@@ -3,7 +3,7 @@
 from importlib.metadata import version
 from pathlib import Path
 
-from duckdb import DuckDBPyConnection
+from duckdb import CatalogException, DuckDBPyConnection
 
 from dax_model.problem.errors import InputError
 from schemas.migrations import Migration, migrations, remarks_in
@@ -19,12 +19,14 @@ def current_format() -> int:
 
 def format_of(connection: DuckDBPyConnection, db: Path) -> int:
     """The format of the open database, 0 if it is empty. Refuses one that is foreign or too new."""
-    tables = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
-    if not tables:
-        return 0
-    if "dax_format" not in tables:
-        raise InputError(f"{db} is a DuckDB database, but not one of DAX. Name another file with --db.")
-    [(found,)] = connection.execute("SELECT max(version) FROM dax_format").fetchall()
+    try:
+        [(found,)] = connection.execute("SELECT max(version) FROM dax_format").fetchall()
+    except CatalogException:
+        if not connection.execute("SHOW TABLES").fetchall():
+            return 0
+        raise InputError(
+            f"{db} is a DuckDB database, but not one of DAX. Name another file with --db."
+        ) from None
     if found > current_format():
         raise InputError(
             f"{db} has format {found}, from a newer release of DAX. This release ({release()}) knows "

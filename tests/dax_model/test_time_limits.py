@@ -146,7 +146,7 @@ def fixed_trips_apart():
 )
 def test_a_day_of_5000_loads_is_not_refused_at_the_least_share_of_a_run(day):
     problem, settings = day(), SETTINGS.replace(time_limit_s=20, run_time_limit_s=0.1, steady=True)
-    progress = SimpleNamespace(settings=settings, stored=(), range=SimpleNamespace(until=1))
+    progress = SimpleNamespace(settings=settings, stored=(), repair=None, range=SimpleNamespace(until=1))
     share, free = settings_for(progress, Horizon(0, 1), problem), FreeProblem(problem, settings).problem
     assert len(Starts(free, share).slots) > 4_500
     with pytest.raises(InputError, match="cannot be prepared"):

@@ -42,7 +42,10 @@ dialog.addEventListener("submit", (event) => {
   submit(event.target, event.submitter);
 });
 dialog.addEventListener("change", ({ target }) => {
-  if (target.dataset.choose) open(target.dataset.choose + encodeURIComponent(target.value)).then(() => dialog.querySelector("[data-choose]")?.focus());
+  if (!target.dataset.choose) return;
+  // Until the new forms come, nothing may be typed into those of the old choice.
+  for (const form of dialog.querySelectorAll("form")) form.style.visibility = "hidden";
+  open(target.dataset.choose + encodeURIComponent(target.value)).then(() => dialog.querySelector("[data-choose]")?.focus());
 });
 
 document.addEventListener("keydown", async (event) => {

@@ -7,7 +7,7 @@ from flows.board import access
 from tests.flows.board_api.mills import LOOPBACK, NETWORK, NOW, Board, copy_of, kept_open, planned_mill
 
 
-@pytest.fixture(scope="package", autouse=True)
+@pytest.fixture(scope="module", autouse=True)
 def the_morning():
     """The clock stands still, and a password is hashed cheaply."""
     with pytest.MonkeyPatch.context() as patch, sharing_a_solver_process():
@@ -16,8 +16,8 @@ def the_morning():
         yield
 
 
-@pytest.fixture(scope="package")
-def first_plan(tmp_path_factory, the_morning):
+@pytest.fixture(scope="session")
+def first_plan(tmp_path_factory):
     return planned_mill(tmp_path_factory.mktemp("first") / "mill")
 
 
@@ -27,7 +27,7 @@ def mill(first_plan, tmp_path):
     return copy_of(first_plan, tmp_path / "mill")
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def board_at(first_plan):
     """Gives the board with some hosting, and with no entry, no user and no count of requests.
 

@@ -55,7 +55,7 @@ def test_serving_goes_on_after_an_outage(tmp_path, prefect_server, monkeypatch, 
     with closing(Relay(prefect_server)) as relay, ThreadPoolExecutor(1) as pool:
         monkeypatch.setenv("PREFECT_API_URL", relay.url)
         outage = pool.submit(copy_context().run, cause_an_outage, relay)
-        service.serve(plants, 0, lambda _: ready.set())
+        service.serve(plants, 0, lambda *_: ready.set())
         outage.result()
 
     log = said()
@@ -71,7 +71,7 @@ def test_a_pause_that_is_refused_is_reported(tmp_path, prefect_server, monkeypat
 
     monkeypatch.setattr(SyncPrefectClient, "pause_deployment", refuse)
     plants = served_plants([read_job(Plant(tmp_path / "refused").folder)], "0 5 29 2 *")
-    service.serve(plants, 0, lambda _: signal.raise_signal(signal.SIGTERM))
+    service.serve(plants, 0, lambda *_: signal.raise_signal(signal.SIGTERM))
     assert "The schedule of refused is not paused: Server error '503" in said()
 
 

@@ -82,8 +82,8 @@ def _doubts(gone: list[Departure], sheets: Sheets, now: Minute, timezone: str) -
         if each.doubts and max(each.start, planned.trip.load_start if planned else 0) > now - DOUBTED_FOR_MIN:
             sentences = f"Load {each.load.name} {' It '.join(each.doubts)}"
             yield Doubt(each.load, each.driver_id, each.start, sentences)
-    gone_again = {each.load.key for each in sheets.assumed}
-    asked = (each for each in sheets.in_doubt if each.trip.load.key not in gone_again)
+    gone_at = {each.load.key: each.start for each in sheets.assumed}
+    asked = (a for a in sheets.in_doubt if gone_at.get(a.trip.load.key, -FOREVER) < a.trip.load_start)
     for own in grouped(asked, lambda each: (each.shared_as or id(each), each.doubt)).values():
         trip, loads = own[0].trip, names(each.trip for each in own)
         what, subject, again = (

@@ -132,8 +132,13 @@ class Told:
         )
         changes = changes_between(before, after, given.given["run_id"] + 1, (), self._now, zone)
         for change in sorted(changes, key=lambda each: each.start):
-            if change.driver_id == duty.driver_id and not is_slight(change, self._now):
+            is_news = not (is_slight(change, self._now) or self._is_a_break_while_absent(change))
+            if change.driver_id == duty.driver_id and is_news:
                 yield change
+
+    def _is_a_break_while_absent(self, change: Change) -> bool:
+        absences = (each for each in self._snapshot.view.absences if each.driver_id == change.driver_id)
+        return change.order_id is None and any(a.start <= (change.now_start or 0) < a.end for a in absences)
 
 
 def is_slight(change: Change, now: Minute) -> bool:

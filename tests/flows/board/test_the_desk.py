@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dax_model import InputError
-from tests.flows.board.clicks import open_trip, press, store
+from tests.flows.board.clicks import open_news, open_trip, press, store
 from tests.flows.pipeline.plants import at, order
 
 
@@ -61,6 +61,24 @@ def test_each_alert_offers_its_end_and_an_unsafe_sheet_comes_first(mill):
     mill.replan(page)
     assert mill.alerts() == []
     expect(page.locator(".alarms")).to_have_count(0)
+
+
+def test_a_sick_driver_is_told_of_lost_trips_but_not_of_a_break(mill):
+    header, *shifts = (mill.folder / "shifts.csv").read_text().splitlines()
+    mill.write(shifts=[f"{header},break_min", *(f"{row},30" for row in shifts)])
+    mill.replan()
+    mill.serve()
+    page = mill.open()
+    store(page, "They have them", "Gave", page)
+    breaks = "SELECT break_start FROM breaks WHERE driver_id = 'Ann'"
+    before = mill.rows(breaks)
+    open_news(page, "A driver is sick", "Ann")
+    page.locator("dialog input[type=datetime-local]").first.fill(at("09:40").replace(" ", "T"))
+    store(page, "Sick", "Ann is sick")
+    mill.replan(page)
+    assert mill.rows(breaks) != before
+    expect(page.locator('[data-to-tell="Ann"]')).to_contain_text("B/1 taken off")
+    expect(page.locator('[data-to-tell="Ann"]')).not_to_contain_text("Break")
 
 
 def test_a_failed_run_and_a_lost_server_are_plain_to_see(mill):

@@ -48,7 +48,7 @@ def planned_plant(loads: int, days: int, steady: bool) -> Iterator[Path]:
         os.environ.pop("PREFECT_API_URL", None)
         os.environ["PREFECT_HOME"] = str(Path(folder) / "prefect")
         os.environ["DAX_NOW"] = to_datetime(FIRST_DAY + 6 * 60, TIMEZONE).isoformat()
-        problem = generate(loads, round(loads / days / 3.75), 2, days=days)
+        problem = generate(loads, round(loads / days / 3.75), max(2, loads // days // 60), days=days)
         plant = write_plant(problem, Path(folder) / "plant")
         if steady:
             with (plant / "dax.toml").open("a", encoding="utf-8") as settings:
